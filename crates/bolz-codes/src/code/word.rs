@@ -1,0 +1,96 @@
+//! Decoding a whole codeword from one machine word, for loops that cannot go bit by bit.
+
+use super::{Code, FIBONACCI, Family};
+
+/// A codeword found by [`Code::decode_word`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Decoded {
+    /// The integer.
+    pub value: u64,
+    /// The length of its codeword.
+    pub bits: u32,
+}
+
+/// What each byte of Zeckendorf digits is worth, for each of its seven places in a word.
+static DIGIT_SUMS: [[u64; 256]; 7] = {
+    let mut sums = [[0; 256]; 7];
+    let mut digit = 0;
+    while digit < 56 {
+        let mut byte = 0;
+        while byte < 256 {
+            if byte & (0x80 >> (digit % 8)) != 0 {
+                sums[digit / 8][byte] += FIBONACCI[digit];
+            }
+            byte += 1;
+        }
+        digit += 1;
+    }
+    sums
+};
+
+/// The `bits` bits of `word` after its first `skip`. Callers discard the result past 56 bits.
+#[inline(always)]
+fn field(word: u64, skip: u32, bits: u32) -> u64 {
+    (word.wrapping_shl(skip) >> 1).wrapping_shr(63_u32.wrapping_sub(bits))
+}
+
+impl Code {
+    /// The longest codeword that [`decode_word`](Self::decode_word) reads. An 8-byte load holds
+    /// this many bits at any bit offset.
+    pub const WORD_BITS: u32 = 56;
+
+    /// Decodes the codeword that starts at the top bit of `word`, in a few instructions.
+    ///
+    /// Gives `None` if no codeword ends within [`WORD_BITS`](Self::WORD_BITS) bits; then
+    /// [`read`](crate::IntegerCode::read) tells a long codeword from a bad one.
+    #[inline(always)]
+    pub fn decode_word(&self, word: u64) -> Option<Decoded> {
+        let zeros = word.leading_zeros();
+        let (value, bits) = match &self.0 {
+            Family::Gamma => (field(word, 0, 2 * zeros + 1), 2 * zeros + 1),
+            Family::Delta => {
+                let prefix = 2 * zeros + 1;
+                let rest = field(word, 0, prefix).wrapping_sub(1).min(63) as u32;
+                (1 << rest | field(word, prefix, rest), prefix + rest)
+            }
+            Family::Omega => {
+                let (mut value, mut used) = (1, 0);
+                while field(word, used, 1) == 1 {
+                    let group = value.min(63) as u32 + 1;
+                    if used + group >= Self::WORD_BITS {
+                        return None;
+                    }
+                    value = field(word, used, group);
+                    used += group;
+                }
+                (value, used + 1)
+            }
+            Family::Fibonacci => {
+                let digits = (word & word << 1).leading_zeros() + 1;
+                let bytes = (word & !u64::MAX.wrapping_shr(digits)).to_be_bytes();
+                let sums = DIGIT_SUMS.iter().zip(bytes).map(|(sums, byte)| sums[usize::from(byte)]);
+                (sums.sum(), digits + 1)
+            }
+            Family::VByte => {
+                let bits = (!word & 0x8080_8080_8080_8080).leading_zeros() + 8;
+                let groups = word.swap_bytes() & 1_u64.wrapping_shl(bits).wrapping_sub(1);
+                let parts = (0..7).map(|group| groups >> group & 0x7f << (7 * group));
+                (parts.sum::<u64>() + 1, bits)
+            }
+            Family::Fixed(width) => (field(word, 0, *width) + 1, *width),
+            Family::Rice(k) => {
+                ((u64::from(zeros) << k | field(word, zeros + 1, *k)) + 1, zeros + 1 + k)
+            }
+            Family::ExpGolomb(k) => {
+                let bits = 2 * zeros + 1 + k;
+                (field(word, 0, bits).wrapping_sub((1 << k) - 1), bits)
+            }
+            Family::Steps(steps) => {
+                let step = steps.get(zeros as usize)?;
+                (step.first + field(word, zeros + 1, step.width), zeros + 1 + step.width)
+            }
+        };
+        (bits <= Self::WORD_BITS).then_some(Decoded { value, bits })
+    }
+}

@@ -1,0 +1,181 @@
+//! The tree of left-maximal LCP intervals, found in one scan of the sorted suffixes.
+
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+use bolz_index::{Buffer, IndexError, Symbol, prefetch};
+use bytemuck::{Pod, Zeroable};
+
+use super::paths::Slot;
+
+/// Ranks handled together. The cache lines read for them are still there when they are written.
+const CHUNK: usize = if cfg!(test) { 16 } else { 1024 };
+const AHEAD: usize = 32;
+pub(super) const ROOT: u32 = 0;
+
+/// A heavy path, from a node without inner children up to a light child.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Path {
+    pub(super) nodes: u32,
+    /// The node above the path's top.
+    pub(super) parent: u32,
+}
+
+/// A node whose interval has not ended yet.
+#[derive(Clone, Copy, Default)]
+struct Open {
+    node: u32,
+    first_rank: u32,
+    /// The leaves of the largest inner child so far, and that child's path.
+    heavy_leaves: u32,
+    heavy_path: u32,
+}
+
+/// The subtrees under a range of the root's children.
+pub(super) struct Forest<'a> {
+    /// Each node's depth, and the number of its path once it is closed.
+    pub(super) nodes: &'a mut [Slot],
+    pub(super) node_count: usize,
+    pub(super) paths: Buffer<Path>,
+    pub(super) path_count: usize,
+    /// The number by which leaves and paths know `nodes[0]`.
+    first_node: u32,
+}
+
+/// The arrays of one chunk. Boundary i lies between the chunk's ranks i − 1 and i.
+struct Chunk {
+    depths: [u32; CHUNK],
+    /// All ones at a boundary whose two suffixes follow different symbols.
+    breaks: [u32; CHUNK],
+    /// The boundaries where the depth changes, and then the node of each.
+    changes: [u32; CHUNK + 1],
+}
+
+impl<'a> Forest<'a> {
+    /// Builds the trees over `suffixes`, which start and end where the first symbol changes.
+    ///
+    /// `cells` holds each position's permuted LCP, and is left with the node above its leaf: the
+    /// write finds in cache the line that the read paid for.
+    pub(super) fn new<S: Symbol>(
+        text: &[S],
+        suffixes: &[u32],
+        cells: &[AtomicU32],
+        nodes: &'a mut [Slot],
+        first_node: u32,
+    ) -> Result<Self, IndexError> {
+        let paths = Buffer::zeroed(suffixes.len() / 2 + 1)?;
+        let mut forest = Self { nodes, node_count: 0, paths, path_count: 0, first_node };
+        let mut open = Vec::new();
+        let mut chunk = Chunk { depths: [0; CHUNK], breaks: [0; CHUNK], changes: [0; CHUNK + 1] };
+        let mut before = Slot { depth: 0, value: ROOT };
+        for start in (0..suffixes.len()).step_by(CHUNK) {
+            let len = CHUNK.min(suffixes.len() - start);
+            chunk.gather(text, &suffixes[start..], cells, len);
+            chunk.keep_left_maximal(len);
+            let count = chunk.find_changes(before.depth, len);
+            forest.cross(&mut open, start, &chunk.depths, &mut chunk.changes[..count]);
+
+            // A leaf hangs from the deeper of the boundaries on its two sides.
+            let mut change = 0;
+            for (rank, &depth) in (start..).zip(&chunk.depths[..len]) {
+                let changed = depth != before.depth;
+                let node = if changed { chunk.changes[change] } else { before.value };
+                change += usize::from(changed);
+                if let Some(&leaf) = suffixes.get(rank.wrapping_sub(1)) {
+                    let parent = if depth > before.depth { node } else { before.value };
+                    cells[leaf as usize].store(parent, Relaxed);
+                }
+                before = Slot { depth, value: node };
+            }
+        }
+        if let Some(&leaf) = suffixes.last() {
+            cells[leaf as usize].store(before.value, Relaxed);
+        }
+        forest.cross(&mut open, suffixes.len(), &[0], &mut [0]);
+        Ok(forest)
+    }
+
+    /// Closes and opens intervals at each of `boundaries`, and replaces it with its node.
+    fn cross(&mut self, open: &mut Vec<Open>, start: usize, depths: &[u32], boundaries: &mut [u32]) {
+        let (nodes, paths, first_node) = (&mut *self.nodes, &mut *self.paths, self.first_node);
+        let depth_of = |nodes: &[Slot], open: &Open| {
+            nodes.get(open.node.wrapping_sub(first_node) as usize).map_or(0, |node| node.depth)
+        };
+        let mut top = open.pop().unwrap_or_default();
+        let mut top_depth = depth_of(nodes, &top);
+        for boundary in boundaries {
+            let (rank, depth) = (start as u32 + *boundary, depths[*boundary as usize]);
+            let node = first_node + self.node_count as u32;
+            let mut opened = Open { node, first_rank: rank.wrapping_sub(1), ..Open::default() };
+            while top_depth > depth {
+                let closed = top;
+                top = open.pop().unwrap_or_default();
+                top_depth = depth_of(nodes, &top);
+
+                let is_bottom = closed.heavy_leaves == 0;
+                let path = if is_bottom { self.path_count as u32 } else { closed.heavy_path };
+                self.path_count += usize::from(is_bottom);
+                nodes[(closed.node - first_node) as usize].value = path;
+                paths[path as usize].nodes += 1;
+                paths[path as usize].parent = if top_depth < depth { node } else { top.node };
+
+                let leaves = rank - closed.first_rank;
+                if top_depth >= depth && leaves > top.heavy_leaves {
+                    (top.heavy_leaves, top.heavy_path) = (leaves, path);
+                }
+                opened = Open { node, heavy_leaves: leaves, heavy_path: path, ..closed };
+            }
+            if top_depth < depth {
+                open.push(std::mem::replace(&mut top, opened));
+                nodes[self.node_count].depth = depth;
+                self.node_count += 1;
+                top_depth = depth;
+            }
+            *boundary = top.node;
+        }
+        open.push(top);
+    }
+}
+
+impl Chunk {
+    fn gather<S: Symbol>(&mut self, text: &[S], suffixes: &[u32], cells: &[AtomicU32], len: usize) {
+        // The first boundary counts as a break. That only keeps a node which could have gone.
+        let mut symbol_before = u64::MAX - 1;
+        for at in 0..len {
+            if let Some(&later) = suffixes.get(at + AHEAD) {
+                prefetch(cells, later as usize);
+                prefetch(text, (later as usize).wrapping_sub(1));
+            }
+            let position = suffixes[at] as usize;
+            let symbol = text.get(position.wrapping_sub(1)).map_or(u64::MAX, |&s| s.into().into());
+            self.depths[at] = cells[position].load(Relaxed);
+            self.breaks[at] = if symbol == symbol_before { 0 } else { u32::MAX };
+            symbol_before = symbol;
+        }
+    }
+
+    /// Raises each boundary to its deepest ancestor that spans a break: the one it shares with the
+    /// nearest break on either side.
+    fn keep_left_maximal(&mut self, len: usize) {
+        let mut shared = u32::MAX;
+        for at in 0..len {
+            shared = (shared | self.breaks[at]).min(self.depths[at]);
+            self.changes[at] = shared;
+        }
+        shared = u32::MAX;
+        for at in (0..len).rev() {
+            shared = (shared | self.breaks[at]).min(self.depths[at]);
+            self.depths[at] = shared.max(self.changes[at]);
+        }
+    }
+
+    fn find_changes(&mut self, mut depth_before: u32, len: usize) -> usize {
+        let mut count = 0;
+        for (at, &depth) in (0..).zip(&self.depths[..len]) {
+            self.changes[count] = at;
+            count += usize::from(depth != depth_before);
+            depth_before = depth;
+        }
+        count
+    }
+}

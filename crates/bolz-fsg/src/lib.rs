@@ -1,0 +1,33 @@
+//! Forward-star generation: which LZ77 copies are worth taking from each position of a text.
+//!
+//! Two [`Generator`]s answer that, a batch of positions at a time, and neither holds all edges at
+//! once. Take the [`Frontier`] unless you are studying the paper: it is faster, and serves every
+//! cost model. [`BlockTries`] is the algorithm of Ferragina, Nitto and Venturini.
+//!
+//! ```
+//! use bolz_fsg::{Edge, ForwardStars, Frontier, Generator};
+//!
+//! let mut frontier = Frontier::new(b"abcd ab abcd")?;
+//! let mut stars = ForwardStars::new();
+//! while frontier.fill(&mut stars, 1000) {
+//!     if let Some(star) = stars.get(8) {
+//!         // "ab" stands 3 back, and "abcd" 8 back.
+//!         assert_eq!(star, [Edge::new(2, 3), Edge::new(4, 8)]);
+//!     }
+//! }
+//! # Ok::<(), bolz_fsg::GeneratorError>(())
+//! ```
+#![forbid(unsafe_code)]
+
+mod error;
+mod frontier;
+mod stars;
+mod tries;
+
+pub use error::GeneratorError;
+pub use frontier::Frontier;
+pub use stars::{Edge, ForwardStars, Generator};
+pub use tries::BlockTries;
+
+#[cfg(test)]
+mod tests;

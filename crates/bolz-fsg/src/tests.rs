@@ -1,0 +1,116 @@
+//! Both generators against direct comparison. Under test, chunks and tiles are tiny, so that short
+//! texts cross many of them.
+
+use bolz_index::Index;
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use crate::{BlockTries, Edge, ForwardStars, Frontier, Generator, GeneratorError};
+
+fn all_stars(mut generator: impl Generator, batch: usize) -> Vec<Vec<Edge>> {
+    let (mut stars, mut all) = (ForwardStars::new(), Vec::new());
+    while generator.fill(&mut stars, batch) {
+        assert_eq!(stars.positions().start, all.len());
+        assert!(stars.positions().len() <= batch);
+        all.extend(stars.iter().map(<[Edge]>::to_vec));
+    }
+    let longest = all.iter().flatten().map(|edge| edge.length as usize).max();
+    assert!(longest.unwrap_or(0) <= generator.longest_copy());
+    all
+}
+
+fn match_length(text: &[u8], position: usize, distance: usize) -> u32 {
+    text[position..].iter().zip(&text[position - distance..]).take_while(|(a, b)| a == b).count()
+        as u32
+}
+
+fn frontier_by_comparison(text: &[u8], position: usize, window: usize) -> Vec<Edge> {
+    let mut star: Vec<Edge> = Vec::new();
+    for distance in 1..=position.min(window) {
+        let length = match_length(text, position, distance);
+        if length > star.last().map_or(0, |edge| edge.length) {
+            star.push(Edge::new(length, distance as u32));
+        }
+    }
+    star
+}
+
+/// Texts of few letters, with copies of their own pieces so that stars and stacks grow deep.
+fn texts() -> impl Strategy<Value = Vec<u8>> {
+    let piece = (any::<u8>(), any::<prop::sample::Index>(), 0..30_usize);
+    (1..5_u8, prop::collection::vec(piece, 0..40)).prop_map(|(letters, pieces)| {
+        let mut text = Vec::new();
+        for (letter, from, length) in pieces {
+            text.push(letter % letters);
+            let from = from.index(text.len());
+            (from..from + length * usize::from(letter > 100)).for_each(|at| text.push(text[at]));
+        }
+        text
+    })
+}
+
+#[test]
+fn a_star_may_hold_more_copies_than_one_group() {
+    let mut text: Vec<u8> = (1..60).rev().flat_map(|len| (0..len).chain([200])).collect();
+    text.extend(0..60);
+    let stars = all_stars(Frontier::new(&text).unwrap(), 7);
+    assert_eq!(stars[text.len() - 60].len(), 59);
+    for (position, star) in stars.iter().enumerate() {
+        assert_eq!(*star, frontier_by_comparison(&text, position, usize::MAX));
+    }
+}
+
+#[test]
+fn a_class_for_every_distance_is_refused_by_the_tries() {
+    let index = Index::new(&[0_u8; 5000]).unwrap();
+    let error = BlockTries::new(&index, &Vec::from_iter(1..5000)).unwrap_err();
+    assert!(matches!(error, GeneratorError::TooManyPasses { .. }));
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 500,
+        rng_seed: RngSeed::Fixed(3),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn the_frontier_holds_the_nearest_source_of_each_length(
+        text in texts(),
+        window in 0..600_usize,
+        batch in 1..300_usize,
+        threads in 1..3_usize,
+    ) {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build()?;
+        let stars = all_stars(pool.install(|| Frontier::new(&text))?.with_window(window), batch);
+        prop_assert_eq!(stars.len(), text.len());
+        for (position, star) in stars.iter().enumerate() {
+            prop_assert_eq!(star, &frontier_by_comparison(&text, position, window));
+        }
+    }
+
+    #[test]
+    fn the_tries_hold_the_longest_copy_of_each_class(
+        text in texts(),
+        mut reaches in prop::collection::vec((1..600_usize, 0..7).prop_map(|(r, s)| r >> s), 0..12),
+        batch in 1..300_usize,
+    ) {
+        let index = Index::new(&text)?;
+        let stars = all_stars(BlockTries::new(&index, &reaches)?, batch);
+        prop_assert_eq!(stars.len(), text.len());
+        reaches.sort_unstable();
+        let class = |edge: &Edge| reaches.partition_point(|&reach| reach < edge.distance as usize);
+        let window = reaches.last().copied().unwrap_or(0);
+        for (position, star) in stars.iter().enumerate() {
+            let frontier = frontier_by_comparison(&text, position, window);
+            let classes = frontier.chunk_by(|a, b| class(a) == class(b));
+            let expected: Vec<_> = classes.map(|same| same[same.len() - 1]).collect();
+            prop_assert_eq!(star.len(), expected.len());
+            for (edge, expected) in star.iter().zip(&expected) {
+                prop_assert_eq!((edge.length, class(edge)), (expected.length, class(expected)));
+                prop_assert_eq!(match_length(&text, position, edge.distance as usize), edge.length);
+            }
+        }
+    }
+}

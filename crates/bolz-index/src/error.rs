@@ -1,0 +1,21 @@
+//! Why an index cannot be built.
+
+/// A text that cannot be indexed.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum IndexError {
+    /// The text is longer than [`MAX_TEXT_LEN`](crate::MAX_TEXT_LEN).
+    #[error("{len} symbols are more than the {} that one block can hold", crate::MAX_TEXT_LEN)]
+    #[non_exhaustive]
+    TooLong {
+        /// The text's length.
+        len: usize,
+    },
+    /// The system refused an allocation.
+    #[error("out of memory: the system refused {bytes} bytes")]
+    #[non_exhaustive]
+    OutOfMemory {
+        /// The size asked for.
+        bytes: usize,
+    },
+}

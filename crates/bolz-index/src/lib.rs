@@ -1,0 +1,27 @@
+//! Suffix array, LCP array, ranks, and the longest common prefix of any two suffixes.
+//!
+//! Take an [`Index`] to ask questions. Take a [`SuffixArray`] to scan the suffixes once in sorted
+//! order: it is the first step of an index and holds less. Both take bytes, `u16` or `u32` symbols.
+//!
+//! ```
+//! use bolz_index::Index;
+//!
+//! let index = Index::new(b"banana")?;
+//! assert_eq!(index.suffixes(), [5, 3, 1, 0, 4, 2]);
+//! assert_eq!(index.lcps(), [0, 1, 3, 0, 0, 2]);
+//! assert_eq!(index.lcp(1, 3), 3); // "anana" and "ana"
+//! # Ok::<(), bolz_index::IndexError>(())
+//! ```
+
+mod error;
+mod index;
+mod memory;
+mod range_min;
+mod suffix_array;
+mod symbol;
+
+pub use error::IndexError;
+pub use index::Index;
+pub use memory::{Buffer, prefetch, share};
+pub use suffix_array::{MAX_TEXT_LEN, SuffixArray};
+pub use symbol::Symbol;

@@ -1,0 +1,94 @@
+//! Large arrays that are read at random.
+
+use std::ops::{Deref, DerefMut};
+use std::sync::atomic::AtomicU32;
+
+use bytemuck::Pod;
+use memmap2::MmapMut;
+
+use crate::IndexError;
+
+const HUGE_PAGE: usize = 2 << 20;
+
+/// A zeroed array of fixed length that lives on huge pages where the system has them.
+///
+/// Huge pages make first touches about seven times cheaper and spare most TLB misses. Pages of a
+/// large buffer that are never touched take no memory, and all go back to the system on drop.
+#[derive(Debug)]
+pub struct Buffer<T>(Storage<T>);
+
+#[derive(Debug)]
+enum Storage<T> {
+    Heap(Vec<T>),
+    Mapped { map: MmapMut, len: usize },
+}
+
+impl<T: Pod> Buffer<T> {
+    /// An array of `len` zeros.
+    ///
+    /// # Errors
+    /// If the system refuses the memory.
+    pub fn zeroed(len: usize) -> Result<Self, IndexError> {
+        let bytes = len.saturating_mul(size_of::<T>());
+        if bytes < HUGE_PAGE {
+            return Ok(Self(Storage::Heap(vec![T::zeroed(); len])));
+        }
+        let map = bytes
+            .checked_next_multiple_of(HUGE_PAGE)
+            .and_then(|rounded| MmapMut::map_anon(rounded).ok())
+            .ok_or(IndexError::OutOfMemory { bytes })?;
+        // Advice only: without it the buffer is slower, and no less correct.
+        #[cfg(target_os = "linux")]
+        let _ = map.advise(memmap2::Advice::HugePage);
+        Ok(Self(Storage::Mapped { map, len }))
+    }
+}
+
+impl<T: Pod> Deref for Buffer<T> {
+    type Target = [T];
+
+    #[inline]
+    fn deref(&self) -> &[T] {
+        match &self.0 {
+            Storage::Heap(items) => items,
+            Storage::Mapped { map, len } => bytemuck::cast_slice(&map[..len * size_of::<T>()]),
+        }
+    }
+}
+
+impl<T: Pod> DerefMut for Buffer<T> {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut [T] {
+        match &mut self.0 {
+            Storage::Heap(items) => items,
+            Storage::Mapped { map, len } => {
+                bytemuck::cast_slice_mut(&mut map[..*len * size_of::<T>()])
+            }
+        }
+    }
+}
+
+/// Hints that `items[at]` is needed soon. Any `at` is allowed, and nothing is read.
+#[inline(always)]
+#[allow(unsafe_code)]
+pub fn prefetch<T>(items: &[T], at: usize) {
+    let address = items.as_ptr().wrapping_add(at);
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 processor has SSE, and a prefetch never faults, whatever the address.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(address.cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = address;
+}
+
+/// Lets threads write to scattered places of `items` at once.
+#[inline]
+#[allow(unsafe_code)]
+pub fn share(items: &mut [u32]) -> &[AtomicU32] {
+    const { assert!(align_of::<AtomicU32>() == align_of::<u32>()) };
+    // SAFETY: the two types have the same size and bit patterns and, as just asserted, the same
+    // alignment. The exclusive borrow keeps every plain access out while the result lives.
+    unsafe { &*(std::ptr::from_mut(items) as *const [AtomicU32]) }
+}

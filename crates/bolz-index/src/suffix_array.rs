@@ -1,0 +1,97 @@
+//! Suffix sorting, through `libsais`.
+
+use bytemuck::cast_slice_mut;
+use libsais::SuffixArrayConstruction;
+
+use crate::symbol::sealed::Text;
+use crate::{Buffer, IndexError, Symbol};
+
+/// The most symbols in a text: 2^30.
+pub const MAX_TEXT_LEN: usize = 1 << 30;
+
+/// The sorted suffixes of a text and what each shares with the one before it: 8 bytes a symbol,
+/// built in linear time.
+#[derive(Debug)]
+pub struct SuffixArray {
+    suffixes: Buffer<u32>,
+    permuted_lcps: Buffer<u32>,
+}
+
+/// Runs a `libsais` construction into the two buffers. Its builder's types differ by alphabet.
+macro_rules! sort {
+    ($construction:expr, $suffixes:expr, $permuted_lcps:expr) => {
+        $construction
+            .in_borrowed_buffer(cast_slice_mut::<u32, i32>($suffixes))
+            .single_threaded()
+            .run()
+            .and_then(|sorted| {
+                let permuted_lcps = cast_slice_mut::<u32, i32>($permuted_lcps);
+                let construction = sorted.plcp_construction().in_borrowed_buffer(permuted_lcps);
+                construction.single_threaded().run().map(drop)
+            })
+    };
+}
+
+impl SuffixArray {
+    /// Sorts the suffixes of `text`. Sparse `u32` symbols are first renumbered in order.
+    ///
+    /// # Errors
+    /// If the text is longer than [`MAX_TEXT_LEN`], or memory runs out.
+    pub fn new<S: Symbol>(text: &[S]) -> Result<Self, IndexError> {
+        let len = text.len();
+        if len > MAX_TEXT_LEN {
+            return Err(IndexError::TooLong { len });
+        }
+        let mut suffixes = Buffer::zeroed(len)?;
+        let mut permuted_lcps = Buffer::zeroed(len)?;
+        let (order, lcps) = (&mut *suffixes, &mut *permuted_lcps);
+        let sorted = match S::text(text) {
+            _ if len < 2 => Ok(()),
+            Text::Bytes(text) => sort!(SuffixArrayConstruction::for_text(text), order, lcps),
+            Text::Short(text) => sort!(SuffixArrayConstruction::for_text(text), order, lcps),
+            Text::Wide(text) => {
+                let mut dense = renumber(text)?;
+                sort!(SuffixArrayConstruction::for_text_mut(&mut dense), order, lcps)
+            }
+        };
+        // The arguments are valid, so libsais can fail only to allocate its buckets.
+        sorted.map_err(|_| IndexError::OutOfMemory { bytes: 4 * len })?;
+        Ok(Self { suffixes, permuted_lcps })
+    }
+
+    /// The start of each suffix, in sorted order.
+    pub fn suffixes(&self) -> &[u32] {
+        &self.suffixes
+    }
+
+    /// For each text position, the symbols its suffix shares with the one sorted just before it.
+    pub fn permuted_lcps(&self) -> &[u32] {
+        &self.permuted_lcps
+    }
+
+    /// The [suffixes](Self::suffixes) and the [permuted LCPs](Self::permuted_lcps), to reuse.
+    pub fn into_parts(self) -> (Buffer<u32>, Buffer<u32>) {
+        (self.suffixes, self.permuted_lcps)
+    }
+}
+
+/// The text over an alphabet no larger than its length, in the same order.
+fn renumber(text: &[u32]) -> Result<Buffer<i32>, IndexError> {
+    let mut dense = Buffer::<i32>::zeroed(text.len())?;
+    if text.iter().all(|&symbol| (symbol as usize) < text.len()) {
+        dense.copy_from_slice(bytemuck::cast_slice(text));
+        return Ok(dense);
+    }
+    let mut by_symbol = Buffer::<u64>::zeroed(text.len())?;
+    for (position, (key, &symbol)) in by_symbol.iter_mut().zip(text).enumerate() {
+        *key = u64::from(symbol) << 32 | position as u64;
+    }
+    by_symbol.sort_unstable();
+    let numbers = &mut *dense;
+    for (number, same) in by_symbol.chunk_by(|a, b| a >> 32 == b >> 32).enumerate() {
+        for &key in same {
+            numbers[key as u32 as usize] = number as i32;
+        }
+    }
+    Ok(dense)
+}
