@@ -15,16 +15,17 @@
 //!         assert_eq!(star, [Edge::new(2, 3), Edge::new(4, 8)]);
 //!     }
 //! }
-//! # Ok::<(), bolz_fsg::GeneratorError>(())
+//! # Ok::<(), bolz_fsg::IndexError>(())
 //! ```
 #![forbid(unsafe_code)]
 
-mod error;
 mod frontier;
+mod left_maximal;
+mod short;
 mod stars;
 mod tries;
 
-pub use error::GeneratorError;
+pub use bolz_index::{Index, IndexError, Symbol};
 pub use frontier::Frontier;
 pub use stars::{Edge, ForwardStars, Generator};
 pub use tries::BlockTries;

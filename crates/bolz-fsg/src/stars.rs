@@ -44,6 +44,9 @@ pub struct ForwardStars {
 }
 
 impl ForwardStars {
+    /// A batch ends early once it holds this many edges, however large its stars are.
+    pub(crate) const MOST_EDGES: usize = 1 << 19;
+
     /// A batch of no positions.
     pub fn new() -> Self {
         Self::default()

@@ -5,7 +5,7 @@ use bolz_index::Index;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use crate::{BlockTries, Edge, ForwardStars, Frontier, Generator, GeneratorError};
+use crate::{BlockTries, Edge, ForwardStars, Frontier, Generator};
 
 fn all_stars(mut generator: impl Generator, batch: usize) -> Vec<Vec<Edge>> {
     let (mut stars, mut all) = (ForwardStars::new(), Vec::new());
@@ -60,13 +60,6 @@ fn a_star_may_hold_more_copies_than_one_group() {
     }
 }
 
-#[test]
-fn a_class_for_every_distance_is_refused_by_the_tries() {
-    let index = Index::new(&[0_u8; 5000]).unwrap();
-    let error = BlockTries::new(&index, &Vec::from_iter(1..5000)).unwrap_err();
-    assert!(matches!(error, GeneratorError::TooManyPasses { .. }));
-}
-
 proptest! {
     #![proptest_config(ProptestConfig {
         cases: 500,
@@ -97,15 +90,18 @@ proptest! {
         batch in 1..300_usize,
     ) {
         let index = Index::new(&text)?;
-        let stars = all_stars(BlockTries::new(&index, &reaches)?, batch);
+        let stars = all_stars(BlockTries::new(&text, &index, &reaches)?, batch);
         prop_assert_eq!(stars.len(), text.len());
         reaches.sort_unstable();
         let class = |edge: &Edge| reaches.partition_point(|&reach| reach < edge.distance as usize);
+        let longest_of_each_class = |star: &[Edge]| -> Vec<Edge> {
+            star.chunk_by(|a, b| class(a) == class(b)).map(|same| same[same.len() - 1]).collect()
+        };
         let window = reaches.last().copied().unwrap_or(0);
         for (position, star) in stars.iter().enumerate() {
-            let frontier = frontier_by_comparison(&text, position, window);
-            let classes = frontier.chunk_by(|a, b| class(a) == class(b));
-            let expected: Vec<_> = classes.map(|same| same[same.len() - 1]).collect();
+            prop_assert!(star.is_sorted_by(|a, b| a.length < b.length && a.distance < b.distance));
+            let expected = longest_of_each_class(&frontier_by_comparison(&text, position, window));
+            let star = longest_of_each_class(star);
             prop_assert_eq!(star.len(), expected.len());
             for (edge, expected) in star.iter().zip(&expected) {
                 prop_assert_eq!((edge.length, class(edge)), (expected.length, class(expected)));

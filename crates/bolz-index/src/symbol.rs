@@ -4,6 +4,14 @@
 pub trait Symbol: Copy + Ord + Into<u32> + Send + Sync + sealed::Sealed + 'static {
     /// The bits of one symbol, written out in full.
     const BITS: u32;
+
+    /// The text itself if its symbols are bytes, for fast paths that only bytes can take.
+    fn as_bytes(text: &[Self]) -> Option<&[u8]> {
+        match Self::text(text) {
+            sealed::Text::Bytes(bytes) => Some(bytes),
+            _ => None,
+        }
+    }
 }
 
 pub(crate) mod sealed {

@@ -6,6 +6,7 @@ use bolz_index::{Buffer, IndexError, Symbol, prefetch};
 use bytemuck::{Pod, Zeroable};
 
 use super::paths::Slot;
+use crate::left_maximal;
 
 /// Ranks handled together. The cache lines read for them are still there when they are written.
 const CHUNK: usize = if cfg!(test) { 16 } else { 1024 };
@@ -19,6 +20,8 @@ pub(super) struct Path {
     pub(super) nodes: u32,
     /// The node above the path's top.
     pub(super) parent: u32,
+    /// The depth of its lowest node.
+    pub(super) depth: u32,
 }
 
 /// A node whose interval has not ended yet.
@@ -42,36 +45,41 @@ pub(super) struct Forest<'a> {
     first_node: u32,
 }
 
+/// What a forest is built from.
+pub(super) struct Scan<'a, S> {
+    pub(super) text: &'a [S],
+    /// A range of the suffix array that starts and ends at the root.
+    pub(super) suffixes: &'a [u32],
+    /// Each position's permuted LCP, to be replaced with the node above its leaf: that write finds
+    /// in cache the line that the read paid for.
+    pub(super) cells: &'a [AtomicU32],
+    /// Nodes no deeper than this are merged into the root.
+    pub(super) root_depth: u32,
+}
+
 /// The arrays of one chunk. Boundary i lies between the chunk's ranks i − 1 and i.
 struct Chunk {
     depths: [u32; CHUNK],
-    /// All ones at a boundary whose two suffixes follow different symbols.
-    breaks: [u32; CHUNK],
+    scratch: [[u32; 2]; CHUNK],
     /// The boundaries where the depth changes, and then the node of each.
     changes: [u32; CHUNK + 1],
 }
 
 impl<'a> Forest<'a> {
-    /// Builds the trees over `suffixes`, which start and end where the first symbol changes.
-    ///
-    /// `cells` holds each position's permuted LCP, and is left with the node above its leaf: the
-    /// write finds in cache the line that the read paid for.
     pub(super) fn new<S: Symbol>(
-        text: &[S],
-        suffixes: &[u32],
-        cells: &[AtomicU32],
+        scan: &Scan<S>,
         nodes: &'a mut [Slot],
         first_node: u32,
     ) -> Result<Self, IndexError> {
+        let Scan { suffixes, cells, .. } = *scan;
         let paths = Buffer::zeroed(suffixes.len() / 2 + 1)?;
         let mut forest = Self { nodes, node_count: 0, paths, path_count: 0, first_node };
         let mut open = Vec::new();
-        let mut chunk = Chunk { depths: [0; CHUNK], breaks: [0; CHUNK], changes: [0; CHUNK + 1] };
+        let mut chunk = Chunk { depths: [0; CHUNK], scratch: [[0; 2]; CHUNK], changes: [0; CHUNK + 1] };
         let mut before = Slot { depth: 0, value: ROOT };
         for start in (0..suffixes.len()).step_by(CHUNK) {
             let len = CHUNK.min(suffixes.len() - start);
-            chunk.gather(text, &suffixes[start..], cells, len);
-            chunk.keep_left_maximal(len);
+            chunk.gather(scan, start, len);
             let count = chunk.find_changes(before.depth, len);
             forest.cross(&mut open, start, &chunk.depths, &mut chunk.changes[..count]);
 
@@ -108,7 +116,7 @@ impl<'a> Forest<'a> {
             let node = first_node + self.node_count as u32;
             let mut opened = Open { node, first_rank: rank.wrapping_sub(1), ..Open::default() };
             while top_depth > depth {
-                let closed = top;
+                let (closed, closed_depth) = (top, top_depth);
                 top = open.pop().unwrap_or_default();
                 top_depth = depth_of(nodes, &top);
 
@@ -116,8 +124,10 @@ impl<'a> Forest<'a> {
                 let path = if is_bottom { self.path_count as u32 } else { closed.heavy_path };
                 self.path_count += usize::from(is_bottom);
                 nodes[(closed.node - first_node) as usize].value = path;
-                paths[path as usize].nodes += 1;
-                paths[path as usize].parent = if top_depth < depth { node } else { top.node };
+                let extended = &mut paths[path as usize];
+                extended.nodes += 1;
+                extended.parent = if top_depth < depth { node } else { top.node };
+                extended.depth = extended.depth.max(closed_depth);
 
                 let leaves = rank - closed.first_rank;
                 if top_depth >= depth && leaves > top.heavy_leaves {
@@ -138,35 +148,17 @@ impl<'a> Forest<'a> {
 }
 
 impl Chunk {
-    fn gather<S: Symbol>(&mut self, text: &[S], suffixes: &[u32], cells: &[AtomicU32], len: usize) {
-        // The first boundary counts as a break. That only keeps a node which could have gone.
-        let mut symbol_before = u64::MAX - 1;
+    fn gather<S: Symbol>(&mut self, scan: &Scan<S>, start: usize, len: usize) {
+        let (text, suffixes, cells) = (scan.text, &scan.suffixes[start..], scan.cells);
         for at in 0..len {
             if let Some(&later) = suffixes.get(at + AHEAD) {
                 prefetch(cells, later as usize);
                 prefetch(text, (later as usize).wrapping_sub(1));
             }
-            let position = suffixes[at] as usize;
-            let symbol = text.get(position.wrapping_sub(1)).map_or(u64::MAX, |&s| s.into().into());
-            self.depths[at] = cells[position].load(Relaxed);
-            self.breaks[at] = if symbol == symbol_before { 0 } else { u32::MAX };
-            symbol_before = symbol;
+            self.depths[at] = cells[suffixes[at] as usize].load(Relaxed);
         }
-    }
-
-    /// Raises each boundary to its deepest ancestor that spans a break: the one it shares with the
-    /// nearest break on either side.
-    fn keep_left_maximal(&mut self, len: usize) {
-        let mut shared = u32::MAX;
-        for at in 0..len {
-            shared = (shared | self.breaks[at]).min(self.depths[at]);
-            self.changes[at] = shared;
-        }
-        shared = u32::MAX;
-        for at in (0..len).rev() {
-            shared = (shared | self.breaks[at]).min(self.depths[at]);
-            self.depths[at] = shared.max(self.changes[at]);
-        }
+        let depths = &mut self.depths[..len];
+        left_maximal::prune(text, suffixes, depths, &mut self.scratch, scan.root_depth);
     }
 
     fn find_changes(&mut self, mut depth_before: u32, len: usize) -> usize {

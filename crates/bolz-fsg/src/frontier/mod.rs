@@ -10,10 +10,8 @@
 //! entry is the shallowest. A visitor at depth d reads the entries no deeper than d and one more,
 //! pops the former and pushes itself, so each entry is popped once.
 //!
-//! **Only left-maximal nodes.** Where every occurrence of a substring follows the same symbol, its
-//! copies are those of the position before, one symbol shorter. Such nodes are left out of the
-//! tree and their copies inherited. That halves the tree of prose, and nearly removes that of very
-//! repetitive text.
+//! **A smaller tree.** It has only the left-maximal nodes, and for bytes only those deeper than 2.
+//! Longer copies are inherited from the position before, and shorter ones come from two tables.
 //!
 //! **Prefetching.** The tree never changes shape, so the records that a position will need are
 //! fetched level by level while earlier positions are worked on.
@@ -22,31 +20,34 @@ mod climb;
 mod intervals;
 mod paths;
 
-use bolz_index::{SuffixArray, Symbol};
+use bolz_index::{IndexError, SuffixArray, Symbol};
 
 use self::paths::HeavyPaths;
-use crate::{Edge, ForwardStars, Generator, GeneratorError};
+use crate::short::ShortCopies;
+use crate::{Edge, ForwardStars, Generator};
 
 /// The generator that gives each length its nearest source, whatever the codes.
 ///
 /// It takes O(n log n) time. Prose needs about 10 bytes a symbol, and no text more than 33.
 #[derive(Debug)]
-pub struct Frontier {
+pub struct Frontier<'a> {
     paths: HeavyPaths,
+    short: ShortCopies<'a>,
     position: usize,
     window: u32,
     /// The star of the position before, longest copy first, whatever the window.
     previous: Vec<Edge>,
 }
 
-impl Frontier {
+impl<'a> Frontier<'a> {
     /// The frontier of `text`. It is built on two threads if the current rayon pool has them.
     ///
     /// # Errors
     /// As [`SuffixArray::new`].
-    pub fn new<S: Symbol>(text: &[S]) -> Result<Self, GeneratorError> {
-        let paths = HeavyPaths::new(text, SuffixArray::new(text)?)?;
-        Ok(Self { paths, position: 0, window: u32::MAX, previous: Vec::new() })
+    pub fn new<S: Symbol>(text: &'a [S]) -> Result<Self, IndexError> {
+        let short = ShortCopies::new(S::as_bytes(text).unwrap_or_default());
+        let paths = HeavyPaths::new(text, SuffixArray::new(text)?, short.longest())?;
+        Ok(Self { paths, short, position: 0, window: u32::MAX, previous: Vec::new() })
     }
 
     /// Leaves out copies from more than `window` symbols back.
@@ -57,11 +58,11 @@ impl Frontier {
     }
 }
 
-impl Generator for Frontier {
+impl Generator for Frontier<'_> {
     fn fill(&mut self, stars: &mut ForwardStars, at_most: usize) -> bool {
         stars.restart(self.position);
         let end = self.paths.leaves.len().min(self.position.saturating_add(at_most.max(1)));
-        climb::fill(&mut self.paths, self.position..end, &mut self.previous, stars);
+        climb::fill(&mut self.paths, &mut self.short, self.position..end, &mut self.previous, stars);
         if (self.window as usize) < end {
             for span in &mut stars.spans {
                 let star = &stars.edges[span.start as usize..span.end as usize];

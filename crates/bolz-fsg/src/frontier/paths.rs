@@ -3,7 +3,8 @@
 use bolz_index::{Buffer, IndexError, SuffixArray, Symbol, share};
 use bytemuck::{Pod, Zeroable};
 
-use super::intervals::Forest;
+use super::intervals::{Forest, Path, Scan};
+use crate::short::NOBODY;
 
 /// A depth in the tree, with the record, position or index that goes with it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
@@ -13,11 +14,11 @@ pub(super) struct Slot {
     pub(super) value: u32,
 }
 
-/// Stack entries that are read at once.
-pub(super) const LANES: usize = 4;
-/// The slots of a record before its stack: the link to the parent path, then the stack's floor,
-/// which is infinitely deep and holds the index of the top entry.
+/// The slots of a record before its stack: the link to the parent path, and the index of the top.
+/// A stack starts with one entry for nobody, as deep as the path.
 const HEADER: usize = 2;
+/// The slots in a cache line.
+const LINE: usize = 8;
 
 #[derive(Debug)]
 pub(super) struct HeavyPaths {
@@ -26,13 +27,13 @@ pub(super) struct HeavyPaths {
     /// For each node, its depth and the record of its path. The root has depth 0 and record 0,
     /// which links to itself.
     pub(super) nodes: Buffer<Slot>,
-    /// The records, with `LANES` spare slots at both ends so that wide reads stay inside.
     pub(super) records: Buffer<Slot>,
     pub(super) longest_repeat: u32,
 }
 
 impl HeavyPaths {
-    pub(super) fn new<S: Symbol>(text: &[S], sorted: SuffixArray) -> Result<Self, IndexError> {
+    /// The paths of the nodes deeper than `root_depth`.
+    pub(super) fn new<S: Symbol>(text: &[S], sorted: SuffixArray, root_depth: u32) -> Result<Self, IndexError> {
         let (suffixes, mut leaves) = sorted.into_parts();
         let longest_repeat = leaves.iter().copied().max().unwrap_or(0);
         let mut nodes = Buffer::<Slot>::zeroed(text.len() + 1)?;
@@ -41,29 +42,32 @@ impl HeavyPaths {
         let split = split_rank(text, &suffixes);
         let (left, right) = nodes[1..].split_at_mut(split);
         let cells = share(&mut leaves);
+        let scan = |suffixes| Scan { text, suffixes, cells, root_depth };
         let (left, right) = both(
             split > 0,
-            || Forest::new(text, &suffixes[..split], cells, left, 1),
-            || Forest::new(text, &suffixes[split..], cells, right, 1 + split as u32),
+            || Forest::new(&scan(&suffixes[..split]), left, 1),
+            || Forest::new(&scan(&suffixes[split..]), right, 1 + split as u32),
         );
         drop(suffixes);
         let (mut left, mut right) = (left?, right?);
 
-        let size = |forest: &Forest| forest.node_count + HEADER * forest.path_count;
-        let middle = LANES + size(&left);
-        let mut records = Buffer::<Slot>::zeroed(middle + size(&right) + LANES)?;
-        both(split > 0, || place(&mut left, LANES), || place(&mut right, middle));
+        let (left_size, right_size) = both(split > 0, || lay_out(&mut left), || lay_out(&mut right));
+        let middle = LINE + left_size;
+        let mut records = Buffer::<Slot>::zeroed(middle + right_size)?;
+        both(split > 0, || link_nodes(&mut left, LINE), || link_nodes(&mut right, middle));
 
         let [left, right] = [left, right].map(|forest| (forest.paths, forest.path_count));
-        let write_headers = |(paths, count): &(Buffer<_>, usize), records: &mut [Slot], base| {
-            for path in &paths[..*count] {
-                let &super::intervals::Path { nodes: record, parent } = path;
-                records[record as usize - base] = nodes[parent as usize];
-                records[record as usize - base + 1] = Slot { depth: u32::MAX, value: record + 1 };
+        let write_headers = |(paths, count): &(Buffer<Path>, usize), base, records: &mut [Slot]| {
+            for &Path { nodes: offset, parent, depth } in &paths[..*count] {
+                records[offset as usize..][..HEADER + 1].copy_from_slice(&[
+                    nodes[parent as usize],
+                    Slot { depth: 0, value: offset + (base + HEADER) as u32 },
+                    Slot { depth, value: NOBODY },
+                ]);
             }
         };
-        let (low, high) = records.split_at_mut(middle);
-        both(split > 0, || write_headers(&left, low, 0), || write_headers(&right, high, middle));
+        let (low, high) = records[LINE..].split_at_mut(left_size);
+        both(split > 0, || write_headers(&left, LINE, low), || write_headers(&right, middle, high));
         Ok(Self { leaves, nodes, records, longest_repeat })
     }
 }
@@ -89,13 +93,26 @@ fn split_rank<S: Symbol>(text: &[S], suffixes: &[u32]) -> usize {
     if middle - below <= above - middle { below } else { above }
 }
 
-/// Gives each path its record, from `next` on, in place of its node count, and tells its nodes.
-fn place(forest: &mut Forest, mut next: usize) {
-    let paths = &mut forest.paths[..forest.path_count];
-    for path in paths.iter_mut() {
-        next += HEADER + std::mem::replace(&mut path.nodes, next as u32) as usize;
+/// Replaces each path's node count with the offset of its record, and returns the slots taken.
+///
+/// Stacks are nearly always short, so a visit costs one cache line if the record starts early
+/// enough in one.
+fn lay_out(forest: &mut Forest) -> usize {
+    let mut next = 0;
+    for path in &mut forest.paths[..forest.path_count] {
+        let size = HEADER + path.nodes as usize;
+        let straddles = next % LINE + size.min(LINE) > LINE;
+        next = std::hint::select_unpredictable(straddles, next.next_multiple_of(LINE), next);
+        path.nodes = next as u32;
+        next += size;
     }
+    next.next_multiple_of(LINE)
+}
+
+/// Replaces each node's path number with the index of the path's record.
+fn link_nodes(forest: &mut Forest, base: usize) {
+    let paths = &forest.paths[..forest.path_count];
     for node in &mut forest.nodes[..forest.node_count] {
-        node.value = paths[node.value as usize].nodes;
+        node.value = base as u32 + paths[node.value as usize].nodes;
     }
 }

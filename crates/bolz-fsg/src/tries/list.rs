@@ -2,9 +2,13 @@
 
 use std::ops::Range;
 
-use bolz_index::{Buffer, IndexError};
+use bolz_index::{Buffer, IndexError, Symbol};
 
-use super::plan::Level;
+use super::Passes;
+use crate::left_maximal;
+
+/// Entries of a list that are narrowed together.
+pub(super) const CHUNK: usize = if cfg!(test) { 16 } else { 1024 };
 
 /// Some suffixes in sorted order, and what each shares with the one before it.
 #[derive(Clone, Copy, Debug)]
@@ -13,30 +17,64 @@ pub(super) struct Sorted<'a> {
     pub(super) lcps: &'a [u32],
 }
 
-impl Sorted<'_> {
-    /// Writes the suffixes that start in `span` to the two outputs, which need one spare entry, and
-    /// counts them. `shared` carries the least LCP since the last suffix kept from call to call.
+/// Makes the list of a block from that of a block around it.
+pub(super) struct Sieve<'a, S> {
+    text: &'a [S],
+    /// Copies no longer than this are found without a trie.
+    root_depth: u32,
+    positions: [u32; 2 * CHUNK],
+    lcps: [u32; 2 * CHUNK],
+    scratch: [[u32; 2]; CHUNK],
+}
+
+impl<'a, S: Symbol> Sieve<'a, S> {
+    pub(super) fn new(&Passes { text, root_depth, .. }: &Passes<'a, S>) -> Self {
+        let (positions, lcps, scratch) = ([0; 2 * CHUNK], [0; 2 * CHUNK], [[0; 2]; CHUNK]);
+        Self { text, root_depth, positions, lcps, scratch }
+    }
+
+    /// Gives `sink`, piece by piece, the suffixes of `outer` that start in `span`. If `prune` is
+    /// set, only left-maximal nodes are kept, and only the suffixes under them.
     #[inline]
-    pub(super) fn filter_into(
-        self,
-        span: &Range<usize>,
-        shared: &mut u32,
-        positions: &mut [u32],
-        lcps: &mut [u32],
-    ) -> usize {
+    pub(super) fn narrow(
+        &mut self,
+        outer: Sorted,
+        span: Range<usize>,
+        prune: bool,
+        mut sink: impl FnMut(Sorted),
+    ) {
         let (first, width) = (span.start as u32, span.len() as u32);
-        let lcps = &mut lcps[..positions.len()];
-        let (mut count, mut least) = (0, *shared);
-        for (&position, &lcp) in self.positions.iter().zip(self.lcps) {
-            least = least.min(lcp);
-            positions[count] = position;
-            lcps[count] = least;
-            let keep = position.wrapping_sub(first) < width;
-            count += usize::from(keep);
-            least |= u32::from(keep).wrapping_neg();
+        let mut shared = 0;
+        for (positions, lcps) in outer.positions.chunks(CHUNK).zip(outer.lcps.chunks(CHUNK)) {
+            let mut count = 0;
+            for (&position, &lcp) in positions.iter().zip(lcps) {
+                shared = lcp.min(shared);
+                self.positions[count % (2 * CHUNK)] = position;
+                self.lcps[count % (2 * CHUNK)] = shared;
+                let keep = position.wrapping_sub(first) < width;
+                count += usize::from(keep);
+                shared |= u32::from(keep).wrapping_neg();
+            }
+            if prune {
+                count = self.prune(count, shared);
+            }
+            sink(Sorted { positions: &self.positions[..count], lcps: &self.lcps[..count] });
         }
-        *shared = least;
-        count
+    }
+
+    /// Prunes the first `count` entries. The suffix after them shares at most `shared_after`.
+    fn prune(&mut self, count: usize, shared_after: u32) -> usize {
+        let (positions, lcps) = (&self.positions[..count], &mut self.lcps[..count]);
+        left_maximal::prune(self.text, positions, lcps, &mut self.scratch, self.root_depth);
+        self.lcps[count] = shared_after;
+        let mut kept = 0;
+        for at in 0..count.min(CHUNK) {
+            let (position, lcp, next_lcp) = (self.positions[at], self.lcps[at], self.lcps[at + 1]);
+            self.positions[kept % (2 * CHUNK)] = position;
+            self.lcps[kept % (2 * CHUNK)] = lcp;
+            kept += usize::from(lcp | next_lcp != 0);
+        }
+        kept
     }
 }
 
@@ -49,20 +87,26 @@ pub(super) struct List {
 }
 
 impl List {
-    pub(super) fn for_level(level: &Level, text_len: usize) -> Result<Self, IndexError> {
-        let room = if level.keeps_list { text_len.min(level.block + level.history) + 1 } else { 0 };
+    pub(super) fn with_room(room: usize) -> Result<Self, IndexError> {
         Ok(Self { positions: Buffer::zeroed(room)?, lcps: Buffer::zeroed(room)?, len: 0 })
     }
 
-    /// For levels within a tile, whose lists are too small to be refused.
-    pub(super) fn on_heap(level: &Level, text_len: usize) -> Self {
-        Self::for_level(level, text_len).expect("a small buffer comes from the heap")
-    }
-
-    /// Becomes the suffixes of `outer` that start in `span`.
+    /// Becomes what [`Sieve::narrow`] gives.
     #[inline]
-    pub(super) fn filter(&mut self, outer: Sorted, span: Range<usize>) {
-        self.len = outer.filter_into(&span, &mut 0, &mut self.positions, &mut self.lcps);
+    pub(super) fn narrow<S: Symbol>(
+        &mut self,
+        sieve: &mut Sieve<S>,
+        outer: Sorted,
+        span: Range<usize>,
+        prune: bool,
+    ) {
+        let (positions, lcps, mut len) = (&mut *self.positions, &mut *self.lcps, 0);
+        sieve.narrow(outer, span, prune, |piece| {
+            positions[len..][..piece.lcps.len()].copy_from_slice(piece.positions);
+            lcps[len..][..piece.lcps.len()].copy_from_slice(piece.lcps);
+            len += piece.lcps.len();
+        });
+        self.len = len;
     }
 
     #[inline]

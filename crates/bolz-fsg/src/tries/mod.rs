@@ -1,187 +1,202 @@
 //! The block tries of Ferragina, Nitto and Venturini.
 //!
-//! There is one *pass* for each class of distances. A pass cuts the text into blocks no longer than
-//! its reach, and finds for each position of a block the longest copy within reach, by one
-//! post-order visit of the trie of the block's suffixes and those just before it ([`visit`]).
+//! There is one *pass* for each class of distances. A pass cuts the text into blocks about as long
+//! as its reach. For each position of a block it finds the *maximal position*, the source of the
+//! longest copy within reach, by one post-order visit of the trie of the block's suffixes and those
+//! of the window before it.
 //!
-//! A trie is only a list: its suffixes in sorted order, with the LCP of each to the one before. The
-//! list for a block is a stable filter of the list for the block around it, so blocks are halved
-//! depth first ([`Level`]), and the many small passes stay in cache. Halving takes the place of the
-//! paper's appendix, which sorts each block's suffixes anew.
+//! Blocks come from halving the text, so they nest. Where blocks of several passes start at the
+//! same place, the smaller tries are part of the largest, and one visit serves them all. That
+//! halves the work: each suffix is visited once for each block size, not once as block and again as
+//! window.
 //!
-//! A pass keeps the edges of its current block only. Blocks are capped so that all passes together
-//! keep O(n) edges, even when many classes reach across the whole text.
+//! A trie is only a list: its suffixes in sorted order, with the LCP of each to the one before. A
+//! half's list is a stable filter of the whole's, which takes the place of the paper's appendix.
+//! Halving goes depth first, so the many small tries stay in cache, and on the way lists are pruned
+//! to their left-maximal nodes. Only the current blocks' lists and copies are held: O(n) space.
 
+mod blocks;
 mod list;
-mod plan;
 mod visit;
 
 use std::ops::Range;
 
-use bolz_index::{Buffer, Index};
-use rayon::prelude::*;
+use bolz_index::{Index, IndexError, Symbol};
 
-use self::list::{List, Sorted};
-use self::plan::{Level, Plan};
-use self::visit::Stack;
-use crate::{Edge, ForwardStars, Generator, GeneratorError};
+use self::blocks::{Blocks, TILE};
+use self::visit::Found;
+use crate::short::{NOBODY, ShortCopies};
+use crate::{Edge, ForwardStars, Generator};
+
+/// The text, and how far each pass reaches.
+#[derive(Debug)]
+struct Passes<'a, S> {
+    text: &'a [S],
+    /// 0, then each pass's reach in growing order.
+    reaches: Vec<u32>,
+    /// For each bit length of a distance, the last entry of `reaches` below all such distances.
+    by_bit_length: [usize; 33],
+    /// Copies no longer than this are found without a trie.
+    root_depth: u32,
+}
+
+impl<S> Passes<'_, S> {
+    fn window(&self) -> u32 {
+        self.reaches[self.reaches.len() - 1]
+    }
+
+    /// The reach of the pass before the one that `distance` belongs to.
+    #[inline]
+    fn reach_below(&self, distance: u32) -> u32 {
+        let bits = (distance | 1).ilog2() as usize;
+        let near = &self.reaches[self.by_bit_length[bits]..=self.by_bit_length[bits + 1]];
+        near[near.partition_point(|&reach| reach < distance) - 1]
+    }
+
+    /// Whether all distances within `range` belong to the cheapest pass.
+    fn is_one_block(&self, range: &Range<usize>) -> bool {
+        range.len() <= self.reaches[1] as usize + 1
+    }
+}
+
+/// A pass's longest copy, which later positions inherit until it ends.
+#[derive(Clone, Copy, Debug)]
+struct Running {
+    end: u32,
+    distance: u32,
+    /// Names the pass.
+    reach_below: u32,
+}
 
 /// The generator of the paper: for each class of distances, the longest copy within its reach.
 ///
-/// With Q classes it takes O(n (Q + log n)) time and O(n) space. Passes run in parallel on the
-/// current rayon pool. The source of a copy is in the cheapest class that has one, but need not be
-/// the nearest in that class.
+/// It takes O(n log n) time and O(n) space, and runs its blocks in parallel on the current rayon
+/// pool. The source of a copy is in the cheapest class that has one, but need not be the nearest
+/// in that class.
 #[derive(Debug)]
-pub struct BlockTries<'a> {
-    index: &'a Index,
-    plan: Plan,
-    /// For each pass, the edges of its current block or tile, by position modulo their number.
-    edges: Vec<Buffer<Edge>>,
-    /// The current list of each level whose blocks are larger than a tile.
-    lists: Vec<List>,
+pub struct BlockTries<'a, S> {
+    passes: Passes<'a, S>,
+    blocks: Blocks<'a>,
+    short: ShortCopies<'a>,
+    longest_repeat: u32,
+    /// The current tile's copies that are not inherited, by position, and the next one's index.
+    found: Vec<Found>,
+    next_found: usize,
+    /// The d-maximal copies of the current position, longest first.
+    running: Vec<Running>,
     position: usize,
-    /// Every pass has its edges for the positions before this one.
-    ready: usize,
 }
 
-impl<'a> BlockTries<'a> {
-    /// The tries over an indexed text, where `reaches` holds the largest distance of each class.
-    /// The largest reach is the window.
+impl<'a, S: Symbol> BlockTries<'a, S> {
+    /// The tries over `text` and its `index`, where `reaches` holds the largest distance of each
+    /// class. The largest reach is the window.
     ///
     /// # Errors
-    /// If there are so many classes that the passes would not end in reasonable time, or memory
-    /// runs out.
-    pub fn new(index: &'a Index, reaches: &[usize]) -> Result<Self, GeneratorError> {
-        let plan = Plan::new(index.len(), reaches)?;
-        let sizes = plan.passes.iter().map(|pass| pass.block.max(plan.tile).min(index.len()));
-        let edges = sizes.map(Buffer::zeroed).collect::<Result<_, _>>()?;
-        let lists = plan.above_tiles().iter().map(|level| List::for_level(level, index.len()));
-        let lists = lists.collect::<Result<_, _>>()?;
-        Ok(Self { index, plan, edges, lists, position: 0, ready: 0 })
+    /// If memory runs out.
+    ///
+    /// # Panics
+    /// If `index` is that of a text of another length.
+    pub fn new(text: &'a [S], index: &'a Index, reaches: &[usize]) -> Result<Self, IndexError> {
+        assert_eq!(text.len(), index.len(), "the index is not that of the text");
+        let mut reaches: Vec<_> = reaches.iter().map(|&r| r.min(text.len()) as u32).collect();
+        reaches.push(0);
+        reaches.sort_unstable();
+        reaches.dedup();
+        let by_bit_length = std::array::from_fn(|bits| {
+            reaches.partition_point(|&reach| u64::from(reach) < 1 << bits) - 1
+        });
+        let short = ShortCopies::new(S::as_bytes(text).unwrap_or_default());
+        Ok(Self {
+            passes: Passes { text, reaches, by_bit_length, root_depth: short.longest() },
+            blocks: Blocks::new(index)?,
+            short,
+            longest_repeat: index.lcps().iter().copied().max().unwrap_or(0),
+            found: Vec::new(),
+            next_found: 0,
+            running: Vec::new(),
+            position: 0,
+        })
     }
 
-    /// Runs every pass that starts a block in the next tile.
-    fn run_tile(&mut self) {
-        let (plan, start, len) = (&self.plan, self.ready, self.index.len());
-        let block_of = |size: usize| start..len.min(start + size);
-        self.ready = block_of(plan.tile).end;
-
-        let mut sorted = Sorted { positions: self.index.suffixes(), lcps: self.index.lcps() };
-        let (small, mut large) = self.edges.split_at_mut(plan.passes_within(plan.tile));
-        let mut visits = Vec::new();
-        for (level, list) in plan.above_tiles().iter().zip(&mut self.lists) {
-            let starts_here = start % level.block == 0;
-            let block = block_of(level.block);
-            if level.keeps_list {
-                if starts_here {
-                    list.filter(sorted, level.span(&block));
-                }
-                sorted = list.sorted();
-            }
-            let (rest, own) = large.split_at_mut(large.len() - level.passes.len());
-            large = rest;
-            if starts_here {
-                let passes = plan.passes[level.passes.clone()].iter().zip(own);
-                visits.extend(passes.map(|(pass, edges)| (sorted, block.clone(), pass.reach, edges)));
-            }
+    fn start_tile(&mut self) {
+        let mut unsorted = Vec::with_capacity(self.found.len());
+        if self.passes.window() > 0 {
+            self.blocks.run_tile(&self.passes, self.position / TILE, &mut unsorted);
         }
-        let mut small: Vec<&mut [Edge]> = small.iter_mut().map(|edges| &mut **edges).collect();
-        rayon::join(
-            || {
-                visits.into_par_iter().with_max_len(1).for_each(|(sorted, block, reach, edges)| {
-                    visit::filtered(sorted, block, reach, edges, &mut Stack::default());
-                });
-            },
-            || descend_in_parallel(plan, sorted, block_of(plan.tile), &mut small),
-        );
+        let mut places = vec![0_u32; TILE.min(self.passes.text.len())];
+        unsorted.iter().for_each(|found| places[found.position as usize % TILE] += 1);
+        places.iter_mut().fold(0, |sum, place| sum + std::mem::replace(place, sum));
+        self.found.clone_from(&unsorted);
+        for found in unsorted {
+            let place = &mut places[found.position as usize % TILE];
+            self.found[*place as usize] = found;
+            *place += 1;
+        }
+        self.next_found = 0;
     }
-}
 
-/// Gives each half of a tile to a thread.
-fn descend_in_parallel(plan: &Plan, sorted: Sorted, tile: Range<usize>, edges: &mut [&mut [Edge]]) {
-    let levels = plan.within_tiles();
-    let half = plan.tile / 2;
-    let middle = tile.end.min(tile.start + half);
-    let halves = edges.iter_mut().map(|edges| edges.split_at_mut(half.min(edges.len())));
-    let (mut first, mut second): (Vec<_>, Vec<_>) = halves.unzip();
-    let run = |range: Range<usize>, edges: &mut [&mut [Edge]]| {
-        let lists = levels.iter().map(|level| List::on_heap(level, sorted.positions.len()));
-        let mut descent = Descent { plan, origin: range.start, edges, stack: Stack::default() };
-        descent.run(levels, &mut lists.collect::<Vec<_>>(), sorted, range);
-    };
-    rayon::join(|| run(tile.start..middle, &mut first), || run(middle..tile.end, &mut second));
-}
-
-/// The depth-first run of the passes whose blocks fit in half a tile.
-struct Descent<'a, 'b> {
-    plan: &'a Plan,
-    /// The position of each pass's first edge.
-    origin: usize,
-    edges: &'a mut [&'b mut [Edge]],
-    stack: Stack,
-}
-
-impl Descent<'_, '_> {
-    fn run(&mut self, levels: &[Level], lists: &mut [List], outer: Sorted, range: Range<usize>) {
-        let (Some((level, levels)), Some((list, lists))) =
-            (levels.split_first(), lists.split_first_mut())
-        else {
+    /// Adds a copy to the running ones, unless one that costs no more ends no earlier.
+    fn offer(&mut self, Found { position, edge }: Found) {
+        let (end, reach_below) = (position + edge.length, self.passes.reach_below(edge.distance));
+        let dearer = self.running.iter().take_while(|copy| copy.reach_below > reach_below).count();
+        let next = self.running.get(dearer);
+        if next.is_some_and(|copy| copy.end >= end) {
             return;
-        };
-        for start in range.clone().step_by(level.block) {
-            let block = start..range.end.min(start + level.block);
-            list.filter(outer, level.span(&block));
-            for pass in level.passes.clone() {
-                let edges = &mut self.edges[pass][start - self.origin..];
-                let reach = self.plan.passes[pass].reach;
-                visit::whole(list.sorted(), block.clone(), reach, edges, &mut self.stack);
-            }
-            self.run(levels, lists, list.sorted(), block);
         }
+        let beaten_end = dearer + usize::from(next.is_some_and(|c| c.reach_below == reach_below));
+        let longer = self.running[..dearer].iter().take_while(|copy| copy.end > end).count();
+        let copy = Running { end, distance: edge.distance, reach_below };
+        if longer == beaten_end {
+            self.running.insert(longer, copy);
+        } else {
+            self.running[longer] = copy;
+            self.running.drain(longer + 1..beaten_end);
+        }
+    }
+
+    fn push_star(&mut self, stars: &mut ForwardStars) {
+        let position = self.position as u32;
+        while self.running.last().is_some_and(|c| c.end <= position + self.passes.root_depth) {
+            self.running.pop();
+        }
+        while let Some(&found) = self.found.get(self.next_found).filter(|f| f.position == position) {
+            self.offer(found);
+            self.next_found += 1;
+        }
+
+        // Two places are left in front for the short copies.
+        let mut start = stars.edges.len() + 2;
+        stars.edges.extend([Edge::default(); 2]);
+        let long = self.running.iter().rev();
+        stars.edges.extend(long.map(|copy| Edge::new(copy.end - position, copy.distance)));
+        let mut nearest = self.running.last().map_or(self.passes.window() + 1, |c| c.distance);
+        self.short.visit(self.position, |length, source| {
+            let distance = source.wrapping_add(position + 1);
+            stars.edges[start - 1] = Edge::new(length, distance);
+            let is_nearer = (source != NOBODY) & (distance < nearest);
+            start -= usize::from(is_nearer);
+            nearest = if is_nearer { distance } else { nearest };
+        });
+        stars.spans.push(start as u32..stars.edges.len() as u32);
+        self.position += 1;
     }
 }
 
-impl Generator for BlockTries<'_> {
+impl<S: Symbol> Generator for BlockTries<'_, S> {
     fn fill(&mut self, stars: &mut ForwardStars, at_most: usize) -> bool {
-        const GROUP: usize = 64;
         stars.restart(self.position);
-        if self.position == self.index.len() {
-            return false;
-        }
-        if self.position == self.ready {
-            self.run_tile();
-        }
-        let passes = self.edges.len();
-        let count = (self.ready - self.position).min(at_most.max(1)).min((1 << 20) / (passes + 1));
-        let sizes = self.plan.passes.iter().map(|pass| pass.block.max(self.plan.tile));
-        let rows: Vec<&[Edge]> =
-            self.edges.iter().zip(sizes).map(|(edges, size)| &edges[self.position % size..]).collect();
-
-        // A pass's edge is d-maximal if it is longer than those of all cheaper passes. The passes'
-        // rows are read a group of positions at a time, since they all compete for one cache set.
-        let mut used = 0;
-        let mut columns = vec![[Edge::default(); GROUP + 1]; passes];
-        for first in (0..count).step_by(GROUP) {
-            let group = GROUP.min(count - first);
-            for (column, row) in columns.iter_mut().zip(&rows) {
-                column[..group].copy_from_slice(&row[first..first + group]);
+        stars.edges.clear();
+        let end = self.passes.text.len().min(self.position.saturating_add(at_most.max(1)));
+        while self.position < end && stars.edges.len() < ForwardStars::MOST_EDGES {
+            if self.position.is_multiple_of(TILE) {
+                self.start_tile();
             }
-            stars.edges.resize(stars.edges.len().max(used + group * passes + 1), Edge::default());
-            for at in 0..group {
-                let (start, mut longest) = (used, 0);
-                for column in &columns {
-                    stars.edges[used] = column[at];
-                    used += usize::from(column[at].length > longest);
-                    longest = longest.max(column[at].length);
-                }
-                stars.spans.push(start as u32..used as u32);
-            }
+            self.push_star(stars);
         }
-        self.position += count;
-        true
+        !stars.spans.is_empty()
     }
 
     fn longest_copy(&self) -> usize {
-        self.index.lcps().iter().copied().max().unwrap_or(0) as usize
+        self.longest_repeat as usize
     }
 }

@@ -1,119 +1,118 @@
-//! The maximal positions of one block, from one post-order visit of its trie.
+//! The maximal positions of the blocks that start at one place, from one post-order visit of a trie.
 //!
-//! A subtree is summed up by two leaves: its `first` position in the block, and its `last` position
-//! before the block. Every other block position in it has a nearer source by then. Where two
-//! subtrees meet, the later `first` copies from the earlier one, and the earlier one copies from
-//! `last` if that is within reach. The deepest meeting comes first, so a position keeps the first
-//! source it is offered.
+//! A subtree is summed up by two leaves: its `first` position in the block (the paper's a(u)) and
+//! its `last` position in the window before the block. Every other block position in the subtree
+//! has a nearer source, which a smaller block finds. Going up, `last` only comes nearer, so the
+//! deepest node at which it is within a pass's reach gives `first` its maximal position in that
+//! pass.
 
 use std::hint::select_unpredictable as select;
-use std::ops::Range;
 
-use super::list::Sorted;
+use bolz_index::Symbol;
+
+use super::Passes;
+use super::list::{CHUNK, Sorted};
 use crate::Edge;
+use crate::left_maximal::symbol_before;
 
+/// A position with the longest copy that one pass offers it.
 #[derive(Clone, Copy, Debug)]
-struct Subtree {
-    /// Twice the first position's offset in the block, plus 1 once it has its source.
-    first: u32,
-    /// The last earlier position plus the reach, as an offset in the block, plus 1: the offsets
-    /// below this can copy from it. 0 if there is none.
-    last: u32,
+pub(super) struct Found {
+    pub(super) position: u32,
+    pub(super) edge: Edge,
 }
 
-const NO_FIRST: u32 = u32::MAX;
+/// A subtree to the left of the current leaf. Sources count from 1, so that 0 is none.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Subtree {
+    /// The first position in the high half. In the low half, the earliest source within the reach
+    /// of a pass that has not served it yet.
+    first: u64,
+    last: u32,
+    /// The depth of the node above.
+    depth: u32,
+}
 
-/// The subtrees to the left of the current leaf, each with the depth of its parent.
-#[derive(Debug, Default)]
-pub(super) struct Stack(Vec<(u32, Subtree)>);
-
-struct Visit<'a> {
-    start: u32,
-    reach: u32,
-    edges: &'a mut [Edge],
-    stack: &'a mut Vec<(u32, Subtree)>,
+/// One visit. With `WITHIN` the whole trie is one block of the cheapest pass, and it is the later of
+/// two first positions that copies from the earlier: the last case of the paper's algorithm.
+pub(super) struct Visit<'a, S, F, const WITHIN: bool> {
+    passes: &'a Passes<'a, S>,
+    block_start: u32,
+    report: F,
+    /// The root is at the bottom, and is never popped.
+    stack: &'a mut Vec<Subtree>,
+    top: usize,
     current: Subtree,
 }
 
-/// Writes to `edges` the longest copy within `reach` of each position of `block`. `sorted` holds
-/// the block, all positions within reach before it, and none after it.
-#[inline]
-pub(super) fn whole(
-    sorted: Sorted,
-    block: Range<usize>,
-    reach: usize,
-    edges: &mut [Edge],
-    stack: &mut Stack,
-) {
-    let mut visit = Visit::new(&block, reach, edges, stack);
-    visit.feed(sorted);
-    visit.feed(Sorted { positions: &[0], lcps: &[0] });
-}
-
-/// As [`whole`], for a list that may hold any other positions too.
-pub(super) fn filtered(
-    sorted: Sorted,
-    block: Range<usize>,
-    reach: usize,
-    edges: &mut [Edge],
-    stack: &mut Stack,
-) {
-    const CHUNK: usize = 2048;
-    let span = block.start.saturating_sub(reach)..block.end;
-    if sorted.positions.len() == span.len() {
-        return whole(sorted, block, reach, edges, stack);
-    }
-    let mut visit = Visit::new(&block, reach, edges, stack);
-    let (mut kept, mut kept_lcps, mut shared) = ([0; CHUNK + 1], [0; CHUNK + 1], 0);
-    for (positions, lcps) in sorted.positions.chunks(CHUNK).zip(sorted.lcps.chunks(CHUNK)) {
-        let chunk = Sorted { positions, lcps };
-        let count = chunk.filter_into(&span, &mut shared, &mut kept, &mut kept_lcps);
-        visit.feed(Sorted { positions: &kept[..count], lcps: &kept_lcps[..count] });
-    }
-    visit.feed(Sorted { positions: &[0], lcps: &[0] });
-}
-
-impl<'a> Visit<'a> {
+impl<'a, S: Symbol, F: FnMut(Found), const WITHIN: bool> Visit<'a, S, F, WITHIN> {
     #[inline]
-    fn new(block: &Range<usize>, reach: usize, edges: &'a mut [Edge], stack: &'a mut Stack) -> Self {
-        let edges = &mut edges[..block.len()];
-        edges.fill(Edge::default());
-        stack.0.clear();
-        let current = Subtree { first: NO_FIRST, last: 0 };
-        Self { start: block.start as u32, reach: reach as u32, edges, stack: &mut stack.0, current }
+    pub(super) fn new(
+        passes: &'a Passes<'a, S>,
+        block_start: usize,
+        stack: &'a mut Vec<Subtree>,
+        report: F,
+    ) -> Self {
+        let (block_start, current) = (block_start as u32, Subtree::default());
+        Self { passes, block_start, report, stack, top: 0, current }
     }
 
+    /// Visits the next suffixes. The very first has LCP 0.
     #[inline]
-    fn feed(&mut self, sorted: Sorted) {
-        let mut current = self.current;
-        let mut spare = Edge::default();
-        for (&position, &lcp) in sorted.positions.iter().zip(sorted.lcps) {
-            while let Some(&(depth, left)) = self.stack.last()
-                && depth >= lcp
-            {
-                self.stack.pop();
-                let (first, later) = (left.first.min(current.first), left.first.max(current.first));
-                let last = left.last.max(current.last);
-                let reached = (first & 1 == 0) & (first / 2 < last);
-
-                let at = select(later & 1 == 0, later / 2, u32::MAX);
-                let edge = self.edges.get_mut(at as usize).unwrap_or(&mut spare);
-                *edge = Edge::new(depth, later / 2 - first / 2);
-                let at = select(reached, first / 2, u32::MAX);
-                let edge = self.edges.get_mut(at as usize).unwrap_or(&mut spare);
-                *edge = Edge::new(depth, (first / 2 + self.reach + 1).wrapping_sub(last));
-                current = Subtree { first: first | u32::from(reached), last };
+    pub(super) fn feed(&mut self, sorted: Sorted) {
+        for (positions, lcps) in sorted.positions.chunks(CHUNK).zip(sorted.lcps.chunks(CHUNK)) {
+            let room = self.top + positions.len() + 2;
+            if self.stack.len() < room {
+                self.stack.resize(room, Subtree::default());
             }
-            if lcp > 0 {
-                self.stack.push((lcp, current));
-            }
-            let offset = position.wrapping_sub(self.start);
-            let in_block = position >= self.start;
-            current = Subtree {
-                first: select(in_block, offset.wrapping_mul(2), NO_FIRST),
-                last: select(in_block, 0, (position + self.reach + 1).saturating_sub(self.start)),
-            };
+            self.feed_chunk(positions, lcps);
         }
-        self.current = current;
     }
+
+    /// Closes the nodes that are still open.
+    #[inline]
+    pub(super) fn finish(mut self) {
+        if self.top > 0 {
+            self.feed_chunk(&[0], &[0]);
+        }
+    }
+
+    fn feed_chunk(&mut self, positions: &[u32], lcps: &[u32]) {
+        let (stack, passes, window) = (&mut self.stack[..], self.passes, self.passes.window());
+        let (mut top, Subtree { mut first, mut last, .. }) = (self.top, self.current);
+        let mut report = |position: u32, source: u32, length: u32| {
+            // Any other copy is inherited from the position before.
+            if symbol_before(passes.text, position) != symbol_before(passes.text, source) {
+                (self.report)(Found { position, edge: Edge::new(length, position - source) });
+            }
+        };
+        for (&position, &lcp) in positions.iter().zip(lcps) {
+            while stack[top].depth > lcp.max(passes.root_depth + 1) - 1 {
+                let left = stack[top];
+                top -= 1;
+                let later = (left.first.max(first) >> 32) as u32;
+                first = left.first.min(first);
+                last = left.last.max(last);
+                let served = (first >> 32) as u32;
+                if WITHIN {
+                    report(later, served, left.depth);
+                } else if last >= first as u32 {
+                    report(served, last - 1, left.depth);
+                    first = wanting(served, passes.reach_below(served - (last - 1)));
+                }
+            }
+            stack[top + 1] = Subtree { first, last, depth: lcp };
+            top += usize::from(lcp > passes.root_depth);
+            let in_block = position >= self.block_start;
+            first = select(in_block, wanting(position, window), u64::MAX);
+            last = select(in_block, 0, position + 1);
+        }
+        (self.top, self.current) = (top, Subtree { first, last, depth: 0 });
+    }
+}
+
+/// A first position that wants a source no more than `reach` back.
+#[inline(always)]
+fn wanting(position: u32, reach: u32) -> u64 {
+    u64::from(position) << 32 | u64::from(position.saturating_sub(reach) + 1)
 }
