@@ -19,3 +19,13 @@ pub enum IndexError {
         bytes: usize,
     },
 }
+
+impl IndexError {
+    /// Checks that a text of `len` symbols can be indexed.
+    ///
+    /// # Errors
+    /// [`TooLong`](Self::TooLong) if not.
+    pub fn check_length(len: usize) -> Result<(), Self> {
+        if len > crate::MAX_TEXT_LEN { Err(Self::TooLong { len }) } else { Ok(()) }
+    }
+}

@@ -56,6 +56,11 @@ impl Index {
         &self.lcps
     }
 
+    /// The length of the longest substring that occurs twice, found by one scan.
+    pub fn longest_repeat(&self) -> usize {
+        self.lcps.iter().copied().max().unwrap_or(0) as usize
+    }
+
     /// The inverse of the suffix array: where each position's suffix stands in sorted order.
     pub fn ranks(&self) -> &[u32] {
         self.ranks.get_or_init(|| {

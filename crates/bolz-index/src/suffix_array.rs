@@ -39,9 +39,7 @@ impl SuffixArray {
     /// If the text is longer than [`MAX_TEXT_LEN`], or memory runs out.
     pub fn new<S: Symbol>(text: &[S]) -> Result<Self, IndexError> {
         let len = text.len();
-        if len > MAX_TEXT_LEN {
-            return Err(IndexError::TooLong { len });
-        }
+        IndexError::check_length(len)?;
         let mut suffixes = Buffer::zeroed(len)?;
         let mut permuted_lcps = Buffer::zeroed(len)?;
         let (order, lcps) = (&mut *suffixes, &mut *permuted_lcps);

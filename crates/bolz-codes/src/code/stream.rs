@@ -37,7 +37,9 @@ impl IntegerCode for Code {
                     rest -= number * u64::from(digit);
                     codeword |= u128::from(digit) << (place + 1);
                 }
-                (0..=digits).rev().try_for_each(|place| writer.write_bit(codeword >> place & 1 == 1))
+                (0..=digits)
+                    .rev()
+                    .try_for_each(|place| writer.write_bit(codeword >> place & 1 == 1))
             }
             Family::VByte => {
                 let mut rest = x - 1;

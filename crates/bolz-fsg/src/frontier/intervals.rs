@@ -75,7 +75,8 @@ impl<'a> Forest<'a> {
         let paths = Buffer::zeroed(suffixes.len() / 2 + 1)?;
         let mut forest = Self { nodes, node_count: 0, paths, path_count: 0, first_node };
         let mut open = Vec::new();
-        let mut chunk = Chunk { depths: [0; CHUNK], scratch: [[0; 2]; CHUNK], changes: [0; CHUNK + 1] };
+        let mut chunk =
+            Chunk { depths: [0; CHUNK], scratch: [[0; 2]; CHUNK], changes: [0; CHUNK + 1] };
         let mut before = Slot { depth: 0, value: ROOT };
         for start in (0..suffixes.len()).step_by(CHUNK) {
             let len = CHUNK.min(suffixes.len() - start);
@@ -104,7 +105,13 @@ impl<'a> Forest<'a> {
     }
 
     /// Closes and opens intervals at each of `boundaries`, and replaces it with its node.
-    fn cross(&mut self, open: &mut Vec<Open>, start: usize, depths: &[u32], boundaries: &mut [u32]) {
+    fn cross(
+        &mut self,
+        open: &mut Vec<Open>,
+        start: usize,
+        depths: &[u32],
+        boundaries: &mut [u32],
+    ) {
         let (nodes, paths, first_node) = (&mut *self.nodes, &mut *self.paths, self.first_node);
         let depth_of = |nodes: &[Slot], open: &Open| {
             nodes.get(open.node.wrapping_sub(first_node) as usize).map_or(0, |node| node.depth)

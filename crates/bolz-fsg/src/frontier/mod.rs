@@ -62,11 +62,18 @@ impl Generator for Frontier<'_> {
     fn fill(&mut self, stars: &mut ForwardStars, at_most: usize) -> bool {
         stars.restart(self.position);
         let end = self.paths.leaves.len().min(self.position.saturating_add(at_most.max(1)));
-        climb::fill(&mut self.paths, &mut self.short, self.position..end, &mut self.previous, stars);
+        climb::fill(
+            &mut self.paths,
+            &mut self.short,
+            self.position..end,
+            &mut self.previous,
+            stars,
+        );
         if (self.window as usize) < end {
             for span in &mut stars.spans {
                 let star = &stars.edges[span.start as usize..span.end as usize];
-                span.end -= star.iter().rev().take_while(|e| e.distance > self.window).count() as u32;
+                span.end -=
+                    star.iter().rev().take_while(|e| e.distance > self.window).count() as u32;
             }
         }
         self.position += stars.spans.len();

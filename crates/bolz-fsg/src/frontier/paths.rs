@@ -33,7 +33,11 @@ pub(super) struct HeavyPaths {
 
 impl HeavyPaths {
     /// The paths of the nodes deeper than `root_depth`.
-    pub(super) fn new<S: Symbol>(text: &[S], sorted: SuffixArray, root_depth: u32) -> Result<Self, IndexError> {
+    pub(super) fn new<S: Symbol>(
+        text: &[S],
+        sorted: SuffixArray,
+        root_depth: u32,
+    ) -> Result<Self, IndexError> {
         let (suffixes, mut leaves) = sorted.into_parts();
         let longest_repeat = leaves.iter().copied().max().unwrap_or(0);
         let mut nodes = Buffer::<Slot>::zeroed(text.len() + 1)?;
@@ -51,7 +55,8 @@ impl HeavyPaths {
         drop(suffixes);
         let (mut left, mut right) = (left?, right?);
 
-        let (left_size, right_size) = both(split > 0, || lay_out(&mut left), || lay_out(&mut right));
+        let (left_size, right_size) =
+            both(split > 0, || lay_out(&mut left), || lay_out(&mut right));
         let middle = LINE + left_size;
         let mut records = Buffer::<Slot>::zeroed(middle + right_size)?;
         both(split > 0, || link_nodes(&mut left, LINE), || link_nodes(&mut right, middle));

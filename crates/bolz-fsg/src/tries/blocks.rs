@@ -164,7 +164,8 @@ fn descend_in_parallel<S: Symbol>(
         let (mut sieve, report) = (Sieve::new(passes), |copy| found.push(copy));
         visit_cut(passes, &mut sieve, sorted, &tile, middle, &mut Vec::new(), report);
     };
-    let halves = || rayon::join(|| run(first, tile.start..middle), || run(second, middle..tile.end));
+    let halves =
+        || rayon::join(|| run(first, tile.start..middle), || run(second, middle..tile.end));
     rayon::join(halves, cut);
     found.append(&mut first.work.found);
     found.append(&mut second.work.found);

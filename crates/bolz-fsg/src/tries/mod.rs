@@ -78,7 +78,7 @@ pub struct BlockTries<'a, S> {
     passes: Passes<'a, S>,
     blocks: Blocks<'a>,
     short: ShortCopies<'a>,
-    longest_repeat: u32,
+    longest_repeat: usize,
     /// The current tile's copies that are not inherited, by position, and the next one's index.
     found: Vec<Found>,
     next_found: usize,
@@ -110,7 +110,7 @@ impl<'a, S: Symbol> BlockTries<'a, S> {
             passes: Passes { text, reaches, by_bit_length, root_depth: short.longest() },
             blocks: Blocks::new(index)?,
             short,
-            longest_repeat: index.lcps().iter().copied().max().unwrap_or(0),
+            longest_repeat: index.longest_repeat(),
             found: Vec::new(),
             next_found: 0,
             running: Vec::new(),
@@ -159,7 +159,8 @@ impl<'a, S: Symbol> BlockTries<'a, S> {
         while self.running.last().is_some_and(|c| c.end <= position + self.passes.root_depth) {
             self.running.pop();
         }
-        while let Some(&found) = self.found.get(self.next_found).filter(|f| f.position == position) {
+        while let Some(&found) = self.found.get(self.next_found).filter(|f| f.position == position)
+        {
             self.offer(found);
             self.next_found += 1;
         }
@@ -197,6 +198,6 @@ impl<S: Symbol> Generator for BlockTries<'_, S> {
     }
 
     fn longest_copy(&self) -> usize {
-        self.longest_repeat as usize
+        self.longest_repeat
     }
 }

@@ -1,0 +1,43 @@
+//! Feeding a generator's stars to a parser, and reporting progress.
+
+use std::ops::ControlFlow;
+
+use bolz_fsg::{ForwardStars, Generator};
+
+use crate::ParseError;
+
+/// Is told how many more symbols are done, and may stop the parse by returning
+/// [`ControlFlow::Break`]. It is called every few thousand symbols, from any thread.
+pub type Observer<'a> = dyn Fn(usize) -> ControlFlow<()> + Sync + 'a;
+
+pub(crate) fn report(observer: &Observer, symbols: usize) -> Result<(), ParseError> {
+    observer(symbols).continue_value().ok_or(ParseError::Cancelled)
+}
+
+/// Gives `parser` every batch of stars. With a second thread, the next batch is made meanwhile.
+pub(crate) fn drive(
+    generator: &mut dyn Generator,
+    observer: &Observer,
+    mut parser: impl FnMut(&ForwardStars) -> Result<(), ParseError> + Send,
+) -> Result<(), ParseError> {
+    // One thread wants a batch that stays in cache; two want few handovers.
+    let overlap = rayon::current_num_threads() > 1;
+    let batch = if overlap { 1 << 15 } else { 1 << 11 };
+    let (mut stars, mut next) = (ForwardStars::new(), ForwardStars::new());
+    let mut has_stars = generator.fill(&mut stars, batch);
+    while has_stars {
+        let count = stars.positions().len();
+        if overlap {
+            let parsed;
+            (has_stars, parsed) =
+                rayon::join(|| generator.fill(&mut next, batch), || parser(&stars));
+            parsed?;
+            std::mem::swap(&mut stars, &mut next);
+        } else {
+            parser(&stars)?;
+            has_stars = generator.fill(&mut stars, batch);
+        }
+        report(observer, count)?;
+    }
+    Ok(())
+}

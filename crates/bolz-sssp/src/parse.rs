@@ -1,0 +1,77 @@
+//! What a parser returns.
+
+use bolz_fsg::Edge;
+
+pub(crate) const LITERAL: Edge = Edge::new(1, 0);
+
+/// One LZ77 phrase: a literal or a copy.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Phrase {
+    /// Where it starts in the text.
+    pub position: usize,
+    /// The symbols it spells: 1 for a literal.
+    pub length: usize,
+    /// How far back its source starts: 0 for a literal.
+    pub distance: usize,
+}
+
+impl Phrase {
+    /// Whether this is the symbol at `position` itself.
+    pub fn is_literal(&self) -> bool {
+        self.distance == 0
+    }
+}
+
+/// The totals of a parse.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The sum of the phrases' bits, without any framing.
+    pub bits: u64,
+    /// The number of phrases, literals included.
+    pub phrases: u64,
+    /// The phrases that copy nothing.
+    pub literals: u64,
+    /// The edges that the parser relaxed. Greedy takes one for each phrase.
+    pub edges: u64,
+}
+
+/// The optimal parse beside the greedy one, under one model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Comparison {
+    /// The parse with the fewest bits.
+    pub optimal: Summary,
+    /// The parse that always takes the longest phrase.
+    pub greedy: Summary,
+}
+
+/// A sequence of LZ77 phrases that spells a text.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Parse {
+    phrases: Vec<Edge>,
+    summary: Summary,
+}
+
+impl Parse {
+    pub(crate) fn new(phrases: Vec<Edge>, bits: u64, edges: u64) -> Self {
+        let literals = phrases.iter().filter(|phrase| phrase.distance == 0).count() as u64;
+        Self { summary: Summary { bits, phrases: phrases.len() as u64, literals, edges }, phrases }
+    }
+
+    /// The totals.
+    pub fn summary(&self) -> Summary {
+        self.summary
+    }
+
+    /// The phrases, from left to right.
+    pub fn phrases(&self) -> impl ExactSizeIterator<Item = Phrase> + '_ {
+        let mut end = 0;
+        self.phrases.iter().map(move |edge| {
+            let (position, length) = (end, edge.length as usize);
+            end += length;
+            Phrase { position, length, distance: edge.distance as usize }
+        })
+    }
+}

@@ -1,0 +1,173 @@
+//! The front door: from a text through a generator to a parse.
+
+use std::fmt;
+use std::ops::ControlFlow;
+
+use bolz_fsg::{BlockTries, Frontier, Generator};
+use bolz_index::{Index, Symbol};
+
+use crate::drive::{Observer, drive};
+use crate::greedy::Greedy;
+use crate::optimal::Optimal;
+use crate::prices::Prices;
+use crate::{Comparison, CostModel, Parse, ParseError};
+
+/// Which parse to find.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Strategy {
+    /// The fewest bits over every sequence of literals and copies that spells the text.
+    #[default]
+    Optimal,
+    /// The longest copy allowed, from the nearest source of that length, and a literal where that
+    /// is shorter than 2.
+    Greedy,
+}
+
+/// Which generator finds the copies. Both give the same number of bits.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum GeneratorKind {
+    /// [`Frontier`], the faster.
+    #[default]
+    Frontier,
+    /// [`BlockTries`], the paper's. Among sources that cost the same, it may not pick the nearest.
+    Tries,
+}
+
+/// The settings of a parse other than its prices.
+#[derive(Clone, Copy)]
+pub struct Parser<'a> {
+    generator: GeneratorKind,
+    pub(crate) observer: &'a Observer<'a>,
+}
+
+impl<'a> Parser<'a> {
+    /// A parser with the frontier and no observer.
+    pub fn new() -> Self {
+        Self { generator: GeneratorKind::default(), observer: &|_| ControlFlow::Continue(()) }
+    }
+
+    /// Sets the generator.
+    #[must_use]
+    pub fn generator(self, generator: GeneratorKind) -> Self {
+        Self { generator, ..self }
+    }
+
+    /// Sets who is told of progress.
+    #[must_use]
+    pub fn observer(self, observer: &'a Observer<'a>) -> Self {
+        Self { observer, ..self }
+    }
+
+    /// The LZ77 parse of `text`.
+    ///
+    /// # Errors
+    /// If the model is refused for this text, the text has more than 2^30 symbols, memory runs out,
+    /// or the observer stops the parse.
+    pub fn parse<S: Symbol>(
+        &self,
+        text: &[S],
+        model: &CostModel,
+        strategy: Strategy,
+    ) -> Result<Parse, ParseError> {
+        match self.generator {
+            GeneratorKind::Frontier => self.parse_from(Frontier::new(text)?, text, model, strategy),
+            GeneratorKind::Tries => {
+                let index = Index::new(text)?;
+                let reaches = Prices::new(model, text, index.longest_repeat())?.reaches();
+                self.parse_from(BlockTries::new(text, &index, &reaches)?, text, model, strategy)
+            }
+        }
+    }
+
+    /// As [`parse`](Self::parse), with the copies of a fresh `generator` over `text`. The parse is
+    /// optimal if the generator tells apart all the classes of the model's distance code.
+    ///
+    /// # Errors
+    /// As [`parse`](Self::parse).
+    pub fn parse_from<S: Symbol>(
+        &self,
+        mut generator: impl Generator,
+        text: &[S],
+        model: &CostModel,
+        strategy: Strategy,
+    ) -> Result<Parse, ParseError> {
+        let prices = Prices::new(model, text, generator.longest_copy())?;
+        match strategy {
+            Strategy::Optimal => {
+                let mut parser = Optimal::new(&prices)?;
+                drive(&mut generator, self.observer, |stars| parser.advance(stars))?;
+                drop(generator);
+                Ok(parser.finish())
+            }
+            Strategy::Greedy => {
+                let mut parser = Greedy::new(&prices);
+                drive(&mut generator, self.observer, |stars| {
+                    parser.advance(stars);
+                    Ok(())
+                })?;
+                Ok(parser.finish())
+            }
+        }
+    }
+
+    /// Optimal against greedy under each of `models`, from one index and one run of the generator.
+    ///
+    /// # Errors
+    /// As [`parse`](Self::parse).
+    pub fn compare<S: Symbol>(
+        &self,
+        text: &[S],
+        models: &[CostModel],
+    ) -> Result<Vec<Comparison>, ParseError> {
+        let prices = |longest_copy| -> Result<Vec<_>, _> {
+            models.iter().map(|model| Prices::new(model, text, longest_copy)).collect()
+        };
+        match self.generator {
+            GeneratorKind::Frontier => {
+                let frontier = Frontier::new(text)?;
+                self.compare_from(&prices(frontier.longest_copy())?, frontier)
+            }
+            GeneratorKind::Tries => {
+                let index = Index::new(text)?;
+                let prices = prices(index.longest_repeat())?;
+                let reaches: Vec<_> = prices.iter().flat_map(Prices::reaches).collect();
+                self.compare_from(&prices, BlockTries::new(text, &index, &reaches)?)
+            }
+        }
+    }
+
+    fn compare_from<S: Symbol>(
+        &self,
+        prices: &[Prices<S>],
+        mut generator: impl Generator,
+    ) -> Result<Vec<Comparison>, ParseError> {
+        let pairs = prices.iter().map(|prices| Ok((Optimal::new(prices)?, Greedy::new(prices))));
+        let mut pairs: Vec<_> = pairs.collect::<Result<_, ParseError>>()?;
+        drive(&mut generator, self.observer, |stars| {
+            pairs.iter_mut().try_for_each(|(optimal, greedy)| {
+                greedy.advance(stars);
+                optimal.advance(stars)
+            })
+        })?;
+        drop(generator);
+        let compare = |(optimal, greedy): (Optimal<S>, Greedy<S>)| Comparison {
+            greedy: greedy.finish().summary(),
+            optimal: optimal.finish().summary(),
+        };
+        Ok(pairs.into_iter().map(compare).collect())
+    }
+}
+
+impl Default for Parser<'_> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl fmt::Debug for Parser<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Parser").field("generator", &self.generator).finish_non_exhaustive()
+    }
+}
