@@ -1,0 +1,80 @@
+//! The kinds of block: each turns a payload into content, and with the encoder, back.
+
+mod codewords;
+mod copy;
+pub(crate) mod exact;
+pub(crate) mod lz78;
+
+use std::fmt;
+
+pub(crate) use copy::SLACK;
+
+/// How a block's content is coded.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum BlockKind {
+    /// As it is, because any other kind would have been larger.
+    Stored = 1,
+    /// LZ77 phrases in two named codes.
+    Exact = 2,
+    /// LZ78 phrases in one named code.
+    Lz78 = 3,
+}
+
+/// A payload that no encoder writes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Corrupt;
+
+impl From<std::io::Error> for Corrupt {
+    fn from(_: std::io::Error) -> Self {
+        Self
+    }
+}
+
+impl BlockKind {
+    pub(crate) fn from_byte(byte: u8) -> Option<Self> {
+        [Self::Stored, Self::Exact, Self::Lz78].into_iter().find(|&kind| kind as u8 == byte)
+    }
+
+    /// The memory that decoding takes, beyond a few tables of fixed size.
+    pub(crate) fn decoding_memory(self, content_len: usize, payload_len: usize) -> u64 {
+        let (content, payload) = (content_len as u64, payload_len as u64);
+        match self {
+            Self::Stored => content,
+            Self::Exact => content + payload,
+            Self::Lz78 => content + payload + lz78::dictionary_memory(content),
+        }
+    }
+
+    /// Decodes `payload` into all of `out` but its last [`SLACK`] bytes, which are scratch.
+    pub(crate) fn decode(self, payload: &[u8], out: &mut [u8]) -> Result<(), Corrupt> {
+        match self {
+            Self::Stored => {
+                let fits = payload.len() + SLACK == out.len();
+                fits.then(|| out[..payload.len()].copy_from_slice(payload)).ok_or(Corrupt)
+            }
+            Self::Exact => exact::decode(payload, out),
+            Self::Lz78 => lz78::decode(payload, out),
+        }
+    }
+}
+
+impl fmt::Display for BlockKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Stored => "stored",
+            Self::Exact => "exact",
+            Self::Lz78 => "lz78",
+        })
+    }
+}
+
+/// Appends `value` in groups of 7 bits, lowest first, with the top bit set in all but the last.
+#[cfg(feature = "encoder")]
+pub(crate) fn push_varint(bytes: &mut Vec<u8>, mut value: u64) {
+    while value >= 0x80 {
+        bytes.push(value as u8 | 0x80);
+        value >>= 7;
+    }
+    bytes.push(value as u8);
+}

@@ -1,0 +1,83 @@
+//! What is written: the format, and how its phrases are chosen.
+
+use bolz_sssp::{Code, CostModel, GeneratorKind, Literals, ParseError, Strategy};
+
+/// A format and a way to fill it. With the block size, it alone decides the bytes written.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// `.bolz` with LZ77 phrases in two named codes: the paper's compressor.
+    Exact(Exact),
+    /// `.bolz` with LZ78 phrases in one named code.
+    Lz78(Lz78),
+}
+
+impl Default for Method {
+    fn default() -> Self {
+        Self::Exact(Exact::new("expgolomb:16".parse().unwrap(), "expgolomb:3".parse().unwrap()))
+    }
+}
+
+/// The settings of [`Method::Exact`]. By default each block gets the parse with the fewest bits.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[must_use]
+pub struct Exact {
+    pub(super) codes: [Code; 2],
+    pub(super) literals: Literals,
+    pub(super) strategy: Strategy,
+    pub(super) generator: GeneratorKind,
+    window: usize,
+}
+
+impl Exact {
+    /// The optimal parse under these codes, with flagged literals and no window.
+    pub fn new(distance: Code, length: Code) -> Self {
+        let (literals, strategy, generator) = Default::default();
+        Self { codes: [distance, length], literals, strategy, generator, window: usize::MAX }
+    }
+
+    /// Sets the literal convention.
+    pub fn literals(self, literals: Literals) -> Self {
+        Self { literals, ..self }
+    }
+
+    /// Allows no copy from more than `window` bytes back.
+    pub fn window(self, window: usize) -> Self {
+        Self { window, ..self }
+    }
+
+    /// Sets the parser.
+    pub fn strategy(self, strategy: Strategy) -> Self {
+        Self { strategy, ..self }
+    }
+
+    /// Sets the generator. Both give the same size, though not always the same bytes.
+    pub fn generator(self, generator: GeneratorKind) -> Self {
+        Self { generator, ..self }
+    }
+
+    pub(super) fn model(&self) -> Result<CostModel, ParseError> {
+        let [distance, length] = self.codes.clone();
+        Ok(CostModel::new(distance, length, self.literals)?.with_window(self.window))
+    }
+}
+
+/// The settings of [`Method::Lz78`]. By default each block gets the parse with the fewest bits.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[must_use]
+pub struct Lz78 {
+    pub(super) code: Code,
+    pub(super) strategy: Strategy,
+}
+
+impl Lz78 {
+    /// The optimal parse with entry numbers in this code.
+    pub fn new(code: Code) -> Self {
+        Self { code, strategy: Strategy::default() }
+    }
+
+    /// Sets the parser.
+    pub fn strategy(self, strategy: Strategy) -> Self {
+        Self { strategy, ..self }
+    }
+}

@@ -1,0 +1,46 @@
+//! The `.bolz` format: slow to write, small, and fast to read.
+//!
+//! For data in memory take [`compress`] and [`decompress`]. For streams of any length take
+//! [`Encoder`] and [`Decoder`]. [`Options`] picks the [`Method`], threads, memory and progress.
+//!
+//! ```
+//! use std::io::{Read, Write};
+//!
+//! use bolz_format::{Decoder, Encoder, Options};
+//!
+//! let text = "packed once, read many times. ".repeat(100);
+//! let packed = bolz_format::compress(text.as_bytes())?;
+//! assert_eq!(bolz_format::decompress(&packed, 1 << 20)?, text.as_bytes());
+//!
+//! let mut encoder = Encoder::with_options(Vec::new(), &Options::default().threads(2))?;
+//! encoder.write_all(text.as_bytes())?;
+//! let packed = encoder.finish()?;
+//!
+//! let mut restored = String::new();
+//! Decoder::new(&packed[..]).read_to_string(&mut restored)?;
+//! assert_eq!(restored, text);
+//! # Ok::<(), std::io::Error>(())
+//! ```
+//!
+//! With `default-features = false` this crate is the decoder alone, with no C code and no rayon.
+#![cfg_attr(not(feature = "encoder"), allow(rustdoc::broken_intra_doc_links))]
+
+mod block;
+mod decode;
+#[cfg(feature = "encoder")]
+mod encode;
+mod error;
+mod frame;
+mod memory;
+mod pipeline;
+mod progress;
+
+pub use block::BlockKind;
+pub use decode::{DecodeOptions, Decoder, Listing, decompress, list};
+#[cfg(feature = "encoder")]
+pub use {
+    bolz_sssp::{Code, GeneratorKind, Literals, ParseError, Strategy},
+    encode::{Encoder, Exact, Lz78, Method, Options, compress, compress_with},
+};
+pub use error::{Damage, Error, ForeignFormat};
+pub use frame::MAX_BLOCK_SIZE;

@@ -1,0 +1,94 @@
+//! Running blocks on several threads, and taking their results in order.
+
+use std::collections::VecDeque;
+use std::num::NonZero;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::mpsc::{Receiver, sync_channel};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::{fmt, thread};
+
+pub(crate) type Job = Box<dyn FnOnce() + Send>;
+
+/// The number of threads that `threads` stands for: 0 means one for each core.
+pub(crate) fn thread_count(threads: usize) -> usize {
+    const MOST: usize = 1024;
+    match threads {
+        0 => thread::available_parallelism().map_or(1, NonZero::get),
+        _ => threads.min(MOST),
+    }
+}
+
+/// Jobs that no lane has taken yet.
+#[derive(Default)]
+struct Queue {
+    jobs: VecDeque<Job>,
+    lanes: usize,
+}
+
+/// A *lane* runs one job after another until none is waiting. The number of lanes, not that of the
+/// threads behind them, bounds how many blocks hold their working memory at once.
+pub(crate) struct Pipeline<T> {
+    most_lanes: usize,
+    queue: Arc<Mutex<Queue>>,
+    results: VecDeque<Receiver<thread::Result<T>>>,
+}
+
+fn lock(queue: &Mutex<Queue>) -> MutexGuard<'_, Queue> {
+    queue.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl<T: Send + 'static> Pipeline<T> {
+    pub(crate) fn new(most_lanes: usize) -> Self {
+        Self { most_lanes, queue: Arc::default(), results: VecDeque::new() }
+    }
+
+    /// The jobs whose results have not been taken.
+    pub(crate) fn len(&self) -> usize {
+        self.results.len()
+    }
+
+    /// Queues `job`. If there is room for another lane, `start_lane` must run it somewhere.
+    pub(crate) fn submit(
+        &mut self,
+        job: impl FnOnce() -> T + Send + 'static,
+        start_lane: impl FnOnce(Job),
+    ) {
+        let (sender, receiver) = sync_channel(1);
+        self.results.push_back(receiver);
+        let mut queue = lock(&self.queue);
+        // Sending fails only if the pipeline is gone, and then nobody wants the result.
+        queue.jobs.push_back(Box::new(move || drop(sender.send(catch_unwind(AssertUnwindSafe(job))))));
+        if queue.lanes == self.most_lanes {
+            return;
+        }
+        queue.lanes += 1;
+        drop(queue);
+        let shared = Arc::clone(&self.queue);
+        start_lane(Box::new(move || {
+            loop {
+                let mut queue = lock(&shared);
+                let Some(job) = queue.jobs.pop_front() else { return queue.lanes -= 1 };
+                drop(queue);
+                job();
+            }
+        }));
+    }
+
+    /// Waits for the result of the oldest job, if there is one.
+    pub(crate) fn next(&mut self) -> Option<T> {
+        let result = self.results.pop_front()?.recv().expect("a lane runs every queued job");
+        Some(result.unwrap_or_else(|panic| resume_unwind(panic)))
+    }
+}
+
+impl<T> Drop for Pipeline<T> {
+    fn drop(&mut self) {
+        lock(&self.queue).jobs.clear();
+    }
+}
+
+impl<T> fmt::Debug for Pipeline<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Pipeline").field("jobs", &self.results.len()).finish_non_exhaustive()
+    }
+}
