@@ -37,10 +37,10 @@ mod progress;
 
 pub use block::BlockKind;
 pub use decode::{DecodeOptions, Decoder, Listing, decompress, list};
+pub use error::{Damage, Error, ForeignFormat};
+pub use frame::MAX_BLOCK_SIZE;
 #[cfg(feature = "encoder")]
 pub use {
     bolz_sssp::{Code, GeneratorKind, Literals, ParseError, Strategy},
     encode::{Encoder, Exact, Lz78, Method, Options, compress, compress_with},
 };
-pub use error::{Damage, Error, ForeignFormat};
-pub use frame::MAX_BLOCK_SIZE;

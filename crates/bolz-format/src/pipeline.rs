@@ -57,7 +57,9 @@ impl<T: Send + 'static> Pipeline<T> {
         self.results.push_back(receiver);
         let mut queue = lock(&self.queue);
         // Sending fails only if the pipeline is gone, and then nobody wants the result.
-        queue.jobs.push_back(Box::new(move || drop(sender.send(catch_unwind(AssertUnwindSafe(job))))));
+        queue
+            .jobs
+            .push_back(Box::new(move || drop(sender.send(catch_unwind(AssertUnwindSafe(job))))));
         if queue.lanes == self.most_lanes {
             return;
         }

@@ -54,7 +54,10 @@ impl<'a> Codewords<'a> {
 
     /// Reads bit by bit, and returns the place after what was read.
     #[cold]
-    fn slowly<T>(self, read: impl FnOnce(&mut Stream<'a>) -> io::Result<T>) -> io::Result<(T, u64)> {
+    fn slowly<T>(
+        self,
+        read: impl FnOnce(&mut Stream<'a>) -> io::Result<T>,
+    ) -> io::Result<(T, u64)> {
         let mut stream = BitReader::endian(Cursor::new(self.payload), BigEndian);
         stream.seek_bits(SeekFrom::Start(self.bit))?;
         Ok((read(&mut stream)?, stream.position_in_bits()?))

@@ -2,9 +2,9 @@
 
 use bolz_codes::Code;
 
+use super::Corrupt;
 use super::codewords::Codewords;
 use super::copy::{SLACK, copy};
-use super::Corrupt;
 use crate::memory::prefetch;
 
 /// Phrases that are read, and their sources prefetched, before any of them is carried out.
@@ -92,7 +92,8 @@ pub(crate) fn encode(
     for phrase in parse.phrases() {
         let (distance, length) = (phrase.distance as u64, phrase.length as u64);
         if is_paper {
-            let second = if phrase.is_literal() { u64::from(text[phrase.position]) + 1 } else { length };
+            let second =
+                if phrase.is_literal() { u64::from(text[phrase.position]) + 1 } else { length };
             distances.write(&mut stream, distance + 1)?;
             lengths.write(&mut stream, second)?;
         } else if phrase.is_literal() {

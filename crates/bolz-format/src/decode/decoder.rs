@@ -56,8 +56,16 @@ pub struct Decoder<R> {
 #[derive(Debug)]
 enum Step {
     /// The pipeline's next result, which ends at `offset` of the input.
-    Block { memory: u64, offset: u64 },
-    FrameEnd { offset: u64, blocks: u64, stated_blocks: u64, digest: u32 },
+    Block {
+        memory: u64,
+        offset: u64,
+    },
+    FrameEnd {
+        offset: u64,
+        blocks: u64,
+        stated_blocks: u64,
+        digest: u32,
+    },
     InputEnd,
     Failure(Error),
 }
@@ -183,7 +191,9 @@ impl<R: Read> Decoder<R> {
         if memory > limit {
             return Err(Error::BlockExceedsMemory { offset: block.offset, needed: memory, limit });
         }
-        if let Some(limit) = self.output_limit.filter(|&l| self.content_read + content_len > l as u64) {
+        if let Some(limit) =
+            self.output_limit.filter(|&l| self.content_read + content_len > l as u64)
+        {
             return Err(Error::OutputExceedsLimit { limit });
         }
         let held = self.steps.iter().map(|step| match step {

@@ -34,7 +34,10 @@ impl DecodeOptions {
 
     /// Calls `progress` after each block with the compressed bytes done so far. It cancels the
     /// stream by returning [`ControlFlow::Break`].
-    pub fn progress(self, progress: impl Fn(u64) -> ControlFlow<()> + Send + Sync + 'static) -> Self {
+    pub fn progress(
+        self,
+        progress: impl Fn(u64) -> ControlFlow<()> + Send + Sync + 'static,
+    ) -> Self {
         Self { progress: Some(Callback(Arc::new(progress))), ..self }
     }
 }

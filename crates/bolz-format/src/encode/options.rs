@@ -47,7 +47,10 @@ impl Options {
 
     /// Calls `progress`, from any thread and many times within a block, with the input bytes done so
     /// far. It cancels the stream by returning [`ControlFlow::Break`].
-    pub fn progress(self, progress: impl Fn(u64) -> ControlFlow<()> + Send + Sync + 'static) -> Self {
+    pub fn progress(
+        self,
+        progress: impl Fn(u64) -> ControlFlow<()> + Send + Sync + 'static,
+    ) -> Self {
         Self { progress: Some(Callback(Arc::new(progress))), ..self }
     }
 

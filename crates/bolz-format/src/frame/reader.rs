@@ -21,7 +21,12 @@ pub(crate) enum Record {
     Block(Block),
     /// An end mark. `stated_blocks` may differ from `blocks`: the digest tells whether blocks are
     /// missing or the count is damaged.
-    End { offset: u64, blocks: u64, stated_blocks: u64, digest: u32 },
+    End {
+        offset: u64,
+        blocks: u64,
+        stated_blocks: u64,
+        digest: u32,
+    },
 }
 
 /// A header as it stands, whatever its kind.
@@ -80,7 +85,8 @@ impl<R: Read> FrameReader<R> {
             }
             self.blocks = Some(expected + 1);
             let (content_len, payload_len) = (content_len as usize, payload_len as usize);
-            let block = Block { offset, kind, number, content_len, payload_len, content_check: check };
+            let block =
+                Block { offset, kind, number, content_len, payload_len, content_check: check };
             return Ok(Some(Record::Block(block)));
         }
     }
@@ -128,7 +134,9 @@ impl<R: Read> FrameReader<R> {
         match fields {
             [VERSION, 0] => Ok(true),
             [0, _] => Err(Damage::Header.at(offset)),
-            [VERSION, number] => Err(Error::Newer { offset: offset + 5, what: "frame flag set", number }),
+            [VERSION, number] => {
+                Err(Error::Newer { offset: offset + 5, what: "frame flag set", number })
+            }
             [number, _] => Err(Error::Newer { offset: offset + 4, what: "format version", number }),
         }
     }

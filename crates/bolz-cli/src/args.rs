@@ -1,0 +1,244 @@
+//! The options as they are typed. [`crate::plan`] decides which go together.
+
+use std::path::PathBuf;
+
+use clap::{ArgAction, Parser, ValueEnum};
+
+use crate::values::{Codes, parse_codes, parse_size};
+
+const EXAMPLES: &str = "\
+Examples:
+  bolz data.csv                        write data.csv.bolz, and keep data.csv
+  bolz -d data.csv.bolz                restore data.csv
+  bolz -9 -r --rm logs                 replace each file under logs, once it is verified
+  tar -I bolz -cf src.tar.bolz src     pack a folder
+  bolz --format gzip -9 app.js         write app.js.gz for any gzip decoder
+  bolz --codes delta,gamma FILE        write the parse with the fewest bits in these codes
+  bolz --analyze FILE                  compare that parse with the greedy one
+
+Sizes read as 65536, 64K, 64KiB or 32M. The exit status is 0 for success, 1 if any file failed, \
+and 2 for a wrong call.";
+
+/// Bit-optimal Lempel-Ziv compression, for data that is packed once and read many times
+#[derive(Debug, Parser)]
+#[command(name = "bolz", version, after_help = EXAMPLES, args_override_self = true)]
+#[command(max_term_width = 100)]
+pub(crate) struct Args {
+    /// Files to work on. With none, or with -, standard input goes to standard output
+    #[arg(value_name = "FILE")]
+    pub(crate) files: Vec<PathBuf>,
+
+    /// Compress each FILE to FILE.bolz (the default)
+    #[arg(short = 'z', long, group = "mode", help_heading = "Modes")]
+    pub(crate) compress: bool,
+    /// Decompress
+    #[arg(short, long, alias = "uncompress", group = "mode", help_heading = "Modes")]
+    pub(crate) decompress: bool,
+    /// Decompress and check, but write nothing
+    #[arg(short, long, group = "mode", help_heading = "Modes")]
+    pub(crate) test: bool,
+    /// List the sizes and blocks of .bolz files
+    #[arg(short, long, group = "mode", help_heading = "Modes")]
+    pub(crate) list: bool,
+    /// Compare the optimal parse with the greedy one, taking the file as one block
+    #[arg(long, group = "mode", help_heading = "Modes")]
+    pub(crate) analyze: bool,
+    /// Print the parse, taking the file as one block
+    #[arg(long, group = "mode", help_heading = "Modes")]
+    pub(crate) phrases: bool,
+    /// Print a completion script for this shell
+    #[arg(
+        long,
+        value_name = "SHELL",
+        ignore_case = true,
+        exclusive = true,
+        help_heading = "Modes"
+    )]
+    pub(crate) completions: Option<clap_complete::Shell>,
+    /// Print the manual page, in roff
+    #[arg(long, exclusive = true, help_heading = "Modes")]
+    pub(crate) man: bool,
+
+    /// Write to standard output
+    #[arg(short = 'c', long, alias = "to-stdout", help_heading = "Files")]
+    pub(crate) stdout: bool,
+    /// Write to this file, device or FIFO
+    #[arg(short, long, value_name = "PATH", conflicts_with = "stdout", help_heading = "Files")]
+    pub(crate) output: Option<PathBuf>,
+    /// Replace existing files, and allow compressed data on a terminal
+    #[arg(short, long, help_heading = "Files")]
+    pub(crate) force: bool,
+    /// Keep each source (the default)
+    #[arg(short, long, help_heading = "Files")]
+    pub(crate) keep: bool,
+    /// Remove each source once its output is decoded, compared and synced
+    #[arg(long, conflicts_with_all = ["keep", "stdout"], help_heading = "Files")]
+    pub(crate) rm: bool,
+    /// Work on the regular files inside folders
+    #[arg(short, long, conflicts_with = "output", help_heading = "Files")]
+    pub(crate) recursive: bool,
+
+    /// Effort from 1 to 9, also written -1 to -9. Higher is never larger [default: 6]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=9))]
+    #[arg(help_heading = "Compression")]
+    pub(crate) level: Option<u8>,
+    /// The format to write, as .bolz, .gz or .sz [default: bolz]
+    #[arg(long, ignore_case = true, help_heading = "Compression")]
+    pub(crate) format: Option<Format>,
+    /// Bytes in each independent block, at most 1G [default: 32M]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size, help_heading = "Compression")]
+    pub(crate) block_size: Option<u64>,
+
+    /// The distance code and the length code: gamma, delta, omega, fibonacci, vbyte, fixed:W,
+    /// rice:K, expgolomb:K or steps:W1/W2/... Any option of this group selects the exact mode
+    /// [default: gamma,gamma for --analyze and --phrases, else expgolomb:16,expgolomb:3]
+    #[arg(long, value_name = "F,G", value_parser = parse_codes, action = ArgAction::Append)]
+    #[arg(help_heading = "Exact mode")]
+    pub(crate) codes: Vec<Codes>,
+    /// Mark each phrase with a flag bit, or write literals as the paper does [default: flag]
+    #[arg(long, value_name = "KIND", ignore_case = true, help_heading = "Exact mode")]
+    pub(crate) literals: Option<Literals>,
+    /// The farthest that a copy may reach back
+    #[arg(long, value_name = "SIZE", value_parser = parse_size, help_heading = "Exact mode")]
+    pub(crate) window: Option<u64>,
+    /// Take the fewest bits, or always the longest phrase [default: optimal]
+    #[arg(long, ignore_case = true, help_heading = "Exact mode")]
+    pub(crate) parser: Option<Strategy>,
+    /// How copies are found; both give the same size [default: frontier]
+    #[arg(long, ignore_case = true, help_heading = "Exact mode")]
+    pub(crate) generator: Option<Generator>,
+    /// The kind of phrase; lz78 uses the first code alone [default: lz77]
+    #[arg(long, ignore_case = true, help_heading = "Exact mode")]
+    pub(crate) dictionary: Option<Dictionary>,
+
+    /// Print one JSON object a line, for -l, --analyze and --phrases
+    #[arg(long, help_heading = "Reports")]
+    pub(crate) json: bool,
+    /// Read little-endian symbols of this many bytes, for --analyze and --phrases [default: 1]
+    #[arg(long, value_name = "N", help_heading = "Reports")]
+    pub(crate) symbol_bytes: Option<SymbolBytes>,
+
+    /// Threads to use; 0 is one for each core [default: 0]
+    #[arg(short = 'T', long, value_name = "N")]
+    pub(crate) threads: Option<u16>,
+    /// The memory budget [default: half of what is available]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    pub(crate) memory: Option<u64>,
+    /// Print errors only
+    #[arg(short, long, conflicts_with = "verbose")]
+    pub(crate) quiet: bool,
+    /// Print a line for each file
+    #[arg(short, long)]
+    pub(crate) verbose: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Format {
+    #[default]
+    Bolz,
+    Gzip,
+    Snappy,
+}
+
+impl Format {
+    pub(crate) fn extension(self) -> &'static str {
+        match self {
+            Self::Bolz => "bolz",
+            Self::Gzip => "gz",
+            Self::Snappy => "sz",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Literals {
+    #[default]
+    Flag,
+    Paper,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Strategy {
+    Optimal,
+    Greedy,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Generator {
+    Frontier,
+    Tries,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Dictionary {
+    Lz77,
+    Lz78,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+pub(crate) enum SymbolBytes {
+    #[default]
+    #[value(name = "1")]
+    One = 1,
+    #[value(name = "2")]
+    Two = 2,
+    #[value(name = "4")]
+    Four = 4,
+}
+
+impl From<Literals> for bolz_sssp::Literals {
+    fn from(literals: Literals) -> Self {
+        match literals {
+            Literals::Flag => Self::Flag,
+            Literals::Paper => Self::Paper,
+        }
+    }
+}
+
+impl From<Strategy> for bolz_sssp::Strategy {
+    fn from(strategy: Strategy) -> Self {
+        match strategy {
+            Strategy::Optimal => Self::Optimal,
+            Strategy::Greedy => Self::Greedy,
+        }
+    }
+}
+
+impl From<Generator> for bolz_sssp::GeneratorKind {
+    fn from(generator: Generator) -> Self {
+        match generator {
+            Generator::Frontier => Self::Frontier,
+            Generator::Tries => Self::Tries,
+        }
+    }
+}
+
+/// Rewrites `-9` and `-9kv` with `--level`, since a digit cannot be an option with a value. All the
+/// digits count, so `-19` is refused and not taken for `-1 -9`.
+pub(crate) fn spell_out_levels(call: Vec<std::ffi::OsString>) -> Vec<std::ffi::OsString> {
+    let mut spelled = Vec::new();
+    let mut words = call.into_iter();
+    spelled.extend(words.next());
+    for word in words.by_ref() {
+        let flags = word.to_str().and_then(|word| word.strip_prefix('-')).unwrap_or_default();
+        // What follows -T or -o is its value.
+        let own = flags.split(['T', 'o', '-']).next().unwrap_or_default();
+        let is_value = spelled.last().is_some_and(|before| before == "-T" || before == "-o");
+        match own.find(|c: char| c.is_ascii_digit()).filter(|_| !is_value) {
+            Some(start) => {
+                let end = start + own[start..].bytes().take_while(u8::is_ascii_digit).count();
+                spelled.push(format!("--level={}", &flags[start..end]).into());
+                let rest = format!("-{}{}", &flags[..start], &flags[end..]);
+                spelled.extend((rest != "-").then(|| rest.into()));
+            }
+            None if word == "--" => {
+                spelled.push(word);
+                break;
+            }
+            None => spelled.push(word),
+        }
+    }
+    spelled.extend(words);
+    spelled
+}

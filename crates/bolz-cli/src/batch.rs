@@ -1,0 +1,99 @@
+//! Converting all the files of a call: small ones side by side, large ones with every thread.
+
+use std::time::Instant;
+
+use anyhow::Result;
+use rayon::prelude::*;
+
+use crate::console::{Console, Verbosity};
+use crate::convert::{Converted, Converter, OverBudget};
+use crate::files::{Input, Outputs, Wanted, find_inputs};
+use crate::plan::{Conversion, Destination, Plan, Resources};
+use crate::values::Size;
+
+/// A file up to this size cannot keep several threads busy.
+const SMALL: u64 = 8 << 20;
+
+pub(crate) fn run(plan: &Plan, conversion: &Conversion, console: &Console) -> Result<()> {
+    let started = Instant::now();
+    let extension = conversion.format.extension();
+    let wanted = match conversion.encoding {
+        Some(_) => Wanted::Without(extension),
+        None => Wanted::With(extension),
+    };
+    let inputs = find_inputs(plan, wanted, console);
+    let outputs = Outputs::new(&inputs, conversion.force);
+    let has_stream = inputs.iter().any(|input| input.path.is_none());
+    let prints = conversion.destination == Destination::Stdout
+        || (has_stream && conversion.destination == Destination::BesideSource);
+    if !(prints && std::io::IsTerminal::is_terminal(&std::io::stdout())) {
+        console.start_bar(inputs.iter().map(|input| input.len).sum());
+    }
+
+    let convert = |input: &Input, resources: Resources| {
+        let converted =
+            Converter { conversion, outputs: &outputs, console, resources }.convert(input);
+        if let Some(converted) = converted.as_ref().ok().filter(|_| inputs.len() > 1) {
+            console.say(Verbosity::Verbose, describe(conversion, &input.name(), converted));
+        }
+        converted
+    };
+    let is_small = |input: &&Input| !prints && input.len.is_some_and(|len| len <= SMALL);
+    let (small, mut in_turn): (Vec<_>, Vec<_>) = inputs.iter().partition(is_small);
+    let largest = small.iter().filter_map(|input| input.len).max().unwrap_or(0);
+    let each = conversion.encoding.as_ref().map_or(1, |options| options.memory_needed(largest));
+    let Resources { threads, memory } = plan.resources;
+    let workers = threads.min(small.len()).min((memory / each).try_into().unwrap_or(usize::MAX));
+
+    let mut done = Vec::new();
+    if workers > 1 {
+        let share = Resources { threads: threads / workers, memory: memory / workers as u64 };
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(workers).build()?;
+        let attempt = |input| match convert(input, share) {
+            // It may still fit in the whole budget.
+            Err(error) if error.is::<OverBudget>() => Err(input),
+            converted => Ok(converted.map_err(|error| console.fail(&error)).ok()),
+        };
+        let attempts =
+            pool.install(|| small.into_par_iter().with_max_len(1).map(attempt).collect());
+        for attempt in Vec::<Result<_, _>>::into_iter(attempts) {
+            match attempt {
+                Ok(converted) => done.extend(converted),
+                Err(input) => in_turn.push(input),
+            }
+        }
+    } else {
+        in_turn = inputs.iter().collect();
+    }
+    for input in in_turn {
+        done.extend(convert(input, plan.resources).map_err(|error| console.fail(&error)));
+    }
+    console.bar.finish_and_clear();
+
+    let summary = match (&inputs[..], &done[..]) {
+        (_, []) => return Ok(()),
+        ([input], [converted]) => describe(conversion, &input.name(), converted),
+        _ => {
+            let read = done.iter().map(|converted| converted.read).sum();
+            let written = done.iter().map(|converted| converted.written).sum();
+            let files = format!("{} of {} files", done.len(), inputs.len());
+            describe(conversion, &files, &Converted { read, written, output_name: None })
+        }
+    };
+    let least = if prints { Verbosity::Verbose } else { Verbosity::Normal };
+    console.say(least, format_args!("{summary}, {:.2} s", started.elapsed().as_secs_f64()));
+    Ok(())
+}
+
+fn describe(conversion: &Conversion, subject: &str, converted: &Converted) -> String {
+    let Converted { read, written, output_name } = converted;
+    let mut line = format!("{subject}: {} -> {}", Size(*read), Size(*written));
+    if conversion.encoding.is_some() && *read > 0 {
+        line += &format!(" ({:.2}%)", 100.0 * *written as f64 / *read as f64);
+    }
+    match output_name {
+        Some(name) => format!("{line} in {name}"),
+        None if conversion.destination == Destination::Nowhere => format!("{line}, intact"),
+        None => line,
+    }
+}

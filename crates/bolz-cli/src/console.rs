@@ -1,0 +1,79 @@
+//! Standard error: failures, notes and the progress bar.
+
+use std::fmt::Display;
+use std::io::{self, IsTerminal, Write};
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+
+use crate::files;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Verbosity {
+    Quiet,
+    Normal,
+    Verbose,
+}
+
+pub(crate) struct Console {
+    pub(crate) verbosity: Verbosity,
+    pub(crate) bar: ProgressBar,
+    has_failed: AtomicBool,
+}
+
+impl Console {
+    pub(crate) fn new(verbosity: Verbosity) -> Self {
+        Self { verbosity, bar: ProgressBar::hidden(), has_failed: AtomicBool::new(false) }
+    }
+
+    /// Shows the bar, on a terminal only, for inputs of `total` bytes if that is known.
+    pub(crate) fn start_bar(&self, total: Option<u64>) {
+        if self.verbosity == Verbosity::Quiet || !io::stderr().is_terminal() {
+            return;
+        }
+        let template = match total {
+            Some(_) => "{spinner} {wide_bar} {percent:>3}%  {bytes_per_sec:>12}  {eta:>3} left",
+            None => "{spinner} {bytes}  {bytes_per_sec}  {elapsed}",
+        };
+        self.bar.set_style(ProgressStyle::with_template(template).expect("the template is valid"));
+        self.bar.set_length(total.unwrap_or(u64::MAX));
+        self.bar.set_draw_target(ProgressDrawTarget::stderr());
+        self.bar.enable_steady_tick(Duration::from_millis(100));
+    }
+
+    pub(crate) fn say(&self, least: Verbosity, line: impl Display) {
+        if self.verbosity >= least {
+            // With standard error gone there is nobody left to tell.
+            let _ = self.bar.suspend(|| io::stderr().write_all(format!("{line}\n").as_bytes()));
+        }
+    }
+
+    /// Reports an error, and makes the exit status 1. A closed pipe ends the process quietly.
+    pub(crate) fn fail(&self, error: &anyhow::Error) {
+        let causes = error.chain().filter_map(|cause| cause.downcast_ref::<io::Error>());
+        if causes.map(io::Error::kind).any(|kind| kind == io::ErrorKind::BrokenPipe) {
+            self.bar.finish_and_clear();
+            files::die_of(signal_hook::consts::SIGPIPE);
+        }
+        self.has_failed.store(true, Relaxed);
+        self.say(Verbosity::Quiet, format_args!("bolz: {error:#}"));
+    }
+
+    pub(crate) fn has_failed(&self) -> bool {
+        self.has_failed.load(Relaxed)
+    }
+}
+
+/// A file's name as it is safe to print: no control characters, and stray bytes as `\xNN`.
+pub(crate) fn name(path: &Path) -> String {
+    let mut name = String::new();
+    for chunk in path.as_os_str().as_encoded_bytes().utf8_chunks() {
+        for c in chunk.valid().chars() {
+            if c.is_control() { name.extend(c.escape_default()) } else { name.push(c) }
+        }
+        name.extend(chunk.invalid().iter().map(|byte| format!("\\x{byte:02x}")));
+    }
+    name
+}

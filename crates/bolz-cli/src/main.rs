@@ -1,0 +1,48 @@
+//! The `bolz` command.
+#![forbid(unsafe_code)]
+
+#[cfg(not(unix))]
+compile_error!("the bolz command needs a Unix system; the library crates do not");
+
+mod args;
+mod batch;
+mod budget;
+mod console;
+mod convert;
+mod files;
+mod plan;
+mod report;
+mod values;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use anyhow::{Context, Result};
+use clap::CommandFactory;
+
+use crate::args::Args;
+use crate::console::Console;
+use crate::plan::{Plan, Task};
+
+fn main() -> ExitCode {
+    let plan = Plan::from_call(std::env::args_os().collect()).unwrap_or_else(|wrong| wrong.exit());
+    let console = Console::new(plan.verbosity);
+    if let Err(error) = run(&plan, &console) {
+        console.fail(&error);
+    }
+    if console.has_failed() { ExitCode::FAILURE } else { ExitCode::SUCCESS }
+}
+
+fn run(plan: &Plan, console: &Console) -> Result<()> {
+    let mut text = Vec::new();
+    match &plan.task {
+        Task::Convert(conversion) => return batch::run(plan, conversion, console),
+        Task::List { json } => return report::list(plan, *json, console),
+        Task::Study(study) => return report::study(plan, study, console),
+        Task::Completions(shell) => {
+            clap_complete::generate(*shell, &mut Args::command(), "bolz", &mut text);
+        }
+        Task::ManPage => clap_mangen::Man::new(Args::command()).render(&mut text)?,
+    }
+    files::stdout()?.write_all(&text).context(files::STDOUT)
+}

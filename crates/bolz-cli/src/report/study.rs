@@ -1,0 +1,93 @@
+//! Reading each file as one text of symbols, for `--analyze` and `--phrases`.
+
+use std::io::Read;
+use std::ops::ControlFlow;
+
+use anyhow::{Context, Result, bail, ensure};
+use bolz_format::MAX_BLOCK_SIZE;
+use bolz_sssp::{Parser, Symbol};
+
+use super::{Printer, analyze, phrases};
+use crate::args::SymbolBytes;
+use crate::console::Console;
+use crate::files::{Input, Wanted, find_inputs};
+use crate::plan::{Plan, Study};
+use crate::values::size_argument;
+
+/// One file to report on.
+pub(super) struct Subject<'a> {
+    pub(super) study: &'a Study,
+    pub(super) input: &'a Input,
+    pub(super) parser: Parser<'a>,
+    pub(super) console: &'a Console,
+    /// Whether there are other files, so that this one's phrases need its name.
+    pub(super) has_company: bool,
+}
+
+pub(crate) fn study(plan: &Plan, study: &Study, console: &Console) -> Result<()> {
+    let inputs = find_inputs(plan, Wanted::All, console);
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(plan.resources.threads).build()?;
+    let mut printer = Printer::new()?;
+    console.start_bar(inputs.iter().map(|input| input.len).sum());
+    let observer = |symbols: usize| {
+        console.bar.inc(symbols as u64 * study.symbol_bytes as u64);
+        ControlFlow::Continue(())
+    };
+    let parser = Parser::new().generator(study.generator).observer(&observer);
+    for input in &inputs {
+        let subject = Subject { study, input, parser, console, has_company: inputs.len() > 1 };
+        let reported = pool.install(|| {
+            let bytes = read(input, study, plan.resources.memory).with_context(|| input.name())?;
+            match study.symbol_bytes {
+                SymbolBytes::One => subject.report(&bytes, &mut printer),
+                SymbolBytes::Two => subject.report(&widen(bytes, u16::from_le_bytes), &mut printer),
+                SymbolBytes::Four => {
+                    subject.report(&widen(bytes, u32::from_le_bytes), &mut printer)
+                }
+            }
+        });
+        reported.unwrap_or_else(|error| console.fail(&error));
+    }
+    console.bar.finish_and_clear();
+    Ok(())
+}
+
+impl Subject<'_> {
+    fn report<S: Symbol>(&self, text: &[S], printer: &mut Printer) -> Result<()> {
+        match self.study.phrases {
+            Some(strategy) => phrases::print(self, text, strategy, printer),
+            None => analyze::print(self, text, printer),
+        }
+    }
+}
+
+/// Reads no more than one block can hold and the memory allows.
+fn read(input: &Input, study: &Study, memory: u64) -> Result<Vec<u8>> {
+    let width = study.symbol_bytes as u64;
+    let per_symbol = 20 + width + 20 * study.codes.len() as u64;
+    let check = |bytes: u64| {
+        let (symbols, most) = (bytes.div_ceil(width), MAX_BLOCK_SIZE as u64);
+        ensure!(symbols <= most, "has more than the {most} symbols that one block can hold");
+        if symbols * per_symbol > memory {
+            let (needed, memory) = (size_argument(symbols * per_symbol), size_argument(memory));
+            bail!(
+                "the memory budget of {memory} is too small for this as one block; pass --memory {needed}"
+            );
+        }
+        Ok(())
+    };
+    input.len.map_or(Ok(()), check)?;
+    let mut bytes = Vec::with_capacity(input.len.unwrap_or(0) as usize);
+    let most = (memory / per_symbol).min(MAX_BLOCK_SIZE as u64) * width;
+    let len = input.open()?.take(most + 1).read_to_end(&mut bytes)? as u64;
+    check(len)?;
+    ensure!(
+        len.is_multiple_of(width),
+        "{len} bytes are not a whole number of {width}-byte symbols"
+    );
+    Ok(bytes)
+}
+
+fn widen<S, const WIDTH: usize>(bytes: Vec<u8>, symbol: fn([u8; WIDTH]) -> S) -> Vec<S> {
+    bytes.as_chunks().0.iter().copied().map(symbol).collect()
+}
