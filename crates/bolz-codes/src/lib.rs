@@ -1,7 +1,8 @@
 //! Codes for the integers 1, 2, 3, …, and the classes of integers that cost the same.
 //!
 //! [`Code`] holds every named code. To price phrases with a code of your own, implement
-//! [`CodeLength`]; to write and read it too, implement [`IntegerCode`].
+//! [`CodeLength`]; to write and read it too, implement [`IntegerCode`]. Codes that are fitted to the
+//! data are in [`ans`].
 //!
 //! ```
 //! use bolz_codes::bitstream_io::{BigEndian, BitReader, BitWrite, BitWriter};
@@ -23,9 +24,12 @@
 //! ```
 #![forbid(unsafe_code)]
 
+pub mod ans;
+pub mod bits;
 mod classes;
 mod code;
 mod error;
+pub mod price;
 mod traits;
 
 pub use bitstream_io;

@@ -31,6 +31,7 @@
 #![forbid(unsafe_code)]
 
 mod arrivals;
+pub mod beam;
 mod drive;
 mod error;
 mod greedy;

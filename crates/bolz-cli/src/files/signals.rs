@@ -21,8 +21,7 @@ pub(super) fn watch() -> io::Result<()> {
     let hangup = (!is_ignored(SIGHUP)).then_some(SIGHUP);
     let mut signals = Signals::new([SIGINT, SIGTERM, SIGXFSZ].into_iter().chain(hangup))?;
     // SIGXFSZ is only caught, so that the write that passes the size limit fails like any other.
-    let wait =
-        move || signals.forever().filter(|&signal| signal != SIGXFSZ).for_each(|s| die_of(s));
+    let wait = move || signals.forever().find(|&signal| signal != SIGXFSZ).map(die_of);
     std::thread::Builder::new().spawn(wait).map(drop)
 }
 

@@ -142,8 +142,8 @@ impl Star<'_> {
         self.offer(depth, found.value);
         if deep != top {
             make_room(self.edges, self.end + top - deep);
-            for at in deep + 1..top + 1 {
-                self.offer(records[at].depth, records[at].value);
+            for entry in &records[deep + 1..top + 1] {
+                self.offer(entry.depth, entry.value);
             }
         }
         let new_top = deep + usize::from(found.depth != depth);

@@ -1,0 +1,112 @@
+//! The compressors that can be timed.
+
+use std::process::Command;
+
+use super::Args;
+use super::args::Codes;
+use super::machine::first_line;
+
+pub(super) const FAMILIES: [&str; 9] =
+    ["bolz", "gzip", "zstd", "xz", "brotli", "bzip2", "zopfli", "libdeflate", "snap"];
+
+/// Two shell commands. In them `{in}`, `{out}`, `{bolz}` and `{xtask}` stand for paths.
+#[derive(Clone, Debug)]
+pub(super) struct Tool {
+    pub(super) family: String,
+    pub(super) name: String,
+    pub(super) compress: String,
+    pub(super) decompress: String,
+}
+
+impl Tool {
+    pub(super) fn new(family: &str, name: &str, compress: &str, decompress: &str) -> Self {
+        let [family, name, compress, decompress] =
+            [family, name, compress, decompress].map(str::to_owned);
+        Self { family, name, compress, decompress }
+    }
+
+    pub(super) fn bolz(args: &Args, name: &str, options: &str) -> Self {
+        let bolz = format!("{{bolz}} -T{} -c", args.threads);
+        Self::new("bolz", name, &format!("{bolz} {options} {{in}}"), &format!("{bolz} -d {{in}}"))
+    }
+
+    pub(super) fn exact(args: &Args, codes: &Codes, options: &str) -> Self {
+        let options = format!("--codes {codes} --literals {} {options}", args.literals);
+        Self::bolz(args, &format!("bolz {codes}"), &options)
+    }
+
+    /// The version of a built-in peer, or `None` if it is not installed.
+    pub(super) fn version(&self) -> Option<String> {
+        let (program, flag) = match &*self.family {
+            "bolz" => return Some(env!("CARGO_PKG_VERSION").to_owned()),
+            "snap" => return Some("1".to_owned()),
+            "libdeflate" => ("libdeflate-gzip", "-V"),
+            "bzip2" => ("bzip2", "--help"),
+            "zopfli" => ("zopfli", "-h"),
+            family if FAMILIES.contains(&family) => (family, "--version"),
+            _ => return Some("-".to_owned()),
+        };
+        let line = first_line(Command::new(program).arg(flag))?;
+        let words = line.split([' ', ',']).map(|word| word.trim_start_matches('v'));
+        let is_version =
+            |word: &&str| word.starts_with(|c: char| c.is_ascii_digit()) && word.contains('.');
+        // zopfli does not tell its version, but the package manager may.
+        let packaged =
+            || first_line(Command::new("dpkg-query").args(["-Wf", "${Version}", program]));
+        Some(
+            words
+                .into_iter()
+                .find(is_version)
+                .map(str::to_owned)
+                .or_else(packaged)
+                .unwrap_or_else(|| "unknown".to_owned()),
+        )
+    }
+}
+
+fn peer(family: &str, options: &str) -> Tool {
+    let name = format!("{family} {}", options.split(' ').next().unwrap_or_default());
+    let program = if family == "libdeflate" { "libdeflate-gzip" } else { family };
+    let decompress = match family {
+        "zopfli" => "gzip -dc".to_owned(),
+        _ => format!("{program} -dc"),
+    };
+    Tool::new(family, name.trim(), &format!("{program} -c {options} {{in}}"), &decompress)
+}
+
+pub(super) fn general(args: &Args) -> Vec<Tool> {
+    let level = |level| Tool::bolz(args, &format!("bolz -{level}"), &format!("-{level}"));
+    let mut tools: Vec<_> = args.levels.iter().map(level).collect();
+    tools.push(Tool::exact(args, &args.codes[0], ""));
+    tools.extend([
+        peer("gzip", "-9 -n"),
+        peer("zstd", "-19 --single-thread -q"),
+        peer("zstd", "-22 --ultra --single-thread -q"),
+        peer("xz", "-9e -T1"),
+        Tool { name: "brotli -11".to_owned(), ..peer("brotli", "-q 11 -w 24") },
+        peer("bzip2", "-9"),
+    ]);
+    let given = args.peer.as_chunks().0.iter();
+    tools.extend(
+        given.map(|[name, compress, decompress]| Tool::new("", name, compress, decompress)),
+    );
+    tools
+}
+
+pub(super) fn gzip_writers(args: &Args) -> Vec<Tool> {
+    let level = |level| Tool {
+        decompress: "gzip -dc".to_owned(),
+        ..Tool::bolz(args, &format!("bolz gzip -{level}"), &format!("--format gzip -{level}"))
+    };
+    let peers = [peer("gzip", "-9 -n"), peer("libdeflate", "-12"), peer("zopfli", "")];
+    args.levels.iter().map(level).chain(peers).collect()
+}
+
+pub(super) fn snappy_writers(args: &Args) -> Vec<Tool> {
+    let stock = Tool::new("snap", "snap crate", "{xtask} snap", "{xtask} snap --decompress");
+    let ours = Tool {
+        decompress: stock.decompress.clone(),
+        ..Tool::bolz(args, "bolz snappy", "--format snappy")
+    };
+    vec![ours, stock]
+}

@@ -1,0 +1,6 @@
+//! The project's automation, run as `cargo xtask`. The criterion benchmarks share its inputs.
+#![forbid(unsafe_code)]
+
+pub mod bench;
+pub mod generated;
+pub mod stopwatch;
