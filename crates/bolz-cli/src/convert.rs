@@ -198,9 +198,9 @@ impl Converter<'_> {
         let is_encoding = self.conversion.encoding.is_some();
         let (packed, plain) = if is_encoding { (output, source) } else { (source, output) };
         let mut decoded: Box<dyn Read> = match self.conversion.format {
-            Format::Bolz | Format::Gzip | Format::Snappy => {
-                Box::new(Decoder::with_options(packed, &self.decoding()))
-            }
+            Format::Bolz => Box::new(Decoder::with_options(packed, &self.decoding())),
+            Format::Gzip => Box::new(flate2::read::MultiGzDecoder::new(packed)),
+            Format::Snappy => Box::new(snap::read::FrameDecoder::new(packed)),
         };
         let (mut expected, mut found) = (Vec::new(), Vec::new());
         loop {

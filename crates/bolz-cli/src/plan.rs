@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::num::NonZero;
 use std::path::{Path, PathBuf};
 
-use bolz_format::{Exact, Lz78, MAX_BLOCK_SIZE, Method, Options};
+use bolz_format::{Exact, Level, Lz78, MAX_BLOCK_SIZE, Method, Options};
 use bolz_sssp::{Code, CostModel, GeneratorKind, Strategy};
 use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser};
@@ -238,7 +238,19 @@ impl Args {
     }
 
     fn method(&self) -> Result<Method, clap::Error> {
-        refuse(&self.compression()[..2], "the exact mode")?;
+        let Some((name, _)) = self.exact().into_iter().find(|(_, is_given)| *is_given) else {
+            let level = self.level.map(Level::new).transpose().map_err(wrong)?.unwrap_or_default();
+            return match self.format.unwrap_or_default() {
+                Format::Bolz => Ok(Method::Fitted(level)),
+                Format::Gzip => Ok(Method::Gzip(level)),
+                Format::Snappy => {
+                    let [level, _, block_size] = self.compression();
+                    let reason = "--format snappy, which always writes the least size";
+                    refuse(&[level, block_size], reason).map(|()| Method::Snappy)
+                }
+            };
+        };
+        refuse(&self.compression()[..2], &format!("{name}, which selects the exact mode"))?;
         let codes = &self.codes_or("expgolomb:16,expgolomb:3")?[0];
         let strategy = self.parser.map(Into::into).unwrap_or_default();
         if self.is_lz78()? {

@@ -2,7 +2,7 @@
 //!
 //! [`Code`] holds every named code. To price phrases with a code of your own, implement
 //! [`CodeLength`]; to write and read it too, implement [`IntegerCode`]. Codes that are fitted to the
-//! data are in [`ans`].
+//! data are in [`ans`] and [`huffman`].
 //!
 //! ```
 //! use bolz_codes::bitstream_io::{BigEndian, BitReader, BitWrite, BitWriter};
@@ -29,6 +29,7 @@ pub mod bits;
 mod classes;
 mod code;
 mod error;
+pub mod huffman;
 pub mod price;
 mod traits;
 

@@ -1,7 +1,8 @@
 //! The `.bolz` format: slow to write, small, and fast to read.
 //!
 //! For data in memory take [`compress`] and [`decompress`]. For streams of any length take
-//! [`Encoder`] and [`Decoder`]. [`Options`] picks the [`Method`], threads, memory and progress.
+//! [`Encoder`] and [`Decoder`]. [`Options`] picks threads, memory, progress and the [`Method`], which
+//! can also be gzip, zlib, raw DEFLATE or Snappy, for decoders that exist already.
 //!
 //! ```
 //! use std::io::{Read, Write};
@@ -28,12 +29,16 @@
 mod block;
 mod decode;
 #[cfg(feature = "encoder")]
+mod deflate;
+#[cfg(feature = "encoder")]
 mod encode;
 mod error;
 mod frame;
 mod memory;
 mod pipeline;
 mod progress;
+#[cfg(feature = "encoder")]
+mod snappy;
 
 pub use block::BlockKind;
 pub use decode::{DecodeOptions, Decoder, Listing, decompress, list};
@@ -42,5 +47,6 @@ pub use frame::MAX_BLOCK_SIZE;
 #[cfg(feature = "encoder")]
 pub use {
     bolz_sssp::{Code, GeneratorKind, Literals, ParseError, Strategy},
-    encode::{Encoder, Exact, Lz78, Method, Options, compress, compress_with},
+    encode::{Encoder, Exact, Level, Lz78, Method, Options, compress, compress_with},
+    snappy::compress_raw_snappy,
 };

@@ -41,6 +41,7 @@ mod optimal;
 mod parse;
 mod parser;
 mod prices;
+pub mod snappy;
 
 pub use bolz_codes::{Code, CodeError, CodeLength};
 pub use bolz_index::Symbol;

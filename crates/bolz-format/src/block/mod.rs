@@ -3,6 +3,7 @@
 mod codewords;
 mod copy;
 pub(crate) mod exact;
+pub(crate) mod fitted;
 pub(crate) mod lz78;
 
 use std::fmt;
@@ -19,6 +20,8 @@ pub enum BlockKind {
     Exact = 2,
     /// LZ78 phrases in one named code.
     Lz78 = 3,
+    /// LZ77 phrases in codes that are fitted to them.
+    Fitted = 4,
 }
 
 /// A payload that no encoder writes.
@@ -33,15 +36,17 @@ impl From<std::io::Error> for Corrupt {
 
 impl BlockKind {
     pub(crate) fn from_byte(byte: u8) -> Option<Self> {
-        [Self::Stored, Self::Exact, Self::Lz78].into_iter().find(|&kind| kind as u8 == byte)
+        [Self::Stored, Self::Exact, Self::Lz78, Self::Fitted]
+            .into_iter()
+            .find(|&kind| kind as u8 == byte)
     }
 
-    /// The memory that decoding takes, beyond a few tables of fixed size.
+    /// The memory that decoding takes, beyond a few megabytes whatever the block.
     pub(crate) fn decoding_memory(self, content_len: usize, payload_len: usize) -> u64 {
         let (content, payload) = (content_len as u64, payload_len as u64);
         match self {
             Self::Stored => content,
-            Self::Exact => content + payload,
+            Self::Exact | Self::Fitted => content + payload,
             Self::Lz78 => content + payload + lz78::dictionary_memory(content),
         }
     }
@@ -55,6 +60,7 @@ impl BlockKind {
             }
             Self::Exact => exact::decode(payload, out),
             Self::Lz78 => lz78::decode(payload, out),
+            Self::Fitted => fitted::decode(payload, out),
         }
     }
 }
@@ -65,8 +71,22 @@ impl fmt::Display for BlockKind {
             Self::Stored => "stored",
             Self::Exact => "exact",
             Self::Lz78 => "lz78",
+            Self::Fitted => "fitted",
         })
     }
+}
+
+/// Takes a number that is at most `most` off the front of `bytes`.
+fn take_varint(bytes: &mut &[u8], most: usize) -> Result<usize, Corrupt> {
+    let mut value = 0_u64;
+    for shift in (0..35).step_by(7) {
+        let byte = *bytes.split_off_first().ok_or(Corrupt)?;
+        value |= u64::from(byte & 0x7f) << shift;
+        if byte < 0x80 {
+            return if value <= most as u64 { Ok(value as usize) } else { Err(Corrupt) };
+        }
+    }
+    Err(Corrupt)
 }
 
 /// Appends `value` in groups of 7 bits, lowest first, with the top bit set in all but the last.

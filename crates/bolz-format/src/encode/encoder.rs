@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use super::container::{Input, Output, Totals};
+use super::container::{Output, Totals};
 use crate::error::Fuse;
 use crate::memory::Bytes;
 use crate::pipeline::{Pipeline, thread_count};
@@ -57,7 +57,6 @@ struct Blocks {
     /// The block being filled, and how much of it is.
     buffer: Bytes,
     filled: usize,
-    submitted: u64,
     has_header: bool,
     totals: Totals,
 }
@@ -94,7 +93,7 @@ impl<W: Write> Encoder<W> {
     /// the stream was cancelled or has failed before.
     pub fn finish(mut self) -> Result<W, Error> {
         self.guarded(|blocks, writer| {
-            blocks.submit()?;
+            blocks.submit(true)?;
             blocks.write_out(0, writer)?;
             writer.write_all(&blocks.options.method.trailer(std::mem::take(&mut blocks.totals)))?;
             flush_whole(writer)
@@ -117,7 +116,7 @@ impl<W: Write> Write for Encoder<W> {
         Ok(self.guarded(|blocks, writer| {
             // A full block waits for more data, so that the last block is known to be the last.
             if blocks.filled == blocks.options.block_size && !data.is_empty() {
-                blocks.submit()?;
+                blocks.submit(false)?;
                 blocks.write_out(blocks.most_in_flight - 1, writer)?;
             }
             blocks.take(data)
@@ -126,7 +125,7 @@ impl<W: Write> Write for Encoder<W> {
 
     fn flush(&mut self) -> io::Result<()> {
         Ok(self.guarded(|blocks, writer| {
-            blocks.submit()?;
+            blocks.submit(false)?;
             blocks.write_out(0, writer)?;
             flush_whole(writer)
         })?)
@@ -145,7 +144,11 @@ fn flush_whole(writer: &mut impl Write) -> Result<(), Error> {
 
 impl Blocks {
     fn new(mut options: Options) -> Self {
-        options.threads = thread_count(options.threads);
+        /// What a thread may need for itself while it helps with another's block.
+        const FOR_A_THREAD: u64 = 64 << 20;
+        let affordable = (options.memory_limit / FOR_A_THREAD).max(1);
+        options.threads = affordable.min(thread_count(options.threads) as u64) as usize;
+        options.block_size = options.method.fixed_block_size().unwrap_or(options.block_size);
         let fitting = options.memory_limit / options.memory_needed(u64::MAX);
         let lanes = fitting.clamp(1, options.threads as u64) as usize;
         Self {
@@ -157,7 +160,6 @@ impl Blocks {
             options,
             buffer: Bytes::default(),
             filled: 0,
-            submitted: 0,
             has_header: false,
             totals: Totals::default(),
         }
@@ -180,7 +182,7 @@ impl Blocks {
     }
 
     /// Starts on the current block, unless it is empty.
-    fn submit(&mut self) -> Result<(), Error> {
+    fn submit(&mut self, is_last: bool) -> Result<(), Error> {
         if self.filled == 0 {
             return Ok(());
         }
@@ -194,8 +196,7 @@ impl Blocks {
         };
         let mut bytes = std::mem::take(&mut self.buffer);
         bytes.truncate(std::mem::take(&mut self.filled));
-        let input = Input { number: self.submitted, bytes };
-        self.submitted += 1;
+        let input = self.options.method.admit(bytes, is_last, &mut self.totals);
         let (method, progress) = (self.options.method.clone(), Arc::clone(&self.progress));
         let observer = move |bytes: usize| match progress.advance(bytes as u64) {
             Ok(()) => ControlFlow::Continue(()),

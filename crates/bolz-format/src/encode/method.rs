@@ -2,19 +2,71 @@
 
 use bolz_sssp::{Code, CostModel, GeneratorKind, Literals, ParseError, Strategy};
 
+use crate::Error;
+
 /// A format and a way to fill it. With the block size, it alone decides the bytes written.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Method {
+    /// `.bolz` with codes fitted to the data: the smallest, though not proven optimal. The default.
+    Fitted(Level),
     /// `.bolz` with LZ77 phrases in two named codes: the paper's compressor.
     Exact(Exact),
     /// `.bolz` with LZ78 phrases in one named code.
     Lz78(Lz78),
+    /// One gzip member (RFC 1952), with no name and no time stamp. Not proven optimal.
+    Gzip(Level),
+    /// A zlib stream (RFC 1950). Not proven optimal.
+    Zlib(Level),
+    /// Raw DEFLATE (RFC 1951). Not proven optimal.
+    Deflate(Level),
+    /// Framed Snappy, as small as chunks of 65,536 bytes allow. The block size has no effect.
+    Snappy,
 }
 
 impl Default for Method {
     fn default() -> Self {
-        Self::Exact(Exact::new("expgolomb:16".parse().unwrap(), "expgolomb:3".parse().unwrap()))
+        Self::Fitted(Level::DEFAULT)
+    }
+}
+
+/// How hard to search, from 1 to 9. A higher level never writes more bytes than a lower one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Level(u8);
+
+impl Level {
+    /// Level 1.
+    pub const FASTEST: Self = Self(1);
+    /// Level 6.
+    pub const DEFAULT: Self = Self(6);
+    /// Level 9.
+    pub const SMALLEST: Self = Self(9);
+
+    /// The level of this number.
+    ///
+    /// # Errors
+    /// If it is not from 1 to 9.
+    pub fn new(level: u8) -> Result<Self, Error> {
+        match level {
+            1..=9 => Ok(Self(level)),
+            _ => Err(Error::OutOfRange {
+                option: "the level",
+                value: level.into(),
+                least: 1,
+                most: 9,
+            }),
+        }
+    }
+
+    /// Its number.
+    pub fn get(self) -> u8 {
+        self.0
+    }
+}
+
+impl Default for Level {
+    fn default() -> Self {
+        Self::DEFAULT
     }
 }
 

@@ -4,7 +4,8 @@ mod container;
 mod encoder;
 mod method;
 mod options;
+pub(crate) mod spans;
 
 pub use encoder::{Encoder, compress, compress_with};
-pub use method::{Exact, Lz78, Method};
+pub use method::{Exact, Level, Lz78, Method};
 pub use options::Options;

@@ -1,0 +1,139 @@
+//! Bit streams that fill each byte from its lowest bit, for loops that move a word at a time.
+//!
+//! ```
+//! use bolz_codes::bits::{BitSink, BitSource};
+//!
+//! let mut sink = BitSink::new();
+//! sink.put(0b101, 3);
+//! sink.put_golomb(1000, 2);
+//! let bytes = sink.into_bytes();
+//! let mut source = BitSource::new(&bytes);
+//! assert_eq!((source.take(3), source.take_golomb(2)), (0b101, 1000));
+//! assert!(source.is_at_end());
+//! ```
+
+/// The most bits that one call moves.
+pub const MOST_BITS: u32 = 56;
+
+/// Collects bits in memory.
+#[derive(Clone, Debug, Default)]
+pub struct BitSink {
+    bytes: Vec<u8>,
+    word: u64,
+    pending: u32,
+}
+
+impl BitSink {
+    /// An empty stream.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The bits written so far.
+    pub fn bits(&self) -> u64 {
+        8 * self.bytes.len() as u64 + u64::from(self.pending)
+    }
+
+    /// Writes `value`, which fits in `count` bits, lowest bit first. `count` is at most
+    /// [`MOST_BITS`].
+    #[inline]
+    pub fn put(&mut self, value: u64, count: u32) {
+        debug_assert!(count <= MOST_BITS && value >> count == 0);
+        self.word |= value << self.pending;
+        self.pending += count;
+        if self.pending >= 64 {
+            self.bytes.extend_from_slice(&self.word.to_le_bytes());
+            self.pending -= 64;
+            self.word = value >> (count - self.pending);
+        }
+    }
+
+    /// Writes `value` from 0 up in the Exp-Golomb code of order `k`, which is at most 24: with
+    /// `value + 2^k` having n bits after its leading one, n − k zeros, a one, and those n bits.
+    #[inline]
+    pub fn put_golomb(&mut self, value: u32, k: u32) {
+        let shifted = u64::from(value) + (1 << k);
+        let bits = shifted.ilog2();
+        self.put(1 << (bits - k), bits - k + 1);
+        self.put(shifted ^ (1 << bits), bits);
+    }
+
+    /// Writes all the bits of `other`.
+    pub fn append(&mut self, other: &Self) {
+        for &word in other.bytes.as_chunks().0 {
+            self.put(u32::from_le_bytes(word).into(), 32);
+        }
+        self.put(other.word & 0xffff_ffff, other.pending.min(32));
+        self.put(other.word >> 32, other.pending.saturating_sub(32));
+    }
+
+    /// The bytes, the last one filled up with zeros.
+    pub fn into_bytes(mut self) -> Vec<u8> {
+        self.bytes.extend(&self.word.to_le_bytes()[..self.pending.div_ceil(8) as usize]);
+        self.bytes
+    }
+}
+
+/// The bits that [`BitSink::put_golomb`] writes.
+#[inline]
+pub fn golomb_bits(value: u32, k: u32) -> u32 {
+    2 * (u64::from(value) + (1 << k)).ilog2() + 1 - k
+}
+
+/// Reads what a [`BitSink`] wrote. Past the end it reads zeros, so a loop needs only one check, with
+/// [`is_at_end`](Self::is_at_end), when it is done.
+#[derive(Clone, Copy, Debug)]
+pub struct BitSource<'a> {
+    bytes: &'a [u8],
+    bit: u64,
+}
+
+impl<'a> BitSource<'a> {
+    /// A stream at the start of `bytes`.
+    pub fn new(bytes: &'a [u8]) -> Self {
+        Self { bytes, bit: 0 }
+    }
+
+    /// The next [`MOST_BITS`] bits at least, without consuming them.
+    #[inline(always)]
+    pub fn peek(&self) -> u64 {
+        #[cold]
+        fn padded(bytes: &[u8], start: usize) -> [u8; 8] {
+            std::array::from_fn(|at| bytes.get(start + at).copied().unwrap_or(0))
+        }
+        let start = (self.bit / 8) as usize;
+        let whole = self.bytes.get(start..start + 8).and_then(|bytes| bytes.try_into().ok());
+        u64::from_le_bytes(whole.unwrap_or_else(|| padded(self.bytes, start))) >> (self.bit % 8)
+    }
+
+    /// Consumes `count` bits.
+    #[inline(always)]
+    pub fn skip(&mut self, count: u32) {
+        self.bit += u64::from(count);
+    }
+
+    /// Reads `count` bits, at most 32.
+    #[inline(always)]
+    pub fn take(&mut self, count: u32) -> u32 {
+        let value = self.peek() & ((1 << count) - 1);
+        self.skip(count);
+        value as u32
+    }
+
+    /// Reads what [`BitSink::put_golomb`] wrote. Anything too large reads as `u32::MAX`.
+    #[inline]
+    pub fn take_golomb(&mut self, k: u32) -> u32 {
+        let zeros = self.peek().trailing_zeros().min(33);
+        self.skip(zeros + 1);
+        if zeros + k > 32 {
+            return u32::MAX;
+        }
+        let shifted = 1 << (zeros + k) | u64::from(self.take(zeros + k));
+        (shifted - (1 << k)).try_into().unwrap_or(u32::MAX)
+    }
+
+    /// Whether nothing was read past the end, and only zeros up to the end of a byte are left.
+    pub fn is_at_end(&self) -> bool {
+        self.bit.div_ceil(8) == self.bytes.len() as u64 && self.peek() == 0
+    }
+}

@@ -1,0 +1,68 @@
+//! Length-limited Huffman codes.
+//!
+//! ```
+//! use bolz_codes::huffman;
+//!
+//! let lengths = huffman::lengths(&[9, 0, 4, 2, 1], 3);
+//! assert_eq!(lengths, [1, 0, 2, 3, 3]);
+//! assert_eq!(huffman::codewords(&lengths), [0b0, 0, 0b01, 0b011, 0b111]);
+//! ```
+
+/// The codeword lengths, none above `limit`, that spell the counted symbols in the fewest bits. A
+/// symbol that does not occur gets 0, and a lone symbol 1.
+///
+/// This is the package-merge algorithm of Larmore and Hirschberg.
+///
+/// # Panics
+/// If more than 2^`limit` symbols occur.
+pub fn lengths(counts: &[u32], limit: u8) -> Vec<u8> {
+    let occurring = (0_u64..).zip(counts).filter(|(_, count)| **count > 0);
+    let mut leaves: Vec<u64> =
+        occurring.map(|(symbol, &count)| u64::from(count) << 32 | symbol).collect();
+    leaves.sort_unstable();
+    assert!(
+        leaves.len().next_power_of_two().ilog2() <= limit.into(),
+        "too many symbols for the limit"
+    );
+    let (count, mut lengths) = (leaves.len(), vec![0; counts.len()]);
+
+    // Each level merges the leaves with the pairs of the level below. Only how many leaves precede
+    // each place is kept.
+    let weights: Vec<u64> = leaves.iter().map(|leaf| leaf >> 32).chain([u64::MAX]).collect();
+    let (mut packages, mut merged) = (vec![u64::MAX], Vec::with_capacity(2 * count));
+    let mut leaves_before = vec![0_u32; usize::from(limit) * (2 * count + 1)];
+    for level in leaves_before.chunks_mut(2 * count + 1) {
+        let (mut leaf, mut package) = (0, 0);
+        merged.clear();
+        merged.extend(level[1..count + packages.len()].iter_mut().map(|before| {
+            let (weight, is_leaf) =
+                (weights[leaf].min(packages[package]), weights[leaf] <= packages[package]);
+            (leaf, package) = (leaf + usize::from(is_leaf), package + usize::from(!is_leaf));
+            *before = leaf as u32;
+            weight
+        }));
+        packages.clear();
+        packages.extend(merged.as_chunks().0.iter().map(|[a, b]| a + b).chain([u64::MAX]));
+    }
+    let mut taken = if count < 2 { count } else { 2 * count - 2 };
+    for level in leaves_before.chunks(2 * count + 1).rev() {
+        let own = level[taken] as usize;
+        leaves[..own].iter().for_each(|&leaf| lengths[leaf as u32 as usize] += 1);
+        taken = 2 * (taken - own);
+    }
+    lengths
+}
+
+/// The canonical codewords for `lengths`, which are at most 32, turned round so that a
+/// [`BitSink`](crate::bits::BitSink) writes their first bit first.
+pub fn codewords(lengths: &[u8]) -> Vec<u32> {
+    let mut symbols: Vec<usize> =
+        (0..lengths.len()).filter(|&symbol| lengths[symbol] > 0).collect();
+    symbols.sort_by_key(|&symbol| lengths[symbol]);
+    let (mut codewords, mut next) = (vec![0; lengths.len()], 0_u32);
+    for symbol in symbols {
+        codewords[symbol] = next.reverse_bits();
+        next = next.wrapping_add(1 << 32_u8.saturating_sub(lengths[symbol]));
+    }
+    codewords
+}

@@ -1,0 +1,199 @@
+//! Alternating parsing and fitting on one span, and keeping the smallest real encoding seen.
+
+use std::ops::Range;
+
+use bolz_codes::ans;
+use bolz_codes::price::BIT;
+use bolz_sssp::beam::{Beam, Effort, Sequence, Span};
+
+use super::model::{Fitter, Menu, Model};
+use super::prices::ModelPrices;
+use super::schedule::Step;
+use super::tokens::Tokens;
+use crate::block::fitted::MOST_SEQUENCES;
+use crate::block::push_varint;
+
+/// A parse with the model fitted to it, written out.
+#[derive(Clone)]
+struct Fit {
+    sequences: Vec<Sequence>,
+    model: Model,
+    bytes: Vec<u8>,
+}
+
+pub(super) struct Section {
+    range: Range<usize>,
+    best: Fit,
+    /// The model of the last parse, if that was not the best. The search goes on from there, since
+    /// going back would only give the same parse again.
+    latest: Option<Model>,
+}
+
+impl Section {
+    /// Appends the section with its header. That of a block's last section leaves out its sizes.
+    pub(super) fn write(&self, block_len: usize, payload: &mut Vec<u8>) {
+        if self.range.end == block_len {
+            payload.push(0);
+        } else {
+            push_varint(payload, self.range.len() as u64);
+            push_varint(payload, self.best.bytes.len() as u64);
+        }
+        payload.extend(&self.best.bytes);
+    }
+
+    fn offer(&mut self, fit: Fit) {
+        if fit.bytes.len() < self.best.bytes.len() && fit.sequences.len() <= MOST_SEQUENCES {
+            (self.best, self.latest) = (fit, None);
+        } else {
+            self.latest = Some(fit.model);
+        }
+    }
+}
+
+/// One thread's memory for searching spans.
+pub(super) struct Searcher<'a> {
+    text: &'a [u8],
+    beam: Beam,
+    fitter: Fitter,
+}
+
+impl<'a> Searcher<'a> {
+    pub(super) fn new(text: &'a [u8]) -> Self {
+        Self { text, beam: Beam::new(), fitter: Fitter::new() }
+    }
+
+    /// The span as one section, parsed under a guess or else all literals. Where copies only seem to
+    /// pay, as in random letters, a search that started from them would never give them up.
+    pub(super) fn start(&mut self, span: &Span) -> Vec<Section> {
+        let range = span.positions();
+        let guess = Model::guess(&self.text[range.clone()], range.end);
+        let sequences = self.parse(span, &range, &guess, Effort::QUICK);
+        let first = (sequences.len() <= MOST_SEQUENCES)
+            .then(|| self.fit(&range, sequences, Menu::First(1)));
+        let all_literals = guess.literals.clusters.price / u64::from(8 * BIT);
+        let is_close = first
+            .as_ref()
+            .is_none_or(|fit| fit.bytes.len() as u64 > all_literals - all_literals / 8);
+        let literal = is_close.then(|| self.fit(&range, Vec::new(), Menu::First(1)));
+        let best = first.into_iter().chain(literal).min_by_key(|fit| fit.bytes.len());
+        vec![Section { range, best: best.expect("one of the two was fitted"), latest: None }]
+    }
+
+    /// Takes one step, which never makes the sections larger.
+    pub(super) fn step(&mut self, span: &Span, sections: &mut Vec<Section>, step: Step) {
+        match step {
+            Step::Parse(effort, choices) => {
+                for section in sections {
+                    let model = section.latest.as_ref().unwrap_or(&section.best.model);
+                    let sequences = self.parse(span, &section.range, model, effort);
+                    let menu = if choices > 0 { Menu::First(choices) } else { Menu::As(model) };
+                    let fit = self.fit(&section.range, sequences, menu);
+                    section.offer(fit);
+                }
+            }
+            Step::Refit(choices) => {
+                for section in sections {
+                    let fit = self.fit(
+                        &section.range,
+                        section.best.sequences.clone(),
+                        Menu::First(choices),
+                    );
+                    section.offer(fit);
+                }
+            }
+            Step::Columns => sections.iter_mut().for_each(|section| self.try_columns(section)),
+            Step::Split(depth) => {
+                for section in std::mem::take(sections) {
+                    self.split(section, depth, sections);
+                }
+            }
+        }
+    }
+
+    fn parse(
+        &mut self,
+        span: &Span,
+        range: &Range<usize>,
+        model: &Model,
+        effort: Effort,
+    ) -> Vec<Sequence> {
+        self.beam.parse(span, range.clone(), &ModelPrices::new(self.text, model), effort)
+    }
+
+    fn fit(&mut self, range: &Range<usize>, sequences: Vec<Sequence>, menu: Menu) -> Fit {
+        let binnings = if let Menu::As(model) = menu { Some(model.binnings) } else { None };
+        let tokens = Tokens::new(self.text, range.clone(), &sequences, binnings);
+        let model = self.fitter.fit(&tokens, menu);
+        Fit { bytes: model.write(&tokens, range.len()), sequences, model }
+    }
+
+    /// In a table of numbers each byte is near the one a row before, though few bytes repeat. One copy
+    /// sets the echo to that distance, and the rest are literals relative to it.
+    fn try_columns(&mut self, section: &mut Section) {
+        let (range, text) = (section.range.clone(), self.text);
+        let sample = &text[range.start..range.end.min(range.start + (1 << 15))];
+        let price = |width: usize| {
+            let mut counts = [[0; 256]; 4];
+            for (at, (byte, echo)) in sample.iter().skip(width).zip(sample).enumerate() {
+                counts[at % 4][usize::from(byte.wrapping_sub(*echo))] += 1;
+            }
+            (counts.iter().map(ans::estimate).sum::<u64>(), width)
+        };
+        let (price, width) =
+            [1, 2, 3, 4, 6, 8, 12, 16].map(price).into_iter().fold((u64::MAX, 1), Ord::min);
+        let estimate = price * range.len() as u64 / sample.len() as u64 / u64::from(8 * BIT);
+        let mut repeating = range.clone().filter(|&at| at >= width && text[at] == text[at - width]);
+        if estimate < section.best.bytes.len() as u64 * 5 / 4
+            && let Some(at) = repeating.next()
+        {
+            let copy =
+                Sequence { run: (at - range.start) as u32, length: 1, distance: width as u32 };
+            let fit = self.fit(&range, vec![copy], Menu::First(usize::MAX));
+            if fit.bytes.len() < section.best.bytes.len() {
+                section.offer(fit);
+            }
+        }
+    }
+
+    /// Halves a section, up to `depth` times, wherever two sets of tables beat one.
+    fn split(&mut self, section: Section, depth: u32, sections: &mut Vec<Section>) {
+        const SHORTEST: usize = 1 << 12;
+        /// A section's header, and then some for the time its tables take to build.
+        const TOLL: usize = 48;
+        let Section { range, best, .. } = &section;
+        if depth == 0 || range.len() < 2 * SHORTEST {
+            return sections.push(section);
+        }
+        let (before, middle, after) = cut(&best.sequences, range);
+        let halves = [(range.start..middle, before), (middle..range.end, after)];
+        if halves.iter().any(|(range, _)| range.len() < SHORTEST) {
+            return sections.push(section);
+        }
+        let halves = halves.map(|(range, sequences)| Section {
+            best: self.fit(&range, sequences, Menu::As(&best.model)),
+            range,
+            latest: None,
+        });
+        if halves.iter().map(|half| half.best.bytes.len()).sum::<usize>() + TOLL >= best.bytes.len()
+        {
+            return sections.push(section);
+        }
+        halves.into_iter().for_each(|half| self.split(half, depth - 1, sections));
+    }
+}
+
+/// Cuts a parse of `range` at its middle, or at the start of the copy that holds the middle.
+fn cut(sequences: &[Sequence], range: &Range<usize>) -> (Vec<Sequence>, usize, Vec<Sequence>) {
+    let (mut middle, mut position) = (range.start + range.len() / 2, range.start);
+    let before = sequences.iter().take_while(|sequence| {
+        let end = position + (sequence.run + sequence.length) as usize;
+        (end <= middle).then(|| position = end).is_some()
+    });
+    let (before, after) = sequences.split_at(before.count());
+    let mut after = after.to_vec();
+    if let Some(first) = after.first_mut() {
+        middle = middle.min(position + first.run as usize);
+        first.run -= (middle - position) as u32;
+    }
+    (before.to_vec(), middle, after)
+}

@@ -1,0 +1,89 @@
+//! A field's streams: reading them, and handing out their tokens by context.
+
+use bolz_codes::ans;
+use bolz_codes::bits::BitSource;
+
+use super::MOST_STREAMS;
+use super::context::Selector;
+use crate::block::Corrupt;
+
+/// The bits of a stream's number in a context map.
+pub(super) fn stream_bits(streams: usize) -> u32 {
+    streams.next_power_of_two().ilog2()
+}
+
+/// The order of the Exp-Golomb code for the length of a stream.
+pub(super) fn length_order(tokens: usize, streams: usize) -> u32 {
+    (tokens / streams + 1).ilog2()
+}
+
+pub(super) struct Field {
+    pub(super) selector: Selector,
+    /// Each context's stream.
+    map: [u8; 256],
+    /// All streams, one after another, and room for a wide read after them.
+    pub(super) tokens: Vec<u8>,
+    pub(super) cursors: [u32; MOST_STREAMS],
+    ends: [u32; MOST_STREAMS],
+}
+
+impl Field {
+    pub(super) const SPARE: usize = 32;
+
+    pub(super) fn new() -> Self {
+        let (cursors, ends) = ([0; MOST_STREAMS], [0; MOST_STREAMS]);
+        Self { selector: Selector::None, map: [0; 256], tokens: Vec::new(), cursors, ends }
+    }
+
+    /// Reads a field of `count` tokens. One of none takes no bits.
+    pub(super) fn read(
+        &mut self,
+        source: &mut BitSource,
+        count: usize,
+        decoder: &mut ans::Decoder,
+    ) -> Result<(), Corrupt> {
+        self.selector = if count == 0 { Selector::None } else { Selector::read(source)? };
+        let streams = if self.selector == Selector::None { 1 } else { source.take(6) as usize + 1 };
+        (self.map, self.cursors, self.ends) = ([0; 256], [0; MOST_STREAMS], [0; MOST_STREAMS]);
+        let mut unmapped = &mut self.map[..if self.selector == Selector::None { 0 } else { 256 }];
+        while !unmapped.is_empty() {
+            let (stream, more) = (source.take(stream_bits(streams)), source.take_golomb(0));
+            let run =
+                unmapped.split_off_mut(..=more as usize).filter(|_| (stream as usize) < streams);
+            run.ok_or(Corrupt)?.fill(stream as u8);
+        }
+
+        if self.tokens.len() < count + Self::SPARE {
+            self.tokens.resize(count + Self::SPARE, 0);
+        }
+        let mut start = 0;
+        for stream in 0..streams {
+            let is_last = stream + 1 == streams;
+            let len = if is_last {
+                count - start
+            } else {
+                source.take_golomb(length_order(count, streams)) as usize
+            };
+            let tokens = self.tokens[start..count].get_mut(..len).ok_or(Corrupt)?;
+            decoder.decode(source, tokens).map_err(|_| Corrupt)?;
+            (self.cursors[stream], self.ends[stream]) = (start as u32, (start + len) as u32);
+            start += len;
+        }
+        Ok(())
+    }
+
+    /// The next token in `context`. A stream that is overdrawn gives rubbish, and fails
+    /// [`finish`](Self::finish).
+    #[inline(always)]
+    pub(super) fn next(&mut self, context: u8) -> u8 {
+        let cursor = &mut self.cursors[usize::from(self.map[usize::from(context)]) % MOST_STREAMS];
+        let token = self.tokens.get(*cursor as usize).copied().unwrap_or(0);
+        *cursor += 1;
+        token
+    }
+
+    /// Fails unless every stream was used up exactly.
+    pub(super) fn finish(&self) -> Result<(), Corrupt> {
+        if self.cursors == self.ends { Ok(()) } else { Err(Corrupt) }
+    }
+}

@@ -1,0 +1,36 @@
+//! Blocks in fitted codes. docs/format.md gives the layout.
+//!
+//! A block is cut into *sections* that share its history and have their own tables. A section is a
+//! list of sequences (a run of literals, then a copy), held as five *fields* of byte-sized tokens.
+//! A field's tokens are sorted by *context* into *streams*, and each stream is one ANS table.
+//!
+//! Sorting by context, instead of switching tables, is what makes contexts cheap to read: each
+//! stream decodes in bulk with one table in cache, and a context then only picks the stream whose
+//! next byte is due. The three fields of the sequences are put in order one after another, before
+//! any output exists, so the sources of copies are prefetched long before they are needed.
+
+mod binning;
+mod calls;
+mod context;
+mod decode;
+#[cfg(feature = "encoder")]
+mod encode;
+mod field;
+mod literals;
+
+pub(super) use self::decode::decode;
+#[cfg(feature = "encoder")]
+pub(crate) use self::encode::{encode, memory_needed};
+
+const LONGEST_SECTION: usize = 1 << 22;
+const MOST_SEQUENCES: usize = 1 << 20;
+const MOST_STREAMS: usize = 64;
+
+/// The distance tokens below this stand for the last different distances, newest first.
+const REPEATS: usize = 4;
+const FIRST_REPEATS: [u32; REPEATS] = [1, 2, 4, 8];
+
+/// The fields of the sequences, in the order they are stored.
+const DISTANCE: usize = 0;
+const LENGTH: usize = 1;
+const RUN: usize = 2;

@@ -1,0 +1,155 @@
+//! A block as stored, fixed or dynamic, whichever is smallest.
+
+use bolz_codes::bits::BitSink;
+use bolz_codes::huffman;
+
+use super::header::{Header, complete_code};
+use super::symbols::{Counts, END_OF_BLOCK, FIRST_DISTANCE, SYMBOLS, Token, extra_bits};
+
+const LONGEST_STORED: usize = 65_535;
+
+/// The Huffman codes of a block.
+pub(super) struct Coding {
+    /// For both alphabets, one after the other.
+    pub(super) lengths: Vec<u8>,
+    /// `None` for the fixed codes.
+    header: Option<Header>,
+    /// Of the whole block, from its first bit.
+    pub(super) bits: u64,
+}
+
+impl Coding {
+    fn new(lengths: Vec<u8>, header: Option<Header>, counts: &Counts) -> Self {
+        let symbol_bits = |symbol: usize| {
+            u64::from(counts[symbol]) * u64::from(u32::from(lengths[symbol]) + extra_bits(symbol))
+        };
+        let body = (0..SYMBOLS).map(symbol_bits).sum::<u64>() + u64::from(lengths[END_OF_BLOCK]);
+        Self { bits: 3 + header.as_ref().map_or(0, |header| header.bits) + body, lengths, header }
+    }
+
+    pub(super) fn fixed(counts: &Counts) -> Self {
+        let length = |symbol| match symbol {
+            144..256 => 9,
+            256..280 => 7,
+            FIRST_DISTANCE.. => 5,
+            _ => 8,
+        };
+        Self::new((0..SYMBOLS).map(length).collect(), None, counts)
+    }
+
+    /// The codes that are best for `shape`, priced for `counts`.
+    fn dynamic(mut shape: Counts, counts: &Counts, header_rounds: usize) -> Self {
+        shape[END_OF_BLOCK] = shape[END_OF_BLOCK].max(1);
+        let (main, distances) = shape.split_at_mut(FIRST_DISTANCE);
+        let lengths = [complete_code(main, 15), complete_code(distances, 15)].concat();
+        let header = Header::new(&lengths, header_rounds);
+        Self::new(lengths, Some(header), counts)
+    }
+
+    /// The better of the fixed codes and the plain Huffman codes.
+    pub(super) fn quick(counts: &Counts) -> Self {
+        std::cmp::min_by_key(Self::fixed(counts), Self::dynamic(*counts, counts, 1), |coding| {
+            coding.bits
+        })
+    }
+
+    /// Also tries codes that are a little worse for the symbols, but have longer runs in the header.
+    pub(super) fn thorough(counts: &Counts) -> Self {
+        let shapes = [0, 2, 3, 4, 6, 9, 13]
+            .into_iter()
+            .flat_map(|t| [evened(counts, t, 3), evened(counts, t, 8)]);
+        let dynamic = shapes.skip(1).map(|shape| Self::dynamic(shape, counts, 3));
+        dynamic.fold(Self::fixed(counts), |best, coding| {
+            std::cmp::min_by_key(best, coding, |coding| coding.bits)
+        })
+    }
+
+    /// The block's bits after its first, which says whether it is the last.
+    fn spell(&self, tokens: &[Token]) -> BitSink {
+        let mut sink = BitSink::new();
+        sink.put(1 + u64::from(self.header.is_some()), 2);
+        self.header.iter().for_each(|header| header.write(&mut sink));
+        let (main, distances) = self.lengths.split_at(FIRST_DISTANCE);
+        // The fixed code has codewords for two more symbols, which never occur.
+        let unused: &[u8] = if self.header.is_none() { &[8, 8] } else { &[] };
+        let mut codewords = huffman::codewords(&[main, unused].concat());
+        codewords.splice(FIRST_DISTANCE.., huffman::codewords(distances));
+        for token in tokens.iter().chain(&[Token { symbol: END_OF_BLOCK as u16, extra: 0 }]) {
+            let symbol = usize::from(token.symbol);
+            let length = u32::from(self.lengths[symbol]);
+            sink.put(
+                u64::from(codewords[symbol]) | u64::from(token.extra) << length,
+                length + extra_bits(symbol),
+            );
+        }
+        sink
+    }
+}
+
+/// `counts` with each run of four or more similar counts set to its mean. A count is similar if it is
+/// within `tolerance` halves of a standard deviation of the run so far. `gap` zeros in a row end a run.
+fn evened(counts: &Counts, tolerance: u64, gap: usize) -> Counts {
+    let (mut evened, mut start) = (*counts, 0);
+    while start < SYMBOLS {
+        let (mut end, mut sum) = (start + 1, u64::from(counts[start]));
+        while end < SYMBOLS && end != FIRST_DISTANCE && counts[start] > 0 {
+            let (len, count) = ((end - start) as u64, u64::from(counts[end]));
+            let is_similar = 4 * (count * len).abs_diff(sum).pow(2) <= tolerance.pow(2) * sum * len;
+            if !is_similar || counts[end..].iter().take(gap).all(|&count| count == 0) {
+                break;
+            }
+            (end, sum) = (end + 1, sum + count);
+        }
+        if end - start >= 4 {
+            evened[start..end].fill(sum.div_ceil((end - start) as u64) as u32);
+        }
+        start = end;
+    }
+    evened
+}
+
+/// Where stored blocks of `len` bytes end if they start at bit `start`.
+pub(super) fn stored_end(start: u64, len: usize) -> u64 {
+    (start + 3).next_multiple_of(8) - 8
+        + 40 * len.div_ceil(LONGEST_STORED).max(1) as u64
+        + 8 * len as u64
+}
+
+pub(super) fn write_stored(bytes: &[u8], is_last: bool, sink: &mut BitSink) {
+    sink.put(is_last.into(), 3);
+    sink.put(0, sink.bits().wrapping_neg() as u32 % 8);
+    let len = bytes.len() as u16;
+    [len, !len].into_iter().for_each(|field| sink.put(field.into(), 16));
+    bytes.iter().for_each(|&byte| sink.put(byte.into(), 8));
+}
+
+/// A block that is ready to be written at any bit.
+pub(super) struct Finished {
+    pub(super) len: usize,
+    /// `None` to store it.
+    spelled: Option<BitSink>,
+}
+
+impl Finished {
+    pub(super) fn new(len: usize, tokens: &[Token], coding: &Coding) -> Self {
+        Self { len, spelled: (coding.bits <= stored_end(0, len)).then(|| coding.spell(tokens)) }
+    }
+
+    /// Where it ends if it starts at bit `start`.
+    pub(super) fn end(&self, start: u64) -> u64 {
+        self.spelled
+            .as_ref()
+            .map_or_else(|| stored_end(start, self.len), |bits| start + 1 + bits.bits())
+    }
+
+    pub(super) fn write(&self, text: &[u8], is_last: bool, sink: &mut BitSink) {
+        if let Some(spelled) = &self.spelled {
+            sink.put(is_last.into(), 1);
+            return sink.append(spelled);
+        }
+        let mut parts = text.chunks(LONGEST_STORED).peekable();
+        while let Some(part) = parts.next() {
+            write_stored(part, is_last && parts.peek().is_none(), sink);
+        }
+    }
+}

@@ -1,0 +1,62 @@
+//! Writing DEFLATE (RFC 1951), and the headers of its gzip and zlib wrappers.
+//!
+//! The input is cut into *pieces* that are searched side by side, each with the window before it. A
+//! piece alternates between parsing its blocks, fitting their Huffman codes and moving their
+//! boundaries, and keeps the smallest real encoding seen. No optimality is claimed.
+
+mod block;
+mod header;
+mod prices;
+mod search;
+mod split;
+mod symbols;
+
+use bolz_codes::bits::BitSink;
+use bolz_sssp::Observer;
+use rayon::prelude::*;
+
+use crate::{Error, Level};
+
+pub(crate) const WINDOW: usize = 1 << 15;
+/// DEFLATE, no flags, no time stamp, and an unknown system.
+pub(crate) const GZIP_HEADER: [u8; 10] = [0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 255];
+/// DEFLATE with the full window, at the highest effort.
+pub(crate) const ZLIB_HEADER: [u8; 2] = [0x78, 0xda];
+/// A last block in the fixed code that holds only its end.
+pub(crate) const EMPTY_LAST_BLOCK: [u8; 2] = [0x03, 0x00];
+
+const PIECE: usize = 1 << 20;
+
+/// The most memory for a block of `len` bytes on one thread.
+pub(crate) fn memory_needed(len: u64) -> u64 {
+    6 * len + 100 * (len.min(PIECE as u64) + WINDOW as u64)
+}
+
+/// Encodes `text`, which follows `history`, as whole bytes. Unless it is the last, it ends with an
+/// empty stored block, which is how DEFLATE reaches the end of a byte.
+pub(crate) fn encode(
+    history: &[u8],
+    text: &[u8],
+    is_last: bool,
+    level: Level,
+    observer: &Observer,
+) -> Result<Vec<u8>, Error> {
+    let piece_len = text.len().div_ceil(text.len().div_ceil(PIECE));
+    let search = |(number, piece): (usize, &[u8])| {
+        let before = &text[(number * piece_len).saturating_sub(WINDOW)..number * piece_len];
+        let before = if number == 0 { history } else { before };
+        search::piece(&[before, piece].concat(), before.len(), level, observer)
+    };
+    let pieces: Result<Vec<_>, _> =
+        text.par_chunks(piece_len).enumerate().with_max_len(1).map(search).collect();
+    let (mut blocks, mut sink, mut rest) =
+        (pieces?.into_iter().flatten().peekable(), BitSink::new(), text);
+    while let Some(block) = blocks.next() {
+        let own = rest.split_off(..block.len).unwrap_or_default();
+        block.write(own, is_last && blocks.peek().is_none(), &mut sink);
+    }
+    if !is_last {
+        block::write_stored(&[], false, &mut sink);
+    }
+    Ok(sink.into_bytes())
+}

@@ -1,0 +1,69 @@
+//! Writing Snappy: raw blocks, and the chunks of the framing format.
+
+use bolz_sssp::Observer;
+use bolz_sssp::beam::Sequence;
+use rayon::prelude::*;
+
+use crate::Error;
+use crate::block::push_varint;
+
+pub(crate) const STREAM_IDENTIFIER: &[u8] = b"\xff\x06\x00\x00sNaPpY";
+pub(crate) const CHUNK: usize = 1 << 16;
+
+const COMPRESSED_CHUNK: u32 = 0;
+const UNCOMPRESSED_CHUNK: u32 = 1;
+
+/// Compresses `data` to one raw Snappy block, with no framing, of the least size the format allows.
+///
+/// Copies may reach back further than 65,535 bytes, which the format allows and stock encoders never
+/// do. It needs about 45 bytes of memory for each byte, and runs on the current rayon pool.
+///
+/// # Errors
+/// If `data` is longer than [`MAX_BLOCK_SIZE`](crate::MAX_BLOCK_SIZE), or memory runs out.
+pub fn compress_raw_snappy(data: &[u8]) -> Result<Vec<u8>, Error> {
+    let parse = bolz_sssp::snappy::parse(data)?;
+    let (mut block, mut position) = (Vec::with_capacity(parse.bytes + 5), 0);
+    push_varint(&mut block, data.len() as u64);
+    for Sequence { run, length, distance } in parse.sequences {
+        push_run(&mut block, &data[position..][..run as usize]);
+        position += (run + length) as usize;
+        let ([low, high, ..], length) = (distance.to_le_bytes(), length as u8);
+        match (length, distance) {
+            (0, _) => {}
+            (4..=11, ..0x800) => block.extend([high << 5 | (length - 4) << 2 | 1, low]),
+            (_, ..0x1_0000) => block.extend([(length - 1) << 2 | 2, low, high]),
+            _ => block.extend([(length - 1) << 2 | 3].into_iter().chain(distance.to_le_bytes())),
+        }
+    }
+    push_run(&mut block, &data[position..]);
+    Ok(block)
+}
+
+fn push_run(block: &mut Vec<u8>, run: &[u8]) {
+    match run.len().checked_sub(1) {
+        None => {}
+        Some(short @ ..60) => block.push((short as u8) << 2),
+        Some(long) => {
+            let bytes = long.ilog2() as usize / 8 + 1;
+            block.push((59 + bytes as u8) << 2);
+            block.extend(&long.to_le_bytes()[..bytes]);
+        }
+    }
+    block.extend(run);
+}
+
+pub(crate) fn encode_chunks(text: &[u8], observer: &Observer) -> Result<Vec<u8>, Error> {
+    let encode = |chunk: &[u8]| {
+        let block = compress_raw_snappy(chunk)?;
+        let (kind, body) = if block.len() < chunk.len() {
+            (COMPRESSED_CHUNK, &*block)
+        } else {
+            (UNCOMPRESSED_CHUNK, chunk)
+        };
+        let masked_crc = crc32c::crc32c(chunk).rotate_right(15).wrapping_add(0xa282_ead8);
+        let header = [kind | (body.len() as u32 + 4) << 8, masked_crc].map(u32::to_le_bytes);
+        observer(chunk.len()).continue_value().ok_or(Error::Cancelled)?;
+        Ok([header.as_flattened(), body].concat())
+    };
+    Ok(text.par_chunks(CHUNK).map(encode).collect::<Result<Vec<_>, Error>>()?.concat())
+}

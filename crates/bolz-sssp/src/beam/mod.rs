@@ -1,0 +1,142 @@
+//! A parser for prices that depend on the phrases before: repeated distances, and contexts.
+//!
+//! Such prices have no small exact graph, so this is a beam search and **claims no optimum**. Each
+//! vertex keeps a few arrivals that differ in their last distance. It is meant to be run again and
+//! again on one [`Span`], while the caller fits new [`Prices`] to each result.
+//!
+//! ```
+//! use bolz_sssp::beam::{Beam, Effort, History, Prices, Spans};
+//!
+//! /// Nine bits for a literal, and twenty for any copy.
+//! struct Flat([u32; 64]);
+//!
+//! impl Prices for Flat {
+//!     type Context = ();
+//!     fn literal(&self, _: usize, _: &History<()>) -> u32 {
+//!         9
+//!     }
+//!     fn copy(&self, _: u32, _: &History<()>) -> (u32, &[u32]) {
+//!         (20, &self.0)
+//!     }
+//!     fn after_copy(&self, _: u32, _: u32, _: &History<()>) {}
+//! }
+//!
+//! let text = b"abcabcabc";
+//! let span = Spans::new(text, usize::MAX, u32::MAX)?.next_span(text.len())?;
+//! let copies = Beam::new().parse(&span, span.positions(), &Flat([0; 64]), Effort::QUICK);
+//! assert_eq!((copies[0].run, copies[0].length, copies[0].distance), (3, 6, 3));
+//! # Ok::<(), bolz_sssp::ParseError>(())
+//! ```
+
+mod search;
+mod span;
+
+pub use self::search::Beam;
+pub use self::span::{Span, Spans};
+
+/// A run of literals and the copy after it. Whatever follows a parse's last copy is literals.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Sequence {
+    /// The literals before the copy.
+    pub run: u32,
+    /// The copy's length.
+    pub length: u32,
+    /// The copy's distance.
+    pub distance: u32,
+}
+
+/// The last four different distances, newest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Repeats(pub [u32; 4]);
+
+impl Repeats {
+    /// What a parse starts with.
+    pub const START: Self = Self([1, 2, 4, 8]);
+
+    /// The place of `distance`, or 4 if it has none.
+    #[inline]
+    pub fn rank(&self, distance: u32) -> usize {
+        let found =
+            self.0.iter().rev().fold(1_u32, |mask, &own| mask << 1 | u32::from(own == distance));
+        found.trailing_zeros() as usize
+    }
+
+    /// The repeats after a copy from `distance` back.
+    #[inline]
+    #[must_use]
+    pub fn after(&self, distance: u32) -> Self {
+        let (rank, [a, b, c, d]) = (self.rank(distance), self.0);
+        let pick = |place, moved, kept| std::hint::select_unpredictable(rank >= place, moved, kept);
+        Self([distance, pick(1, a, b), pick(2, b, c), pick(3, c, d)])
+    }
+}
+
+/// What a price may depend on.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct History<C> {
+    /// The literals since the last copy.
+    pub run: u32,
+    /// The distances of the last copies.
+    pub repeats: Repeats,
+    /// What [`Prices::after_copy`] last returned.
+    pub context: C,
+}
+
+/// The prices of phrases, in any unit that keeps each below 2^15. Sums wrap, so a copy may give
+/// back what its literals were charged in advance.
+pub trait Prices {
+    /// Whatever else the prices need to remember of earlier copies.
+    type Context: Copy + Default;
+
+    /// Whether copies at the [`Repeats`] can be cheaper than nearer ones, and so are worth trying.
+    const HAS_REPEATS: bool = false;
+    /// The shortest copy.
+    const SHORTEST: u32 = 1;
+    /// The longest copy.
+    const LONGEST: u32 = u32::MAX;
+
+    /// The price of the literal at `position`.
+    fn literal(&self, position: usize, history: &History<Self::Context>) -> u32;
+
+    /// The price of a copy from `distance` back, and what each length adds to it. The table has 64
+    /// entries at least, and its last one stands for all longer copies.
+    fn copy(&self, distance: u32, history: &History<Self::Context>) -> (u32, &[u32]);
+
+    /// A quick price below that of nearly any copy from `distance` back that is no repeat. A copy
+    /// that could not win even at this price is not priced at all.
+    fn floor(&self, distance: u32) -> u32 {
+        let _ = distance;
+        0
+    }
+
+    /// The context that a copy leaves.
+    fn after_copy(
+        &self,
+        length: u32,
+        distance: u32,
+        history: &History<Self::Context>,
+    ) -> Self::Context;
+}
+
+/// How widely to search.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Effort {
+    /// The arrivals kept for each vertex: 1, 2, 4, 8 or 16.
+    pub arrivals: usize,
+    /// An arrival is dropped if the next vertex is already reached for this much less.
+    pub slack: u32,
+    /// An arrival is dropped if it costs this much more than the best at its vertex.
+    pub margin: u32,
+    /// A copy is tried at each length up to this, and beyond it only at its full length.
+    pub every_length: u32,
+    /// A copy this long is taken without a search through it. At most 2048.
+    pub long_copy: u32,
+}
+
+impl Effort {
+    /// The narrowest search.
+    pub const QUICK: Self =
+        Self { arrivals: 1, slack: 0, margin: 0, every_length: 16, long_copy: 128 };
+}

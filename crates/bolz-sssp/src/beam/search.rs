@@ -1,0 +1,363 @@
+//! The beam search.
+//!
+//! The text is searched a *stretch* at a time, so that all arrays stay in cache. A stretch ends where
+//! every path meets, or with a long copy, or at a fixed length; its best path is then final.
+//!
+//! A vertex has a few slots, and an arrival's last distance picks its slot. Arrivals that would go
+//! on alike thus compete, others mostly do not, and relaxing an edge is one `min` with no branch.
+
+use std::ops::Range;
+
+use bolz_fsg::Edge;
+use bolz_index::prefetch;
+
+use super::span::Stars;
+use super::{Effort, History, Prices, Repeats, Sequence, Span};
+
+const SHORTEST_STRETCH: usize = 1 << 10;
+const LONGEST_STRETCH: usize = 1 << 14;
+const SEARCHED_AGAIN: usize = 1 << 9;
+const LONGEST_SEARCHED_COPY: u32 = 1 << 11;
+/// The vertices searched after a long copy is seen, in case one that is longer or cheaper starts there.
+const GRACE: usize = 8;
+/// The cost at the start of a stretch, from which a refund can be taken.
+const START_COST: u32 = 1 << 24;
+const UNREACHED: u64 = u64::MAX;
+
+/// An edge that was relaxed, at any length.
+#[derive(Clone, Copy, Debug)]
+struct Offer {
+    node: u32,
+    /// 0 for a literal.
+    distance: u32,
+}
+
+/// An arrival that was gone on from.
+#[derive(Clone, Copy)]
+struct Node<C> {
+    vertex: u32,
+    via: Offer,
+    history: History<C>,
+}
+
+/// The working memory of the search. Reuse it from parse to parse.
+#[derive(Debug, Default)]
+pub struct Beam {
+    /// For each vertex and slot, the least cost above the inverted number of its offer: of equal
+    /// paths, the one with the shortest last phrase wins.
+    slots: Vec<u64>,
+    offers: Vec<Offer>,
+}
+
+impl Beam {
+    /// A search with no memory yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// A cheap parse of the positions `range` of `span`. Copies may start from before the range, and
+    /// end within it.
+    ///
+    /// # Panics
+    /// If `range` is not within the span, or a table of length prices is too short.
+    pub fn parse<P: Prices>(
+        &mut self,
+        span: &Span,
+        range: Range<usize>,
+        prices: &P,
+        effort: Effort,
+    ) -> Vec<Sequence> {
+        match effort.arrivals {
+            0..=1 => self.run::<P, 1>(span, range, prices, effort),
+            2..=3 => self.run::<P, 2>(span, range, prices, effort),
+            4..=7 => self.run::<P, 4>(span, range, prices, effort),
+            8..=15 => self.run::<P, 8>(span, range, prices, effort),
+            _ => self.run::<P, 16>(span, range, prices, effort),
+        }
+    }
+
+    fn run<P: Prices, const SLOTS: usize>(
+        &mut self,
+        span: &Span,
+        range: Range<usize>,
+        prices: &P,
+        mut effort: Effort,
+    ) -> Vec<Sequence> {
+        effort.long_copy = effort.long_copy.clamp(2, LONGEST_SEARCHED_COPY);
+        let vertices =
+            range.len().min(LONGEST_STRETCH + 2 * GRACE + LONGEST_SEARCHED_COPY as usize) + 2;
+        self.slots.clear();
+        self.slots.resize(vertices * SLOTS, UNREACHED);
+        let (slots, offers) = (self.slots.as_chunks_mut().0, &mut self.offers);
+        let mut search = Search::<P, SLOTS> {
+            text: span.text,
+            stars: span.stars(),
+            prices,
+            effort,
+            range,
+            slots,
+            offers,
+            nodes: Vec::new(),
+            farthest: 0,
+            long: None,
+        };
+        let mut history =
+            History { run: 0, repeats: Repeats::START, context: P::Context::default() };
+        let mut sequences = Vec::new();
+        while !search.range.is_empty() {
+            let last = search.stretch(history);
+            search.trace(last, &mut sequences);
+            search.range.start += last.vertex as usize;
+            history = last.history;
+        }
+        sequences
+    }
+}
+
+/// The best long copy so far: the one that ends last, and of those the cheapest.
+#[derive(Clone, Copy)]
+struct LongCopy {
+    first_seen: usize,
+    end: usize,
+    key: u64,
+}
+
+struct Search<'a, P: Prices, const SLOTS: usize> {
+    text: &'a [u8],
+    stars: Stars<'a>,
+    prices: &'a P,
+    effort: Effort,
+    /// The positions still to parse. Vertices count from its start.
+    range: Range<usize>,
+    slots: &'a mut [[u64; SLOTS]],
+    offers: &'a mut Vec<Offer>,
+    nodes: Vec<Node<P::Context>>,
+    farthest: usize,
+    long: Option<LongCopy>,
+}
+
+fn least(slots: &[u64]) -> u64 {
+    slots.iter().copied().fold(UNREACHED, u64::min)
+}
+
+fn cost(key: u64) -> u32 {
+    (key >> 32) as u32
+}
+
+impl<P: Prices, const SLOTS: usize> Search<'_, P, SLOTS> {
+    /// Searches one stretch, and returns the arrival that ends it.
+    fn stretch(&mut self, history: History<P::Context>) -> Node<P::Context> {
+        self.slots[..=self.farthest].fill([UNREACHED; SLOTS]);
+        self.offers.clear();
+        self.nodes.clear();
+        (self.farthest, self.long) = (0, None);
+        self.go_on(
+            Node { vertex: 0, via: Offer { node: 0, distance: 0 }, history },
+            START_COST,
+            true,
+        );
+        for vertex in 1.. {
+            let slots = self.slots[vertex];
+            let best = least(&slots);
+            if let Some(long) = self.long {
+                if vertex > long.first_seen + GRACE || vertex >= long.end {
+                    return self.arrive(long.key, long.end);
+                }
+            } else if vertex == self.range.len()
+                || (vertex >= SHORTEST_STRETCH && vertex == self.farthest)
+            {
+                return self.arrive(best, vertex);
+            } else if vertex >= LONGEST_STRETCH && best != UNREACHED {
+                // The end of this path is bent towards an arbitrary vertex, so it is searched again.
+                let mut node = self.arrive(best, vertex);
+                while node.vertex as usize > LONGEST_STRETCH - SEARCHED_AGAIN {
+                    node = self.nodes[node.via.node as usize];
+                }
+                return node;
+            }
+            let next = least(&self.slots[vertex + 1]);
+            let bound = cost(next).saturating_add(self.effort.slack);
+            if cost(best) >= bound {
+                continue;
+            }
+            self.go_on(self.arrive(best, vertex), cost(best), true);
+            let bound = bound.min(cost(best) + self.effort.margin);
+            for key in slots {
+                if SLOTS > 1 && cost(key) < bound && key != best {
+                    self.go_on(self.arrive(key, vertex), cost(key), false);
+                }
+            }
+        }
+        unreachable!("every vertex that is gone on from reaches the next")
+    }
+
+    #[inline(always)]
+    fn arrive(&self, key: u64, vertex: usize) -> Node<P::Context> {
+        let via = self.offers[!(key as u32) as usize];
+        let Node { vertex: start, history, .. } = &self.nodes[via.node as usize];
+        let history = if via.distance == 0 {
+            History { run: history.run + 1, ..*history }
+        } else {
+            let context = self.prices.after_copy(vertex as u32 - start, via.distance, history);
+            let repeats =
+                if P::HAS_REPEATS { history.repeats.after(via.distance) } else { history.repeats };
+            History { run: 0, repeats, context }
+        };
+        Node { vertex: vertex as u32, via, history }
+    }
+
+    /// Relaxes the edges of an arrival. Only the best of a vertex tries the frontier's copies: the
+    /// others are kept for their repeats.
+    #[inline(always)]
+    fn go_on(&mut self, node: Node<P::Context>, cost: u32, is_best: bool) {
+        let (vertex, history, text) = (node.vertex as usize, &node.history, self.text);
+        let (position, number) = (self.range.start + vertex, self.nodes.len() as u32);
+        self.nodes.push(node);
+
+        let key = key(cost.wrapping_add(self.prices.literal(position, history)), self.offers.len());
+        self.offers.push(Offer { node: number, distance: 0 });
+        let slot = &mut self.slots[vertex + 1][Self::slot(history.repeats.0[0], true)];
+        *slot = key.min(*slot);
+        self.farthest = self.farthest.max(vertex + 1);
+
+        let ahead = &text[position..self.range.end];
+        let room = (ahead.len() as u32).min(P::LONGEST);
+        if P::HAS_REPEATS {
+            let matches =
+                |distance: u32| text.get(position.wrapping_sub(distance as usize)) == ahead.first();
+            let mut found = history
+                .repeats
+                .0
+                .iter()
+                .rev()
+                .fold(0_u32, |found, &d| found << 1 | u32::from(matches(d)));
+            // The last distance, straight after its copy, would only go on with that copy.
+            found &= !u32::from(history.run == 0 && vertex > 0);
+            while found != 0 {
+                let distance = history.repeats.0[found.trailing_zeros() as usize % 4];
+                let length = common_prefix(&text[position - distance as usize..], ahead).min(room);
+                let (price, by_length) = self.prices.copy(distance, history);
+                let (offer, lengths) = (Offer { node: number, distance }, P::SHORTEST..length + 1);
+                self.relax(vertex, offer, lengths, cost.wrapping_add(price), by_length);
+                found &= found - 1;
+            }
+        }
+        if is_best {
+            let (mut shortest, mut price_before) = (P::SHORTEST.max(2), 0);
+            for &Edge { length, distance } in self.stars.at(position) {
+                let length = length.min(room);
+                if length < shortest {
+                    continue;
+                }
+                let reached = self
+                    .slots
+                    .get(vertex + length as usize)
+                    .map_or(UNREACHED, |slots| least(slots));
+                let could_win = cost + self.prices.floor(distance)
+                    < self::cost(reached).saturating_add(self.effort.margin);
+                if could_win && !(P::HAS_REPEATS && history.repeats.0.contains(&distance)) {
+                    if P::HAS_REPEATS {
+                        prefetch(text, position + length as usize - distance as usize);
+                    }
+                    let (price, by_length) = self.prices.copy(distance, history);
+                    // A farther source may be the cheaper one, and then it serves shorter copies too.
+                    let is_cheaper = cost.wrapping_add(price) < price_before;
+                    let lengths =
+                        if is_cheaper { P::SHORTEST.max(2) } else { shortest }..length + 1;
+                    price_before = cost.wrapping_add(price);
+                    self.relax(
+                        vertex,
+                        Offer { node: number, distance },
+                        lengths,
+                        price_before,
+                        by_length,
+                    );
+                }
+                shortest = length + 1;
+            }
+        }
+    }
+
+    /// Arrivals by literal and by copy never share a slot, since the next run is priced otherwise.
+    #[inline(always)]
+    fn slot(distance: u32, is_literal: bool) -> usize {
+        (2 * (distance.wrapping_mul(0x9e37_79b1) >> 29) as usize + usize::from(is_literal)) % SLOTS
+    }
+
+    #[inline(always)]
+    fn relax(
+        &mut self,
+        vertex: usize,
+        offer: Offer,
+        lengths: Range<u32>,
+        cost: u32,
+        by_length: &[u32],
+    ) {
+        let (base, slot) = (key(cost, self.offers.len()), Self::slot(offer.distance, false));
+        self.offers.push(offer);
+        let (first, full) = (lengths.start as usize, lengths.end as usize - 1);
+        let whole = base.wrapping_add(u64::from(by_length[full.min(by_length.len() - 1)]) << 32);
+        let end = full.min(self.effort.every_length as usize + 1).min(by_length.len());
+        let end = end.min(LONGEST_SEARCHED_COPY as usize);
+        if first < end {
+            for (slots, &price) in
+                self.slots[vertex + first..vertex + end].iter_mut().zip(&by_length[first..])
+            {
+                slots[slot] = slots[slot].min(base.wrapping_add(u64::from(price) << 32));
+            }
+        }
+        if full < self.effort.long_copy as usize {
+            let slot = &mut self.slots[vertex + full][slot];
+            *slot = whole.min(*slot);
+            self.farthest = self.farthest.max(vertex + full);
+        } else {
+            self.farthest = self.farthest.max(vertex + end);
+            let offered = LongCopy { first_seen: vertex, end: vertex + full, key: whole };
+            let best = self.long.get_or_insert(offered);
+            if (offered.end, best.key) > (best.end, offered.key) {
+                (best.end, best.key) = (offered.end, offered.key);
+            }
+        }
+    }
+
+    /// Appends the copies of the path that ends with `last`.
+    fn trace(&self, last: Node<P::Context>, sequences: &mut Vec<Sequence>) {
+        let (before, mut node) = (sequences.len(), &last);
+        while node.vertex > 0 {
+            let start = &self.nodes[node.via.node as usize];
+            if node.via.distance != 0 {
+                let (run, length) = (start.history.run, node.vertex - start.vertex);
+                sequences.push(Sequence { run, length, distance: node.via.distance });
+            }
+            node = start;
+        }
+        sequences[before..].reverse();
+        // A copy that the end of a stretch cut in two is joined again.
+        if let Some([earlier, later]) = sequences.get_mut(before.wrapping_sub(1)..before + 1)
+            && (later.run, later.distance) == (0, earlier.distance)
+            && earlier.length + later.length <= P::LONGEST
+        {
+            earlier.length += later.length;
+            sequences.remove(before);
+        }
+    }
+}
+
+#[inline(always)]
+fn key(cost: u32, offer: usize) -> u64 {
+    u64::from(cost) << 32 | u64::from(!(offer as u32))
+}
+
+/// How many bytes of `ahead` the longer `source` starts with.
+#[inline(always)]
+fn common_prefix(source: &[u8], ahead: &[u8]) -> u32 {
+    let mut same = 0;
+    for (&a, &b) in source.as_chunks().0.iter().zip(ahead.as_chunks().0) {
+        let difference = u64::from_le_bytes(a) ^ u64::from_le_bytes(b);
+        if difference != 0 {
+            return same as u32 + difference.trailing_zeros() / 8;
+        }
+        same += 8;
+    }
+    (same + source[same..].iter().zip(&ahead[same..]).take_while(|(a, b)| a == b).count()) as u32
+}

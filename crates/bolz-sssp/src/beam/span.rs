@@ -1,0 +1,108 @@
+//! The frontier of a stretch of text, kept for parsing many times.
+
+use std::ops::Range;
+
+use bolz_fsg::{Edge, ForwardStars, Frontier, Generator};
+use bolz_index::Buffer;
+
+use crate::ParseError;
+
+/// The most copies kept for a position: the nearest ones, and the longest ones.
+const NEAREST: usize = 3;
+const LONGEST: usize = 9;
+/// Of a copy this long, the shorter ones are of no use.
+const DOMINANT: u32 = 2048;
+
+/// Cuts a text's frontier into consecutive [`Span`]s.
+#[derive(Debug)]
+pub struct Spans<'a> {
+    text: &'a [u8],
+    frontier: Frontier<'a>,
+    stars: ForwardStars,
+    longest: u32,
+}
+
+/// Some positions of a text, with their copies of two bytes or more.
+#[derive(Debug)]
+pub struct Span<'a> {
+    pub(super) text: &'a [u8],
+    first: usize,
+    /// Where each position's copies start, and where the last one's end.
+    starts: Buffer<u32>,
+    edges: Buffer<Edge>,
+}
+
+impl<'a> Spans<'a> {
+    /// The spans of `text`, with copies from at most `window` bytes back, for a format whose copies
+    /// are at most `longest` long.
+    ///
+    /// # Errors
+    /// If the text is longer than 2^30 bytes, or memory runs out.
+    pub fn new(text: &'a [u8], window: usize, longest: u32) -> Result<Self, ParseError> {
+        let frontier = Frontier::new(text)?.with_window(window);
+        Ok(Self { text, frontier, stars: ForwardStars::new(), longest })
+    }
+
+    /// The next `len` positions, or as many as are left, but no more than 2^24.
+    ///
+    /// # Errors
+    /// If memory runs out.
+    pub fn next_span(&mut self, len: usize) -> Result<Span<'a>, ParseError> {
+        const BATCH: usize = 1 << 11;
+        let first = self.stars.positions().end;
+        let len = len.min(self.text.len() - first).min(1 << 24);
+        let (mut starts, mut edges) =
+            (Buffer::zeroed(len + 1)?, Buffer::zeroed(len * (NEAREST + LONGEST))?);
+        let (mut ends, room, mut used) = (starts[1..].iter_mut(), &mut *edges, 0);
+        while ends.len() > 0 && self.frontier.fill(&mut self.stars, ends.len().min(BATCH)) {
+            for (mut star, end) in self.stars.iter().zip(&mut ends) {
+                star = &star[usize::from(star.first().is_some_and(|edge| edge.length == 1))..];
+                while let [shorter @ .., _] = star
+                    && shorter.last().is_some_and(|edge| edge.length >= self.longest)
+                {
+                    star = shorter;
+                }
+                let is_dominated = star.last().is_some_and(|edge| edge.length >= DOMINANT);
+                let (nearest, longest) = match star.len() {
+                    len if is_dominated => (&[][..], &star[len.saturating_sub(2)..]),
+                    len if len > NEAREST + LONGEST => (&star[..NEAREST], &star[len - LONGEST..]),
+                    _ => (&[][..], star),
+                };
+                if !nearest.is_empty() {
+                    room[used..used + NEAREST].copy_from_slice(nearest);
+                }
+                used += nearest.len();
+                room[used..used + longest.len()].copy_from_slice(longest);
+                used += longest.len();
+                *end = used as u32;
+            }
+        }
+        Ok(Span { text: self.text, first, starts, edges })
+    }
+}
+
+impl Span<'_> {
+    /// The positions of the text that this holds.
+    pub fn positions(&self) -> Range<usize> {
+        self.first..self.first + self.starts.len() - 1
+    }
+
+    pub(super) fn stars(&self) -> Stars<'_> {
+        Stars { first: self.first, starts: &self.starts, edges: &self.edges }
+    }
+}
+
+/// A span's arrays, borrowed once for a whole search.
+pub(super) struct Stars<'a> {
+    first: usize,
+    starts: &'a [u32],
+    edges: &'a [Edge],
+}
+
+impl<'a> Stars<'a> {
+    #[inline]
+    pub(super) fn at(&self, position: usize) -> &'a [Edge] {
+        let at = position - self.first;
+        &self.edges[self.starts[at] as usize..self.starts[at + 1] as usize]
+    }
+}
