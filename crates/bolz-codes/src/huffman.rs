@@ -11,24 +11,56 @@
 /// The codeword lengths, none above `limit`, that spell the counted symbols in the fewest bits. A
 /// symbol that does not occur gets 0, and a lone symbol 1.
 ///
-/// This is the package-merge algorithm of Larmore and Hirschberg.
-///
 /// # Panics
-/// If more than 2^`limit` symbols occur.
+/// If more than 2^`limit` symbols occur, or `limit` is 0.
 pub fn lengths(counts: &[u32], limit: u8) -> Vec<u8> {
     let occurring = (0_u64..).zip(counts).filter(|(_, count)| **count > 0);
     let mut leaves: Vec<u64> =
         occurring.map(|(symbol, &count)| u64::from(count) << 32 | symbol).collect();
     leaves.sort_unstable();
     assert!(
-        leaves.len().next_power_of_two().ilog2() <= limit.into(),
+        leaves.len().max(2).next_power_of_two().ilog2() <= limit.into(),
         "too many symbols for the limit"
     );
-    let (count, mut lengths) = (leaves.len(), vec![0; counts.len()]);
-
-    // Each level merges the leaves with the pairs of the level below. Only how many leaves precede
-    // each place is kept.
     let weights: Vec<u64> = leaves.iter().map(|leaf| leaf >> 32).chain([u64::MAX]).collect();
+    let mut depths = unlimited_depths(&weights);
+    if depths.first().is_some_and(|&deepest| deepest > limit) {
+        depths = limited_depths(&weights, limit);
+    }
+    let mut lengths = vec![0; counts.len()];
+    leaves.iter().zip(depths).for_each(|(&leaf, depth)| lengths[leaf as u32 as usize] = depth);
+    lengths
+}
+
+/// Huffman's algorithm on sorted weights that end with a sentinel. The lightest leaf is the deepest.
+fn unlimited_depths(weights: &[u64]) -> Vec<u8> {
+    let count = weights.len() - 1;
+    if count < 2 {
+        return vec![1; count];
+    }
+    // Inner nodes are made in order of weight, so they form a second sorted queue.
+    let (mut inner, mut parents) = (vec![u64::MAX; count], vec![0; 2 * count - 1]);
+    let (mut leaf, mut taken) = (0, 0);
+    for made in 0..count - 1 {
+        let mut sum = 0;
+        for _ in 0..2 {
+            let is_leaf = weights[leaf] <= inner[taken];
+            sum += weights[leaf].min(inner[taken]);
+            parents[if is_leaf { leaf } else { count + taken }] = count + made;
+            (leaf, taken) = (leaf + usize::from(is_leaf), taken + usize::from(!is_leaf));
+        }
+        inner[made] = sum;
+    }
+    let mut depths = vec![0; 2 * count - 1];
+    (0..2 * count - 2).rev().for_each(|node| depths[node] = depths[parents[node]] + 1);
+    depths.truncate(count);
+    depths
+}
+
+/// The package-merge algorithm of Larmore and Hirschberg. Each level merges the leaves with the pairs
+/// of the level below, and keeps only how many leaves precede each place.
+fn limited_depths(weights: &[u64], limit: u8) -> Vec<u8> {
+    let count = weights.len() - 1;
     let (mut packages, mut merged) = (vec![u64::MAX], Vec::with_capacity(2 * count));
     let mut leaves_before = vec![0_u32; usize::from(limit) * (2 * count + 1)];
     for level in leaves_before.chunks_mut(2 * count + 1) {
@@ -44,13 +76,13 @@ pub fn lengths(counts: &[u32], limit: u8) -> Vec<u8> {
         packages.clear();
         packages.extend(merged.as_chunks().0.iter().map(|[a, b]| a + b).chain([u64::MAX]));
     }
-    let mut taken = if count < 2 { count } else { 2 * count - 2 };
+    let (mut depths, mut taken) = (vec![0; count], 2 * count - 2);
     for level in leaves_before.chunks(2 * count + 1).rev() {
         let own = level[taken] as usize;
-        leaves[..own].iter().for_each(|&leaf| lengths[leaf as u32 as usize] += 1);
+        depths[..own].iter_mut().for_each(|depth| *depth += 1);
         taken = 2 * (taken - own);
     }
-    lengths
+    depths
 }
 
 /// The canonical codewords for `lengths`, which are at most 32, turned round so that a

@@ -19,16 +19,14 @@ pub(crate) fn symbol_before<S: Symbol>(text: &[S], position: u32) -> u64 {
 /// ancestor is the one shared with the nearest break on either side. Both ends of the run count as
 /// breaks, which only keeps nodes that could have gone.
 #[inline]
-pub(crate) fn prune<S: Symbol>(
-    text: &[S],
-    positions: &[u32],
+pub(crate) fn prune(
+    symbols_before: impl Iterator<Item = u64>,
     lcps: &mut [u32],
     scratch: &mut [[u32; 2]],
     root_depth: u32,
 ) {
     let (mut shared, mut before) = (u32::MAX, u64::MAX);
-    for ((&position, &lcp), scratch) in positions.iter().zip(&*lcps).zip(&mut *scratch) {
-        let symbol = symbol_before(text, position);
+    for ((symbol, &lcp), scratch) in symbols_before.zip(&*lcps).zip(&mut *scratch) {
         let at_break = u32::from(symbol != before).wrapping_neg();
         shared = (shared | at_break).min(lcp);
         *scratch = [shared, at_break];

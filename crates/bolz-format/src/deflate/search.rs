@@ -33,13 +33,13 @@ use Step::{Keep, Parse, Polish, Shake, Split};
 /// A level takes the steps of all lower ones first, and each ends by keeping the best, so a higher
 /// level cannot write more.
 const LEVELS: [&[Step]; 9] = [
-    &[Split(2048), Keep],
+    &[Split(8192), Keep],
     &[Parse, Keep],
+    &[Split(4096), Keep],
     &[Parse, Keep],
     &[Split(1024), Keep],
-    &[Parse, Keep],
     &[Polish, Keep],
-    &[Shake, Parse, Parse, Polish, Keep],
+    &[Parse, Shake, Parse, Parse, Polish, Keep],
     &[Split(256), Parse, Parse, Polish, Shake, Parse, Parse, Polish, Keep],
     &[
         Shake,

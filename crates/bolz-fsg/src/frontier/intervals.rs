@@ -8,8 +8,9 @@ use bytemuck::{Pod, Zeroable};
 use super::paths::Slot;
 use crate::left_maximal;
 
-/// Ranks handled together. The cache lines read for them are still there when they are written.
-const CHUNK: usize = if cfg!(test) { 16 } else { 1024 };
+/// Ranks handled together. The cache lines and TLB entries that reading them took are still there
+/// when they are written.
+const CHUNK: usize = if cfg!(test) { 16 } else { 256 };
 const AHEAD: usize = 32;
 pub(super) const ROOT: u32 = 0;
 
@@ -53,6 +54,9 @@ pub(super) struct Scan<'a, S> {
     /// Each position's permuted LCP, to be replaced with the node above its leaf: that write finds
     /// in cache the line that the read paid for.
     pub(super) cells: &'a [AtomicU32],
+    /// Whether each cell holds the byte before its position too, below the LCP. That spares a second
+    /// random read for each suffix.
+    pub(super) is_packed: bool,
     /// Nodes no deeper than this are merged into the root.
     pub(super) root_depth: u32,
 }
@@ -61,7 +65,7 @@ pub(super) struct Scan<'a, S> {
 struct Chunk {
     depths: [u32; CHUNK],
     scratch: [[u32; 2]; CHUNK],
-    /// The boundaries where the depth changes, and then the node of each.
+    /// First the cells read, then the boundaries where the depth changes, and then the node of each.
     changes: [u32; CHUNK + 1],
 }
 
@@ -160,12 +164,20 @@ impl Chunk {
         for at in 0..len {
             if let Some(&later) = suffixes.get(at + AHEAD) {
                 prefetch(cells, later as usize);
-                prefetch(text, (later as usize).wrapping_sub(1));
+                if !scan.is_packed {
+                    prefetch(text, (later as usize).wrapping_sub(1));
+                }
             }
-            self.depths[at] = cells[suffixes[at] as usize].load(Relaxed);
+            self.changes[at] = cells[suffixes[at] as usize].load(Relaxed);
         }
-        let depths = &mut self.depths[..len];
-        left_maximal::prune(text, suffixes, depths, &mut self.scratch, scan.root_depth);
+        let (cells, depths) = (&self.changes[..len], &mut self.depths[..len]);
+        let shift = if scan.is_packed { u8::BITS } else { 0 };
+        depths.iter_mut().zip(cells).for_each(|(depth, cell)| *depth = cell >> shift);
+        let symbols = suffixes.iter().zip(cells).map(|(&position, &cell)| match position {
+            1.. if scan.is_packed => u64::from(cell as u8),
+            _ => left_maximal::symbol_before(text, position),
+        });
+        left_maximal::prune(symbols, depths, &mut self.scratch, scan.root_depth);
     }
 
     fn find_changes(&mut self, mut depth_before: u32, len: usize) -> usize {

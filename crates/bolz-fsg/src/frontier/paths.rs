@@ -40,13 +40,21 @@ impl HeavyPaths {
     ) -> Result<Self, IndexError> {
         let (suffixes, mut leaves) = sorted.into_parts();
         let longest_repeat = leaves.iter().copied().max().unwrap_or(0);
+        let bytes = S::as_bytes(text).filter(|_| longest_repeat.leading_zeros() >= u8::BITS);
+        if let (Some(bytes), [first, rest @ ..]) = (bytes, &mut *leaves) {
+            *first <<= u8::BITS;
+            rest.iter_mut()
+                .zip(bytes)
+                .for_each(|(cell, &byte)| *cell = *cell << u8::BITS | u32::from(byte));
+        }
         let mut nodes = Buffer::<Slot>::zeroed(text.len() + 1)?;
 
         // A forest has fewer nodes than leaves, so node numbers can start at its first rank.
-        let split = split_rank(text, &suffixes);
+        let split = split_rank(text, &suffixes, root_depth);
         let (left, right) = nodes[1..].split_at_mut(split);
         let cells = share(&mut leaves);
-        let scan = |suffixes| Scan { text, suffixes, cells, root_depth };
+        let scan =
+            |suffixes| Scan { text, suffixes, cells, is_packed: bytes.is_some(), root_depth };
         let (left, right) = both(
             split > 0,
             || Forest::new(&scan(&suffixes[..split]), left, 1),
@@ -85,16 +93,18 @@ fn both<A: Send, B: Send>(
     if parallel { rayon::join(first, second) } else { (first(), second()) }
 }
 
-/// The rank nearest the middle at which the first symbol changes, or 0 to work on one thread.
-fn split_rank<S: Symbol>(text: &[S], suffixes: &[u32]) -> usize {
+/// The rank nearest the middle that lies between two children of the root, or 0 to work on one thread.
+fn split_rank<S: Symbol>(text: &[S], suffixes: &[u32], root_depth: u32) -> usize {
     const WORTH_A_THREAD: usize = if cfg!(test) { 2 } else { 1 << 17 };
     if text.len() < WORTH_A_THREAD || rayon::current_num_threads() == 1 {
         return 0;
     }
     let middle = text.len() / 2;
-    let symbol = text[suffixes[middle] as usize];
-    let below = suffixes.partition_point(|&start| text[start as usize] < symbol);
-    let above = suffixes.partition_point(|&start| text[start as usize] <= symbol);
+    let child =
+        |start: u32| &text[start as usize..text.len().min((start + root_depth + 1) as usize)];
+    let own = child(suffixes[middle]);
+    let below = suffixes.partition_point(|&start| child(start) < own);
+    let above = suffixes.partition_point(|&start| child(start) <= own);
     if middle - below <= above - middle { below } else { above }
 }
 

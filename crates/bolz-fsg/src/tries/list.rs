@@ -65,7 +65,9 @@ impl<'a, S: Symbol> Sieve<'a, S> {
     /// Prunes the first `count` entries. The suffix after them shares at most `shared_after`.
     fn prune(&mut self, count: usize, shared_after: u32) -> usize {
         let (positions, lcps) = (&self.positions[..count], &mut self.lcps[..count]);
-        left_maximal::prune(self.text, positions, lcps, &mut self.scratch, self.root_depth);
+        let symbols =
+            positions.iter().map(|&position| left_maximal::symbol_before(self.text, position));
+        left_maximal::prune(symbols, lcps, &mut self.scratch, self.root_depth);
         self.lcps[count] = shared_after;
         let mut kept = 0;
         for at in 0..count.min(CHUNK) {
