@@ -69,3 +69,20 @@ impl Baseline {
         Table::new("changes", &title, changes)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn exact_changes_show_and_noise_does_not() {
+        let old = r#"{"tables": {"t": [{"file": "a", "bits": 100, "speed": 10.0}]}}"#;
+        let row = Row::default()
+            .key("file", "a")
+            .exact("bits", "bits", 99)
+            .measured("speed", "speed", 10.5);
+        let baseline: Baseline = serde_json::from_str(old).unwrap();
+        let changes = baseline.compare(&[Table::new("t", "t", vec![row])]);
+        assert_eq!(Vec::from_iter(changes.rows.iter().map(|row| row.text("figure"))), ["bits"]);
+    }
+}

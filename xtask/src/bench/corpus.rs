@@ -32,8 +32,8 @@ impl Sample {
 pub(super) fn find(roots: &[PathBuf], scratch: &Path) -> Result<Vec<Sample>> {
     if roots.is_empty() {
         let mut samples = find(&[super::workspace().join("testdata/samples")], scratch)?;
-        samples.push(Sample::write("generated-records", &generated::records(1 << 18), scratch)?);
-        samples.push(Sample::write("generated-words", &generated::words(1 << 19), scratch)?);
+        samples.push(Sample::write("generated-records", &generated::records(1 << 17), scratch)?);
+        samples.push(Sample::write("generated-words", &generated::words(1 << 18), scratch)?);
         return Ok(samples);
     }
     let mut samples: Vec<Sample> = Vec::new();

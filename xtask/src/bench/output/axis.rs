@@ -51,12 +51,14 @@ impl Ranged for Axis {
             (-6..19).flat_map(move |e| factors.iter().map(move |f| f * 10_f64.powi(e)))
         };
         let (span, range) = (self.high - self.low, self.range());
-        if self.is_log {
+        // Less than a decade has too few such ticks, and takes evenly spaced ones.
+        if self.is_log && span > 0.9 {
             let factors: &[f64] = if span > 3.5 { &[1.0] } else { &[1.0, 2.0, 5.0] };
             return round(factors).filter(|tick| range.contains(tick)).collect();
         }
+        let span = range.end - range.start;
         let step = round(&[1.0, 2.0, 5.0]).find(|step| span / step <= 9.0).unwrap_or(span);
-        let ticks = (self.low / step).ceil() as i64..=(self.high / step).floor() as i64;
+        let ticks = (range.start / step).ceil() as i64..=(range.end / step).floor() as i64;
         ticks.map(|tick| tick as f64 * step).collect()
     }
 

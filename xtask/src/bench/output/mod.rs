@@ -121,3 +121,25 @@ fn markdown_text(text: &str) -> String {
     };
     text.chars().map(escape).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::bench::table::Row;
+
+    const NAME: &str = "=a,\"b\"|<i>";
+
+    #[test]
+    fn a_hostile_name_stays_plain_text() {
+        let table = Table::new("t", "t", vec![Row::default().key("file", NAME)]);
+        let csv = csv(&table, &json!({})).unwrap();
+        let record = csv::Reader::from_reader(&csv[..]).records().next().unwrap().unwrap();
+        assert_eq!(record[0], format!("'{NAME}"));
+        assert!(markdown(&table).contains("| =a,\"b\"\\|&lt;i&gt; |"));
+
+        let series = vec![Series { label: NAME.to_owned(), points: vec![(1.0, 1.0)] }];
+        let (name, title, axis) = (String::new(), NAME.to_owned(), ("x", Scale::Log));
+        let svg = Plot { name, title, x: axis, y: axis, series, is_scatter: true }.svg().unwrap();
+        assert!(svg.contains("&lt;i&gt;") && !svg.contains("<i>"));
+    }
+}

@@ -1,0 +1,63 @@
+//! ANS streams, Huffman lengths and prices against their definitions.
+
+use bolz_codes::bits::{BitSink, BitSource};
+use bolz_codes::{ans, huffman, price};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+/// The fewest bits over every assignment of lengths that fits in a prefix code.
+fn least_bits(counts: &[u32], limit: u8, room: u32) -> Option<u32> {
+    let Some((&count, rest)) = counts.split_first() else { return Some(0) };
+    let with = |length: u8| {
+        let room = room.checked_sub(1 << (limit - length))?;
+        Some(count * u32::from(length) + least_bits(rest, limit, room)?)
+    };
+    (1..=limit).filter_map(with).min()
+}
+
+#[test]
+fn prices_are_logarithms() {
+    for (part, whole) in [(1_u64, 2_u64), (3, 10), (1, 4095), (4097, 1 << 20), (7, 1 << 40)] {
+        let exact = (whole as f64 / part as f64).log2() * f64::from(price::BIT);
+        assert!((f64::from(price::of(part, whole)) - exact).abs() < 1.1);
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 300,
+        rng_seed: RngSeed::Fixed(5),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn a_stream_round_trips_near_its_estimate(
+        draws in prop::collection::vec(any::<(u8, u8)>(), 0..3000),
+        skew in 1..40_u8,
+        keep in 0..3000_usize,
+    ) {
+        let skewed = draws.iter().map(|(byte, shift)| byte.unbounded_shr((shift % skew).into()));
+        let symbols: Vec<u8> = skewed.take(keep >> (skew % 8)).collect();
+        let (mut sink, mut counts) = (BitSink::new(), [0; 256]);
+        symbols.iter().for_each(|&symbol| counts[usize::from(symbol)] += 1);
+        ans::encode(&symbols, &mut sink);
+        let estimate = ans::estimate(&counts) / u64::from(price::BIT);
+        prop_assert!(sink.bits() <= estimate + estimate / 20 + 40);
+
+        let (bytes, mut decoded) = (sink.into_bytes(), vec![0; symbols.len()]);
+        let mut source = BitSource::new(&bytes);
+        ans::Decoder::new().decode(&mut source, &mut decoded)?;
+        prop_assert!(source.is_at_end());
+        prop_assert_eq!(decoded, symbols);
+    }
+
+    #[test]
+    fn huffman_lengths_match_brute_force(logs in prop::collection::vec(0..12_u32, 1..8), limit in 3..6_u8) {
+        let counts: Vec<u32> = logs.iter().map(|log| (1 << log) + log).collect();
+        let lengths = huffman::lengths(&counts, limit);
+        prop_assert!(lengths.iter().map(|length| 1 << (limit - length)).sum::<u32>() <= 1 << limit);
+        let bits = counts.iter().zip(&lengths).map(|(count, &length)| count * u32::from(length)).sum();
+        prop_assert_eq!(Some(bits), least_bits(&counts, limit, 1 << limit));
+    }
+}

@@ -1,0 +1,38 @@
+//! Seeded inputs.
+
+use fastrand::Rng;
+
+/// Up to `most` bytes in stretches of noise, few letters, copies, counters and x86 calls.
+pub(crate) fn mixture(seed: u64, most: usize) -> Vec<u8> {
+    let mut rng = Rng::with_seed(seed);
+    let (len, mut text) = (rng.usize(most / 2..=most) >> (seed % 4 * 2), vec![rng.u8(..)]);
+    while text.len() < len {
+        let (stretch, letters) = (rng.usize(1..=len / 4 + 1), rng.u8(1..20));
+        let (kind, end) = (rng.u8(0..8), text.len() + stretch);
+        while text.len() < end {
+            let here = text.len();
+            match kind {
+                0 => text.push(rng.u8(..)),
+                1 => text.push(rng.u8(..letters)),
+                2 => text.extend((7 * here as u32).to_le_bytes()),
+                3 => text.extend(
+                    [0xe8].into_iter().chain((64 * rng.i32(0..9) - here as i32).to_le_bytes()),
+                ),
+                _ => {
+                    let from = here - 1 - (rng.usize(..here) >> rng.u8(..12));
+                    (from..from + (rng.usize(..400) >> rng.u8(..7)))
+                        .for_each(|at| text.push(text[at]));
+                    text.extend((0..rng.u8(..3)).map(|_| b'a' + rng.u8(..letters)));
+                }
+            }
+        }
+    }
+    text.truncate(len);
+    text
+}
+
+pub(crate) fn noise(len: usize) -> Vec<u8> {
+    let mut bytes = vec![0; len];
+    Rng::with_seed(1).fill(&mut bytes);
+    bytes
+}

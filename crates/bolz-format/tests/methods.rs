@@ -1,0 +1,88 @@
+//! Every `.bolz` method round-trips, at the size it promises.
+
+mod common;
+
+use bolz_format::{
+    Code, Exact, Level, Literals, Lz78, Method, Options, Strategy, compress_with, decompress,
+};
+use bolz_sssp::CostModel;
+use common::{mixture, noise};
+
+fn round_trip(text: &[u8], options: &Options) -> Vec<u8> {
+    let packed = compress_with(text, options).unwrap();
+    assert!(decompress(&packed, text.len()).unwrap() == text, "{options:?}");
+    packed
+}
+
+fn fitted(level: u8) -> Options {
+    Options::new(Method::Fitted(Level::new(level).unwrap()))
+}
+
+#[test]
+fn exact_blocks_are_as_small_as_the_parser_says() {
+    let names = [
+        "gamma",
+        "delta",
+        "omega",
+        "fibonacci",
+        "vbyte",
+        "fixed:9",
+        "rice:3",
+        "expgolomb:5",
+        "steps:2/6/9",
+    ];
+    let codes = names.map(|name| name.parse::<Code>().unwrap());
+    for (seed, (f, g)) in (0..).zip(codes.iter().flat_map(|f| codes.iter().map(move |g| (f, g)))) {
+        let text = mixture(seed, 6000);
+        for literals in [Literals::Flag, Literals::Paper] {
+            let model = CostModel::new(f.clone(), g.clone(), literals).unwrap();
+            let bits = bolz_sssp::optimal(&text, &model).unwrap().summary().bits;
+            let exact = Exact::new(f.clone(), g.clone()).literals(literals);
+            let packed = round_trip(&text, &Options::new(Method::Exact(exact.clone())));
+            assert!(packed.len() as u64 <= bits.div_ceil(8) + 64);
+            round_trip(&text, &Options::new(Method::Exact(exact.strategy(Strategy::Greedy))));
+        }
+        round_trip(&text, &Options::new(Method::Lz78(Lz78::new(f.clone()))));
+    }
+}
+
+#[test]
+fn every_level_round_trips_and_none_is_larger_than_the_one_below() {
+    for seed in 0..40 {
+        let text = mixture(seed, 40_000);
+        let sizes: Vec<_> = (1..=9).map(|level| round_trip(&text, &fitted(level)).len()).collect();
+        assert!(sizes.is_sorted_by(|lower, higher| lower >= higher), "seed {seed}: {sizes:?}");
+    }
+}
+
+#[test]
+fn tiny_inputs_round_trip() {
+    let exact = Method::Exact(Exact::new(Code::GAMMA, Code::GAMMA));
+    for method in [Method::default(), exact, Method::Lz78(Lz78::new(Code::GAMMA))] {
+        for len in 0..40 {
+            round_trip(&vec![b'a'; len], &Options::new(method.clone()));
+            round_trip(&noise(len), &Options::new(method.clone()));
+        }
+    }
+}
+
+#[test]
+fn incompressible_data_grows_by_at_most_32_bytes() {
+    assert!(round_trip(&noise(300_000), &fitted(6)).len() <= 300_032);
+}
+
+#[test]
+fn four_random_letters_take_two_bits_each() {
+    let text: Vec<u8> = noise(200_000).iter().map(|byte| b"ACGT"[usize::from(byte % 4)]).collect();
+    assert!(round_trip(&text, &fitted(1)).len() <= 51_000);
+}
+
+#[test]
+fn threads_and_memory_do_not_change_the_bytes() {
+    let text = mixture(4, 3_000_000);
+    for options in [fitted(4), fitted(2).block_size(200_000)] {
+        let alone = round_trip(&text, &options);
+        assert!(alone == round_trip(&text, &options.clone().threads(3)));
+        assert!(alone == round_trip(&text, &options.threads(3).memory_limit(200 << 20)));
+    }
+}
