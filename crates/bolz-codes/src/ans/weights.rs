@@ -58,7 +58,7 @@ impl Weights {
         let present = counts.iter().filter(|&&count| count > 0).count();
         let symbols = counts.iter().rposition(|&count| count > 0).map_or(1, |last| last + 1);
         // Steps of √3 in the root of the count. Beyond 2^15 symbols the table cannot follow them.
-        let divisor = if present == 1 { total } else { (3 * total >> 15).max(3) };
+        let divisor = if present == 1 { total } else { ((3 * total) >> 15).max(3) };
         let root = |count: u32| (4 * u64::from(count) / divisor).isqrt().div_ceil(2) as u16;
         let roots = counts.map(|count| root(count).max((count > 0).into()));
         let for_total =
