@@ -8,7 +8,9 @@ use crate::Error;
 use crate::block::push_varint;
 
 pub(crate) const STREAM_IDENTIFIER: &[u8] = b"\xff\x06\x00\x00sNaPpY";
-pub(crate) const CHUNK: usize = 1 << 16;
+const CHUNK: usize = 1 << 16;
+/// The input that the encoder takes at a time: whole chunks, enough to share among threads.
+pub(crate) const BLOCK: usize = 16 * CHUNK;
 
 const COMPRESSED_CHUNK: u32 = 0;
 const UNCOMPRESSED_CHUNK: u32 = 1;

@@ -51,19 +51,19 @@ impl BlockKind {
         }
     }
 
-    /// Decodes `payload` into all of `out` but its last [`SLACK`] bytes, which are scratch.
-    pub(crate) fn decode(self, payload: &[u8], out: &mut [u8]) -> Result<(), Corrupt> {
+    /// `None` if the payload is the content.
+    pub(crate) fn decoder(self) -> Option<Decode> {
         match self {
-            Self::Stored => {
-                let fits = payload.len() + SLACK == out.len();
-                fits.then(|| out[..payload.len()].copy_from_slice(payload)).ok_or(Corrupt)
-            }
-            Self::Exact => exact::decode(payload, out),
-            Self::Lz78 => lz78::decode(payload, out),
-            Self::Fitted => fitted::decode(payload, out),
+            Self::Stored => None,
+            Self::Exact => Some(exact::decode),
+            Self::Lz78 => Some(lz78::decode),
+            Self::Fitted => Some(fitted::decode),
         }
     }
 }
+
+/// Decodes a payload into all of the output but its last [`SLACK`] bytes, which are scratch.
+pub(crate) type Decode = fn(payload: &[u8], out: &mut [u8]) -> Result<(), Corrupt>;
 
 impl fmt::Display for BlockKind {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -11,7 +11,7 @@ use crate::frame::{Block, Digest, FrameReader, Record, content_hash};
 use crate::memory::Bytes;
 use crate::pipeline::{Job, Pipeline, thread_count};
 use crate::progress::Progress;
-use crate::{BlockKind, Damage, DecodeOptions, Error};
+use crate::{Damage, DecodeOptions, Error};
 
 /// Decompresses all of `data`, which may hold several frames, to at most `limit` bytes.
 ///
@@ -227,14 +227,14 @@ fn spawn_or_run(lane: Job) {
 }
 
 fn decode(block: Block, payload: Bytes) -> Result<Decoded, Error> {
-    let content = if block.kind == BlockKind::Stored {
-        payload
-    } else {
+    let content = if let Some(decode) = block.kind.decoder() {
         let mut content = Bytes::zeroed(block.content_len + SLACK)?;
-        let decoded = block.kind.decode(&payload, &mut content);
+        let decoded = decode(&payload, &mut content);
         decoded.map_err(|_| Damage::Payload(block.number).at(block.offset))?;
         content.truncate(block.content_len);
         content
+    } else {
+        payload
     };
     let hash = content_hash(&content);
     if hash as u32 != block.content_check {

@@ -92,7 +92,7 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    /// Every length of every copy is tried: costs can fall, and no copy is shorter than 3, so maximal
+    /// A copy that is tried is tried at every length: costs can fall, and no copy is shorter than 3, so maximal
     /// edges would miss the best parse.
     fn parse(&mut self, range: &Range<usize>, codeword: impl FnMut(usize) -> u32) -> Block {
         let mut effort = Effort::QUICK;

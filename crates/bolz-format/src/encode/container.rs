@@ -70,7 +70,7 @@ impl Method {
     }
 
     pub(super) fn fixed_block_size(&self) -> Option<usize> {
-        (*self == Self::Snappy).then_some(16 * snappy::CHUNK)
+        (*self == Self::Snappy).then_some(snappy::BLOCK)
     }
 
     /// The most memory for a block of `len` bytes, the block queued behind it included.
@@ -79,7 +79,7 @@ impl Method {
             Self::Fitted(_) => fitted::memory_needed(len),
             Self::Exact(_) | Self::Lz78(_) => 42 * len + (1 << 19),
             Self::Gzip(_) | Self::Zlib(_) | Self::Deflate(_) => deflate::memory_needed(len),
-            Self::Snappy => 4 * len.min(16 * snappy::CHUNK as u64) + (4 << 20),
+            Self::Snappy => 4 * len.min(snappy::BLOCK as u64) + (4 << 20),
         }
     }
 

@@ -12,6 +12,7 @@ use super::field::Field;
 use super::literals::Literals;
 use super::{
     DISTANCE, FIRST_REPEATS, LENGTH, LONGEST_SECTION, MOST_SEQUENCES, REPEATS, RUN, calls,
+    count_order,
 };
 use crate::block::copy::{SLACK, copy};
 use crate::block::{Corrupt, take_varint};
@@ -88,7 +89,7 @@ impl Section {
         out: &mut [u8],
         range: Range<usize>,
     ) -> Result<(), Corrupt> {
-        let order = range.len().ilog2().saturating_sub(3);
+        let order = count_order(range.len());
         let sequences = source.take_golomb(order) as usize;
         let literals = source.take_golomb(order) as usize;
         self.has_leading = source.take(1) == 1;
@@ -151,8 +152,8 @@ impl Section {
         self.field.finish()
     }
 
-    /// Turns tokens and raw bits into a batch of sequences that stay within the section, and returns
-    /// where they end.
+    /// Turns tokens and raw bits into a batch of sequences that stay within the section, and moves
+    /// `reader` past them.
     #[inline(never)]
     fn resolve(
         &self,

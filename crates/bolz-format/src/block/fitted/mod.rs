@@ -34,3 +34,8 @@ const FIRST_REPEATS: [u32; REPEATS] = [1, 2, 4, 8];
 const DISTANCE: usize = 0;
 const LENGTH: usize = 1;
 const RUN: usize = 2;
+
+/// The order of the Exp-Golomb code for the counts that open a section of `len` bytes.
+fn count_order(len: usize) -> u32 {
+    len.ilog2().saturating_sub(3)
+}

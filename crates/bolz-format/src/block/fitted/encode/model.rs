@@ -9,7 +9,7 @@ use crate::block::fitted::binning::Binning;
 use crate::block::fitted::context::{Nibble, Selector};
 use crate::block::fitted::field::length_order;
 use crate::block::fitted::literals::Picker;
-use crate::block::fitted::{DISTANCE, LENGTH, RUN};
+use crate::block::fitted::{DISTANCE, LENGTH, RUN, count_order};
 
 /// What a context must save on each token to be worth its decoding time, as a price. A context made
 /// of the tokens just decoded costs about three times as long as one that is known beforehand.
@@ -213,7 +213,7 @@ impl FieldModel {
 impl Model {
     /// The bytes of a section of `len` bytes, whose `tokens` this was fitted to.
     pub(super) fn write(&self, tokens: &Tokens, len: usize) -> Vec<u8> {
-        let (mut sink, order) = (BitSink::new(), len.ilog2().saturating_sub(3));
+        let (mut sink, order) = (BitSink::new(), count_order(len));
         let literals = if self.leading.is_some() { &tokens.trailing } else { &tokens.literals };
         sink.put_golomb(tokens.sequences() as u32, order);
         sink.put_golomb(literals.len() as u32, order);

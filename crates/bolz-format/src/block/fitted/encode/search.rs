@@ -14,7 +14,6 @@ use crate::block::fitted::MOST_SEQUENCES;
 use crate::block::push_varint;
 
 /// A parse with the model fitted to it, written out.
-#[derive(Clone)]
 struct Fit {
     sequences: Vec<Sequence>,
     model: Model,
