@@ -35,6 +35,6 @@ mod traits;
 
 pub use bitstream_io;
 pub use classes::{CostClass, CostClasses};
-pub use code::{Code, Decoded};
+pub use code::{Code, Codeword, Decoded};
 pub use error::CodeError;
 pub use traits::{CodeLength, IntegerCode};

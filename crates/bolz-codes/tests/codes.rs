@@ -126,6 +126,11 @@ proptest! {
         let fits = code.bits(x) <= Code::WORD_BITS.into();
         prop_assert_eq!(fast.map(|d| (d.value, d.bits.into())), fits.then(|| (x, code.bits(x))));
 
+        let top = u128::from(u64::from_be_bytes(bytes[..8].try_into()?));
+        let written = fits.then(|| ((top >> (64 - code.bits(x))) as u64, code.bits(x)));
+        prop_assert_eq!(code.encode_word(x).map(|own| (own.word, own.bits.into())), written);
+        prop_assert_eq!(code.encode_word(code.largest().wrapping_add(1)), None);
+
         let mut writer = BitWriter::endian(Vec::new(), LittleEndian);
         code.write(&mut writer, x)?;
         writer.byte_align()?;

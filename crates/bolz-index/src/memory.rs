@@ -44,6 +44,25 @@ impl<T: Pod> Buffer<T> {
     }
 }
 
+impl<T: Pod> Buffer<T> {
+    /// An array of `len` items of any content, on this one's pages as far as the system allows.
+    ///
+    /// # Errors
+    /// If the system refuses the memory.
+    #[allow(unsafe_code)]
+    pub fn recycle<U: Pod>(self, len: usize) -> Result<Buffer<U>, IndexError> {
+        #[cfg(target_os = "linux")]
+        if let Storage::Mapped { mut map, .. } = self.0
+            && let Some(bytes) = len.saturating_mul(size_of::<U>()).checked_next_multiple_of(HUGE_PAGE)
+            // SAFETY: the map is anonymous, so every byte of its new length is backed.
+            && unsafe { map.remap(bytes, memmap2::RemapOptions::new().may_move(true)) }.is_ok()
+        {
+            return Ok(Buffer(Storage::Mapped { map, len }));
+        }
+        Buffer::zeroed(len)
+    }
+}
+
 impl<T: Pod> Deref for Buffer<T> {
     type Target = [T];
 

@@ -10,14 +10,22 @@ use bolz_index::{Buffer, IndexError};
 use bytemuck::{Pod, Zeroable};
 
 /// A vertex that no later one is reached as cheaply as.
-#[derive(Clone, Copy, Debug, Pod, Zeroable)]
-#[repr(C)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Vertex {
     pub(crate) position: u32,
+    /// The low half of the least cost.
+    bits: u32,
+}
+
+/// A settled vertex, by how far it lies from the one before. That is at most a literal dearer, and
+/// a longer stride than this holds is recorded as several, all but the first for no bits.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+struct Stride {
     /// The distance of the phrase that ends here, or 0 for a literal.
     distance: u32,
-    /// The low half of the least cost. Only differences across one phrase are taken.
-    bits: u32,
+    symbols: u16,
+    bits: u16,
 }
 
 #[derive(Debug)]
@@ -29,23 +37,33 @@ pub(crate) struct Arrivals {
     bits: u64,
     /// The least slot that leads past the current vertex.
     beyond: u64,
-    vertices: Buffer<Vertex>,
+    current: Vertex,
+    strides: Buffer<Stride>,
     count: usize,
 }
 
 impl Arrivals {
     pub(crate) fn new(text_len: usize, dearest_phrase: u32) -> Result<Self, IndexError> {
         let ring = vec![0; (dearest_phrase as usize + 1).next_power_of_two()];
-        Ok(Self { ring, bits: 0, beyond: 0, vertices: Buffer::zeroed(text_len + 1)?, count: 0 })
+        let (current, strides) = (Vertex { position: 0, bits: 0 }, Buffer::zeroed(text_len + 1)?);
+        Ok(Self { ring, bits: 0, beyond: 0, current, strides, count: 0 })
     }
 
     /// Lends the arrays to one run of the search.
     #[inline(always)]
     pub(crate) fn search<T>(&mut self, run: impl FnOnce(&mut Search) -> T) -> T {
-        let Self { ring, vertices, bits, beyond, count } = self;
-        let mut search = Search { ring, vertices, bits: *bits, beyond: *beyond, count: *count };
+        let Self { ring, strides, bits, beyond, current, count } = self;
+        let mut search = Search {
+            ring,
+            strides,
+            bits: *bits,
+            beyond: *beyond,
+            current: *current,
+            count: *count,
+        };
         let result = run(&mut search);
-        (*bits, *beyond, *count) = (search.bits, search.beyond, search.count);
+        (*bits, *beyond, *current, *count) =
+            (search.bits, search.beyond, search.current, search.count);
         result
     }
 
@@ -54,18 +72,26 @@ impl Arrivals {
         self.bits
     }
 
+    /// A count that the phrases of a shortest path do not exceed.
+    pub(crate) fn settled(&self) -> usize {
+        self.count
+    }
+
     /// The phrases of a shortest path to the last vertex settled, last phrase first.
     ///
     /// A copy's start is not stored. The latest vertex from which it is cheap enough will do: that
     /// is the true start or one inside the copy.
     pub(crate) fn trace(&self, copy_bits: impl Fn(Edge) -> u32, mut phrase: impl FnMut(Edge)) {
-        let mut earlier = self.vertices[..self.count].iter().rev();
-        let Some(mut end) = earlier.next() else { return };
-        for start in earlier {
-            let edge = Edge::new(end.position - start.position, end.distance);
-            if end.distance == 0 || copy_bits(edge) <= end.bits.wrapping_sub(start.bits) {
+        let (mut edge, mut bits) = (Edge::default(), 0);
+        for stride in self.strides[1..self.count].iter().rev() {
+            if edge.length == 0 {
+                edge.distance = stride.distance;
+            }
+            edge.length += u32::from(stride.symbols);
+            bits += u32::from(stride.bits);
+            if edge.distance == 0 || copy_bits(edge) <= bits {
                 phrase(edge);
-                end = start;
+                (edge.length, bits) = (0, 0);
             }
         }
     }
@@ -74,7 +100,8 @@ impl Arrivals {
 /// [`Arrivals`] with its counters where the compiler can keep them in registers.
 pub(crate) struct Search<'a> {
     ring: &'a mut [u64],
-    vertices: &'a mut [Vertex],
+    strides: &'a mut [Stride],
+    current: Vertex,
     bits: u64,
     beyond: u64,
     count: usize,
@@ -91,9 +118,19 @@ impl Search<'_> {
         let slot = self.ring[self.bits as usize & mask];
         let position = (slot >> 32) as u32;
         (end > position as usize).then(|| {
-            let vertex = Vertex { position, distance: !(slot as u32), bits: self.bits as u32 };
-            self.vertices[self.count] = vertex;
-            self.count += 1;
+            let vertex = Vertex { position, bits: self.bits as u32 };
+            let before = std::mem::replace(&mut self.current, vertex);
+            let (mut symbols, mut bits) =
+                (position - before.position, vertex.bits.wrapping_sub(before.bits) as u16);
+            loop {
+                let part = symbols.min(u16::MAX.into());
+                self.strides[self.count] =
+                    Stride { distance: !(slot as u32), symbols: part as u16, bits };
+                (self.count, symbols, bits) = (self.count + 1, symbols - part, 0);
+                if symbols == 0 {
+                    break;
+                }
+            }
             self.beyond = u64::from(position + 1) << 32;
             vertex
         })

@@ -8,7 +8,8 @@ use crate::{CostModel, Literals, ParseError};
 
 /// The longest codeword for a distance or a length. The search keeps a slot for each bit.
 const LONGEST_CODEWORD: u64 = 1 << 21;
-/// The longest codeword in a literal. The search takes a step for each bit of the result.
+/// The longest codeword in a literal. The search takes a step for each bit of the result, and
+/// keeps the bits of a literal in a `u16`.
 pub(crate) const LONGEST_IN_LITERAL: u64 = 1 << 12;
 
 #[derive(Clone, Copy, Debug, Default)]

@@ -7,7 +7,7 @@ mod word;
 
 use std::sync::Arc;
 
-pub use word::Decoded;
+pub use word::{Codeword, Decoded};
 
 use crate::CodeLength;
 
@@ -78,6 +78,7 @@ impl Code {
 
 impl CodeLength for Code {
     /// An `x` of 0 is priced as 1.
+    #[inline]
     fn bits(&self, x: u64) -> u64 {
         let x = x.max(1);
         let gamma = |x: u64| 2 * x.ilog2() + 1;
@@ -129,6 +130,17 @@ impl CodeLength for Code {
 fn omega_groups(x: u64) -> impl Iterator<Item = u64> {
     std::iter::successors(Some(x), |group| Some(group.checked_ilog2()?.into()))
         .take_while(|&group| group > 1)
+}
+
+/// The Fibonacci codeword for `x`, which has `bits` bits.
+fn zeckendorf(mut x: u64, bits: u32) -> u128 {
+    let mut codeword = 1;
+    for (place, &number) in (1..).zip(FIBONACCI[..bits as usize - 1].iter().rev()) {
+        let digit = number <= x;
+        x -= number * u64::from(digit);
+        codeword |= u128::from(digit) << place;
+    }
+    codeword
 }
 
 fn step_of(steps: &[Step], x: u64) -> usize {

@@ -4,7 +4,7 @@ use std::io;
 
 use bitstream_io::{BitRead, BitWrite};
 
-use super::{Code, FIBONACCI, Family, omega_groups, step_of};
+use super::{Code, FIBONACCI, Family, omega_groups, step_of, zeckendorf};
 use crate::{CodeLength, IntegerCode};
 
 impl IntegerCode for Code {
@@ -30,16 +30,9 @@ impl IntegerCode for Code {
                 writer.write_bit(false)
             }
             Family::Fibonacci => {
-                let digits = self.bits(x) as usize - 1;
-                let (mut rest, mut codeword) = (x, 1_u128);
-                for (place, &number) in FIBONACCI[..digits].iter().rev().enumerate() {
-                    let digit = number <= rest;
-                    rest -= number * u64::from(digit);
-                    codeword |= u128::from(digit) << (place + 1);
-                }
-                (0..=digits)
-                    .rev()
-                    .try_for_each(|place| writer.write_bit(codeword >> place & 1 == 1))
+                let bits = self.bits(x) as u32;
+                let codeword = zeckendorf(x, bits);
+                (0..bits).rev().try_for_each(|place| writer.write_bit(codeword >> place & 1 == 1))
             }
             Family::VByte => {
                 let mut rest = x - 1;

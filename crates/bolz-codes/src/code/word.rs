@@ -1,6 +1,7 @@
-//! Decoding a whole codeword from one machine word, for loops that cannot go bit by bit.
+//! Whole codewords in one machine word, for loops that cannot go bit by bit.
 
-use super::{Code, FIBONACCI, Family};
+use super::{Code, FIBONACCI, Family, omega_groups, step_of, zeckendorf};
+use crate::CodeLength;
 
 /// A codeword found by [`Code::decode_word`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -9,6 +10,16 @@ pub struct Decoded {
     /// The integer.
     pub value: u64,
     /// The length of its codeword.
+    pub bits: u32,
+}
+
+/// A codeword made by [`Code::encode_word`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Codeword {
+    /// Its bits, the last one lowest.
+    pub word: u64,
+    /// Its length.
     pub bits: u32,
 }
 
@@ -36,9 +47,45 @@ fn field(word: u64, skip: u32, bits: u32) -> u64 {
 }
 
 impl Code {
-    /// The longest codeword that [`decode_word`](Self::decode_word) reads. An 8-byte load holds
-    /// this many bits at any bit offset.
+    /// The longest codeword that is handled as one word. An 8-byte load holds this many bits at any
+    /// bit offset.
     pub const WORD_BITS: u32 = 56;
+
+    /// The codeword for `x` on a big-endian stream.
+    ///
+    /// Gives `None` if `x` has none within [`WORD_BITS`](Self::WORD_BITS) bits; then
+    /// [`write`](crate::IntegerCode::write) writes a longer one, or fails.
+    #[inline(always)]
+    pub fn encode_word(&self, x: u64) -> Option<Codeword> {
+        let (below, bits) = (x.checked_sub(1)?, self.bits(x));
+        if bits > Self::WORD_BITS.into() {
+            return None;
+        }
+        let bits = bits as u32;
+        let word = match &self.0 {
+            Family::Gamma => x,
+            Family::Delta => x + (u64::from(x.ilog2()) << x.ilog2()),
+            Family::Omega => {
+                let prepend =
+                    |(word, used), group: u64| (word | group << used, used + group.ilog2() + 1);
+                omega_groups(x).fold((0, 1), prepend).0
+            }
+            Family::Fibonacci => zeckendorf(x, bits) as u64,
+            Family::VByte => {
+                let groups = (0..bits / 8).map(|group| below >> (7 * group) & 0x7f | 0x80);
+                groups.fold(0, |word, group| word << 8 | group) ^ 0x80
+            }
+            Family::Fixed(width) => (below >> width == 0).then_some(below)?,
+            Family::Rice(k) => 1 << k | below & ((1 << k) - 1),
+            Family::ExpGolomb(k) => below + (1 << k),
+            Family::Steps(steps) => {
+                let step = steps[step_of(steps, x)];
+                let place = x - step.first;
+                (place >> step.width == 0).then_some(1 << step.width | place)?
+            }
+        };
+        Some(Codeword { word, bits })
+    }
 
     /// Decodes the codeword that starts at the top bit of `word`, in a few instructions.
     ///

@@ -1,4 +1,4 @@
-//! Reading named codes from a payload, a whole codeword at a time.
+//! Named codes in a payload, a whole codeword at a time.
 
 use std::io::{self, Cursor, SeekFrom};
 
@@ -72,6 +72,23 @@ impl<'a> Codewords<'a> {
     pub(super) fn finish(self) -> Result<(), Corrupt> {
         let is_whole = self.bit.div_ceil(8) == self.payload.len() as u64 && self.peek() == 0;
         if is_whole { Ok(()) } else { Err(Corrupt) }
+    }
+}
+
+/// Writes `x` in `code` after `lead`, which is no bit or a one.
+#[cfg(feature = "encoder")]
+#[inline(always)]
+pub(super) fn write_integer(
+    stream: &mut impl bolz_codes::bitstream_io::BitWrite,
+    lead: bool,
+    code: &Code,
+    x: u64,
+) -> io::Result<()> {
+    match code.encode_word(x) {
+        Some(own) => {
+            stream.write_var(own.bits + u32::from(lead), u64::from(lead) << own.bits | own.word)
+        }
+        None => stream.write_var(lead.into(), u8::from(lead)).and_then(|()| code.write(stream, x)),
     }
 }
 

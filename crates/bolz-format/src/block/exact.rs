@@ -80,8 +80,9 @@ pub(crate) fn encode(
     [distances, lengths]: &[Code; 2],
     literals: bolz_sssp::Literals,
 ) -> std::io::Result<Vec<u8>> {
-    use bolz_codes::IntegerCode;
     use bolz_codes::bitstream_io::{BigEndian, BitWrite, BitWriter};
+
+    use super::codewords::write_integer;
 
     let is_paper = literals == bolz_sssp::Literals::Paper;
     let payload = Vec::with_capacity((parse.summary().bits / 8) as usize + 40);
@@ -94,14 +95,13 @@ pub(crate) fn encode(
         if is_paper {
             let second =
                 if phrase.is_literal() { u64::from(text[phrase.position]) + 1 } else { length };
-            distances.write(&mut stream, distance + 1)?;
-            lengths.write(&mut stream, second)?;
+            write_integer(&mut stream, false, distances, distance + 1)?;
+            write_integer(&mut stream, false, lengths, second)?;
         } else if phrase.is_literal() {
             stream.write::<9, u16>(text[phrase.position].into())?;
         } else {
-            stream.write_bit(true)?;
-            distances.write(&mut stream, distance)?;
-            lengths.write(&mut stream, length)?;
+            write_integer(&mut stream, true, distances, distance)?;
+            write_integer(&mut stream, false, lengths, length)?;
         }
     }
     stream.byte_align()?;

@@ -63,13 +63,12 @@ pub(crate) fn encode(
     parse: &bolz_sssp::lz78::Parse,
     code: &bolz_codes::Code,
 ) -> std::io::Result<Vec<u8>> {
-    use bolz_codes::IntegerCode;
     use bolz_codes::bitstream_io::{BigEndian, BitWrite, BitWriter};
 
     let mut stream = BitWriter::endian(Vec::new(), BigEndian);
     code.write_descriptor(&mut stream)?;
     for phrase in parse.phrases() {
-        code.write(&mut stream, phrase.entry as u64 + 1)?;
+        super::codewords::write_integer(&mut stream, false, code, phrase.entry as u64 + 1)?;
         stream.write::<8, u8>(text[phrase.position + phrase.length - 1])?;
     }
     stream.byte_align()?;

@@ -60,13 +60,13 @@ impl HeavyPaths {
             || Forest::new(&scan(&suffixes[..split]), left, 1),
             || Forest::new(&scan(&suffixes[split..]), right, 1 + split as u32),
         );
-        drop(suffixes);
         let (mut left, mut right) = (left?, right?);
 
         let (left_size, right_size) =
             both(split > 0, || lay_out(&mut left), || lay_out(&mut right));
         let middle = LINE + left_size;
-        let mut records = Buffer::<Slot>::zeroed(middle + right_size)?;
+        let mut records = suffixes.recycle(middle + right_size)?;
+        records[0] = Slot::zeroed();
         both(split > 0, || link_nodes(&mut left, LINE), || link_nodes(&mut right, middle));
 
         let [left, right] = [left, right].map(|forest| (forest.paths, forest.path_count));

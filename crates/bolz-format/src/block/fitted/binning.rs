@@ -48,7 +48,7 @@ impl Binning {
         })
     }
 
-    fn bin(self, token: u32) -> Bin {
+    pub(super) fn bin(self, token: u32) -> Bin {
         let Self { direct, high, low } = self;
         let Some(rest) = token.checked_sub(1 << direct) else {
             return Bin { least: token, ..Bin::default() };

@@ -4,7 +4,7 @@ use bolz_codes::ans;
 use bolz_codes::bits::BitSink;
 
 use super::cluster::{Clusters, Counts};
-use super::tokens::{LiteralTokens, Tokens};
+use super::tokens::{LiteralTokens, Part, Tokens};
 use crate::block::fitted::binning::Binning;
 use crate::block::fitted::context::{Nibble, Selector};
 use crate::block::fitted::field::length_order;
@@ -154,20 +154,34 @@ impl Fitter {
         let parted_before =
             earlier.and_then(|model| Some([model.leading.as_ref()?, &model.literals]));
         let parted = (parted_before.is_some() || count > 1).then(|| {
-            let leading =
-                self.literals(&tokens.leading, count, parted_before.map(|models| models[0]));
+            let leading = self.literals(
+                tokens.literals(Part::Leading),
+                count,
+                parted_before.map(|models| models[0]),
+            );
             (
                 Some(leading),
-                self.literals(&tokens.trailing, count, parted_before.map(|models| models[1])),
+                self.literals(
+                    tokens.literals(Part::Trailing),
+                    count,
+                    parted_before.map(|models| models[1]),
+                ),
             )
         });
         let whole = parted_before.is_none().then(|| {
-            (None, self.literals(&tokens.literals, count, earlier.map(|model| &model.literals)))
+            (
+                None,
+                self.literals(
+                    tokens.literals(Part::All),
+                    count,
+                    earlier.map(|model| &model.literals),
+                ),
+            )
         });
         let score = |(leading, rest): &(Option<FieldModel>, FieldModel)| {
             rest.score
                 + leading.as_ref().map_or(0, |model| {
-                    model.score + KNOWN_CONTEXT * tokens.leading.len() as u64 + 2048
+                    model.score + KNOWN_CONTEXT * tokens.literals(Part::Leading).len() as u64 + 2048
                 })
         };
         let (leading, literals) =
@@ -214,18 +228,21 @@ impl Model {
     /// The bytes of a section of `len` bytes, whose `tokens` this was fitted to.
     pub(super) fn write(&self, tokens: &Tokens, len: usize) -> Vec<u8> {
         let (mut sink, order) = (BitSink::new(), count_order(len));
-        let literals = if self.leading.is_some() { &tokens.trailing } else { &tokens.literals };
+        let literals =
+            tokens.literals(if self.leading.is_some() { Part::Trailing } else { Part::All });
         sink.put_golomb(tokens.sequences() as u32, order);
         sink.put_golomb(literals.len() as u32, order);
         sink.put(self.leading.is_some().into(), 1);
         if self.leading.is_some() {
-            sink.put_golomb(tokens.leading.len() as u32, order);
+            sink.put_golomb(tokens.literals(Part::Leading).len() as u32, order);
         }
         for (field, model) in self.sequences.iter().enumerate().filter(|_| tokens.sequences() > 0) {
             self.binnings[field].write(&mut sink);
             model.write(tokens.pairs(field, model.selector), &mut sink);
         }
-        self.leading.iter().for_each(|model| model.write_literals(&tokens.leading, &mut sink));
+        self.leading
+            .iter()
+            .for_each(|model| model.write_literals(tokens.literals(Part::Leading), &mut sink));
         self.literals.write_literals(literals, &mut sink);
         tokens.write_raw_bits(&mut sink);
         sink.into_bytes()

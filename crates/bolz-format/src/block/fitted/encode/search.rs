@@ -26,9 +26,15 @@ pub(super) struct Section {
     /// The model of the last parse, if that was not the best. The search goes on from there, since
     /// going back would only give the same parse again.
     latest: Option<Model>,
+    /// Whether halving the best parse has been tried, and did not pay.
+    is_whole: bool,
 }
 
 impl Section {
+    fn new(range: Range<usize>, best: Fit) -> Self {
+        Self { range, best, latest: None, is_whole: false }
+    }
+
     /// Appends the section with its header. That of a block's last section leaves out its sizes.
     pub(super) fn write(&self, block_len: usize, payload: &mut Vec<u8>) {
         if self.range.end == block_len {
@@ -42,7 +48,7 @@ impl Section {
 
     fn offer(&mut self, fit: Fit) {
         if fit.bytes.len() < self.best.bytes.len() && fit.sequences.len() <= MOST_SEQUENCES {
-            (self.best, self.latest) = (fit, None);
+            *self = Self::new(self.range.clone(), fit);
         } else {
             self.latest = Some(fit.model);
         }
@@ -75,7 +81,7 @@ impl<'a> Searcher<'a> {
             .is_none_or(|fit| fit.bytes.len() as u64 > all_literals - all_literals / 8);
         let literal = is_close.then(|| self.fit(&range, Vec::new(), Menu::First(1)));
         let best = first.into_iter().chain(literal).min_by_key(|fit| fit.bytes.len());
-        vec![Section { range, best: best.expect("one of the two was fitted"), latest: None }]
+        vec![Section::new(range, best.expect("one of the two was fitted"))]
     }
 
     /// Takes one step, which never makes the sections larger.
@@ -160,7 +166,7 @@ impl<'a> Searcher<'a> {
         /// A section's header, and then some for the time its tables take to build.
         const TOLL: usize = 48;
         let Section { range, best, .. } = &section;
-        if depth == 0 || range.len() < 2 * SHORTEST {
+        if depth == 0 || section.is_whole || range.len() < 2 * SHORTEST {
             return sections.push(section);
         }
         let (before, middle, after) = cut(&best.sequences, range);
@@ -168,14 +174,12 @@ impl<'a> Searcher<'a> {
         if halves.iter().any(|(range, _)| range.len() < SHORTEST) {
             return sections.push(section);
         }
-        let halves = halves.map(|(range, sequences)| Section {
-            best: self.fit(&range, sequences, Menu::As(&best.model)),
-            range,
-            latest: None,
+        let halves = halves.map(|(range, sequences)| {
+            Section::new(range.clone(), self.fit(&range, sequences, Menu::As(&best.model)))
         });
         if halves.iter().map(|half| half.best.bytes.len()).sum::<usize>() + TOLL >= best.bytes.len()
         {
-            return sections.push(section);
+            return sections.push(Section { is_whole: true, ..section });
         }
         halves.into_iter().for_each(|half| self.split(half, depth - 1, sections));
     }

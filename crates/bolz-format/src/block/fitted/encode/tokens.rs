@@ -1,5 +1,6 @@
 //! A parse as the tokens of the five fields.
 
+use std::cell::OnceCell;
 use std::ops::Range;
 
 use bolz_codes::ans;
@@ -31,6 +32,17 @@ const FOR_COUNTS: [Binning; 5] = [
     Binning::new(7, 3, 0),
 ];
 
+/// Its tokens tell apart all numbers that any of those binnings does.
+const FINEST: Binning = Binning::new(7, 3, 3);
+
+/// Which literals of each run a field holds.
+#[derive(Clone, Copy)]
+pub(super) enum Part {
+    All,
+    Leading,
+    Trailing,
+}
+
 /// The literals of a field, with all that their contexts could be made of.
 #[derive(Default)]
 pub(super) struct LiteralTokens {
@@ -50,93 +62,116 @@ impl LiteralTokens {
             (picker.context(around), byte.wrapping_sub(picker.base(around)))
         })
     }
-
-    fn push(&mut self, text: &[u8], position: usize, distance: u32) {
-        self.bytes.push(text[position]);
-        self.surroundings.push(Surroundings::at(text, position, distance));
-    }
 }
 
-pub(super) struct Tokens {
-    /// For each sequence field, its numbers. A distance that repeats is given by its rank.
-    numbers: [Vec<u32>; 3],
-    ranks: Vec<u8>,
+pub(super) struct Tokens<'a> {
+    text: &'a [u8],
+    range: Range<usize>,
+    sequences: &'a [Sequence],
     pub(super) binnings: [Binning; 3],
-    pub(super) bins: [Bins; 3],
+    bins: [Bins; 3],
     /// For each sequence field, its tokens after `MOST_LAG` zeros.
     tokens: [Vec<u8>; 3],
-    pub(super) literals: LiteralTokens,
-    /// The same literals, parted into the first of each run and the rest.
-    pub(super) leading: LiteralTokens,
-    pub(super) trailing: LiteralTokens,
+    /// By [`Part`]. Few models need all three.
+    literals: [OnceCell<LiteralTokens>; 3],
 }
 
-impl Tokens {
+/// A sequence's number in each field.
+#[inline(always)]
+fn numbers(&Sequence { run, length, distance }: &Sequence) -> [u32; 3] {
+    [distance, length - 1, run]
+}
+
+/// The binning of `field` under which `numbers` and `repeats` take the fewest bits.
+fn best_binning(
+    field: usize,
+    numbers: impl Iterator<Item = u32>,
+    repeats: [u32; REPEATS],
+    largest: u32,
+) -> Binning {
+    let mut finest = vec![0; FINEST.token(largest | 7) + 1];
+    numbers.for_each(|number| finest[FINEST.token(number)] += 1);
+    let (menu, first) =
+        if field == DISTANCE { (&FOR_DISTANCES[..], REPEATS) } else { (&FOR_COUNTS[..], 0) };
+    let price = |binning: &Binning| {
+        let mut counts = [0; 256];
+        counts[..REPEATS].copy_from_slice(&repeats);
+        for (token, &count) in (0..).zip(&finest).filter(|(_, count)| **count > 0) {
+            counts[first + binning.token(FINEST.bin(token).least)] += count;
+        }
+        let bins = counts.iter().zip(binning.bins(field));
+        let raw: u64 = bins.map(|(&count, bin)| u64::from(count) * u64::from(bin.raw_bits)).sum();
+        ans::estimate(&counts) + raw * u64::from(BIT)
+    };
+    let holds_all = |binning: &Binning| first + binning.token(largest | 7) < 256;
+    menu.iter().copied().filter(holds_all).min_by_key(price).unwrap_or(menu[0])
+}
+
+impl<'a> Tokens<'a> {
     /// The tokens of a parse of `range`, under `binnings` or else under the best ones.
     pub(super) fn new(
-        text: &[u8],
+        text: &'a [u8],
         range: Range<usize>,
-        sequences: &[Sequence],
+        sequences: &'a [Sequence],
         binnings: Option<[Binning; 3]>,
     ) -> Self {
-        let (mut literals, mut leading, mut trailing) =
-            <(LiteralTokens, LiteralTokens, LiteralTokens)>::default();
-        let mut add_run = |run: Range<usize>, distance: u32| {
-            for position in run.clone() {
-                literals.push(text, position, distance);
-                if position == run.start { &mut leading } else { &mut trailing }
-                    .push(text, position, distance);
-            }
+        let (mut repeats, mut by_rank) = (Repeats(FIRST_REPEATS), [0; REPEATS + 1]);
+        let rank = |sequence: &Sequence| {
+            let rank = repeats.rank(sequence.distance);
+            repeats = repeats.after(sequence.distance);
+            by_rank[rank] += 1;
+            rank as u8
         };
-        let (mut repeats, mut position) = (Repeats(FIRST_REPEATS), range.start);
-        let mut ranks = Vec::with_capacity(sequences.len());
-        for &Sequence { run, length, distance } in sequences {
-            add_run(position..position + run as usize, repeats.0[0]);
-            position += (run + length) as usize;
-            ranks.push(repeats.rank(distance) as u8);
-            repeats = repeats.after(distance);
-        }
-        add_run(position..range.end, repeats.0[0]);
+        let ranks: Vec<u8> = sequences.iter().map(rank).collect();
+        let ranked = || sequences.iter().zip(ranks.iter().map(|&rank| usize::from(rank)));
 
-        let column = |number: fn(&Sequence) -> u32| sequences.iter().map(number).collect();
-        let numbers: [Vec<u32>; 3] =
-            [column(|s| s.distance), column(|s| s.length - 1), column(|s| s.run)];
-        let tokens_of = |field: usize, binning: Binning| {
-            numbers[field].iter().zip(&ranks).map(move |(&number, &rank)| match field {
-                DISTANCE => distance_token(binning, number, rank.into()),
-                _ => binning.token(number) as u8,
-            })
-        };
-        let price = |field: usize, binning: Binning| {
-            let mut counts = [0; 256];
-            tokens_of(field, binning).for_each(|token| counts[usize::from(token)] += 1);
-            let raw = counts
-                .iter()
-                .zip(binning.bins(field))
-                .map(|(&n, bin)| u64::from(n) * u64::from(bin.raw_bits));
-            ans::estimate(&counts) + raw.sum::<u64>() * u64::from(BIT)
-        };
-        let best = |field: usize| {
-            let menu = if field == DISTANCE { &FOR_DISTANCES[..] } else { &FOR_COUNTS };
-            let holds_all = |binning: &Binning| {
-                field != DISTANCE || REPEATS + binning.token(range.end as u32 | 7) < 256
+        let binnings = binnings.unwrap_or_else(|| {
+            let new = ranked().filter(|&(_, rank)| rank == REPEATS).map(|(new, _)| new.distance);
+            let [repeated @ .., _] = by_rank;
+            let counted = |field: usize| {
+                let numbers = sequences.iter().map(|sequence| numbers(sequence)[field]);
+                best_binning(field, numbers, [0; REPEATS], range.len() as u32)
             };
-            menu.iter()
-                .copied()
-                .filter(holds_all)
-                .min_by_key(|&binning| price(field, binning))
-                .unwrap_or(menu[0])
-        };
-        let binnings = binnings.unwrap_or_else(|| [DISTANCE, LENGTH, RUN].map(best));
+            [best_binning(DISTANCE, new, repeated, range.end as u32), counted(LENGTH), counted(RUN)]
+        });
         let tokens = std::array::from_fn(|field| {
-            [0; MOST_LAG].into_iter().chain(tokens_of(field, binnings[field])).collect()
+            let tokens = ranked().map(|(sequence, rank)| match field {
+                DISTANCE => distance_token(binnings[field], sequence.distance, rank),
+                _ => binnings[field].token(numbers(sequence)[field]) as u8,
+            });
+            [0; MOST_LAG].into_iter().chain(tokens).collect()
         });
         let bins = std::array::from_fn(|field| binnings[field].bins(field));
-        Self { numbers, ranks, binnings, bins, tokens, literals, leading, trailing }
+        Self { text, range, sequences, binnings, bins, tokens, literals: Default::default() }
+    }
+
+    pub(super) fn literals(&self, part: Part) -> &LiteralTokens {
+        self.literals[part as usize].get_or_init(|| {
+            let (mut tokens, text) = (LiteralTokens::default(), self.text);
+            let mut add = |run: Range<usize>, distance: u32| {
+                let second = run.end.min(run.start + 1);
+                let own = match part {
+                    Part::All => run,
+                    Part::Leading => run.start..second,
+                    Part::Trailing => second..run.end,
+                };
+                for position in own {
+                    tokens.bytes.push(text[position]);
+                    tokens.surroundings.push(Surroundings::at(text, position, distance));
+                }
+            };
+            let (mut position, mut last_distance) = (self.range.start, FIRST_REPEATS[0]);
+            for &Sequence { run, length, distance } in self.sequences {
+                add(position..position + run as usize, last_distance);
+                (position, last_distance) = (position + (run + length) as usize, distance);
+            }
+            add(position..self.range.end, last_distance);
+            tokens
+        })
     }
 
     pub(super) fn sequences(&self) -> usize {
-        self.ranks.len()
+        self.sequences.len()
     }
 
     /// The context and the token of each sequence in `field`.
@@ -151,16 +186,12 @@ impl Tokens {
     }
 
     pub(super) fn write_raw_bits(&self, sink: &mut BitSink) {
-        for at in 0..self.sequences() {
-            for field in [DISTANCE, LENGTH, RUN] {
-                let bits = u32::from(
-                    self.bins[field][usize::from(self.tokens[field][MOST_LAG + at])].raw_bits,
-                );
-                sink.put(
-                    (self.numbers[field][at] >> self.binnings[field].low & ((1 << bits) - 1))
-                        .into(),
-                    bits,
-                );
+        for (at, sequence) in (MOST_LAG..).zip(self.sequences) {
+            for (field, number) in numbers(sequence).into_iter().enumerate() {
+                let bits =
+                    u32::from(self.bins[field][usize::from(self.tokens[field][at])].raw_bits);
+                let raw = number >> self.binnings[field].low & ((1 << bits) - 1);
+                sink.put(raw.into(), bits);
             }
         }
     }
