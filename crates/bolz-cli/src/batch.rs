@@ -5,8 +5,9 @@ use std::time::Instant;
 use anyhow::Result;
 use rayon::prelude::*;
 
+use crate::advice::OverBudget;
 use crate::console::{Console, Verbosity};
-use crate::convert::{Converted, Converter, OverBudget};
+use crate::convert::{Converted, Converter};
 use crate::files::{Input, Outputs, Wanted, find_inputs};
 use crate::plan::{Conversion, Destination, Plan, Resources};
 use crate::values::Size;

@@ -4,6 +4,7 @@
 #[cfg(not(unix))]
 compile_error!("the bolz command needs a Unix system; the library crates do not");
 
+mod advice;
 mod args;
 mod batch;
 mod budget;
@@ -12,6 +13,7 @@ mod convert;
 mod files;
 mod plan;
 mod report;
+mod transfer;
 mod values;
 
 use std::io::Write;

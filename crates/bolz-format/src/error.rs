@@ -2,6 +2,8 @@
 
 use std::{fmt, io};
 
+use crate::foreign::{ForeignFormat, Hint};
+
 /// Any failure of this crate. Offsets count bytes of the compressed input from 0.
 ///
 /// It converts to [`io::Error`], which is how [`Read`](io::Read) and [`Write`](io::Write) report it,
@@ -136,50 +138,6 @@ impl Damage {
     }
 }
 
-/// Another compressed format, known by its first bytes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-#[allow(missing_docs)]
-pub enum ForeignFormat {
-    Gzip,
-    Zstd,
-    Xz,
-    Bzip2,
-    Lz4,
-    Snappy,
-}
-
-impl ForeignFormat {
-    pub(crate) fn of(start: &[u8]) -> Option<Self> {
-        Some(match start {
-            [0x1f, 0x8b, ..] => Self::Gzip,
-            [0x28, 0xb5, 0x2f, 0xfd, ..] => Self::Zstd,
-            [0xfd, b'7', b'z', b'X', ..] => Self::Xz,
-            [b'B', b'Z', b'h', ..] => Self::Bzip2,
-            [0x04, 0x22, 0x4d, 0x18, ..] => Self::Lz4,
-            [0xff, 0x06, 0, 0, ..] => Self::Snappy,
-            _ => return None,
-        })
-    }
-}
-
-struct Hint(Option<ForeignFormat>);
-
-impl fmt::Display for Hint {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (name, tool) = match self.0 {
-            None => return Ok(()),
-            Some(ForeignFormat::Gzip) => ("gzip", "gzip -d"),
-            Some(ForeignFormat::Zstd) => ("zstd", "zstd -d"),
-            Some(ForeignFormat::Xz) => ("xz", "xz -d"),
-            Some(ForeignFormat::Bzip2) => ("bzip2", "bzip2 -d"),
-            Some(ForeignFormat::Lz4) => ("LZ4", "lz4 -d"),
-            Some(ForeignFormat::Snappy) => ("framed Snappy", "snzip -d"),
-        };
-        write!(f, ": this is {name} data, which '{tool}' reads")
-    }
-}
-
 struct Fits(Option<usize>);
 
 impl fmt::Display for Fits {
@@ -192,7 +150,7 @@ impl fmt::Display for Fits {
 }
 
 impl Error {
-    fn kind(&self) -> io::ErrorKind {
+    pub(crate) fn kind(&self) -> io::ErrorKind {
         use io::ErrorKind::*;
         match self {
             Self::Io(error) => error.kind(),
@@ -232,27 +190,5 @@ impl From<bolz_sssp::ParseError> for Error {
             bolz_sssp::ParseError::Cancelled => Self::Cancelled,
             other => Self::Parse(other),
         }
-    }
-}
-
-/// Makes a stream's first failure final, so that no later call looks like success.
-#[derive(Debug, Default)]
-pub(crate) struct Fuse(Option<(io::ErrorKind, String)>);
-
-impl Fuse {
-    pub(crate) fn check(&self) -> Result<(), Error> {
-        match &self.0 {
-            Some((kind, message)) => Err(Error::Io(io::Error::new(*kind, message.clone()))),
-            None => Ok(()),
-        }
-    }
-
-    pub(crate) fn watch<T>(&mut self, result: Result<T, Error>) -> Result<T, Error> {
-        result.inspect_err(|error| {
-            // A caller would retry `WouldBlock` for ever.
-            let retried = error.kind() == io::ErrorKind::WouldBlock;
-            let kind = if retried { io::ErrorKind::Other } else { error.kind() };
-            self.0 = Some((kind, error.to_string()));
-        })
     }
 }

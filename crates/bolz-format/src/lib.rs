@@ -33,7 +33,9 @@ mod deflate;
 #[cfg(feature = "encoder")]
 mod encode;
 mod error;
+mod foreign;
 mod frame;
+mod fuse;
 mod memory;
 mod pipeline;
 mod progress;
@@ -42,7 +44,8 @@ mod snappy;
 
 pub use block::BlockKind;
 pub use decode::{DecodeOptions, Decoder, Listing, decompress, list};
-pub use error::{Damage, Error, ForeignFormat};
+pub use error::{Damage, Error};
+pub use foreign::ForeignFormat;
 pub use frame::MAX_BLOCK_SIZE;
 #[cfg(feature = "encoder")]
 pub use {

@@ -1,4 +1,6 @@
 //! Room for a block, whose bytes are read at random.
+//!
+//! `bolz-index` has the like for its arrays, but the decoder must build without that crate's C code.
 
 use std::io;
 use std::ops::{Deref, DerefMut};

@@ -1,7 +1,6 @@
 //! Writing Snappy: raw blocks, and the chunks of the framing format.
 
-use bolz_sssp::Observer;
-use bolz_sssp::beam::Sequence;
+use bolz_sssp::{Observer, Sequence};
 use rayon::prelude::*;
 
 use crate::Error;

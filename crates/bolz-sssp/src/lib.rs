@@ -48,7 +48,7 @@ pub use bolz_index::Symbol;
 pub use drive::Observer;
 pub use error::ParseError;
 pub use model::{CostModel, Literals};
-pub use parse::{Comparison, Parse, Phrase, Summary};
+pub use parse::{Comparison, Parse, Phrase, Sequence, Summary};
 pub use parser::{GeneratorKind, Parser, Strategy};
 
 /// The LZ77 parse of `text` with the fewest bits under `model`.

@@ -23,6 +23,17 @@ impl Phrase {
     }
 }
 
+/// A run of literals and the copy after it. Whatever follows a parse's last copy is literals.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Sequence {
+    /// The literals before the copy.
+    pub run: u32,
+    /// The copy's length.
+    pub length: u32,
+    /// The copy's distance.
+    pub distance: u32,
+}
+
 /// The totals of a parse.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]

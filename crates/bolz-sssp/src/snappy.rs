@@ -26,8 +26,7 @@
 
 use bolz_fsg::{Edge, ForwardStars, Frontier, Generator};
 
-use crate::ParseError;
-use crate::beam::Sequence;
+use crate::{ParseError, Sequence};
 
 const SHORT_COPY: std::ops::RangeInclusive<u32> = 4..=11;
 const LONGEST_COPY: u32 = 64;

@@ -4,8 +4,8 @@ use anyhow::{Context, Result};
 use serde::Serialize;
 
 use super::{Printer, grouped, json_name, quotient};
+use crate::advice::advise;
 use crate::console::Console;
-use crate::convert::advise;
 use crate::files::{Wanted, find_inputs};
 use crate::plan::Plan;
 use crate::values::size_argument;

@@ -6,8 +6,8 @@ use std::sync::mpsc;
 use std::thread;
 
 use crate::block::SLACK;
-use crate::error::Fuse;
 use crate::frame::{Block, Digest, FrameReader, Record, content_hash};
+use crate::fuse::Fuse;
 use crate::memory::Bytes;
 use crate::pipeline::{Job, Pipeline, thread_count};
 use crate::progress::Progress;

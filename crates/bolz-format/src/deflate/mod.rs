@@ -1,4 +1,4 @@
-//! Writing DEFLATE (RFC 1951), and the headers of its gzip and zlib wrappers.
+//! Writing DEFLATE (RFC 1951), and its gzip and zlib wrappers.
 //!
 //! The input is cut into *pieces* that are searched side by side, each with the window before it. A
 //! piece alternates between parsing its blocks, fitting their Huffman codes and moving their
@@ -7,24 +7,20 @@
 mod block;
 mod header;
 mod prices;
+mod schedule;
 mod search;
 mod split;
+mod stream;
 mod symbols;
 
 use bolz_codes::bits::BitSink;
 use bolz_sssp::Observer;
 use rayon::prelude::*;
 
+pub(crate) use self::stream::{Place, Stream};
 use crate::{Error, Level};
 
-pub(crate) const WINDOW: usize = 1 << 15;
-/// DEFLATE, no flags, no time stamp, and an unknown system.
-pub(crate) const GZIP_HEADER: [u8; 10] = [0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 255];
-/// DEFLATE with the full window, at the highest effort.
-pub(crate) const ZLIB_HEADER: [u8; 2] = [0x78, 0xda];
-/// A last block in the fixed code that holds only its end.
-pub(crate) const EMPTY_LAST_BLOCK: [u8; 2] = [0x03, 0x00];
-
+const WINDOW: usize = 1 << 15;
 const PIECE: usize = 1 << 20;
 
 /// The most memory for a block of `len` bytes on one thread.
@@ -32,12 +28,11 @@ pub(crate) fn memory_needed(len: u64) -> u64 {
     6 * len + 100 * (len.min(PIECE as u64) + WINDOW as u64)
 }
 
-/// Encodes `text`, which follows `history`, as whole bytes. Unless it is the last, it ends with an
+/// Encodes `text` as whole bytes. Unless it is the last, it ends with an
 /// empty stored block, which is how DEFLATE reaches the end of a byte.
 pub(crate) fn encode(
-    history: &[u8],
     text: &[u8],
-    is_last: bool,
+    &Place { ref history, is_last }: &Place,
     level: Level,
     observer: &Observer,
 ) -> Result<Vec<u8>, Error> {

@@ -7,66 +7,13 @@ use bolz_sssp::beam::{Beam, Effort, Span, Spans};
 use bolz_sssp::{Observer, ParseError};
 
 use super::WINDOW;
-use super::block::{Coding, Finished};
+use super::block::{Coding, Finished, stored_end};
 use super::prices::{SymbolPrices, information};
+use super::schedule::{self, Source, Step};
 use super::split::{bytes, split};
 use super::symbols::{self, Counts, END_OF_BLOCK, LONGEST, SYMBOLS, Token, count};
 use crate::Level;
-use crate::encode::spans::Share;
-
-#[derive(Clone, Copy)]
-enum Step {
-    /// Choose the boundaries anew, from parts of this many tokens.
-    Split(usize),
-    /// Parse each block under the counts of its last parse.
-    Parse,
-    /// Parse each block under the real codeword lengths of its best parse.
-    Polish,
-    /// Parse each block under its best counts with noise, to leave a local optimum.
-    Shake,
-    /// Keep the blocks as they are, if they are the smallest yet.
-    Keep,
-}
-
-use Step::{Keep, Parse, Polish, Shake, Split};
-
-/// A level takes the steps of all lower ones first, and each ends by keeping the best, so a higher
-/// level cannot write more.
-const LEVELS: [&[Step]; 9] = [
-    &[Split(8192), Keep],
-    &[Parse, Keep],
-    &[Split(4096), Keep],
-    &[Parse, Keep],
-    &[Split(1024), Keep],
-    &[Polish, Keep],
-    &[Parse, Shake, Parse, Parse, Polish, Keep],
-    &[Split(256), Parse, Parse, Polish, Shake, Parse, Parse, Polish, Keep],
-    &[
-        Shake,
-        Parse,
-        Parse,
-        Shake,
-        Parse,
-        Parse,
-        Keep,
-        Split(384),
-        Parse,
-        Parse,
-        Polish,
-        Shake,
-        Parse,
-        Parse,
-        Shake,
-        Parse,
-        Parse,
-        Shake,
-        Parse,
-        Parse,
-        Polish,
-        Polish,
-        Keep,
-    ],
-];
+use crate::encode::Share;
 
 struct Block {
     range: Range<usize>,
@@ -92,7 +39,7 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    /// A copy that is tried is tried at every length: costs can fall, and no copy is shorter than 3, so maximal
+    /// A copy is tried at every length: costs can fall, and no copy is shorter than 3, so maximal
     /// edges would miss the best parse.
     fn parse(&mut self, range: &Range<usize>, codeword: impl FnMut(usize) -> u32) -> Block {
         let mut effort = Effort::QUICK;
@@ -115,9 +62,18 @@ impl Search<'_> {
         }
     }
 
-    fn shaken(&mut self, price: u32) -> u32 {
-        self.noise = self.noise.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
-        (price + (self.noise >> 23)).saturating_sub(BIT).max(BIT)
+    fn prices(&mut self, block: &Block, source: Source) -> [u32; SYMBOLS] {
+        match source {
+            Source::Latest => information(&block.latest),
+            Source::Codewords => std::array::from_fn(|symbol| match block.coding.lengths[symbol] {
+                0 => 15 * BIT,
+                bits => u32::from(bits) * BIT,
+            }),
+            Source::Shaken => information(&block.counts).map(|price| {
+                self.noise = self.noise.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+                (price + (self.noise >> 23)).saturating_sub(BIT).max(BIT)
+            }),
+        }
     }
 
     /// The better of a parse under literals as frequent as bytes are, and no copies at all.
@@ -158,11 +114,21 @@ fn resplit(blocks: &mut Vec<Block>, grain: usize) {
     let bits = |blocks: &[Block]| {
         blocks
             .iter()
-            .map(|block| block.coding.bits.min(8 * block.range.len() as u64 + 40))
+            .map(|block| block.coding.bits.min(stored_end(0, block.range.len())))
             .sum::<u64>()
     };
     if bits(&new) < bits(blocks) {
         *blocks = new;
+    }
+}
+
+fn keep_if_smaller(blocks: &[Block], best: &mut Option<Vec<Finished>>) {
+    let finish = |block: &Block| Finished::new(block.range.len(), &block.tokens, &block.coding);
+    let new: Vec<_> = blocks.iter().map(finish).collect();
+    // Stored blocks are padded, so the new ones must win wherever in a byte they start.
+    let end = |blocks: &[Finished], start| blocks.iter().fold(start, |bit, block| block.end(bit));
+    if best.as_ref().is_none_or(|best| (0..8).all(|start| end(&new, start) <= end(best, start))) {
+        *best = Some(new);
     }
 }
 
@@ -174,42 +140,21 @@ pub(super) fn piece(
     observer: &Observer,
 ) -> Result<Vec<Finished>, ParseError> {
     let mut spans = Spans::new(text, WINDOW, LONGEST)?;
-    let span = spans.next_span(start).and_then(|_| spans.next_span(text.len()))?;
+    spans.skip(start);
+    let span = spans.next_span(text.len())?;
     drop(spans);
-    let steps = LEVELS[..level.get().into()].concat();
+    let steps = schedule::steps(level);
     let mut share = Share::new(observer, text.len() - start, steps.len());
     let mut search = Search { text, span, beam: Beam::new(), noise: 0 };
-    let (mut blocks, mut best) = (vec![search.start()], None::<Vec<Finished>>);
+    let (mut blocks, mut best) = (vec![search.start()], None);
     for step in steps {
         match step {
-            Split(grain) => resplit(&mut blocks, grain),
-            Parse => blocks
-                .iter_mut()
-                .for_each(|block| search.improve(block, information(&block.latest))),
-            Polish => blocks.iter_mut().for_each(|block| {
-                let length = |symbol: usize| {
-                    Some(block.coding.lengths[symbol]).filter(|&bits| bits > 0).unwrap_or(15)
-                };
-                search
-                    .improve(block, std::array::from_fn(|symbol| u32::from(length(symbol)) * BIT));
-            }),
-            Shake => blocks.iter_mut().for_each(|block| {
-                let prices = information(&block.counts).map(|price| search.shaken(price));
-                search.improve(block, prices);
-            }),
-            Keep => {
-                let finish =
-                    |block: &Block| Finished::new(block.range.len(), &block.tokens, &block.coding);
-                let new: Vec<_> = blocks.iter().map(finish).collect();
-                // Stored blocks are padded, so the new ones must win wherever in a byte they start.
-                let end = |blocks: &[Finished], start| {
-                    blocks.iter().fold(start, |bit, block| block.end(bit))
-                };
-                if best
-                    .as_ref()
-                    .is_none_or(|best| (0..8).all(|start| end(&new, start) <= end(best, start)))
-                {
-                    best = Some(new);
+            Step::Split(grain) => resplit(&mut blocks, grain),
+            Step::Keep => keep_if_smaller(&blocks, &mut best),
+            Step::Parse(source) => {
+                for block in &mut blocks {
+                    let prices = search.prices(block, source);
+                    search.improve(block, prices);
                 }
             }
         }

@@ -1,6 +1,6 @@
 //! DEFLATE's two alphabets.
 
-use bolz_sssp::beam::Sequence;
+use bolz_sssp::Sequence;
 
 pub(super) const SHORTEST: u32 = 3;
 pub(super) const LONGEST: u32 = 258;

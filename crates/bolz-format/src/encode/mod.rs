@@ -1,11 +1,14 @@
 //! From content to compressed streams.
 
+mod blocks;
 mod container;
 mod encoder;
 mod method;
 mod options;
-pub(crate) mod spans;
+mod payload;
+mod share;
 
 pub use encoder::{Encoder, compress, compress_with};
 pub use method::{Exact, Level, Lz78, Method};
 pub use options::Options;
+pub(crate) use share::Share;

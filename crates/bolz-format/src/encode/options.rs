@@ -3,6 +3,7 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
+use super::payload::Payload;
 use crate::progress::Callback;
 use crate::{Error, MAX_BLOCK_SIZE, Method};
 
@@ -56,7 +57,7 @@ impl Options {
 
     /// The most memory that one thread needs for an input of `len` bytes.
     pub fn memory_needed(&self, len: u64) -> u64 {
-        self.method.memory_needed(len.min(self.block_size as u64))
+        Payload::memory_needed(&self.method, len.min(self.block_size as u64))
     }
 
     /// Checks the options without starting a stream.
@@ -80,8 +81,8 @@ impl Options {
         if needed <= limit {
             return Ok(());
         }
-        let sizes = (0..=len.max(1).ilog2()).rev().map(|log| 1_usize << log);
-        let fitting_block_size = sizes.into_iter().find(|&n| self.memory_needed(n as u64) <= limit);
+        let mut sizes = (0..=len.max(1).ilog2()).rev().map(|log| 1_usize << log);
+        let fitting_block_size = sizes.find(|&n| self.memory_needed(n as u64) <= limit);
         Err(Error::BudgetTooSmall { block: len, needed, limit, fitting_block_size })
     }
 }

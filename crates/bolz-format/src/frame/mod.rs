@@ -6,7 +6,7 @@ mod writer;
 
 pub(crate) use reader::{Block, FrameReader, Record};
 #[cfg(feature = "encoder")]
-pub(crate) use writer::{block_header, end_mark};
+pub(crate) use writer::{Content, FrameWriter};
 
 /// The most content in one block: 1 GiB.
 pub const MAX_BLOCK_SIZE: usize = 1 << 30;

@@ -34,17 +34,6 @@ mod span;
 pub use self::search::Beam;
 pub use self::span::{Span, Spans};
 
-/// A run of literals and the copy after it. Whatever follows a parse's last copy is literals.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Sequence {
-    /// The literals before the copy.
-    pub run: u32,
-    /// The copy's length.
-    pub length: u32,
-    /// The copy's distance.
-    pub distance: u32,
-}
-
 /// The last four different distances, newest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Repeats(pub [u32; 4]);

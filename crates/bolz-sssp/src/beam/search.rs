@@ -5,6 +5,9 @@
 //!
 //! A vertex has a few slots, and an arrival's last distance picks its slot. Arrivals that would go
 //! on alike thus compete, others mostly do not, and relaxing an edge is one `min` with no branch.
+//!
+//! An arrival by a copy that was cut short goes on only by a copy that passes the whole one's end.
+//! Anything else is all but sure to cost more than finishing the copy.
 
 use std::ops::Range;
 
@@ -12,7 +15,8 @@ use bolz_fsg::Edge;
 use bolz_index::prefetch;
 
 use super::span::Stars;
-use super::{Effort, History, Prices, Repeats, Sequence, Span};
+use super::{Effort, History, Prices, Repeats, Span};
+use crate::Sequence;
 
 const SHORTEST_STRETCH: usize = 1 << 10;
 const LONGEST_STRETCH: usize = 1 << 14;
@@ -25,11 +29,13 @@ const START_COST: u32 = 1 << 24;
 const UNREACHED: u64 = u64::MAX;
 
 /// An edge that was relaxed, at any length.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 struct Offer {
     node: u32,
     /// 0 for a literal.
     distance: u32,
+    /// The vertex that its full length reaches.
+    end: u32,
 }
 
 /// An arrival that was gone on from.
@@ -38,6 +44,25 @@ struct Node<C> {
     vertex: u32,
     via: Offer,
     history: History<C>,
+}
+
+/// An arrival while its edges are relaxed.
+struct Departure<'a, C> {
+    vertex: usize,
+    position: usize,
+    node: u32,
+    history: &'a History<C>,
+    cost: u32,
+    /// The lengths of the copies that may leave.
+    shortest: u32,
+    longest: u32,
+}
+
+impl<C> Departure<'_, C> {
+    #[inline(always)]
+    fn offer(&self, length: u32, distance: u32) -> Offer {
+        Offer { node: self.node, distance, end: self.vertex as u32 + length }
+    }
 }
 
 /// The working memory of the search. Reuse it from parse to parse.
@@ -140,6 +165,12 @@ fn least(slots: &[u64]) -> u64 {
     slots.iter().copied().fold(UNREACHED, u64::min)
 }
 
+/// The flags as bits, the first one lowest.
+#[inline(always)]
+fn mask<const N: usize>(flags: [bool; N]) -> u32 {
+    flags.iter().rev().fold(0, |mask, &flag| mask << 1 | u32::from(flag))
+}
+
 fn cost(key: u64) -> u32 {
     (key >> 32) as u32
 }
@@ -151,11 +182,7 @@ impl<P: Prices, const SLOTS: usize> Search<'_, P, SLOTS> {
         self.offers.clear();
         self.nodes.clear();
         (self.farthest, self.long) = (0, None);
-        self.go_on(
-            Node { vertex: 0, via: Offer { node: 0, distance: 0 }, history },
-            START_COST,
-            true,
-        );
+        self.go_on(Node { vertex: 0, via: Offer::default(), history }, START_COST, true);
         for vertex in 1.. {
             let slots = self.slots[vertex];
             let best = least(&slots);
@@ -180,15 +207,28 @@ impl<P: Prices, const SLOTS: usize> Search<'_, P, SLOTS> {
             if cost(best) >= bound {
                 continue;
             }
-            self.go_on(self.arrive(best, vertex), cost(best), true);
+            let covered = self.covered(best, vertex);
+            let star = self.stars.at(self.range.start + vertex);
+            if covered == 0 || star.last().is_some_and(|longest| longest.length > covered) {
+                self.go_on(self.arrive(best, vertex), cost(best), true);
+            }
             let bound = bound.min(cost(best) + self.effort.margin);
-            for key in slots {
-                if SLOTS > 1 && cost(key) < bound && key != best {
+            let mut close = mask(slots.map(|key| (cost(key) < bound) & (key != best)));
+            while SLOTS > 1 && close != 0 {
+                let key = slots[close.trailing_zeros() as usize % SLOTS];
+                if self.covered(key, vertex) == 0 {
                     self.go_on(self.arrive(key, vertex), cost(key), false);
                 }
+                close &= close - 1;
             }
         }
-        unreachable!("every vertex that is gone on from reaches the next")
+        unreachable!("some path reaches the end of the range")
+    }
+
+    /// How much farther the phrase of an arrival could have gone.
+    #[inline(always)]
+    fn covered(&self, key: u64, vertex: usize) -> u32 {
+        self.offers[!(key as u32) as usize].end - vertex as u32
     }
 
     #[inline(always)]
@@ -206,75 +246,86 @@ impl<P: Prices, const SLOTS: usize> Search<'_, P, SLOTS> {
         Node { vertex: vertex as u32, via, history }
     }
 
-    /// Relaxes the edges of an arrival. Only the best of a vertex tries the frontier's copies: the
-    /// others are kept for their repeats.
+    /// Relaxes the edges of an arrival. Only the best of a vertex tries the frontier's copies, and
+    /// copies that are cut short: the others are kept for their repeats.
     #[inline(always)]
     fn go_on(&mut self, node: Node<P::Context>, cost: u32, is_best: bool) {
-        let (vertex, history, text) = (node.vertex as usize, &node.history, self.text);
-        let (position, number) = (self.range.start + vertex, self.nodes.len() as u32);
+        let (vertex, covered) = (node.vertex as usize, node.via.end - node.vertex);
+        let from = Departure {
+            vertex,
+            position: self.range.start + vertex,
+            node: self.nodes.len() as u32,
+            history: &node.history,
+            cost,
+            shortest: P::SHORTEST.max(covered + 1),
+            longest: ((self.range.len() - vertex) as u32).min(P::LONGEST),
+        };
         self.nodes.push(node);
-
-        let key = key(cost.wrapping_add(self.prices.literal(position, history)), self.offers.len());
-        self.offers.push(Offer { node: number, distance: 0 });
-        let slot = &mut self.slots[vertex + 1][Self::slot(history.repeats.0[0], true)];
-        *slot = key.min(*slot);
-        self.farthest = self.farthest.max(vertex + 1);
-
-        let ahead = &text[position..self.range.end];
-        let room = (ahead.len() as u32).min(P::LONGEST);
+        if covered == 0 {
+            self.try_literal(&from);
+        }
         if P::HAS_REPEATS {
-            let matches =
-                |distance: u32| text.get(position.wrapping_sub(distance as usize)) == ahead.first();
-            let mut found = history
-                .repeats
-                .0
-                .iter()
-                .rev()
-                .fold(0_u32, |found, &d| found << 1 | u32::from(matches(d)));
-            // The last distance, straight after its copy, would only go on with that copy.
-            found &= !u32::from(history.run == 0 && vertex > 0);
-            while found != 0 {
-                let distance = history.repeats.0[found.trailing_zeros() as usize % 4];
-                let length = common_prefix(&text[position - distance as usize..], ahead).min(room);
-                let (price, by_length) = self.prices.copy(distance, history);
-                let (offer, lengths) = (Offer { node: number, distance }, P::SHORTEST..length + 1);
-                self.relax(vertex, offer, lengths, cost.wrapping_add(price), by_length);
-                found &= found - 1;
-            }
+            self.try_repeats(&from, is_best);
         }
         if is_best {
-            let (mut shortest, mut price_before) = (P::SHORTEST.max(2), 0);
-            for &Edge { length, distance } in self.stars.at(position) {
-                let length = length.min(room);
-                if length < shortest {
-                    continue;
-                }
-                let reached = self
-                    .slots
-                    .get(vertex + length as usize)
-                    .map_or(UNREACHED, |slots| least(slots));
-                let could_win = cost + self.prices.floor(distance)
-                    < self::cost(reached).saturating_add(self.effort.margin);
-                if could_win && !(P::HAS_REPEATS && history.repeats.0.contains(&distance)) {
-                    if P::HAS_REPEATS {
-                        prefetch(text, position + length as usize - distance as usize);
-                    }
-                    let (price, by_length) = self.prices.copy(distance, history);
-                    // A farther source may be the cheaper one, and then it serves shorter copies too.
-                    let is_cheaper = cost.wrapping_add(price) < price_before;
-                    let lengths =
-                        if is_cheaper { P::SHORTEST.max(2) } else { shortest }..length + 1;
-                    price_before = cost.wrapping_add(price);
-                    self.relax(
-                        vertex,
-                        Offer { node: number, distance },
-                        lengths,
-                        price_before,
-                        by_length,
-                    );
-                }
-                shortest = length + 1;
+            self.try_frontier(&from);
+        }
+    }
+
+    #[inline(always)]
+    fn try_literal(&mut self, from: &Departure<P::Context>) {
+        let cost = from.cost.wrapping_add(self.prices.literal(from.position, from.history));
+        let slot = &mut self.slots[from.vertex + 1][Self::slot(from.history.repeats.0[0], true)];
+        *slot = key(cost, self.offers.len()).min(*slot);
+        self.offers.push(from.offer(1, 0));
+        self.farthest = self.farthest.max(from.vertex + 1);
+    }
+
+    #[inline(always)]
+    fn try_repeats(&mut self, from: &Departure<P::Context>, at_every_length: bool) {
+        let (text, position, Repeats(repeats)) = (self.text, from.position, from.history.repeats);
+        let ahead = &text[position..position + from.longest as usize];
+        let source = |distance: u32| text.get(position.wrapping_sub(distance as usize));
+        let mut found = mask(repeats.map(|distance| source(distance) == ahead.first()));
+        // The last distance, straight after its copy, would only go on with that copy.
+        found &= !u32::from(from.history.run == 0 && from.vertex > 0);
+        while found != 0 {
+            let distance = repeats[found.trailing_zeros() as usize % repeats.len()];
+            let length = common_prefix(&text[position - distance as usize..], ahead);
+            if length >= from.shortest {
+                let (price, by_length) = self.prices.copy(distance, from.history);
+                let shortest = if at_every_length { from.shortest } else { length };
+                let (offer, cost) = (from.offer(length, distance), from.cost.wrapping_add(price));
+                self.relax(from.vertex, offer, shortest, cost, by_length);
             }
+            found &= found - 1;
+        }
+    }
+
+    #[inline(always)]
+    fn try_frontier(&mut self, from: &Departure<P::Context>) {
+        let (mut shortest, mut cost_before) = (from.shortest.max(2), 0);
+        for &Edge { length, distance } in self.stars.at(from.position) {
+            let length = length.min(from.longest);
+            if length < shortest {
+                continue;
+            }
+            let end = self.slots.get(from.vertex + length as usize);
+            let reached = cost(end.map_or(UNREACHED, |slots| least(slots)));
+            let could_win = from.cost + self.prices.floor(distance)
+                < reached.saturating_add(self.effort.margin);
+            if could_win && !(P::HAS_REPEATS && from.history.repeats.0.contains(&distance)) {
+                if P::HAS_REPEATS {
+                    prefetch(self.text, from.position + length as usize - distance as usize);
+                }
+                let (price, by_length) = self.prices.copy(distance, from.history);
+                let cost = from.cost.wrapping_add(price);
+                // A farther source may be the cheaper one, and then it serves shorter copies too.
+                let first = if cost < cost_before { from.shortest.max(2) } else { shortest };
+                self.relax(from.vertex, from.offer(length, distance), first, cost, by_length);
+                cost_before = cost;
+            }
+            shortest = length + 1;
         }
     }
 
@@ -284,18 +335,12 @@ impl<P: Prices, const SLOTS: usize> Search<'_, P, SLOTS> {
         (2 * (distance.wrapping_mul(0x9e37_79b1) >> 29) as usize + usize::from(is_literal)) % SLOTS
     }
 
+    /// Relaxes a copy from `shortest` up to its full length.
     #[inline(always)]
-    fn relax(
-        &mut self,
-        vertex: usize,
-        offer: Offer,
-        lengths: Range<u32>,
-        cost: u32,
-        by_length: &[u32],
-    ) {
+    fn relax(&mut self, vertex: usize, offer: Offer, shortest: u32, cost: u32, by_length: &[u32]) {
         let (base, slot) = (key(cost, self.offers.len()), Self::slot(offer.distance, false));
         self.offers.push(offer);
-        let (first, full) = (lengths.start as usize, lengths.end as usize - 1);
+        let (first, full) = (shortest as usize, offer.end as usize - vertex);
         let whole = base.wrapping_add(u64::from(by_length[full.min(by_length.len() - 1)]) << 32);
         let end = full.min(self.effort.every_length as usize + 1).min(by_length.len());
         let end = end.min(LONGEST_SEARCHED_COPY as usize);

@@ -12,6 +12,8 @@ const NEAREST: usize = 3;
 const LONGEST: usize = 9;
 /// Of a copy this long, the shorter ones are of no use.
 const DOMINANT: u32 = 2048;
+/// Stars that are drawn from the frontier together, and stay in cache.
+const BATCH: usize = 1 << 11;
 
 /// Cuts a text's frontier into consecutive [`Span`]s.
 #[derive(Debug)]
@@ -43,12 +45,19 @@ impl<'a> Spans<'a> {
         Ok(Self { text, frontier, stars: ForwardStars::new(), longest })
     }
 
+    /// Passes over the next `len` positions, which later ones may still copy from.
+    pub fn skip(&mut self, len: usize) {
+        let mut left = len;
+        while left > 0 && self.frontier.fill(&mut self.stars, left.min(BATCH)) {
+            left -= self.stars.positions().len();
+        }
+    }
+
     /// The next `len` positions, or as many as are left, but no more than 2^24.
     ///
     /// # Errors
     /// If memory runs out.
     pub fn next_span(&mut self, len: usize) -> Result<Span<'a>, ParseError> {
-        const BATCH: usize = 1 << 11;
         let first = self.stars.positions().end;
         let len = len.min(self.text.len() - first).min(1 << 24);
         let (mut starts, mut edges) =

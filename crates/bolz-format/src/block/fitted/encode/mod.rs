@@ -1,19 +1,23 @@
 //! Encoding a block: spans are searched apart, and side by side where there are threads.
 
+mod binnings;
 mod cluster;
+mod guess;
 mod model;
 mod prices;
 mod schedule;
 mod search;
+mod spans;
 mod tokens;
 
 use bolz_sssp::beam::Spans;
 use bolz_sssp::{Observer, ParseError};
 
 use self::search::Searcher;
+use self::spans::search_spans;
 use super::calls;
 use crate::block::push_varint;
-use crate::encode::spans::{Share, search_spans};
+use crate::encode::Share;
 use crate::memory::Bytes;
 use crate::{Error, Level};
 

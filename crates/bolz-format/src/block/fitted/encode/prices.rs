@@ -4,12 +4,12 @@ use bolz_codes::price::{self, BIT};
 use bolz_sssp::beam::{History, Prices};
 
 use super::cluster::{Clusters, Counts};
-use super::model::{FieldModel, Model};
+use super::model::Model;
 use super::tokens::distance_token;
 use crate::block::fitted::binning::{Binning, Bins};
-use crate::block::fitted::context::{Selector, Term};
+use crate::block::fitted::context::Term;
 use crate::block::fitted::literals::{Picker, Surroundings};
-use crate::block::fitted::{DISTANCE, LENGTH, REPEATS, RUN};
+use crate::block::fitted::{DISTANCE, LENGTH, RUN};
 
 /// Lengths with a price of their own.
 const LENGTHS: usize = 512;
@@ -185,45 +185,6 @@ impl Prices for ModelPrices<'_> {
         Context {
             last_distance_token: token,
             known: self.terms.each_ref().map(|[a, b]| part(a) | part(b)),
-        }
-    }
-}
-
-impl Model {
-    /// A first guess, from the bytes alone: literals by their frequency in `section`, any octave of
-    /// distance as likely as another, and short runs and copies likelier than long ones.
-    pub(super) fn guess(section: &[u8], reach: usize) -> Self {
-        let binnings = [Binning::new(1, 0, 0), Binning::new(4, 2, 0), Binning::new(4, 2, 0)];
-        let mut bytes = [0; 256];
-        section.iter().for_each(|&byte| bytes[usize::from(byte)] += 1);
-        let distances = std::array::from_fn(|token| match token.checked_sub(REPEATS) {
-            None => 1600 >> token.min(2),
-            Some(binned) => {
-                400 * u32::from((1..=binnings[DISTANCE].token(reach as u32)).contains(&binned))
-            }
-        });
-        let lengths = std::array::from_fn(
-            |token| if token < 2 { 300 } else { 8000 / (token as u32 + 2) } * u32::from(token < 60),
-        );
-        let runs = std::array::from_fn(|token| {
-            8000 / (token as u32 + 1).pow(2) + 40 * u32::from(token < 60)
-        });
-        Self {
-            binnings,
-            sequences: [distances, lengths, runs].map(FieldModel::plain),
-            leading: None,
-            literals: FieldModel::plain(bytes),
-        }
-    }
-}
-
-impl FieldModel {
-    fn plain(counts: Counts) -> Self {
-        Self {
-            selector: Selector::None,
-            is_relative: false,
-            clusters: Clusters::single(counts),
-            score: 0,
         }
     }
 }

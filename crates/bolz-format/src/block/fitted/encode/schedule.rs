@@ -44,8 +44,8 @@ const LEVELS: [&[Step]; 9] = [
     &[Split(1)],
     &[Split(3)],
     &[Parse(effort(4, 2, 6, 24, 256), ALL)],
-    &[Parse(effort(8, 4, 10, 32, 512), 0), Split(2)],
-    &[Parse(effort(8, 4, 10, 48, 512), ALL), Parse(effort(16, 6, 14, 128, 1024), 0)],
+    &[Parse(effort(4, 2, 6, 24, 256), 0), Split(2), Parse(effort(4, 2, 6, 24, 256), ALL)],
+    &[Parse(effort(16, 6, 12, 64, 512), 0)],
 ];
 
 pub(super) fn steps(level: Level) -> Vec<Step> {

@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use bolz_codes::ans;
 use bolz_codes::price::BIT;
-use bolz_sssp::beam::{Beam, Effort, Sequence, Span};
+use bolz_sssp::Sequence;
+use bolz_sssp::beam::{Beam, Effort, Span};
 
 use super::model::{Fitter, Menu, Model};
 use super::prices::ModelPrices;

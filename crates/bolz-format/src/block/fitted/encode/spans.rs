@@ -2,15 +2,15 @@
 
 use std::sync::{Mutex, PoisonError};
 
+use bolz_sssp::ParseError;
 use bolz_sssp::beam::{Span, Spans};
-use bolz_sssp::{Observer, ParseError};
 use rayon::prelude::*;
 
 /// The results of `search` on consecutive spans of `span_len` bytes, in order.
 ///
 /// The frontier can only go from left to right, so threads take turns to draw a span from it. No
 /// more than `most_at_once` spans exist at a time.
-pub(crate) fn search_spans<T: Send>(
+pub(super) fn search_spans<T: Send>(
     spans: Spans,
     span_len: usize,
     most_at_once: usize,
@@ -33,23 +33,4 @@ pub(crate) fn search_spans<T: Send>(
     let mut results: Vec<_> = results?.into_iter().flatten().collect();
     results.sort_by_key(|(start, _)| *start);
     Ok(results.into_iter().map(|(_, result)| result).collect())
-}
-
-/// Reports a span's bytes as done in equal parts, one for each step of its search.
-pub(crate) struct Share<'a> {
-    observer: &'a Observer<'a>,
-    bytes: usize,
-    steps: usize,
-}
-
-impl<'a> Share<'a> {
-    pub(crate) fn new(observer: &'a Observer<'a>, bytes: usize, steps: usize) -> Self {
-        Self { observer, bytes, steps }
-    }
-
-    pub(crate) fn advance(&mut self) -> Result<(), ParseError> {
-        let part = self.bytes / self.steps.max(1);
-        (self.bytes, self.steps) = (self.bytes - part, self.steps.saturating_sub(1));
-        (self.observer)(part).continue_value().ok_or(ParseError::Cancelled)
-    }
 }

@@ -1,0 +1,22 @@
+//! Progress through a search that takes many steps over the same bytes.
+
+use bolz_sssp::{Observer, ParseError};
+
+/// Reports a span's bytes as done in equal parts, one for each step of its search.
+pub(crate) struct Share<'a> {
+    observer: &'a Observer<'a>,
+    bytes: usize,
+    steps: usize,
+}
+
+impl<'a> Share<'a> {
+    pub(crate) fn new(observer: &'a Observer<'a>, bytes: usize, steps: usize) -> Self {
+        Self { observer, bytes, steps }
+    }
+
+    pub(crate) fn advance(&mut self) -> Result<(), ParseError> {
+        let part = self.bytes / self.steps.max(1);
+        (self.bytes, self.steps) = (self.bytes - part, self.steps.saturating_sub(1));
+        (self.observer)(part).continue_value().ok_or(ParseError::Cancelled)
+    }
+}
