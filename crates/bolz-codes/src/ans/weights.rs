@@ -61,8 +61,10 @@ impl Weights {
         let divisor = if present == 1 { total } else { ((3 * total) >> 15).max(3) };
         let root = |count: u32| (4 * u64::from(count) / divisor).isqrt().div_ceil(2) as u16;
         let roots = counts.map(|count| root(count).max((count > 0).into()));
-        let for_total =
-            (total.ilog2() + 1).min(if total < 1 << 14 { MOST_LOG - 1 } else { MOST_LOG });
+        // A state takes as long to build as a symbol to decode, so a long stream gets fewer states.
+        let enough = total.ilog2().saturating_sub(1).max(present.ilog2() + 3).max(8);
+        let most = if total < 1 << 14 { MOST_LOG - 1 } else { MOST_LOG };
+        let for_total = (total.ilog2() + 1).min(enough).min(most);
         let log = if present == 1 { 0 } else { for_total.max(present.ilog2() + 1) };
         let with = |stride| Self { log, roots, symbols, stride };
         (0..STRIDES.len()).map(with).min_by_key(Self::header_bits).expect("there are strides")

@@ -113,7 +113,7 @@ impl Section {
             (false, false) => self.carry_out::<false, false>(source, sequences, out, range)?,
             (true, false) => self.carry_out::<true, false>(source, sequences, out, range)?,
         }
-        self.leading.field.finish().and(self.literals.field.finish())
+        self.leading.finish().and(self.literals.finish())
     }
 
     /// Reads a sequence field, and puts its tokens in order.

@@ -23,15 +23,33 @@ pub(super) struct Field {
     map: [u8; 256],
     /// All streams, one after another, and room for a wide read after them.
     pub(super) tokens: Vec<u8>,
-    pub(super) cursors: [u32; MOST_STREAMS],
+    /// By stream. There is one for every byte, so that a look-up needs no check.
+    cursors: [Cursor; 256],
     ends: [u32; MOST_STREAMS],
+}
+
+/// A place in the tokens, above the token that stands there. When one token picks the stream of the
+/// next, holding it here takes one load of three out of that chain.
+#[derive(Clone, Copy, Default)]
+struct Cursor(u32);
+
+impl Cursor {
+    #[inline(always)]
+    fn new(tokens: &[u8], place: usize) -> Self {
+        Self((place as u32) << 8 | u32::from(tokens.get(place).copied().unwrap_or(0)))
+    }
+
+    #[inline(always)]
+    fn place(self) -> usize {
+        self.0 as usize >> 8
+    }
 }
 
 impl Field {
     pub(super) const SPARE: usize = 32;
 
     pub(super) fn new() -> Self {
-        let (cursors, ends) = ([0; MOST_STREAMS], [0; MOST_STREAMS]);
+        let (cursors, ends) = ([Cursor::default(); 256], [0; MOST_STREAMS]);
         Self { selector: Selector::None, map: [0; 256], tokens: Vec::new(), cursors, ends }
     }
 
@@ -44,7 +62,8 @@ impl Field {
     ) -> Result<(), Corrupt> {
         self.selector = if count == 0 { Selector::None } else { Selector::read(source)? };
         let streams = if self.selector == Selector::None { 1 } else { source.take(6) as usize + 1 };
-        (self.map, self.cursors, self.ends) = ([0; 256], [0; MOST_STREAMS], [0; MOST_STREAMS]);
+        (self.map, self.ends) = ([0; 256], [0; MOST_STREAMS]);
+        self.cursors[..MOST_STREAMS].fill(Cursor::default());
         let mut unmapped = &mut self.map[..if self.selector == Selector::None { 0 } else { 256 }];
         while !unmapped.is_empty() {
             let (stream, more) = (source.take(stream_bits(streams)), source.take_golomb(0));
@@ -66,7 +85,8 @@ impl Field {
             };
             let tokens = self.tokens[start..count].get_mut(..len).ok_or(Corrupt)?;
             decoder.decode(source, tokens).map_err(|_| Corrupt)?;
-            (self.cursors[stream], self.ends[stream]) = (start as u32, (start + len) as u32);
+            (self.cursors[stream], self.ends[stream]) =
+                (Cursor::new(&self.tokens, start), (start + len) as u32);
             start += len;
         }
         Ok(())
@@ -76,14 +96,22 @@ impl Field {
     /// [`finish`](Self::finish).
     #[inline(always)]
     pub(super) fn next(&mut self, context: u8) -> u8 {
-        let cursor = &mut self.cursors[usize::from(self.map[usize::from(context)]) % MOST_STREAMS];
-        let token = self.tokens.get(*cursor as usize).copied().unwrap_or(0);
-        *cursor += 1;
-        token
+        let cursor = &mut self.cursors[usize::from(self.map[usize::from(context)])];
+        std::mem::replace(cursor, Cursor::new(&self.tokens, cursor.place() + 1)).0 as u8
+    }
+
+    /// Counts `count` tokens of the first stream as used.
+    pub(super) fn skip(&mut self, count: usize) {
+        self.cursors[0] = Cursor::new(&self.tokens, self.cursors[0].place() + count);
     }
 
     /// Fails unless every stream was used up exactly.
     pub(super) fn finish(&self) -> Result<(), Corrupt> {
-        if self.cursors == self.ends { Ok(()) } else { Err(Corrupt) }
+        let mut streams = self.cursors.iter().zip(self.ends);
+        if streams.all(|(cursor, end)| cursor.place() == end as usize) {
+            Ok(())
+        } else {
+            Err(Corrupt)
+        }
     }
 }

@@ -77,17 +77,28 @@ impl Picker {
 
 /// A field of literals.
 pub(super) struct Literals {
-    pub(super) field: Field,
+    field: Field,
     picker: Picker,
     /// Whether the tokens are the literals, in order.
     pub(super) is_plain: bool,
     needs_echo: bool,
+    /// Whether a token is the literal, and its context the byte before: the commonest kind.
+    follows_byte: bool,
+    /// The plain literals that have been written.
+    plain_place: usize,
 }
 
 impl Literals {
     pub(super) fn new() -> Self {
         let picker = Picker::new(Selector::None, false);
-        Self { field: Field::new(), picker, is_plain: true, needs_echo: false }
+        Self {
+            field: Field::new(),
+            picker,
+            is_plain: true,
+            needs_echo: false,
+            follows_byte: false,
+            plain_place: 0,
+        }
     }
 
     pub(super) fn read(
@@ -101,6 +112,8 @@ impl Literals {
         let selector = self.field.selector;
         self.picker = Picker::new(selector, is_relative);
         self.is_plain = selector == Selector::None && !is_relative;
+        self.follows_byte = selector == Selector::Whole(0) && !is_relative;
+        self.plain_place = 0;
         self.needs_echo = is_relative || selector.sources().any(|source| source == ECHO);
         if selector.sources().all(|source| source < SOURCES) { Ok(()) } else { Err(Corrupt) }
     }
@@ -114,14 +127,20 @@ impl Literals {
         count: usize,
     ) -> Result<(), Corrupt> {
         const WIDE: usize = 16;
-        let cursor = self.field.cursors[0] as usize;
+        let cursor = self.plain_place;
         let tokens = self.field.tokens.get(cursor..cursor + count + WIDE).ok_or(Corrupt)?;
         out[position..position + WIDE].copy_from_slice(&tokens[..WIDE]);
         if count > WIDE {
             out[position..position + count].copy_from_slice(&tokens[..count]);
         }
-        self.field.cursors[0] += count as u32;
+        self.plain_place += count;
         Ok(())
+    }
+
+    /// Fails unless every literal was written.
+    pub(super) fn finish(&mut self) -> Result<(), Corrupt> {
+        self.field.skip(self.plain_place);
+        self.field.finish()
     }
 
     /// Writes one literal at `position`, whatever the field's kind.
@@ -135,6 +154,14 @@ impl Literals {
     /// Writes `count` literals at `position`, whatever the field's kind.
     #[inline(always)]
     pub(super) fn write(&mut self, out: &mut [u8], position: usize, count: usize, distance: u32) {
+        if self.follows_byte {
+            let mut before = byte_before(out, position, 1);
+            for literal in &mut out[position..position + count] {
+                before = self.field.next(before);
+                *literal = before;
+            }
+            return;
+        }
         let picker = self.picker;
         // An echo that is not needed is not waited for: it is looked for before the block.
         let distance = if self.needs_echo { distance as usize } else { isize::MAX as usize };

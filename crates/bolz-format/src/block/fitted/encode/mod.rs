@@ -2,6 +2,7 @@
 
 mod binnings;
 mod cluster;
+mod columns;
 mod guess;
 mod model;
 mod prices;

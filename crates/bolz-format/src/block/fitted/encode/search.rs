@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use bolz_codes::ans;
 use bolz_codes::price::BIT;
 use bolz_sssp::Sequence;
 use bolz_sssp::beam::{Beam, Effort, Span};
 
+use super::columns;
 use super::model::{Fitter, Menu, Model};
 use super::prices::ModelPrices;
 use super::schedule::Step;
@@ -133,29 +133,11 @@ impl<'a> Searcher<'a> {
         Fit { bytes: model.write(&tokens, range.len()), sequences, model }
     }
 
-    /// In a table of numbers each byte is near the one a row before, though few bytes repeat. One copy
-    /// sets the echo to that distance, and the rest are literals relative to it.
     fn try_columns(&mut self, section: &mut Section) {
-        let (range, text) = (section.range.clone(), self.text);
-        let sample = &text[range.start..range.end.min(range.start + (1 << 15))];
-        let price = |width: usize| {
-            let mut counts = [[0; 256]; 4];
-            for (at, (byte, echo)) in sample.iter().skip(width).zip(sample).enumerate() {
-                counts[at % 4][usize::from(byte.wrapping_sub(*echo))] += 1;
-            }
-            (counts.iter().map(ans::estimate).sum::<u64>(), width)
-        };
-        let (price, width) =
-            [1, 2, 3, 4, 6, 8, 12, 16].map(price).into_iter().fold((u64::MAX, 1), Ord::min);
-        let estimate = price * range.len() as u64 / sample.len() as u64 / u64::from(8 * BIT);
-        let mut repeating = range.clone().filter(|&at| at >= width && text[at] == text[at - width]);
-        if estimate < section.best.bytes.len() as u64 * 5 / 4
-            && let Some(at) = repeating.next()
-        {
-            let copy =
-                Sequence { run: (at - range.start) as u32, length: 1, distance: width as u32 };
-            let fit = self.fit(&range, vec![copy], Menu::First(usize::MAX));
-            if fit.bytes.len() < section.best.bytes.len() {
+        let (range, size) = (section.range.clone(), section.best.bytes.len());
+        if let Some(sequences) = columns::parse(self.text, range.clone(), size + size / 4) {
+            let fit = self.fit(&range, sequences, Menu::First(usize::MAX));
+            if fit.bytes.len() < size {
                 section.offer(fit);
             }
         }
