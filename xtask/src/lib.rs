@@ -4,3 +4,7 @@
 pub mod bench;
 pub mod generated;
 pub mod stopwatch;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/library.md")]
+struct LibraryPage;

@@ -1,4 +1,4 @@
-//! The `bolz` command.
+#![doc = include_str!("../README.md")]
 #![forbid(unsafe_code)]
 
 #[cfg(not(unix))]

@@ -38,3 +38,7 @@ pub use classes::{CostClass, CostClasses};
 pub use code::{Code, Codeword, Decoded};
 pub use error::CodeError;
 pub use traits::{CodeLength, IntegerCode};
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

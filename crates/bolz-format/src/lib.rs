@@ -53,3 +53,7 @@ pub use {
     encode::{Encoder, Exact, Level, Lz78, Method, Options, compress, compress_with},
     snappy::compress_raw_snappy,
 };
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -25,3 +25,7 @@ pub use index::Index;
 pub use memory::{Buffer, prefetch, share};
 pub use suffix_array::{MAX_TEXT_LEN, SuffixArray};
 pub use symbol::Symbol;
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

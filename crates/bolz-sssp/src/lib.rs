@@ -66,3 +66,7 @@ pub fn optimal<S: Symbol>(text: &[S], model: &CostModel) -> Result<Parse, ParseE
 pub fn greedy<S: Symbol>(text: &[S], model: &CostModel) -> Result<Parse, ParseError> {
     Parser::new().parse(text, model, Strategy::Greedy)
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;
