@@ -1,79 +1,41 @@
-//! The real binary: compressing, restoring, reporting and refusing.
+//! The real binary, used as zstd and xz are.
 
+mod common;
+
+use std::ffi::OsStr;
 use std::fs;
-use std::path::Path;
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::FileTypeExt;
 
-use assert_cmd::Command;
-use serde_json::Value;
-
-const TEXT: &[u8] = include_bytes!("command.rs");
-
-fn bolz(folder: &Path, args: &str) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_bolz"));
-    command.current_dir(folder).args(args.split_whitespace());
-    command
-}
-
-fn filter(args: &str, input: &[u8]) -> Vec<u8> {
-    bolz(Path::new("."), args).write_stdin(input).assert().success().get_output().stdout.clone()
-}
-
-fn json_lines(args: &str, input: &[u8]) -> Vec<Value> {
-    serde_json::Deserializer::from_slice(&filter(args, input))
-        .into_iter()
-        .map(Result::unwrap)
-        .collect()
-}
-
-fn failure(folder: &Path, args: &str, status: i32) -> String {
-    let assertion = bolz(folder, args).assert().code(status);
-    String::from_utf8_lossy(&assertion.get_output().stderr).into_owned()
-}
+use common::{Folder, TEXT};
 
 #[test]
 fn every_mode_round_trips_through_a_pipe() {
     let modes = [
         "",
         "-1",
-        "-9 -T2 --block-size 1K",
+        "-9 -T2 --block-size 4K",
         "--codes delta,gamma --literals paper --window 1k",
         "--parser greedy",
         "--generator tries",
         "--dictionary lz78 --codes gamma",
     ];
-    for mode in modes {
-        for text in [&b""[..], b"x", TEXT] {
-            assert!(filter("-d", &filter(mode, text)) == text, "{mode}");
+    let folder = Folder::new();
+    for text in [&b""[..], b"x", TEXT] {
+        folder.write("a", text);
+        for mode in modes {
+            folder.succeeds(&format!("cat a | bolz {mode} >z; cat z | bolz -d >b; cmp a b"));
         }
     }
 }
 
 #[test]
-fn the_phrases_add_up_to_the_analysis() {
-    let text = &TEXT[..TEXT.len() / 4 * 4];
-    for model in [
-        "",
-        "--literals paper --window 99",
-        "--dictionary lz78",
-        "--symbol-bytes 2",
-        "--symbol-bytes 4 --generator tries",
-    ] {
-        let analysis = &json_lines(&format!("--analyze --json {model}"), text)[0];
-        for parser in ["optimal", "greedy"] {
-            let phrases = json_lines(&format!("--phrases --json --parser {parser} {model}"), text);
-            let bits: u64 = phrases.iter().map(|phrase| phrase["bits"].as_u64().unwrap()).sum();
-            assert_eq!(analysis[parser]["bits"], bits, "{model}");
-            assert_eq!(analysis[parser]["phrases"], phrases.len());
-        }
-    }
-}
-
-#[test]
-fn wide_literals_cost_their_width_and_a_flag() {
-    for (width, bits) in [(2, 34), (4, 33)] {
-        let line = &json_lines(&format!("--analyze --json --symbol-bytes {width}"), b"abcd")[0];
-        assert_eq!(line["optimal"]["bits"], bits);
-    }
+fn names_and_sizes_are_read_in_any_letter_case() {
+    Folder::new().succeeds(
+        "bolz -c --codes Delta,RICE:3 --literals PAPER --window 1KIB --format Bolz a >B.BOLZ
+         bolz -c --codes delta,rice:3 --literals paper --window 1024 a | cmp - B.BOLZ
+         bolz -d B.BOLZ; cmp a B",
+    );
 }
 
 #[test]
@@ -83,47 +45,108 @@ fn wrong_calls_are_refused_with_the_reason() {
         ("--codes gamma,fixed:4 --literals paper", "cannot spell every text"),
         ("--codes steps:8/2,gamma", "falls"),
         ("-9 --codes gamma,gamma", "exact mode"),
+        ("--format gzip --window 9", "exact mode"),
+        ("--format snappy -9", "least size"),
         ("-19", "19"),
         ("-d -9 x.bolz", "-d"),
-        ("--rm -c x", "--rm"),
+        ("-d -t x.bolz", "--test"),
+        ("--json a", "--json"),
+        ("a a -o b", "-o takes one input"),
+        ("--block-size 2G", "1G"),
         ("--dictionary lz78 --window 5", "lz78"),
     ];
+    let folder = Folder::new();
     for (call, reason) in calls {
-        assert!(failure(Path::new("."), call, 2).contains(reason), "{call}");
+        folder.fails(&format!("bolz {call}"), 2, reason);
+    }
+    assert_eq!(folder.names(), ["a"]);
+}
+
+#[test]
+fn tar_packs_and_unpacks_with_a_level() {
+    let script = "tar -I 'bolz -9' -cf t a; mkdir d; tar -I 'bolz -9' -xf t -C d; cmp a d/a";
+    Folder::new().succeeds(script);
+}
+
+#[test]
+fn fifos_are_read_and_written_and_not_replaced() {
+    let folder = Folder::new();
+    folder.succeeds("mkfifo pipe; bolz a -o pipe & bolz -dc pipe | cmp - a; wait $!");
+    assert!(fs::metadata(folder.path("pipe")).unwrap().file_type().is_fifo());
+}
+
+#[test]
+fn an_odd_name_keeps_its_bytes() {
+    let (folder, name) = (Folder::new(), OsStr::from_bytes(b"-9\xff"));
+    folder.write(name, TEXT);
+    folder.succeeds("bolz --rm -- -9*; bolz -d --rm -- *.bolz");
+    assert!(folder.read(name) == TEXT);
+}
+
+#[test]
+fn a_tree_of_small_files_goes_there_and_back() {
+    Folder::new().succeeds(
+        "mkdir -p d/e; for n in $(seq 20); do head -c ${n}00 a >d/e/$n; done; cp -R d copy
+         bolz -T3 -r --rm d; test ! -e d/e/7; bolz -T3 -rt d; bolz -T3 -rd --rm d; diff -r d copy",
+    );
+}
+
+#[test]
+fn one_failure_stops_no_other_file() {
+    let folder = Folder::new();
+    folder.fails("cp a b; mkdir d; bolz a missing d b", 1, "missing: No such file");
+    folder.fails("truncate -s 50 a.bolz; rm a b; bolz -d --rm a.bolz b.bolz", 1, "a.bolz: trunc");
+    assert_eq!(folder.names(), ["a.bolz", "b", "d"]);
+    assert!(folder.read("b") == TEXT);
+}
+
+#[test]
+fn frames_made_apart_concatenate() {
+    Folder::new().succeeds(
+        "(head -c 999 a | bolz; tail -c +1000 a | bolz --parser greedy) | bolz -d | cmp - a",
+    );
+}
+
+#[test]
+fn a_closed_pipe_ends_it_quietly() {
+    let output =
+        Folder::new().shell("head -c 900000 /dev/zero | bolz -1 >z; bolz -dc z | head -c1");
+    assert_eq!((output.stdout, output.stderr), (vec![0], vec![]));
+}
+
+#[test]
+fn the_summary_is_one_line_and_can_be_silenced() {
+    let folder = Folder::new();
+    let summary = folder.succeeds("bolz a 2>&1");
+    assert!(summary.starts_with("a: ") && summary.contains("in a.bolz"), "{summary}");
+    assert_eq!(summary.lines().count(), 1);
+    assert_eq!(folder.succeeds("bolz -qf a 2>&1"), "");
+}
+
+#[test]
+fn help_man_page_and_completions_know_the_options() {
+    let folder = Folder::new();
+    assert!(folder.succeeds("bolz --help").contains("tar -I bolz"));
+    assert!(folder.succeeds("bolz --man").contains(r"\-\-block\-size"));
+    for shell in ["bash", "zsh", "fish"] {
+        assert!(folder.succeeds(&format!("bolz --completions {shell}")).contains("block-size"));
     }
 }
 
 #[test]
-fn no_output_lands_on_an_input_or_an_existing_file() {
-    let folder = tempfile::tempdir().unwrap();
-    let folder = folder.path();
-    fs::write(folder.join("a"), TEXT).unwrap();
-    fs::write(folder.join("a.bolz"), "mine").unwrap();
-    fs::hard_link(folder.join("a"), folder.join("link")).unwrap();
-    assert!(failure(folder, "a", 1).contains("a.bolz: already exists"));
-    for call in ["-f a -o a", "-f a -o link", "-f a a.bolz"] {
-        assert!(failure(folder, call, 1).contains("also an input"), "{call}");
-    }
-    assert!(fs::read(folder.join("a")).unwrap() == TEXT);
-    assert_eq!(fs::read(folder.join("a.bolz")).unwrap(), b"mine");
+fn a_small_budget_is_told_what_to_pass_and_that_works() {
+    let folder = Folder::new();
+    folder.fails("bolz --memory 2300k a", 1, "--block-size 1K");
+    folder.succeeds("bolz --memory 2300k --block-size 1K a; bolz -t --memory 2k a.bolz");
+    folder.fails("bolz -t --memory 1k a.bolz", 1, "pass --memory 2K");
 }
 
 #[test]
-fn rm_replaces_files_and_a_damaged_one_stops_no_other() {
-    let folder = tempfile::tempdir().unwrap();
-    let folder = folder.path();
-    for name in ["a", "b"] {
-        fs::write(folder.join(name), TEXT).unwrap();
-    }
-    let modified = fs::metadata(folder.join("b")).unwrap().modified().unwrap();
-    bolz(folder, "-r --rm .").assert().success();
-    fs::File::options().write(true).open(folder.join("a.bolz")).unwrap().set_len(50).unwrap();
-    assert!(failure(folder, "-d --rm a.bolz b.bolz", 1).contains("a.bolz: truncated"));
-
-    let mut names: Vec<_> =
-        fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().file_name()).collect();
-    names.sort();
-    assert_eq!(names, ["a.bolz", "b"]);
-    assert!(fs::read(folder.join("b")).unwrap() == TEXT);
-    assert_eq!(fs::metadata(folder.join("b")).unwrap().modified().unwrap(), modified);
+fn standard_formats_are_verified_and_named() {
+    let folder = Folder::new();
+    folder.succeeds("cp a b; cp a c; bolz --rm --format gzip b; gzip -dc b.gz | cmp - a");
+    folder.succeeds("bolz --rm --format snappy c");
+    assert_eq!(folder.names(), ["a", "b.gz", "c.sz"]);
+    folder.fails("bolz -d b.gz", 1, "gzip -d");
+    folder.fails("bolz -d c.sz", 1, "Snappy");
 }

@@ -1,115 +1,137 @@
-//! The real binary when things go wrong around it.
+//! Nothing is lost when things go wrong around the real binary.
 
-use std::ffi::OsStr;
+mod common;
+
 use std::fs;
-use std::io::Write;
-use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::{FileTypeExt, PermissionsExt};
+use std::os::unix::fs::PermissionsExt;
 use std::os::unix::process::ExitStatusExt;
-use std::path::Path;
-use std::process::{Command, Output, Stdio};
+use std::process::{Child, Stdio};
 use std::time::Duration;
 
+use common::{Folder, TEXT, noise};
 use rustix::process::{Pid, Signal, kill_process};
-use tempfile::TempDir;
 
-const BOLZ: &str = env!("CARGO_BIN_EXE_bolz");
-const TEXT: &[u8] = include_bytes!("safety.rs");
-
-/// A folder that holds the file `a`.
-fn folder() -> TempDir {
-    let folder = tempfile::tempdir().unwrap();
-    fs::write(folder.path().join("a"), TEXT).unwrap();
-    folder
+/// Starts a call, and waits until its temporary file stands beside `a`.
+fn start(folder: &Folder, args: &str) -> Child {
+    let mut child = folder.bolz(args).stdin(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    while folder.names() == ["a"] && child.try_wait().unwrap().is_none() {
+        std::thread::sleep(Duration::from_millis(1));
+    }
+    child
 }
 
-/// Runs a shell script in which `bolz` is the binary under test.
-fn shell(folder: &TempDir, script: &str) -> Output {
-    let own = Path::new(BOLZ).parent().unwrap().display();
-    let path = format!("{own}:{}", std::env::var("PATH").unwrap());
-    Command::new("sh").args(["-ec", script]).env("PATH", path).current_dir(folder).output().unwrap()
-}
-
-fn succeeds(folder: &TempDir, script: &str) {
-    let output = shell(folder, script);
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-}
-
-fn files(folder: &TempDir) -> usize {
-    fs::read_dir(folder).unwrap().count()
+fn mode(folder: &Folder, name: &str) -> u32 {
+    fs::metadata(folder.path(name)).unwrap().permissions().mode() & 0o777
 }
 
 #[test]
-fn tar_packs_and_unpacks_with_a_level() {
-    let script = "tar -I 'bolz -9' -cf t a; mkdir d; tar -I 'bolz -9' -xf t -C d; cmp a d/a";
-    succeeds(&folder(), script);
+fn mode_and_time_go_there_and_back() {
+    let folder = Folder::new();
+    let modified = || fs::metadata(folder.path("a")).unwrap().modified().unwrap();
+    folder.succeeds("chmod 640 a; touch -t 200102030405 a");
+    let before = modified();
+    folder.succeeds("bolz --rm a; test ! -e a; bolz -d --rm a.bolz");
+    assert_eq!((mode(&folder, "a"), modified(), folder.names().len()), (0o640, before, 1));
 }
 
 #[test]
-fn a_fifo_is_written_to_and_not_replaced() {
-    let folder = folder();
-    succeeds(&folder, "mkfifo pipe; bolz a -o pipe & bolz -dc pipe | cmp - a; wait $!");
-    assert!(fs::metadata(folder.path().join("pipe")).unwrap().file_type().is_fifo());
+fn an_existing_file_is_replaced_only_with_force() {
+    let folder = Folder::new();
+    folder.write("a.bolz", b"mine");
+    folder.fails("bolz --rm a", 1, "a.bolz: already exists");
+    assert_eq!(folder.read("a.bolz"), b"mine");
+    folder.succeeds("bolz -f a; bolz -dc a.bolz | cmp - a");
 }
 
 #[test]
-fn an_odd_name_keeps_its_bytes_and_the_file_its_mode() {
-    let (folder, name) = (folder(), OsStr::from_bytes(b"-9\xff"));
-    let path = folder.path().join(name);
-    fs::write(&path, TEXT).unwrap();
-    fs::set_permissions(&path, fs::Permissions::from_mode(0o640)).unwrap();
-    succeeds(&folder, "bolz --rm -- -9*; bolz -d --rm -- *.bolz");
-    assert!(fs::read(&path).unwrap() == TEXT);
-    assert_eq!(fs::metadata(&path).unwrap().permissions().mode() & 0o777, 0o640);
+fn no_output_lands_on_an_input() {
+    let folder = Folder::new();
+    folder.succeeds("printf mine >a.bolz; ln a hard; ln -s a soft");
+    for call in ["a -o a", "a -o hard", "a -o soft", "soft -o a", "a a.bolz", "-o a <a", "-c a >>a"]
+    {
+        folder.fails(&format!("bolz -f {call}"), 1, "also an input");
+    }
+    assert!(folder.read("a") == TEXT);
+    assert_eq!(folder.read("a.bolz"), b"mine");
+}
+
+#[test]
+fn rm_keeps_a_source_whose_output_cannot_be_read_back() {
+    let folder = Folder::new();
+    folder.fails("bolz --rm -c a", 2, "--rm");
+    folder.fails("bolz --rm a -o -", 2, "--rm");
+    folder.fails("bolz --rm a -o /dev/stdout", 1, "could not verify");
+    assert!(folder.read("a") == TEXT);
+}
+
+#[test]
+fn rm_keeps_a_source_that_changes_meanwhile() {
+    let folder = Folder::new();
+    folder.write("a", &noise(1 << 20));
+    let child = start(&folder, "-9 --rm a");
+    kill_process(Pid::from_child(&child), Signal::STOP).unwrap();
+    folder.succeeds("test -e a; printf more >>a");
+    kill_process(Pid::from_child(&child), Signal::CONT).unwrap();
+    let output = child.wait_with_output().unwrap();
+    assert_eq!(output.status.code(), Some(1));
+    assert!(String::from_utf8_lossy(&output.stderr).contains("a: changed while it was read"));
+    assert!(folder.read("a").ends_with(b"more"));
 }
 
 #[test]
 fn a_failed_write_leaves_the_source_and_nothing_else() {
-    let folder = folder();
-    let output = shell(&folder, "ulimit -f 1; bolz --rm a");
-    assert_eq!(output.status.code(), Some(1));
-    assert!(String::from_utf8_lossy(&output.stderr).contains("a.bolz"));
-    assert!(fs::read(folder.path().join("a")).unwrap() == TEXT);
-    assert_eq!(files(&folder), 1);
+    let folder = Folder::new();
+    folder.fails("ulimit -f 1; bolz --rm a", 1, "a.bolz: File too large");
+    assert!(folder.read("a") == TEXT);
+    assert_eq!(folder.names(), ["a"]);
 }
 
 #[test]
-fn a_signal_leaves_no_partial_output() {
-    for signal in [Signal::INT, Signal::TERM] {
-        let folder = folder();
-        let mut command = Command::new(BOLZ);
-        let command = command.args(["-o", "out"]).current_dir(&folder).stdin(Stdio::piped());
-        let mut child = command.spawn().unwrap();
-        let mut input = child.stdin.take().unwrap();
-        input.write_all(TEXT).unwrap();
-        while files(&folder) == 1 && child.try_wait().unwrap().is_none() {
-            std::thread::sleep(Duration::from_millis(5));
-        }
-        assert!(!folder.path().join("out").exists());
-        kill_process(Pid::from_child(&child), signal).unwrap();
-        assert_eq!(child.wait().unwrap().signal(), Some(signal.as_raw()));
-        assert_eq!(files(&folder), 1);
+#[cfg(target_os = "linux")]
+fn a_full_disk_is_reported() {
+    for script in ["bolz -c a", "bolz -c a | bolz -d", "bolz --analyze a"] {
+        Folder::new().fails(&format!("{script} >/dev/full"), 1, "standard output: No space left");
     }
 }
 
 #[test]
-fn a_closed_pipe_ends_it_quietly() {
-    let output = shell(&folder(), "head -c 900000 /dev/zero | bolz -1 >z; bolz -dc z | head -c 1");
-    assert_eq!((output.stdout, output.stderr), (vec![0], vec![]));
+fn a_signal_leaves_no_partial_output() {
+    for signal in [Signal::INT, Signal::TERM, Signal::KILL] {
+        let folder = Folder::new();
+        let mut child = start(&folder, "-o out");
+        let _still_open = child.stdin.take();
+        assert_eq!(mode(&folder, &folder.names()[0]), 0o600);
+        kill_process(Pid::from_child(&child), signal).unwrap();
+        assert_eq!(child.wait().unwrap().signal(), Some(signal.as_raw()));
+        assert!(!folder.path("out").exists());
+        assert!(signal == Signal::KILL || folder.names() == ["a"]);
+    }
 }
 
 #[test]
-fn a_small_budget_is_told_what_to_pass() {
-    let folder = folder();
-    let stderr = |script| String::from_utf8(shell(&folder, script).stderr).unwrap();
-    assert!(stderr("bolz --memory 2300k a").contains("--block-size 1K"));
-    assert!(stderr("bolz -q a; bolz -t --memory 1k a.bolz").contains("pass --memory"));
-}
-
-#[test]
-fn standard_formats_are_verified_and_named() {
-    let folder = folder();
-    succeeds(&folder, "cp a b; cp a c; bolz --rm --format gzip b; gzip -dc b.gz | cmp - a");
-    succeeds(&folder, "bolz --rm --format snappy c; test ! -e c -a -e c.sz");
-    assert!(String::from_utf8_lossy(&shell(&folder, "bolz -d b.gz").stderr).contains("gzip -d"));
+fn damage_is_named_with_its_offset_and_only_sound_blocks_come_out() {
+    let (folder, content) = (Folder::new(), noise(300));
+    folder.write("a", &content);
+    let packed = folder.shell("bolz -c --block-size 100 a").stdout;
+    let [head, first, second, third, end] =
+        [0..6, 6..118, 118..230, 230..342, 342..packed.len()].map(|part| &packed[part]);
+    let changed = |at: usize| [&packed[..at], &[packed[at] ^ 2], &packed[at + 1..]].concat();
+    let cases = [
+        ([head, first].concat(), "ends early at offset 118", 100),
+        ([head, first, third, second, end].concat(), "swapped", 100),
+        ([head, first, first, second, third, end].concat(), "0 is repeated at offset 118", 100),
+        ([head, first, second, end].concat(), "2 is missing at offset 230", 200),
+        ([&packed[..], b"junk"].concat(), "trailing garbage at offset 348", 300),
+        (changed(200), "checksum mismatch in block 1 at offset 118", 100),
+        (changed(4), "version 3 at offset 4 needs a newer", 0),
+        (b"\x28\xb5\x2f\xfd....".to_vec(), "zstd -d", 0),
+        (b"\xfd7zXZ\0..".to_vec(), "xz -d", 0),
+    ];
+    for (damaged, reason, sound) in cases {
+        folder.write("z.bolz", &damaged);
+        folder.fails("bolz -t z.bolz", 1, reason);
+        folder.fails("bolz -d --rm z.bolz", 1, reason);
+        assert_eq!(folder.names(), ["a", "z.bolz"]);
+        assert_eq!(folder.shell("bolz -dc -T2 z.bolz").stdout, content[..sound]);
+    }
 }

@@ -6,8 +6,8 @@ use std::io::{self, Read, Write};
 use std::ops::ControlFlow;
 
 use bolz_format::{
-    Code, Damage, DecodeOptions, Decoder, Encoder, Error, Exact, Lz78, Method, Options, compress,
-    compress_with, decompress,
+    Code, Damage, DecodeOptions, Decoder, Encoder, Error, Exact, Level, Lz78, Method, Options,
+    compress, compress_with, decompress,
 };
 use common::{mixture, noise};
 
@@ -120,4 +120,20 @@ fn short_and_interrupted_calls_lose_nothing() {
         Decoder::with_options(Awkward(&packed[..], false), &DecodeOptions::new().threads(3));
     decoder.read_to_end(&mut restored).unwrap();
     assert!(restored == text);
+}
+
+#[test]
+fn progress_moves_within_a_block_and_ends_at_the_whole() {
+    let text = mixture(0, 300_000);
+    let exact = Method::Exact(Exact::new(Code::GAMMA, Code::GAMMA));
+    let lz78 = Method::Lz78(Lz78::new(Code::GAMMA));
+    for method in [Method::default(), exact, lz78, Method::Gzip(Level::FASTEST), Method::Snappy] {
+        let (sender, receiver) = std::sync::mpsc::channel();
+        let report =
+            move |done| sender.send(done).map_or(ControlFlow::Break(()), ControlFlow::Continue);
+        compress_with(&text, &Options::new(method).progress(report)).unwrap();
+        let reports: Vec<u64> = receiver.try_iter().collect();
+        assert!(reports.is_sorted() && reports[0] < text.len() as u64);
+        assert_eq!(reports.last(), Some(&(text.len() as u64)));
+    }
 }

@@ -2,7 +2,8 @@
 
 mod common;
 
-use std::io::{Read, Write};
+use std::io::{Read, Seek, Write};
+use std::process::Command;
 
 use bolz_format::{Encoder, Level, Method, Options, compress_raw_snappy, compress_with};
 use common::{mixture, noise};
@@ -14,17 +15,42 @@ fn read_all(mut reader: impl Read) -> Vec<u8> {
     bytes
 }
 
-fn corner_cases() -> [Vec<u8>; 7] {
+fn corner_cases() -> [Vec<u8>; 8] {
+    let no_distance = noise(600).iter().map(|byte| b'a' + byte % 32).collect();
+    let (longest, one_distance) = (vec![0; 259], vec![0; 70_000]);
     let farthest = [&noise(32_768)[..], &noise(300)].concat();
-    [
-        vec![],
-        vec![7],
-        (0..200).map(|i| i % 7 * i.min(30)).collect(),
-        vec![0; 259],
-        vec![0; 70_000],
-        farthest,
-        noise(140_000),
-    ]
+    let few_distances = (0..200).map(|i| i % 7 * i.min(30)).collect();
+    [vec![], vec![7], no_distance, one_distance, few_distances, longest, farthest, noise(140_000)]
+}
+
+fn filter(command: &[&str], input: &[u8]) -> Vec<u8> {
+    let mut file = tempfile::tempfile().unwrap();
+    file.write_all(input).and_then(|()| file.rewind()).unwrap();
+    let output = Command::new(command[0]).args(&command[1..]).stdin(file).output().unwrap();
+    assert!(output.status.success(), "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
+    output.stdout
+}
+
+#[test]
+#[ignore = "needs gzip, libdeflate-gzip and python3"]
+fn other_programs_read_the_corner_cases() {
+    const INFLATE: &str = "import sys, zlib; \
+        sys.stdout.buffer.write(zlib.decompress(sys.stdin.buffer.read(), int(sys.argv[1])))";
+    let readers = [
+        (Method::Gzip(Level::FASTEST), &["gzip", "-d"][..]),
+        (Method::Gzip(Level::DEFAULT), &["libdeflate-gzip", "-d"]),
+        (Method::Gzip(Level::DEFAULT), &["python3", "-c", INFLATE, "31"]),
+        (Method::Zlib(Level::DEFAULT), &["python3", "-c", INFLATE, "15"]),
+        (Method::Deflate(Level::DEFAULT), &["python3", "-c", INFLATE, "-15"]),
+    ];
+    for text in corner_cases().into_iter().chain([mixture(0, 100_000)]) {
+        for (method, reader) in &readers {
+            for block_size in [40_000, 1 << 20] {
+                let options = Options::new(method.clone()).block_size(block_size);
+                assert!(filter(reader, &compress_with(&text, &options).unwrap()) == text);
+            }
+        }
+    }
 }
 
 #[test]

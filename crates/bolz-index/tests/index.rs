@@ -78,3 +78,13 @@ proptest! {
         prop_assert_eq!(ours, sais::construct_suffix_array_parallel(&text));
     }
 }
+
+#[test]
+fn a_recycled_buffer_has_all_of_its_new_length() {
+    for (before, after) in [(10, 1 << 20), (1 << 20, 10), (1 << 20, 3 << 20), (1 << 20, 0)] {
+        let old = bolz_index::Buffer::<u32>::zeroed(before).unwrap();
+        let mut buffer = old.recycle::<u64>(after).unwrap();
+        buffer.fill(1);
+        assert_eq!(buffer.iter().sum::<u64>(), after as u64);
+    }
+}

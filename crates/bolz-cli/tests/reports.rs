@@ -1,0 +1,64 @@
+//! `--analyze`, `--phrases` and `-l`.
+
+mod common;
+
+use common::{Folder, TEXT};
+use serde_json::{Value, json};
+
+fn json_lines(folder: &Folder, args: &str) -> Vec<Value> {
+    let lines = folder.succeeds(&format!("bolz --json {args}"));
+    lines.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+}
+
+#[test]
+fn the_phrases_add_up_to_the_analysis() {
+    let folder = Folder::new();
+    folder.write("a", &TEXT[..4000]);
+    for model in [
+        "",
+        "--literals paper --window 99",
+        "--dictionary lz78",
+        "--symbol-bytes 2",
+        "--symbol-bytes 4 --generator tries",
+    ] {
+        let analysis = &json_lines(&folder, &format!("--analyze {model} a"))[0];
+        for parser in ["optimal", "greedy"] {
+            let phrases = json_lines(&folder, &format!("--phrases --parser {parser} {model} a"));
+            let bits: u64 = phrases.iter().map(|phrase| phrase["bits"].as_u64().unwrap()).sum();
+            assert_eq!(analysis[parser]["bits"], bits, "{model}");
+            assert_eq!(analysis[parser]["phrases"], phrases.len());
+        }
+    }
+}
+
+#[test]
+fn wide_literals_cost_their_width_and_a_flag() {
+    let folder = Folder::new();
+    folder.write("a", b"abcd");
+    for (width, bits) in [(2, 34), (4, 33)] {
+        let line = &json_lines(&folder, &format!("--analyze --symbol-bytes {width} a"))[0];
+        assert_eq!(line["optimal"]["bits"], bits);
+    }
+    folder.fails("printf abc | bolz --analyze --symbol-bytes 2", 1, "2-byte symbols");
+}
+
+#[test]
+fn several_codes_give_what_each_gives_alone() {
+    let folder = Folder::new();
+    let codes = ["--codes delta,gamma", "--codes fixed:6,rice:2"];
+    let alone = codes.map(|codes| json_lines(&folder, &format!("--analyze {codes} a"))).concat();
+    assert_eq!(json_lines(&folder, &format!("--analyze {} a", codes.join(" "))), alone);
+}
+
+#[test]
+fn a_listing_counts_frames_and_blocks() {
+    let folder = Folder::new();
+    folder.succeeds("(head -c 3000 a | bolz --block-size 1000; printf x | bolz) >z");
+    let mut line = json_lines(&folder, "-l z").remove(0);
+    assert!(line["memory"].take().as_u64().is_some_and(|bytes| (1001..2000).contains(&bytes)));
+    let expected = json!({
+        "file": "z", "bytes": 3001, "compressed_bytes": folder.read("z").len(),
+        "frames": 2, "blocks": 4, "kinds": ["stored", "fitted"], "memory": null,
+    });
+    assert_eq!(line, expected);
+}

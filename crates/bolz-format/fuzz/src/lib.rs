@@ -1,0 +1,47 @@
+//! What the targets for the kinds of block share.
+
+use bolz_format::{BlockKind, Damage, Error, decompress};
+
+const FRAME_HEADER: &[u8] = b"\xb0LZ\x1a\x01\x00";
+const CHECKSUMS: usize = 8;
+const END_MARK: usize = 6;
+const MOST_CONTENT: usize = 1 << 17;
+
+/// Decodes the payload of `file` as a block of `kind`, under a header that holds.
+///
+/// `file` is read as a frame of one block with its checksums ignored, so real files are good seeds.
+pub fn decode_block(kind: BlockKind, file: &[u8]) {
+    let Some((content_len, payload)) = split(file) else { return };
+    let content_len = match kind {
+        BlockKind::Stored => payload.len(),
+        _ => payload.len().max(content_len % MOST_CONTENT),
+    };
+    let mut frame = [FRAME_HEADER, &[kind as u8, 0]].concat();
+    for size in [content_len, payload.len()] {
+        frame.extend([size as u8 | 0x80, (size >> 7) as u8 | 0x80, (size >> 14) as u8]);
+    }
+    frame.extend([0; 4]);
+    frame.extend(crc32fast::hash(&frame).to_le_bytes());
+    frame.extend(payload);
+
+    // Any other result means that the block's decoder was never reached.
+    match decompress(&frame, usize::MAX) {
+        Err(Error::Damaged {
+            damage: Damage::Payload(0) | Damage::Checksum(0) | Damage::Truncated,
+            ..
+        }) => {}
+        other => panic!("{other:?}"),
+    }
+}
+
+/// The stated content length, and a payload that is not empty.
+fn split(file: &[u8]) -> Option<(usize, &[u8])> {
+    let mut rest = file.get(FRAME_HEADER.len() + 2..file.len().checked_sub(END_MARK)?)?;
+    let mut varint = || {
+        let bytes = rest.split_off(..=rest.iter().take(3).position(|&byte| byte < 0x80)?)?;
+        Some(bytes.iter().rev().fold(0, |value, &byte| value << 7 | usize::from(byte & 0x7f)))
+    };
+    let (content_len, _) = (varint()?, varint()?);
+    let payload = rest.get(CHECKSUMS..)?;
+    (1..MOST_CONTENT).contains(&payload.len()).then_some((content_len, payload))
+}
