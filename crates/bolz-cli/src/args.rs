@@ -78,7 +78,7 @@ pub(crate) struct Args {
     #[arg(short, long, conflicts_with = "output", help_heading = "Files")]
     pub(crate) recursive: bool,
 
-    /// Effort from 1 to 9, also written -1 to -9. Higher is never larger [default: 6]
+    /// Effort from 1 to 9, also written -1 (--fast) to -9 (--best). Higher is never larger [default: 6]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=9))]
     #[arg(help_heading = "Compression")]
     pub(crate) level: Option<u8>,
@@ -122,7 +122,7 @@ pub(crate) struct Args {
     #[arg(short = 'T', long, value_name = "N")]
     pub(crate) threads: Option<u16>,
     /// The memory budget [default: half of what is available]
-    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    #[arg(short = 'M', long, value_name = "SIZE", value_parser = parse_size)]
     pub(crate) memory: Option<u64>,
     /// Print errors only
     #[arg(short, long, conflicts_with = "verbose")]
@@ -222,9 +222,11 @@ pub(crate) fn spell_out_levels(call: Vec<std::ffi::OsString>) -> Vec<std::ffi::O
     spelled.extend(words.next());
     for word in words.by_ref() {
         let flags = word.to_str().and_then(|word| word.strip_prefix('-')).unwrap_or_default();
-        // What follows -T or -o is its value.
-        let own = flags.split(['T', 'o', '-']).next().unwrap_or_default();
-        let is_value = spelled.last().is_some_and(|before| before == "-T" || before == "-o");
+        // What follows -T, -M or -o is its value.
+        let own = flags.split(['T', 'M', 'o', '-']).next().unwrap_or_default();
+        let is_value = spelled
+            .last()
+            .is_some_and(|before| ["-T", "-M", "-o"].iter().any(|flag| before == flag));
         match own.find(|c: char| c.is_ascii_digit()).filter(|_| !is_value) {
             Some(start) => {
                 let end = start + own[start..].bytes().take_while(u8::is_ascii_digit).count();
@@ -232,6 +234,8 @@ pub(crate) fn spell_out_levels(call: Vec<std::ffi::OsString>) -> Vec<std::ffi::O
                 let rest = format!("-{}{}", &flags[..start], &flags[end..]);
                 spelled.extend((rest != "-").then(|| rest.into()));
             }
+            None if word == "--fast" => spelled.push("--level=1".into()),
+            None if word == "--best" => spelled.push("--level=9".into()),
             None if word == "--" => {
                 spelled.push(word);
                 break;

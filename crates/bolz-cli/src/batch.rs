@@ -1,14 +1,15 @@
 //! Converting all the files of a call: small ones side by side, large ones with every thread.
 
+use std::io::{self, IsTerminal};
 use std::time::Instant;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use rayon::prelude::*;
 
 use crate::advice::OverBudget;
 use crate::console::{Console, Verbosity};
 use crate::convert::{Converted, Converter};
-use crate::files::{Input, Outputs, Wanted, find_inputs};
+use crate::files::{self, Input, Outputs, Wanted, find_inputs};
 use crate::plan::{Conversion, Destination, Plan, Resources};
 use crate::values::Size;
 
@@ -23,11 +24,18 @@ pub(crate) fn run(plan: &Plan, conversion: &Conversion, console: &Console) -> Re
         None => Wanted::With(extension),
     };
     let inputs = find_inputs(plan, wanted, console);
+    if inputs.is_empty() && conversion.destination == Destination::Nowhere && !console.has_failed()
+    {
+        bail!("nothing was tested");
+    }
     let outputs = Outputs::new(&inputs, conversion.force);
     let has_stream = inputs.iter().any(|input| input.path.is_none());
     let prints = conversion.destination == Destination::Stdout
         || (has_stream && conversion.destination == Destination::BesideSource);
-    if !(prints && std::io::IsTerminal::is_terminal(&std::io::stdout())) {
+    // In a pipeline the terminal may be another program's: tar's, or a pager's.
+    let is_piped = prints && (has_stream || files::stdout_is_pipe());
+    let is_in_the_way = prints && io::stdout().is_terminal();
+    if !is_in_the_way && (!is_piped || console.verbosity == Verbosity::Verbose) {
         console.start_bar(inputs.iter().map(|input| input.len).sum());
     }
 
@@ -77,12 +85,17 @@ pub(crate) fn run(plan: &Plan, conversion: &Conversion, console: &Console) -> Re
         _ => {
             let read = done.iter().map(|converted| converted.read).sum();
             let written = done.iter().map(|converted| converted.written).sum();
-            let files = format!("{} of {} files", done.len(), inputs.len());
+            let files = match done.len() {
+                1 => "1 file".to_owned(),
+                count => format!("{count} files"),
+            };
             describe(conversion, &files, &Converted { read, written, output_name: None })
         }
     };
     let least = if prints { Verbosity::Verbose } else { Verbosity::Normal };
-    console.say(least, format_args!("{summary}, {:.2} s", started.elapsed().as_secs_f64()));
+    let failures = if console.has_failed() { "; others failed" } else { "" };
+    let seconds = started.elapsed().as_secs_f64();
+    console.say(least, format_args!("{summary}, {seconds:.2} s{failures}"));
     Ok(())
 }
 

@@ -79,6 +79,11 @@ impl Converter<'_> {
             (Destination::Nowhere, _) => return Ok(None),
             (Destination::Path(path), _) => self.outputs.create(path, true)?,
             (Destination::Stdout, _) | (_, None) => self.outputs.stdout()?,
+            (Destination::BesideSource, Some(path))
+                if path.starts_with("/dev") && !path.is_file() =>
+            {
+                bail!("{}: is not a regular file; name the output with -o, or use -c", input.name())
+            }
             (Destination::BesideSource, Some(path)) => self
                 .outputs
                 .create(&self.output_path(path).with_context(|| input.name())?, false)?,

@@ -18,8 +18,7 @@ pub(crate) fn parse_size(text: &str) -> Result<u64, String> {
         _ => None,
     };
     let power = power.filter(|_| !digits.is_empty());
-    let power =
-        power.ok_or("expected a whole number with a unit or none, as in 65536, 64K or 32MiB")?;
+    let power = power.ok_or("expected a size, as in 65536, 64K or 32MiB")?;
     let size = digits.parse::<u64>().ok().and_then(|number| number.checked_mul(1 << (10 * power)));
     size.ok_or_else(|| "that is too large".to_owned())
 }

@@ -13,7 +13,7 @@ use common::{Folder, TEXT};
 fn every_mode_round_trips_through_a_pipe() {
     let modes = [
         "",
-        "-1",
+        "--fast -M1g",
         "-9 -T2 --block-size 4K",
         "--codes delta,gamma --literals paper --window 1k",
         "--parser greedy",

@@ -47,8 +47,17 @@ fn an_existing_file_is_replaced_only_with_force() {
 fn no_output_lands_on_an_input() {
     let folder = Folder::new();
     folder.succeeds("printf mine >a.bolz; ln a hard; ln -s a soft");
-    for call in ["a -o a", "a -o hard", "a -o soft", "soft -o a", "a a.bolz", "-o a <a", "-c a >>a"]
-    {
+    for call in [
+        "a -o a",
+        "a -o hard",
+        "a -o soft",
+        "soft -o a",
+        "a a.bolz",
+        "-o a <a",
+        "-c a >>a",
+        "--phrases a >>a",
+        "-l a >>a",
+    ] {
         folder.fails(&format!("bolz -f {call}"), 1, "also an input");
     }
     assert!(folder.read("a") == TEXT);
@@ -76,6 +85,21 @@ fn rm_keeps_a_source_that_changes_meanwhile() {
     assert_eq!(output.status.code(), Some(1));
     assert!(String::from_utf8_lossy(&output.stderr).contains("a: changed while it was read"));
     assert!(folder.read("a").ends_with(b"more"));
+}
+
+#[test]
+fn rm_removes_hard_links_side_by_side() {
+    Folder::new().succeeds("mkdir d; for n in 1 2 3 4 5 6; do ln a d/$n; done; bolz -T3 -r --rm d");
+}
+
+#[test]
+fn a_test_of_no_files_is_no_success() {
+    Folder::new().fails("bolz -tr .", 1, "no .bolz files");
+}
+
+#[test]
+fn a_missing_folder_does_not_become_a_file() {
+    Folder::new().fails("bolz a -o new/", 1, "new/: names a folder");
 }
 
 #[test]

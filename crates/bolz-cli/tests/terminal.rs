@@ -3,7 +3,7 @@
 mod common;
 
 use std::fs::File;
-use std::io::Read;
+use std::io::{Read, Write};
 use std::os::unix::fs::OpenOptionsExt;
 
 use common::Folder;
@@ -44,4 +44,15 @@ fn a_terminal_shows_a_bar_with_speed_and_time_left() {
     assert!(child.wait().unwrap().success());
     let shown = String::from_utf8_lossy(&shown);
     assert!(["0%", "B/s", "left"].iter().all(|part| shown.contains(part)), "{shown}");
+}
+
+#[test]
+fn a_pipeline_keeps_the_terminal_clean() {
+    let (folder, (mut screen, mut device)) = (Folder::new(), terminal());
+    let mut command = folder.bolz("-9c a");
+    command.env("TERM", "xterm").stderr(device.try_clone().unwrap());
+    assert!(command.output().unwrap().status.success());
+    let mut first = [0];
+    device.write_all(b"$").and_then(|()| screen.read_exact(&mut first)).unwrap();
+    assert_eq!(&first, b"$");
 }

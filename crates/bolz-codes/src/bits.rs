@@ -13,7 +13,7 @@
 //! ```
 
 /// The most bits that one call moves.
-pub const MOST_BITS: u32 = 56;
+const MOST_BITS: u32 = 56;
 
 /// Collects bits in memory.
 #[derive(Clone, Debug, Default)]
@@ -34,8 +34,7 @@ impl BitSink {
         8 * self.bytes.len() as u64 + u64::from(self.pending)
     }
 
-    /// Writes `value`, which fits in `count` bits, lowest bit first. `count` is at most
-    /// [`MOST_BITS`].
+    /// Writes `value`, which fits in `count` bits, lowest bit first. `count` is at most 56.
     #[inline]
     pub fn put(&mut self, value: u64, count: u32) {
         debug_assert!(count <= MOST_BITS && value >> count == 0);
@@ -94,7 +93,7 @@ impl<'a> BitSource<'a> {
         Self { bytes, bit: 0 }
     }
 
-    /// The next [`MOST_BITS`] bits at least, without consuming them.
+    /// The next 56 bits at least, without consuming them.
     #[inline(always)]
     pub fn peek(&self) -> u64 {
         #[cold]

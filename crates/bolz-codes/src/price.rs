@@ -50,7 +50,8 @@ pub fn weighted_log(count: u32) -> u64 {
     (u64::from(count) * fine_log2(count.into())) >> (FRACTION - BIT.ilog2())
 }
 
-/// The price of all the symbols that `counts` counts, under their own frequencies.
+/// The price of all the symbols that `counts` counts, under their own frequencies. There are fewer
+/// than 2^32 in all.
 pub fn entropy(counts: &[u32]) -> u64 {
     let parts: u64 = counts.iter().map(|&count| weighted_log(count)).sum();
     weighted_log(counts.iter().sum()).saturating_sub(parts)

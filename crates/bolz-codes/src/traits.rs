@@ -1,6 +1,7 @@
 //! What a code must tell to be priced, and to be written.
 
 use std::io;
+use std::sync::Arc;
 
 use bitstream_io::{BitRead, BitWrite};
 
@@ -33,6 +34,30 @@ pub trait CodeLength: Send + Sync {
         (x..limit).find(|&y| self.bits(y + 1) != bits).unwrap_or(limit)
     }
 }
+
+macro_rules! forward_code_length {
+    ($($pointer:ty),*) => {$(
+        impl<T: CodeLength + ?Sized> CodeLength for $pointer {
+            fn bits(&self, x: u64) -> u64 {
+                T::bits(self, x)
+            }
+
+            fn largest(&self) -> u64 {
+                T::largest(self)
+            }
+
+            fn name(&self) -> String {
+                T::name(self)
+            }
+
+            fn class_end(&self, x: u64, limit: u64) -> u64 {
+                T::class_end(self, x, limit)
+            }
+        }
+    )*};
+}
+
+forward_code_length!(&T, Box<T>, Arc<T>);
 
 /// A prefix code that can be written to a bit stream and read back.
 pub trait IntegerCode: CodeLength {

@@ -161,6 +161,10 @@ impl Error {
             Self::OutputExceedsLimit { .. } => FileTooLarge,
             Self::OutOfRange { .. } => InvalidInput,
             #[cfg(feature = "encoder")]
+            Self::Parse(bolz_sssp::ParseError::Index(bolz_sssp::IndexError::OutOfMemory {
+                ..
+            })) => OutOfMemory,
+            #[cfg(feature = "encoder")]
             Self::Parse(_) => InvalidInput,
             // Not `Interrupted`, which callers retry.
             Self::Cancelled => Other,

@@ -4,7 +4,7 @@ use bolz_sssp::{Observer, Sequence};
 use rayon::prelude::*;
 
 use crate::Error;
-use crate::block::push_varint;
+use crate::block::varint::push_varint;
 
 pub(crate) const STREAM_IDENTIFIER: &[u8] = b"\xff\x06\x00\x00sNaPpY";
 const CHUNK: usize = 1 << 16;

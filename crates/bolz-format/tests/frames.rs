@@ -79,6 +79,14 @@ fn limits_refuse_before_decoding() {
 }
 
 #[test]
+fn a_block_beyond_the_budget_is_refused_before_it_is_all_read() {
+    let options = Options::default().block_size(1 << 30).memory_limit(8 << 20);
+    let mut encoder = Encoder::with_options(io::sink(), &options).unwrap();
+    let refusal = io::copy(&mut io::repeat(0).take(8 << 20), &mut encoder).unwrap_err();
+    assert!(matches!(refusal.into(), Error::BudgetTooSmall { fitting_block_size: Some(_), .. }));
+}
+
+#[test]
 fn a_callback_cancels() {
     let options = Options::default().threads(2).progress(|_| ControlFlow::Break(()));
     assert!(matches!(compress_with(&noise(1000), &options), Err(Error::Cancelled)));

@@ -60,8 +60,10 @@ impl ForwardStars {
 
     /// Adds the star of the next position. For generators of your own.
     pub fn push(&mut self, star: &[Edge]) {
-        let start = self.spans.last().map_or(0, |span| span.end);
-        self.edges.truncate(start as usize);
+        if self.spans.is_empty() {
+            self.edges.clear();
+        }
+        let start = self.edges.len() as u32;
         self.edges.extend_from_slice(star);
         self.spans.push(start..self.edges.len() as u32);
     }

@@ -110,3 +110,12 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_pushed_star_leaves_the_others_as_they_were() {
+    let (text, mut stars) = (b"abcabcab", ForwardStars::new());
+    Frontier::new(text).unwrap().fill(&mut stars, 99);
+    stars.push(&[Edge::new(7, 7)]);
+    assert_eq!(stars.get(3).unwrap(), frontier_by_comparison(text, 3, usize::MAX));
+    assert_eq!(stars.get(8).unwrap(), [Edge::new(7, 7)]);
+}

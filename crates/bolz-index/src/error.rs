@@ -25,6 +25,7 @@ impl IndexError {
     ///
     /// # Errors
     /// [`TooLong`](Self::TooLong) if not.
+    #[doc(hidden)]
     pub fn check_length(len: usize) -> Result<(), Self> {
         if len > crate::MAX_TEXT_LEN { Err(Self::TooLong { len }) } else { Ok(()) }
     }

@@ -22,6 +22,8 @@ mod symbol;
 
 pub use error::IndexError;
 pub use index::Index;
+// For the other bolz crates, which pin this one's version. These are not part of the API.
+#[doc(hidden)]
 pub use memory::{Buffer, prefetch, share};
 pub use suffix_array::{MAX_TEXT_LEN, SuffixArray};
 pub use symbol::Symbol;

@@ -68,6 +68,7 @@ impl SuffixArray {
     }
 
     /// The [suffixes](Self::suffixes) and the [permuted LCPs](Self::permuted_lcps), to reuse.
+    #[doc(hidden)]
     pub fn into_parts(self) -> (Buffer<u32>, Buffer<u32>) {
         (self.suffixes, self.permuted_lcps)
     }

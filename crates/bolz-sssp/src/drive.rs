@@ -7,7 +7,8 @@ use bolz_fsg::{ForwardStars, Generator};
 use crate::ParseError;
 
 /// Is told how many more symbols are done, and may stop the parse by returning
-/// [`ControlFlow::Break`]. It is called every few thousand symbols, from any thread.
+/// [`ControlFlow::Break`]. It is called from any thread: every few thousand symbols once the text is
+/// indexed, and by greedy LZ78 only at its end.
 pub type Observer<'a> = dyn Fn(usize) -> ControlFlow<()> + Sync + 'a;
 
 pub(crate) fn report(observer: &Observer, symbols: usize) -> Result<(), ParseError> {
@@ -17,6 +18,7 @@ pub(crate) fn report(observer: &Observer, symbols: usize) -> Result<(), ParseErr
 /// Gives `parser` every batch of stars. With a second thread, the next batch is made meanwhile.
 pub(crate) fn drive(
     generator: &mut dyn Generator,
+    text_len: usize,
     observer: &Observer,
     mut parser: impl FnMut(&ForwardStars) -> Result<(), ParseError> + Send,
 ) -> Result<(), ParseError> {
@@ -25,8 +27,11 @@ pub(crate) fn drive(
     let batch = if overlap { 1 << 15 } else { 1 << 11 };
     let (mut stars, mut next) = (ForwardStars::new(), ForwardStars::new());
     let mut has_stars = generator.fill(&mut stars, batch);
+    let mut done = 0;
     while has_stars {
         let count = stars.positions().len();
+        assert_eq!(stars.positions().start, done, "the generator is not fresh, or skips positions");
+        done += count;
         if overlap {
             let parsed;
             (has_stars, parsed) =
@@ -39,5 +44,6 @@ pub(crate) fn drive(
         }
         report(observer, count)?;
     }
+    assert_eq!(done, text_len, "the generator is not that of the text");
     Ok(())
 }

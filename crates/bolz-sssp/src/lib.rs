@@ -44,7 +44,7 @@ mod prices;
 pub mod snappy;
 
 pub use bolz_codes::{Code, CodeError, CodeLength};
-pub use bolz_index::Symbol;
+pub use bolz_index::{IndexError, Symbol};
 pub use drive::Observer;
 pub use error::ParseError;
 pub use model::{CostModel, Literals};

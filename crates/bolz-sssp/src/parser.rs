@@ -86,6 +86,9 @@ impl<'a> Parser<'a> {
     ///
     /// # Errors
     /// As [`parse`](Self::parse).
+    ///
+    /// # Panics
+    /// If the generator does not yield exactly the positions of `text`.
     pub fn parse_from<S: Symbol>(
         &self,
         mut generator: impl Generator,
@@ -97,13 +100,13 @@ impl<'a> Parser<'a> {
         match strategy {
             Strategy::Optimal => {
                 let mut parser = Optimal::new(&prices)?;
-                drive(&mut generator, self.observer, |stars| parser.advance(stars))?;
+                drive(&mut generator, text.len(), self.observer, |stars| parser.advance(stars))?;
                 drop(generator);
                 Ok(parser.finish())
             }
             Strategy::Greedy => {
                 let mut parser = Greedy::new(&prices);
-                drive(&mut generator, self.observer, |stars| {
+                drive(&mut generator, text.len(), self.observer, |stars| {
                     parser.advance(stars);
                     Ok(())
                 })?;
@@ -127,25 +130,26 @@ impl<'a> Parser<'a> {
         match self.generator {
             GeneratorKind::Frontier => {
                 let frontier = Frontier::new(text)?;
-                self.compare_from(&prices(frontier.longest_copy())?, frontier)
+                self.compare_from(text.len(), &prices(frontier.longest_copy())?, frontier)
             }
             GeneratorKind::Tries => {
                 let index = Index::new(text)?;
                 let prices = prices(index.longest_repeat())?;
                 let reaches: Vec<_> = prices.iter().flat_map(Prices::reaches).collect();
-                self.compare_from(&prices, BlockTries::new(text, &index, &reaches)?)
+                self.compare_from(text.len(), &prices, BlockTries::new(text, &index, &reaches)?)
             }
         }
     }
 
     fn compare_from<S: Symbol>(
         &self,
+        text_len: usize,
         prices: &[Prices<S>],
         mut generator: impl Generator,
     ) -> Result<Vec<Comparison>, ParseError> {
         let pairs = prices.iter().map(|prices| Ok((Optimal::new(prices)?, Greedy::new(prices))));
         let mut pairs: Vec<_> = pairs.collect::<Result<_, ParseError>>()?;
-        drive(&mut generator, self.observer, |stars| {
+        drive(&mut generator, text_len, self.observer, |stars| {
             pairs.iter_mut().try_for_each(|(optimal, greedy)| {
                 greedy.advance(stars);
                 optimal.advance(stars)

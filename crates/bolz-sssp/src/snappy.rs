@@ -25,6 +25,7 @@
 //! ```
 
 use bolz_fsg::{Edge, ForwardStars, Frontier, Generator};
+use bolz_index::Buffer;
 
 use crate::{ParseError, Sequence};
 
@@ -49,18 +50,16 @@ fn header_bytes(run: u32) -> u32 {
 }
 
 /// For each position, the longest copy in each form.
-fn longest_copies(text: &[u8]) -> Result<Vec<[Edge; 3]>, ParseError> {
+fn longest_copies(text: &[u8]) -> Result<Buffer<[Edge; 3]>, ParseError> {
     let (mut frontier, mut stars) = (Frontier::new(text)?, ForwardStars::new());
-    let mut copies = Vec::with_capacity(text.len());
+    let mut copies = Buffer::<[Edge; 3]>::zeroed(text.len())?;
     while frontier.fill(&mut stars, 1 << 11) {
-        copies.extend(stars.iter().map(|star| {
-            let mut longest = [Edge::default(); 3];
+        for (star, longest) in stars.iter().zip(&mut copies[stars.positions()]) {
             for &edge in star {
-                longest[usize::from(edge.distance > FORMS[0].0)
-                    + usize::from(edge.distance > FORMS[1].0)] = edge;
+                let form = FORMS.iter().filter(|&&(reach, _)| edge.distance > reach).count();
+                longest[form] = edge;
             }
-            longest
-        }));
+        }
     }
     Ok(copies)
 }
@@ -77,12 +76,13 @@ pub fn parse(text: &[u8]) -> Result<Parse, ParseError> {
         total: u32,
     }
     let mut copies = longest_copies(text)?;
-    let mut to_go = vec![0_u32; text.len() + 1];
+    let mut to_go = Buffer::<u32>::zeroed(text.len() + 1)?;
+    let (copies, to_go) = (&mut *copies, &mut *to_go);
     let mut least_total = text.len() as u32;
     let mut run_ends = [RunEnd { position: least_total, total: least_total }; 8];
 
     // Each position's first copy is replaced with its best element, a run having distance 0.
-    for (position, copies) in (0..text.len() as u32).zip(&mut copies).rev() {
+    for (position, copies) in (0..text.len() as u32).zip(&mut *copies).rev() {
         let choice = |bytes: u32, length: u32| u64::from(bytes) << 32 | u64::from(length);
         let run = |excess: u32| {
             let end = run_ends[(least_total + excess) as usize % 8];

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, anyhow, bail};
 use walkdir::WalkDir;
 
-use super::Identity;
+use super::{Identity, TEMPORARY};
 use crate::console::{Console, Verbosity, name};
 use crate::plan::Plan;
 
@@ -34,7 +34,9 @@ pub(crate) enum Wanted {
 impl Wanted {
     fn takes(self, path: &Path) -> bool {
         let has = |extension| path.extension().is_some_and(|e| e.eq_ignore_ascii_case(extension));
+        let name = path.file_name().and_then(|name| name.to_str()).unwrap_or_default();
         match self {
+            _ if name.starts_with(TEMPORARY[0]) && name.ends_with(TEMPORARY[1]) => false,
             Self::All => true,
             Self::With(extension) => has(extension),
             Self::Without(extension) => !has(extension),
@@ -74,6 +76,12 @@ pub(crate) fn find_inputs(plan: &Plan, wanted: Wanted, console: &Console) -> Vec
             add(Input::new(Some(path.clone())));
         }
     }
+    if let Wanted::With(extension) = wanted
+        && inputs.is_empty()
+        && !console.has_failed()
+    {
+        console.say(Verbosity::Normal, format_args!("bolz: no .{extension} files were found"));
+    }
     inputs
 }
 
@@ -106,10 +114,11 @@ impl Input {
 
     /// Whether the name still leads to the file that `before` describes, and nobody has written to it.
     pub(crate) fn is_unchanged(&self, before: &Metadata) -> bool {
-        let state = |m: &Metadata| {
-            (Identity::of(m), m.len(), m.mtime(), m.mtime_nsec(), m.ctime(), m.ctime_nsec())
-        };
-        let now = self.path.as_ref().map(fs::metadata);
-        now.is_some_and(|now| now.is_ok_and(|now| state(&now) == state(before)))
+        let Some(Ok(now)) = self.path.as_ref().map(fs::metadata) else { return false };
+        let state = |m: &Metadata| (Identity::of(m), m.len(), m.mtime(), m.mtime_nsec());
+        // The change time shows a write whose time was set back, but removing a link moves it too.
+        let changed_at = |m: &Metadata| (m.ctime(), m.ctime_nsec());
+        state(&now) == state(before)
+            && (changed_at(&now) == changed_at(before) || before.nlink() > 1)
     }
 }

@@ -11,7 +11,7 @@ use anyhow::{Context, Result, anyhow, bail};
 use rustix::fs::Mode;
 use tempfile::TempPath;
 
-use super::{Identity, Input, STDOUT, signals, stdout};
+use super::{Identity, Input, STDOUT, TEMPORARY, signals, stdout};
 use crate::console::name;
 
 /// Opens the outputs of one call, and keeps them off its inputs and off each other.
@@ -96,7 +96,10 @@ impl Outputs {
             _ => {}
         }
         let folder = fs::canonicalize(folder_of(path))?;
-        let destination = folder.join(path.file_name().context("is not a file name")?);
+        let typed = path.as_os_str().as_encoded_bytes();
+        // `file_name` would pass over a final "/" or "/.".
+        let file_name = path.file_name().filter(|name| typed.ends_with(name.as_encoded_bytes()));
+        let destination = folder.join(file_name.context("names a folder that does not exist")?);
         if !self.claimed.lock().unwrap_or_else(PoisonError::into_inner).insert(destination.clone())
         {
             bail!("is already the output of another file of this call");
@@ -106,10 +109,11 @@ impl Outputs {
 
         let mut unfinished = signals::unfinished();
         let temporary =
-            tempfile::Builder::new().prefix(".bolz-").suffix(".tmp").tempfile_in(folder);
+            tempfile::Builder::new().prefix(TEMPORARY[0]).suffix(TEMPORARY[1]).tempfile_in(folder);
         // The library's message would name the temporary file, which the user has never heard of.
-        let (file, temporary) =
-            temporary.map_err(|error| io::Error::from(error.kind()))?.into_parts();
+        let (file, temporary) = temporary
+            .map_err(|error| anyhow!("cannot be created there: {}", error.kind()))?
+            .into_parts();
         unfinished.push(temporary.to_path_buf());
         let (replaces, new_file_mode) = (self.force, self.new_file_mode);
         Ok((

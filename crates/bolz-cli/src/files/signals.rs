@@ -5,7 +5,7 @@ use std::io;
 use std::path::PathBuf;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXFSZ};
 use signal_hook::iterator::Signals;
 
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
@@ -19,7 +19,7 @@ pub(super) fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
 /// Starts the thread that waits for signals.
 pub(super) fn watch() -> io::Result<()> {
     let hangup = (!is_ignored(SIGHUP)).then_some(SIGHUP);
-    let mut signals = Signals::new([SIGINT, SIGTERM, SIGXFSZ].into_iter().chain(hangup))?;
+    let mut signals = Signals::new([SIGINT, SIGQUIT, SIGTERM, SIGXFSZ].into_iter().chain(hangup))?;
     // SIGXFSZ is only caught, so that the write that passes the size limit fails like any other.
     let wait = move || signals.forever().find(|&signal| signal != SIGXFSZ).map(die_of);
     std::thread::Builder::new().spawn(wait).map(drop)

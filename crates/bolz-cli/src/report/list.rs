@@ -22,8 +22,9 @@ struct Line {
 }
 
 pub(crate) fn list(plan: &Plan, json: bool, console: &Console) -> Result<()> {
-    let (mut printer, mut rows) = (Printer::new()?, Vec::new());
-    for input in find_inputs(plan, Wanted::With("bolz"), console) {
+    let inputs = find_inputs(plan, Wanted::With("bolz"), console);
+    let (mut printer, mut rows) = (Printer::new(&inputs)?, Vec::new());
+    for input in inputs {
         let listing = input.open().map_err(Into::into).and_then(bolz_format::list);
         let listing = listing.map_err(advise).with_context(|| input.name());
         let Ok(listing) = listing.map_err(|error| console.fail(&error)) else { continue };

@@ -13,14 +13,14 @@ use comfy_table::{CellAlignment, Table, presets};
 
 pub(crate) use self::list::list;
 pub(crate) use self::study::study;
-use crate::files::{self, Input, STDOUT};
+use crate::files::{Input, Outputs, STDOUT};
 
 /// Standard output, whose errors say so.
 struct Printer(BufWriter<File>);
 
 impl Printer {
-    fn new() -> Result<Self> {
-        Ok(Self(BufWriter::with_capacity(1 << 16, files::stdout()?)))
+    fn new(inputs: &[Input]) -> Result<Self> {
+        Ok(Self(BufWriter::with_capacity(1 << 16, Outputs::new(inputs, false).stdout()?.file)))
     }
 
     fn line(&mut self, line: impl std::fmt::Display) -> Result<()> {

@@ -27,7 +27,7 @@ pub(super) struct Subject<'a> {
 pub(crate) fn study(plan: &Plan, study: &Study, console: &Console) -> Result<()> {
     let inputs = find_inputs(plan, Wanted::All, console);
     let pool = rayon::ThreadPoolBuilder::new().num_threads(plan.resources.threads).build()?;
-    let mut printer = Printer::new()?;
+    let mut printer = Printer::new(&inputs)?;
     console.start_bar(inputs.iter().map(|input| input.len).sum());
     let observer = |symbols: usize| {
         console.bar.inc(symbols as u64 * study.symbol_bytes as u64);

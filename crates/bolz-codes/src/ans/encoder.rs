@@ -6,7 +6,7 @@ use crate::bits::BitSink;
 use crate::price::{self, BIT};
 
 /// The [price](crate::price) of a stream with these counts, table included, to within a few bytes
-/// and 0.5%.
+/// and 0.5%. The counts sum to less than 2^32.
 pub fn estimate(counts: &[u32; 256]) -> u64 {
     let total: u32 = counts.iter().sum();
     if total == 0 {

@@ -5,6 +5,7 @@ mod copy;
 pub(crate) mod exact;
 pub(crate) mod fitted;
 pub(crate) mod lz78;
+pub(crate) mod varint;
 
 use std::fmt;
 
@@ -74,27 +75,4 @@ impl fmt::Display for BlockKind {
             Self::Fitted => "fitted",
         })
     }
-}
-
-/// Takes a number that is at most `most` off the front of `bytes`.
-fn take_varint(bytes: &mut &[u8], most: usize) -> Result<usize, Corrupt> {
-    let mut value = 0_u64;
-    for shift in (0..35).step_by(7) {
-        let byte = *bytes.split_off_first().ok_or(Corrupt)?;
-        value |= u64::from(byte & 0x7f) << shift;
-        if byte < 0x80 {
-            return if value <= most as u64 { Ok(value as usize) } else { Err(Corrupt) };
-        }
-    }
-    Err(Corrupt)
-}
-
-/// Appends `value` in groups of 7 bits, lowest first, with the top bit set in all but the last.
-#[cfg(feature = "encoder")]
-pub(crate) fn push_varint(bytes: &mut Vec<u8>, mut value: u64) {
-    while value >= 0x80 {
-        bytes.push(value as u8 | 0x80);
-        value >>= 7;
-    }
-    bytes.push(value as u8);
 }

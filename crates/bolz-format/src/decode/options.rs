@@ -26,8 +26,9 @@ impl DecodeOptions {
     }
 
     /// Holds the blocks in memory to this many bytes, and refuses one that needs more before
-    /// anything is allocated for it. A block needs its content and its payload. Set this for input
-    /// that you do not trust: a few bytes can state a block of 1 GiB.
+    /// anything is allocated for it. A block needs its content and its payload, and an LZ78 block
+    /// about 19 times its content more. Set this for input that you do not trust: a few bytes can
+    /// state a block of 1 GiB.
     pub fn memory_limit(self, memory_limit: u64) -> Self {
         Self { memory_limit, ..self }
     }

@@ -22,10 +22,13 @@ use crate::{Error, Level};
 
 const WINDOW: usize = 1 << 15;
 const PIECE: usize = 1 << 20;
+/// The most memory for searching a piece: for each of its bytes, and in all.
+const MEMORY_A_BYTE: u64 = 100;
+pub(crate) const PIECE_MEMORY: u64 = MEMORY_A_BYTE * (PIECE + WINDOW) as u64;
 
 /// The most memory for a block of `len` bytes on one thread.
 pub(crate) fn memory_needed(len: u64) -> u64 {
-    6 * len + 100 * (len.min(PIECE as u64) + WINDOW as u64)
+    6 * len + PIECE_MEMORY.min(MEMORY_A_BYTE * (len + WINDOW as u64))
 }
 
 /// Encodes `text` as whole bytes. Unless it is the last, it ends with an

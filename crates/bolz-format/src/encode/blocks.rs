@@ -1,26 +1,23 @@
 //! Cutting the input into blocks, and writing their payloads in order.
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use rayon::{ThreadPool, ThreadPoolBuilder};
-
 use super::container::Container;
 use super::payload::Payload;
+use super::workers::Workers;
 use crate::memory::Bytes;
-use crate::pipeline::{Pipeline, thread_count};
 use crate::progress::Progress;
-use crate::{Error, Method, Options, snappy};
+use crate::{Error, Options};
 
 /// The blocks on their way from the caller to the writer.
 #[derive(Debug)]
 pub(super) struct Blocks {
     options: Options,
     progress: Arc<Progress>,
-    pool: Option<ThreadPool>,
-    pipeline: Pipeline<Result<Payload, Error>>,
-    most_in_flight: usize,
+    /// Started for the first block, whose length may be the whole stream's.
+    workers: Option<Workers>,
     /// The block being filled, and how much of it is.
     buffer: Bytes,
     filled: usize,
@@ -29,22 +26,10 @@ pub(super) struct Blocks {
 }
 
 impl Blocks {
-    pub(super) fn new(mut options: Options) -> Self {
-        /// What a thread may need for itself while it helps with another's block.
-        const FOR_A_THREAD: u64 = 64 << 20;
-        let affordable = (options.memory_limit / FOR_A_THREAD).max(1);
-        options.threads = affordable.min(thread_count(options.threads) as u64) as usize;
-        if options.method == Method::Snappy {
-            options.block_size = snappy::BLOCK;
-        }
-        let fitting = options.memory_limit / options.memory_needed(u64::MAX);
-        let lanes = fitting.clamp(1, options.threads as u64) as usize;
+    pub(super) fn new(options: Options) -> Self {
         Self {
             progress: Arc::new(Progress::new(options.progress.clone())),
-            pool: None,
-            pipeline: Pipeline::new(lanes),
-            // With a block waiting for each lane, a slow block does not leave the others idle.
-            most_in_flight: if lanes == 1 { 1 } else { 2 * lanes },
+            workers: None,
             container: Container::new(&options.method),
             options,
             buffer: Bytes::default(),
@@ -56,9 +41,10 @@ impl Blocks {
     /// Takes some of `data`, and says how much.
     pub(super) fn write(&mut self, data: &[u8], writer: &mut impl Write) -> Result<usize, Error> {
         // A full block waits for more data, so that the last block is known to be the last.
-        if self.filled == self.options.block_size && !data.is_empty() {
+        if self.filled == self.options.block_len() && !data.is_empty() {
             self.submit(false)?;
-            self.write_out(self.most_in_flight - 1, writer)?;
+            let most_in_flight = self.workers.as_ref().map_or(1, |workers| workers.most_in_flight);
+            self.write_out(most_in_flight - 1, writer)?;
         }
         self.take(data)
     }
@@ -81,11 +67,15 @@ impl Blocks {
     /// Adds as much of `data` to the current block as it has room for.
     fn take(&mut self, data: &[u8]) -> Result<usize, Error> {
         const SMALL: usize = 1 << 17;
-        let count = data.len().min(self.options.block_size - self.filled);
+        let count = data.len().min(self.options.block_len() - self.filled);
         let end = self.filled + count;
+        if end as u64 > self.options.memory_limit / 2 {
+            // No method can work on this block, so it is not read to its end.
+            self.options.check_memory(self.options.block_len())?;
+        }
         if end > self.buffer.len() {
             let room = if end <= SMALL { SMALL } else { usize::MAX };
-            let mut larger = Bytes::zeroed(room.min(self.options.block_size))?;
+            let mut larger = Bytes::zeroed(room.min(self.options.block_len()))?;
             larger[..self.filled].copy_from_slice(&self.buffer[..self.filled]);
             self.buffer = larger;
         }
@@ -100,12 +90,10 @@ impl Blocks {
             return Ok(());
         }
         self.options.check_memory(self.filled)?;
-        let pool = match &mut self.pool {
-            Some(pool) => pool,
-            none => {
-                let pool = ThreadPoolBuilder::new().num_threads(self.options.threads).build();
-                none.insert(pool.map_err(io::Error::other)?)
-            }
+        let longest = if is_last { self.filled } else { self.options.block_len() };
+        let Workers { pool, pipeline, .. } = match &mut self.workers {
+            Some(workers) => workers,
+            none => none.insert(Workers::new(&self.options, longest)?),
         };
         let mut bytes = std::mem::take(&mut self.buffer);
         bytes.truncate(std::mem::take(&mut self.filled));
@@ -116,14 +104,15 @@ impl Blocks {
             Err(_) => ControlFlow::Break(()),
         };
         let job = move || Payload::new(&method, bytes, &place, &observer);
-        self.pipeline.submit(job, |lane| pool.spawn(lane));
+        pipeline.submit(job, |lane| pool.spawn(lane));
         Ok(())
     }
 
     /// Writes blocks, in order, until no more than `remaining` are in flight.
     fn write_out(&mut self, remaining: usize, writer: &mut impl Write) -> Result<(), Error> {
-        while self.pipeline.len() > remaining
-            && let Some(payload) = self.pipeline.next()
+        while let Some(Workers { pipeline, .. }) = &mut self.workers
+            && pipeline.len() > remaining
+            && let Some(payload) = pipeline.next()
         {
             let payload = payload?;
             self.write_header(writer)?;

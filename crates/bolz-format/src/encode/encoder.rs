@@ -27,7 +27,8 @@ pub fn compress_with(data: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
 /// Compresses what is written to it, block by block, in bounded memory.
 ///
 /// Call [`finish`](Self::finish) at the end. An encoder that is only dropped leaves its stream
-/// without an end mark, so that input cut short by an error can never pass for the whole.
+/// without an end mark, so that input cut short by an error can never pass for the whole. (Snappy
+/// has no end mark to leave out.)
 ///
 /// [`flush`](Write::flush) ends the current block early and writes out all blocks, which costs
 /// compression. After one error every call fails.

@@ -7,6 +7,7 @@ mod method;
 mod options;
 mod payload;
 mod share;
+mod workers;
 
 pub use encoder::{Encoder, compress, compress_with};
 pub use method::{Exact, Level, Lz78, Method};

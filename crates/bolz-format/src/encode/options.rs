@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::payload::Payload;
 use crate::progress::Callback;
-use crate::{Error, MAX_BLOCK_SIZE, Method};
+use crate::{Error, MAX_BLOCK_SIZE, Method, snappy};
 
 /// Everything that can be set for an [`Encoder`](crate::Encoder).
 ///
@@ -41,7 +41,8 @@ impl Options {
         Self { threads, ..self }
     }
 
-    /// Works on no more blocks at once than fit in this many bytes, and fails if not even one does.
+    /// Uses no more threads and blocks at once than fit in this many bytes, and fails if not even one
+    /// block does.
     pub fn memory_limit(self, memory_limit: u64) -> Self {
         Self { memory_limit, ..self }
     }
@@ -57,7 +58,7 @@ impl Options {
 
     /// The most memory that one thread needs for an input of `len` bytes.
     pub fn memory_needed(&self, len: u64) -> u64 {
-        Payload::memory_needed(&self.method, len.min(self.block_size as u64))
+        Payload::memory_needed(&self.method, len.min(self.block_len() as u64))
     }
 
     /// Checks the options without starting a stream.
@@ -75,6 +76,11 @@ impl Options {
         Ok(())
     }
 
+    /// The bytes that are encoded together.
+    pub(super) fn block_len(&self) -> usize {
+        if self.method == Method::Snappy { snappy::BLOCK } else { self.block_size }
+    }
+
     /// Fails if a block of `len` bytes does not fit in the memory limit.
     pub(super) fn check_memory(&self, len: usize) -> Result<(), Error> {
         let (needed, limit) = (self.memory_needed(len as u64), self.memory_limit);
@@ -82,7 +88,8 @@ impl Options {
             return Ok(());
         }
         let mut sizes = (0..=len.max(1).ilog2()).rev().map(|log| 1_usize << log);
-        let fitting_block_size = sizes.find(|&n| self.memory_needed(n as u64) <= limit);
+        let fitting_block_size =
+            sizes.find(|&n| self.method != Method::Snappy && self.memory_needed(n as u64) <= limit);
         Err(Error::BudgetTooSmall { block: len, needed, limit, fitting_block_size })
     }
 }

@@ -7,6 +7,9 @@ use crate::frame::{Content, content_hash};
 use crate::memory::Bytes;
 use crate::{BlockKind, Error, Method, deflate, snappy};
 
+/// Room for a batch of stars, or for a chunk of Snappy.
+const FOR_ANY_THREAD: u64 = 4 << 20;
+
 pub(super) struct Payload {
     pub(super) bytes: Bytes,
     /// For a block of a `.bolz` frame.
@@ -68,7 +71,15 @@ impl Payload {
             Method::Fitted(_) => fitted::memory_needed(len),
             Method::Exact(_) | Method::Lz78(_) => 42 * len + (1 << 19),
             Method::Gzip(_) | Method::Zlib(_) | Method::Deflate(_) => deflate::memory_needed(len),
-            Method::Snappy => 4 * len.min(snappy::BLOCK as u64) + (4 << 20),
+            Method::Snappy => 4 * len + FOR_ANY_THREAD,
+        }
+    }
+
+    /// What one more thread adds to that while it helps with a block.
+    pub(super) fn helper_memory(method: &Method) -> u64 {
+        match method {
+            Method::Gzip(_) | Method::Zlib(_) | Method::Deflate(_) => deflate::PIECE_MEMORY,
+            _ => FOR_ANY_THREAD,
         }
     }
 }

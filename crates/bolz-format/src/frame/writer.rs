@@ -2,7 +2,7 @@
 
 use super::{Digest, END_MARK, header_check};
 use crate::BlockKind;
-use crate::block::push_varint;
+use crate::block::varint::push_varint;
 
 /// What a block's header says of its content.
 pub(crate) struct Content {

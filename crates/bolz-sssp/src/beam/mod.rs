@@ -36,11 +36,17 @@ pub use self::span::{Span, Spans};
 
 /// The last four different distances, newest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Repeats(pub [u32; 4]);
+pub struct Repeats([u32; 4]);
 
 impl Repeats {
     /// What a parse starts with.
     pub const START: Self = Self([1, 2, 4, 8]);
+
+    /// The distance of the last copy.
+    #[inline]
+    pub fn newest(&self) -> u32 {
+        self.0[0]
+    }
 
     /// The place of `distance`, or 4 if it has none.
     #[inline]

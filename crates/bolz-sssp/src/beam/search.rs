@@ -212,7 +212,7 @@ impl<P: Prices, const SLOTS: usize> Search<'_, P, SLOTS> {
             if covered == 0 || star.last().is_some_and(|longest| longest.length > covered) {
                 self.go_on(self.arrive(best, vertex), cost(best), true);
             }
-            let bound = bound.min(cost(best) + self.effort.margin);
+            let bound = bound.min(cost(best).saturating_add(self.effort.margin));
             let mut close = mask(slots.map(|key| (cost(key) < bound) & (key != best)));
             while SLOTS > 1 && close != 0 {
                 let key = slots[close.trailing_zeros() as usize % SLOTS];

@@ -14,8 +14,9 @@ use super::{
     DISTANCE, FIRST_REPEATS, LENGTH, LONGEST_SECTION, MOST_SEQUENCES, REPEATS, RUN, calls,
     count_order,
 };
+use crate::block::Corrupt;
 use crate::block::copy::{SLACK, copy};
-use crate::block::{Corrupt, take_varint};
+use crate::block::varint::take_varint;
 use crate::memory::prefetch;
 
 /// Sequences that are read, and their sources prefetched, before any of them is carried out.

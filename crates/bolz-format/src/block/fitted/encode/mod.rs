@@ -10,6 +10,7 @@ mod schedule;
 mod search;
 mod spans;
 mod tokens;
+mod write;
 
 use bolz_sssp::beam::Spans;
 use bolz_sssp::{Observer, ParseError};
@@ -17,7 +18,7 @@ use bolz_sssp::{Observer, ParseError};
 use self::search::Searcher;
 use self::spans::search_spans;
 use super::calls;
-use crate::block::push_varint;
+use crate::block::varint::push_varint;
 use crate::encode::Share;
 use crate::memory::Bytes;
 use crate::{Error, Level};
@@ -54,7 +55,8 @@ pub(crate) fn encode(text: &[u8], level: Level, observer: &Observer) -> Result<V
     }
 
     let (steps, span_len) = (schedule::steps(level), span_len(text.len()));
-    let most_at_once = (16 * text.len() + (56 << 20)) / (SPAN_MEMORY * span_len);
+    let most_at_once =
+        text.len().saturating_mul(16).saturating_add(56 << 20) / (SPAN_MEMORY * span_len);
     let spans = Spans::new(text, usize::MAX, u32::MAX)?;
     let pieces = search_spans(spans, span_len, most_at_once, |span| -> Result<_, ParseError> {
         let mut share = Share::new(observer, span.positions().len(), 1 + steps.len());

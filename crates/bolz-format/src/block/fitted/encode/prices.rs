@@ -139,7 +139,7 @@ impl Prices for ModelPrices<'_> {
     #[inline(always)]
     fn literal(&self, position: usize, history: &History<Context>) -> u32 {
         let (picker, table) = &self.literals[usize::from(history.run > 0)];
-        let around = Surroundings::at(self.text, position, history.repeats.0[0]);
+        let around = Surroundings::at(self.text, position, history.repeats.newest());
         let price = table
             .price(picker.context(around), self.text[position].wrapping_sub(picker.base(around)));
         price + self.advance(history.run + 1) - self.advance(history.run)

@@ -12,7 +12,7 @@ use super::prices::ModelPrices;
 use super::schedule::Step;
 use super::tokens::Tokens;
 use crate::block::fitted::MOST_SEQUENCES;
-use crate::block::push_varint;
+use crate::block::varint::push_varint;
 
 /// A parse with the model fitted to it, written out.
 struct Fit {

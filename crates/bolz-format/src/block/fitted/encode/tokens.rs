@@ -68,7 +68,7 @@ impl<'a> Tokens<'a> {
         sequences: &'a [Sequence],
         binnings: Option<[Binning; 3]>,
     ) -> Self {
-        let (mut repeats, mut by_rank) = (Repeats(FIRST_REPEATS), [0; REPEATS + 1]);
+        let (mut repeats, mut by_rank) = (Repeats::START, [0; REPEATS + 1]);
         let rank = |sequence: &Sequence| {
             let rank = repeats.rank(sequence.distance);
             repeats = repeats.after(sequence.distance);
