@@ -78,6 +78,13 @@ fn four_random_letters_take_two_bits_each() {
 }
 
 #[test]
+fn long_padding_does_not_make_copies_of_random_digits() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let records: String = (0..3000).map(|n| format!("{n:0700} {:032x}\n", rng.u128(..))).collect();
+    assert!(round_trip(records.as_bytes(), &fitted(6)).len() < 3000 * 18);
+}
+
+#[test]
 fn threads_and_memory_do_not_change_the_bytes() {
     let text = mixture(4, 3_000_000);
     for options in [fitted(4), fitted(2).block_size(200_000)] {

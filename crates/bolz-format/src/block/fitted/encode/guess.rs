@@ -2,8 +2,10 @@
 
 use super::cluster::{Clusters, Counts};
 use super::model::{FieldModel, Model};
+use super::tokens::{Part, Tokens};
 use crate::block::fitted::binning::Binning;
 use crate::block::fitted::context::Selector;
+use crate::block::fitted::literals::Picker;
 use crate::block::fitted::{DISTANCE, REPEATS};
 
 impl Model {
@@ -32,9 +34,38 @@ impl Model {
             literals: FieldModel::plain(bytes),
         }
     }
+
+    /// A second guess, with no contexts either: the counts of some parses in this one's binnings.
+    pub(super) fn informed_by(&self, parses: &[Tokens]) -> Self {
+        let mut sequences: [_; 3] = std::array::from_fn(|field| {
+            let pairs = parses.iter().flat_map(|tokens| tokens.pairs(field, Selector::None));
+            self.sequences[field].recounted(pairs)
+        });
+        // Contexts will make literals cheaper, and a search seldom gives up copies that it began with.
+        // So 7/8 of the chance goes to a distance that no block has, and each copy costs 3 bits more.
+        let distances = &mut sequences[DISTANCE].clusters.streams[0];
+        distances[255] = 7 * distances.iter().sum::<u32>();
+        let plain = Picker::new(Selector::None, false);
+        let pairs = parses.iter().flat_map(|tokens| tokens.literals(Part::All).pairs(plain));
+        Self {
+            binnings: self.binnings,
+            sequences,
+            leading: None,
+            literals: self.literals.recounted(pairs),
+        }
+    }
 }
 
 impl FieldModel {
+    /// The counts of `pairs`. A token that they lack keeps a little of its chance in this model.
+    fn recounted(&self, pairs: impl Iterator<Item = (u8, u8)>) -> Self {
+        let before = self.clusters.streams[0].map(u64::from);
+        let all: u64 = before.iter().sum();
+        let mut counts = before.map(|count| (256 * count).div_ceil(all) as u32);
+        pairs.for_each(|(_, token)| counts[usize::from(token)] += 4);
+        Self::plain(counts)
+    }
+
     fn plain(counts: Counts) -> Self {
         Self {
             selector: Selector::None,

@@ -73,7 +73,9 @@ impl<'a> Searcher<'a> {
     pub(super) fn start(&mut self, span: &Span) -> Vec<Section> {
         let range = span.positions();
         let guess = Model::guess(&self.text[range.clone()], range.end);
-        let sequences = self.parse(span, &range, &guess, Effort::QUICK);
+        let informed = self.try_on_strips(span, &guess);
+        let sequences =
+            self.parse(span, &range, informed.as_ref().unwrap_or(&guess), Effort::QUICK);
         let first = (sequences.len() <= MOST_SEQUENCES)
             .then(|| self.fit(&range, sequences, Menu::First(1)));
         let all_literals = guess.literals.clusters.price / u64::from(8 * BIT);
@@ -83,6 +85,30 @@ impl<'a> Searcher<'a> {
         let literal = is_close.then(|| self.fit(&range, Vec::new(), Menu::First(1)));
         let best = first.into_iter().chain(literal).min_by_key(|fit| fit.bytes.len());
         vec![Section::new(range, best.expect("one of the two was fitted"))]
+    }
+
+    /// A better guess, from parsing a small part of a long span. The bytes that are left as literals
+    /// can be quite unlike the whole, as in records with long padding.
+    fn try_on_strips(&mut self, span: &Span, guess: &Model) -> Option<Model> {
+        const STRIPS: usize = 8;
+        const SHORTEST: usize = 1 << 9;
+        let (range, mut informed) = (span.positions(), None);
+        let (spacing, len) = (range.len() / STRIPS, range.len() / STRIPS / 32);
+        for round in (1..=2).filter(|_| len >= SHORTEST) {
+            let prices = ModelPrices::new(self.text, informed.as_ref().unwrap_or(guess));
+            let strips: [_; STRIPS] = std::array::from_fn(|strip| {
+                let start = range.start + strip * spacing + round * spacing / 3;
+                (
+                    start..start + len,
+                    self.beam.parse(span, start..start + len, &prices, Effort::QUICK),
+                )
+            });
+            let tokens = strips.each_ref().map(|(strip, sequences)| {
+                Tokens::new(self.text, strip.clone(), sequences, Some(guess.binnings))
+            });
+            informed = Some(guess.informed_by(&tokens));
+        }
+        informed
     }
 
     /// Takes one step, which never makes the sections larger.
@@ -135,7 +161,7 @@ impl<'a> Searcher<'a> {
 
     fn try_columns(&mut self, section: &mut Section) {
         let (range, size) = (section.range.clone(), section.best.bytes.len());
-        if let Some(sequences) = columns::parse(self.text, range.clone(), size + size / 4) {
+        if let Some(sequences) = columns::parse(self.text, range.clone(), size + size / 2) {
             let fit = self.fit(&range, sequences, Menu::First(usize::MAX));
             if fit.bytes.len() < size {
                 section.offer(fit);
