@@ -1,12 +1,14 @@
 //! What each level does.
 
-use self::Step::{Keep, Split};
+use self::Step::{Halve, Keep, Split};
 use crate::Level;
 
 #[derive(Clone, Copy)]
 pub(super) enum Step {
     /// Choose the boundaries anew, from parts of this many tokens.
     Split(usize),
+    /// Cut each block in two, if that pays once both parts are parsed again.
+    Halve,
     /// Parse each block again.
     Parse(Source),
     /// Keep the blocks as they are, if they are the smallest yet.
@@ -20,6 +22,8 @@ pub(super) enum Source {
     Latest,
     /// The real codeword lengths of its best parse.
     Codewords,
+    /// The fixed codes.
+    Fixed,
     /// Its best counts with noise, to leave a local optimum.
     Shaken,
 }
@@ -39,10 +43,10 @@ const LEVELS: [&[Step]; 9] = [
     &[Split(1024), Keep],
     &[POLISH, Keep],
     &[PARSE, SHAKE, PARSE, PARSE, POLISH, Keep],
-    &[Split(256), PARSE, PARSE, POLISH, SHAKE, PARSE, PARSE, POLISH, Keep],
+    &[Split(256), PARSE, PARSE, POLISH, Halve, SHAKE, PARSE, PARSE, POLISH, Keep],
     &[
-        SHAKE, PARSE, PARSE, SHAKE, PARSE, PARSE, Keep, Split(384), PARSE, PARSE, POLISH,
-        SHAKE, PARSE, PARSE, SHAKE, PARSE, PARSE, SHAKE, PARSE, PARSE, POLISH, POLISH, Keep,
+        SHAKE, PARSE, PARSE, Keep, Split(384), PARSE, PARSE, POLISH, Halve, Halve, Keep,
+        Split(128), SHAKE, PARSE, PARSE, SHAKE, PARSE, PARSE, POLISH, POLISH, Keep,
     ],
 ];
 

@@ -10,7 +10,7 @@ use super::WINDOW;
 use super::block::{Coding, Finished, stored_end};
 use super::prices::{SymbolPrices, information};
 use super::schedule::{self, Source, Step};
-use super::split::{bytes, split};
+use super::split::{best_cut, bytes, split};
 use super::symbols::{self, Counts, END_OF_BLOCK, LONGEST, SYMBOLS, Token, count};
 use crate::Level;
 use crate::encode::Share;
@@ -54,7 +54,8 @@ impl Search<'_> {
         Block::new(range.clone(), symbols::tokens(&self.text[range.clone()], &sequences))
     }
 
-    fn improve(&mut self, block: &mut Block, prices: [u32; SYMBOLS]) {
+    fn improve(&mut self, block: &mut Block, source: Source) {
+        let prices = self.prices(block, source);
         let new = self.parse(&block.range, |symbol| prices[symbol]);
         block.latest = new.counts;
         if new.coding.bits < block.coding.bits {
@@ -69,11 +70,31 @@ impl Search<'_> {
                 0 => 15 * BIT,
                 bits => u32::from(bits) * BIT,
             }),
+            Source::Fixed => {
+                let fixed = Coding::fixed(&block.counts);
+                std::array::from_fn(|symbol| u32::from(fixed.lengths[symbol]) * BIT)
+            }
             Source::Shaken => information(&block.counts).map(|price| {
                 self.noise = self.noise.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
                 (price + (self.noise >> 23)).saturating_sub(BIT).max(BIT)
             }),
         }
+    }
+
+    /// A parse adapts to its block's codes, so a cut that loses on these tokens may win on new ones.
+    fn halve(&mut self, block: Block) -> Vec<Block> {
+        let Some(at) = best_cut(&block.tokens) else { return vec![block] };
+        let (before, after) = block.tokens.split_at(at);
+        let middle = block.range.start + bytes(before);
+        let halves = [(block.range.start..middle, before), (middle..block.range.end, after)];
+        let halves = halves.map(|(range, tokens)| {
+            let mut half = Block::new(range, tokens.to_vec());
+            for source in [Source::Latest, Source::Latest, Source::Codewords] {
+                self.improve(&mut half, source);
+            }
+            half
+        });
+        if bits(&halves) < bits(std::slice::from_ref(&block)) { halves.into() } else { vec![block] }
     }
 
     /// The better of a parse under literals as frequent as bytes are, and no copies at all.
@@ -92,13 +113,14 @@ impl Search<'_> {
             std::cmp::min_by_key(self.parse(&range, guess), literals, |block| block.coding.bits);
         // A short text may be best in the fixed codes, and needs a parse of its own for them.
         if range.len() < 1 << 12 {
-            self.improve(
-                &mut best,
-                std::array::from_fn(|symbol| u32::from(fixed.lengths[symbol]) * BIT),
-            );
+            self.improve(&mut best, Source::Fixed);
         }
         best
     }
+}
+
+fn bits(blocks: &[Block]) -> u64 {
+    blocks.iter().map(|block| block.coding.bits.min(stored_end(0, block.range.len()))).sum()
 }
 
 fn resplit(blocks: &mut Vec<Block>, grain: usize) {
@@ -111,12 +133,6 @@ fn resplit(blocks: &mut Vec<Block>, grain: usize) {
     };
     let new: Vec<_> =
         split(&tokens, grain.min(tokens.len() / 64).max(32)).into_iter().map(block).collect();
-    let bits = |blocks: &[Block]| {
-        blocks
-            .iter()
-            .map(|block| block.coding.bits.min(stored_end(0, block.range.len())))
-            .sum::<u64>()
-    };
     if bits(&new) < bits(blocks) {
         *blocks = new;
     }
@@ -151,12 +167,8 @@ pub(super) fn piece(
         match step {
             Step::Split(grain) => resplit(&mut blocks, grain),
             Step::Keep => keep_if_smaller(&blocks, &mut best),
-            Step::Parse(source) => {
-                for block in &mut blocks {
-                    let prices = search.prices(block, source);
-                    search.improve(block, prices);
-                }
-            }
+            Step::Halve => blocks = blocks.into_iter().flat_map(|b| search.halve(b)).collect(),
+            Step::Parse(source) => blocks.iter_mut().for_each(|b| search.improve(b, source)),
         }
         share.advance()?;
     }

@@ -58,6 +58,15 @@ fn boundary(tokens: &[Token], at: usize) -> usize {
     at.min(tokens.len()) + usize::from(tokens.get(at).is_some_and(|token| token.is_distance()))
 }
 
+/// The best of 31 evenly spaced places to cut `tokens` in two, unless they are very few.
+pub(super) fn best_cut(tokens: &[Token]) -> Option<usize> {
+    let bits = |part: &[Token]| Coding::quick(&count(part)).bits;
+    let places = (1..32).map(|part| boundary(tokens, tokens.len() * part / 32));
+    places
+        .filter(|_| tokens.len() >= 256)
+        .min_by_key(|&at| bits(&tokens[..at]) + bits(&tokens[at..]))
+}
+
 /// Cuts `tokens` into blocks. Parts of `grain` tokens are joined, the most gainful pair first, and of
 /// all stages down to one block the smallest is kept. Then each boundary moves in halving steps.
 pub(super) fn split(tokens: &[Token], grain: usize) -> Vec<Range<usize>> {

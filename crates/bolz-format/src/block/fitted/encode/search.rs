@@ -14,6 +14,9 @@ use super::tokens::Tokens;
 use crate::block::fitted::MOST_SEQUENCES;
 use crate::block::varint::push_varint;
 
+/// A span this long has enough in a few strips to guess its prices from.
+const LONG_SPAN: usize = 1 << 17;
+
 /// A parse with the model fitted to it, written out.
 struct Fit {
     sequences: Vec<Sequence>,
@@ -91,10 +94,9 @@ impl<'a> Searcher<'a> {
     /// can be quite unlike the whole, as in records with long padding.
     fn try_on_strips(&mut self, span: &Span, guess: &Model) -> Option<Model> {
         const STRIPS: usize = 8;
-        const SHORTEST: usize = 1 << 9;
         let (range, mut informed) = (span.positions(), None);
         let (spacing, len) = (range.len() / STRIPS, range.len() / STRIPS / 32);
-        for round in (1..=2).filter(|_| len >= SHORTEST) {
+        for round in (1..=2).filter(|_| range.len() >= LONG_SPAN) {
             let prices = ModelPrices::new(self.text, informed.as_ref().unwrap_or(guess));
             let strips: [_; STRIPS] = std::array::from_fn(|strip| {
                 let start = range.start + strip * spacing + round * spacing / 3;
@@ -115,7 +117,13 @@ impl<'a> Searcher<'a> {
     pub(super) fn step(&mut self, span: &Span, sections: &mut Vec<Section>, step: Step) {
         match step {
             Step::Parse(effort, choices) => {
-                for section in sections {
+                // Where literals alone beat a well-informed parse, only a wide search finds more.
+                let is_hopeless = |section: &Section| {
+                    effort.arrivals <= 2
+                        && section.best.sequences.is_empty()
+                        && section.range.len() >= LONG_SPAN
+                };
+                for section in sections.iter_mut().filter(|section| !is_hopeless(section)) {
                     let model = section.latest.as_ref().unwrap_or(&section.best.model);
                     let sequences = self.parse(span, &section.range, model, effort);
                     let menu = if choices > 0 { Menu::First(choices) } else { Menu::As(model) };
