@@ -1,15 +1,17 @@
 //! One group for each layer. `cargo bench -- index` runs one of them.
 #![allow(missing_docs, reason = "criterion's macros make public items")]
 
+mod common;
+
 use std::hint::black_box;
 
-use bolz_benches::{group, text};
 use bolz_codes::bitstream_io::{BigEndian, BitReader, BitWrite, BitWriter};
 use bolz_codes::{Code, IntegerCode};
 use bolz_format::{Exact, Lz78, Method, Options};
 use bolz_fsg::{BlockTries, ForwardStars, Frontier, Generator};
 use bolz_index::{Index, SuffixArray};
 use bolz_sssp::{CostModel, Literals, Parser, Strategy};
+use common::{group, text};
 use criterion::{BatchSize, Criterion, Throughput, criterion_group, criterion_main};
 
 fn bytes(text: &[u8]) -> Throughput {

@@ -9,7 +9,7 @@ use criterion::{BenchmarkGroup, Criterion, SamplingMode, Throughput};
 ///
 /// # Panics
 /// If the file cannot be read.
-pub fn text() -> Vec<u8> {
+pub(crate) fn text() -> Vec<u8> {
     match std::env::var_os("BOLZ_BENCH_FILE") {
         Some(path) => {
             std::fs::read(&path).unwrap_or_else(|error| panic!("{}: {error}", path.display()))
@@ -19,7 +19,7 @@ pub fn text() -> Vec<u8> {
 }
 
 /// A group of slow benchmarks that run on one thread and report their throughput.
-pub fn group<'a>(
+pub(crate) fn group<'a>(
     criterion: &'a mut Criterion,
     name: &str,
     throughput: Throughput,
