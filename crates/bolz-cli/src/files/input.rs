@@ -119,6 +119,6 @@ impl Input {
         // The change time shows a write whose time was set back, but removing a link moves it too.
         let changed_at = |m: &Metadata| (m.ctime(), m.ctime_nsec());
         state(&now) == state(before)
-            && (changed_at(&now) == changed_at(before) || before.nlink() > 1)
+            && (changed_at(&now) == changed_at(before) || now.nlink() < before.nlink())
     }
 }
