@@ -42,9 +42,7 @@ impl<T: Pod> Buffer<T> {
         let _ = map.advise(memmap2::Advice::HugePage);
         Ok(Self(Storage::Mapped { map, len }))
     }
-}
 
-impl<T: Pod> Buffer<T> {
     /// An array of `len` items of any content, on this one's pages as far as the system allows.
     ///
     /// # Errors

@@ -72,16 +72,12 @@ impl Arrivals {
         self.bits
     }
 
-    /// A count that the phrases of a shortest path do not exceed.
-    pub(crate) fn settled(&self) -> usize {
-        self.count
-    }
-
-    /// The phrases of a shortest path to the last vertex settled, last phrase first.
+    /// The phrases of a shortest path to the last vertex settled.
     ///
     /// A copy's start is not stored. The latest vertex from which it is cheap enough will do: that
     /// is the true start or one inside the copy.
-    pub(crate) fn trace(&self, copy_bits: impl Fn(Edge) -> u32, mut phrase: impl FnMut(Edge)) {
+    pub(crate) fn trace(&self, copy_bits: impl Fn(Edge) -> u32) -> Vec<Edge> {
+        let mut phrases = Vec::with_capacity(self.count);
         let (mut edge, mut bits) = (Edge::default(), 0);
         for stride in self.strides[1..self.count].iter().rev() {
             if edge.length == 0 {
@@ -90,10 +86,13 @@ impl Arrivals {
             edge.length += u32::from(stride.symbols);
             bits += u32::from(stride.bits);
             if edge.distance == 0 || copy_bits(edge) <= bits {
-                phrase(edge);
+                phrases.push(edge);
                 (edge.length, bits) = (0, 0);
             }
         }
+        phrases.shrink_to_fit();
+        phrases.reverse();
+        phrases
     }
 }
 

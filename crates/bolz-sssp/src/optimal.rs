@@ -38,10 +38,7 @@ impl<'a, S: Symbol> Optimal<'a, S> {
 
     pub(crate) fn finish(mut self) -> Parse {
         self.arrivals.search(|search| search.next_before(usize::MAX));
-        let mut phrases = Vec::with_capacity(self.arrivals.settled());
-        self.arrivals.trace(|edge| self.prices.copy(edge), |edge| phrases.push(edge));
-        phrases.shrink_to_fit();
-        phrases.reverse();
+        let phrases = self.arrivals.trace(|edge| self.prices.copy(edge));
         Parse::new(phrases, self.arrivals.bits(), self.edges)
     }
 }

@@ -60,11 +60,12 @@ fn boundary(tokens: &[Token], at: usize) -> usize {
 
 /// The best of 31 evenly spaced places to cut `tokens` in two, unless they are very few.
 pub(super) fn best_cut(tokens: &[Token]) -> Option<usize> {
+    if tokens.len() < 256 {
+        return None;
+    }
     let bits = |part: &[Token]| Coding::quick(&count(part)).bits;
     let places = (1..32).map(|part| boundary(tokens, tokens.len() * part / 32));
-    places
-        .filter(|_| tokens.len() >= 256)
-        .min_by_key(|&at| bits(&tokens[..at]) + bits(&tokens[at..]))
+    places.min_by_key(|&at| bits(&tokens[..at]) + bits(&tokens[at..]))
 }
 
 /// Cuts `tokens` into blocks. Parts of `grain` tokens are joined, the most gainful pair first, and of

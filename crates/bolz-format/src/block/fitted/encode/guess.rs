@@ -27,12 +27,7 @@ impl Model {
         let runs = std::array::from_fn(|token| {
             8000 / (token as u32 + 1).pow(2) + 40 * u32::from(token < 60)
         });
-        Self {
-            binnings,
-            sequences: [distances, lengths, runs].map(FieldModel::plain),
-            leading: None,
-            literals: FieldModel::plain(bytes),
-        }
+        Self::plain(binnings, [distances, lengths, runs], bytes)
     }
 
     /// A second guess, with no contexts either: the counts of some parses in this one's binnings.
@@ -43,35 +38,30 @@ impl Model {
         });
         // Contexts will make literals cheaper, and a search seldom gives up copies that it began with.
         // So 7/8 of the chance goes to a distance that no block has, and each copy costs 3 bits more.
-        let distances = &mut sequences[DISTANCE].clusters.streams[0];
-        distances[255] = 7 * distances.iter().sum::<u32>();
+        sequences[DISTANCE][255] = 7 * sequences[DISTANCE].iter().sum::<u32>();
         let plain = Picker::new(Selector::None, false);
         let pairs = parses.iter().flat_map(|tokens| tokens.literals(Part::All).pairs(plain));
-        Self {
-            binnings: self.binnings,
-            sequences,
-            leading: None,
-            literals: self.literals.recounted(pairs),
-        }
+        Self::plain(self.binnings, sequences, self.literals.recounted(pairs))
+    }
+
+    fn plain(binnings: [Binning; 3], sequences: [Counts; 3], literals: Counts) -> Self {
+        let field = |counts| FieldModel {
+            selector: Selector::None,
+            is_relative: false,
+            clusters: Clusters::single(counts),
+            score: 0,
+        };
+        Self { binnings, sequences: sequences.map(field), leading: None, literals: field(literals) }
     }
 }
 
 impl FieldModel {
     /// The counts of `pairs`. A token that they lack keeps a little of its chance in this model.
-    fn recounted(&self, pairs: impl Iterator<Item = (u8, u8)>) -> Self {
+    fn recounted(&self, pairs: impl Iterator<Item = (u8, u8)>) -> Counts {
         let before = self.clusters.streams[0].map(u64::from);
         let all: u64 = before.iter().sum();
         let mut counts = before.map(|count| (256 * count).div_ceil(all) as u32);
         pairs.for_each(|(_, token)| counts[usize::from(token)] += 4);
-        Self::plain(counts)
-    }
-
-    fn plain(counts: Counts) -> Self {
-        Self {
-            selector: Selector::None,
-            is_relative: false,
-            clusters: Clusters::single(counts),
-            score: 0,
-        }
+        counts
     }
 }

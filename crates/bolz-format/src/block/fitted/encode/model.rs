@@ -149,31 +149,14 @@ impl Fitter {
         });
         let parted_before =
             earlier.and_then(|model| Some([model.leading.as_ref()?, &model.literals]));
+        let mut fit = |part, earlier| self.literals(tokens.literals(part), count, earlier);
         let parted = (parted_before.is_some() || count > 1).then(|| {
-            let leading = self.literals(
-                tokens.literals(Part::Leading),
-                count,
-                parted_before.map(|models| models[0]),
-            );
-            (
-                Some(leading),
-                self.literals(
-                    tokens.literals(Part::Trailing),
-                    count,
-                    parted_before.map(|models| models[1]),
-                ),
-            )
+            let leading = fit(Part::Leading, parted_before.map(|models| models[0]));
+            (Some(leading), fit(Part::Trailing, parted_before.map(|models| models[1])))
         });
-        let whole = parted_before.is_none().then(|| {
-            (
-                None,
-                self.literals(
-                    tokens.literals(Part::All),
-                    count,
-                    earlier.map(|model| &model.literals),
-                ),
-            )
-        });
+        let whole = parted_before
+            .is_none()
+            .then(|| (None, fit(Part::All, earlier.map(|model| &model.literals))));
         let score = |(leading, rest): &(Option<FieldModel>, FieldModel)| {
             rest.score
                 + leading.as_ref().map_or(0, |model| {

@@ -76,7 +76,7 @@ impl<'a> Searcher<'a> {
     pub(super) fn start(&mut self, span: &Span) -> Vec<Section> {
         let range = span.positions();
         let guess = Model::guess(&self.text[range.clone()], range.end);
-        let informed = self.try_on_strips(span, &guess);
+        let informed = (range.len() >= LONG_SPAN).then(|| self.try_on_strips(span, &guess));
         let sequences =
             self.parse(span, &range, informed.as_ref().unwrap_or(&guess), Effort::QUICK);
         let first = (sequences.len() <= MOST_SEQUENCES)
@@ -92,12 +92,12 @@ impl<'a> Searcher<'a> {
 
     /// A better guess, from parsing a small part of a long span. The bytes that are left as literals
     /// can be quite unlike the whole, as in records with long padding.
-    fn try_on_strips(&mut self, span: &Span, guess: &Model) -> Option<Model> {
+    fn try_on_strips(&mut self, span: &Span, guess: &Model) -> Model {
         const STRIPS: usize = 8;
-        let (range, mut informed) = (span.positions(), None);
+        let (range, mut informed) = (span.positions(), guess.clone());
         let (spacing, len) = (range.len() / STRIPS, range.len() / STRIPS / 32);
-        for round in (1..=2).filter(|_| range.len() >= LONG_SPAN) {
-            let prices = ModelPrices::new(self.text, informed.as_ref().unwrap_or(guess));
+        for round in 1..=2 {
+            let prices = ModelPrices::new(self.text, &informed);
             let strips: [_; STRIPS] = std::array::from_fn(|strip| {
                 let start = range.start + strip * spacing + round * spacing / 3;
                 (
@@ -108,7 +108,7 @@ impl<'a> Searcher<'a> {
             let tokens = strips.each_ref().map(|(strip, sequences)| {
                 Tokens::new(self.text, strip.clone(), sequences, Some(guess.binnings))
             });
-            informed = Some(guess.informed_by(&tokens));
+            informed = guess.informed_by(&tokens);
         }
         informed
     }
