@@ -3,6 +3,12 @@
 //! If all suffixes under a node follow the same symbol, each match among them is a match of the
 //! position before, one symbol shorter. A generator can inherit those and leave the node out. That
 //! halves the trie of prose, and nearly removes that of very repetitive text.
+//!
+//! A node is left-maximal if it spans a *break*, where neighbours in sorted order follow different
+//! symbols. So the deepest such node over a boundary is the one shared with the nearest break on
+//! either side, and one [`Sweep`] each way finds it.
+
+use std::hint::select_unpredictable;
 
 use bolz_index::Symbol;
 
@@ -12,30 +18,58 @@ pub(crate) fn symbol_before<S: Symbol>(text: &[S], position: u32) -> u64 {
     text.get((position as usize).wrapping_sub(1)).map_or(u64::MAX, |&symbol| symbol.into().into())
 }
 
-/// Lowers each LCP of a run of sorted suffixes to the depth of its deepest left-maximal ancestor,
-/// or to 0 if that is at most `root_depth`. `scratch` is at least as long as `lcps`.
-///
-/// A node is left-maximal if it spans a *break*, where neighbours follow different symbols, so the
-/// ancestor is the one shared with the nearest break on either side. Both ends of the run count as
-/// breaks, which only keeps nodes that could have gone.
-#[inline]
-pub(crate) fn prune(
-    symbols_before: impl Iterator<Item = u64>,
-    lcps: &mut [u32],
-    scratch: &mut [[u32; 2]],
-    root_depth: u32,
-) {
-    let (mut shared, mut before) = (u32::MAX, u64::MAX);
-    for ((symbol, &lcp), scratch) in symbols_before.zip(&*lcps).zip(&mut *scratch) {
-        let at_break = u32::from(symbol != before).wrapping_neg();
-        shared = (shared | at_break).min(lcp);
-        *scratch = [shared, at_break];
-        before = symbol;
+/// What two neighbours in sorted order share, and in the top bit whether they are a break.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Boundary(pub(crate) u32);
+
+impl Boundary {
+    const BREAK: u32 = 1 << 31;
+
+    #[inline(always)]
+    pub(crate) fn new(depth: u32, is_break: bool) -> Self {
+        Self(depth | (u32::from(is_break) * Self::BREAK))
     }
-    shared = u32::MAX;
-    for (lcp, &[from_left, at_break]) in lcps.iter_mut().zip(&*scratch).rev() {
-        shared = (shared | at_break).min(*lcp);
-        let depth = shared.max(from_left);
-        *lcp = std::hint::select_unpredictable(depth > root_depth, depth, 0);
+
+    #[inline(always)]
+    pub(crate) fn depth(self) -> u32 {
+        self.0 & !Self::BREAK
     }
+
+    #[inline(always)]
+    pub(crate) fn is_break(self) -> bool {
+        self.0 >= Self::BREAK
+    }
+}
+
+/// A walk over boundaries, in either direction.
+pub(crate) struct Sweep {
+    shared: u32,
+}
+
+impl Sweep {
+    /// The start counts as a break, which only keeps nodes that could have gone.
+    pub(crate) fn new() -> Self {
+        Self { shared: !Boundary::BREAK }
+    }
+
+    /// Crosses `boundary`, and returns the depth that it shares with the last break.
+    #[inline(always)]
+    pub(crate) fn cross(&mut self, boundary: Boundary) -> u32 {
+        // With a sign, a break is less than any depth.
+        let resets = boundary.0.cast_signed() < self.shared.cast_signed();
+        self.shared = select_unpredictable(resets, boundary, Boundary(self.shared)).depth();
+        self.shared
+    }
+}
+
+/// `depth`, or 0 if a node that shallow is merged into the root.
+#[inline(always)]
+pub(crate) fn below_root(depth: u32, root_depth: u32) -> u32 {
+    select_unpredictable(depth > root_depth, depth, 0)
+}
+
+/// The greater of two depths. The compiler would make a branch of `max`.
+#[inline(always)]
+pub(crate) fn deeper(a: u32, b: u32) -> u32 {
+    select_unpredictable(a > b, a, b)
 }

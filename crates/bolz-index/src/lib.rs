@@ -13,6 +13,7 @@
 //! # Ok::<(), bolz_index::IndexError>(())
 //! ```
 
+mod compare;
 mod error;
 mod index;
 mod memory;
@@ -22,11 +23,16 @@ mod symbol;
 
 pub use error::IndexError;
 pub use index::Index;
-// For the other bolz crates, which pin this one's version. These are not part of the API.
-#[doc(hidden)]
-pub use memory::{Buffer, prefetch, share};
 pub use suffix_array::{MAX_TEXT_LEN, SuffixArray};
 pub use symbol::Symbol;
+
+// For the other bolz crates, which pin this one's version. These are not part of the API.
+#[doc(hidden)]
+pub use self::{
+    compare::common_prefix,
+    memory::{Buffer, prefetch, share},
+    suffix_array::sorted_suffixes,
+};
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

@@ -17,43 +17,15 @@ pub struct SuffixArray {
     permuted_lcps: Buffer<u32>,
 }
 
-/// Runs a `libsais` construction into the two buffers. Its builder's types differ by alphabet.
-macro_rules! sort {
-    ($construction:expr, $suffixes:expr, $permuted_lcps:expr) => {
-        $construction
-            .in_borrowed_buffer(cast_slice_mut::<u32, i32>($suffixes))
-            .single_threaded()
-            .run()
-            .and_then(|sorted| {
-                let permuted_lcps = cast_slice_mut::<u32, i32>($permuted_lcps);
-                let construction = sorted.plcp_construction().in_borrowed_buffer(permuted_lcps);
-                construction.single_threaded().run().map(drop)
-            })
-    };
-}
-
 impl SuffixArray {
     /// Sorts the suffixes of `text`. Sparse `u32` symbols are first renumbered in order.
     ///
     /// # Errors
     /// If the text is longer than [`MAX_TEXT_LEN`], or memory runs out.
     pub fn new<S: Symbol>(text: &[S]) -> Result<Self, IndexError> {
-        let len = text.len();
-        IndexError::check_length(len)?;
-        let mut suffixes = Buffer::zeroed(len)?;
-        let mut permuted_lcps = Buffer::zeroed(len)?;
-        let (order, lcps) = (&mut *suffixes, &mut *permuted_lcps);
-        let sorted = match S::text(text) {
-            _ if len < 2 => Ok(()),
-            Text::Bytes(text) => sort!(SuffixArrayConstruction::for_text(text), order, lcps),
-            Text::Short(text) => sort!(SuffixArrayConstruction::for_text(text), order, lcps),
-            Text::Wide(text) => {
-                let mut dense = renumber(text)?;
-                sort!(SuffixArrayConstruction::for_text_mut(&mut dense), order, lcps)
-            }
-        };
-        // The arguments are valid, so libsais can fail only to allocate its buckets.
-        sorted.map_err(|_| IndexError::OutOfMemory { bytes: 4 * len })?;
+        IndexError::check_length(text.len())?;
+        let mut permuted_lcps = Buffer::zeroed(text.len())?;
+        let suffixes = sort(text, Some(&mut permuted_lcps))?;
         Ok(Self { suffixes, permuted_lcps })
     }
 
@@ -72,6 +44,48 @@ impl SuffixArray {
     pub fn into_parts(self) -> (Buffer<u32>, Buffer<u32>) {
         (self.suffixes, self.permuted_lcps)
     }
+}
+
+/// The [suffixes](SuffixArray::suffixes) alone.
+///
+/// # Errors
+/// As [`SuffixArray::new`].
+pub fn sorted_suffixes<S: Symbol>(text: &[S]) -> Result<Buffer<u32>, IndexError> {
+    IndexError::check_length(text.len())?;
+    sort(text, None)
+}
+
+fn sort<S: Symbol>(
+    text: &[S],
+    permuted_lcps: Option<&mut [u32]>,
+) -> Result<Buffer<u32>, IndexError> {
+    let mut suffixes = Buffer::zeroed(text.len())?;
+    // The builder's types differ by alphabet.
+    macro_rules! run {
+        ($construction:expr) => {{
+            let order = cast_slice_mut::<u32, i32>(&mut suffixes);
+            $construction.in_borrowed_buffer(order).single_threaded().run().and_then(|sorted| {
+                let Some(lcps) = permuted_lcps.map(cast_slice_mut::<u32, i32>) else {
+                    return Ok(());
+                };
+                sorted
+                    .plcp_construction()
+                    .in_borrowed_buffer(lcps)
+                    .single_threaded()
+                    .run()
+                    .map(drop)
+            })
+        }};
+    }
+    let sorted = match S::text(text) {
+        _ if text.len() < 2 => Ok(()),
+        Text::Bytes(text) => run!(SuffixArrayConstruction::for_text(text)),
+        Text::Short(text) => run!(SuffixArrayConstruction::for_text(text)),
+        Text::Wide(text) => run!(SuffixArrayConstruction::for_text_mut(&mut renumber(text)?)),
+    };
+    // The arguments are valid, so libsais can fail only to allocate its buckets.
+    sorted.map_err(|_| IndexError::OutOfMemory { bytes: 4 * text.len() })?;
+    Ok(suffixes)
 }
 
 /// The text over an alphabet no larger than its length, in the same order.

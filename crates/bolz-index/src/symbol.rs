@@ -22,7 +22,7 @@ pub(crate) mod sealed {
         Wide(&'a [u32]),
     }
 
-    pub trait Sealed: Sized {
+    pub trait Sealed: bytemuck::Pod {
         fn text(text: &[Self]) -> Text<'_>;
     }
 }

@@ -5,17 +5,17 @@ use std::ops::Range;
 use bolz_index::prefetch;
 
 use super::paths::{HeavyPaths, Slot};
-use crate::short::{NOBODY, ShortCopies};
+use super::star::{CLIMB_ROOM, Pen, Star};
+use crate::short::ShortCopies;
 use crate::{Edge, ForwardStars};
-
-/// Room for one edge from each of log n paths, and for the short copies.
-const CLIMB_ROOM: usize = 40;
 
 /// Fetches the records of coming positions. Each level reads what the one below it fetched `GAP`
 /// positions earlier. Few climbs go higher, and those levels are small enough to stay in cache.
+///
+/// The fetches are spread among the climbs, since in bursts they wait for each other.
 #[derive(Default)]
 struct Lookahead {
-    reached: [[u32; Self::GAP]; Self::LEVELS],
+    reached: [[u32; Self::LEVELS]; Self::GAP],
 }
 
 impl Lookahead {
@@ -28,127 +28,113 @@ impl Lookahead {
         let Some(&last) = leaves.get(first + 2 * Self::GAP) else { return };
         prefetch(nodes, last as usize);
         let mut record = nodes[leaves[first] as usize].value;
-        for level in &mut self.reached {
+        for level in &mut self.reached[position % Self::GAP] {
             prefetch(records, record as usize);
-            let fetched = std::mem::replace(&mut level[position % Self::GAP], record);
-            record = records[fetched as usize].value;
+            let fetched = std::mem::replace(level, record);
+            let Some(link) = records.get(fetched as usize) else { return };
+            record = link.value;
         }
     }
 }
 
-/// Appends the stars of a prefix of `positions` to the empty `stars`.
-///
-/// Stars are written longest copy first, as the climb meets them, and turned round at the end.
+/// Gives the empty `stars` those of a prefix of `positions`. `previous` is the star before them, and
+/// becomes their last.
 pub(super) fn fill(
     paths: &mut HeavyPaths,
     short: &mut ShortCopies,
     positions: Range<usize>,
     previous: &mut Vec<Edge>,
-    stars: &mut ForwardStars,
+    ForwardStars { spans, edges, .. }: &mut ForwardStars,
 ) {
-    let (leaves, nodes, records) = (&*paths.leaves, &*paths.nodes, &mut *paths.records);
-    let edges = &mut stars.edges;
-    let mut before = 0..previous.len();
-    make_room(edges, before.end);
+    edges.resize(edges.len().max(previous.len() + CLIMB_ROOM), Edge::default());
+    let before = edges.len() - previous.len()..edges.len();
     edges[before.clone()].copy_from_slice(previous);
-    let mut lookahead = Lookahead::default();
+    spans.resize(positions.len(), 0..0);
 
-    for position in positions {
-        lookahead.step(position, leaves, nodes, records);
-        let mut link = nodes[leaves[position] as usize];
-        make_room(edges, before.end + before.len());
-        let mut star = Star { edges, end: before.end, shift: position as u32 + 1, source: NOBODY };
-        star.inherit(before.clone(), link.depth.max(short.longest()));
-        while link.depth != 0 {
-            link = star.visit(records, link);
-        }
-        short.visit(position, |length, source| star.offer(length, source));
-        before = before.end..star.end;
-        stars.spans.push(before.start as u32..before.end as u32);
-        if before.end > ForwardStars::MOST_EDGES {
+    let mut climb = Climb { position: positions.start, before, halted: None };
+    let mut done = 0;
+    loop {
+        let ended = climb.run(paths, short, edges, &mut spans[done..]);
+        done = climb.position - positions.start;
+        if ended {
             break;
         }
+        climb.make_room(edges, &mut spans[..done]);
     }
-
+    spans.truncate(done);
     previous.clear();
-    previous.extend_from_slice(&edges[before.clone()]);
-    edges[..before.end].reverse();
-    for span in &mut stars.spans {
-        *span = before.end as u32 - span.end..before.end as u32 - span.start;
-    }
+    previous.extend_from_slice(&edges[climb.before]);
 }
 
-#[inline(always)]
-fn make_room(edges: &mut Vec<Edge>, used: usize) {
-    #[cold]
-    fn grow(edges: &mut Vec<Edge>, needed: usize) {
-        edges.resize(needed + needed / 2, Edge::default());
-    }
-    if edges.len() < used + CLIMB_ROOM {
-        grow(edges, used + CLIMB_ROOM);
-    }
+/// How far a batch has come. Its loop stops when the edges run out of room, and is taken up again
+/// once there is more: a call from within it would cost the loop its registers.
+struct Climb {
+    position: usize,
+    /// Where the star of the position before lies.
+    before: Range<usize>,
+    /// The next link and the pen of a star that is half written.
+    halted: Option<(Slot, Pen)>,
 }
 
-/// One position's star while it is written. Sources are inverted positions, as stacks hold them.
-struct Star<'a> {
-    edges: &'a mut Vec<Edge>,
-    end: usize,
-    /// What turns a source into a distance.
-    shift: u32,
-    /// The source of the last copy written.
-    source: u32,
-}
-
-impl Star<'_> {
-    /// This position as a source.
-    #[inline(always)]
-    fn own(&self) -> u32 {
-        self.shift.wrapping_neg()
-    }
-
-    /// Writes a copy, unless its source has just given a longer one.
-    #[inline(always)]
-    fn offer(&mut self, length: u32, source: u32) {
-        self.edges[self.end] = Edge::new(length, source.wrapping_add(self.shift));
-        self.end += usize::from(source != self.source);
-        self.source = source;
-    }
-
-    /// Takes the copies of the star `before` that are still longer than `depth` one position on.
-    #[inline(always)]
-    fn inherit(&mut self, before: Range<usize>, depth: u32) {
-        for at in before {
-            let Edge { length, distance } = self.edges[at];
-            if length <= depth + 1 {
-                break;
+impl Climb {
+    /// Writes a star for each of `spans`, or until the batch is large enough. Returns `false` if it
+    /// needs more room first.
+    #[inline(never)]
+    fn run(
+        &mut self,
+        paths: &mut HeavyPaths,
+        short: &mut ShortCopies,
+        edges: &mut [Edge],
+        spans: &mut [Range<u32>],
+    ) -> bool {
+        let (leaves, nodes, records) = (&*paths.leaves, &*paths.nodes, &mut *paths.records);
+        let (mut position, mut before) = (self.position as u32, self.before.clone());
+        let (mut halted, mut lookahead) = (self.halted.take(), Lookahead::default());
+        let full_below = edges.len().saturating_sub(ForwardStars::MOST_EDGES);
+        let ended = 'batch: {
+            for span in spans {
+                let mut star = Star::new(edges, before.start, position);
+                let mut link;
+                if let Some(halted) = halted.take() {
+                    std::hint::cold_path();
+                    (link, star.pen) = halted;
+                } else if before.start < before.end - before.start + CLIMB_ROOM {
+                    break 'batch false;
+                } else {
+                    lookahead.step(position as usize, leaves, nodes, records);
+                    link = nodes[leaves[position as usize] as usize];
+                    star.inherit(before.clone(), link.depth.max(paths.root_depth));
+                }
+                while link.depth != 0 {
+                    let Some(parent) = star.visit(records, link) else {
+                        self.halted = Some((link, star.pen));
+                        break 'batch false;
+                    };
+                    link = parent;
+                }
+                short.visit(position as usize, |length, source| star.offer(length, source));
+                (position, before) = (position + 1, star.pen.next + 1..before.start);
+                *span = before.start as u32..before.end as u32;
+                if before.start < full_below {
+                    break;
+                }
             }
-            self.edges[self.end] = Edge::new(length - 1, distance);
-            self.end += 1;
-            self.source = distance.wrapping_sub(self.shift);
-        }
+            true
+        };
+        (self.position, self.before) = (position as usize, before);
+        ended
     }
 
-    /// Enters a path at `link`, takes the copies that its stack holds, and leaves this position on
-    /// top. Returns the link to the next path.
-    #[inline(always)]
-    fn visit(&mut self, records: &mut [Slot], link: Slot) -> Slot {
-        let (depth, record) = (link.depth, link.value as usize);
-        let top = records[record + 1].value as usize;
-        let mut deep = top;
-        while records[deep].depth < depth {
-            deep -= 1;
+    /// Doubles `edges`, and moves to the upper half all that points into them.
+    fn make_room(&mut self, edges: &mut Vec<Edge>, spans: &mut [Range<u32>]) {
+        let added = edges.len();
+        edges.extend_from_within(..);
+        for span in spans {
+            *span = span.start + added as u32..span.end + added as u32;
         }
-        let found = records[deep];
-        self.offer(depth, found.value);
-        if deep != top {
-            make_room(self.edges, self.end + top - deep);
-            for entry in &records[deep + 1..top + 1] {
-                self.offer(entry.depth, entry.value);
-            }
+        self.before = self.before.start + added..self.before.end + added;
+        if let Some((_, pen)) = &mut self.halted {
+            pen.next += added;
         }
-        let new_top = deep + usize::from(found.depth != depth);
-        records[new_top] = Slot { depth, value: self.own() };
-        records[record + 1].value = new_top as u32;
-        records[record]
     }
 }

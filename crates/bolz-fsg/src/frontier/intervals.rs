@@ -2,17 +2,12 @@
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use bolz_index::{Buffer, IndexError, Symbol, prefetch};
+use bolz_index::{Buffer, IndexError};
 use bytemuck::{Pod, Zeroable};
 
+use super::chunk::{CHUNK, Chunk};
 use super::paths::Slot;
-use crate::left_maximal;
-
-/// Ranks handled together. The cache lines and TLB entries that reading them took are still there
-/// when they are written.
-const CHUNK: usize = if cfg!(test) { 16 } else { 256 };
-const AHEAD: usize = 32;
-pub(super) const ROOT: u32 = 0;
+use crate::left_maximal::below_root;
 
 /// A heavy path, from a node without inner children up to a light child.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
@@ -47,74 +42,47 @@ pub(super) struct Forest<'a> {
 }
 
 /// What a forest is built from.
-pub(super) struct Scan<'a, S> {
-    pub(super) text: &'a [S],
+pub(super) struct Scan<'a> {
     /// A range of the suffix array that starts and ends at the root.
     pub(super) suffixes: &'a [u32],
-    /// Each position's permuted LCP, to be replaced with the node above its leaf: that write finds
+    /// Each position's boundary, to be replaced with the node above its leaf: that write finds
     /// in cache the line that the read paid for.
     pub(super) cells: &'a [AtomicU32],
-    /// Whether each cell holds the byte before its position too, below the LCP. That spares a second
-    /// random read for each suffix.
-    pub(super) is_packed: bool,
     /// Nodes no deeper than this are merged into the root.
     pub(super) root_depth: u32,
 }
 
-/// The arrays of one chunk. Boundary i lies between the chunk's ranks i − 1 and i.
-struct Chunk {
-    depths: [u32; CHUNK],
-    scratch: [[u32; 2]; CHUNK],
-    /// First the cells read, then the boundaries where the depth changes, and then the node of each.
-    changes: [u32; CHUNK + 1],
-}
-
 impl<'a> Forest<'a> {
-    pub(super) fn new<S: Symbol>(
-        scan: &Scan<S>,
+    pub(super) fn new(
+        scan: &Scan,
         nodes: &'a mut [Slot],
         first_node: u32,
     ) -> Result<Self, IndexError> {
-        let Scan { suffixes, cells, .. } = *scan;
+        let Scan { suffixes, cells, root_depth } = *scan;
         let paths = Buffer::zeroed(suffixes.len() / 2 + 1)?;
         let mut forest = Self { nodes, node_count: 0, paths, path_count: 0, first_node };
-        let mut open = Vec::new();
-        let mut chunk =
-            Chunk { depths: [0; CHUNK], scratch: [[0; 2]; CHUNK], changes: [0; CHUNK + 1] };
-        let mut before = Slot { depth: 0, value: ROOT };
-        for start in (0..suffixes.len()).step_by(CHUNK) {
-            let len = CHUNK.min(suffixes.len() - start);
-            chunk.gather(scan, start, len);
-            let count = chunk.find_changes(before.depth, len);
-            forest.cross(&mut open, start, &chunk.depths, &mut chunk.changes[..count]);
-
-            // A leaf hangs from the deeper of the boundaries on its two sides.
-            let mut change = 0;
-            for (rank, &depth) in (start..).zip(&chunk.depths[..len]) {
-                let changed = depth != before.depth;
-                let node = if changed { chunk.changes[change] } else { before.value };
-                change += usize::from(changed);
-                if let Some(&leaf) = suffixes.get(rank.wrapping_sub(1)) {
-                    let parent = if depth > before.depth { node } else { before.value };
-                    cells[leaf as usize].store(parent, Relaxed);
-                }
-                before = Slot { depth, value: node };
-            }
+        let (mut open, mut chunk) = (Vec::new(), Chunk::new());
+        for (start, own) in (0..).step_by(CHUNK).zip(suffixes.chunks(CHUNK)) {
+            chunk.gather(own, cells);
+            let coming = &suffixes[(start + CHUNK).min(suffixes.len() - own.len())..][..own.len()];
+            forest.cross(&mut open, start, root_depth, chunk.changes(coming, cells));
+            let first = usize::from(start == 0);
+            chunk.hang(&suffixes[start + first - 1..start + own.len() - 1], first, cells);
         }
         if let Some(&leaf) = suffixes.last() {
-            cells[leaf as usize].store(before.value, Relaxed);
+            cells[leaf as usize].store(chunk.last_node(), Relaxed);
         }
-        forest.cross(&mut open, suffixes.len(), &[0], &mut [0]);
+        forest.cross(&mut open, suffixes.len(), root_depth, &mut [Slot::zeroed()]);
         Ok(forest)
     }
 
-    /// Closes and opens intervals at each of `boundaries`, and replaces it with its node.
+    /// Closes and opens intervals at each of `boundaries`, and replaces its index with its node.
     fn cross(
         &mut self,
         open: &mut Vec<Open>,
         start: usize,
-        depths: &[u32],
-        boundaries: &mut [u32],
+        root_depth: u32,
+        boundaries: &mut [Slot],
     ) {
         let (nodes, paths, first_node) = (&mut *self.nodes, &mut *self.paths, self.first_node);
         let depth_of = |nodes: &[Slot], open: &Open| {
@@ -123,7 +91,8 @@ impl<'a> Forest<'a> {
         let mut top = open.pop().unwrap_or_default();
         let mut top_depth = depth_of(nodes, &top);
         for boundary in boundaries {
-            let (rank, depth) = (start as u32 + *boundary, depths[*boundary as usize]);
+            let rank = start as u32 + boundary.value;
+            let depth = below_root(boundary.depth, root_depth);
             let node = first_node + self.node_count as u32;
             let mut opened = Open { node, first_rank: rank.wrapping_sub(1), ..Open::default() };
             while top_depth > depth {
@@ -152,41 +121,8 @@ impl<'a> Forest<'a> {
                 self.node_count += 1;
                 top_depth = depth;
             }
-            *boundary = top.node;
+            boundary.value = top.node;
         }
         open.push(top);
-    }
-}
-
-impl Chunk {
-    fn gather<S: Symbol>(&mut self, scan: &Scan<S>, start: usize, len: usize) {
-        let (text, suffixes, cells) = (scan.text, &scan.suffixes[start..], scan.cells);
-        for at in 0..len {
-            if let Some(&later) = suffixes.get(at + AHEAD) {
-                prefetch(cells, later as usize);
-                if !scan.is_packed {
-                    prefetch(text, (later as usize).wrapping_sub(1));
-                }
-            }
-            self.changes[at] = cells[suffixes[at] as usize].load(Relaxed);
-        }
-        let (cells, depths) = (&self.changes[..len], &mut self.depths[..len]);
-        let shift = if scan.is_packed { u8::BITS } else { 0 };
-        depths.iter_mut().zip(cells).for_each(|(depth, cell)| *depth = cell >> shift);
-        let symbols = suffixes.iter().zip(cells).map(|(&position, &cell)| match position {
-            1.. if scan.is_packed => u64::from(cell as u8),
-            _ => left_maximal::symbol_before(text, position),
-        });
-        left_maximal::prune(symbols, depths, &mut self.scratch, scan.root_depth);
-    }
-
-    fn find_changes(&mut self, mut depth_before: u32, len: usize) -> usize {
-        let mut count = 0;
-        for (at, &depth) in (0..).zip(&self.depths[..len]) {
-            self.changes[count] = at;
-            count += usize::from(depth != depth_before);
-            depth_before = depth;
-        }
-        count
     }
 }

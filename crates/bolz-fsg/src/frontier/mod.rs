@@ -16,11 +16,14 @@
 //! **Prefetching.** The tree never changes shape, so the records that a position will need are
 //! fetched level by level while earlier positions are worked on.
 
+mod boundaries;
+mod chunk;
 mod climb;
 mod intervals;
 mod paths;
+mod star;
 
-use bolz_index::{IndexError, SuffixArray, Symbol};
+use bolz_index::{IndexError, Symbol, sorted_suffixes};
 
 use self::paths::HeavyPaths;
 use crate::short::ShortCopies;
@@ -35,7 +38,7 @@ pub struct Frontier<'a> {
     short: ShortCopies<'a>,
     position: usize,
     window: u32,
-    /// The star of the position before, longest copy first, whatever the window.
+    /// The star of the position before, whatever the window.
     previous: Vec<Edge>,
 }
 
@@ -43,10 +46,10 @@ impl<'a> Frontier<'a> {
     /// The frontier of `text`. It is built on two threads if the current rayon pool has them.
     ///
     /// # Errors
-    /// As [`SuffixArray::new`].
+    /// As [`bolz_index::SuffixArray::new`].
     pub fn new<S: Symbol>(text: &'a [S]) -> Result<Self, IndexError> {
         let short = ShortCopies::new(S::as_bytes(text).unwrap_or_default());
-        let paths = HeavyPaths::new(text, SuffixArray::new(text)?, short.longest())?;
+        let paths = HeavyPaths::new(text, sorted_suffixes(text)?, short.longest())?;
         Ok(Self { paths, short, position: 0, window: u32::MAX, previous: Vec::new() })
     }
 
@@ -83,4 +86,13 @@ impl Generator for Frontier<'_> {
     fn longest_copy(&self) -> usize {
         self.paths.longest_repeat as usize
     }
+}
+
+/// Runs both jobs, at once if `parallel` is set.
+fn both<A: Send, B: Send>(
+    parallel: bool,
+    first: impl FnOnce() -> A + Send,
+    second: impl FnOnce() -> B + Send,
+) -> (A, B) {
+    if parallel { rayon::join(first, second) } else { (first(), second()) }
 }

@@ -1,8 +1,10 @@
 //! The heavy paths, each laid out as one record.
 
-use bolz_index::{Buffer, IndexError, SuffixArray, Symbol, share};
+use bolz_index::{Buffer, IndexError, Symbol, share};
 use bytemuck::{Pod, Zeroable};
 
+use super::both;
+use super::boundaries::Boundaries;
 use super::intervals::{Forest, Path, Scan};
 use crate::short::NOBODY;
 
@@ -14,8 +16,8 @@ pub(super) struct Slot {
     pub(super) value: u32,
 }
 
-/// The slots of a record before its stack: the link to the parent path, and the index of the top.
-/// A stack starts with one entry for nobody, as deep as the path.
+/// The slots of a record before its stack: the link to the parent path, and the top's depth and
+/// index. A stack starts with one entry for nobody, as deep as the path.
 const HEADER: usize = 2;
 /// The slots in a cache line.
 const LINE: usize = 8;
@@ -28,6 +30,7 @@ pub(super) struct HeavyPaths {
     /// which links to itself.
     pub(super) nodes: Buffer<Slot>,
     pub(super) records: Buffer<Slot>,
+    pub(super) root_depth: u32,
     pub(super) longest_repeat: u32,
 }
 
@@ -35,26 +38,18 @@ impl HeavyPaths {
     /// The paths of the nodes deeper than `root_depth`.
     pub(super) fn new<S: Symbol>(
         text: &[S],
-        sorted: SuffixArray,
+        suffixes: Buffer<u32>,
         root_depth: u32,
     ) -> Result<Self, IndexError> {
-        let (suffixes, mut leaves) = sorted.into_parts();
-        let longest_repeat = leaves.iter().copied().max().unwrap_or(0);
-        let bytes = S::as_bytes(text).filter(|_| longest_repeat.leading_zeros() >= u8::BITS);
-        if let (Some(bytes), [first, rest @ ..]) = (bytes, &mut *leaves) {
-            *first <<= u8::BITS;
-            rest.iter_mut()
-                .zip(bytes)
-                .for_each(|(cell, &byte)| *cell = *cell << u8::BITS | u32::from(byte));
-        }
+        let split = split_rank(text, &suffixes, root_depth);
+        let Boundaries { cells: mut leaves, longest_repeat } =
+            Boundaries::new(text, &suffixes, split > 0)?;
         let mut nodes = Buffer::<Slot>::zeroed(text.len() + 1)?;
 
         // A forest has fewer nodes than leaves, so node numbers can start at its first rank.
-        let split = split_rank(text, &suffixes, root_depth);
         let (left, right) = nodes[1..].split_at_mut(split);
         let cells = share(&mut leaves);
-        let scan =
-            |suffixes| Scan { text, suffixes, cells, is_packed: bytes.is_some(), root_depth };
+        let scan = |suffixes| Scan { suffixes, cells, root_depth };
         let (left, right) = both(
             split > 0,
             || Forest::new(&scan(&suffixes[..split]), left, 1),
@@ -74,23 +69,15 @@ impl HeavyPaths {
             for &Path { nodes: offset, parent, depth } in &paths[..*count] {
                 records[offset as usize..][..HEADER + 1].copy_from_slice(&[
                     nodes[parent as usize],
-                    Slot { depth: 0, value: offset + (base + HEADER) as u32 },
+                    Slot { depth, value: offset + (base + HEADER) as u32 },
                     Slot { depth, value: NOBODY },
                 ]);
             }
         };
         let (low, high) = records[LINE..].split_at_mut(left_size);
         both(split > 0, || write_headers(&left, LINE, low), || write_headers(&right, middle, high));
-        Ok(Self { leaves, nodes, records, longest_repeat })
+        Ok(Self { leaves, nodes, records, root_depth, longest_repeat })
     }
-}
-
-fn both<A: Send, B: Send>(
-    parallel: bool,
-    first: impl FnOnce() -> A + Send,
-    second: impl FnOnce() -> B + Send,
-) -> (A, B) {
-    if parallel { rayon::join(first, second) } else { (first(), second()) }
 }
 
 /// The rank nearest the middle that lies between two children of the root, or 0 to work on one thread.

@@ -5,7 +5,7 @@ use std::ops::Range;
 use bolz_index::{Buffer, IndexError, Symbol};
 
 use super::Passes;
-use crate::left_maximal;
+use crate::left_maximal::{Boundary, Sweep, below_root, deeper, symbol_before};
 
 /// Entries of a list that are narrowed together.
 pub(super) const CHUNK: usize = if cfg!(test) { 16 } else { 1024 };
@@ -24,13 +24,14 @@ pub(super) struct Sieve<'a, S> {
     root_depth: u32,
     positions: [u32; 2 * CHUNK],
     lcps: [u32; 2 * CHUNK],
-    scratch: [[u32; 2]; CHUNK],
+    /// What each entry shares with the break before it.
+    from_left: [u32; CHUNK],
 }
 
 impl<'a, S: Symbol> Sieve<'a, S> {
     pub(super) fn new(&Passes { text, root_depth, .. }: &Passes<'a, S>) -> Self {
-        let (positions, lcps, scratch) = ([0; 2 * CHUNK], [0; 2 * CHUNK], [[0; 2]; CHUNK]);
-        Self { text, root_depth, positions, lcps, scratch }
+        let (positions, lcps, from_left) = ([0; 2 * CHUNK], [0; 2 * CHUNK], [0; CHUNK]);
+        Self { text, root_depth, positions, lcps, from_left }
     }
 
     /// Gives `sink`, piece by piece, the suffixes of `outer` that start in `span`. If `prune` is
@@ -62,12 +63,22 @@ impl<'a, S: Symbol> Sieve<'a, S> {
         }
     }
 
-    /// Prunes the first `count` entries. The suffix after them shares at most `shared_after`.
+    /// Lowers the LCPs of the first `count` entries to those of left-maximal nodes, and drops the
+    /// entries that then hang from the root. The suffix after them shares at most `shared_after`.
     fn prune(&mut self, count: usize, shared_after: u32) -> usize {
         let (positions, lcps) = (&self.positions[..count], &mut self.lcps[..count]);
-        let symbols =
-            positions.iter().map(|&position| left_maximal::symbol_before(self.text, position));
-        left_maximal::prune(symbols, lcps, &mut self.scratch, self.root_depth);
+        let (mut sweep, mut before) = (Sweep::new(), u64::MAX);
+        for ((&position, lcp), from_left) in
+            positions.iter().zip(&mut *lcps).zip(&mut self.from_left)
+        {
+            let symbol = symbol_before(self.text, position);
+            let boundary = Boundary::new(*lcp, symbol != before);
+            (*lcp, *from_left, before) = (boundary.0, sweep.cross(boundary), symbol);
+        }
+        let mut sweep = Sweep::new();
+        for (lcp, &from_left) in lcps.iter_mut().zip(&self.from_left).rev() {
+            *lcp = below_root(deeper(sweep.cross(Boundary(*lcp)), from_left), self.root_depth);
+        }
         self.lcps[count] = shared_after;
         let mut kept = 0;
         for at in 0..count.min(CHUNK) {

@@ -12,6 +12,7 @@
 use std::ops::Range;
 
 use bolz_fsg::Edge;
+use bolz_index::common_prefix;
 use bolz_index::prefetch;
 
 use super::span::Stars;
@@ -391,18 +392,4 @@ impl<P: Prices, const SLOTS: usize> Search<'_, P, SLOTS> {
 #[inline(always)]
 fn key(cost: u32, offer: usize) -> u64 {
     u64::from(cost) << 32 | u64::from(!(offer as u32))
-}
-
-/// How many bytes of `ahead` the longer `source` starts with.
-#[inline(always)]
-fn common_prefix(source: &[u8], ahead: &[u8]) -> u32 {
-    let mut same = 0;
-    for (&a, &b) in source.as_chunks().0.iter().zip(ahead.as_chunks().0) {
-        let difference = u64::from_le_bytes(a) ^ u64::from_le_bytes(b);
-        if difference != 0 {
-            return same as u32 + difference.trailing_zeros() / 8;
-        }
-        same += 8;
-    }
-    (same + source[same..].iter().zip(&ahead[same..]).take_while(|(a, b)| a == b).count()) as u32
 }

@@ -1,0 +1,82 @@
+//! A run of ranks, taken from its cells to the places where the tree's depth changes, and back.
+
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+use bolz_index::prefetch;
+use bytemuck::Zeroable;
+
+use super::paths::Slot;
+use crate::left_maximal::{Boundary, Sweep, deeper};
+
+/// Ranks handled together. The cache lines and TLB entries that reading them took are still there
+/// when they are written.
+pub(super) const CHUNK: usize = if cfg!(test) { 16 } else { 256 };
+
+/// Boundary i lies between the chunk's ranks i − 1 and i. Each step is a function of its own, so
+/// that its loop has the registers to itself.
+pub(super) struct Chunk {
+    boundaries: [Boundary; CHUNK],
+    /// What each boundary shares with the next break.
+    from_right: [u32; CHUNK],
+    /// The last change before the chunk, and then its own.
+    changes: [Slot; 2 * CHUNK],
+    count: usize,
+    /// For each boundary, the change whose node the leaf before it hangs from.
+    parents: [u16; CHUNK],
+}
+
+impl Chunk {
+    pub(super) fn new() -> Self {
+        Self {
+            boundaries: [Boundary::default(); CHUNK],
+            from_right: [0; CHUNK],
+            changes: [Slot::zeroed(); 2 * CHUNK],
+            count: 0,
+            parents: [0; CHUNK],
+        }
+    }
+
+    /// Reads the boundaries before `suffixes`.
+    #[inline(never)]
+    pub(super) fn gather(&mut self, suffixes: &[u32], cells: &[AtomicU32]) {
+        let mut sweep = Sweep::new();
+        for at in (0..suffixes.len().min(CHUNK)).rev() {
+            self.boundaries[at] = Boundary(cells[suffixes[at] as usize].load(Relaxed));
+            self.from_right[at] = sweep.cross(self.boundaries[at]);
+        }
+    }
+
+    /// The pruned depth and the index of each boundary where that depth changes. The caller
+    /// replaces the index with the node. Meanwhile the cells of `coming` are fetched, which are as
+    /// many as were gathered.
+    #[inline(never)]
+    pub(super) fn changes(&mut self, coming: &[u32], cells: &[AtomicU32]) -> &mut [Slot] {
+        self.changes[0] = self.changes[self.count];
+        let (mut sweep, mut before, mut count) = (Sweep::new(), self.changes[0].depth, 0);
+        for (at, &later) in (0..CHUNK).zip(coming) {
+            prefetch(cells, later as usize);
+            let depth = deeper(sweep.cross(self.boundaries[at]), self.from_right[at]);
+            self.changes[count % CHUNK + 1] = Slot { depth, value: at as u32 };
+            // A leaf hangs from the deeper of the boundaries on its two sides.
+            self.parents[at] = count as u16 + u16::from(depth > before);
+            count += usize::from(depth != before);
+            before = depth;
+        }
+        self.count = count;
+        &mut self.changes[1..=count]
+    }
+
+    /// Writes the node above each of `leaves`, which lie before the boundaries from `first` on.
+    #[inline(never)]
+    pub(super) fn hang(&self, leaves: &[u32], first: usize, cells: &[AtomicU32]) {
+        for (&leaf, &parent) in leaves.iter().zip(&self.parents[first..]) {
+            let node = self.changes[usize::from(parent) % (2 * CHUNK)].value;
+            cells[leaf as usize].store(node, Relaxed);
+        }
+    }
+
+    /// The node of the last boundary.
+    pub(super) fn last_node(&self) -> u32 {
+        self.changes[self.count].value
+    }
+}
