@@ -1,5 +1,7 @@
 //! The paper's Optimal-Parser: a shortest path over the maximal edges, relaxed as they come.
 
+use std::convert::Infallible;
+
 use bolz_fsg::ForwardStars;
 use bolz_index::Symbol;
 
@@ -21,23 +23,20 @@ impl<'a, S: Symbol> Optimal<'a, S> {
         Ok(Self { prices, arrivals, edges: 0 })
     }
 
+    #[inline(never)]
     pub(crate) fn advance(&mut self, stars: &ForwardStars) -> Result<(), ParseError> {
         let (prices, edges) = (self.prices, &mut self.edges);
-        self.arrivals.search(|search| {
-            while let Some(vertex) = search.next_before(stars.positions().end) {
-                let star = stars.get(vertex.position as usize).unwrap_or_default();
-                search.relax(vertex, LITERAL, prices.literal(vertex.position));
-                let copies =
-                    prices.maximal_edges(star, |edge, bits| search.relax(vertex, edge, bits));
-                *edges += 1 + u64::from(copies);
-                check_edges(*edges, prices.text.len(), || prices.model.to_string())?;
-            }
-            Ok(())
+        self.arrivals.settle(stars.positions().end, |mut vertex| {
+            let star = stars.get(vertex.position as usize).unwrap_or_default();
+            vertex.relax(LITERAL, prices.literal(vertex.position));
+            let copies = prices.maximal_edges(star, |edge, bits| vertex.relax(edge, bits));
+            *edges += 1 + u64::from(copies);
+            check_edges(*edges, prices.text.len(), || prices.model.to_string())
         })
     }
 
     pub(crate) fn finish(mut self) -> Parse {
-        self.arrivals.search(|search| search.next_before(usize::MAX));
+        let Ok(()) = self.arrivals.settle(usize::MAX, |_| Ok::<_, Infallible>(()));
         let phrases = self.arrivals.trace(|edge| self.prices.copy(edge));
         Parse::new(phrases, self.arrivals.bits(), self.edges)
     }

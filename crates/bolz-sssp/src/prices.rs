@@ -23,7 +23,7 @@ struct Class {
 pub(crate) struct Classes {
     classes: Vec<Class>,
     /// The class of the first integer in each of 32 buckets an octave.
-    by_bucket: Box<[Class; 1024]>,
+    by_bucket: [Class; 1024],
 }
 
 impl Classes {
@@ -41,7 +41,7 @@ impl Classes {
         let classes: Vec<_> = (coded.iter().filter(|class| class.last > shift))
             .map(|c| Class { last: (c.last - shift) as u32, bits: (c.bits + extra_bits) as u32 })
             .collect();
-        let mut by_bucket = Box::new([Class::default(); 1024]);
+        let mut by_bucket = [Class::default(); 1024];
         let mut first = 1;
         while let Some(&class) = classes.get(classes.partition_point(|class| class.last < first)) {
             by_bucket[Self::bucket(first)] = class;
@@ -62,16 +62,15 @@ impl Classes {
         self.classes.last().map_or(0, |class| class.last)
     }
 
-    /// The bits of `x`, which is from 1 to the cap.
+    /// The bits of `x`, which is at least 1, unless it is above the cap.
     #[inline(always)]
-    pub(crate) fn bits(&self, x: u32) -> u32 {
-        let class = self.by_bucket[Self::bucket(x)];
-        if x <= class.last { class.bits } else { self.search(x) }
-    }
-
-    #[cold]
-    fn search(&self, x: u32) -> u32 {
-        self.classes[self.classes.partition_point(|class| class.last < x)].bits
+    fn bits(&self, x: u32) -> Option<u32> {
+        let class = &self.by_bucket[Self::bucket(x)];
+        if x <= class.last {
+            return Some(class.bits);
+        }
+        std::hint::cold_path();
+        self.classes.get(self.classes.partition_point(|class| class.last < x)).map(|c| c.bits)
     }
 
     fn dearest(&self) -> u32 {
@@ -131,9 +130,11 @@ impl<'a, S: Symbol> Prices<'a, S> {
         small.unwrap_or_else(|| self.model.literal_bits(symbol) as u32)
     }
 
+    /// The bits of a copy, or `u32::MAX` if the codes cannot hold it.
     #[inline(always)]
     pub(crate) fn copy(&self, edge: Edge) -> u32 {
-        self.distances.bits(edge.distance) + self.lengths.bits(edge.length)
+        let bits = self.distances.bits(edge.distance).zip(self.lengths.bits(edge.length));
+        bits.map_or(u32::MAX, |(distance, length)| distance + length)
     }
 
     pub(crate) fn dearest_phrase(&self) -> u32 {
@@ -149,24 +150,22 @@ impl<'a, S: Symbol> Prices<'a, S> {
     ///
     /// The ℓ-maximal edges are the copies cut to the end of a length class, and the d-maximal ones
     /// are among the whole copies. A whole copy that is not maximal costs as much as the next, which
-    /// reaches farther: it is not counted, and passing it on is cheaper than a branch.
+    /// reaches farther: it is not counted, and passing it on is cheaper than a branch. So is
+    /// merging the copies with the classes in one loop.
     #[inline(always)]
     pub(crate) fn maximal_edges(&self, star: &[Edge], mut relax: impl FnMut(Edge, u32)) -> u32 {
-        let (mut count, mut bits_before) = (0, u32::MAX);
-        let (reach, mut classes) = (self.distances.cap(), &self.lengths.classes[..]);
-        for &Edge { length, distance } in star.iter().take_while(|edge| edge.distance <= reach) {
-            let distance_bits = self.distances.bits(distance);
-            loop {
-                let Some(class) = classes.first() else { return count };
-                let bits = distance_bits + class.bits;
-                relax(Edge::new(length.min(class.last), distance), bits);
-                count += u32::from(bits != bits_before);
-                bits_before = bits;
-                classes = &classes[usize::from(length >= class.last)..];
-                if length <= class.last {
-                    break;
-                }
-            }
+        let classes = &self.lengths.classes[..];
+        let (mut copy, mut cut, mut count, mut least_new) = (0, 0, 0, 0);
+        while let Some(&Edge { length, distance }) = star.get(copy)
+            && let Some(class) = classes.get(cut)
+            && let Some(distance_bits) = self.distances.bits(distance)
+        {
+            let bits = distance_bits + class.bits;
+            relax(Edge::new(length.min(class.last), distance), bits);
+            count += u32::from(bits >= least_new);
+            least_new = bits + 1;
+            copy += usize::from(length <= class.last);
+            cut += usize::from(length >= class.last);
         }
         count
     }
