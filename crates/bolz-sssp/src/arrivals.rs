@@ -5,6 +5,8 @@
 //! is the farthest arrival for each number of bits. Those of the pending edges fit in a small window
 //! that stays in cache, and the vertices that are of no use are never visited.
 
+use std::hint::{cold_path, select_unpredictable};
+
 use bolz_fsg::Edge;
 use bolz_index::{Buffer, IndexError};
 use bytemuck::{Pod, Zeroable};
@@ -79,7 +81,7 @@ impl Arrivals {
         let (window, strides) = (&mut *self.window, &mut *self.strides);
         let Place { mut floor, mut slot, position: mut before, mut beyond, strides: mut count } =
             self.place;
-        while let Some(bits) = window[slot..].iter().position(|&arrival| arrival >= beyond)
+        while let Some(bits) = first_at_least(&window[slot..], beyond)
             && let arrival = window[slot + bits]
             && let position = (arrival >> 32) as u32
             && (position as usize) < end
@@ -87,7 +89,7 @@ impl Arrivals {
             let mut stride =
                 Stride { distance: !(arrival as u32), symbols: u16::MAX, bits: bits as u16 };
             while position - before > u16::MAX.into() {
-                std::hint::cold_path();
+                cold_path();
                 strides[count] = stride;
                 (count, before, stride.bits) = (count + 1, before + u32::from(u16::MAX), 0);
             }
@@ -95,7 +97,7 @@ impl Arrivals {
             (count, slot, before, beyond) =
                 (count + 1, slot + bits, position, u64::from(position + 1) << 32);
             if slot >= window.len() / 2 {
-                std::hint::cold_path();
+                cold_path();
                 window.copy_within(slot.., 0);
                 floor += std::mem::take(&mut slot) as u64;
             }
@@ -131,5 +133,18 @@ impl Arrivals {
         phrases.shrink_to_fit();
         phrases.reverse();
         phrases
+    }
+}
+
+/// The index of the first of `arrivals` that is at least `least`. It is at most a literal on, and a
+/// flagged byte lies within the first group, which is searched without a branch.
+#[inline(always)]
+fn first_at_least(arrivals: &[u64], least: u64) -> Option<usize> {
+    const GROUP: usize = 10;
+    let nearest = |first, (at, &arrival)| select_unpredictable(arrival >= least, at, first);
+    let group = arrivals.first_chunk::<GROUP>();
+    match group.map_or(GROUP, |group| group.iter().enumerate().rev().fold(GROUP, nearest)) {
+        GROUP => arrivals.iter().position(|&arrival| arrival >= least),
+        at => Some(at),
     }
 }
