@@ -1,6 +1,6 @@
 //! Large arrays that are read at random.
 
-use std::ops::{Deref, DerefMut};
+use std::ops::{Deref, DerefMut, Range};
 use std::sync::atomic::AtomicU32;
 
 use bytemuck::Pod;
@@ -58,6 +58,24 @@ impl<T: Pod> Buffer<T> {
             return Ok(Buffer(Storage::Mapped { map, len }));
         }
         Buffer::zeroed(len)
+    }
+
+    /// Gives back the huge pages that end within `passed`. All items before its end may become 0.
+    #[allow(unsafe_code)]
+    pub fn release(&mut self, passed: Range<usize>) {
+        let pages = |items: usize| items.min(self.len()) * size_of::<T>() / HUGE_PAGE * HUGE_PAGE;
+        let bytes = pages(passed.start)..pages(passed.end);
+        #[cfg(target_os = "linux")]
+        if let Storage::Mapped { map, .. } = &mut self.0
+            && !bytes.is_empty()
+        {
+            let advice = memmap2::UncheckedAdvice::DontNeed;
+            // SAFETY: the range lies within the map and reads as zeros afterwards, which `Pod`
+            // allows. The exclusive borrow rules out a reference that could see it change.
+            let _ = unsafe { map.unchecked_advise_range(advice, bytes.start, bytes.len()) };
+        }
+        #[cfg(not(target_os = "linux"))]
+        let _ = bytes;
     }
 }
 

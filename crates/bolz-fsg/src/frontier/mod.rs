@@ -79,6 +79,7 @@ impl Generator for Frontier<'_> {
                     star.iter().rev().take_while(|e| e.distance > self.window).count() as u32;
             }
         }
+        self.paths.leaves.release(stars.positions());
         self.position += stars.spans.len();
         !stars.spans.is_empty()
     }
