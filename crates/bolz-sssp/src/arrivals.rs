@@ -44,10 +44,11 @@ struct Stride {
 
 #[derive(Debug)]
 pub(crate) struct Arrivals {
-    /// By cost: the farthest position, above the inverted distance that leads there. The current
-    /// vertex is kept in the lower half, so its dearest edge fits. A slide leaves old arrivals at too
-    /// high a cost, by when the search has passed them, so nothing is cleared.
+    /// By cost: the farthest position, above the inverted distance that leads there. A slide leaves
+    /// old arrivals at too high a cost, by when the search has passed them, so nothing is cleared.
     window: Vec<u64>,
+    /// The slots from a vertex to the end of its dearest edge.
+    reach: usize,
     strides: Buffer<Stride>,
     place: Place,
 }
@@ -67,8 +68,9 @@ struct Place {
 
 impl Arrivals {
     pub(crate) fn new(text_len: usize, dearest_phrase: u32) -> Result<Self, IndexError> {
-        let window = vec![0; 2 * (dearest_phrase as usize + 1).max(LEAST_SLIDE)];
-        Ok(Self { window, strides: Buffer::zeroed(text_len + 1)?, place: Place::default() })
+        let reach = dearest_phrase as usize + 1;
+        let window = vec![0; reach + reach.max(LEAST_SLIDE)];
+        Ok(Self { window, reach, strides: Buffer::zeroed(text_len + 1)?, place: Place::default() })
     }
 
     /// Settles each vertex of use before `end`, in order, and lets `leave` relax its edges.
@@ -96,7 +98,7 @@ impl Arrivals {
             strides[count] = Stride { symbols: (position - before) as u16, ..stride };
             (count, slot, before, beyond) =
                 (count + 1, slot + bits, position, u64::from(position + 1) << 32);
-            if slot >= window.len() / 2 {
+            if slot + self.reach > window.len() {
                 cold_path();
                 window.copy_within(slot.., 0);
                 floor += std::mem::take(&mut slot) as u64;
