@@ -15,6 +15,7 @@ pub(super) const CHUNK: usize = if cfg!(test) { 16 } else { 256 };
 /// Boundary i lies between the chunk's ranks i − 1 and i. Each step is a function of its own, so
 /// that its loop has the registers to itself.
 pub(super) struct Chunk {
+    len: usize,
     boundaries: [Boundary; CHUNK],
     /// What each boundary shares with the next break.
     from_right: [u32; CHUNK],
@@ -28,6 +29,7 @@ pub(super) struct Chunk {
 impl Chunk {
     pub(super) fn new() -> Self {
         Self {
+            len: 0,
             boundaries: [Boundary::default(); CHUNK],
             from_right: [0; CHUNK],
             changes: [Slot::zeroed(); 2 * CHUNK],
@@ -36,25 +38,26 @@ impl Chunk {
         }
     }
 
-    /// Reads the boundaries before `suffixes`.
+    /// Reads the boundaries before the first ranks of `suffixes`, and fetches those of the next chunk.
     #[inline(never)]
     pub(super) fn gather(&mut self, suffixes: &[u32], cells: &[AtomicU32]) {
+        self.len = suffixes.len().min(CHUNK);
+        let coming = &suffixes[CHUNK.min(suffixes.len() - self.len)..][..self.len];
         let mut sweep = Sweep::new();
-        for at in (0..suffixes.len().min(CHUNK)).rev() {
+        for at in (0..coming.len()).rev() {
+            prefetch(cells, coming[at] as usize);
             self.boundaries[at] = Boundary(cells[suffixes[at] as usize].load(Relaxed));
             self.from_right[at] = sweep.cross(self.boundaries[at]);
         }
     }
 
     /// The pruned depth and the index of each boundary where that depth changes. The caller
-    /// replaces the index with the node. Meanwhile the cells of `coming` are fetched, which are as
-    /// many as were gathered.
+    /// replaces the index with the node.
     #[inline(never)]
-    pub(super) fn changes(&mut self, coming: &[u32], cells: &[AtomicU32]) -> &mut [Slot] {
+    pub(super) fn changes(&mut self) -> &mut [Slot] {
         self.changes[0] = self.changes[self.count];
         let (mut sweep, mut before, mut count) = (Sweep::new(), self.changes[0].depth, 0);
-        for (at, &later) in (0..CHUNK).zip(coming) {
-            prefetch(cells, later as usize);
+        for at in 0..self.len.min(CHUNK) {
             let depth = deeper(sweep.cross(self.boundaries[at]), self.from_right[at]);
             self.changes[count % CHUNK + 1] = Slot { depth, value: at as u32 };
             // A leaf hangs from the deeper of the boundaries on its two sides.
@@ -66,10 +69,10 @@ impl Chunk {
         &mut self.changes[1..=count]
     }
 
-    /// Writes the node above each of `leaves`, which lie before the boundaries from `first` on.
+    /// Writes the node above the leaf before each boundary from `first` on. `leaves` start there.
     #[inline(never)]
     pub(super) fn hang(&self, leaves: &[u32], first: usize, cells: &[AtomicU32]) {
-        for (&leaf, &parent) in leaves.iter().zip(&self.parents[first..]) {
+        for (&leaf, &parent) in leaves.iter().zip(&self.parents[first..self.len]) {
             let node = self.changes[usize::from(parent) % (2 * CHUNK)].value;
             cells[leaf as usize].store(node, Relaxed);
         }

@@ -62,12 +62,11 @@ impl<'a> Forest<'a> {
         let paths = Buffer::zeroed(suffixes.len() / 2 + 1)?;
         let mut forest = Self { nodes, node_count: 0, paths, path_count: 0, first_node };
         let (mut open, mut chunk) = (Vec::new(), Chunk::new());
-        for (start, own) in (0..).step_by(CHUNK).zip(suffixes.chunks(CHUNK)) {
-            chunk.gather(own, cells);
-            let coming = &suffixes[(start + CHUNK).min(suffixes.len() - own.len())..][..own.len()];
-            forest.cross(&mut open, start, root_depth, chunk.changes(coming, cells));
+        for start in (0..suffixes.len()).step_by(CHUNK) {
+            chunk.gather(&suffixes[start..], cells);
+            forest.cross(&mut open, start, root_depth, chunk.changes());
             let first = usize::from(start == 0);
-            chunk.hang(&suffixes[start + first - 1..start + own.len() - 1], first, cells);
+            chunk.hang(&suffixes[start + first - 1..], first, cells);
         }
         if let Some(&leaf) = suffixes.last() {
             cells[leaf as usize].store(chunk.last_node(), Relaxed);
