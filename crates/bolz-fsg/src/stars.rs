@@ -45,7 +45,7 @@ pub struct ForwardStars {
 
 impl ForwardStars {
     /// A batch ends early once it holds this many edges, however large its stars are.
-    pub(crate) const MOST_EDGES: usize = 1 << 19;
+    pub(crate) const MOST_EDGES: usize = if cfg!(test) { 400 } else { 1 << 19 };
 
     /// A batch of no positions.
     pub fn new() -> Self {

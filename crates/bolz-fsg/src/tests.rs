@@ -60,6 +60,26 @@ fn a_star_may_hold_more_copies_than_one_group() {
     }
 }
 
+#[test]
+fn a_batch_may_change_its_size_and_its_buffer() {
+    let text: Vec<u8> = (1..90).rev().flat_map(|len| (0..len).chain([200])).chain(0..90).collect();
+    let (mut frontier, mut position) = (Frontier::new(&text).unwrap(), 0);
+    rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap().install(|| {
+        for at_most in [150, 0, 7, usize::MAX, 1].into_iter().cycle() {
+            let mut stars = ForwardStars::new();
+            if !frontier.fill(&mut stars, at_most) {
+                break;
+            }
+            assert!(stars.positions().len() <= at_most.max(1));
+            for star in stars.iter() {
+                assert_eq!(star, frontier_by_comparison(&text, position, usize::MAX));
+                position += 1;
+            }
+        }
+    });
+    assert_eq!(position, text.len());
+}
+
 proptest! {
     #![proptest_config(ProptestConfig {
         cases: 500,
@@ -76,11 +96,21 @@ proptest! {
         threads in 1..3_usize,
     ) {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build()?;
-        let stars = all_stars(pool.install(|| Frontier::new(&text))?.with_window(window), batch);
+        let frontier = || Frontier::new(&text).unwrap().with_window(window);
+        let stars = pool.install(|| all_stars(frontier(), batch));
         prop_assert_eq!(stars.len(), text.len());
         for (position, star) in stars.iter().enumerate() {
             prop_assert_eq!(star, &frontier_by_comparison(&text, position, window));
         }
+    }
+
+    #[test]
+    fn wide_symbols_that_share_some_bytes_give_the_same_stars(text in texts(), batch in 1..300_usize) {
+        let expected = all_stars(Frontier::new(&text)?, batch);
+        let short: Vec<u16> = text.iter().map(|&letter| u16::from(letter) << 8).collect();
+        let wide: Vec<u32> = text.iter().map(|&letter| u32::from(letter) << 16).collect();
+        prop_assert_eq!(&all_stars(Frontier::new(&short)?, batch), &expected);
+        prop_assert_eq!(&all_stars(Frontier::new(&wide)?, batch), &expected);
     }
 
     #[test]

@@ -127,3 +127,20 @@ pub fn share(items: &mut [u32]) -> &[AtomicU32] {
     // alignment. The exclusive borrow keeps every plain access out while the result lives.
     unsafe { &*(std::ptr::from_mut(items) as *const [AtomicU32]) }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_release_keeps_every_item_that_is_not_passed() {
+        let page = HUGE_PAGE / size_of::<u32>();
+        let mut buffer = Buffer::<u32>::zeroed(2 * page + 9).unwrap();
+        buffer.fill(7);
+        for passed in [0..page - 1, page - 1..page + 1, page + 1..2 * page + 9] {
+            buffer.release(passed.clone());
+            assert!(buffer[passed.end..].iter().all(|&item| item == 7));
+        }
+        assert_eq!(buffer[2 * page - 1] == 0, cfg!(target_os = "linux"));
+    }
+}

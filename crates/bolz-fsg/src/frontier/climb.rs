@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use bolz_index::prefetch;
 
-use super::paths::{HeavyPaths, Slot};
+use super::paths::Slot;
 use super::star::{CLIMB_ROOM, Pen, Star};
-use crate::short::ShortCopies;
+use super::starts::Start;
 use crate::{Edge, ForwardStars};
 
 /// Fetches the records of coming positions. Each level reads what the one below it fetched `GAP`
@@ -23,12 +23,10 @@ impl Lookahead {
     const LEVELS: usize = 4;
 
     #[inline(always)]
-    fn step(&mut self, position: usize, leaves: &[u32], nodes: &[Slot], records: &[Slot]) {
-        let first = position + Self::LEVELS * Self::GAP;
-        let Some(&last) = leaves.get(first + 2 * Self::GAP) else { return };
-        prefetch(nodes, last as usize);
-        let mut record = nodes[leaves[first] as usize].value;
-        for level in &mut self.reached[position % Self::GAP] {
+    fn step(&mut self, at: usize, starts: &[Start], records: &[Slot]) {
+        let Some(start) = starts.get(at + Self::LEVELS * Self::GAP) else { return };
+        let mut record = start.link.value;
+        for level in &mut self.reached[at % Self::GAP] {
             prefetch(records, record as usize);
             let fetched = std::mem::replace(level, record);
             let Some(link) = records.get(fetched as usize) else { return };
@@ -37,25 +35,25 @@ impl Lookahead {
     }
 }
 
-/// Gives the empty `stars` those of a prefix of `positions`. `previous` is the star before them, and
+/// Gives the empty `stars` those of a prefix of `starts`. `previous` is the star before them, and
 /// becomes their last.
 pub(super) fn fill(
-    paths: &mut HeavyPaths,
-    short: &mut ShortCopies,
-    positions: Range<usize>,
+    records: &mut [Slot],
+    root_depth: u32,
+    starts: &[Start],
     previous: &mut Vec<Edge>,
-    ForwardStars { spans, edges, .. }: &mut ForwardStars,
+    ForwardStars { first, spans, edges }: &mut ForwardStars,
 ) {
     edges.resize(edges.len().max(previous.len() + CLIMB_ROOM), Edge::default());
     let before = edges.len() - previous.len()..edges.len();
     edges[before.clone()].copy_from_slice(previous);
-    spans.resize(positions.len(), 0..0);
+    spans.resize(starts.len(), 0..0);
 
-    let mut climb = Climb { position: positions.start, before, halted: None };
+    let mut climb = Climb { root_depth, position: *first, before, halted: None };
     let mut done = 0;
     loop {
-        let ended = climb.run(paths, short, edges, &mut spans[done..]);
-        done = climb.position - positions.start;
+        let ended = climb.run(records, &starts[done..], edges, &mut spans[done..]);
+        done = climb.position - *first;
         if ended {
             break;
         }
@@ -69,6 +67,7 @@ pub(super) fn fill(
 /// How far a batch has come. Its loop stops when the edges run out of room, and is taken up again
 /// once there is more: a call from within it would cost the loop its registers.
 struct Climb {
+    root_depth: u32,
     position: usize,
     /// Where the star of the position before lies.
     before: Range<usize>,
@@ -82,17 +81,16 @@ impl Climb {
     #[inline(never)]
     fn run(
         &mut self,
-        paths: &mut HeavyPaths,
-        short: &mut ShortCopies,
+        records: &mut [Slot],
+        starts: &[Start],
         edges: &mut [Edge],
         spans: &mut [Range<u32>],
     ) -> bool {
-        let (leaves, nodes, records) = (&*paths.leaves, &*paths.nodes, &mut *paths.records);
         let (mut position, mut before) = (self.position as u32, self.before.clone());
         let (mut halted, mut lookahead) = (self.halted.take(), Lookahead::default());
         let full_below = edges.len().saturating_sub(ForwardStars::MOST_EDGES);
         let ended = 'batch: {
-            for span in spans {
+            for (at, (span, start)) in spans.iter_mut().zip(starts).enumerate() {
                 let mut star = Star::new(edges, before.start, position);
                 let mut link;
                 if let Some(halted) = halted.take() {
@@ -101,9 +99,9 @@ impl Climb {
                 } else if before.start < before.end - before.start + CLIMB_ROOM {
                     break 'batch false;
                 } else {
-                    lookahead.step(position as usize, leaves, nodes, records);
-                    link = nodes[leaves[position as usize] as usize];
-                    star.inherit(before.clone(), link.depth.max(paths.root_depth));
+                    lookahead.step(at, starts, records);
+                    link = start.link;
+                    star.inherit(before.clone(), link.depth.max(self.root_depth));
                 }
                 while link.depth != 0 {
                     let Some(parent) = star.visit(records, link) else {
@@ -112,7 +110,8 @@ impl Climb {
                     };
                     link = parent;
                 }
-                short.visit(position as usize, |length, source| star.offer(length, source));
+                star.offer(2, start.short[1]);
+                star.offer(1, start.short[0]);
                 (position, before) = (position + 1, star.pen.next + 1..before.start);
                 *span = before.start as u32..before.end as u32;
                 if before.start < full_below {

@@ -15,6 +15,9 @@
 //!
 //! **Prefetching.** The tree never changes shape, so the records that a position will need are
 //! fetched level by level while earlier positions are worked on.
+//!
+//! The tree is built from [`boundaries`], by way of [`intervals`], into [`paths`]. Then each batch
+//! of positions takes its [`starts`], and the [`climb`] writes a [`star`] for each.
 
 mod boundaries;
 mod chunk;
@@ -22,20 +25,32 @@ mod climb;
 mod intervals;
 mod paths;
 mod star;
+mod starts;
 
-use bolz_index::{IndexError, Symbol, sorted_suffixes};
+use bolz_index::{Buffer, IndexError, Symbol, sorted_suffixes};
 
-use self::paths::HeavyPaths;
+use self::paths::{HeavyPaths, Slot};
+use self::starts::{Start, Starts};
 use crate::short::ShortCopies;
 use crate::{Edge, ForwardStars, Generator};
+
+/// A batch of this many positions is climbed while another thread looks up the next one's starts.
+const WORTH_A_THREAD: usize = if cfg!(test) { 100 } else { 1 << 13 };
 
 /// The generator that gives each length its nearest source, whatever the codes.
 ///
 /// It takes O(n log n) time. Prose needs about 10 bytes a symbol, and no text more than 33.
 #[derive(Debug)]
 pub struct Frontier<'a> {
-    paths: HeavyPaths,
-    short: ShortCopies<'a>,
+    records: Buffer<Slot>,
+    root_depth: u32,
+    longest_repeat: u32,
+    starts: Starts<'a>,
+    /// The starts at hand, of which `used` lie before `position`.
+    ready: Vec<Start>,
+    used: usize,
+    /// Those after them, if another thread has looked them up.
+    coming: Vec<Start>,
     position: usize,
     window: u32,
     /// The star of the position before, whatever the window.
@@ -43,14 +58,27 @@ pub struct Frontier<'a> {
 }
 
 impl<'a> Frontier<'a> {
-    /// The frontier of `text`. It is built on two threads if the current rayon pool has them.
+    /// The frontier of `text`. It is built and climbed on two threads if the current rayon pool has them.
     ///
     /// # Errors
     /// As [`bolz_index::SuffixArray::new`].
     pub fn new<S: Symbol>(text: &'a [S]) -> Result<Self, IndexError> {
         let short = ShortCopies::new(S::as_bytes(text).unwrap_or_default());
-        let paths = HeavyPaths::new(text, sorted_suffixes(text)?, short.longest())?;
-        Ok(Self { paths, short, position: 0, window: u32::MAX, previous: Vec::new() })
+        let root_depth = short.longest();
+        let HeavyPaths { leaves, nodes, records, longest_repeat } =
+            HeavyPaths::new(text, sorted_suffixes(text)?, root_depth)?;
+        Ok(Self {
+            records,
+            root_depth,
+            longest_repeat,
+            starts: Starts::new(leaves, nodes, short),
+            ready: Vec::new(),
+            used: 0,
+            coming: Vec::new(),
+            position: 0,
+            window: u32::MAX,
+            previous: Vec::new(),
+        })
     }
 
     /// Leaves out copies from more than `window` symbols back.
@@ -64,28 +92,35 @@ impl<'a> Frontier<'a> {
 impl Generator for Frontier<'_> {
     fn fill(&mut self, stars: &mut ForwardStars, at_most: usize) -> bool {
         stars.restart(self.position);
-        let end = self.paths.leaves.len().min(self.position.saturating_add(at_most.max(1)));
-        climb::fill(
-            &mut self.paths,
-            &mut self.short,
-            self.position..end,
-            &mut self.previous,
-            stars,
-        );
-        if (self.window as usize) < end {
+        let count = at_most.clamp(1, ForwardStars::MOST_EDGES);
+        if self.used == self.ready.len() {
+            self.used = 0;
+            self.ready.clear();
+            std::mem::swap(&mut self.ready, &mut self.coming);
+            self.starts.top_up(&mut self.ready, count);
+        }
+        let starts = &self.ready[self.used..self.ready.len().min(self.used + count)];
+        let mut climb =
+            || climb::fill(&mut self.records, self.root_depth, starts, &mut self.previous, stars);
+        if starts.len() >= WORTH_A_THREAD && rayon::current_num_threads() > 1 {
+            rayon::join(climb, || self.starts.top_up(&mut self.coming, count));
+        } else {
+            climb();
+        }
+        self.used += stars.spans.len();
+        if (self.window as usize) < stars.positions().end {
             for span in &mut stars.spans {
                 let star = &stars.edges[span.start as usize..span.end as usize];
                 span.end -=
                     star.iter().rev().take_while(|e| e.distance > self.window).count() as u32;
             }
         }
-        self.paths.leaves.release(stars.positions());
         self.position += stars.spans.len();
         !stars.spans.is_empty()
     }
 
     fn longest_copy(&self) -> usize {
-        self.paths.longest_repeat as usize
+        self.longest_repeat as usize
     }
 }
 

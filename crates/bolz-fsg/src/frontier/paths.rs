@@ -30,7 +30,6 @@ pub(super) struct HeavyPaths {
     /// which links to itself.
     pub(super) nodes: Buffer<Slot>,
     pub(super) records: Buffer<Slot>,
-    pub(super) root_depth: u32,
     pub(super) longest_repeat: u32,
 }
 
@@ -76,7 +75,7 @@ impl HeavyPaths {
         };
         let (low, high) = records[LINE..].split_at_mut(left_size);
         both(split > 0, || write_headers(&left, LINE, low), || write_headers(&right, middle, high));
-        Ok(Self { leaves, nodes, records, root_depth, longest_repeat })
+        Ok(Self { leaves, nodes, records, longest_repeat })
     }
 }
 

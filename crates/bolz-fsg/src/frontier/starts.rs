@@ -1,0 +1,56 @@
+//! What a climb needs that no earlier climb changes, so that another thread can look it up.
+
+use bolz_index::{Buffer, prefetch};
+
+use super::paths::Slot;
+use crate::short::{NOBODY, ShortCopies};
+
+const AHEAD: usize = 32;
+
+/// Where a position's climb starts, and the sources of the copies that are too short for the tree.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Start {
+    /// The depth of the node above the leaf, and the record of its path.
+    pub(super) link: Slot,
+    /// By length, from 1.
+    pub(super) short: [u32; 2],
+}
+
+/// Yields the [`Start`] of each position, from left to right.
+#[derive(Debug)]
+pub(super) struct Starts<'a> {
+    /// For each position, the node above its leaf.
+    leaves: Buffer<u32>,
+    /// For each node, its link.
+    nodes: Buffer<Slot>,
+    short: ShortCopies<'a>,
+    position: usize,
+}
+
+impl<'a> Starts<'a> {
+    pub(super) fn new(leaves: Buffer<u32>, nodes: Buffer<Slot>, short: ShortCopies<'a>) -> Self {
+        Self { leaves, nodes, short, position: 0 }
+    }
+
+    /// Gives `starts` those of the next `count` positions, unless it still has some.
+    #[inline(never)]
+    pub(super) fn top_up(&mut self, starts: &mut Vec<Start>, count: usize) {
+        if !starts.is_empty() {
+            return;
+        }
+        let (leaves, nodes) = (&*self.leaves, &*self.nodes);
+        let positions = self.position..leaves.len().min(self.position + count);
+        starts.extend(positions.clone().zip(&leaves[positions.clone()]).map(
+            |(position, &leaf)| {
+                if let Some(&later) = leaves.get(position + AHEAD) {
+                    prefetch(nodes, later as usize);
+                }
+                let mut short = [NOBODY; 2];
+                self.short.visit(position, |length, source| short[length as usize - 1] = source);
+                Start { link: nodes[leaf as usize], short }
+            },
+        ));
+        self.position = positions.end;
+        self.leaves.release(positions);
+    }
+}
