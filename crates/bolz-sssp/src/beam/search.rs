@@ -12,8 +12,7 @@
 use std::ops::Range;
 
 use bolz_fsg::Edge;
-use bolz_index::common_prefix;
-use bolz_index::prefetch;
+use bolz_index::{common_prefix, prefetch};
 
 use super::span::Stars;
 use super::{Effort, History, Prices, Repeats, Span};
