@@ -11,6 +11,11 @@ use crate::ParseError;
 /// indexed, and by greedy LZ78 only at its end.
 pub type Observer<'a> = dyn Fn(usize) -> ControlFlow<()> + Sync + 'a;
 
+/// One thread wants a batch that stays in cache.
+const LONE_BATCH: usize = 1 << 11;
+/// Two threads want few handovers.
+const SHARED_BATCH: usize = 1 << 15;
+
 pub(crate) fn report(observer: &Observer, symbols: usize) -> Result<(), ParseError> {
     observer(symbols).continue_value().ok_or(ParseError::Cancelled)
 }
@@ -22,9 +27,8 @@ pub(crate) fn drive(
     observer: &Observer,
     mut parser: impl FnMut(&ForwardStars) -> Result<(), ParseError> + Send,
 ) -> Result<(), ParseError> {
-    // One thread wants a batch that stays in cache; two want few handovers.
     let overlap = rayon::current_num_threads() > 1;
-    let batch = if overlap { 1 << 15 } else { 1 << 11 };
+    let mut batch = if overlap { SHARED_BATCH } else { LONE_BATCH };
     let (mut stars, mut next) = (ForwardStars::new(), ForwardStars::new());
     let mut has_stars = generator.fill(&mut stars, batch);
     let mut done = 0;
@@ -33,10 +37,14 @@ pub(crate) fn drive(
         assert_eq!(stars.positions().start, done, "the generator is not fresh, or skips positions");
         done += count;
         if overlap {
-            let parsed;
-            (has_stars, parsed) =
-                rayon::join(|| generator.fill(&mut next, batch), || parser(&stars));
+            let (parsed, helped);
+            (has_stars, (parsed, helped)) = rayon::join_context(
+                |_| generator.fill(&mut next, batch),
+                |context| (parser(&stars), context.migrated()),
+            );
             parsed?;
+            // The pool's other threads may all be busy with texts of their own.
+            batch = if helped { SHARED_BATCH } else { LONE_BATCH.max(batch / 2) };
             std::mem::swap(&mut stars, &mut next);
         } else {
             parser(&stars)?;
