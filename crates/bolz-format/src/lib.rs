@@ -26,32 +26,34 @@
 //! With `default-features = false` this crate is the decoder alone, with no C code and no rayon.
 #![cfg_attr(not(feature = "encoder"), allow(rustdoc::broken_intra_doc_links))]
 
-mod block;
-mod decode;
+mod bolz;
 #[cfg(feature = "encoder")]
 mod deflate;
-#[cfg(feature = "encoder")]
-mod encode;
 mod error;
-mod foreign;
-mod frame;
-mod fuse;
+mod filters;
 mod memory;
-mod pipeline;
-mod progress;
+#[cfg(feature = "encoder")]
+mod method;
+#[cfg(feature = "encoder")]
+mod search;
+mod settings;
 #[cfg(feature = "encoder")]
 mod snappy;
+mod stream;
+mod varint;
 
-pub use block::BlockKind;
-pub use decode::{DecodeOptions, Decoder, Listing, decompress, list};
-pub use error::{Damage, Error};
-pub use foreign::ForeignFormat;
-pub use frame::MAX_BLOCK_SIZE;
+pub use bolz::{BlockKind, Listing, list};
+pub use error::{Damage, Error, ForeignFormat};
+pub use settings::MAX_BLOCK_SIZE;
+pub use stream::{DecodeOptions, Decoder, decompress};
 #[cfg(feature = "encoder")]
 pub use {
+    bolz::{Exact, Lz78},
     bolz_sssp::{Code, GeneratorKind, Literals, ParseError, Strategy},
-    encode::{Encoder, Exact, Level, Lz78, Method, Options, compress, compress_with},
+    method::Method,
+    settings::Level,
     snappy::compress_raw_snappy,
+    stream::{Encoder, Options, compress, compress_with},
 };
 
 #[cfg(doctest)]

@@ -4,57 +4,95 @@
 //! piece alternates between parsing its blocks, fitting their Huffman codes and moving their
 //! boundaries, and keeps the smallest real encoding seen. No optimality is claimed.
 
-mod block;
+mod codes;
 mod header;
 mod prices;
 mod schedule;
 mod search;
 mod split;
-mod stream;
 mod symbols;
+mod wrapper;
 
 use bolz_codes::bits::BitSink;
-use bolz_sssp::Observer;
-use rayon::prelude::*;
 
-pub(crate) use self::stream::{Place, Stream};
-use crate::{Error, Level};
+pub(crate) use self::wrapper::Wrapper;
+use crate::error::Error;
+use crate::settings::{Coder, Format, Level, Memory, Work};
 
 const WINDOW: usize = 1 << 15;
+/// The longest piece. Longer ones lose fewer bytes where they meet, and keep fewer threads busy.
 const PIECE: usize = 1 << 20;
-/// The most memory for searching a piece: for each of its bytes, and in all.
-const MEMORY_A_BYTE: u64 = 100;
-pub(crate) const PIECE_MEMORY: u64 = MEMORY_A_BYTE * (PIECE + WINDOW) as u64;
+/// The most memory for each byte of a piece that is being searched.
+const SEARCH_MEMORY_A_BYTE: u64 = 100;
+/// The most memory for each byte of a block: two texts, and its output before and after joining.
+const BLOCK_MEMORY_A_BYTE: u64 = 6;
+/// A last block in the fixed code that holds only its end.
+const EMPTY_LAST_BLOCK: [u8; 2] = [0x03, 0x00];
 
-/// The most memory for a block of `len` bytes on one thread.
-pub(crate) fn memory_needed(len: u64) -> u64 {
-    6 * len + PIECE_MEMORY.min(MEMORY_A_BYTE * (len + WINDOW as u64))
+#[derive(Debug)]
+pub(crate) struct Deflate {
+    level: Level,
+    wrapper: Wrapper,
+    /// The window before the next block of input.
+    history: Vec<u8>,
+    has_last: bool,
 }
 
-/// Encodes `text` as whole bytes. Unless it is the last, it ends with an
-/// empty stored block, which is how DEFLATE reaches the end of a byte.
-pub(crate) fn encode(
+impl Deflate {
+    pub(crate) fn new(level: Level, wrapper: Wrapper) -> Self {
+        Self { level, wrapper, history: Vec::new(), has_last: false }
+    }
+}
+
+impl Format for Deflate {
+    fn memory(&self, len: u64) -> Memory {
+        let search = SEARCH_MEMORY_A_BYTE * (len.min(PIECE as u64) + WINDOW as u64);
+        Memory { alone: BLOCK_MEMORY_A_BYTE * len + search, helper: search }
+    }
+
+    fn header(&self) -> &[u8] {
+        self.wrapper.header()
+    }
+
+    fn admit(&mut self, text: &[u8], is_last: bool) -> Coder {
+        let history = self.history.clone();
+        let level = self.level;
+        self.wrapper.add(text);
+        self.history.extend(&text[text.len().saturating_sub(WINDOW)..]);
+        self.history.drain(..self.history.len().saturating_sub(WINDOW));
+        self.has_last = is_last;
+        Box::new(move |text, work| encode(text, &history, is_last, level, work))
+    }
+
+    fn trailer(&self) -> Vec<u8> {
+        let end: &[u8] = if self.has_last { &[] } else { &EMPTY_LAST_BLOCK };
+        [end, &self.wrapper.trailer()].concat()
+    }
+}
+
+/// Encodes `text` as whole bytes. Unless it is the last, it ends with an empty stored block, which
+/// is how DEFLATE reaches the end of a byte.
+fn encode(
     text: &[u8],
-    &Place { ref history, is_last }: &Place,
+    history: &[u8],
+    is_last: bool,
     level: Level,
-    observer: &Observer,
+    work: &Work,
 ) -> Result<Vec<u8>, Error> {
     let piece_len = text.len().div_ceil(text.len().div_ceil(PIECE));
-    let search = |(number, piece): (usize, &[u8])| {
-        let before = &text[(number * piece_len).saturating_sub(WINDOW)..number * piece_len];
-        let before = if number == 0 { history } else { before };
-        search::piece(&[before, piece].concat(), before.len(), level, observer)
-    };
-    let pieces: Result<Vec<_>, _> =
-        text.par_chunks(piece_len).enumerate().with_max_len(1).map(search).collect();
-    let (mut blocks, mut sink, mut rest) =
-        (pieces?.into_iter().flatten().peekable(), BitSink::new(), text);
+    let pieces = work.map_chunks(text, piece_len, |start, piece| {
+        let before = if start == 0 { history } else { &text[start.saturating_sub(WINDOW)..start] };
+        Ok(search::piece(&[before, piece].concat(), before.len(), level, work)?)
+    })?;
+    let mut blocks = pieces.into_iter().flatten().peekable();
+    let mut sink = BitSink::new();
+    let mut rest = text;
     while let Some(block) = blocks.next() {
         let own = rest.split_off(..block.len).unwrap_or_default();
         block.write(own, is_last && blocks.peek().is_none(), &mut sink);
     }
     if !is_last {
-        block::write_stored(&[], false, &mut sink);
+        codes::write_stored(&[], false, &mut sink);
     }
     Ok(sink.into_bytes())
 }

@@ -1,7 +1,7 @@
 //! What each level does.
 
 use self::Step::{Halve, Keep, Split};
-use crate::Level;
+use crate::settings::Level;
 
 #[derive(Clone, Copy)]
 pub(super) enum Step {

@@ -3,17 +3,17 @@
 use std::ops::Range;
 
 use bolz_codes::price::BIT;
+use bolz_sssp::ParseError;
 use bolz_sssp::beam::{Beam, Effort, Span, Spans};
-use bolz_sssp::{Observer, ParseError};
 
 use super::WINDOW;
-use super::block::{Coding, Finished, stored_end};
+use super::codes::{Coding, Finished, stored_end};
 use super::prices::{SymbolPrices, information};
 use super::schedule::{self, Source, Step};
 use super::split::{best_cut, bytes, split};
 use super::symbols::{self, Counts, END_OF_BLOCK, LONGEST, SYMBOLS, Token, count};
-use crate::Level;
-use crate::encode::Share;
+use crate::search::Share;
+use crate::settings::{Level, Work};
 
 struct Block {
     range: Range<usize>,
@@ -153,14 +153,14 @@ pub(super) fn piece(
     text: &[u8],
     start: usize,
     level: Level,
-    observer: &Observer,
+    work: &Work,
 ) -> Result<Vec<Finished>, ParseError> {
     let mut spans = Spans::new(text, WINDOW, LONGEST)?;
     spans.skip(start);
     let span = spans.next_span(text.len())?;
     drop(spans);
     let steps = schedule::steps(level);
-    let mut share = Share::new(observer, text.len() - start, steps.len());
+    let mut share = Share::new(work, text.len() - start, steps.len());
     let mut search = Search { text, span, beam: Beam::new(), noise: 0 };
     let (mut blocks, mut best) = (vec![search.start()], None);
     for step in steps {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::block::{Coding, stored_end};
+use super::codes::{Coding, stored_end};
 use super::symbols::{Counts, Token, count};
 
 /// Some consecutive tokens, priced as one block.

@@ -1,0 +1,82 @@
+//! A frame of blocks, each coded by the same recipe or else stored.
+
+use super::encoder;
+use super::frame::{self, FrameWriter};
+use super::kind::BlockKind;
+use super::named::{Exact, Lz78};
+use crate::error::Error;
+use crate::settings::{Coder, Format, Level, Memory, Work};
+
+/// The memory of the exact mode for each byte of a block: its index, and the arrivals of the parse.
+const EXACT_MEMORY_A_BYTE: u64 = 42;
+/// The frontier's tables of short copies, and what else does not grow with the block.
+const EXACT_TABLES: u64 = 1 << 19;
+/// A second batch of stars.
+const HELPER_MEMORY: u64 = 4 << 20;
+
+/// How the blocks of a frame are coded.
+#[derive(Clone, Debug)]
+pub(crate) enum Recipe {
+    Fitted(Level),
+    Exact(Exact),
+    Lz78(Lz78),
+}
+
+impl Recipe {
+    /// The kind and the payload of `text`, unless it is clear that storing it is no larger.
+    fn encode(&self, text: &[u8], work: &Work) -> Result<(BlockKind, Option<Vec<u8>>), Error> {
+        Ok(match self {
+            Self::Fitted(level) => (BlockKind::Fitted, Some(encoder::encode(text, *level, work)?)),
+            Self::Exact(exact) => (BlockKind::Exact, exact.encode(text, work)?),
+            Self::Lz78(lz78) => (BlockKind::Lz78, lz78.encode(text, work)?),
+        })
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Bolz {
+    recipe: Recipe,
+    frame: FrameWriter,
+}
+
+impl Bolz {
+    pub(crate) fn new(recipe: Recipe) -> Self {
+        Self { recipe, frame: FrameWriter::default() }
+    }
+}
+
+impl Format for Bolz {
+    fn check(&self) -> Result<(), Error> {
+        if let Recipe::Exact(exact) = &self.recipe {
+            exact.model()?;
+        }
+        Ok(())
+    }
+
+    fn memory(&self, len: u64) -> Memory {
+        let alone = match self.recipe {
+            Recipe::Fitted(_) => encoder::memory_needed(len),
+            Recipe::Exact(_) | Recipe::Lz78(_) => EXACT_MEMORY_A_BYTE * len + EXACT_TABLES,
+        };
+        Memory { alone, helper: HELPER_MEMORY }
+    }
+
+    fn header(&self) -> &[u8] {
+        &frame::HEADER
+    }
+
+    fn admit(&mut self, text: &[u8], _: bool) -> Coder {
+        let place = self.frame.admit(text);
+        let recipe = self.recipe.clone();
+        Box::new(move |text, work| {
+            Ok(match recipe.encode(text, work)? {
+                (kind, Some(payload)) if payload.len() < text.len() => place.block(kind, &payload),
+                _ => place.block(BlockKind::Stored, text),
+            })
+        })
+    }
+
+    fn trailer(&self) -> Vec<u8> {
+        self.frame.end_mark()
+    }
+}

@@ -1,0 +1,43 @@
+//! The one trait between the streams and the formats.
+
+use std::fmt::Debug;
+
+use super::work::Work;
+use crate::error::Error;
+
+/// Turns the text of one block into all of its bytes in the stream, on any thread.
+pub(crate) type Coder = Box<dyn FnOnce(&[u8], &Work) -> Result<Vec<u8>, Error> + Send>;
+
+/// The writer of one stream: a header, each block's bytes in order, and a trailer.
+pub(crate) trait Format: Debug + Send + Sync {
+    /// Fails if no stream can be written with these settings.
+    fn check(&self) -> Result<(), Error> {
+        Ok(())
+    }
+
+    /// The length of a block, if the caller has no say in it.
+    fn fixed_block_len(&self) -> Option<usize> {
+        None
+    }
+
+    /// The most memory that a block of `len` bytes takes.
+    fn memory(&self, len: u64) -> Memory;
+
+    /// The bytes before the first block.
+    fn header(&self) -> &[u8];
+
+    /// Takes note of the next block, which is not empty. This is quick, and the coder is the slow part.
+    fn admit(&mut self, text: &[u8], is_last: bool) -> Coder;
+
+    /// The bytes after the last block, whether or not that was known to be the last.
+    fn trailer(&self) -> Vec<u8>;
+}
+
+/// What coding a block can take, in bytes.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Memory {
+    /// On one thread, with the block's text and that of the block queued behind it.
+    pub(crate) alone: u64,
+    /// What each thread that helps adds to that.
+    pub(crate) helper: u64,
+}

@@ -1,0 +1,43 @@
+//! How hard to search.
+
+use crate::error::Error;
+
+/// How hard to search, from 1 to 9. A higher level never writes more bytes than a lower one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Level(u8);
+
+impl Level {
+    /// Level 1.
+    pub const FASTEST: Self = Self(1);
+    /// Level 6.
+    pub const DEFAULT: Self = Self(6);
+    /// Level 9.
+    pub const SMALLEST: Self = Self(9);
+
+    /// The level of this number.
+    ///
+    /// # Errors
+    /// If it is not from 1 to 9.
+    pub fn new(level: u8) -> Result<Self, Error> {
+        match level {
+            1..=9 => Ok(Self(level)),
+            _ => Err(Error::OutOfRange {
+                option: "the level",
+                value: level.into(),
+                least: 1,
+                most: 9,
+            }),
+        }
+    }
+
+    /// Its number.
+    pub fn get(self) -> u8 {
+        self.0
+    }
+}
+
+impl Default for Level {
+    fn default() -> Self {
+        Self::DEFAULT
+    }
+}

@@ -1,0 +1,35 @@
+//! What a coder gets from the stream that runs it.
+
+use bolz_sssp::{Observer, ParseError, Parser};
+use rayon::prelude::*;
+
+use crate::error::Error;
+
+/// Threads to share work with, and somebody to tell of progress.
+#[derive(Clone, Copy)]
+pub(crate) struct Work<'a> {
+    pub(crate) observer: &'a Observer<'a>,
+}
+
+impl<'a> Work<'a> {
+    /// Counts `bytes` more of the block as done, and fails if the stream was cancelled.
+    pub(crate) fn report(&self, bytes: usize) -> Result<(), ParseError> {
+        (self.observer)(bytes).continue_value().ok_or(ParseError::Cancelled)
+    }
+
+    /// An exact parser that reports its own progress.
+    pub(crate) fn parser(&self) -> Parser<'a> {
+        Parser::new().observer(self.observer)
+    }
+
+    /// The results of `job` on each `len` bytes of `text` and where they start, in order.
+    pub(crate) fn map_chunks<T: Send>(
+        &self,
+        text: &[u8],
+        len: usize,
+        job: impl Fn(usize, &[u8]) -> Result<T, Error> + Sync,
+    ) -> Result<Vec<T>, Error> {
+        let job = |(number, chunk): (usize, &[u8])| job(number * len, chunk);
+        text.par_chunks(len).enumerate().with_max_len(1).map(job).collect()
+    }
+}

@@ -1,0 +1,59 @@
+//! Writing Snappy's framing format: chunks of 65,536 bytes, each a [`raw`] block of the least size.
+
+mod raw;
+
+pub use self::raw::compress_raw_snappy;
+use crate::error::Error;
+use crate::settings::{Coder, Format, Memory, Work};
+
+const STREAM_IDENTIFIER: &[u8] = b"\xff\x06\x00\x00sNaPpY";
+const COMPRESSED_CHUNK: u32 = 0;
+const UNCOMPRESSED_CHUNK: u32 = 1;
+const CHUNK: usize = 1 << 16;
+
+/// The input that is taken at a time: whole chunks, enough to share among threads.
+const BLOCK: usize = 16 * CHUNK;
+/// The most memory for each byte of a block: two texts, and its output before and after joining.
+const BLOCK_MEMORY_A_BYTE: u64 = 4;
+/// The most memory for parsing one chunk.
+const CHUNK_MEMORY: u64 = 4 << 20;
+
+#[derive(Debug)]
+pub(crate) struct Snappy;
+
+impl Format for Snappy {
+    fn fixed_block_len(&self) -> Option<usize> {
+        Some(BLOCK)
+    }
+
+    fn memory(&self, len: u64) -> Memory {
+        Memory { alone: BLOCK_MEMORY_A_BYTE * len + CHUNK_MEMORY, helper: CHUNK_MEMORY }
+    }
+
+    fn header(&self) -> &[u8] {
+        STREAM_IDENTIFIER
+    }
+
+    fn admit(&mut self, _: &[u8], _: bool) -> Coder {
+        Box::new(|text, work| {
+            Ok(work.map_chunks(text, CHUNK, |_, text| encode_chunk(text, work))?.concat())
+        })
+    }
+
+    fn trailer(&self) -> Vec<u8> {
+        Vec::new()
+    }
+}
+
+fn encode_chunk(text: &[u8], work: &Work) -> Result<Vec<u8>, Error> {
+    let block = compress_raw_snappy(text)?;
+    let (kind, body) = if block.len() < text.len() {
+        (COMPRESSED_CHUNK, &*block)
+    } else {
+        (UNCOMPRESSED_CHUNK, text)
+    };
+    let masked_crc = crc32c::crc32c(text).rotate_right(15).wrapping_add(0xa282_ead8);
+    let header = [kind | (body.len() as u32 + 4) << 8, masked_crc].map(u32::to_le_bytes);
+    work.report(text.len())?;
+    Ok([header.as_flattened(), body].concat())
+}

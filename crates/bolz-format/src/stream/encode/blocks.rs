@@ -1,0 +1,138 @@
+//! Cutting the input into blocks, and writing their bytes in order.
+
+use std::io::Write;
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use super::options::Options;
+use super::workers::Workers;
+use crate::error::Error;
+use crate::memory::Bytes;
+use crate::settings::{Format, Work};
+use crate::stream::progress::Progress;
+
+/// The blocks on their way from the caller to the writer.
+#[derive(Debug)]
+pub(super) struct Blocks {
+    options: Options,
+    block_len: usize,
+    progress: Arc<Progress>,
+    /// Started for the first block, whose length may be the whole stream's.
+    workers: Option<Workers>,
+    /// The block being filled, and how much of it is.
+    buffer: Bytes,
+    filled: usize,
+    has_header: bool,
+    format: Box<dyn Format>,
+}
+
+impl Blocks {
+    pub(super) fn new(options: Options) -> Self {
+        Self {
+            progress: Arc::new(Progress::new(options.progress.clone())),
+            block_len: options.block_len(),
+            workers: None,
+            format: options.method.format(),
+            options,
+            buffer: Bytes::default(),
+            filled: 0,
+            has_header: false,
+        }
+    }
+
+    /// Takes some of `data`, and says how much.
+    pub(super) fn write(&mut self, data: &[u8], writer: &mut impl Write) -> Result<usize, Error> {
+        // A full block waits for more data, so that the last block is known to be the last.
+        if self.filled == self.block_len && !data.is_empty() {
+            self.submit(false)?;
+            let most_in_flight = self.workers.as_ref().map_or(1, |workers| workers.most_in_flight);
+            self.write_out(most_in_flight - 1, writer)?;
+        }
+        self.take(data)
+    }
+
+    /// Writes out all that was taken, and with `is_last` the end of the stream.
+    pub(super) fn drain(&mut self, is_last: bool, writer: &mut impl Write) -> Result<(), Error> {
+        self.submit(is_last)?;
+        self.write_out(0, writer)?;
+        if is_last {
+            writer.write_all(&self.format.trailer())?;
+        }
+        Ok(())
+    }
+
+    /// Blocks that are still being worked on give up at their next report.
+    pub(super) fn stop(&self) {
+        self.progress.stop();
+    }
+
+    /// Adds as much of `data` to the current block as it has room for.
+    fn take(&mut self, data: &[u8]) -> Result<usize, Error> {
+        const SMALL: usize = 1 << 17;
+        let count = data.len().min(self.block_len - self.filled);
+        let end = self.filled + count;
+        if end as u64 > self.options.memory_limit / 2 {
+            // No method can work on this block, so it is not read to its end.
+            self.options.check_memory(self.block_len)?;
+        }
+        if end > self.buffer.len() {
+            let room = if end <= SMALL { SMALL } else { usize::MAX };
+            let mut larger = Bytes::zeroed(room.min(self.block_len))?;
+            larger[..self.filled].copy_from_slice(&self.buffer[..self.filled]);
+            self.buffer = larger;
+        }
+        self.buffer[self.filled..end].copy_from_slice(&data[..count]);
+        self.filled = end;
+        Ok(count)
+    }
+
+    /// Starts on the current block, unless it is empty.
+    fn submit(&mut self, is_last: bool) -> Result<(), Error> {
+        if self.filled == 0 {
+            return Ok(());
+        }
+        self.options.check_memory(self.filled)?;
+        let longest = if is_last { self.filled } else { self.block_len };
+        let Workers { pool, pipeline, .. } = match &mut self.workers {
+            Some(workers) => workers,
+            none => none.insert(Workers::new(&self.options, longest)?),
+        };
+        let mut bytes = std::mem::take(&mut self.buffer);
+        bytes.truncate(std::mem::take(&mut self.filled));
+        let coder = self.format.admit(&bytes, is_last);
+        let progress = Arc::clone(&self.progress);
+        let observer = move |bytes: usize| match progress.advance(bytes as u64) {
+            Ok(()) => ControlFlow::Continue(()),
+            Err(_) => ControlFlow::Break(()),
+        };
+        let job = move || coder(&bytes, &Work { observer: &observer });
+        pipeline.submit(job, |lane| pool.spawn(lane));
+        Ok(())
+    }
+
+    /// Writes blocks, in order, until no more than `remaining` are in flight.
+    fn write_out(&mut self, remaining: usize, writer: &mut impl Write) -> Result<(), Error> {
+        while let Some(Workers { pipeline, .. }) = &mut self.workers
+            && pipeline.len() > remaining
+            && let Some(block) = pipeline.next()
+        {
+            let block = block?;
+            self.write_header(writer)?;
+            writer.write_all(&block)?;
+        }
+        if remaining == 0 { self.write_header(writer) } else { Ok(()) }
+    }
+
+    fn write_header(&mut self, writer: &mut impl Write) -> Result<(), Error> {
+        if !std::mem::replace(&mut self.has_header, true) {
+            writer.write_all(self.format.header())?;
+        }
+        Ok(())
+    }
+}
+
+impl Drop for Blocks {
+    fn drop(&mut self) {
+        self.stop();
+    }
+}

@@ -1,0 +1,113 @@
+//! The streaming encoder, through which every format goes.
+
+use std::io::{self, Write};
+
+use super::blocks::Blocks;
+use super::options::Options;
+use crate::error::Error;
+use crate::stream::fuse::Fuse;
+
+/// Compresses `data` to one `.bolz` frame with the default [`Options`].
+///
+/// # Errors
+/// If the system refuses memory or a thread.
+pub fn compress(data: &[u8]) -> Result<Vec<u8>, Error> {
+    compress_with(data, &Options::default())
+}
+
+/// Compresses `data` with these options.
+///
+/// # Errors
+/// As [`Encoder::with_options`] and [`Encoder::finish`].
+pub fn compress_with(data: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
+    let mut encoder = Encoder::with_options(Vec::new(), options)?;
+    encoder.write_all(data)?;
+    encoder.finish()
+}
+
+/// Compresses what is written to it, block by block, in bounded memory.
+///
+/// Call [`finish`](Self::finish) at the end. An encoder that is only dropped leaves its stream
+/// without an end mark, so that input cut short by an error can never pass for the whole. (Snappy
+/// has no end mark to leave out.)
+///
+/// [`flush`](Write::flush) ends the current block early and writes out all blocks, which costs
+/// compression. After one error every call fails.
+#[derive(Debug)]
+#[must_use = "the stream is incomplete until `finish` is called"]
+pub struct Encoder<W> {
+    writer: W,
+    blocks: Blocks,
+    fuse: Fuse,
+}
+
+impl<W: Write> Encoder<W> {
+    /// An encoder with the default [`Options`].
+    pub fn new(writer: W) -> Self {
+        Self { writer, blocks: Blocks::new(Options::default()), fuse: Fuse::default() }
+    }
+
+    /// An encoder with these options.
+    ///
+    /// # Errors
+    /// As [`Options::check`].
+    pub fn with_options(writer: W, options: &Options) -> Result<Self, Error> {
+        options.check()?;
+        Ok(Self { writer, blocks: Blocks::new(options.clone()), fuse: Fuse::default() })
+    }
+
+    /// The underlying writer.
+    pub fn get_ref(&self) -> &W {
+        &self.writer
+    }
+
+    /// The underlying writer. Writing to it will corrupt the stream.
+    pub fn get_mut(&mut self) -> &mut W {
+        &mut self.writer
+    }
+
+    /// Writes the remaining blocks and the end of the stream, flushes the writer and returns it.
+    ///
+    /// # Errors
+    /// If the writer fails, a block exceeds the memory limit, the codes are refused for a block, or
+    /// the stream was cancelled or has failed before.
+    pub fn finish(mut self) -> Result<W, Error> {
+        self.drain(true)?;
+        Ok(self.writer)
+    }
+
+    fn drain(&mut self, is_last: bool) -> Result<(), Error> {
+        self.guarded(|blocks, writer| {
+            blocks.drain(is_last, writer).and_then(|()| flush_whole(writer))
+        })
+    }
+
+    fn guarded<T>(
+        &mut self,
+        action: impl FnOnce(&mut Blocks, &mut W) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        self.fuse.check()?;
+        let result = action(&mut self.blocks, &mut self.writer);
+        self.fuse.watch(result).inspect_err(|_| self.blocks.stop())
+    }
+}
+
+impl<W: Write> Write for Encoder<W> {
+    fn write(&mut self, data: &[u8]) -> io::Result<usize> {
+        Ok(self.guarded(|blocks, writer| blocks.write(data, writer))?)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(self.drain(false)?)
+    }
+}
+
+/// Flushes, and tries again after an interruption, as `write_all` does.
+fn flush_whole(writer: &mut impl Write) -> Result<(), Error> {
+    loop {
+        match writer.flush() {
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            flushed => return Ok(flushed?),
+        }
+    }
+}
