@@ -4,12 +4,26 @@ use bolz_codes::bits::BitSink;
 use bolz_codes::huffman;
 
 use super::header::{Header, complete_code};
-use super::symbols::{Counts, END_OF_BLOCK, FIRST_DISTANCE, SYMBOLS, Token, extra_bits};
+use super::symbols::{
+    Counts, END_OF_BLOCK, FIRST_DISTANCE, LONGEST_CODEWORD, SYMBOLS, Token, extra_bits,
+};
 
 const LONGEST_STORED: usize = 65_535;
 
+/// How unequal the counts of a run may be and still get one length, in halves of a standard
+/// deviation. Each value costs two sets of codes for every fit.
+const TOLERANCES: [u64; 7] = [0, 2, 3, 4, 6, 9, 13];
+/// The runs of unused symbols that are not evened over: those that the header can spell as a repeat,
+/// and those that it spells very cheaply.
+const GAPS: [usize; 2] = [3, 8];
+/// The header spells a length and three repeats of it as cheaply as two lengths.
+const SHORTEST_EVEN_RUN: usize = 4;
+/// The turns of spelling the header and fitting its code, for an estimate and for a real block.
+const QUICK_HEADER_ROUNDS: usize = 1;
+const THOROUGH_HEADER_ROUNDS: usize = 3;
+
 /// The Huffman codes of a block.
-pub(super) struct Coding {
+pub(super) struct Codes {
     /// For both alphabets, one after the other.
     pub(super) lengths: Vec<u8>,
     /// `None` for the fixed codes.
@@ -18,7 +32,7 @@ pub(super) struct Coding {
     pub(super) bits: u64,
 }
 
-impl Coding {
+impl Codes {
     fn new(lengths: Vec<u8>, header: Option<Header>, counts: &Counts) -> Self {
         let symbol_bits = |symbol: usize| {
             u64::from(counts[symbol]) * u64::from(u32::from(lengths[symbol]) + extra_bits(symbol))
@@ -41,26 +55,29 @@ impl Coding {
     fn dynamic(mut shape: Counts, counts: &Counts, header_rounds: usize) -> Self {
         shape[END_OF_BLOCK] = shape[END_OF_BLOCK].max(1);
         let (main, distances) = shape.split_at_mut(FIRST_DISTANCE);
-        let lengths = [complete_code(main, 15), complete_code(distances, 15)].concat();
+        let lengths = [main, distances].map(|own| complete_code(own, LONGEST_CODEWORD)).concat();
         let header = Header::new(&lengths, header_rounds);
         Self::new(lengths, Some(header), counts)
     }
 
     /// The better of the fixed codes and the plain Huffman codes.
     pub(super) fn quick(counts: &Counts) -> Self {
-        std::cmp::min_by_key(Self::fixed(counts), Self::dynamic(*counts, counts, 1), |coding| {
-            coding.bits
-        })
+        std::cmp::min_by_key(
+            Self::fixed(counts),
+            Self::dynamic(*counts, counts, QUICK_HEADER_ROUNDS),
+            |codes| codes.bits,
+        )
     }
 
     /// Also tries codes that are a little worse for the symbols, but have longer runs in the header.
     pub(super) fn thorough(counts: &Counts) -> Self {
-        let shapes = [0, 2, 3, 4, 6, 9, 13]
+        let shapes = TOLERANCES
             .into_iter()
-            .flat_map(|t| [evened(counts, t, 3), evened(counts, t, 8)]);
-        let dynamic = shapes.skip(1).map(|shape| Self::dynamic(shape, counts, 3));
-        dynamic.fold(Self::fixed(counts), |best, coding| {
-            std::cmp::min_by_key(best, coding, |coding| coding.bits)
+            .flat_map(|tolerance| GAPS.map(|gap| evened(counts, tolerance, gap)));
+        let dynamic =
+            shapes.skip(1).map(|shape| Self::dynamic(shape, counts, THOROUGH_HEADER_ROUNDS));
+        dynamic.fold(Self::fixed(counts), |best, codes| {
+            std::cmp::min_by_key(best, codes, |codes| codes.bits)
         })
     }
 
@@ -86,7 +103,7 @@ impl Coding {
     }
 }
 
-/// `counts` with each run of four or more similar counts set to its mean. A count is similar if it is
+/// `counts` with each long run of similar counts set to its mean. A count is similar if it is
 /// within `tolerance` halves of a standard deviation of the run so far. `gap` zeros in a row end a run.
 fn evened(counts: &Counts, tolerance: u64, gap: usize) -> Counts {
     let (mut evened, mut start) = (*counts, 0);
@@ -100,7 +117,7 @@ fn evened(counts: &Counts, tolerance: u64, gap: usize) -> Counts {
             }
             (end, sum) = (end + 1, sum + count);
         }
-        if end - start >= 4 {
+        if end - start >= SHORTEST_EVEN_RUN {
             evened[start..end].fill(sum.div_ceil((end - start) as u64) as u32);
         }
         start = end;
@@ -131,8 +148,8 @@ pub(super) struct Finished {
 }
 
 impl Finished {
-    pub(super) fn new(len: usize, tokens: &[Token], coding: &Coding) -> Self {
-        Self { len, spelled: (coding.bits <= stored_end(0, len)).then(|| coding.spell(tokens)) }
+    pub(super) fn new(len: usize, tokens: &[Token], codes: &Codes) -> Self {
+        Self { len, spelled: (codes.bits <= stored_end(0, len)).then(|| codes.spell(tokens)) }
     }
 
     /// Where it ends if it starts at bit `start`.

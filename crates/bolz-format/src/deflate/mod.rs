@@ -1,22 +1,26 @@
 //! Writing DEFLATE (RFC 1951), and its gzip and zlib wrappers.
 //!
-//! The input is cut into *pieces* that are searched side by side, each with the window before it. A
-//! piece alternates between parsing its blocks, fitting their Huffman codes and moving their
-//! boundaries, and keeps the smallest real encoding seen. No optimality is claimed.
+//! The input is cut into *pieces* that go through the shared [`search`](mod@crate::search) side by
+//! side, each with the window before it. No optimality is claimed.
 
 mod codes;
+mod coding;
 mod header;
 mod prices;
 mod schedule;
-mod search;
 mod split;
 mod symbols;
 mod wrapper;
 
 use bolz_codes::bits::BitSink;
+use bolz_sssp::beam::Spans;
 
+use self::codes::Finished;
+use self::coding::DeflateCoding;
+use self::symbols::LONGEST;
 pub(crate) use self::wrapper::Wrapper;
 use crate::error::Error;
+use crate::search::search;
 use crate::settings::{Coder, Format, Level, Memory, Work};
 
 const WINDOW: usize = 1 << 15;
@@ -82,7 +86,7 @@ fn encode(
     let piece_len = text.len().div_ceil(text.len().div_ceil(PIECE));
     let pieces = work.map_chunks(text, piece_len, |start, piece| {
         let before = if start == 0 { history } else { &text[start.saturating_sub(WINDOW)..start] };
-        Ok(search::piece(&[before, piece].concat(), before.len(), level, work)?)
+        search_piece(&[before, piece].concat(), before.len(), level, work)
     })?;
     let mut blocks = pieces.into_iter().flatten().peekable();
     let mut sink = BitSink::new();
@@ -95,4 +99,19 @@ fn encode(
         codes::write_stored(&[], false, &mut sink);
     }
     Ok(sink.into_bytes())
+}
+
+/// The blocks for `text[start..]`.
+fn search_piece(
+    text: &[u8],
+    start: usize,
+    level: Level,
+    work: &Work,
+) -> Result<Vec<Finished>, Error> {
+    let mut spans = Spans::new(text, WINDOW, LONGEST)?;
+    spans.skip(start);
+    let span = spans.next_span(text.len())?;
+    drop(spans);
+    let steps = schedule::steps(level, text.len() - start);
+    Ok(search(DeflateCoding::new(text), &span, &steps, work)?)
 }

@@ -3,7 +3,12 @@
 use bolz_codes::price::{self, BIT};
 use bolz_sssp::beam::{History, Prices};
 
-use super::symbols::{Counts, FIRST_DISTANCE, LONGEST, SHORTEST, SYMBOLS, Token, extra_bits};
+use super::symbols::{
+    Counts, FIRST_DISTANCE, LONGEST, LONGEST_CODEWORD, SHORTEST, SYMBOLS, Token, extra_bits,
+};
+
+/// An alphabet that was hardly used is priced as if it had this many symbols, so that none is free.
+const LEAST_TOTAL: u64 = 16;
 
 pub(super) struct SymbolPrices<'a> {
     text: &'a [u8],
@@ -13,10 +18,10 @@ pub(super) struct SymbolPrices<'a> {
 }
 
 impl<'a> SymbolPrices<'a> {
-    /// The prices where each symbol's codeword costs `codeword(symbol)`.
-    pub(super) fn new(text: &'a [u8], mut codeword: impl FnMut(usize) -> u32) -> Self {
+    /// The prices where each symbol's codeword costs `codewords[symbol]`.
+    pub(super) fn new(text: &'a [u8], codewords: [u32; SYMBOLS]) -> Self {
         let symbols: [u32; SYMBOLS] =
-            std::array::from_fn(|symbol| codeword(symbol) + BIT * extra_bits(symbol));
+            std::array::from_fn(|symbol| codewords[symbol] + BIT * extra_bits(symbol));
         let lengths = std::array::from_fn(|length| {
             symbols[usize::from(Token::length(SHORTEST.max(length as u32)).symbol)]
         });
@@ -29,10 +34,11 @@ impl<'a> SymbolPrices<'a> {
 pub(super) fn information(counts: &Counts) -> [u32; SYMBOLS] {
     let (main, distances) = counts.split_at(FIRST_DISTANCE);
     let totals = [main, distances]
-        .map(|counts| counts.iter().map(|&count| u64::from(count)).sum::<u64>().max(16));
+        .map(|counts| counts.iter().map(|&count| u64::from(count)).sum::<u64>().max(LEAST_TOTAL));
     std::array::from_fn(|symbol| {
         let total = totals[usize::from(symbol >= FIRST_DISTANCE)];
-        price::of((2 * u64::from(counts[symbol])).max(1), 2 * total).clamp(BIT, 15 * BIT)
+        price::of((2 * u64::from(counts[symbol])).max(1), 2 * total)
+            .clamp(BIT, u32::from(LONGEST_CODEWORD) * BIT)
     })
 }
 

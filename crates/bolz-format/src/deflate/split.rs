@@ -2,8 +2,19 @@
 
 use std::ops::Range;
 
-use super::codes::{Coding, stored_end};
+use super::codes::{Codes, stored_end};
 use super::symbols::{Counts, Token, count};
+
+/// Fewer tokens than this cannot pay for two headers.
+const FEWEST_TO_CUT: usize = 256;
+/// A block that is cut in two is first taken as this many equal parts. Each costs a pair of codes.
+const CUT_PARTS: usize = 32;
+/// A short piece gets a finer grain than its level asks for, to have this many parts to join.
+const FEWEST_PARTS: usize = 64;
+/// The time of joining grows with the square of the number of parts, so none is shorter than this.
+const FINEST_GRAIN: usize = 32;
+/// A boundary is not moved by fewer tokens than this.
+const FINEST_MOVE: usize = 4;
 
 /// Some consecutive tokens, priced as one block.
 #[derive(Clone)]
@@ -16,7 +27,7 @@ struct Part {
 
 impl Part {
     fn new(tokens: Range<usize>, counts: Counts, bytes: usize) -> Self {
-        Self { bits: Coding::quick(&counts).bits.min(stored_end(0, bytes)), tokens, counts, bytes }
+        Self { bits: Codes::quick(&counts).bits.min(stored_end(0, bytes)), tokens, counts, bytes }
     }
 
     fn join(&self, next: &Self) -> Self {
@@ -58,19 +69,20 @@ fn boundary(tokens: &[Token], at: usize) -> usize {
     at.min(tokens.len()) + usize::from(tokens.get(at).is_some_and(|token| token.is_distance()))
 }
 
-/// The best of 31 evenly spaced places to cut `tokens` in two, unless they are very few.
+/// The best of some evenly spaced places to cut `tokens` in two, unless they are very few.
 pub(super) fn best_cut(tokens: &[Token]) -> Option<usize> {
-    if tokens.len() < 256 {
+    if tokens.len() < FEWEST_TO_CUT {
         return None;
     }
-    let bits = |part: &[Token]| Coding::quick(&count(part)).bits;
-    let places = (1..32).map(|part| boundary(tokens, tokens.len() * part / 32));
+    let bits = |part: &[Token]| Codes::quick(&count(part)).bits;
+    let places = (1..CUT_PARTS).map(|part| boundary(tokens, tokens.len() * part / CUT_PARTS));
     places.min_by_key(|&at| bits(&tokens[..at]) + bits(&tokens[at..]))
 }
 
 /// Cuts `tokens` into blocks. Parts of `grain` tokens are joined, the most gainful pair first, and of
 /// all stages down to one block the smallest is kept. Then each boundary moves in halving steps.
 pub(super) fn split(tokens: &[Token], grain: usize) -> Vec<Range<usize>> {
+    let grain = grain.min(tokens.len() / FEWEST_PARTS).max(FINEST_GRAIN);
     let ranges = (0..tokens.len())
         .step_by(grain)
         .map(|at| boundary(tokens, at)..boundary(tokens, at + grain));
@@ -97,7 +109,9 @@ pub(super) fn split(tokens: &[Token], grain: usize) -> Vec<Range<usize>> {
 
     let mut parts = best.unwrap_or(parts);
     for at in 1..parts.len() {
-        for step in std::iter::successors(Some(grain), |step| (*step > 4).then(|| step / 2)) {
+        for step in
+            std::iter::successors(Some(grain), |step| (*step > FINEST_MOVE).then(|| step / 2))
+        {
             let (before, after) = (&parts[at - 1], &parts[at]);
             let (start, middle, end) = (before.tokens.start, after.tokens.start, after.tokens.end);
             let places =

@@ -4,6 +4,7 @@ use bolz_sssp::Sequence;
 
 pub(super) const SHORTEST: u32 = 3;
 pub(super) const LONGEST: u32 = 258;
+pub(super) const LONGEST_CODEWORD: u8 = 15;
 pub(super) const END_OF_BLOCK: usize = 256;
 /// Literals, the end of a block and lengths share an alphabet. Here distances follow it.
 pub(super) const FIRST_DISTANCE: usize = 286;

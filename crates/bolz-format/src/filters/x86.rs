@@ -41,8 +41,16 @@ pub(crate) fn apply(text: &mut [u8], range: Range<usize>) {
 /// The parts of `text` where targets repeat clearly more often than offsets do.
 #[cfg(feature = "encoder")]
 pub(crate) fn worthwhile(text: &[u8]) -> Vec<Range<usize>> {
+    /// The filter is on or off for this many bytes at a time. Shorter pieces follow a tar's members
+    /// more closely, and hold too few calls to judge by.
     const PIECE: usize = 1 << 16;
-    let mut seen = [vec![0; 1 << 12], vec![0; 1 << 12]];
+    /// The recent operands that are remembered, as a power of two.
+    const MEMORY_LOG: u32 = 12;
+    /// To start a range, targets must repeat more often by one part in `CLEAR_LEAD` and by
+    /// `LEAST_LEAD` times, so that chance does not turn the filter on in other data.
+    const CLEAR_LEAD: usize = 4;
+    const LEAST_LEAD: usize = 8;
+    let mut seen = [vec![0; 1 << MEMORY_LOG], vec![0; 1 << MEMORY_LOG]];
     let mut ranges: Vec<Range<usize>> = Vec::new();
     for (start, piece) in (0..).step_by(PIECE).zip(text.chunks(PIECE)) {
         let mut repeats = [0, 0];
@@ -51,15 +59,17 @@ pub(crate) fn worthwhile(text: &[u8]) -> Vec<Range<usize>> {
             for (which, value) in
                 [offset, shifted(offset, start as i32 + after)].into_iter().enumerate()
             {
-                let slot =
-                    &mut seen[which][(value as u32).wrapping_mul(0x9e37_79b1) as usize >> 20];
+                let slot = &mut seen[which]
+                    [(value as u32).wrapping_mul(0x9e37_79b1) as usize >> (32 - MEMORY_LOG)];
                 repeats[which] += usize::from(std::mem::replace(slot, value) == value);
             }
         });
         let [offsets, targets] = repeats;
         match ranges.last_mut() {
             Some(last) if last.end == start && targets > offsets => last.end += piece.len(),
-            _ if targets > offsets + offsets / 4 + 8 => ranges.push(start..start + piece.len()),
+            _ if targets > offsets + offsets / CLEAR_LEAD + LEAST_LEAD => {
+                ranges.push(start..start + piece.len())
+            }
             _ => {}
         }
     }

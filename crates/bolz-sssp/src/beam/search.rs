@@ -1,13 +1,36 @@
 //! The beam search.
 //!
+//! # Why a beam
+//!
+//! With fixed prices a parse is a shortest path, and one arrival at each vertex is enough. Here a
+//! price depends on the path so far: a recent distance is cheap, and a literal's code depends on the
+//! phrase before it. An exact search would need a vertex for each position *and* history. The beam
+//! keeps only a few histories at each position, the cheapest that differ in their last distance. A
+//! path that is a few bits behind survives, and wins if its distance comes up again.
+//!
+//! With one arrival this is the usual forward pass. More arrivals gain most on records and machine
+//! code, where distances come back, and next to nothing on prose.
+//!
+//! # How it is laid out
+//!
 //! The text is searched a *stretch* at a time, so that all arrays stay in cache. A stretch ends where
 //! every path meets, or with a long copy, or at a fixed length; its best path is then final.
 //!
 //! A vertex has a few slots, and an arrival's last distance picks its slot. Arrivals that would go
-//! on alike thus compete, others mostly do not, and relaxing an edge is one `min` with no branch.
+//! on alike thus compete, others mostly do not, and relaxing an edge is one `min` with no branch. A
+//! slot holds only a cost and the number of an [`Offer`]. The history is worked out when the search
+//! goes on from the arrival, as a [`Node`], which most arrivals never become.
 //!
-//! An arrival by a copy that was cut short goes on only by a copy that passes the whole one's end.
-//! Anything else is all but sure to cost more than finishing the copy.
+//! # What it leaves out
+//!
+//! Each of these is a bet, and the reason why no optimum is claimed.
+//!
+//! - A vertex is passed over if the next one is reached for less ([`Effort::slack`]).
+//! - Only the best arrival of a vertex tries new distances. The others try their repeats.
+//! - An arrival by a copy that was cut short goes on only by a copy that passes the whole one's end.
+//!   Anything else is all but sure to cost more than finishing the copy.
+//! - A long copy is taken without a search through it ([`Effort::long_copy`]). That keeps the time
+//!   linear on text that repeats itself, and can miss a better copy that starts inside.
 
 use std::ops::Range;
 
@@ -18,9 +41,13 @@ use super::span::Stars;
 use super::{Effort, History, Prices, Repeats, Span};
 use crate::Sequence;
 
+/// Ending a stretch drops all arrivals but the best, so it is not done more often than this.
 const SHORTEST_STRETCH: usize = 1 << 10;
+/// Longer stretches outgrow the cache, and shorter ones are cut at an arbitrary vertex more often.
 const LONGEST_STRETCH: usize = 1 << 14;
+/// The vertices before such a cut that the next stretch takes over. Paths have met again by then.
 const SEARCHED_AGAIN: usize = 1 << 9;
+/// The room for arrivals past the end of a stretch, and so the most that `long_copy` can be.
 const LONGEST_SEARCHED_COPY: u32 = 1 << 11;
 /// The vertices searched after a long copy is seen, in case one that is longer or cheaper starts there.
 const GRACE: usize = 8;

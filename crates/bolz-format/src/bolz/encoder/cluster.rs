@@ -15,6 +15,9 @@ const MOST_STREAMS: usize = 32;
 /// The rough price of one symbol's entry in a table, and of a stream with none.
 const ENTRY: i64 = 4 * BIT as i64;
 const STREAM: i64 = 100 * BIT as i64;
+/// The usual bits of a field's selector with its number of streams, and of one stream's length.
+const SELECTOR_BITS: u32 = 16;
+const LENGTH_BITS: u32 = 12;
 
 pub(super) type Counts = [u32; 256];
 
@@ -113,7 +116,7 @@ impl Clusters {
         let runs = map
             .chunk_by(u8::eq)
             .map(|run| stream_bits(streams.len()) + golomb_bits(run.len() as u32 - 1, 0));
-        let header_bits = 16 + runs.sum::<u32>() + 12 * streams.len() as u32;
+        let header_bits = SELECTOR_BITS + runs.sum::<u32>() + LENGTH_BITS * streams.len() as u32;
         let price = u64::from(header_bits * BIT) + streams.iter().map(ans::estimate).sum::<u64>();
         Self { map, streams, price }
     }

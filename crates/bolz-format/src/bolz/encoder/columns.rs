@@ -6,7 +6,9 @@ use bolz_codes::ans;
 use bolz_codes::price::BIT;
 use bolz_sssp::Sequence;
 
+/// The usual sizes of a number or a small record.
 const WIDTHS: [usize; 8] = [1, 2, 3, 4, 6, 8, 12, 16];
+/// The bytes that each width is judged on. More would cost time on every section of every file.
 const SAMPLE: usize = 1 << 15;
 /// Equal rows for this many bytes are quicker to copy than to spell, and no dearer.
 const WORTH_COPYING: usize = 24;

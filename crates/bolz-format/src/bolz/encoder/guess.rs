@@ -8,26 +8,52 @@ use crate::bolz::fitted::context::Selector;
 use crate::bolz::fitted::literals::Picker;
 use crate::bolz::fitted::{DISTANCE, REPEATS};
 
+/// Coarse, since a guess knows no more than octaves.
+const BINNINGS: [Binning; 3] =
+    [Binning::new(1, 0, 0), Binning::new(4, 2, 0), Binning::new(4, 2, 0)];
+
+// The weights of the first guess. Only their ratios within a field matter.
+/// Each repeat, and each octave of new distances. Likelier repeats suit records, and hurt prose.
+const REPEAT_WEIGHTS: [u32; REPEATS] = [1600, 800, 400, 400];
+const OCTAVE_WEIGHT: u32 = 400;
+/// The weight of a length falls as this over its token, and that of a run as this over the square.
+const FALLING_WEIGHT: u32 = 8000;
+/// Copies of one and two bytes seldom pay, so they stand below that curve.
+const TINY_COPY_WEIGHT: u32 = 300;
+/// What every run has besides, so that long ones are not ruled out.
+const RUN_WEIGHT: u32 = 40;
+/// The tokens that hold any length or run of a usual section.
+const USUAL_TOKENS: usize = 60;
+
+/// Contexts will make literals cheaper, and a search seldom gives up copies that it began with. So
+/// the second guess charges each copy this many bits more.
+const COPY_HANDICAP: u32 = 3;
+/// In the second guess, the first one counts as much as this many tokens that were seen.
+const FIRST_GUESS_TOKENS: u64 = 64;
+/// The count of a token that was seen, so that those of the first guess can be fractions of it.
+const SEEN: u32 = 4;
+
 impl Model {
     /// A first guess, from the bytes alone: literals by their frequency in `section`, any octave of
     /// distance as likely as another, and short runs and copies likelier than long ones.
     pub(super) fn guess(section: &[u8], reach: usize) -> Self {
-        let binnings = [Binning::new(1, 0, 0), Binning::new(4, 2, 0), Binning::new(4, 2, 0)];
         let mut bytes = [0; 256];
         section.iter().for_each(|&byte| bytes[usize::from(byte)] += 1);
+        let octaves = 1..=BINNINGS[DISTANCE].token(reach as u32);
         let distances = std::array::from_fn(|token| match token.checked_sub(REPEATS) {
-            None => 1600 >> token.min(2),
-            Some(binned) => {
-                400 * u32::from((1..=binnings[DISTANCE].token(reach as u32)).contains(&binned))
-            }
+            None => REPEAT_WEIGHTS[token],
+            Some(binned) => OCTAVE_WEIGHT * u32::from(octaves.contains(&binned)),
         });
-        let lengths = std::array::from_fn(
-            |token| if token < 2 { 300 } else { 8000 / (token as u32 + 2) } * u32::from(token < 60),
-        );
+        let lengths = std::array::from_fn(|token| match token {
+            0 | 1 => TINY_COPY_WEIGHT,
+            2..USUAL_TOKENS => FALLING_WEIGHT / (token as u32 + 2),
+            _ => 0,
+        });
         let runs = std::array::from_fn(|token| {
-            8000 / (token as u32 + 1).pow(2) + 40 * u32::from(token < 60)
+            FALLING_WEIGHT / (token as u32 + 1).pow(2)
+                + RUN_WEIGHT * u32::from(token < USUAL_TOKENS)
         });
-        Self::plain(binnings, [distances, lengths, runs], bytes)
+        Self::plain(BINNINGS, [distances, lengths, runs], bytes)
     }
 
     /// A second guess, with no contexts either: the counts of some parses in this one's binnings.
@@ -36,9 +62,9 @@ impl Model {
             let pairs = parses.iter().flat_map(|tokens| tokens.pairs(field, Selector::None));
             self.sequences[field].recounted(pairs)
         });
-        // Contexts will make literals cheaper, and a search seldom gives up copies that it began with.
-        // So 7/8 of the chance goes to a distance that no block has, and each copy costs 3 bits more.
-        sequences[DISTANCE][255] = 7 * sequences[DISTANCE].iter().sum::<u32>();
+        // The handicap is chance that goes to a distance that no block has.
+        let copies: u32 = sequences[DISTANCE].iter().sum();
+        sequences[DISTANCE][255] = (copies << COPY_HANDICAP) - copies;
         let plain = Picker::new(Selector::None, false);
         let pairs = parses.iter().flat_map(|tokens| tokens.literals(Part::All).pairs(plain));
         Self::plain(self.binnings, sequences, self.literals.recounted(pairs))
@@ -60,8 +86,9 @@ impl FieldModel {
     fn recounted(&self, pairs: impl Iterator<Item = (u8, u8)>) -> Counts {
         let before = self.clusters.streams[0].map(u64::from);
         let all: u64 = before.iter().sum();
-        let mut counts = before.map(|count| (256 * count).div_ceil(all) as u32);
-        pairs.for_each(|(_, token)| counts[usize::from(token)] += 4);
+        let share = FIRST_GUESS_TOKENS * u64::from(SEEN);
+        let mut counts = before.map(|count| (share * count).div_ceil(all) as u32);
+        pairs.for_each(|(_, token)| counts[usize::from(token)] += SEEN);
         counts
     }
 }

@@ -1,33 +1,53 @@
-//! Encoding a block: spans are searched apart, and side by side where there are threads.
+//! The encoder behind the levels: it writes [`fitted`](super::fitted) blocks.
+//!
+//! A block is filtered where that pays, indexed once, and cut into spans that go through the shared
+//! [`search`](crate::search), side by side where there are threads. This folder gives that search
+//! what it asks for:
+//!
+//! | question | answer |
+//! | --- | --- |
+//! | which steps does a level take? | [`schedule`] |
+//! | where does it start? | [`guess`] |
+//! | what does a phrase cost? | [`prices`] |
+//! | which codes suit a parse? | [`tokens`] and [`binnings`], then [`model`] and [`cluster`] |
+//! | how large is it really? | [`write`](mod@write) |
+//! | what else is worth a try? | [`columns`] |
+//!
+//! [`coding`] ties them together.
 
 mod binnings;
 mod cluster;
+mod coding;
 mod columns;
 mod guess;
 mod model;
 mod prices;
 mod schedule;
-mod search;
 mod tokens;
 mod write;
 
-use bolz_sssp::ParseError;
+use std::ops::{Range, RangeInclusive};
+
 use bolz_sssp::beam::Spans;
 
-use self::search::Searcher;
+use self::coding::FittedCoding;
 use crate::error::Error;
 use crate::filters::x86;
 use crate::memory::Bytes;
-use crate::search::{Share, search_spans};
+use crate::search::{search, search_spans};
 use crate::settings::{Level, Work};
 use crate::varint::push_varint;
 
+/// A block is cut into about this many spans, so that each thread gets several.
+const SPANS_A_BLOCK: usize = 8;
+/// Shorter spans cannot pay for rich tables, and longer ones take more memory and follow changes in
+/// the data less well.
+const SPAN_LENS: RangeInclusive<usize> = 1 << 19..=1 << 21;
 /// The memory for searching a span, for each of its bytes.
 const SPAN_MEMORY: usize = 64;
 
-/// Long enough to pay for rich tables, and short enough to give each thread several.
 fn span_len(block_len: usize) -> usize {
-    let target = (block_len / 8).clamp(1 << 19, 1 << 21);
+    let target = (block_len / SPANS_A_BLOCK).clamp(*SPAN_LENS.start(), *SPAN_LENS.end());
     block_len.div_ceil(block_len.div_ceil(target).max(1))
 }
 
@@ -36,40 +56,46 @@ pub(super) fn memory_needed(len: u64) -> u64 {
     (40 * len + (64 << 20)).min(160 * len + (2 << 20))
 }
 
+/// The payload of a block that holds `text`.
 pub(super) fn encode(text: &[u8], level: Level, work: &Work) -> Result<Vec<u8>, Error> {
-    let (mut payload, mut end) = (Vec::new(), 0);
-    let ranges = x86::worthwhile(text);
-    let mut filtered = Bytes::zeroed(if ranges.is_empty() { 0 } else { text.len() })?;
-    let text = if ranges.is_empty() {
-        text
-    } else {
-        filtered.copy_from_slice(text);
-        ranges.iter().for_each(|range| x86::apply(&mut filtered, range.clone()));
-        &filtered
-    };
-    push_varint(&mut payload, ranges.len() as u64);
-    for range in ranges {
-        push_varint(&mut payload, (range.start - std::mem::replace(&mut end, range.end)) as u64);
-        push_varint(&mut payload, range.len() as u64);
-    }
+    let calls = x86::worthwhile(text);
+    let filtered = filter(text, &calls)?;
+    let text = filtered.as_deref().unwrap_or(text);
 
-    let (steps, span_len) = (schedule::steps(level), span_len(text.len()));
+    let steps = schedule::steps(level);
+    let span_len = span_len(text.len());
     let most_at_once =
         text.len().saturating_mul(16).saturating_add(56 << 20) / (SPAN_MEMORY * span_len);
     let spans = Spans::new(text, usize::MAX, u32::MAX)?;
-    let pieces = search_spans(spans, span_len, most_at_once, |span| -> Result<_, ParseError> {
-        let mut share = Share::new(work, span.positions().len(), 1 + steps.len());
-        let mut searcher = Searcher::new(text);
-        let mut sections = searcher.start(span);
-        share.advance()?;
-        for &step in &steps {
-            searcher.step(span, &mut sections, step);
-            share.advance()?;
-        }
-        let mut bytes = Vec::new();
-        sections.iter().for_each(|section| section.write(text.len(), &mut bytes));
-        Ok(bytes)
+    let sections = search_spans(spans, span_len, most_at_once, |span| {
+        search(FittedCoding::new(text), span, &steps, work)
     })?;
-    payload.extend(pieces.concat());
+
+    let mut payload = describe(&calls);
+    sections.iter().for_each(|bytes| payload.extend(bytes));
     Ok(payload)
+}
+
+/// A copy of `text` with the filter applied to `calls`, if there are any.
+fn filter(text: &[u8], calls: &[Range<usize>]) -> Result<Option<Bytes>, Error> {
+    if calls.is_empty() {
+        return Ok(None);
+    }
+    let mut filtered = Bytes::zeroed(text.len())?;
+    filtered.copy_from_slice(text);
+    calls.iter().for_each(|range| x86::apply(&mut filtered, range.clone()));
+    Ok(Some(filtered))
+}
+
+/// The start of a payload, which says where the filter was applied.
+fn describe(calls: &[Range<usize>]) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    let mut end = 0;
+    push_varint(&mut bytes, calls.len() as u64);
+    for range in calls {
+        push_varint(&mut bytes, (range.start - end) as u64);
+        push_varint(&mut bytes, range.len() as u64);
+        end = range.end;
+    }
+    bytes
 }

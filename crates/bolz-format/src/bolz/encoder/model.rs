@@ -1,5 +1,7 @@
 //! Fitting contexts and tables to a parse.
 
+use bolz_codes::price::BIT;
+
 use super::cluster::{Clusters, Counts};
 use super::tokens::{LiteralTokens, Part, Tokens};
 use crate::bolz::fitted::binning::Binning;
@@ -11,6 +13,11 @@ use crate::bolz::fitted::{DISTANCE, LENGTH, RUN};
 /// of the tokens just decoded costs about three times as long as one that is known beforehand.
 const KNOWN_CONTEXT: u64 = 5;
 const CHAINED_CONTEXT: u64 = 14;
+/// What a field of leading literals must save besides, to pay for its count and its selector.
+const LEADING_FIELD: u64 = 8 * BIT as u64;
+/// How often each context is placed in a stream: once to compare selectors, and again for the winner.
+const TRIAL_PASSES: usize = 1;
+const FINAL_PASSES: usize = 2;
 
 const fn pair(first: u8, second: u8) -> Selector {
     Selector::Pair([
@@ -62,13 +69,16 @@ pub(super) struct Model {
     pub(super) literals: FieldModel,
 }
 
-/// Which selectors to try.
-#[derive(Clone, Copy)]
-pub(super) enum Menu<'a> {
-    /// The first few for each field.
-    First(usize),
-    /// Those of an earlier model.
-    As(&'a Model),
+/// Which selectors to try, beside none.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Menu {
+    /// Those of the model before, with its binnings.
+    #[default]
+    AsBefore,
+    /// The first for each field.
+    Likeliest,
+    /// Every one, and a field of leading literals too.
+    All,
 }
 
 /// The counts of each token in each context.
@@ -105,13 +115,15 @@ impl Fitter {
             FieldModel { selector, is_relative, clusters, score }
         };
         const PLAIN: (Selector, bool) = (Selector::None, false);
-        let plain = fit(PLAIN, 1);
+        let plain = fit(PLAIN, TRIAL_PASSES);
         let choices: Vec<_> = choices.filter(|&choice| choice != PLAIN).collect();
         let best = match choices[..] {
             [only] => Some(only),
-            _ => choices.into_iter().min_by_key(|&choice| fit(choice, 1).score),
+            _ => choices.into_iter().min_by_key(|&choice| fit(choice, TRIAL_PASSES).score),
         };
-        best.map(|choice| fit(choice, 2)).filter(|model| model.score < plain.score).unwrap_or(plain)
+        best.map(|choice| fit(choice, FINAL_PASSES))
+            .filter(|model| model.score < plain.score)
+            .unwrap_or(plain)
     }
 
     fn literals(
@@ -126,10 +138,11 @@ impl Fitter {
         self.field(choices, pairs, |_| CHAINED_CONTEXT)
     }
 
-    pub(super) fn fit(&mut self, tokens: &Tokens, menu: Menu) -> Model {
-        let (count, earlier) = match menu {
-            Menu::First(count) => (count, None),
-            Menu::As(model) => (0, Some(model)),
+    pub(super) fn fit(&mut self, tokens: &Tokens, menu: Menu, earlier: Option<&Model>) -> Model {
+        let count = match menu {
+            Menu::AsBefore => 0,
+            Menu::Likeliest => 1,
+            Menu::All => usize::MAX,
         };
         let sequences = [DISTANCE, LENGTH, RUN].map(|field| {
             let earlier = earlier.map(|model| model.sequences[field].selector);
@@ -150,7 +163,7 @@ impl Fitter {
         let parted_before =
             earlier.and_then(|model| Some([model.leading.as_ref()?, &model.literals]));
         let mut fit = |part, earlier| self.literals(tokens.literals(part), count, earlier);
-        let parted = (parted_before.is_some() || count > 1).then(|| {
+        let parted = (parted_before.is_some() || menu == Menu::All).then(|| {
             let leading = fit(Part::Leading, parted_before.map(|models| models[0]));
             (Some(leading), fit(Part::Trailing, parted_before.map(|models| models[1])))
         });
@@ -160,7 +173,9 @@ impl Fitter {
         let score = |(leading, rest): &(Option<FieldModel>, FieldModel)| {
             rest.score
                 + leading.as_ref().map_or(0, |model| {
-                    model.score + KNOWN_CONTEXT * tokens.literals(Part::Leading).len() as u64 + 2048
+                    model.score
+                        + KNOWN_CONTEXT * tokens.literals(Part::Leading).len() as u64
+                        + LEADING_FIELD
                 })
         };
         let (leading, literals) =

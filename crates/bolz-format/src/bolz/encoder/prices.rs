@@ -11,8 +11,15 @@ use crate::bolz::fitted::context::Term;
 use crate::bolz::fitted::literals::{Picker, Surroundings};
 use crate::bolz::fitted::{DISTANCE, LENGTH, RUN};
 
-/// Lengths with a price of their own.
+/// Lengths with a price of their own. Longer ones are rare, and cost much the same.
 const LENGTHS: usize = 512;
+/// Each stream is priced as if it had seen this many more tokens, spread as in the whole field. More
+/// lets a parse stray further from the last one.
+const PRIOR: u64 = 16;
+/// A token that the whole field lacks is this many times rarer than one that it has once.
+const UNSEEN_RARITY: u64 = 8;
+/// No token costs more than this, which is about what adding it to a table would.
+const DEAREST_TOKEN: u32 = 20 * BIT;
 
 /// Each stream's price of each token.
 struct Table {
@@ -24,15 +31,15 @@ impl Table {
     /// A token that a stream has not seen is priced by how common it is in the whole field, so the
     /// next parse may still take it.
     fn new(clusters: &Clusters, bins: Option<&Bins>) -> Self {
-        const PRIOR: u64 = 16;
-        let overall = overall(clusters).map(|count| 8 * u64::from(count) + 1);
+        let overall = overall(clusters).map(|count| UNSEEN_RARITY * u64::from(count) + 1);
         let all: u64 = overall.iter().sum();
         let row = |counts: &Counts| {
             let total = u64::from(counts.iter().sum::<u32>()) + PRIOR;
             std::array::from_fn(|token| {
                 let price =
                     price::of(u64::from(counts[token]) * all + PRIOR * overall[token], total * all);
-                (price.min(20 * BIT) + bins.map_or(0, |bins| u32::from(bins[token].raw_bits) * BIT))
+                (price.min(DEAREST_TOKEN)
+                    + bins.map_or(0, |bins| u32::from(bins[token].raw_bits) * BIT))
                     as u16
             })
         };

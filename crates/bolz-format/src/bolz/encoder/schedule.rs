@@ -4,50 +4,61 @@
 use bolz_codes::price::BIT;
 use bolz_sssp::beam::Effort;
 
-use self::Step::{Columns, Parse, Refit, Split};
+use super::model::Menu;
+use crate::search::{Round, Step};
 use crate::settings::Level;
 
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Step {
-    /// Parse under the last model, and fit a new one from so many selectors, or with 0 the same ones.
-    Parse(Effort, usize),
-    /// Fit the best parse again, from so many selectors.
-    Refit(usize),
-    /// Halve sections up to so many times.
-    Split(u32),
-    /// Try each section as a table of numbers.
-    Columns,
+/// Two arrivals a vertex find most of what repeated distances offer, for little more than one costs.
+const NARROW: Effort = {
+    let mut effort = Effort::QUICK;
+    effort.arrivals = 2;
+    effort.margin = 3 * BIT;
+    effort
+};
+
+/// About twice the time of [`NARROW`].
+const WIDE: Effort = {
+    let mut effort = Effort::QUICK;
+    effort.arrivals = 4;
+    effort.slack = 2 * BIT;
+    effort.margin = 6 * BIT;
+    effort.every_length = 24;
+    effort.long_copy = 256;
+    effort
+};
+
+/// As many arrivals as the beam has slots. It pays only once the codes have settled.
+const WIDEST: Effort = {
+    let mut effort = Effort::QUICK;
+    effort.arrivals = 16;
+    effort.slack = 6 * BIT;
+    effort.margin = 12 * BIT;
+    effort.every_length = 64;
+    effort.long_copy = 512;
+    effort
+};
+
+const fn parse(effort: Effort, fitting: Menu) -> Step<(), Menu> {
+    Step::Parse(Round { pricing: (), effort, fitting })
 }
 
-const ALL: usize = usize::MAX;
-
-const fn effort(
-    arrivals: usize,
-    slack_bits: u32,
-    margin_bits: u32,
-    every_length: u32,
-    long_copy: u32,
-) -> Effort {
-    let mut effort = Effort::QUICK;
-    (effort.arrivals, effort.slack, effort.margin) =
-        (arrivals, slack_bits * BIT, margin_bits * BIT);
-    (effort.every_length, effort.long_copy) = (every_length, long_copy);
-    effort
+const fn halve(times: u32) -> Step<(), Menu> {
+    Step::Halve { times, then: &[] }
 }
 
 /// The steps after the first parse, by level.
-const LEVELS: [&[Step]; 9] = [
+const LEVELS: [&[Step<(), Menu>]; 9] = [
     &[],
-    &[Refit(ALL)],
-    &[Columns],
-    &[Parse(effort(2, 0, 3, 16, 128), 0)],
-    &[Split(1)],
-    &[Split(3)],
-    &[Parse(effort(4, 2, 6, 24, 256), ALL)],
-    &[Parse(effort(4, 2, 6, 24, 256), 0), Split(2), Parse(effort(4, 2, 6, 24, 256), ALL)],
-    &[Parse(effort(16, 6, 12, 64, 512), 0)],
+    &[Step::Refit(Menu::All)],
+    &[Step::Propose(Menu::All)],
+    &[parse(NARROW, Menu::AsBefore)],
+    &[halve(1)],
+    &[halve(3)],
+    &[parse(WIDE, Menu::All)],
+    &[parse(WIDE, Menu::AsBefore), halve(2), parse(WIDE, Menu::All)],
+    &[parse(WIDEST, Menu::AsBefore)],
 ];
 
-pub(super) fn steps(level: Level) -> Vec<Step> {
+pub(super) fn steps(level: Level) -> Vec<Step<(), Menu>> {
     LEVELS[..level.get().into()].concat()
 }

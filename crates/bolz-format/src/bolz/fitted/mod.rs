@@ -17,6 +17,8 @@ pub(super) mod literals;
 
 pub(super) use self::decode::decode;
 
+#[cfg(feature = "encoder")]
+pub(super) const SHORTEST_SECTION: usize = 1 << 12;
 const LONGEST_SECTION: usize = 1 << 22;
 pub(super) const MOST_SEQUENCES: usize = 1 << 20;
 const MOST_STREAMS: usize = 64;

@@ -1,0 +1,133 @@
+//! DEFLATE's blocks as the search sees them: each is one of its sections.
+
+use std::ops::Range;
+
+use bolz_codes::price::BIT;
+use bolz_sssp::Sequence;
+
+use super::codes::{Codes, Finished, stored_end};
+use super::prices::{SymbolPrices, information};
+use super::schedule::{EFFORT, Source};
+use super::split::{best_cut, bytes, split};
+use super::symbols::{Counts, END_OF_BLOCK, LONGEST_CODEWORD, SYMBOLS, Token, count, tokens};
+use crate::search::{Coding, Fit, Guess, Round, Section, SpanParser};
+
+/// A block's counts, and the best codes found for them.
+pub(super) struct Model {
+    counts: Counts,
+    codes: Codes,
+}
+
+pub(super) struct DeflateCoding<'a> {
+    text: &'a [u8],
+    /// The state of a linear congruential generator, the same on every machine.
+    noise: u32,
+}
+
+impl<'a> DeflateCoding<'a> {
+    pub(super) fn new(text: &'a [u8]) -> Self {
+        Self { text, noise: 0 }
+    }
+
+    fn tokens(&self, range: &Range<usize>, sequences: &[Sequence]) -> Vec<Token> {
+        tokens(&self.text[range.clone()], sequences)
+    }
+
+    /// `price`, moved by up to a bit either way.
+    fn shaken(&mut self, price: u32) -> u32 {
+        self.noise = self.noise.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+        let below_two_bits = self.noise >> (u32::BITS - (2 * BIT).ilog2());
+        (price + below_two_bits).saturating_sub(BIT).max(BIT)
+    }
+}
+
+/// The price of each codeword. A symbol that has none would get one of the longest.
+fn codeword_prices(codes: &Codes) -> [u32; SYMBOLS] {
+    std::array::from_fn(|symbol| match codes.lengths[symbol] {
+        0 => u32::from(LONGEST_CODEWORD) * BIT,
+        bits => u32::from(bits) * BIT,
+    })
+}
+
+impl<'a> Coding for DeflateCoding<'a> {
+    type Model = Model;
+    type Prices = SymbolPrices<'a>;
+    type Pricing = Source;
+    /// There is one way to fit codes.
+    type Fitting = ();
+    type Written = Vec<Finished>;
+
+    /// Literals as frequent as bytes are and copies as in the fixed codes, with a bit's advantage on
+    /// each side for the copies, which have not been counted yet.
+    fn guess(&mut self, parser: &mut SpanParser) -> Guess<Self::Prices, ()> {
+        let counts = count(&self.tokens(&parser.positions(), &[]));
+        let by_byte = information(&counts);
+        let fixed = codeword_prices(&Codes::fixed(&counts));
+        let prices = std::array::from_fn(|symbol| match symbol {
+            ..END_OF_BLOCK => by_byte[symbol] + BIT,
+            _ => fixed[symbol] - BIT,
+        });
+        let prices = SymbolPrices::new(self.text, prices);
+        Guess { prices, effort: EFFORT, fitting: (), literal_floor: 0 }
+    }
+
+    fn prices(
+        &mut self,
+        block: &Section<Model>,
+        round: &Round<Source, ()>,
+    ) -> Option<Self::Prices> {
+        let best = &block.best.model;
+        let codewords = match round.pricing {
+            Source::Latest => information(&block.latest().counts),
+            Source::Codewords => codeword_prices(&best.codes),
+            Source::Fixed => codeword_prices(&Codes::fixed(&best.counts)),
+            Source::Shaken => information(&best.counts).map(|price| self.shaken(price)),
+        };
+        Some(SymbolPrices::new(self.text, codewords))
+    }
+
+    fn fit(
+        &mut self,
+        range: &Range<usize>,
+        sequences: Vec<Sequence>,
+        (): (),
+        _: Option<&Model>,
+    ) -> Fit<Model> {
+        let counts = count(&self.tokens(range, &sequences));
+        let codes = Codes::thorough(&counts);
+        Fit { sequences, bits: codes.bits, model: Model { counts, codes } }
+    }
+
+    fn stored_bits(len: usize) -> Option<u64> {
+        Some(stored_end(0, len))
+    }
+
+    fn middle(&mut self, block: &Section<Model>) -> Option<usize> {
+        let tokens = self.tokens(&block.range, &block.best.sequences);
+        Some(block.range.start + bytes(&tokens[..best_cut(&tokens)?]))
+    }
+
+    fn boundaries(
+        &mut self,
+        range: &Range<usize>,
+        sequences: &[Sequence],
+        grain: usize,
+    ) -> Vec<usize> {
+        let tokens = self.tokens(range, sequences);
+        let ends = split(&tokens, grain).into_iter().scan(range.start, |end, block| {
+            *end += bytes(&tokens[block]);
+            Some(*end)
+        });
+        ends.filter(|&end| end < range.end).collect()
+    }
+
+    fn write(&self, blocks: &[Section<Model>], kept: Option<Vec<Finished>>) -> Vec<Finished> {
+        let finish = |Section { range, best, .. }: &Section<Model>| {
+            Finished::new(range.len(), &self.tokens(range, &best.sequences), &best.model.codes)
+        };
+        let new: Vec<_> = blocks.iter().map(finish).collect();
+        // Stored blocks are padded, so the new ones must win wherever in a byte they start.
+        let end = |blocks: &[Finished], start| blocks.iter().fold(start, |bit, own| own.end(bit));
+        kept.filter(|kept| (0..8).any(|start| end(kept, start) < end(&new, start))).unwrap_or(new)
+    }
+}

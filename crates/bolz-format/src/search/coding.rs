@@ -1,0 +1,116 @@
+//! What a format must be able to do to be searched: price, fit and size itself.
+
+use std::ops::Range;
+
+use bolz_sssp::Sequence;
+use bolz_sssp::beam::{Beam, Effort, Prices, Span};
+
+use super::section::{Fit, Section};
+use super::step::Round;
+
+/// One format's codes, for one span of one text.
+pub(crate) trait Coding {
+    /// The codes of a section.
+    type Model;
+    /// What a parse is steered by.
+    type Prices: Prices;
+    /// Which prices to derive from a section.
+    type Pricing: Copy + 'static;
+    /// How hard to look for a model. The default is for the parts of a section that was just cut.
+    type Fitting: Copy + Default + 'static;
+    /// The sections of a span, written out.
+    type Written;
+
+    /// The bits that a new boundary must save, beyond paying for its codes.
+    const TOLL: u64 = 0;
+    /// The shortest section that halving may leave.
+    const SHORTEST_HALF: usize = 1;
+
+    /// Where to start on the whole span. It may try `parser` on samples.
+    fn guess(&mut self, parser: &mut SpanParser) -> Guess<Self::Prices, Self::Fitting>;
+
+    /// The prices for the next parse of `section`, or `None` if that parse cannot pay.
+    fn prices(
+        &mut self,
+        section: &Section<Self::Model>,
+        round: &Round<Self::Pricing, Self::Fitting>,
+    ) -> Option<Self::Prices>;
+
+    /// Codes for this parse of `range`, and its real size in them. The parse grew out of `earlier`.
+    fn fit(
+        &mut self,
+        range: &Range<usize>,
+        sequences: Vec<Sequence>,
+        fitting: Self::Fitting,
+        earlier: Option<&Self::Model>,
+    ) -> Fit<Self::Model>;
+
+    /// The bits of `len` bytes as they are, if a section may be stored so.
+    fn stored_bits(len: usize) -> Option<u64> {
+        let _ = len;
+        None
+    }
+
+    /// For [`Propose`](super::step::Step::Propose): another parse of `section` that is worth a fit.
+    fn propose(&mut self, section: &Section<Self::Model>) -> Option<Vec<Sequence>> {
+        let _ = section;
+        None
+    }
+
+    /// For [`Halve`](super::step::Step::Halve): where to cut `section`, if anywhere.
+    fn middle(&mut self, section: &Section<Self::Model>) -> Option<usize> {
+        Some(section.range.start + section.range.len() / 2)
+    }
+
+    /// For [`Divide`](super::step::Step::Divide): the positions to cut this parse of `range` at.
+    fn boundaries(
+        &mut self,
+        range: &Range<usize>,
+        sequences: &[Sequence],
+        grain: usize,
+    ) -> Vec<usize> {
+        let _ = (range, sequences, grain);
+        Vec::new()
+    }
+
+    /// `sections` written out, or else what was `kept` before if that may be smaller.
+    fn write(
+        &self,
+        sections: &[Section<Self::Model>],
+        kept: Option<Self::Written>,
+    ) -> Self::Written;
+}
+
+/// How to make a span's first parse.
+pub(crate) struct Guess<Prices, Fitting> {
+    pub(crate) prices: Prices,
+    pub(crate) effort: Effort,
+    pub(crate) fitting: Fitting,
+    /// If the first parse takes more bits than this, a span of literals alone is tried too.
+    pub(crate) literal_floor: u64,
+}
+
+/// A span, and the memory to parse it in.
+pub(crate) struct SpanParser<'a> {
+    span: &'a Span<'a>,
+    beam: Beam,
+}
+
+impl<'a> SpanParser<'a> {
+    pub(super) fn new(span: &'a Span<'a>) -> Self {
+        Self { span, beam: Beam::new() }
+    }
+
+    pub(crate) fn positions(&self) -> Range<usize> {
+        self.span.positions()
+    }
+
+    pub(crate) fn parse(
+        &mut self,
+        range: &Range<usize>,
+        prices: &impl Prices,
+        effort: Effort,
+    ) -> Vec<Sequence> {
+        self.beam.parse(self.span, range.clone(), prices, effort)
+    }
+}
