@@ -13,6 +13,10 @@ Examples:
   cargo xtask bench -e peers --tools bolz,zstd --peer lz4 'lz4 -12' 'lz4 -d'
   cargo xtask bench --out new --baseline target/bench/results.json";
 
+/// The built-in tools that `--tools` picks from.
+pub(super) const FAMILIES: [&str; 9] =
+    ["bolz", "gzip", "zstd", "xz", "brotli", "bzip2", "zopfli", "libdeflate", "snap"];
+
 /// Compare parsers and compressors, and check the claims of the paper
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -37,7 +41,7 @@ pub struct Args {
     #[arg(long, value_delimiter = ',', default_value = "1,6,9", value_parser = clap::value_parser!(u8).range(1..=9))]
     pub(super) levels: Vec<u8>,
     /// Run only these of the built-in tools [default: all that are installed]
-    #[arg(long, value_name = "NAME", value_delimiter = ',', value_parser = super::tools::FAMILIES)]
+    #[arg(long, value_name = "NAME", value_delimiter = ',', value_parser = FAMILIES)]
     pub(super) tools: Vec<String>,
     /// Another compressor, as two shell commands. Each filters standard input to standard output,
     /// unless it says {in} or {out} where it takes a path; may repeat

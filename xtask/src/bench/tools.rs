@@ -2,12 +2,8 @@
 
 use std::process::Command;
 
-use super::Args;
-use super::args::Codes;
+use super::args::{Args, Codes, FAMILIES};
 use super::machine::first_line;
-
-pub(super) const FAMILIES: [&str; 9] =
-    ["bolz", "gzip", "zstd", "xz", "brotli", "bzip2", "zopfli", "libdeflate", "snap"];
 
 /// Two shell commands. In them `{in}`, `{out}`, `{bolz}` and `{xtask}` stand for paths.
 #[derive(Clone, Debug)]

@@ -4,8 +4,8 @@ use anyhow::{Context, Result};
 use bolz_sssp::{Comparison, Summary, Symbol};
 use serde::Serialize;
 
-use super::study::Subject;
-use super::{Printer, grouped, json_name, quotient};
+use super::printer::{Printer, grouped, json_name, quotient};
+use super::subject::Subject;
 use crate::args::Literals;
 
 #[derive(Serialize)]

@@ -3,7 +3,7 @@
 use anyhow::{Context, Result};
 use serde::Serialize;
 
-use super::{Printer, grouped, json_name, quotient};
+use super::printer::{Printer, grouped, json_name, quotient};
 use crate::advice::advise;
 use crate::console::Console;
 use crate::files::{Wanted, find_inputs};

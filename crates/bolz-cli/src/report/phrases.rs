@@ -4,8 +4,8 @@ use anyhow::{Context, Result};
 use bolz_sssp::{Strategy, Symbol};
 use serde::Serialize;
 
-use super::study::Subject;
-use super::{Printer, json_name};
+use super::printer::{Printer, json_name};
+use super::subject::Subject;
 
 #[derive(Serialize)]
 struct Line<'a> {

@@ -7,22 +7,14 @@ use anyhow::{Context, Result, bail, ensure};
 use bolz_format::MAX_BLOCK_SIZE;
 use bolz_sssp::{Parser, Symbol};
 
-use super::{Printer, analyze, phrases};
+use super::printer::Printer;
+use super::subject::Subject;
+use super::{analyze, phrases};
 use crate::args::SymbolBytes;
 use crate::console::Console;
 use crate::files::{Input, Wanted, find_inputs};
 use crate::plan::{Plan, Study};
 use crate::values::size_argument;
-
-/// One file to report on.
-pub(super) struct Subject<'a> {
-    pub(super) study: &'a Study,
-    pub(super) input: &'a Input,
-    pub(super) parser: Parser<'a>,
-    pub(super) console: &'a Console,
-    /// Whether there are other files, so that this one's phrases need its name.
-    pub(super) has_company: bool,
-}
 
 pub(crate) fn study(plan: &Plan, study: &Study, console: &Console) -> Result<()> {
     let inputs = find_inputs(plan, Wanted::All, console);

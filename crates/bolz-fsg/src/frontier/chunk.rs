@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use bolz_index::prefetch;
 use bytemuck::Zeroable;
 
-use super::paths::Slot;
+use super::slot::Slot;
 use crate::left_maximal::{Boundary, Sweep, deeper};
 
 /// Ranks handled together. The cache lines and TLB entries that reading them took are still there

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use bolz_index::prefetch;
 
-use super::paths::Slot;
+use super::slot::Slot;
 use super::star::{CLIMB_ROOM, Pen, Star};
 use super::starts::Start;
 use crate::{Edge, ForwardStars};

@@ -6,7 +6,7 @@ use bolz_index::{Buffer, IndexError};
 use bytemuck::{Pod, Zeroable};
 
 use super::chunk::{CHUNK, Chunk};
-use super::paths::Slot;
+use super::slot::Slot;
 use crate::left_maximal::below_root;
 
 /// A heavy path, from a node without inner children up to a light child.

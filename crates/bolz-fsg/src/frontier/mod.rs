@@ -24,12 +24,14 @@ mod chunk;
 mod climb;
 mod intervals;
 mod paths;
+mod slot;
 mod star;
 mod starts;
 
 use bolz_index::{Buffer, IndexError, Symbol, sorted_suffixes};
 
-use self::paths::{HeavyPaths, Slot};
+use self::paths::HeavyPaths;
+use self::slot::Slot;
 use self::starts::{Start, Starts};
 use crate::short::ShortCopies;
 use crate::{Edge, ForwardStars, Generator};

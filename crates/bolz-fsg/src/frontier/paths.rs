@@ -1,20 +1,13 @@
 //! The heavy paths, each laid out as one record.
 
 use bolz_index::{Buffer, IndexError, Symbol, share};
-use bytemuck::{Pod, Zeroable};
+use bytemuck::Zeroable;
 
 use super::both;
 use super::boundaries::Boundaries;
 use super::intervals::{Forest, Path, Scan};
+use super::slot::Slot;
 use crate::short::NOBODY;
-
-/// A depth in the tree, with the record, position or index that goes with it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
-#[repr(C)]
-pub(super) struct Slot {
-    pub(super) depth: u32,
-    pub(super) value: u32,
-}
 
 /// The slots of a record before its stack: the link to the parent path, and the top's depth and
 /// index. A stack starts with one entry for nobody, as deep as the path.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::paths::Slot;
+use super::slot::Slot;
 use crate::Edge;
 
 /// Room for one edge from each of log n paths, and for the short copies.

@@ -2,7 +2,7 @@
 
 use bolz_index::{Buffer, prefetch};
 
-use super::paths::Slot;
+use super::slot::Slot;
 use crate::short::{NOBODY, ShortCopies};
 
 const AHEAD: usize = 32;

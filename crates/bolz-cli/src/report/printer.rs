@@ -1,0 +1,63 @@
+//! Lines, tables and JSON on standard output.
+
+use std::fs::File;
+use std::io::{BufWriter, Write};
+
+use anyhow::{Context, Result};
+use comfy_table::{CellAlignment, Table, presets};
+
+use crate::files::{Input, Outputs, STDOUT};
+
+/// Standard output, whose errors say so.
+pub(super) struct Printer(BufWriter<File>);
+
+impl Printer {
+    pub(super) fn new(inputs: &[Input]) -> Result<Self> {
+        Ok(Self(BufWriter::with_capacity(1 << 16, Outputs::new(inputs, false).stdout()?.file)))
+    }
+
+    pub(super) fn line(&mut self, line: impl std::fmt::Display) -> Result<()> {
+        writeln!(self.0, "{line}").context(STDOUT)
+    }
+
+    pub(super) fn json(&mut self, value: &impl serde::Serialize) -> Result<()> {
+        self.line(serde_json::to_string(value)?)
+    }
+
+    /// Prints aligned columns. Those named in `words` are set left, and the numbers right.
+    pub(super) fn table(
+        &mut self,
+        header: &[&str],
+        words: &[&str],
+        rows: Vec<Vec<String>>,
+    ) -> Result<()> {
+        let mut table = Table::new();
+        table.load_preset(presets::NOTHING).set_header(header).add_rows(rows);
+        for (column, title) in table.column_iter_mut().zip(header) {
+            column.set_padding((0, 2));
+            if !words.contains(title) {
+                column.set_cell_alignment(CellAlignment::Right);
+            }
+        }
+        self.line(table.trim_fmt())
+    }
+
+    pub(super) fn flush(&mut self) -> Result<()> {
+        self.0.flush().context(STDOUT)
+    }
+}
+
+/// A file's name for JSON, which cannot hold bytes that are not UTF-8.
+pub(super) fn json_name(input: &Input) -> String {
+    input.path.as_ref().map_or("-".into(), |path| path.to_string_lossy()).into_owned()
+}
+
+/// `1234567` as `1,234,567`.
+pub(super) fn grouped(number: u64) -> String {
+    indicatif::HumanCount(number).to_string()
+}
+
+/// A quotient, or a dash where there is nothing to divide by.
+pub(super) fn quotient(above: f64, below: u64, show: impl FnOnce(f64) -> String) -> String {
+    if below == 0 { "-".to_owned() } else { show(above / below as f64) }
+}
