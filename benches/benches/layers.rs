@@ -7,7 +7,7 @@ use std::hint::black_box;
 
 use bolz_codes::bitstream_io::{BigEndian, BitReader, BitWrite, BitWriter};
 use bolz_codes::{Code, IntegerCode};
-use bolz_format::{Exact, Lz78, Method, Options};
+use bolz_format::{Exact, Level, Lz78, Method, Options};
 use bolz_fsg::{BlockTries, ForwardStars, Frontier, Generator};
 use bolz_index::{Index, SuffixArray};
 use bolz_sssp::{CostModel, Literals, Parser, Strategy};
@@ -121,5 +121,28 @@ fn format(criterion: &mut Criterion) {
     }
 }
 
-criterion_group!(layers, codes, index, sorters, fsg, sssp, format);
+/// What a call costs before it has done anything.
+fn tiny(criterion: &mut Criterion) {
+    let text = b"abcabcabc!";
+    let mut group = group(criterion, "ten bytes", bytes(text));
+    let methods = [
+        ("default", Method::default()),
+        ("exact", Method::Exact(Exact::new(Code::GAMMA, Code::GAMMA))),
+        ("lz78", Method::Lz78(Lz78::new(Code::GAMMA))),
+        ("gzip", Method::Gzip(Level::DEFAULT)),
+        ("gzip -9", Method::Gzip(Level::SMALLEST)),
+        ("snappy", Method::Snappy),
+    ];
+    for (name, method) in methods {
+        let options = Options::new(method).threads(0);
+        group.bench_function(name, |b| {
+            b.iter(|| bolz_format::compress_with(text, &options).unwrap())
+        });
+    }
+    let packed = bolz_format::compress(text).unwrap();
+    group
+        .bench_function("decompress", |b| b.iter(|| bolz_format::decompress(&packed, 10).unwrap()));
+}
+
+criterion_group!(layers, codes, index, sorters, fsg, sssp, format, tiny);
 criterion_main!(layers);

@@ -61,3 +61,17 @@ proptest! {
         prop_assert_eq!(Some(bits), least_bits(&counts, limit, 1 << limit));
     }
 }
+
+/// The decoder of `.bolz` refuses a larger table, so this must hold for every stream ever written.
+#[test]
+fn a_table_has_at_most_two_states_for_each_symbol() {
+    // The size depends only on how many symbols there are, and how many different ones.
+    for len in (1..300_usize).chain([1023, 1024, 2047, 2048, 5000]) {
+        for different in (1..=len.min(256)).filter(|n| n % 8 < 2 || *n == len) {
+            let symbols: Vec<u8> = (0..len).map(|at| (at % different) as u8).collect();
+            let mut sink = BitSink::new();
+            ans::encode(&symbols, &mut sink);
+            assert!(1 << BitSource::new(&sink.into_bytes()).take(4) <= 2 * len);
+        }
+    }
+}

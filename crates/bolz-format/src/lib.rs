@@ -1,8 +1,15 @@
 //! The `.bolz` format: slow to write, small, and fast to read.
 //!
-//! For data in memory take [`compress`] and [`decompress`]. For streams of any length take
-//! [`Encoder`] and [`Decoder`]. [`Options`] picks threads, memory, progress and the [`Method`], which
-//! can also be gzip, zlib, raw DEFLATE or Snappy, for decoders that exist already.
+//! | your data | to compress | to decompress |
+//! | --- | --- | --- |
+//! | is in memory | [`compress`] | [`decompress`] |
+//! | is many pieces in memory | [`Compressor`] | [`Decompressor`] |
+//! | goes to a writer | [`Encoder`] | [`write::Decoder`] |
+//! | comes from a reader | [`read::Encoder`] | [`Decoder`] |
+//! | is one frame among other data | | [`bufread::Decoder`] |
+//!
+//! [`Options`] picks threads, memory, progress and the [`Method`], which can also be gzip, zlib, raw
+//! DEFLATE or Snappy, for decoders that exist already.
 //!
 //! ```
 //! use std::io::{Read, Write};
@@ -42,10 +49,11 @@ mod snappy;
 mod stream;
 mod varint;
 
-pub use bolz::{BlockKind, Listing, list};
+pub use bolz::BlockKind;
 pub use error::{Damage, Error, ForeignFormat};
 pub use settings::MAX_BLOCK_SIZE;
-pub use stream::{DecodeOptions, Decoder, decompress};
+pub use stream::decode::read::Decoder;
+pub use stream::decode::{DecodeOptions, Decompressor, Listing, decompress, decompress_with, list};
 #[cfg(feature = "encoder")]
 pub use {
     bolz::{Exact, Lz78},
@@ -53,8 +61,28 @@ pub use {
     method::Method,
     settings::Level,
     snappy::compress_raw_snappy,
-    stream::{Encoder, Options, compress, compress_with},
+    stream::encode::write::Encoder,
+    stream::encode::{Compressor, Options, compress, compress_with},
 };
+
+/// Adapters that are read from, and themselves read from a [`Read`](std::io::Read).
+pub mod read {
+    pub use crate::stream::decode::read::Decoder;
+    #[cfg(feature = "encoder")]
+    pub use crate::stream::encode::read::Encoder;
+}
+
+/// Adapters that are written to, and themselves write to a [`Write`](std::io::Write).
+pub mod write {
+    pub use crate::stream::decode::write::Decoder;
+    #[cfg(feature = "encoder")]
+    pub use crate::stream::encode::write::Encoder;
+}
+
+/// An adapter for a frame that lies within other data.
+pub mod bufread {
+    pub use crate::stream::decode::bufread::Decoder;
+}
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

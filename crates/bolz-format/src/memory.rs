@@ -28,6 +28,7 @@ impl Bytes {
         Ok(Self::Mapped { map, len })
     }
 
+    #[cfg(feature = "encoder")]
     pub(crate) fn truncate(&mut self, new_len: usize) {
         match self {
             Self::Heap(bytes) => bytes.truncate(new_len),

@@ -1,13 +1,13 @@
-//! Damage, limits and awkward readers and writers.
+//! Damage, limits and progress.
 
 mod common;
 
-use std::io::{self, Read, Write};
+use std::io::{self, Read};
 use std::ops::ControlFlow;
 
 use bolz_format::{
     Code, Damage, DecodeOptions, Decoder, Encoder, Error, Exact, Level, Lz78, Method, Options,
-    compress, compress_with, decompress,
+    compress, compress_with, decompress, decompress_with,
 };
 use common::{mixture, noise};
 
@@ -48,7 +48,10 @@ fn misplaced_blocks_are_named_with_their_offset() {
     assert_eq!(damage(&with(&[0, 0, 1, 2])), (Damage::RepeatedBlock(0), 118));
     assert_eq!(damage(&with(&[0, 2])), (Damage::MissingBlock(1), 118));
     assert_eq!(damage(&with(&[0, 1])), (Damage::MissingBlock(2), 230));
-    assert_eq!(damage(&[&packed[..], b"\0"].concat()), (Damage::TrailingGarbage, packed.len()));
+    assert_eq!(
+        damage(&[&packed[..], b"\0\0?"].concat()),
+        (Damage::TrailingGarbage, packed.len() + 2)
+    );
 }
 
 #[test]
@@ -92,44 +95,6 @@ fn a_callback_cancels() {
     assert!(matches!(compress_with(&noise(1000), &options), Err(Error::Cancelled)));
 }
 
-/// Moves three bytes a call, and is interrupted every other call.
-struct Awkward<T>(T, bool);
-
-impl<T> Awkward<T> {
-    fn interrupt(&mut self) -> io::Result<()> {
-        self.1 ^= true;
-        if self.1 { Err(io::ErrorKind::Interrupted.into()) } else { Ok(()) }
-    }
-}
-
-impl<R: Read> Read for Awkward<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.interrupt().and_then(|()| self.0.by_ref().take(3).read(buffer))
-    }
-}
-
-impl<W: Write> Write for Awkward<W> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.interrupt().and_then(|()| self.0.write(&bytes[..bytes.len().min(3)]))
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.interrupt()
-    }
-}
-
-#[test]
-fn short_and_interrupted_calls_lose_nothing() {
-    let (text, options) = (mixture(0, 400_000), Options::default().block_size(40_000).threads(2));
-    let mut encoder = Encoder::with_options(Awkward(Vec::new(), false), &options).unwrap();
-    encoder.write_all(&text).unwrap();
-    let (packed, mut restored) = (encoder.finish().unwrap().0, Vec::new());
-    let mut decoder =
-        Decoder::with_options(Awkward(&packed[..], false), &DecodeOptions::new().threads(3));
-    decoder.read_to_end(&mut restored).unwrap();
-    assert!(restored == text);
-}
-
 #[test]
 fn progress_moves_within_a_block_and_ends_at_the_whole() {
     let text = mixture(0, 300_000);
@@ -144,4 +109,76 @@ fn progress_moves_within_a_block_and_ends_at_the_whole() {
         assert!(reports.is_sorted() && reports[0] < text.len() as u64);
         assert_eq!(reports.last(), Some(&(text.len() as u64)));
     }
+}
+
+#[test]
+fn a_callback_may_use_the_pool_that_calls_it() {
+    let nested = |_| compress_with(&[7; 70_000], &Options::new(Method::Snappy).threads(2)).is_ok();
+    let on_the_same_pool = |_| bolz_sssp::snappy::parse(&[7; 200_000]).is_ok();
+    let report = move |done| match nested(done) && on_the_same_pool(done) {
+        true => ControlFlow::Continue(()),
+        false => ControlFlow::Break(()),
+    };
+    let options = Options::new(Method::Fitted(Level::FASTEST)).block_size(20_000).threads(3);
+    let text = mixture(0, 300_000);
+    assert_eq!(
+        compress_with(&text, &options.clone().progress(report)).unwrap(),
+        compress_with(&text, &options).unwrap()
+    );
+}
+
+#[test]
+fn zeros_may_follow_any_frame_but_not_lead() {
+    let packed = compress(b"ab").unwrap();
+    assert_eq!(decompress(&[&packed[..], &[0; 700], &packed, &[0]].concat(), 4).unwrap(), b"abab");
+    assert!(matches!(decompress(&[&[0], &packed[..]].concat(), 4), Err(Error::NotBolz { .. })));
+}
+
+#[test]
+fn every_way_of_reading_has_both_limits() {
+    let options = Options::new(Method::Lz78(Lz78::new(Code::GAMMA))).block_size(50_000);
+    let packed = compress_with(&[0; 100_000], &options).unwrap();
+    let both = |options: DecodeOptions| {
+        let streamed = io::copy(&mut Decoder::with_options(&packed[..], &options), &mut io::sink());
+        [decompress_with(&packed, &options).err(), streamed.err().map(Error::from)]
+    };
+    for error in both(DecodeOptions::new().memory_limit(1 << 20)) {
+        assert!(matches!(error, Some(Error::BlockExceedsMemory { .. })));
+    }
+    for error in both(DecodeOptions::new().output_limit(99_999)) {
+        assert!(matches!(error, Some(Error::OutputExceedsLimit { limit: 99_999, .. })));
+    }
+    assert!(matches!(
+        both(DecodeOptions::new().output_limit(100_000).memory_limit(3 << 20)),
+        [None, None]
+    ));
+}
+
+/// A frame of one fitted block with this payload, whose checksums are wrong only for the content.
+fn fitted_frame(content_len: u8, payload: &[u8]) -> Vec<u8> {
+    let mut frame = b"\xb0LZ\x1a\x01\x00".to_vec();
+    frame.extend([4, 0, content_len, payload.len() as u8, 0, 0, 0, 0]);
+    frame.extend(crc32fast::hash(&frame).to_le_bytes());
+    [&frame, payload].concat()
+}
+
+#[test]
+fn tables_that_the_content_does_not_pay_for_are_refused() {
+    // A section of 20 literals in a table of 2^log states.
+    let section = |log: u64| {
+        let mut sink = bolz_codes::bits::BitSink::new();
+        [0, 20].into_iter().for_each(|count| sink.put_golomb(count, 1));
+        sink.put(0, 4);
+        sink.put(log, 4);
+        sink.put_golomb(0, 5);
+        sink.put(0, 2);
+        sink.put_golomb(1, 0);
+        sink.put(0, log as u32);
+        sink.into_bytes()
+    };
+    let alone = |log| damage(&fitted_frame(20, &[&[0, 0], &section(log)[..]].concat())).0;
+    assert_eq!([5, 6].map(alone), [Damage::Checksum(0), Damage::CostlyTables(0)]);
+    let short = section(5);
+    let two = [&[0, 20, short.len() as u8], &short[..], &[0], &short].concat();
+    assert_eq!(damage(&fitted_frame(40, &two)).0, Damage::CostlyTables(0));
 }

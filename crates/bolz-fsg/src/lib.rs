@@ -23,11 +23,13 @@ mod frontier;
 mod left_maximal;
 mod short;
 mod stars;
+mod threads;
 mod tries;
 
 pub use bolz_index::{Index, IndexError, Symbol};
 pub use frontier::Frontier;
 pub use stars::{Edge, ForwardStars, Generator};
+pub use threads::Threads;
 pub use tries::BlockTries;
 
 #[cfg(test)]

@@ -9,34 +9,38 @@ pub(crate) const NOBODY: u32 = 0;
 const PAIRS: usize = 1 << 16;
 const ENTRIES: usize = PAIRS + (1 << 8);
 const AHEAD: usize = 10;
+/// A shorter text is climbed to the root in less time than the tables take to clear.
+const WORTH_TABLES: usize = if cfg!(test) { 8 } else { 1 << 10 };
 
 /// Who last started with each pair of bytes and each byte. These two tables stand in for the top
 /// of the tree, which every position would climb through. Wider symbols do without.
 #[derive(Debug)]
 pub(crate) struct ShortCopies<'a> {
     bytes: &'a [u8],
-    sources: Box<[u32; ENTRIES]>,
+    sources: Option<Box<[u32; ENTRIES]>>,
 }
 
 impl<'a> ShortCopies<'a> {
-    /// The tables for `bytes`, or nothing if that is empty.
+    /// The tables for `bytes`, or nothing if that is short.
     pub(crate) fn new(bytes: &'a [u8]) -> Self {
-        Self { bytes, sources: Box::new([NOBODY; ENTRIES]) }
+        let tables = || vec![NOBODY; ENTRIES].try_into().ok();
+        Self { bytes, sources: (bytes.len() >= WORTH_TABLES).then(tables).flatten() }
     }
 
     /// The longest copy that the tables find. The tree starts below it.
     pub(crate) fn longest(&self) -> u32 {
-        if self.bytes.is_empty() { 0 } else { 2 }
+        if self.sources.is_none() { 0 } else { 2 }
     }
 
     /// Offers the length and source of each short copy, longest first, and records `position` as
     /// the newest source.
     #[inline(always)]
     pub(crate) fn visit(&mut self, position: usize, mut offer: impl FnMut(u32, u32)) {
+        let Some(sources) = &mut self.sources else { return };
         let pair = |first, second| usize::from(u16::from_le_bytes([first, second]));
         let (first, second) = match self.bytes.get(position..position + AHEAD) {
             Some(&[first, second, .., later, last]) => {
-                prefetch(&*self.sources, pair(later, last));
+                prefetch(&**sources, pair(later, last));
                 (first, Some(second))
             }
             _ => {
@@ -46,8 +50,8 @@ impl<'a> ShortCopies<'a> {
         };
         let own = !(position as u32);
         if let Some(second) = second {
-            offer(2, std::mem::replace(&mut self.sources[pair(first, second)], own));
+            offer(2, std::mem::replace(&mut sources[pair(first, second)], own));
         }
-        offer(1, std::mem::replace(&mut self.sources[PAIRS + usize::from(first)], own));
+        offer(1, std::mem::replace(&mut sources[PAIRS + usize::from(first)], own));
     }
 }

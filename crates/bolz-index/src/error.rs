@@ -1,11 +1,14 @@
 //! Why an index cannot be built.
 
+/// The most symbols in a text: 2^30.
+pub const MAX_TEXT_LEN: usize = 1 << 30;
+
 /// A text that cannot be indexed.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum IndexError {
-    /// The text is longer than [`MAX_TEXT_LEN`](crate::MAX_TEXT_LEN).
-    #[error("{len} symbols are more than the {} that one block can hold", crate::MAX_TEXT_LEN)]
+    /// The text is longer than [`MAX_TEXT_LEN`].
+    #[error("{len} symbols are more than the {} that one block can hold", MAX_TEXT_LEN)]
     #[non_exhaustive]
     TooLong {
         /// The text's length.
@@ -27,6 +30,6 @@ impl IndexError {
     /// [`TooLong`](Self::TooLong) if not.
     #[doc(hidden)]
     pub fn check_length(len: usize) -> Result<(), Self> {
-        if len > crate::MAX_TEXT_LEN { Err(Self::TooLong { len }) } else { Ok(()) }
+        if len > MAX_TEXT_LEN { Err(Self::TooLong { len }) } else { Ok(()) }
     }
 }

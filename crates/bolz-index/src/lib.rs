@@ -21,9 +21,9 @@ mod range_min;
 mod suffix_array;
 mod symbol;
 
-pub use error::IndexError;
+pub use error::{IndexError, MAX_TEXT_LEN};
 pub use index::Index;
-pub use suffix_array::{MAX_TEXT_LEN, SuffixArray};
+pub use suffix_array::SuffixArray;
 pub use symbol::Symbol;
 
 // For the other bolz crates, which pin this one's version. These are not part of the API.

@@ -6,8 +6,8 @@ use libsais::SuffixArrayConstruction;
 use crate::symbol::sealed::Text;
 use crate::{Buffer, IndexError, Symbol};
 
-/// The most symbols in a text: 2^30.
-pub const MAX_TEXT_LEN: usize = 1 << 30;
+/// Comparing the suffixes of a text this short is quicker than setting up the buckets of `libsais`.
+const SORTED_PLAINLY: usize = 64;
 
 /// The sorted suffixes of a text and what each shares with the one before it: 8 bytes a symbol,
 /// built in linear time.
@@ -21,7 +21,7 @@ impl SuffixArray {
     /// Sorts the suffixes of `text`. Sparse `u32` symbols are first renumbered in order.
     ///
     /// # Errors
-    /// If the text is longer than [`MAX_TEXT_LEN`], or memory runs out.
+    /// If the text is longer than [`MAX_TEXT_LEN`](crate::MAX_TEXT_LEN), or memory runs out.
     pub fn new<S: Symbol>(text: &[S]) -> Result<Self, IndexError> {
         IndexError::check_length(text.len())?;
         let mut permuted_lcps = Buffer::zeroed(text.len())?;
@@ -60,6 +60,11 @@ fn sort<S: Symbol>(
     permuted_lcps: Option<&mut [u32]>,
 ) -> Result<Buffer<u32>, IndexError> {
     let mut suffixes = Buffer::zeroed(text.len())?;
+    if text.len() <= SORTED_PLAINLY && permuted_lcps.is_none() {
+        (0..).zip(&mut *suffixes).for_each(|(start, suffix)| *suffix = start);
+        suffixes.sort_unstable_by_key(|&start| &text[start as usize..]);
+        return Ok(suffixes);
+    }
     // The builder's types differ by alphabet.
     macro_rules! run {
         ($construction:expr) => {{

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use bolz_fsg::{ForwardStars, Generator};
+use bolz_fsg::{ForwardStars, Generator, Threads};
 
 use crate::ParseError;
 
@@ -24,10 +24,11 @@ pub(crate) fn report(observer: &Observer, symbols: usize) -> Result<(), ParseErr
 pub(crate) fn drive(
     generator: &mut dyn Generator,
     text_len: usize,
+    threads: Threads,
     observer: &Observer,
     mut parser: impl FnMut(&ForwardStars) -> Result<(), ParseError> + Send,
 ) -> Result<(), ParseError> {
-    let overlap = rayon::current_num_threads() > 1;
+    let overlap = threads.count() > 1;
     let mut batch = if overlap { SHARED_BATCH } else { LONE_BATCH };
     let (mut stars, mut next) = (ForwardStars::new(), ForwardStars::new());
     let mut has_stars = generator.fill(&mut stars, batch);

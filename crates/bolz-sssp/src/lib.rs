@@ -2,7 +2,8 @@
 //!
 //! [`optimal`] gives the LZ77 parse with the fewest bits, and [`greedy`] the one with the fewest
 //! phrases. A [`Parser`] adds the choice of generator, progress, [`lz78`], and comparing many models
-//! over one index. Texts are slices of `u8`, `u16` or `u32`. Work runs on the current rayon pool.
+//! over one index. Texts are slices of `u8`, `u16` or `u32`. Work runs on the current rayon pool,
+//! unless the parser is given other [`Threads`].
 //!
 //! ```
 //! use bolz_sssp::{Code, CodeLength, CostModel, Literals};
@@ -44,6 +45,7 @@ mod prices;
 pub mod snappy;
 
 pub use bolz_codes::{Code, CodeError, CodeLength};
+pub use bolz_fsg::Threads;
 pub use bolz_index::{IndexError, Symbol};
 pub use drive::Observer;
 pub use error::ParseError;

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::ControlFlow;
 
-use bolz_fsg::{BlockTries, Frontier, Generator};
+use bolz_fsg::{BlockTries, Frontier, Generator, Threads};
 use bolz_index::{Index, Symbol};
 
 use crate::drive::{Observer, drive};
@@ -39,19 +39,30 @@ pub enum GeneratorKind {
 #[derive(Clone, Copy)]
 pub struct Parser<'a> {
     generator: GeneratorKind,
+    threads: Threads,
     pub(crate) observer: &'a Observer<'a>,
 }
 
 impl<'a> Parser<'a> {
-    /// A parser with the frontier and no observer.
+    /// A parser with the frontier, the current rayon pool and no observer.
     pub fn new() -> Self {
-        Self { generator: GeneratorKind::default(), observer: &|_| ControlFlow::Continue(()) }
+        Self {
+            generator: GeneratorKind::default(),
+            threads: Threads::Pool,
+            observer: &|_| ControlFlow::Continue(()),
+        }
     }
 
     /// Sets the generator.
     #[must_use]
     pub fn generator(self, generator: GeneratorKind) -> Self {
         Self { generator, ..self }
+    }
+
+    /// Sets where it runs.
+    #[must_use]
+    pub fn threads(self, threads: Threads) -> Self {
+        Self { threads, ..self }
     }
 
     /// Sets who is told of progress.
@@ -72,11 +83,18 @@ impl<'a> Parser<'a> {
         strategy: Strategy,
     ) -> Result<Parse, ParseError> {
         match self.generator {
-            GeneratorKind::Frontier => self.parse_from(Frontier::new(text)?, text, model, strategy),
+            GeneratorKind::Frontier => {
+                self.parse_from(Frontier::on(text, self.threads)?, text, model, strategy)
+            }
             GeneratorKind::Tries => {
                 let index = Index::new(text)?;
                 let reaches = Prices::new(model, text, index.longest_repeat())?.reaches();
-                self.parse_from(BlockTries::new(text, &index, &reaches)?, text, model, strategy)
+                self.parse_from(
+                    BlockTries::new(text, &index, &reaches)?.with_threads(self.threads),
+                    text,
+                    model,
+                    strategy,
+                )
             }
         }
     }
@@ -100,13 +118,15 @@ impl<'a> Parser<'a> {
         match strategy {
             Strategy::Optimal => {
                 let mut parser = Optimal::new(&prices)?;
-                drive(&mut generator, text.len(), self.observer, |stars| parser.advance(stars))?;
+                drive(&mut generator, text.len(), self.threads, self.observer, |stars| {
+                    parser.advance(stars)
+                })?;
                 drop(generator);
                 Ok(parser.finish())
             }
             Strategy::Greedy => {
                 let mut parser = Greedy::new(&prices);
-                drive(&mut generator, text.len(), self.observer, |stars| {
+                drive(&mut generator, text.len(), self.threads, self.observer, |stars| {
                     parser.advance(stars);
                     Ok(())
                 })?;
@@ -129,14 +149,18 @@ impl<'a> Parser<'a> {
         };
         match self.generator {
             GeneratorKind::Frontier => {
-                let frontier = Frontier::new(text)?;
+                let frontier = Frontier::on(text, self.threads)?;
                 self.compare_from(text.len(), &prices(frontier.longest_copy())?, frontier)
             }
             GeneratorKind::Tries => {
                 let index = Index::new(text)?;
                 let prices = prices(index.longest_repeat())?;
                 let reaches: Vec<_> = prices.iter().flat_map(Prices::reaches).collect();
-                self.compare_from(text.len(), &prices, BlockTries::new(text, &index, &reaches)?)
+                self.compare_from(
+                    text.len(),
+                    &prices,
+                    BlockTries::new(text, &index, &reaches)?.with_threads(self.threads),
+                )
             }
         }
     }
@@ -149,7 +173,7 @@ impl<'a> Parser<'a> {
     ) -> Result<Vec<Comparison>, ParseError> {
         let pairs = prices.iter().map(|prices| Ok((Optimal::new(prices)?, Greedy::new(prices))));
         let mut pairs: Vec<_> = pairs.collect::<Result<_, ParseError>>()?;
-        drive(&mut generator, text_len, self.observer, |stars| {
+        drive(&mut generator, text_len, self.threads, self.observer, |stars| {
             pairs.iter_mut().try_for_each(|(optimal, greedy)| {
                 greedy.advance(stars);
                 optimal.advance(stars)

@@ -1,9 +1,6 @@
-//! The kinds of block, and the decoder of each.
+//! The kinds of block.
 
 use std::fmt;
-
-use super::{exact, fitted, lz78};
-use crate::error::Corrupt;
 
 /// How a block's content is coded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -25,30 +22,7 @@ impl BlockKind {
             .into_iter()
             .find(|&kind| kind as u8 == byte)
     }
-
-    /// The memory that decoding takes, beyond a few megabytes whatever the block.
-    pub(crate) fn decoding_memory(self, content_len: usize, payload_len: usize) -> u64 {
-        let (content, payload) = (content_len as u64, payload_len as u64);
-        match self {
-            Self::Stored => content,
-            Self::Exact | Self::Fitted => content + payload,
-            Self::Lz78 => content + payload + lz78::dictionary_memory(content),
-        }
-    }
-
-    /// `None` if the payload is the content.
-    pub(crate) fn decoder(self) -> Option<Decode> {
-        match self {
-            Self::Stored => None,
-            Self::Exact => Some(exact::decode),
-            Self::Lz78 => Some(lz78::decode),
-            Self::Fitted => Some(fitted::decode),
-        }
-    }
 }
-
-/// Decodes a payload into all of the output but its last [`SLACK`](super::SLACK) bytes, which are scratch.
-pub(crate) type Decode = fn(payload: &[u8], out: &mut [u8]) -> Result<(), Corrupt>;
 
 impl fmt::Display for BlockKind {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -3,6 +3,7 @@
 //! A [`frame`] holds blocks of several [`kind`]s. The levels write [`fitted`] blocks, and their
 //! [`encoder`] is the main one of this crate. The exact mode writes [`exact`] and [`lz78`] blocks.
 
+mod block;
 mod codewords;
 mod copy;
 #[cfg(feature = "encoder")]
@@ -11,17 +12,16 @@ mod exact;
 mod fitted;
 mod frame;
 mod kind;
-mod listing;
 mod lz78;
 #[cfg(feature = "encoder")]
 mod named;
 #[cfg(feature = "encoder")]
 mod writer;
 
+pub(crate) use self::block::{Block, BlockDecoder};
 pub(crate) use self::copy::SLACK;
-pub(crate) use self::frame::{Block, Digest, FrameReader, Record, content_hash};
+pub(crate) use self::frame::{Digest, EndMark, Record, Scanner};
 pub use self::kind::BlockKind;
-pub use self::listing::{Listing, list};
 #[cfg(feature = "encoder")]
 pub use self::named::{Exact, Lz78};
 #[cfg(feature = "encoder")]

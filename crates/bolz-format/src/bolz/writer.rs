@@ -13,6 +13,8 @@ const EXACT_MEMORY_A_BYTE: u64 = 42;
 const EXACT_TABLES: u64 = 1 << 19;
 /// A second batch of stars.
 const HELPER_MEMORY: u64 = 4 << 20;
+/// A shorter text is stored. Tables would take as many bytes as it has, unless it is one byte repeated.
+const SHORTEST_FITTED: usize = 16;
 
 /// How the blocks of a frame are coded.
 #[derive(Clone, Debug)]
@@ -26,6 +28,10 @@ impl Recipe {
     /// The kind and the payload of `text`, unless it is clear that storing it is no larger.
     fn encode(&self, text: &[u8], work: &Work) -> Result<(BlockKind, Option<Vec<u8>>), Error> {
         Ok(match self {
+            Self::Fitted(_) if text.len() < SHORTEST_FITTED => {
+                work.report(text.len())?;
+                (BlockKind::Stored, None)
+            }
             Self::Fitted(level) => (BlockKind::Fitted, Some(encoder::encode(text, *level, work)?)),
             Self::Exact(exact) => (BlockKind::Exact, exact.encode(text, work)?),
             Self::Lz78(lz78) => (BlockKind::Lz78, lz78.encode(text, work)?),
@@ -54,11 +60,12 @@ impl Format for Bolz {
     }
 
     fn memory(&self, len: u64) -> Memory {
-        let alone = match self.recipe {
-            Recipe::Fitted(_) => encoder::memory_needed(len),
-            Recipe::Exact(_) | Recipe::Lz78(_) => EXACT_MEMORY_A_BYTE * len + EXACT_TABLES,
-        };
-        Memory { alone, helper: HELPER_MEMORY }
+        match self.recipe {
+            Recipe::Fitted(_) => encoder::memory(len),
+            Recipe::Exact(_) | Recipe::Lz78(_) => {
+                Memory { alone: EXACT_MEMORY_A_BYTE * len + EXACT_TABLES, helper: HELPER_MEMORY }
+            }
+        }
     }
 
     fn header(&self) -> &[u8] {

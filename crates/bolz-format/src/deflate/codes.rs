@@ -21,6 +21,8 @@ const SHORTEST_EVEN_RUN: usize = 4;
 /// The turns of spelling the header and fitting its code, for an estimate and for a real block.
 const QUICK_HEADER_ROUNDS: usize = 1;
 const THOROUGH_HEADER_ROUNDS: usize = 3;
+/// A dynamic block is hardly ever shorter than this, since its header takes most of that.
+const FEWEST_DYNAMIC_BITS: u64 = 100;
 
 /// The Huffman codes of a block.
 pub(super) struct Codes {
@@ -71,14 +73,16 @@ impl Codes {
 
     /// Also tries codes that are a little worse for the symbols, but have longer runs in the header.
     pub(super) fn thorough(counts: &Counts) -> Self {
+        let fixed = Self::fixed(counts);
+        if fixed.bits <= FEWEST_DYNAMIC_BITS {
+            return fixed;
+        }
         let shapes = TOLERANCES
             .into_iter()
             .flat_map(|tolerance| GAPS.map(|gap| evened(counts, tolerance, gap)));
         let dynamic =
             shapes.skip(1).map(|shape| Self::dynamic(shape, counts, THOROUGH_HEADER_ROUNDS));
-        dynamic.fold(Self::fixed(counts), |best, codes| {
-            std::cmp::min_by_key(best, codes, |codes| codes.bits)
-        })
+        dynamic.fold(fixed, |best, codes| std::cmp::min_by_key(best, codes, |codes| codes.bits))
     }
 
     /// The block's bits after its first, which says whether it is the last.

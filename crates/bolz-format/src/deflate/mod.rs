@@ -84,7 +84,7 @@ fn encode(
     work: &Work,
 ) -> Result<Vec<u8>, Error> {
     let piece_len = text.len().div_ceil(text.len().div_ceil(PIECE));
-    let pieces = work.map_chunks(text, piece_len, |start, piece| {
+    let pieces = work.map_chunks(text, piece_len, |start, piece, work| {
         let before = if start == 0 { history } else { &text[start.saturating_sub(WINDOW)..start] };
         search_piece(&[before, piece].concat(), before.len(), level, work)
     })?;
@@ -108,7 +108,7 @@ fn search_piece(
     level: Level,
     work: &Work,
 ) -> Result<Vec<Finished>, Error> {
-    let mut spans = Spans::new(text, WINDOW, LONGEST)?;
+    let mut spans = Spans::on(text, WINDOW, LONGEST, work.threads)?;
     spans.skip(start);
     let span = spans.next_span(text.len())?;
     drop(spans);

@@ -33,6 +33,9 @@ pub(super) const EFFORT: Effort = {
 
 /// A piece shorter than this may be best in the fixed codes, and gets a parse of its own for them.
 const SHORT_PIECE: usize = 1 << 12;
+/// A piece no longer than this takes fewer bits in the fixed codes than others take to describe, so
+/// that parse is all it needs.
+const TINY_PIECE: usize = 10;
 
 const fn round(pricing: Source) -> Round<Source, ()> {
     Round { pricing, effort: EFFORT, fitting: () }
@@ -72,6 +75,9 @@ const LEVELS: [&[Step<Source, ()>]; 9] = [
 /// The steps for a piece of `len` bytes. A level takes those of all lower ones first. The padding of
 /// stored blocks can undo a gain of a few bits, so each lower level's result is kept to compete.
 pub(super) fn steps(level: Level, len: usize) -> Vec<Step<Source, ()>> {
+    if len <= TINY_PIECE {
+        return vec![Step::Parse(round(Source::Fixed))];
+    }
     let fixed = (len < SHORT_PIECE).then_some(Step::Parse(round(Source::Fixed)));
     fixed.into_iter().chain(LEVELS[..level.get().into()].join(&KEEP)).collect()
 }

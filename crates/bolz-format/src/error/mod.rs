@@ -1,9 +1,12 @@
 //! Why compression or decompression failed.
 
+mod damage;
 mod foreign;
 
 use std::{fmt, io};
 
+pub use self::damage::Damage;
+pub(crate) use self::damage::{Corrupt, Refusal};
 pub use self::foreign::ForeignFormat;
 use self::foreign::Hint;
 
@@ -57,7 +60,7 @@ pub enum Error {
         /// The limit.
         limit: u64,
     },
-    /// The content is longer than [`decompress`](crate::decompress) was allowed to return.
+    /// The content is longer than its [limit](crate::DecodeOptions::output_limit).
     #[error("the content is longer than the limit of {limit} bytes")]
     #[non_exhaustive]
     OutputExceedsLimit {
@@ -102,52 +105,9 @@ pub enum Error {
     Cancelled,
 }
 
-/// What is wrong with damaged input. Blocks count from 0 within their frame.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum Damage {
-    /// The input ends inside a frame, or is empty.
-    #[error("truncated: the input ends early")]
-    Truncated,
-    /// Something other than a frame follows a frame.
-    #[error("trailing garbage")]
-    TrailingGarbage,
-    /// A header fails its checksum, or states what cannot be.
-    #[error("corrupt block header")]
-    Header,
-    /// The block of this number cannot be decoded.
-    #[error("corrupt data in block {0}")]
-    Payload(u64),
-    /// The block of this number decodes to something that fails its checksum.
-    #[error("checksum mismatch in block {0}")]
-    Checksum(u64),
-    /// The block of this number is not in the frame.
-    #[error("block {0} is missing")]
-    MissingBlock(u64),
-    /// The block of this number comes a second time.
-    #[error("block {0} is repeated")]
-    RepeatedBlock(u64),
-    /// The block of this number comes after one that it should precede.
-    #[error("blocks are swapped: block {0} comes late, and belongs")]
-    SwappedBlock(u64),
-    /// The end mark is not that of the blocks before it.
-    #[error("checksum mismatch: the end mark is corrupt, or a block is from another file,")]
-    EndMark,
-}
-
 impl Damage {
     pub(crate) fn at(self, offset: u64) -> Error {
         Error::Damaged { offset, damage: self }
-    }
-}
-
-/// A payload that no encoder writes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Corrupt;
-
-impl From<io::Error> for Corrupt {
-    fn from(_: io::Error) -> Self {
-        Self
     }
 }
 
@@ -163,6 +123,32 @@ impl fmt::Display for Fits {
 }
 
 impl Error {
+    /// The same error once more. One of I/O keeps its kind, its number and its message.
+    pub(crate) fn duplicate(&self) -> Self {
+        match *self {
+            Self::Io(ref error) => Self::Io(match error.raw_os_error() {
+                Some(number) => io::Error::from_raw_os_error(number),
+                None => io::Error::new(error.kind(), error.to_string()),
+            }),
+            Self::NotBolz { found } => Self::NotBolz { found },
+            Self::Newer { offset, what, number } => Self::Newer { offset, what, number },
+            Self::Damaged { offset, damage } => Self::Damaged { offset, damage },
+            Self::BlockExceedsMemory { offset, needed, limit } => {
+                Self::BlockExceedsMemory { offset, needed, limit }
+            }
+            Self::OutputExceedsLimit { limit } => Self::OutputExceedsLimit { limit },
+            Self::BudgetTooSmall { block, needed, limit, fitting_block_size } => {
+                Self::BudgetTooSmall { block, needed, limit, fitting_block_size }
+            }
+            Self::OutOfRange { option, value, least, most } => {
+                Self::OutOfRange { option, value, least, most }
+            }
+            #[cfg(feature = "encoder")]
+            Self::Parse(ref error) => Self::Parse(error.clone()),
+            Self::Cancelled => Self::Cancelled,
+        }
+    }
+
     pub(crate) fn kind(&self) -> io::ErrorKind {
         use io::ErrorKind::*;
         match self {

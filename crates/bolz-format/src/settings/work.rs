@@ -1,6 +1,6 @@
 //! What a coder gets from the stream that runs it.
 
-use bolz_sssp::{Observer, ParseError, Parser};
+use bolz_sssp::{Observer, ParseError, Parser, Threads};
 use rayon::prelude::*;
 
 use crate::error::Error;
@@ -8,6 +8,7 @@ use crate::error::Error;
 /// Threads to share work with, and somebody to tell of progress.
 #[derive(Clone, Copy)]
 pub(crate) struct Work<'a> {
+    pub(crate) threads: Threads,
     pub(crate) observer: &'a Observer<'a>,
 }
 
@@ -19,17 +20,22 @@ impl<'a> Work<'a> {
 
     /// An exact parser that reports its own progress.
     pub(crate) fn parser(&self) -> Parser<'a> {
-        Parser::new().observer(self.observer)
+        Parser::new().threads(self.threads).observer(self.observer)
     }
 
-    /// The results of `job` on each `len` bytes of `text` and where they start, in order.
+    /// The results of `job` on each `len` bytes of `text` and where they start, in order. Each job
+    /// keeps to one thread, so no more of them hold memory at once than there are threads.
     pub(crate) fn map_chunks<T: Send>(
         &self,
         text: &[u8],
         len: usize,
-        job: impl Fn(usize, &[u8]) -> Result<T, Error> + Sync,
+        job: impl Fn(usize, &[u8], &Work) -> Result<T, Error> + Sync,
     ) -> Result<Vec<T>, Error> {
-        let job = |(number, chunk): (usize, &[u8])| job(number * len, chunk);
-        text.par_chunks(len).enumerate().with_max_len(1).map(job).collect()
+        let alone = Work { threads: Threads::Caller, ..*self };
+        let job = |(number, chunk): (usize, &[u8])| job(number * len, chunk, &alone);
+        match self.threads.count() {
+            1 => text.chunks(len).enumerate().map(job).collect(),
+            _ => text.par_chunks(len).enumerate().with_max_len(1).map(job).collect(),
+        }
     }
 }

@@ -36,7 +36,7 @@ impl Format for Snappy {
 
     fn admit(&mut self, _: &[u8], _: bool) -> Coder {
         Box::new(|text, work| {
-            Ok(work.map_chunks(text, CHUNK, |_, text| encode_chunk(text, work))?.concat())
+            Ok(work.map_chunks(text, CHUNK, |_, text, work| encode_chunk(text, work))?.concat())
         })
     }
 

@@ -1,13 +1,10 @@
 //! Streams of any length: cutting them into blocks, running those on threads, and telling of
 //! progress. Nothing here knows what is inside a block.
 
-mod decode;
+pub(crate) mod decode;
 #[cfg(feature = "encoder")]
-mod encode;
+pub(crate) mod encode;
 mod fuse;
+mod io;
 mod pipeline;
 mod progress;
-
-pub use self::decode::{DecodeOptions, Decoder, decompress};
-#[cfg(feature = "encoder")]
-pub use self::encode::{Encoder, Options, compress, compress_with};

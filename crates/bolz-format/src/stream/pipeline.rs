@@ -30,7 +30,8 @@ struct Queue {
 pub(crate) struct Pipeline<T> {
     most_lanes: usize,
     queue: Arc<Mutex<Queue>>,
-    results: VecDeque<Receiver<thread::Result<T>>>,
+    /// The mutex is never locked. It makes a receiver `Sync`, and with it the adapters.
+    results: VecDeque<Mutex<Receiver<thread::Result<T>>>>,
 }
 
 fn lock(queue: &Mutex<Queue>) -> MutexGuard<'_, Queue> {
@@ -54,7 +55,7 @@ impl<T: Send + 'static> Pipeline<T> {
         start_lane: impl FnOnce(Job),
     ) {
         let (sender, receiver) = sync_channel(1);
-        self.results.push_back(receiver);
+        self.results.push_back(Mutex::new(receiver));
         let mut queue = lock(&self.queue);
         // Sending fails only if the pipeline is gone, and then nobody wants the result.
         queue
@@ -78,7 +79,11 @@ impl<T: Send + 'static> Pipeline<T> {
 
     /// Waits for the result of the oldest job, if there is one.
     pub(crate) fn next(&mut self) -> Option<T> {
-        let result = self.results.pop_front()?.recv().expect("a lane runs every queued job");
+        let receiver = self.results.pop_front()?.into_inner();
+        let result = receiver
+            .unwrap_or_else(PoisonError::into_inner)
+            .recv()
+            .expect("a lane runs every queued job");
         Some(result.unwrap_or_else(|panic| resume_unwind(panic)))
     }
 }

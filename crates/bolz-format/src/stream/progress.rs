@@ -21,29 +21,53 @@ impl fmt::Debug for Callback {
 #[derive(Debug)]
 pub(crate) struct Progress {
     callback: Option<Callback>,
-    /// Locked during the call, so that the totals the caller sees never fall.
-    done: Mutex<u64>,
+    tally: Mutex<Tally>,
     stopped: AtomicBool,
+}
+
+#[derive(Debug, Default)]
+struct Tally {
+    done: u64,
+    /// Whether a thread is in the callback. It reports what others add meanwhile, so they never
+    /// wait for it, and the totals that the caller sees never fall.
+    is_reporting: bool,
 }
 
 impl Progress {
     pub(crate) fn new(callback: Option<Callback>) -> Self {
-        Self { callback, done: Mutex::new(0), stopped: AtomicBool::new(false) }
+        Self { callback, tally: Mutex::default(), stopped: AtomicBool::new(false) }
     }
 
     /// Counts `bytes` more of the input as done.
     pub(crate) fn advance(&self, bytes: u64) -> Result<(), Error> {
-        if let Some(Callback(callback)) = &self.callback {
-            let mut done = self.done.lock().unwrap_or_else(PoisonError::into_inner);
-            *done += bytes;
-            if !self.stopped.load(Relaxed) && callback(*done).is_break() {
-                self.stop();
-            }
+        if let Some(callback) = &self.callback {
+            self.report(callback, bytes);
         }
         if self.stopped.load(Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
     }
 
     pub(crate) fn stop(&self) {
         self.stopped.store(true, Relaxed);
+    }
+
+    /// No lock is held during the call, so the callback may do anything, even use the same pool.
+    fn report(&self, Callback(callback): &Callback, bytes: u64) {
+        let lock = || self.tally.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut tally = lock();
+        tally.done += bytes;
+        if std::mem::replace(&mut tally.is_reporting, true) {
+            return;
+        }
+        let mut reported = None;
+        while reported != Some(tally.done) && !self.stopped.load(Relaxed) {
+            let done = tally.done;
+            drop(tally);
+            if callback(done).is_break() {
+                self.stop();
+            }
+            reported = Some(done);
+            tally = lock();
+        }
+        tally.is_reporting = false;
     }
 }

@@ -10,7 +10,7 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use bolz_index::{Buffer, IndexError, Symbol, common_prefix, prefetch, share};
 
-use super::both;
+use crate::Threads;
 use crate::left_maximal::Boundary;
 
 const CHUNK: usize = if cfg!(test) { 16 } else { 1 << u8::BITS };
@@ -23,25 +23,23 @@ pub(super) struct Boundaries {
 }
 
 impl Boundaries {
-    /// Works on two threads if `parallel` is set.
     pub(super) fn new<S: Symbol>(
         text: &[S],
         suffixes: &[u32],
-        parallel: bool,
+        threads: Threads,
     ) -> Result<Self, IndexError> {
         let mut cells = Buffer::zeroed(text.len())?;
-        let split = if parallel { text.len() / 2 } else { 0 };
+        let split = if threads.count() > 1 { text.len() / 2 } else { 0 };
         if let Some(&least) = suffixes.first() {
             cells[least as usize] = text.len() as u32;
         }
         let shared = share(&mut cells);
-        both(
-            parallel,
+        threads.join(
             || note_neighbours(&suffixes[..split], shared),
             || note_neighbours(&suffixes[split.saturating_sub(1)..], shared),
         );
         let (low, high) = cells.split_at_mut(split);
-        let (left, right) = both(parallel, || measure(text, 0, low), || measure(text, split, high));
+        let (left, right) = threads.join(|| measure(text, 0, low), || measure(text, split, high));
         Ok(Self { cells, longest_repeat: left.max(right) })
     }
 }

@@ -34,7 +34,7 @@ use self::paths::HeavyPaths;
 use self::slot::Slot;
 use self::starts::{Start, Starts};
 use crate::short::ShortCopies;
-use crate::{Edge, ForwardStars, Generator};
+use crate::{Edge, ForwardStars, Generator, Threads};
 
 /// A batch of this many positions is climbed while another thread looks up the next one's starts.
 const WORTH_A_THREAD: usize = if cfg!(test) { 100 } else { 1 << 13 };
@@ -55,6 +55,7 @@ pub struct Frontier<'a> {
     coming: Vec<Start>,
     position: usize,
     window: u32,
+    threads: Threads,
     /// The star of the position before, whatever the window.
     previous: Vec<Edge>,
 }
@@ -65,10 +66,18 @@ impl<'a> Frontier<'a> {
     /// # Errors
     /// As [`bolz_index::SuffixArray::new`].
     pub fn new<S: Symbol>(text: &'a [S]) -> Result<Self, IndexError> {
+        Self::on(text, Threads::Pool)
+    }
+
+    /// The frontier of `text`, built and climbed on `threads`.
+    ///
+    /// # Errors
+    /// As [`new`](Self::new).
+    pub fn on<S: Symbol>(text: &'a [S], threads: Threads) -> Result<Self, IndexError> {
         let short = ShortCopies::new(S::as_bytes(text).unwrap_or_default());
         let root_depth = short.longest();
         let HeavyPaths { leaves, nodes, records, longest_repeat } =
-            HeavyPaths::new(text, sorted_suffixes(text)?, root_depth)?;
+            HeavyPaths::new(text, sorted_suffixes(text)?, root_depth, threads)?;
         Ok(Self {
             records,
             root_depth,
@@ -79,6 +88,7 @@ impl<'a> Frontier<'a> {
             coming: Vec::new(),
             position: 0,
             window: u32::MAX,
+            threads,
             previous: Vec::new(),
         })
     }
@@ -104,8 +114,8 @@ impl Generator for Frontier<'_> {
         let starts = &self.ready[self.used..self.ready.len().min(self.used + count)];
         let mut climb =
             || climb::fill(&mut self.records, self.root_depth, starts, &mut self.previous, stars);
-        if starts.len() >= WORTH_A_THREAD && rayon::current_num_threads() > 1 {
-            rayon::join(climb, || self.starts.top_up(&mut self.coming, count));
+        if starts.len() >= WORTH_A_THREAD && self.threads.count() > 1 {
+            self.threads.join(climb, || self.starts.top_up(&mut self.coming, count));
         } else {
             climb();
         }
@@ -124,13 +134,4 @@ impl Generator for Frontier<'_> {
     fn longest_copy(&self) -> usize {
         self.longest_repeat as usize
     }
-}
-
-/// Runs both jobs, at once if `parallel` is set.
-fn both<A: Send, B: Send>(
-    parallel: bool,
-    first: impl FnOnce() -> A + Send,
-    second: impl FnOnce() -> B + Send,
-) -> (A, B) {
-    if parallel { rayon::join(first, second) } else { (first(), second()) }
 }

@@ -3,10 +3,10 @@
 use bolz_index::{Buffer, IndexError, Symbol, share};
 use bytemuck::Zeroable;
 
-use super::both;
 use super::boundaries::Boundaries;
 use super::intervals::{Forest, Path, Scan};
 use super::slot::Slot;
+use crate::Threads;
 use crate::short::NOBODY;
 
 /// The slots of a record before its stack: the link to the parent path, and the top's depth and
@@ -14,6 +14,8 @@ use crate::short::NOBODY;
 const HEADER: usize = 2;
 /// The slots in a cache line.
 const LINE: usize = 8;
+/// The tree of a shorter text is built before a second thread has woken up.
+const WORTH_A_THREAD: usize = if cfg!(test) { 2 } else { 1 << 17 };
 
 #[derive(Debug)]
 pub(super) struct HeavyPaths {
@@ -32,29 +34,30 @@ impl HeavyPaths {
         text: &[S],
         suffixes: Buffer<u32>,
         root_depth: u32,
+        threads: Threads,
     ) -> Result<Self, IndexError> {
-        let split = split_rank(text, &suffixes, root_depth);
+        let is_shared = text.len() >= WORTH_A_THREAD && threads.count() > 1;
+        let split = if is_shared { split_rank(text, &suffixes, root_depth) } else { 0 };
+        let threads = threads.only_if(split > 0);
         let Boundaries { cells: mut leaves, longest_repeat } =
-            Boundaries::new(text, &suffixes, split > 0)?;
+            Boundaries::new(text, &suffixes, threads)?;
         let mut nodes = Buffer::<Slot>::zeroed(text.len() + 1)?;
 
         // A forest has fewer nodes than leaves, so node numbers can start at its first rank.
         let (left, right) = nodes[1..].split_at_mut(split);
         let cells = share(&mut leaves);
         let scan = |suffixes| Scan { suffixes, cells, root_depth };
-        let (left, right) = both(
-            split > 0,
+        let (left, right) = threads.join(
             || Forest::new(&scan(&suffixes[..split]), left, 1),
             || Forest::new(&scan(&suffixes[split..]), right, 1 + split as u32),
         );
         let (mut left, mut right) = (left?, right?);
 
-        let (left_size, right_size) =
-            both(split > 0, || lay_out(&mut left), || lay_out(&mut right));
+        let (left_size, right_size) = threads.join(|| lay_out(&mut left), || lay_out(&mut right));
         let middle = LINE + left_size;
         let mut records = suffixes.recycle(middle + right_size)?;
         records[0] = Slot::zeroed();
-        both(split > 0, || link_nodes(&mut left, LINE), || link_nodes(&mut right, middle));
+        threads.join(|| link_nodes(&mut left, LINE), || link_nodes(&mut right, middle));
 
         let [left, right] = [left, right].map(|forest| (forest.paths, forest.path_count));
         let write_headers = |(paths, count): &(Buffer<Path>, usize), base, records: &mut [Slot]| {
@@ -67,17 +70,13 @@ impl HeavyPaths {
             }
         };
         let (low, high) = records[LINE..].split_at_mut(left_size);
-        both(split > 0, || write_headers(&left, LINE, low), || write_headers(&right, middle, high));
+        threads.join(|| write_headers(&left, LINE, low), || write_headers(&right, middle, high));
         Ok(Self { leaves, nodes, records, longest_repeat })
     }
 }
 
-/// The rank nearest the middle that lies between two children of the root, or 0 to work on one thread.
+/// The rank nearest the middle that lies between two children of the root.
 fn split_rank<S: Symbol>(text: &[S], suffixes: &[u32], root_depth: u32) -> usize {
-    const WORTH_A_THREAD: usize = if cfg!(test) { 2 } else { 1 << 17 };
-    if text.len() < WORTH_A_THREAD || rayon::current_num_threads() == 1 {
-        return 0;
-    }
     let middle = text.len() / 2;
     let child =
         |start: u32| &text[start as usize..text.len().min((start + root_depth + 1) as usize)];

@@ -96,7 +96,7 @@ impl<'a> Blocks<'a> {
                 (range, is_narrowed) = (halve(&range), false);
             }
         };
-        rayon::join(visit_across, visit_within);
+        passes.threads.join(visit_across, visit_within);
         for found in across {
             self.pending[found.position as usize / TILE].push(found);
         }
@@ -165,8 +165,8 @@ fn descend_in_parallel<S: Symbol>(
         visit_cut(passes, &mut sieve, sorted, &tile, middle, &mut Vec::new(), report);
     };
     let halves =
-        || rayon::join(|| run(first, tile.start..middle), || run(second, middle..tile.end));
-    rayon::join(halves, cut);
+        || passes.threads.join(|| run(first, tile.start..middle), || run(second, middle..tile.end));
+    passes.threads.join(halves, cut);
     found.append(&mut first.work.found);
     found.append(&mut second.work.found);
 }

@@ -26,7 +26,7 @@ use bolz_index::{Index, IndexError, Symbol};
 use self::blocks::{Blocks, TILE};
 use self::visit::Found;
 use crate::short::{NOBODY, ShortCopies};
-use crate::{Edge, ForwardStars, Generator};
+use crate::{Edge, ForwardStars, Generator, Threads};
 
 /// The text, and how far each pass reaches.
 #[derive(Debug)]
@@ -38,6 +38,7 @@ struct Passes<'a, S> {
     by_bit_length: [usize; 33],
     /// Copies no longer than this are found without a trie.
     root_depth: u32,
+    threads: Threads,
 }
 
 impl<S> Passes<'_, S> {
@@ -107,7 +108,13 @@ impl<'a, S: Symbol> BlockTries<'a, S> {
         });
         let short = ShortCopies::new(S::as_bytes(text).unwrap_or_default());
         Ok(Self {
-            passes: Passes { text, reaches, by_bit_length, root_depth: short.longest() },
+            passes: Passes {
+                text,
+                reaches,
+                by_bit_length,
+                root_depth: short.longest(),
+                threads: Threads::Pool,
+            },
             blocks: Blocks::new(index)?,
             short,
             longest_repeat: index.longest_repeat(),
@@ -116,6 +123,13 @@ impl<'a, S: Symbol> BlockTries<'a, S> {
             running: Vec::new(),
             position: 0,
         })
+    }
+
+    /// Runs its blocks on `threads`.
+    #[must_use]
+    pub fn with_threads(mut self, threads: Threads) -> Self {
+        self.passes.threads = threads;
+        self
     }
 
     fn start_tile(&mut self) {

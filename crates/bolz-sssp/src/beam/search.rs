@@ -31,6 +31,8 @@
 //!   Anything else is all but sure to cost more than finishing the copy.
 //! - A long copy is taken without a search through it ([`Effort::long_copy`]). That keeps the time
 //!   linear on text that repeats itself, and can miss a better copy that starts inside.
+//! - Where a format's longest copy fits twice in a row, the first is not tried any shorter. Cutting
+//!   the second short reaches the same vertices.
 
 use std::ops::Range;
 
@@ -332,6 +334,9 @@ impl<P: Prices, const SLOTS: usize> Search<'_, P, SLOTS> {
     #[inline(always)]
     fn try_frontier(&mut self, from: &Departure<P::Context>) {
         let (mut shortest, mut cost_before) = (from.shortest.max(2), 0);
+        if self.is_deep_in_a_repeat(from) {
+            shortest = P::LONGEST;
+        }
         for &Edge { length, distance } in self.stars.at(from.position) {
             let length = length.min(from.longest);
             if length < shortest {
@@ -354,6 +359,20 @@ impl<P: Prices, const SLOTS: usize> Search<'_, P, SLOTS> {
             }
             shortest = length + 1;
         }
+    }
+
+    /// Whether two copies of the greatest length can follow each other from here, within the stretch.
+    #[inline(always)]
+    fn is_deep_in_a_repeat(&self, from: &Departure<P::Context>) -> bool {
+        let has_longest = |copies: usize| {
+            let position = from.position.saturating_add(copies * P::LONGEST as usize);
+            let star = if position < self.range.end { self.stars.at(position) } else { &[] };
+            star.last().is_some_and(|edge| edge.length >= P::LONGEST)
+        };
+        P::LONGEST < LONGEST_SEARCHED_COPY
+            && from.vertex + 2 * P::LONGEST as usize <= self.range.len().min(LONGEST_STRETCH)
+            && has_longest(0)
+            && has_longest(1)
     }
 
     /// Arrivals by literal and by copy never share a slot, since the next run is priced otherwise.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use bolz_fsg::{Edge, ForwardStars, Frontier, Generator};
+use bolz_fsg::{Edge, ForwardStars, Frontier, Generator, Threads};
 use bolz_index::Buffer;
 
 use crate::ParseError;
@@ -41,7 +41,20 @@ impl<'a> Spans<'a> {
     /// # Errors
     /// If the text is longer than 2^30 bytes, or memory runs out.
     pub fn new(text: &'a [u8], window: usize, longest: u32) -> Result<Self, ParseError> {
-        let frontier = Frontier::new(text)?.with_window(window);
+        Self::on(text, window, longest, Threads::Pool)
+    }
+
+    /// As [`new`](Self::new), with the index built on `threads`.
+    ///
+    /// # Errors
+    /// As [`new`](Self::new).
+    pub fn on(
+        text: &'a [u8],
+        window: usize,
+        longest: u32,
+        threads: Threads,
+    ) -> Result<Self, ParseError> {
+        let frontier = Frontier::on(text, threads)?.with_window(window);
         Ok(Self { text, frontier, stars: ForwardStars::new(), longest })
     }
 

@@ -35,7 +35,7 @@ use crate::error::Error;
 use crate::filters::x86;
 use crate::memory::Bytes;
 use crate::search::{search, search_spans};
-use crate::settings::{Level, Work};
+use crate::settings::{Level, Memory, Work};
 use crate::varint::push_varint;
 
 /// A block is cut into about this many spans, so that each thread gets several.
@@ -43,17 +43,23 @@ const SPANS_A_BLOCK: usize = 8;
 /// Shorter spans cannot pay for rich tables, and longer ones take more memory and follow changes in
 /// the data less well.
 const SPAN_LENS: RangeInclusive<usize> = 1 << 19..=1 << 21;
-/// The memory for searching a span, for each of its bytes.
-const SPAN_MEMORY: usize = 64;
+/// The most memory for each byte of a block, and beside that. It holds the text, filtered and not, the
+/// index, the payload and one span: a text whose index is large has few copies for its spans to hold.
+const BLOCK_MEMORY_A_BYTE: u64 = 40;
+const BLOCK_MEMORY_BESIDE: u64 = 64 << 20;
+/// The most memory for each byte of a span that is being searched, and for the search's tables.
+const SPAN_MEMORY_A_BYTE: u64 = 120;
+const SPAN_MEMORY_BESIDE: u64 = 2 << 20;
 
 fn span_len(block_len: usize) -> usize {
     let target = (block_len / SPANS_A_BLOCK).clamp(*SPAN_LENS.start(), *SPAN_LENS.end());
     block_len.div_ceil(block_len.div_ceil(target).max(1))
 }
 
-/// The most memory for a block of `len` bytes.
-pub(super) fn memory_needed(len: u64) -> u64 {
-    (40 * len + (64 << 20)).min(160 * len + (2 << 20))
+/// The most memory for a block of `len` bytes. Each thread searches one span at a time.
+pub(super) fn memory(len: u64) -> Memory {
+    let span = SPAN_MEMORY_A_BYTE * span_len(len as usize) as u64 + SPAN_MEMORY_BESIDE;
+    Memory { alone: BLOCK_MEMORY_A_BYTE * len + span.min(BLOCK_MEMORY_BESIDE), helper: span }
 }
 
 /// The payload of a block that holds `text`.
@@ -64,10 +70,8 @@ pub(super) fn encode(text: &[u8], level: Level, work: &Work) -> Result<Vec<u8>, 
 
     let steps = schedule::steps(level);
     let span_len = span_len(text.len());
-    let most_at_once =
-        text.len().saturating_mul(16).saturating_add(56 << 20) / (SPAN_MEMORY * span_len);
-    let spans = Spans::new(text, usize::MAX, u32::MAX)?;
-    let sections = search_spans(spans, span_len, most_at_once, |span| {
+    let spans = Spans::on(text, usize::MAX, u32::MAX, work.threads)?;
+    let sections = search_spans(spans, span_len, work.threads, |span| {
         search(FittedCoding::new(text), span, &steps, work)
     })?;
 

@@ -11,10 +11,11 @@ use super::context::{MOST_LAG, Selector};
 use super::field::Field;
 use super::literals::Literals;
 use super::{
-    DISTANCE, FIRST_REPEATS, LENGTH, LONGEST_SECTION, MOST_SEQUENCES, REPEATS, RUN, count_order,
+    DISTANCE, FIRST_REPEATS, LENGTH, LONGEST_SECTION, MOST_SEQUENCES, REPEATS, RUN,
+    SHORTEST_SECTION, count_order,
 };
 use crate::bolz::copy::{SLACK, copy};
-use crate::error::Corrupt;
+use crate::error::{Corrupt, Refusal};
 use crate::filters::x86;
 use crate::memory::prefetch;
 use crate::varint::take_varint;
@@ -22,19 +23,26 @@ use crate::varint::take_varint;
 /// Sequences that are read, and their sources prefetched, before any of them is carried out.
 const BATCH: usize = 64;
 
-pub(in crate::bolz) fn decode(mut payload: &[u8], out: &mut [u8]) -> Result<(), Corrupt> {
+pub(in crate::bolz) fn decode(
+    mut payload: &[u8],
+    out: &mut [u8],
+    section: &mut Section,
+) -> Result<(), Refusal> {
     let len = out.len() - SLACK;
     let (filtered_ranges, filters) = (take_varint(&mut payload, len)?, payload);
     for _ in 0..2 * filtered_ranges {
         take_varint(&mut payload, len)?;
     }
 
-    let (mut section, mut start) = (Section::new(), 0);
+    let mut start = 0;
     while start < len {
         let (end, size) = match take_varint(&mut payload, len - start)? {
             0 => (len, payload.len()),
             own => (start + own, take_varint(&mut payload, len)?),
         };
+        if end < len && end - start < SHORTEST_SECTION {
+            return Err(Refusal::CostlyTables);
+        }
         let bytes = payload.split_off(..size).filter(|_| end - start <= LONGEST_SECTION);
         section.decode(BitSource::new(bytes.ok_or(Corrupt)?), out, start..end)?;
         start = end;
@@ -46,7 +54,7 @@ pub(in crate::bolz) fn decode(mut payload: &[u8], out: &mut [u8]) -> Result<(), 
         end = start + take_varint(&mut filters, len - start)?;
         x86::undo(out, start..end);
     }
-    if payload.is_empty() { Ok(()) } else { Err(Corrupt) }
+    if payload.is_empty() { Ok(()) } else { Err(Refusal::Corrupt) }
 }
 
 #[derive(Clone, Copy, Default)]
@@ -57,7 +65,7 @@ struct Sequence {
 }
 
 /// The memory for one section, reused by the next.
-struct Section {
+pub(in crate::bolz) struct Section {
     decoder: ans::Decoder,
     field: Field,
     /// Each sequence field's tokens in order, after `MOST_LAG` zeros.
@@ -70,8 +78,8 @@ struct Section {
     literals: Literals,
 }
 
-impl Section {
-    fn new() -> Self {
+impl Default for Section {
+    fn default() -> Self {
         Self {
             decoder: ans::Decoder::new(),
             field: Field::new(),
@@ -83,13 +91,15 @@ impl Section {
             literals: Literals::new(),
         }
     }
+}
 
+impl Section {
     fn decode(
         &mut self,
         mut source: BitSource,
         out: &mut [u8],
         range: Range<usize>,
-    ) -> Result<(), Corrupt> {
+    ) -> Result<(), Refusal> {
         let order = count_order(range.len());
         let sequences = source.take_golomb(order) as usize;
         let literals = source.take_golomb(order) as usize;
@@ -98,7 +108,7 @@ impl Section {
         if sequences > MOST_SEQUENCES
             || sequences as u64 + literals as u64 + leading as u64 > range.len() as u64
         {
-            return Err(Corrupt);
+            return Err(Refusal::Corrupt);
         }
         if sequences > 0 {
             [DISTANCE, LENGTH, RUN]
@@ -114,7 +124,7 @@ impl Section {
             (false, false) => self.carry_out::<false, false>(source, sequences, out, range)?,
             (true, false) => self.carry_out::<true, false>(source, sequences, out, range)?,
         }
-        self.leading.finish().and(self.literals.finish())
+        Ok(self.leading.finish().and(self.literals.finish())?)
     }
 
     /// Reads a sequence field, and puts its tokens in order.
@@ -123,7 +133,7 @@ impl Section {
         source: &mut BitSource,
         field: usize,
         count: usize,
-    ) -> Result<(), Corrupt> {
+    ) -> Result<(), Refusal> {
         let binning = Binning::read(source)?;
         (self.bins[field], self.low_bits[field]) = (binning.bins(field), binning.low);
         self.field.read(source, count, &mut self.decoder)?;
@@ -133,7 +143,7 @@ impl Section {
             self.tokens[field][MOST_LAG..].copy_from_slice(&self.field.tokens[..count]);
             return Ok(());
         } else if !selector.suits_sequences(field) {
-            return Err(Corrupt);
+            return Err(Refusal::Corrupt);
         }
         // A field may be its own context, so it is read and written at once.
         let tokens = self
@@ -150,7 +160,7 @@ impl Section {
                     .next(first.table[usize::from(a.get())] | second.table[usize::from(b.get())]),
             );
         }
-        self.field.finish()
+        Ok(self.field.finish()?)
     }
 
     /// Turns tokens and raw bits into a batch of sequences that stay within the section, and moves

@@ -5,7 +5,7 @@ use bolz_codes::bits::BitSource;
 
 use super::MOST_STREAMS;
 use super::context::Selector;
-use crate::error::Corrupt;
+use crate::error::{Corrupt, Refusal};
 
 /// The bits of a stream's number in a context map.
 pub(crate) fn stream_bits(streams: usize) -> u32 {
@@ -15,6 +15,15 @@ pub(crate) fn stream_bits(streams: usize) -> u32 {
 /// The order of the Exp-Golomb code for the length of a stream.
 pub(crate) fn length_order(tokens: usize, streams: usize) -> u32 {
     (tokens / streams + 1).ilog2()
+}
+
+/// Whether the table that `source` starts with has at most two states for each of its `tokens`.
+///
+/// Every table of [`ans::encode`] has: it takes 2^(log n + 1) states at most, where n is the number
+/// of tokens or of different ones, and there are never more different tokens than tokens.
+fn suits_its_tokens(source: &BitSource, tokens: usize) -> bool {
+    let log_of_states = { *source }.take(4);
+    log_of_states <= tokens.ilog2() + 1
 }
 
 pub(super) struct Field {
@@ -59,7 +68,7 @@ impl Field {
         source: &mut BitSource,
         count: usize,
         decoder: &mut ans::Decoder,
-    ) -> Result<(), Corrupt> {
+    ) -> Result<(), Refusal> {
         self.selector = if count == 0 { Selector::None } else { Selector::read(source)? };
         let streams = if self.selector == Selector::None { 1 } else { source.take(6) as usize + 1 };
         (self.map, self.ends) = ([0; 256], [0; MOST_STREAMS]);
@@ -84,6 +93,9 @@ impl Field {
                 source.take_golomb(length_order(count, streams)) as usize
             };
             let tokens = self.tokens[start..count].get_mut(..len).ok_or(Corrupt)?;
+            if len > 0 && !suits_its_tokens(source, len) {
+                return Err(Refusal::CostlyTables);
+            }
             decoder.decode(source, tokens).map_err(|_| Corrupt)?;
             (self.cursors[stream], self.ends[stream]) =
                 (Cursor::new(&self.tokens, start), (start + len) as u32);

@@ -5,7 +5,7 @@ use bolz_codes::bits::BitSource;
 
 use super::context::{Nibble, Selector};
 use super::field::Field;
-use crate::error::Corrupt;
+use crate::error::{Corrupt, Refusal};
 
 /// The sources of a literal's context: the two bytes before it, the byte at the last distance (the
 /// *echo*), and its position modulo 4 and modulo 256.
@@ -106,7 +106,7 @@ impl Literals {
         source: &mut BitSource,
         count: usize,
         decoder: &mut ans::Decoder,
-    ) -> Result<(), Corrupt> {
+    ) -> Result<(), Refusal> {
         let is_relative = count > 0 && source.take(1) == 1;
         self.field.read(source, count, decoder)?;
         let selector = self.field.selector;
@@ -115,7 +115,11 @@ impl Literals {
         self.follows_byte = selector == Selector::Whole(0) && !is_relative;
         self.plain_place = 0;
         self.needs_echo = is_relative || selector.sources().any(|source| source == ECHO);
-        if selector.sources().all(|source| source < SOURCES) { Ok(()) } else { Err(Corrupt) }
+        if selector.sources().all(|source| source < SOURCES) {
+            Ok(())
+        } else {
+            Err(Refusal::Corrupt)
+        }
     }
 
     /// Writes `count` plain literals at `position`, and spoils up to 16 bytes after them.

@@ -15,9 +15,9 @@ mod decode;
 pub(super) mod field;
 pub(super) mod literals;
 
-pub(super) use self::decode::decode;
+pub(super) use self::decode::{Section, decode};
 
-#[cfg(feature = "encoder")]
+/// Only the last section of a block may be shorter, so the content pays for setting up each one.
 pub(super) const SHORTEST_SECTION: usize = 1 << 12;
 const LONGEST_SECTION: usize = 1 << 22;
 pub(super) const MOST_SEQUENCES: usize = 1 << 20;

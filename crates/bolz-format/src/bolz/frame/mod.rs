@@ -1,12 +1,15 @@
 //! The `.bolz` frame: a header, numbered blocks, and an end mark.
 
-mod reader;
+mod header;
+mod scanner;
 #[cfg(feature = "encoder")]
 mod writer;
 
-pub(crate) use reader::{Block, FrameReader, Record};
+pub(crate) use scanner::{Record, Scanner};
 #[cfg(feature = "encoder")]
 pub(crate) use writer::FrameWriter;
+
+use crate::error::{Damage, Error};
 
 const MAGIC: [u8; 4] = *b"\xb0LZ\x1a";
 const VERSION: u8 = 1;
@@ -16,11 +19,6 @@ pub(crate) const HEADER: [u8; 6] = [MAGIC[0], MAGIC[1], MAGIC[2], MAGIC[3], VERS
 const END_MARK: u8 = 0;
 /// Records of this kind and above hold no content, and a decoder that does not know them skips them.
 const FIRST_SKIPPABLE: u8 = 0x80;
-
-/// The hash of a block's content. Its header holds the low half, and the end mark covers all of it.
-pub(crate) fn content_hash(content: &[u8]) -> u64 {
-    twox_hash::XxHash3_64::oneshot(content)
-}
 
 /// The checksum that closes a block header. It covers the frame's header too.
 fn header_check(header: &[u8]) -> u32 {
@@ -41,5 +39,29 @@ impl Digest {
 
     pub(crate) fn finish(self) -> u32 {
         self.0.finalize()
+    }
+}
+
+/// The end of a frame.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct EndMark {
+    offset: u64,
+    blocks: u64,
+    stated_blocks: u64,
+    digest: u32,
+}
+
+impl EndMark {
+    /// Fails unless it fits the blocks before it. If the counts differ, their `digest` tells whether
+    /// blocks are missing or the count is damaged.
+    pub(crate) fn check(&self, digest: Option<Digest>) -> Result<(), Error> {
+        let holds = digest.map(|digest| digest.finish() == self.digest);
+        if self.stated_blocks > self.blocks && holds != Some(true) {
+            Err(Damage::MissingBlock(self.blocks).at(self.offset))
+        } else if self.stated_blocks != self.blocks || holds == Some(false) {
+            Err(Damage::EndMark.at(self.offset))
+        } else {
+            Ok(())
+        }
     }
 }

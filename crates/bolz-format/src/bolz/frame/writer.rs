@@ -1,6 +1,7 @@
 //! Block headers and end marks as bytes.
 
-use super::{Digest, END_MARK, content_hash, header_check};
+use super::{Digest, END_MARK, header_check};
+use crate::bolz::block::content_hash;
 use crate::bolz::kind::BlockKind;
 use crate::varint::push_varint;
 

@@ -1,7 +1,16 @@
-//! From `.bolz` frames to content.
+//! From `.bolz` frames to content. The three adapters share [`blocks`], and data in memory goes the
+//! shorter way of [`whole`].
 
-mod decoder;
+mod blocks;
+pub(crate) mod bufread;
+mod kit;
+mod listing;
 mod options;
+mod pull;
+pub(crate) mod read;
+mod whole;
+pub(crate) mod write;
 
-pub use decoder::{Decoder, decompress};
-pub use options::DecodeOptions;
+pub use self::listing::{Listing, list};
+pub use self::options::DecodeOptions;
+pub use self::whole::{Decompressor, decompress, decompress_with};

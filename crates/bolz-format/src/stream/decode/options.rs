@@ -3,21 +3,23 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
+use crate::error::Error;
 use crate::stream::progress::Callback;
 
-/// Threads, memory and progress for a [`Decoder`](crate::Decoder).
+/// Threads, limits and progress for any of the decoders.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct DecodeOptions {
     pub(super) threads: usize,
     pub(super) memory_limit: u64,
+    pub(super) output_limit: u64,
     pub(super) progress: Option<Callback>,
 }
 
 impl DecodeOptions {
     /// The calling thread alone, and any block that the format allows.
     pub fn new() -> Self {
-        Self { threads: 1, memory_limit: u64::MAX, progress: None }
+        Self { threads: 1, memory_limit: u64::MAX, output_limit: u64::MAX, progress: None }
     }
 
     /// Decodes up to this many blocks at once, reading ahead to find them. 0 means one for each core.
@@ -29,8 +31,16 @@ impl DecodeOptions {
     /// anything is allocated for it. A block needs its content and its payload, and an LZ78 block
     /// about 19 times its content more. Set this for input that you do not trust: a few bytes can
     /// state a block of 1 GiB.
+    ///
+    /// Where the content is returned whole, all of it counts and the payloads do not.
     pub fn memory_limit(self, memory_limit: u64) -> Self {
         Self { memory_limit, ..self }
+    }
+
+    /// Refuses the block that would take the content beyond this many bytes, before it is decoded.
+    /// Decoding takes time in proportion to the input and the content, so this limits the time too.
+    pub fn output_limit(self, output_limit: u64) -> Self {
+        Self { output_limit, ..self }
     }
 
     /// Calls `progress` after each block with the compressed bytes done so far. It cancels the
@@ -40,6 +50,19 @@ impl DecodeOptions {
         progress: impl Fn(u64) -> ControlFlow<()> + Send + Sync + 'static,
     ) -> Self {
         Self { progress: Some(Callback(Arc::new(progress))), ..self }
+    }
+
+    /// Fails if the block at `offset`, which takes the content to `content` bytes and needs
+    /// `memory`, is beyond a limit.
+    pub(super) fn admit(&self, offset: u64, content: u64, memory: u64) -> Result<(), Error> {
+        if content > self.output_limit {
+            let limit = self.output_limit.try_into().unwrap_or(usize::MAX);
+            Err(Error::OutputExceedsLimit { limit })
+        } else if memory > self.memory_limit {
+            Err(Error::BlockExceedsMemory { offset, needed: memory, limit: self.memory_limit })
+        } else {
+            Ok(())
+        }
     }
 }
 

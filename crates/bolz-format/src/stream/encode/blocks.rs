@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use super::options::Options;
-use super::workers::Workers;
+use super::workers::{Pool, Workers};
 use crate::error::Error;
 use crate::memory::Bytes;
 use crate::settings::{Format, Work};
@@ -19,23 +19,28 @@ pub(super) struct Blocks {
     progress: Arc<Progress>,
     /// Started for the first block, whose length may be the whole stream's.
     workers: Option<Workers>,
+    spare_pool: Pool,
     /// The block being filled, and how much of it is.
     buffer: Bytes,
     filled: usize,
+    /// If so, it will most likely fill the next one too.
+    has_filled_a_block: bool,
     has_header: bool,
     format: Box<dyn Format>,
 }
 
 impl Blocks {
-    pub(super) fn new(options: Options) -> Self {
+    pub(super) fn new(options: Options, spare_pool: Pool) -> Self {
         Self {
             progress: Arc::new(Progress::new(options.progress.clone())),
             block_len: options.block_len(),
             workers: None,
+            spare_pool,
             format: options.method.format(),
             options,
             buffer: Bytes::default(),
             filled: 0,
+            has_filled_a_block: false,
             has_header: false,
         }
     }
@@ -44,6 +49,7 @@ impl Blocks {
     pub(super) fn write(&mut self, data: &[u8], writer: &mut impl Write) -> Result<usize, Error> {
         // A full block waits for more data, so that the last block is known to be the last.
         if self.filled == self.block_len && !data.is_empty() {
+            self.has_filled_a_block = true;
             self.submit(false)?;
             let most_in_flight = self.workers.as_ref().map_or(1, |workers| workers.most_in_flight);
             self.write_out(most_in_flight - 1, writer)?;
@@ -61,6 +67,11 @@ impl Blocks {
         Ok(())
     }
 
+    /// The threads that the next stream may use.
+    pub(super) fn pool(&self) -> Pool {
+        self.workers.as_ref().and_then(|workers| workers.pool.clone()).or(self.spare_pool.clone())
+    }
+
     /// Blocks that are still being worked on give up at their next report.
     pub(super) fn stop(&self) {
         self.progress.stop();
@@ -68,7 +79,6 @@ impl Blocks {
 
     /// Adds as much of `data` to the current block as it has room for.
     fn take(&mut self, data: &[u8]) -> Result<usize, Error> {
-        const SMALL: usize = 1 << 17;
         let count = data.len().min(self.block_len - self.filled);
         let end = self.filled + count;
         if end as u64 > self.options.memory_limit / 2 {
@@ -76,7 +86,7 @@ impl Blocks {
             self.options.check_memory(self.block_len)?;
         }
         if end > self.buffer.len() {
-            let room = if end <= SMALL { SMALL } else { usize::MAX };
+            let room = if self.has_filled_a_block { usize::MAX } else { end.max(2 * self.filled) };
             let mut larger = Bytes::zeroed(room.min(self.block_len))?;
             larger[..self.filled].copy_from_slice(&self.buffer[..self.filled]);
             self.buffer = larger;
@@ -92,11 +102,9 @@ impl Blocks {
             return Ok(());
         }
         self.options.check_memory(self.filled)?;
-        let longest = if is_last { self.filled } else { self.block_len };
-        let Workers { pool, pipeline, .. } = match &mut self.workers {
-            Some(workers) => workers,
-            none => none.insert(Workers::new(&self.options, longest)?),
-        };
+        let only_block = is_last.then_some(self.filled);
+        let start = || Workers::new(&self.options, only_block, &self.spare_pool);
+        let workers = self.workers.get_or_insert_with(start);
         let mut bytes = std::mem::take(&mut self.buffer);
         bytes.truncate(std::mem::take(&mut self.filled));
         let coder = self.format.admit(&bytes, is_last);
@@ -105,8 +113,7 @@ impl Blocks {
             Ok(()) => ControlFlow::Continue(()),
             Err(_) => ControlFlow::Break(()),
         };
-        let job = move || coder(&bytes, &Work { observer: &observer });
-        pipeline.submit(job, |lane| pool.spawn(lane));
+        workers.submit(move |threads| coder(&bytes, &Work { threads, observer: &observer }));
         Ok(())
     }
 

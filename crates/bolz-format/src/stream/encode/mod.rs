@@ -1,9 +1,12 @@
-//! From content to a stream in any [`Format`](crate::settings::Format).
+//! From content to a stream in any [`Format`](crate::settings::Format). Every way in goes through
+//! [`blocks`].
 
 mod blocks;
-mod encoder;
 mod options;
+pub(crate) mod read;
+mod whole;
 mod workers;
+pub(crate) mod write;
 
-pub use encoder::{Encoder, compress, compress_with};
-pub use options::Options;
+pub use self::options::Options;
+pub use self::whole::{Compressor, compress, compress_with};

@@ -50,6 +50,9 @@ impl Options {
 
     /// Calls `progress`, from any thread and many times within a block, with the input bytes done so
     /// far. It cancels the stream by returning [`ControlFlow::Break`].
+    ///
+    /// One stream makes one call at a time, and holds no lock meanwhile. So `progress` may block, use
+    /// rayon, or compress something else. It must not wait for this stream to go on.
     pub fn progress(
         self,
         progress: impl Fn(u64) -> ControlFlow<()> + Send + Sync + 'static,

@@ -1,38 +1,66 @@
 //! The threads that a stream's memory limit pays for.
 
-use std::io;
+use std::sync::Arc;
 
+use bolz_sssp::Threads;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::options::Options;
 use crate::error::Error;
 use crate::stream::pipeline::{Pipeline, thread_count};
 
+/// A stream no longer than this has nothing to share out that pays for waking a thread.
+const SHORT_STREAM: usize = 1 << 16;
+
+/// Threads that outlive a stream, for the next one to use.
+pub(super) type Pool = Option<Arc<ThreadPool>>;
+
 #[derive(Debug)]
 pub(super) struct Workers {
-    pub(super) pool: ThreadPool,
+    /// `None` if all work is done on the caller's thread.
+    pub(super) pool: Pool,
     pub(super) pipeline: Pipeline<Result<Vec<u8>, Error>>,
     pub(super) most_in_flight: usize,
 }
 
 impl Workers {
-    /// For blocks of up to `block_len` bytes. Whole blocks side by side come first, and what memory
-    /// they leave goes to threads that help within a block.
-    pub(super) fn new(options: &Options, block_len: usize) -> Result<Self, Error> {
-        let (wanted, limit) = (thread_count(options.threads) as u64, options.memory_limit);
-        let memory = options.method.format().memory(block_len as u64);
-        let lanes = (limit / memory.alone).clamp(1, wanted);
-        let helpers = limit.saturating_sub(lanes * memory.alone) / memory.helper;
-        let threads = wanted.min(lanes + helpers) as usize;
-        Ok(Self {
-            pool: ThreadPoolBuilder::new()
-                .num_threads(threads)
-                .build()
-                .map_err(io::Error::other)?,
-            pipeline: Pipeline::new(lanes as usize),
-            // With a block waiting for each lane, a slow block does not leave the others idle.
-            most_in_flight: if lanes == 1 { 1 } else { 2 * lanes as usize },
-        })
+    /// For a stream that is one block of `only_block` bytes, or else for any number of full blocks.
+    /// Whole blocks side by side come first, and what memory they leave goes to threads that help
+    /// within a block. The `spare` pool is used if it has the right size.
+    pub(super) fn new(options: &Options, only_block: Option<usize>, spare: &Pool) -> Self {
+        let wanted = match only_block {
+            Some(..=SHORT_STREAM) => 1,
+            _ => thread_count(options.threads) as u64,
+        };
+        let memory =
+            options.method.format().memory(only_block.unwrap_or(options.block_len()) as u64);
+        let most_lanes = if only_block.is_some() { 1 } else { wanted };
+        let lanes = (options.memory_limit / memory.alone).clamp(1, most_lanes);
+        let helpers = options.memory_limit.saturating_sub(lanes * memory.alone) / memory.helper;
+        let pool = match wanted.min(lanes + helpers) as usize {
+            1 => None,
+            threads => {
+                spare.clone().filter(|pool| pool.current_num_threads() == threads).or_else(|| {
+                    // If the system has no threads to give, the caller's does all the work.
+                    ThreadPoolBuilder::new().num_threads(threads).build().ok().map(Arc::new)
+                })
+            }
+        };
+        let lanes = if pool.is_some() { lanes as usize } else { 1 };
+        // With a block waiting for each lane, a slow block does not leave the others idle.
+        let most_in_flight = if lanes == 1 { 1 } else { 2 * lanes };
+        Self { pool, pipeline: Pipeline::new(lanes), most_in_flight }
+    }
+
+    /// Starts `job`, or does it if there is no pool.
+    pub(super) fn submit(
+        &mut self,
+        job: impl FnOnce(Threads) -> Result<Vec<u8>, Error> + Send + 'static,
+    ) {
+        match &self.pool {
+            Some(pool) => self.pipeline.submit(|| job(Threads::Pool), |lane| pool.spawn(lane)),
+            None => self.pipeline.submit(|| job(Threads::Caller), |lane| lane()),
+        }
     }
 }
 
@@ -43,15 +71,23 @@ mod tests {
 
     #[test]
     fn threads_follow_the_memory_limit() {
-        let (options, len) = (Options::new(Method::Gzip(Level::DEFAULT)).threads(4), 32 << 20);
+        let options = Options::new(Method::Gzip(Level::DEFAULT)).threads(4);
         let with = |limit| {
-            let workers = Workers::new(&options.clone().memory_limit(limit), len).unwrap();
-            (workers.pool.current_num_threads(), workers.most_in_flight)
+            let workers = Workers::new(&options.clone().memory_limit(limit), None, &None);
+            (workers.pool.map(|pool| pool.current_num_threads()), workers.most_in_flight)
         };
-        let one = options.memory_needed(len as u64);
+        let one = options.memory_needed(u64::MAX);
         assert_eq!(
             [one, one + one / 2, 2 * one, 9 * one].map(with),
-            [(1, 1), (2, 1), (2, 4), (4, 8)]
+            [(None, 1), (Some(2), 1), (Some(2), 4), (Some(4), 8)]
         );
+    }
+
+    #[test]
+    fn a_spare_pool_is_used_again() {
+        let options = Options::default().threads(2);
+        let first = Workers::new(&options, None, &None).pool;
+        let second = Workers::new(&options, Some(1 << 20), &first).pool;
+        assert!(Arc::ptr_eq(&first.unwrap(), &second.unwrap()));
     }
 }

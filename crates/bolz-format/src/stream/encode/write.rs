@@ -1,4 +1,4 @@
-//! The streaming encoder, through which every format goes.
+//! The encoder that is written to.
 
 use std::io::{self, Write};
 
@@ -6,24 +6,7 @@ use super::blocks::Blocks;
 use super::options::Options;
 use crate::error::Error;
 use crate::stream::fuse::Fuse;
-
-/// Compresses `data` to one `.bolz` frame with the default [`Options`].
-///
-/// # Errors
-/// If the system refuses memory or a thread.
-pub fn compress(data: &[u8]) -> Result<Vec<u8>, Error> {
-    compress_with(data, &Options::default())
-}
-
-/// Compresses `data` with these options.
-///
-/// # Errors
-/// As [`Encoder::with_options`] and [`Encoder::finish`].
-pub fn compress_with(data: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
-    let mut encoder = Encoder::with_options(Vec::new(), options)?;
-    encoder.write_all(data)?;
-    encoder.finish()
-}
+use crate::stream::io::flush_whole;
 
 /// Compresses what is written to it, block by block, in bounded memory.
 ///
@@ -32,7 +15,7 @@ pub fn compress_with(data: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
 /// has no end mark to leave out.)
 ///
 /// [`flush`](Write::flush) ends the current block early and writes out all blocks, which costs
-/// compression. After one error every call fails.
+/// compression. After one error every call fails with that error.
 #[derive(Debug)]
 #[must_use = "the stream is incomplete until `finish` is called"]
 pub struct Encoder<W> {
@@ -44,7 +27,7 @@ pub struct Encoder<W> {
 impl<W: Write> Encoder<W> {
     /// An encoder with the default [`Options`].
     pub fn new(writer: W) -> Self {
-        Self { writer, blocks: Blocks::new(Options::default()), fuse: Fuse::default() }
+        Self { writer, blocks: Blocks::new(Options::default(), None), fuse: Fuse::default() }
     }
 
     /// An encoder with these options.
@@ -53,7 +36,7 @@ impl<W: Write> Encoder<W> {
     /// As [`Options::check`].
     pub fn with_options(writer: W, options: &Options) -> Result<Self, Error> {
         options.check()?;
-        Ok(Self { writer, blocks: Blocks::new(options.clone()), fuse: Fuse::default() })
+        Ok(Self { writer, blocks: Blocks::new(options.clone(), None), fuse: Fuse::default() })
     }
 
     /// The underlying writer.
@@ -78,7 +61,8 @@ impl<W: Write> Encoder<W> {
 
     fn drain(&mut self, is_last: bool) -> Result<(), Error> {
         self.guarded(|blocks, writer| {
-            blocks.drain(is_last, writer).and_then(|()| flush_whole(writer))
+            blocks.drain(is_last, writer)?;
+            Ok(flush_whole(writer)?)
         })
     }
 
@@ -99,15 +83,5 @@ impl<W: Write> Write for Encoder<W> {
 
     fn flush(&mut self) -> io::Result<()> {
         Ok(self.drain(false)?)
-    }
-}
-
-/// Flushes, and tries again after an interruption, as `write_all` does.
-fn flush_whole(writer: &mut impl Write) -> Result<(), Error> {
-    loop {
-        match writer.flush() {
-            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-            flushed => return Ok(flushed?),
-        }
     }
 }

@@ -1,0 +1,220 @@
+//! The blocks on their way from the input to the caller.
+//!
+//! Input is pushed in while [`Blocks::wants_input`], and content is taken out with
+//! [`Blocks::advance`]. A fault in the input waits in line behind the blocks before it, so what the
+//! caller gets does not depend on how far threads have read ahead.
+
+use std::collections::VecDeque;
+use std::sync::mpsc;
+use std::thread;
+
+use super::kit::Kit;
+use super::options::DecodeOptions;
+use crate::bolz::{Block, Digest, EndMark, Record, Scanner};
+use crate::error::Error;
+use crate::stream::pipeline::{Job, Pipeline, thread_count};
+use crate::stream::progress::Progress;
+
+/// Starting a thread takes as long as decoding a block of this length.
+const WORTH_A_THREAD: usize = 1 << 15;
+
+/// How much of the input is the stream.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Extent {
+    AllFrames,
+    FirstFrame,
+}
+
+/// What [`Blocks::advance`] came to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Next {
+    /// A block, whose [content](Blocks::content) is at hand.
+    Content,
+    /// Nothing, until there is more input.
+    Starved,
+    End,
+}
+
+#[derive(Debug)]
+enum Step {
+    /// The pipeline's next result, which ends at `offset` of the input.
+    Block {
+        memory: u64,
+        offset: u64,
+    },
+    FrameEnd(EndMark),
+    Failure(Error),
+}
+
+/// The block that the input has come to.
+#[derive(Debug)]
+enum Incoming {
+    /// Its payload is not taken until earlier blocks have made room.
+    Waiting(Block),
+    Filling(Block, Kit),
+}
+
+#[derive(Debug)]
+pub(super) struct Blocks {
+    options: DecodeOptions,
+    extent: Extent,
+    threads: usize,
+    scanner: Scanner,
+    incoming: Option<Incoming>,
+    has_ended: bool,
+    /// The content that the headers so far have stated.
+    stated_len: u64,
+    /// What has been read and not yet handed out, in order.
+    steps: VecDeque<Step>,
+    pipeline: Pipeline<Result<(Kit, u64), Error>>,
+    digest: Digest,
+    /// The block that was handed out last. Once the caller is done with it, the next one takes its kit.
+    current: Kit,
+    progress: Progress,
+    reported: u64,
+}
+
+impl Blocks {
+    pub(super) fn new(options: &DecodeOptions, extent: Extent) -> Self {
+        let threads = thread_count(options.threads);
+        Self {
+            options: options.clone(),
+            extent,
+            threads,
+            scanner: Scanner::default(),
+            incoming: None,
+            has_ended: false,
+            stated_len: 0,
+            steps: VecDeque::new(),
+            pipeline: Pipeline::new(threads),
+            digest: Digest::default(),
+            current: Kit::default(),
+            progress: Progress::new(options.progress.clone()),
+            reported: 0,
+        }
+    }
+
+    /// Whether there are threads and memory for more.
+    pub(super) fn wants_input(&self) -> bool {
+        // One block more than threads keeps them busy while the caller takes a finished one.
+        let (most_blocks, most_steps) = match self.threads {
+            1 => (1, 1),
+            threads => (threads + 1, 2 * threads + 2),
+        };
+        let has_room = match &self.incoming {
+            Some(Incoming::Waiting(block)) => self.fits(block, block.memory()),
+            _ => self.pipeline.len() < most_blocks && self.steps.len() < most_steps,
+        };
+        has_room && !self.has_ended
+    }
+
+    /// Takes as much of `input` as it wants, and says how much. The content at hand is given up.
+    pub(super) fn feed(&mut self, input: &[u8]) -> usize {
+        let mut rest = input;
+        while !rest.is_empty() && self.wants_input() {
+            if let Err(error) = self.take_record(&mut rest) {
+                self.end_input(Err(error));
+            }
+        }
+        input.len() - rest.len()
+    }
+
+    /// There will be no more input, for this reason.
+    pub(super) fn end_input(&mut self, reason: Result<(), Error>) {
+        if !std::mem::replace(&mut self.has_ended, true) {
+            self.incoming = None;
+            self.steps.extend(reason.and_then(|()| self.scanner.finish()).err().map(Step::Failure));
+        }
+    }
+
+    /// Waits for the next block that has been read, and checks what comes before it.
+    pub(super) fn advance(&mut self) -> Result<Next, Error> {
+        loop {
+            match self.steps.pop_front() {
+                Some(Step::Block { offset, .. }) => {
+                    let (kit, hash) = self.pipeline.next().expect("a job for each block")?;
+                    self.current = kit;
+                    self.digest.add(hash);
+                    return self.report(offset).map(|()| Next::Content);
+                }
+                Some(Step::FrameEnd(mark)) => mark.check(Some(std::mem::take(&mut self.digest)))?,
+                Some(Step::Failure(error)) => return Err(error),
+                None if self.has_ended => {
+                    return self.report(self.scanner.offset()).map(|()| Next::End);
+                }
+                None => return Ok(Next::Starved),
+            }
+        }
+    }
+
+    /// That of the block which [`advance`](Self::advance) has just come to.
+    pub(super) fn content(&self) -> &[u8] {
+        self.current.content()
+    }
+
+    fn report(&mut self, offset: u64) -> Result<(), Error> {
+        match offset - std::mem::replace(&mut self.reported, offset) {
+            0 => Ok(()),
+            bytes => self.progress.advance(bytes),
+        }
+    }
+
+    /// Whether `block` may take `memory` beside the blocks in line.
+    fn fits(&self, block: &Block, memory: u64) -> bool {
+        let held = self.steps.iter().map(|step| match step {
+            Step::Block { memory, .. } => *memory,
+            _ => 0,
+        });
+        let share = (2 * block.content_len as u64).max(block.memory()) * self.threads as u64;
+        held.sum::<u64>() + memory <= self.options.memory_limit.min(share)
+    }
+
+    fn take_record(&mut self, input: &mut &[u8]) -> Result<(), Error> {
+        match self.scanner.next(input)? {
+            Some(Record::Block(block)) => {
+                self.stated_len += block.content_len as u64;
+                self.options.admit(block.offset, self.stated_len, block.memory())?;
+                self.incoming = Some(Incoming::Waiting(block));
+            }
+            Some(Record::Payload(piece)) => self.take_payload(piece)?,
+            Some(Record::End(mark)) => {
+                self.steps.push_back(Step::FrameEnd(mark));
+                self.has_ended = self.extent == Extent::FirstFrame;
+            }
+            None => {}
+        }
+        Ok(())
+    }
+
+    fn take_payload(&mut self, piece: &[u8]) -> Result<(), Error> {
+        let (block, mut kit) = match self.incoming.take().expect("a header before each payload") {
+            Incoming::Filling(block, kit) => (block, kit),
+            Incoming::Waiting(block) => {
+                let used = Some(std::mem::take(&mut self.current));
+                let mut kit =
+                    used.filter(|kit| self.fits(&block, kit.memory(&block))).unwrap_or_default();
+                kit.prepare(&block)?;
+                (block, kit)
+            }
+        };
+        if !kit.fill(&block, piece) {
+            self.incoming = Some(Incoming::Filling(block, kit));
+            return Ok(());
+        }
+        let (memory, offset) = (kit.memory(&block), self.scanner.offset());
+        self.steps.push_back(Step::Block { memory, offset });
+        let is_inline = self.threads == 1 || block.content_len < WORTH_A_THREAD;
+        let start_lane = |lane: Job| if is_inline { lane() } else { spawn_or_run(lane) };
+        self.pipeline.submit(move || kit.decode(&block).map(|hash| (kit, hash)), start_lane);
+        Ok(())
+    }
+}
+
+/// Runs `lane` on a new thread, or on this one if the system has none to give.
+fn spawn_or_run(lane: Job) {
+    let (sender, receiver) = mpsc::channel::<Job>();
+    let _detached = thread::Builder::new().spawn(move || receiver.recv().map(|lane| lane()));
+    if let Err(mpsc::SendError(lane)) = sender.send(lane) {
+        lane();
+    }
+}

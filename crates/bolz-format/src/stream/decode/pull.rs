@@ -1,0 +1,84 @@
+//! Drawing content from a buffered reader: what the two decoders that are read from share.
+
+use std::io::{self, BufRead, Read};
+
+use super::blocks::{Blocks, Extent, Next};
+use super::options::DecodeOptions;
+use crate::error::Error;
+use crate::stream::fuse::Fuse;
+use crate::stream::io::{is_pause, offer_next};
+
+#[derive(Debug)]
+pub(super) struct Pull<R> {
+    pub(super) reader: R,
+    blocks: Blocks,
+    fuse: Fuse,
+    /// The bytes at the end of the current block that have not been consumed.
+    left: usize,
+}
+
+impl<R: BufRead> Pull<R> {
+    pub(super) fn new(reader: R, options: &DecodeOptions, extent: Extent) -> Self {
+        Self { reader, blocks: Blocks::new(options, extent), fuse: Fuse::default(), left: 0 }
+    }
+
+    /// Comes to the next block, or to the end.
+    fn next_block(&mut self) -> Result<(), Error> {
+        self.fuse.check()?;
+        loop {
+            let paused = self.read_ahead();
+            match self.fuse.watch(self.blocks.advance())? {
+                Next::Content => self.left = self.blocks.content().len(),
+                Next::Starved => {
+                    paused?;
+                    continue;
+                }
+                Next::End => {}
+            }
+            return Ok(());
+        }
+    }
+
+    /// Reads while that is wanted. It fails only if the reader has nothing for now.
+    fn read_ahead(&mut self) -> Result<(), Error> {
+        while self.blocks.wants_input() {
+            let offered = offer_next(&mut self.reader, |input| {
+                if input.is_empty() {
+                    self.blocks.end_input(Ok(()));
+                }
+                Ok(self.blocks.feed(input))
+            });
+            match offered {
+                Ok(()) => {}
+                Err(error) if is_pause(&error) => return Err(error),
+                failure => self.blocks.end_input(failure),
+            }
+        }
+        Ok(())
+    }
+}
+
+impl<R: BufRead> BufRead for Pull<R> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        if self.left == 0 {
+            self.next_block()?;
+        }
+        let content = self.blocks.content();
+        Ok(&content[content.len() - self.left..])
+    }
+
+    fn consume(&mut self, amount: usize) {
+        self.left = self.left.saturating_sub(amount);
+    }
+}
+
+impl<R: BufRead> Read for Pull<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if buffer.is_empty() {
+            return Ok(0);
+        }
+        let count = self.fill_buf()?.read(buffer)?;
+        self.consume(count);
+        Ok(count)
+    }
+}
