@@ -7,10 +7,12 @@ use anyhow::{Result, bail};
 use rayon::prelude::*;
 
 use crate::advice::OverBudget;
+use crate::budget::Resources;
 use crate::console::{Console, Verbosity};
-use crate::convert::{Converted, Converter};
+use crate::convert::Converter;
 use crate::files::{self, Input, Outputs, Wanted, find_inputs};
-use crate::plan::{Conversion, Destination, Plan, Resources};
+use crate::plan::{Conversion, Destination, Plan};
+use crate::transfer::Converted;
 use crate::values::Size;
 
 /// A file up to this size cannot keep several threads busy.
@@ -18,10 +20,9 @@ const SMALL: u64 = 8 << 20;
 
 pub(crate) fn run(plan: &Plan, conversion: &Conversion, console: &Console) -> Result<()> {
     let started = Instant::now();
-    let extension = conversion.format.extension();
     let wanted = match conversion.encoding {
-        Some(_) => Wanted::Without(extension),
-        None => Wanted::With(extension),
+        Some(_) => Wanted::Without(&conversion.suffix),
+        None => Wanted::With(&conversion.suffix),
     };
     let inputs = find_inputs(plan, wanted, console);
     if inputs.is_empty() && conversion.destination == Destination::Nowhere && !console.has_failed()
@@ -30,8 +31,7 @@ pub(crate) fn run(plan: &Plan, conversion: &Conversion, console: &Console) -> Re
     }
     let outputs = Outputs::new(&inputs, conversion.force);
     let has_stream = inputs.iter().any(|input| input.path.is_none());
-    let prints = conversion.destination == Destination::Stdout
-        || (has_stream && conversion.destination == Destination::BesideSource);
+    let prints = conversion.prints(has_stream);
     // In a pipeline the terminal may be another program's: tar's, or a pager's.
     let is_piped = prints && (has_stream || files::stdout_is_pipe());
     let is_in_the_way = prints && io::stdout().is_terminal();
@@ -51,13 +51,14 @@ pub(crate) fn run(plan: &Plan, conversion: &Conversion, console: &Console) -> Re
     let (small, mut in_turn): (Vec<_>, Vec<_>) = inputs.iter().partition(is_small);
     let largest = small.iter().filter_map(|input| input.len).max().unwrap_or(0);
     let each = conversion.encoding.as_ref().map_or(1, |options| options.memory_needed(largest));
-    let Resources { threads, memory } = plan.resources;
-    let workers = threads.min(small.len()).min((memory / each).try_into().unwrap_or(usize::MAX));
+    let affordable = (plan.resources.memory_for_threads() / each).try_into().unwrap_or(usize::MAX);
+    let workers = plan.resources.threads.min(small.len()).min(affordable);
 
     let mut done = Vec::new();
-    if workers > 1 {
-        let share = Resources { threads: threads / workers, memory: memory / workers as u64 };
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(workers).build()?;
+    if workers > 1
+        && let Ok(pool) = rayon::ThreadPoolBuilder::new().num_threads(workers).build()
+    {
+        let share = plan.resources.share(workers);
         let attempt = |input| match convert(input, share) {
             // It may still fit in the whole budget.
             Err(error) if error.is::<OverBudget>() => Err(input),

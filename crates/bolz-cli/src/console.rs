@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
-use crate::files;
+use crate::system::{self, Patient};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Verbosity {
@@ -20,17 +20,24 @@ pub(crate) enum Verbosity {
 pub(crate) struct Console {
     pub(crate) verbosity: Verbosity,
     pub(crate) bar: ProgressBar,
+    may_show_bar: bool,
     has_failed: AtomicBool,
 }
 
 impl Console {
-    pub(crate) fn new(verbosity: Verbosity) -> Self {
-        Self { verbosity, bar: ProgressBar::hidden(), has_failed: AtomicBool::new(false) }
+    pub(crate) fn new(verbosity: Verbosity, shows_progress: bool) -> Self {
+        let may_show_bar = shows_progress && verbosity != Verbosity::Quiet;
+        Self {
+            verbosity,
+            bar: ProgressBar::hidden(),
+            may_show_bar,
+            has_failed: AtomicBool::new(false),
+        }
     }
 
     /// Shows the bar, on a terminal only, for inputs of `total` bytes if that is known.
     pub(crate) fn start_bar(&self, total: Option<u64>) {
-        if self.verbosity == Verbosity::Quiet || !io::stderr().is_terminal() {
+        if !self.may_show_bar || !io::stderr().is_terminal() {
             return;
         }
         let template = match total {
@@ -46,8 +53,14 @@ impl Console {
     pub(crate) fn say(&self, least: Verbosity, line: impl Display) {
         if self.verbosity >= least {
             // With standard error gone there is nobody left to tell.
-            let _ = self.bar.suspend(|| io::stderr().write_all(format!("{line}\n").as_bytes()));
+            let _ = self
+                .bar
+                .suspend(|| Patient(io::stderr()).write_all(format!("{line}\n").as_bytes()));
         }
+    }
+
+    pub(crate) fn warn(&self, file: &str, warning: impl Display) {
+        self.say(Verbosity::Normal, format_args!("bolz: {file}: warning: {warning}"));
     }
 
     /// Reports an error, and makes the exit status 1. A closed pipe ends the process quietly.
@@ -55,7 +68,7 @@ impl Console {
         let causes = error.chain().filter_map(|cause| cause.downcast_ref::<io::Error>());
         if causes.map(io::Error::kind).any(|kind| kind == io::ErrorKind::BrokenPipe) {
             self.bar.finish_and_clear();
-            files::die_of(signal_hook::consts::SIGPIPE);
+            system::die_of_closed_pipe();
         }
         self.has_failed.store(true, Relaxed);
         self.say(Verbosity::Quiet, format_args!("bolz: {error:#}"));

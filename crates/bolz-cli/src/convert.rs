@@ -7,17 +7,11 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use bolz_format::Error;
 
-use crate::console::{Console, Verbosity};
+use crate::budget::Resources;
+use crate::console::Console;
 use crate::files::{Input, Output, Outputs};
-use crate::plan::{Conversion, Destination, Resources};
-
-/// What became of one file.
-#[derive(Debug, Default)]
-pub(crate) struct Converted {
-    pub(crate) read: u64,
-    pub(crate) written: u64,
-    pub(crate) output_name: Option<String>,
-}
+use crate::plan::{Conversion, Destination};
+use crate::transfer::{Converted, Transfer};
 
 pub(crate) struct Converter<'a> {
     pub(crate) conversion: &'a Conversion,
@@ -38,8 +32,10 @@ impl Converter<'_> {
         if removed.is_some_and(|path| !before.is_file() || path.is_symlink()) {
             bail!("{}: --rm removes only regular files", input.name());
         }
+        let Self { conversion, console, resources, .. } = *self;
+        let transfer = Transfer { conversion, console, resources, input, source: &source };
         let Some(output) = self.open_output(input)? else {
-            return self.transfer(input, &source, io::sink(), "");
+            return transfer.run(io::sink(), "");
         };
         if encoding.is_some() && output.file.is_terminal() && !force {
             bail!("{}: compressed data is not written to a terminal without -f", output.name);
@@ -48,18 +44,17 @@ impl Converter<'_> {
             bail!("{}: is not a regular file, so --rm could not verify it", output.name);
         }
 
-        let converted = self.transfer(input, &source, &output.file, &output.name);
+        let converted = transfer.run(output.writer(conversion.leaves_holes), &output.name);
         let mut converted = converted.inspect_err(|_| self.outputs.release(&output))?;
         let changed = || anyhow!("{}: changed while it was read, so it is kept", input.name());
         if removed.is_some() {
-            let verified = self.verify(&source, &output.file);
+            let verified = transfer.verify(&output.file);
             ensure!(input.is_unchanged(&before), changed());
             verified.with_context(|| {
                 format!("{}: not removed: its output fails the check", input.name())
             })?;
         } else if input.path.is_some() && before.is_file() && !input.is_unchanged(&before) {
-            let warning = format!("bolz: {}: warning: changed while it was read", input.name());
-            self.console.say(Verbosity::Normal, warning);
+            console.warn(&input.name(), "changed while it was read");
         }
         converted.output_name = output.is_staged().then(|| output.name.clone());
         output.commit(
@@ -91,17 +86,20 @@ impl Converter<'_> {
     }
 
     fn output_path(&self, source: &Path) -> Result<PathBuf> {
-        let extension = self.conversion.format.extension();
+        let suffix = &self.conversion.suffix;
         if self.conversion.encoding.is_some() {
-            return Ok(source.with_added_extension(extension));
-        } else if source.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension)) {
-            return Ok(source.with_extension(""));
+            return Ok(suffix.added_to(source));
+        } else if let Some(stem) = suffix.taken_off(source) {
+            return Ok(stem);
         }
         // Being told that a file is gzip helps more than being told about its name.
         let start = || bolz_format::list(File::open(source)?.take(6));
         match source.is_file().then(start) {
             Some(Err(foreign @ Error::NotBolz { found: Some(_), .. })) => Err(foreign.into()),
-            _ => bail!("the name does not end in .{extension}; name the output with -o, or use -c"),
+            _ => bail!(
+                "the name does not end in {}; name the output with -o, or use -c",
+                suffix.as_str()
+            ),
         }
     }
 }

@@ -1,5 +1,4 @@
 #![doc = include_str!("../README.md")]
-#![forbid(unsafe_code)]
 
 #[cfg(not(unix))]
 compile_error!("the bolz command needs a Unix system; the library crates do not");
@@ -13,6 +12,8 @@ mod convert;
 mod files;
 mod plan;
 mod report;
+mod suffix;
+mod system;
 mod transfer;
 mod values;
 
@@ -25,10 +26,11 @@ use clap::CommandFactory;
 use crate::args::Args;
 use crate::console::Console;
 use crate::plan::{Plan, Task};
+use crate::system::Patient;
 
 fn main() -> ExitCode {
     let plan = Plan::from_call(std::env::args_os().collect()).unwrap_or_else(|wrong| wrong.exit());
-    let console = Console::new(plan.verbosity);
+    let console = Console::new(plan.verbosity, plan.shows_progress);
     if let Err(error) = run(&plan, &console) {
         console.fail(&error);
     }
@@ -36,15 +38,16 @@ fn main() -> ExitCode {
 }
 
 fn run(plan: &Plan, console: &Console) -> Result<()> {
+    system::watch_signals().context("cannot watch for signals")?;
     let mut text = Vec::new();
     match &plan.task {
         Task::Convert(conversion) => return batch::run(plan, conversion, console),
-        Task::List { json } => return report::list(plan, *json, console),
+        Task::List { json, suffix } => return report::list(plan, *json, suffix, console),
         Task::Study(study) => return report::study(plan, study, console),
         Task::Completions(shell) => {
             clap_complete::generate(*shell, &mut Args::command(), "bolz", &mut text);
         }
         Task::ManPage => clap_mangen::Man::new(Args::command()).render(&mut text)?,
     }
-    files::stdout()?.write_all(&text).context(files::STDOUT)
+    Patient(files::stdout()?).write_all(&text).context(files::STDOUT)
 }

@@ -6,47 +6,94 @@ use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use anyhow::{Context, Result, ensure};
-use bolz_format::{DecodeOptions, Decoder, Encoder, Error};
+use bolz_format::{DecodeOptions, Decoder, Encoder, Error, Options};
 
 use crate::advice::advise;
 use crate::args::Format;
-use crate::convert::{Converted, Converter};
+use crate::budget::{Fitted, Resources};
+use crate::console::Console;
 use crate::files::Input;
-use crate::plan::Resources;
+use crate::plan::Conversion;
+use crate::system::Patient;
+use crate::values::size_argument;
 
-impl Converter<'_> {
-    pub(crate) fn transfer(
-        &self,
-        input: &Input,
-        source: &File,
-        sink: impl Write,
-        sink_name: &str,
-    ) -> Result<Converted> {
-        let (mut source, mut sink) = (Counted::new(source), Counted::new(sink));
-        let (bar, shown) = (self.console.bar.clone(), AtomicU64::new(0));
-        let progress = move |done: u64| {
-            bar.inc(done - shown.swap(done, Relaxed));
-            ControlFlow::Continue(())
-        };
-        let Resources { threads, memory } = self.resources;
+/// The bytes that are read or compared at a time.
+const PIECE: usize = 1 << 17;
+/// The bytes that tell `.bolz` from other data.
+const MAGIC_LEN: u64 = 4;
+
+/// What became of one file.
+#[derive(Debug, Default)]
+pub(crate) struct Converted {
+    pub(crate) read: u64,
+    pub(crate) written: u64,
+    pub(crate) output_name: Option<String>,
+}
+
+pub(crate) struct Transfer<'a> {
+    pub(crate) conversion: &'a Conversion,
+    pub(crate) console: &'a Console,
+    pub(crate) resources: Resources,
+    pub(crate) input: &'a Input,
+    pub(crate) source: &'a File,
+}
+
+impl Transfer<'_> {
+    pub(crate) fn run(&self, sink: impl Write, sink_name: &str) -> Result<Converted> {
+        let (mut source, mut sink) = (Counted::new(Patient(self.source)), Counted::new(sink));
         let transferred = match &self.conversion.encoding {
-            Some(options) => {
-                let options =
-                    options.clone().threads(threads).memory_limit(memory).progress(progress);
-                Encoder::with_options(&mut sink, &options).and_then(|mut encoder| {
-                    pour(BufReader::with_capacity(1 << 17, &mut source), &mut encoder)?;
-                    encoder.finish().map(drop)
-                })
-            }
-            None => {
-                let decoder =
-                    Decoder::with_options(&mut source, &self.decoding().progress(progress));
-                pour(decoder, &mut sink).map_err(Error::from)
-            }
+            Some(options) => self.encode(options, &mut source, &mut sink),
+            None => self.decode(&mut source, &mut sink),
         };
-        let culprit = if sink.has_failed { sink_name.to_owned() } else { input.name() };
+        let culprit = if sink.has_failed { sink_name.to_owned() } else { self.input.name() };
         transferred.map_err(advise).context(culprit)?;
         Ok(Converted { read: source.bytes, written: sink.bytes, output_name: None })
+    }
+
+    fn encode(&self, options: &Options, source: impl Read, sink: impl Write) -> Result<(), Error> {
+        let Fitted { options, smaller_block } =
+            self.resources.fit(options, self.input.len, self.conversion.is_block_adjustable);
+        let mut encoder = Encoder::with_options(sink, &options.progress(self.progress()))?;
+        let mut source = BufReader::with_capacity(PIECE, source);
+        // An input that ends within the smaller block gets the same bytes as anywhere.
+        let first_block = smaller_block.map_or(u64::MAX, |size| size as u64);
+        if pour(source.by_ref().take(first_block), &mut encoder)? == first_block {
+            if !source.fill_buf()?.is_empty() {
+                let size = size_argument(first_block);
+                let warning = format_args!(
+                    "too little memory is free for the default block size, so it is {size}; \
+                     --block-size {size} gives the same bytes elsewhere"
+                );
+                self.console.warn(&self.input.name(), warning);
+            }
+            pour(source, &mut encoder)?;
+        }
+        encoder.finish().map(drop)
+    }
+
+    fn decode(&self, mut source: impl Read, mut sink: impl Write) -> Result<(), Error> {
+        let mut start = Vec::new();
+        source.by_ref().take(MAGIC_LEN).read_to_end(&mut start)?;
+        let is_foreign = || matches!(bolz_format::list(&start[..]), Err(Error::NotBolz { .. }));
+        let may_pass = self.conversion.force && self.conversion.prints(self.input.path.is_none());
+        let whole = start.as_slice().chain(source);
+        match may_pass && (start.is_empty() || is_foreign()) {
+            true => pour(BufReader::with_capacity(PIECE, whole), &mut sink)?,
+            false => pour(
+                Decoder::with_options(whole, &self.decoding().progress(self.progress())),
+                &mut sink,
+            )?,
+        };
+        Ok(())
+    }
+
+    /// A callback that moves the bar.
+    fn progress(&self) -> impl Fn(u64) -> ControlFlow<()> + 'static {
+        let (bar, shown) = (self.console.bar.clone(), AtomicU64::new(0));
+        move |done| {
+            bar.inc(done - shown.swap(done, Relaxed));
+            ControlFlow::Continue(())
+        }
     }
 
     fn decoding(&self) -> DecodeOptions {
@@ -54,7 +101,8 @@ impl Converter<'_> {
     }
 
     /// Decodes the compressed one of the two files, and compares it with the other byte for byte.
-    pub(crate) fn verify(&self, mut source: &File, mut output: &File) -> Result<()> {
+    pub(crate) fn verify(&self, mut output: &File) -> Result<()> {
+        let mut source = self.source;
         source.rewind()?;
         output.rewind()?;
         let is_encoding = self.conversion.encoding.is_some();
@@ -66,11 +114,10 @@ impl Converter<'_> {
         };
         let (mut expected, mut found) = (Vec::new(), Vec::new());
         loop {
-            const PIECE: u64 = 1 << 17;
             expected.clear();
             found.clear();
-            plain.take(PIECE).read_to_end(&mut expected)?;
-            decoded.by_ref().take(PIECE).read_to_end(&mut found)?;
+            plain.take(PIECE as u64).read_to_end(&mut expected)?;
+            decoded.by_ref().take(PIECE as u64).read_to_end(&mut found)?;
             ensure!(found == expected, "the contents differ");
             if expected.is_empty() {
                 return Ok(());
@@ -116,15 +163,17 @@ impl<W: Write> Write for Counted<W> {
     }
 }
 
-/// Writes all of `reader` straight from its own buffer.
-fn pour(mut reader: impl BufRead, writer: &mut impl Write) -> io::Result<()> {
+/// Writes all of `reader` straight from its own buffer, and says how much that was.
+fn pour(mut reader: impl BufRead, writer: &mut impl Write) -> io::Result<u64> {
+    let mut total = 0;
     loop {
         let count = match reader.fill_buf() {
-            Ok([]) => return Ok(()),
+            Ok([]) => return Ok(total),
             Ok(bytes) => writer.write_all(bytes).map(|()| bytes.len())?,
             Err(error) if error.kind() == io::ErrorKind::Interrupted => 0,
             Err(error) => return Err(error),
         };
         reader.consume(count);
+        total += count as u64;
     }
 }

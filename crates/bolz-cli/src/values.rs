@@ -1,4 +1,4 @@
-//! Sizes and pairs of codes as people type and read them.
+//! Sizes, suffixes and pairs of codes as people type and read them.
 
 use std::fmt;
 
@@ -21,6 +21,13 @@ pub(crate) fn parse_size(text: &str) -> Result<u64, String> {
     let power = power.ok_or("expected a size, as in 65536, 64K or 32MiB")?;
     let size = digits.parse::<u64>().ok().and_then(|number| number.checked_mul(1 << (10 * power)));
     size.ok_or_else(|| "that is too large".to_owned())
+}
+
+pub(crate) fn parse_suffix(text: &str) -> Result<String, String> {
+    let is_sound = !text.is_empty() && !text.contains(std::path::is_separator);
+    is_sound
+        .then(|| text.to_owned())
+        .ok_or_else(|| "expected the end of a name, as in .lz".to_owned())
 }
 
 /// A size as an option takes it, rounded up to a whole unit.

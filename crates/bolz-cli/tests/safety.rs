@@ -21,14 +21,14 @@ fn start(folder: &Folder, args: &str) -> Child {
 }
 
 fn mode(folder: &Folder, name: &str) -> u32 {
-    fs::metadata(folder.path(name)).unwrap().permissions().mode() & 0o777
+    fs::metadata(folder.path(name)).unwrap().permissions().mode() & 0o7777
 }
 
 #[test]
-fn mode_and_time_go_there_and_back() {
+fn mode_and_time_go_there_and_back_without_special_bits() {
     let folder = Folder::new();
     let modified = || fs::metadata(folder.path("a")).unwrap().modified().unwrap();
-    folder.succeeds("chmod 640 a; touch -t 200102030405 a");
+    folder.succeeds("chmod 7640 a; touch -t 200102030405 a");
     let before = modified();
     folder.succeeds("bolz --rm a; test ! -e a; bolz -d --rm a.bolz");
     assert_eq!((mode(&folder, "a"), modified(), folder.names().len()), (0o640, before, 1));
@@ -120,7 +120,7 @@ fn a_full_disk_is_reported() {
 
 #[test]
 fn a_signal_leaves_no_partial_output() {
-    for signal in [Signal::INT, Signal::TERM, Signal::KILL] {
+    for signal in [Signal::INT, Signal::TERM, Signal::XCPU, Signal::USR1, Signal::KILL] {
         let folder = Folder::new();
         let mut child = start(&folder, "-o out");
         let _still_open = child.stdin.take();

@@ -9,9 +9,11 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, anyhow, bail};
 use walkdir::WalkDir;
 
-use super::{Identity, TEMPORARY};
+use super::identity::Identity;
+use super::staged::is_temporary;
 use crate::console::{Console, Verbosity, name};
 use crate::plan::Plan;
+use crate::suffix::Suffix;
 
 /// A file that was there when the call began.
 #[derive(Debug)]
@@ -25,21 +27,19 @@ pub(crate) struct Input {
 
 /// Which files inside folders are taken.
 #[derive(Clone, Copy)]
-pub(crate) enum Wanted {
+pub(crate) enum Wanted<'a> {
     All,
-    With(&'static str),
-    Without(&'static str),
+    With(&'a Suffix),
+    Without(&'a Suffix),
 }
 
-impl Wanted {
+impl Wanted<'_> {
     fn takes(self, path: &Path) -> bool {
-        let has = |extension| path.extension().is_some_and(|e| e.eq_ignore_ascii_case(extension));
-        let name = path.file_name().and_then(|name| name.to_str()).unwrap_or_default();
         match self {
-            _ if name.starts_with(TEMPORARY[0]) && name.ends_with(TEMPORARY[1]) => false,
+            _ if is_temporary(path) => false,
             Self::All => true,
-            Self::With(extension) => has(extension),
-            Self::Without(extension) => !has(extension),
+            Self::With(suffix) => suffix.taken_off(path).is_some(),
+            Self::Without(suffix) => suffix.taken_off(path).is_none(),
         }
     }
 }
@@ -76,11 +76,12 @@ pub(crate) fn find_inputs(plan: &Plan, wanted: Wanted, console: &Console) -> Vec
             add(Input::new(Some(path.clone())));
         }
     }
-    if let Wanted::With(extension) = wanted
+    if let Wanted::With(suffix) = wanted
         && inputs.is_empty()
         && !console.has_failed()
     {
-        console.say(Verbosity::Normal, format_args!("bolz: no .{extension} files were found"));
+        console
+            .say(Verbosity::Normal, format_args!("bolz: no {} files were found", suffix.as_str()));
     }
     inputs
 }

@@ -1,18 +1,21 @@
 //! Outputs, which appear whole or not at all.
 
 use std::collections::HashSet;
-use std::fs::{self, File, FileTimes, Metadata, OpenOptions, Permissions};
-use std::io;
-use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
+use std::fs::{self, File, Metadata, OpenOptions};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Mutex, PoisonError};
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Context, Result, bail};
 use rustix::fs::Mode;
-use tempfile::TempPath;
 
-use super::{Identity, Input, STDOUT, TEMPORARY, signals, stdout};
+use super::identity::Identity;
+use super::input::Input;
+use super::sparse::Sparse;
+use super::staged::{Staged, folder_of};
+use super::stdout::{STDOUT, stdout};
 use crate::console::name;
+use crate::system::{self, Patient};
 
 /// Opens the outputs of one call, and keeps them off its inputs and off each other.
 pub(crate) struct Outputs {
@@ -20,7 +23,6 @@ pub(crate) struct Outputs {
     claimed: Mutex<HashSet<PathBuf>>,
     force: bool,
     new_file_mode: u32,
-    signal_watch: OnceLock<io::Result<()>>,
 }
 
 /// Something open for writing.
@@ -29,14 +31,6 @@ pub(crate) struct Output {
     pub(crate) name: String,
     /// `None` for what is written in place: standard output, a device or a FIFO.
     staged: Option<Staged>,
-}
-
-/// A private temporary file that is removed unless it is committed.
-struct Staged {
-    temporary: Option<TempPath>,
-    destination: PathBuf,
-    replaces: bool,
-    new_file_mode: u32,
 }
 
 impl Outputs {
@@ -51,7 +45,6 @@ impl Outputs {
             claimed: Mutex::default(),
             force,
             new_file_mode,
-            signal_watch: OnceLock::new(),
         }
     }
 
@@ -104,22 +97,9 @@ impl Outputs {
         {
             bail!("is already the output of another file of this call");
         }
-        let watch = self.signal_watch.get_or_init(signals::watch);
-        watch.as_ref().map_err(|error| anyhow!("cannot watch for signals: {error}"))?;
-
-        let mut unfinished = signals::unfinished();
-        let temporary =
-            tempfile::Builder::new().prefix(TEMPORARY[0]).suffix(TEMPORARY[1]).tempfile_in(folder);
-        // The library's message would name the temporary file, which the user has never heard of.
-        let (file, temporary) = temporary
-            .map_err(|error| anyhow!("cannot be created there: {}", error.kind()))?
-            .into_parts();
-        unfinished.push(temporary.to_path_buf());
-        let (replaces, new_file_mode) = (self.force, self.new_file_mode);
-        Ok((
-            file,
-            Some(Staged { temporary: Some(temporary), destination, replaces, new_file_mode }),
-        ))
+        let (file, staged) =
+            Staged::create(destination, name(path), self.force, self.new_file_mode)?;
+        Ok((file, Some(staged)))
     }
 
     /// Lets `path` be opened again, after an attempt that will be repeated.
@@ -130,69 +110,26 @@ impl Outputs {
     }
 }
 
-fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
-}
-
 impl Output {
     /// Whether what is written can be read back.
     pub(crate) fn is_staged(&self) -> bool {
         self.staged.is_some()
     }
 
-    /// Gives the file the owner, mode and times of `source`, and its final name. With `durably`,
-    /// both the file and the name are on the disk when this returns.
+    /// What writes to it. It leaves holes for zeros if that is wanted and the output can have them.
+    pub(crate) fn writer(&self, leaves_holes: bool) -> Box<dyn Write + '_> {
+        match leaves_holes.then(|| Sparse::new(&self.file)).flatten() {
+            Some(sparse) => Box::new(sparse),
+            None => Box::new(Patient(&self.file)),
+        }
+    }
+
+    /// Closes it, and if it is staged, [commits](Staged::commit) it.
     pub(crate) fn commit(self, source: Option<&Metadata>, durably: bool) -> Result<()> {
-        let Self { file, name, staged: Some(mut staged) } = self else { return Ok(()) };
-        let mut finish = || -> io::Result<()> {
-            copy_metadata(&file, source, staged.new_file_mode);
-            if durably {
-                file.sync_all()?;
-            }
-            staged.rename()?;
-            if durably { File::open(folder_of(&staged.destination))?.sync_all() } else { Ok(()) }
-        };
-        finish().context(name)
-    }
-}
-
-/// Some file systems keep no owners, modes or times, and that is no reason to fail.
-fn copy_metadata(file: &File, source: Option<&Metadata>, new_file_mode: u32) {
-    let mut mode = new_file_mode;
-    if let Some(source) = source {
-        mode = source.mode() & 0o7777;
-        if fchown(file, None, Some(source.gid())).is_err() {
-            // Another group gets no more than everyone else has.
-            mode &= !0o2070 | (mode & 0o007) << 3;
+        match self.staged {
+            Some(staged) => staged.commit(self.file, source, durably),
+            None => system::close(self.file),
         }
-        if fchown(file, Some(source.uid()), None).is_err() {
-            mode &= !0o4000;
-        }
-        if let (Ok(accessed), Ok(modified)) = (source.accessed(), source.modified()) {
-            let _ = file.set_times(FileTimes::new().set_accessed(accessed).set_modified(modified));
-        }
-    }
-    let _ = file.set_permissions(Permissions::from_mode(mode));
-}
-
-impl Staged {
-    fn rename(&mut self) -> io::Result<()> {
-        let mut unfinished = signals::unfinished();
-        let Some(temporary) = self.temporary.take() else { return Ok(()) };
-        unfinished.retain(|path| *path != *temporary);
-        let renamed = match self.replaces {
-            true => temporary.persist(&self.destination),
-            false => temporary.persist_noclobber(&self.destination),
-        };
-        renamed.map_err(|failure| failure.error)
-    }
-}
-
-impl Drop for Staged {
-    fn drop(&mut self) {
-        let mut unfinished = signals::unfinished();
-        if let Some(temporary) = self.temporary.take() {
-            unfinished.retain(|path| *path != *temporary);
-        }
+        .context(self.name)
     }
 }

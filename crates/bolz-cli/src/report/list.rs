@@ -8,6 +8,8 @@ use crate::advice::advise;
 use crate::console::Console;
 use crate::files::{Wanted, find_inputs};
 use crate::plan::Plan;
+use crate::suffix::Suffix;
+use crate::system::Patient;
 use crate::values::size_argument;
 
 #[derive(Serialize)]
@@ -21,11 +23,11 @@ struct Line {
     memory: u64,
 }
 
-pub(crate) fn list(plan: &Plan, json: bool, console: &Console) -> Result<()> {
-    let inputs = find_inputs(plan, Wanted::With("bolz"), console);
+pub(crate) fn list(plan: &Plan, json: bool, suffix: &Suffix, console: &Console) -> Result<()> {
+    let inputs = find_inputs(plan, Wanted::With(suffix), console);
     let (mut printer, mut rows) = (Printer::new(&inputs)?, Vec::new());
     for input in inputs {
-        let listing = input.open().map_err(Into::into).and_then(bolz_format::list);
+        let listing = input.open().map(Patient).map_err(Into::into).and_then(bolz_format::list);
         let listing = listing.map_err(advise).with_context(|| input.name());
         let Ok(listing) = listing.map_err(|error| console.fail(&error)) else { continue };
         let line = Line {

@@ -7,13 +7,17 @@ use anyhow::{Context, Result};
 use comfy_table::{CellAlignment, Table, presets};
 
 use crate::files::{Input, Outputs, STDOUT};
+use crate::system::Patient;
 
 /// Standard output, whose errors say so.
-pub(super) struct Printer(BufWriter<File>);
+pub(super) struct Printer(BufWriter<Patient<File>>);
 
 impl Printer {
     pub(super) fn new(inputs: &[Input]) -> Result<Self> {
-        Ok(Self(BufWriter::with_capacity(1 << 16, Outputs::new(inputs, false).stdout()?.file)))
+        Ok(Self(BufWriter::with_capacity(
+            1 << 16,
+            Patient(Outputs::new(inputs, false).stdout()?.file),
+        )))
     }
 
     pub(super) fn line(&mut self, line: impl std::fmt::Display) -> Result<()> {

@@ -14,6 +14,7 @@ use crate::args::SymbolBytes;
 use crate::console::Console;
 use crate::files::{Input, Wanted, find_inputs};
 use crate::plan::{Plan, Study};
+use crate::system::Patient;
 use crate::values::size_argument;
 
 pub(crate) fn study(plan: &Plan, study: &Study, console: &Console) -> Result<()> {
@@ -71,7 +72,7 @@ fn read(input: &Input, study: &Study, memory: u64) -> Result<Vec<u8>> {
     input.len.map_or(Ok(()), check)?;
     let mut bytes = Vec::with_capacity(input.len.unwrap_or(0) as usize);
     let most = (memory / per_symbol).min(MAX_BLOCK_SIZE as u64) * width;
-    let len = input.open()?.take(most + 1).read_to_end(&mut bytes)? as u64;
+    let len = Patient(input.open()?).take(most + 1).read_to_end(&mut bytes)? as u64;
     check(len)?;
     ensure!(
         len.is_multiple_of(width),

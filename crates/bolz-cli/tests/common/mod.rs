@@ -8,7 +8,7 @@ use std::process::{Command, Output};
 use tempfile::TempDir;
 
 const BOLZ: &str = env!("CARGO_BIN_EXE_bolz");
-pub(crate) const TEXT: &[u8] = include_bytes!("../../src/args.rs");
+pub(crate) const TEXT: &[u8] = include_bytes!("../../src/args/mod.rs");
 
 pub(crate) fn noise(len: usize) -> Vec<u8> {
     let mut bytes = vec![0; len];

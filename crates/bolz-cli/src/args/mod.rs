@@ -1,10 +1,17 @@
 //! The options as they are typed. [`crate::plan`] decides which go together.
 
+mod borrowed;
+mod choices;
+mod levels;
+
 use std::path::PathBuf;
 
-use clap::{ArgAction, Parser, ValueEnum};
+use clap::{ArgAction, Parser};
 
-use crate::values::{Codes, parse_codes, parse_size};
+use self::borrowed::Borrowed;
+pub(crate) use self::choices::{Dictionary, Format, Generator, Literals, Strategy, SymbolBytes};
+pub(crate) use self::levels::spell_out_levels;
+use crate::values::{Codes, parse_codes, parse_size, parse_suffix};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -19,6 +26,8 @@ Examples:
 Sizes read as 65536, 64K, 64KiB or 32M. The exit status is 0 for success, 1 if any file failed, \
 and 2 for a wrong call.";
 
+const FILE_MODES: [&str; 4] = ["compress", "decompress", "test", "list"];
+
 /// Bit-optimal Lempel-Ziv compression, for data that is packed once and read many times
 #[derive(Debug, Parser)]
 #[command(name = "bolz", version, after_help = EXAMPLES, args_override_self = true)]
@@ -29,22 +38,22 @@ pub(crate) struct Args {
     pub(crate) files: Vec<PathBuf>,
 
     /// Compress each FILE to FILE.bolz (the default)
-    #[arg(short = 'z', long, group = "mode", help_heading = "Modes")]
+    #[arg(short = 'z', long, overrides_with_all = ["decompress", "test", "list"], help_heading = "Modes")]
     pub(crate) compress: bool,
     /// Decompress
-    #[arg(short, long, alias = "uncompress", group = "mode", help_heading = "Modes")]
+    #[arg(short, long, alias = "uncompress", help_heading = "Modes")]
     pub(crate) decompress: bool,
     /// Decompress and check, but write nothing
-    #[arg(short, long, group = "mode", help_heading = "Modes")]
+    #[arg(short, long, overrides_with = "list", help_heading = "Modes")]
     pub(crate) test: bool,
     /// List the sizes and blocks of .bolz files
-    #[arg(short, long, group = "mode", help_heading = "Modes")]
+    #[arg(short, long, help_heading = "Modes")]
     pub(crate) list: bool,
     /// Compare the optimal parse with the greedy one, taking the file as one block
-    #[arg(long, group = "mode", help_heading = "Modes")]
+    #[arg(long, conflicts_with_all = FILE_MODES, conflicts_with = "phrases", help_heading = "Modes")]
     pub(crate) analyze: bool,
     /// Print the parse, taking the file as one block
-    #[arg(long, group = "mode", help_heading = "Modes")]
+    #[arg(long, conflicts_with_all = FILE_MODES, help_heading = "Modes")]
     pub(crate) phrases: bool,
     /// Print a completion script for this shell
     #[arg(
@@ -63,24 +72,30 @@ pub(crate) struct Args {
     #[arg(short = 'c', long, alias = "to-stdout", help_heading = "Files")]
     pub(crate) stdout: bool,
     /// Write to this file, device or FIFO
-    #[arg(short, long, value_name = "PATH", conflicts_with = "stdout", help_heading = "Files")]
+    #[arg(short, long, value_name = "PATH", overrides_with = "stdout", help_heading = "Files")]
     pub(crate) output: Option<PathBuf>,
-    /// Replace existing files, and allow compressed data on a terminal
+    /// Replace existing files, allow compressed data on a terminal, and let -dc pass other data through
     #[arg(short, long, help_heading = "Files")]
     pub(crate) force: bool,
     /// Keep each source (the default)
     #[arg(short, long, help_heading = "Files")]
     pub(crate) keep: bool,
     /// Remove each source once its output is decoded, compared and synced
-    #[arg(long, conflicts_with_all = ["keep", "stdout"], help_heading = "Files")]
+    #[arg(long, overrides_with = "keep", help_heading = "Files")]
     pub(crate) rm: bool,
     /// Work on the regular files inside folders
     #[arg(short, long, conflicts_with = "output", help_heading = "Files")]
     pub(crate) recursive: bool,
+    /// End the names of compressed files with this [default: .bolz]
+    #[arg(short = 'S', long, value_name = ".SUF", value_parser = parse_suffix, allow_hyphen_values = true)]
+    #[arg(help_heading = "Files")]
+    pub(crate) suffix: Option<String>,
+    /// When decompressing, write zeros in place of holes
+    #[arg(long, help_heading = "Files")]
+    pub(crate) no_sparse: bool,
 
     /// Effort from 1 to 9, also written -1 (--fast) to -9 (--best). Higher is never larger [default: 6]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=9))]
-    #[arg(help_heading = "Compression")]
+    #[arg(long, value_name = "N", help_heading = "Compression")]
     pub(crate) level: Option<u8>,
     /// The format to write, as .bolz, .gz or .sz [default: bolz]
     #[arg(long, ignore_case = true, help_heading = "Compression")]
@@ -121,128 +136,19 @@ pub(crate) struct Args {
     /// Threads to use; 0 is one for each core [default: 0]
     #[arg(short = 'T', long, value_name = "N")]
     pub(crate) threads: Option<u16>,
-    /// The memory budget [default: half of what is available]
-    #[arg(short = 'M', long, value_name = "SIZE", value_parser = parse_size)]
+    /// The memory budget [default: what is free]
+    #[arg(short = 'M', long, alias = "memlimit", value_name = "SIZE", value_parser = parse_size)]
     pub(crate) memory: Option<u64>,
     /// Print errors only
-    #[arg(short, long, conflicts_with = "verbose")]
+    #[arg(short, long, alias = "silent", overrides_with = "verbose")]
     pub(crate) quiet: bool,
     /// Print a line for each file
     #[arg(short, long)]
     pub(crate) verbose: bool,
-}
+    /// Show no progress bar
+    #[arg(long)]
+    pub(crate) no_progress: bool,
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
-pub(crate) enum Format {
-    #[default]
-    Bolz,
-    Gzip,
-    Snappy,
-}
-
-impl Format {
-    pub(crate) fn extension(self) -> &'static str {
-        match self {
-            Self::Bolz => "bolz",
-            Self::Gzip => "gz",
-            Self::Snappy => "sz",
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum, serde::Serialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Literals {
-    #[default]
-    Flag,
-    Paper,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub(crate) enum Strategy {
-    Optimal,
-    Greedy,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub(crate) enum Generator {
-    Frontier,
-    Tries,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub(crate) enum Dictionary {
-    Lz77,
-    Lz78,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
-pub(crate) enum SymbolBytes {
-    #[default]
-    #[value(name = "1")]
-    One = 1,
-    #[value(name = "2")]
-    Two = 2,
-    #[value(name = "4")]
-    Four = 4,
-}
-
-impl From<Literals> for bolz_sssp::Literals {
-    fn from(literals: Literals) -> Self {
-        match literals {
-            Literals::Flag => Self::Flag,
-            Literals::Paper => Self::Paper,
-        }
-    }
-}
-
-impl From<Strategy> for bolz_sssp::Strategy {
-    fn from(strategy: Strategy) -> Self {
-        match strategy {
-            Strategy::Optimal => Self::Optimal,
-            Strategy::Greedy => Self::Greedy,
-        }
-    }
-}
-
-impl From<Generator> for bolz_sssp::GeneratorKind {
-    fn from(generator: Generator) -> Self {
-        match generator {
-            Generator::Frontier => Self::Frontier,
-            Generator::Tries => Self::Tries,
-        }
-    }
-}
-
-/// Rewrites `-9` and `-9kv` with `--level`, since a digit cannot be an option with a value. All the
-/// digits count, so `-19` is refused and not taken for `-1 -9`.
-pub(crate) fn spell_out_levels(call: Vec<std::ffi::OsString>) -> Vec<std::ffi::OsString> {
-    let mut spelled = Vec::new();
-    let mut words = call.into_iter();
-    spelled.extend(words.next());
-    for word in words.by_ref() {
-        let flags = word.to_str().and_then(|word| word.strip_prefix('-')).unwrap_or_default();
-        // What follows -T, -M or -o is its value.
-        let own = flags.split(['T', 'M', 'o', '-']).next().unwrap_or_default();
-        let is_value = spelled
-            .last()
-            .is_some_and(|before| ["-T", "-M", "-o"].iter().any(|flag| before == flag));
-        match own.find(|c: char| c.is_ascii_digit()).filter(|_| !is_value) {
-            Some(start) => {
-                let end = start + own[start..].bytes().take_while(u8::is_ascii_digit).count();
-                spelled.push(format!("--level={}", &flags[start..end]).into());
-                let rest = format!("-{}{}", &flags[..start], &flags[end..]);
-                spelled.extend((rest != "-").then(|| rest.into()));
-            }
-            None if word == "--fast" => spelled.push("--level=1".into()),
-            None if word == "--best" => spelled.push("--level=9".into()),
-            None if word == "--" => {
-                spelled.push(word);
-                break;
-            }
-            None => spelled.push(word),
-        }
-    }
-    spelled.extend(words);
-    spelled
+    #[command(flatten)]
+    pub(crate) borrowed: Borrowed,
 }

@@ -1,0 +1,42 @@
+//! Options of gzip, xz and zstd that scripts pass out of habit. The help leaves them out.
+
+use clap::Args;
+
+use crate::values::parse_size;
+
+#[derive(Debug, Args)]
+pub(crate) struct Borrowed {
+    #[arg(long, hide = true, overrides_with = "threads")]
+    pub(crate) single_thread: bool,
+    #[arg(long, hide = true, value_parser = parse_size)]
+    pub(crate) memlimit_compress: Option<u64>,
+    #[arg(long, hide = true, value_parser = parse_size)]
+    pub(crate) memlimit_decompress: Option<u64>,
+    /// Fail where the default block does not fit, and do not take a smaller one.
+    #[arg(long, hide = true)]
+    pub(crate) no_adjust: bool,
+
+    // The rest ask for what bolz does anyway, or for what makes no difference to it.
+    #[arg(short = 'n', long, hide = true)]
+    no_name: bool,
+    #[arg(short = 'N', long, hide = true)]
+    name: bool,
+    #[arg(short = 'e', long, hide = true)]
+    extreme: bool,
+    #[arg(long, hide = true)]
+    ultra: bool,
+    #[arg(long, hide = true, num_args = 0..=1, require_equals = true)]
+    long: Option<Option<u8>>,
+    #[arg(long, hide = true, num_args = 0..=1, require_equals = true)]
+    check: Option<Option<String>>,
+    #[arg(long, hide = true)]
+    no_check: bool,
+    #[arg(short = 'Q', long, hide = true)]
+    no_warn: bool,
+    #[arg(long, hide = true)]
+    no_sync: bool,
+    #[arg(long, hide = true, overrides_with = "no_sparse")]
+    sparse: bool,
+    #[arg(long, hide = true, overrides_with = "no_progress")]
+    progress: bool,
+}

@@ -1,0 +1,120 @@
+//! A private temporary file that takes its name when it is whole, and is removed otherwise.
+
+use std::fs::{self, File, FileTimes, Metadata, Permissions};
+use std::io;
+use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, anyhow};
+use tempfile::TempPath;
+
+use crate::system::{self, Unfinished};
+
+const PREFIX: &str = ".bolz-";
+const SUFFIX: &str = ".tmp";
+
+/// Whether `path` is named as an unfinished output is.
+pub(super) fn is_temporary(path: &Path) -> bool {
+    let name = path.file_name().and_then(|name| name.to_str()).unwrap_or_default();
+    name.starts_with(PREFIX) && name.ends_with(SUFFIX)
+}
+
+pub(super) fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+pub(super) struct Staged {
+    temporary: Option<TempPath>,
+    pub(super) destination: PathBuf,
+    replaces: bool,
+    new_file_mode: u32,
+}
+
+impl Staged {
+    /// Creates the file beside `destination`, which the user knows as `name`.
+    pub(super) fn create(
+        destination: PathBuf,
+        name: String,
+        replaces: bool,
+        new_file_mode: u32,
+    ) -> Result<(File, Self)> {
+        let mut unfinished = system::unfinished();
+        let created = tempfile::Builder::new()
+            .prefix(PREFIX)
+            .suffix(SUFFIX)
+            .tempfile_in(folder_of(&destination));
+        // The library's message would name the temporary file, which the user has never heard of.
+        let created = created.map_err(|error| anyhow!("cannot be created there: {}", error.kind()));
+        let (file, temporary) = created?.into_parts();
+        unfinished.push(Unfinished { temporary: temporary.to_path_buf(), name });
+        Ok((file, Self { temporary: Some(temporary), destination, replaces, new_file_mode }))
+    }
+
+    /// Gives `file` the owner, mode and times of `source`, and its final name. With `durably`, both
+    /// the file and the name are on the disk when this returns.
+    pub(super) fn commit(
+        mut self,
+        file: File,
+        source: Option<&Metadata>,
+        durably: bool,
+    ) -> io::Result<()> {
+        copy_metadata(&file, source, self.new_file_mode);
+        if durably {
+            file.sync_all()?;
+        }
+        system::close(file)?;
+        self.rename()?;
+        if durably { File::open(folder_of(&self.destination))?.sync_all() } else { Ok(()) }
+    }
+
+    fn rename(&mut self) -> io::Result<()> {
+        let mut unfinished = system::unfinished();
+        let Some(temporary) = self.temporary.take() else { return Ok(()) };
+        unfinished.retain(|file| file.temporary != *temporary);
+        if self.replaces {
+            return temporary.persist(&self.destination).map_err(|failure| failure.error);
+        }
+        match temporary.persist_noclobber(&self.destination) {
+            Ok(()) => Ok(()),
+            Err(failure) if failure.error.kind() == io::ErrorKind::AlreadyExists => {
+                Err(failure.error)
+            }
+            // The file system has neither an exclusive rename nor hard links. Creating an empty file
+            // claims the name just as safely.
+            Err(failure) => {
+                File::create_new(&self.destination)?;
+                failure.path.persist(&self.destination).map_err(|failure| {
+                    let _ = fs::remove_file(&self.destination);
+                    failure.error
+                })
+            }
+        }
+    }
+}
+
+impl Drop for Staged {
+    fn drop(&mut self) {
+        let mut unfinished = system::unfinished();
+        if let Some(temporary) = self.temporary.take() {
+            unfinished.retain(|file| file.temporary != *temporary);
+        }
+    }
+}
+
+/// Some file systems keep no owners, modes or times, and that is no reason to fail.
+fn copy_metadata(file: &File, source: Option<&Metadata>, new_file_mode: u32) {
+    let mut mode = new_file_mode;
+    if let Some(source) = source {
+        // Setuid, setgid and sticky were granted to the source's bytes, and these are others.
+        mode = source.mode() & 0o777;
+        if fchown(file, None, Some(source.gid())).is_err() {
+            // Another group gets no more than everyone else has.
+            mode &= !0o070 | (mode & 0o007) << 3;
+        }
+        let _ = fchown(file, Some(source.uid()), None);
+        if let (Ok(accessed), Ok(modified)) = (source.accessed(), source.modified()) {
+            let _ = file.set_times(FileTimes::new().set_accessed(accessed).set_modified(modified));
+        }
+    }
+    let _ = file.set_permissions(Permissions::from_mode(mode));
+}

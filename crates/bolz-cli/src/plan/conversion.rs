@@ -1,0 +1,116 @@
+//! Compressing, decompressing and testing.
+
+use std::path::{Path, PathBuf};
+
+use bolz_format::{Exact, Level, Lz78, MAX_BLOCK_SIZE, Method, Options};
+
+use super::conflicts::{refuse, wrong};
+use super::exact::pair;
+use crate::args::{Args, Format};
+use crate::suffix::Suffix;
+
+pub(crate) struct Conversion {
+    /// `None` to decode.
+    pub(crate) encoding: Option<Options>,
+    /// Whether the user left the block size open, so that it may shrink to fit in memory.
+    pub(crate) is_block_adjustable: bool,
+    pub(crate) format: Format,
+    pub(crate) suffix: Suffix,
+    pub(crate) destination: Destination,
+    pub(crate) force: bool,
+    pub(crate) remove_source: bool,
+    pub(crate) leaves_holes: bool,
+}
+
+#[derive(PartialEq, Eq)]
+pub(crate) enum Destination {
+    /// The source's name with the extension added or taken off.
+    BesideSource,
+    Path(PathBuf),
+    Stdout,
+    Nowhere,
+}
+
+impl Conversion {
+    /// Whether an input goes to standard output.
+    pub(crate) fn prints(&self, is_standard_input: bool) -> bool {
+        self.destination == Destination::Stdout
+            || (is_standard_input && self.destination == Destination::BesideSource)
+    }
+}
+
+impl Args {
+    /// Options for compressing are ignored when reading: `tar -I 'bolz -9'` repeats them and adds -d.
+    pub(super) fn conversion(&self) -> Result<Conversion, clap::Error> {
+        let reports = [("--json", self.json), ("--symbol-bytes", self.symbol_bytes.is_some())];
+        refuse(&reports, "compressing, decompressing or testing")?;
+        refuse(&[("-o", self.test && self.output.is_some())], "-t")?;
+        let decodes = self.decompress || self.test;
+        let destination = match &self.output {
+            _ if self.test => Destination::Nowhere,
+            Some(path) if path == Path::new("-") => Destination::Stdout,
+            Some(_) if self.files.len() > 1 => {
+                return Err(wrong("-o takes one input; use -c to join several"));
+            }
+            Some(path) => Destination::Path(path.clone()),
+            None if self.stdout => Destination::Stdout,
+            None => Destination::BesideSource,
+        };
+        let remove_source = self.rm && !self.test;
+        let reads_stdin = self.files.iter().all(|file| file == Path::new("-"));
+        refuse(&[("--rm", remove_source && reads_stdin)], "standard input")?;
+        refuse(
+            &[("--rm", remove_source && destination == Destination::Stdout)],
+            "standard output",
+        )?;
+        let format = self.format.filter(|_| !decodes).unwrap_or_default();
+        Ok(Conversion {
+            encoding: (!decodes).then(|| self.encoding()).transpose()?,
+            is_block_adjustable: self.block_size.is_none() && !self.borrowed.no_adjust,
+            format,
+            suffix: Suffix { given: self.suffix.clone(), usual: format.suffix() },
+            destination,
+            force: self.force,
+            remove_source,
+            leaves_holes: decodes && !self.no_sparse,
+        })
+    }
+
+    fn encoding(&self) -> Result<Options, clap::Error> {
+        let block_size = self.block_size.unwrap_or(Options::DEFAULT_BLOCK_SIZE as u64);
+        if !(1..=MAX_BLOCK_SIZE as u64).contains(&block_size) {
+            return Err(wrong("--block-size must be from 1 to 1G"));
+        }
+        let options = Options::new(self.method()?).block_size(block_size as usize);
+        options.check().map_err(wrong)?;
+        Ok(options)
+    }
+
+    fn method(&self) -> Result<Method, clap::Error> {
+        let Some((name, _)) = self.exact().into_iter().find(|(_, is_given)| *is_given) else {
+            let level = self.level.map(Level::new).transpose().map_err(wrong)?.unwrap_or_default();
+            return match self.format.unwrap_or_default() {
+                Format::Bolz => Ok(Method::Fitted(level)),
+                Format::Gzip => Ok(Method::Gzip(level)),
+                Format::Snappy => {
+                    let [level, _, block_size] = self.compression();
+                    let reason = "--format snappy, which always writes the least size";
+                    refuse(&[level, block_size], reason).map(|()| Method::Snappy)
+                }
+            };
+        };
+        refuse(&self.compression()[..2], &format!("{name}, which selects the exact mode"))?;
+        let codes = &self.codes_or("expgolomb:16,expgolomb:3")?[0];
+        let strategy = self.parser.map(Into::into).unwrap_or_default();
+        if self.is_lz78()? {
+            return Ok(Method::Lz78(Lz78::new(codes.first.clone()).strategy(strategy)));
+        }
+        let (distance, length) = pair(codes)?;
+        let exact = Exact::new(distance, length)
+            .literals(self.literals.unwrap_or_default().into())
+            .window(self.window_len())
+            .strategy(strategy)
+            .generator(self.generator.map(Into::into).unwrap_or_default());
+        Ok(Method::Exact(exact))
+    }
+}

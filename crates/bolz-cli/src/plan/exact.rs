@@ -1,0 +1,32 @@
+//! What compressing and studying share of the exact mode's options.
+
+use bolz_sssp::Code;
+
+use super::conflicts::{refuse, wrong};
+use crate::args::{Args, Dictionary};
+use crate::values::{Codes, parse_codes};
+
+impl Args {
+    /// Whether the dictionary is LZ78's, which takes none of LZ77's options.
+    pub(super) fn is_lz78(&self) -> Result<bool, clap::Error> {
+        let is_lz78 = self.dictionary == Some(Dictionary::Lz78);
+        if is_lz78 { refuse(&self.lz77(), "--dictionary lz78").map(|()| true) } else { Ok(false) }
+    }
+
+    pub(super) fn codes_or(&self, default: &str) -> Result<Vec<Codes>, clap::Error> {
+        match self.codes.len() {
+            0 => Ok(vec![parse_codes(default).map_err(wrong)?]),
+            2.. if !self.analyze => Err(wrong("--codes may repeat only with --analyze")),
+            _ => Ok(self.codes.clone()),
+        }
+    }
+
+    pub(super) fn window_len(&self) -> usize {
+        self.window.and_then(|window| window.try_into().ok()).unwrap_or(usize::MAX)
+    }
+}
+
+pub(super) fn pair(codes: &Codes) -> Result<(Code, Code), clap::Error> {
+    let missing = || wrong(format!("--codes needs a length code too, as in {codes},gamma"));
+    Ok((codes.first.clone(), codes.second.clone().ok_or_else(missing)?))
+}

@@ -1,0 +1,78 @@
+//! From the options as typed to one task. Options that cannot go together are refused here.
+
+mod conflicts;
+mod conversion;
+mod exact;
+mod study;
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::Parser;
+
+use self::conflicts::refuse;
+pub(crate) use self::conversion::{Conversion, Destination};
+pub(crate) use self::study::Study;
+use crate::args::{self, Args, Format};
+use crate::budget::Resources;
+use crate::console::Verbosity;
+use crate::suffix::Suffix;
+
+pub(crate) struct Plan {
+    pub(crate) task: Task,
+    /// Never empty: `-` stands for standard input.
+    pub(crate) files: Vec<PathBuf>,
+    pub(crate) recursive: bool,
+    pub(crate) resources: Resources,
+    pub(crate) verbosity: Verbosity,
+    pub(crate) shows_progress: bool,
+}
+
+pub(crate) enum Task {
+    Convert(Conversion),
+    List { json: bool, suffix: Suffix },
+    Study(Study),
+    Completions(clap_complete::Shell),
+    ManPage,
+}
+
+impl Plan {
+    pub(crate) fn from_call(call: Vec<OsString>) -> Result<Self, clap::Error> {
+        let args = Args::try_parse_from(args::spell_out_levels(call))?;
+        let task = match (args.completions, args.man) {
+            (Some(shell), _) => Task::Completions(shell),
+            (_, true) => Task::ManPage,
+            _ if args.analyze || args.phrases => Task::Study(args.study()?),
+            _ if args.list => args.listing()?,
+            _ => Task::Convert(args.conversion()?),
+        };
+        let own_memory = match args.decompress || args.test {
+            true => args.borrowed.memlimit_decompress,
+            false => args.borrowed.memlimit_compress,
+        };
+        let threads = if args.borrowed.single_thread { Some(1) } else { args.threads };
+        let verbosity = match (args.quiet, args.verbose) {
+            (true, _) => Verbosity::Quiet,
+            (_, true) => Verbosity::Verbose,
+            _ => Verbosity::Normal,
+        };
+        Ok(Self {
+            task,
+            files: if args.files.is_empty() { vec!["-".into()] } else { args.files },
+            recursive: args.recursive,
+            resources: Resources::new(threads.unwrap_or(0).into(), own_memory.or(args.memory)),
+            verbosity,
+            shows_progress: !args.no_progress,
+        })
+    }
+}
+
+impl Args {
+    fn listing(&self) -> Result<Task, clap::Error> {
+        let foreign =
+            [("-o", self.output.is_some()), ("--symbol-bytes", self.symbol_bytes.is_some())];
+        refuse(&foreign, "-l")?;
+        let suffix = Suffix { given: self.suffix.clone(), usual: Format::Bolz.suffix() };
+        Ok(Task::List { json: self.json, suffix })
+    }
+}

@@ -1,0 +1,99 @@
+//! The real binary under limits, with odd descriptors, and on file systems that fail it.
+
+mod common;
+
+use std::io::{Read, Write};
+use std::time::Duration;
+
+use common::{Folder, TEXT, noise};
+use rustix::fs::{OFlags, fcntl_setfl};
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_default_block_shrinks_to_fit_and_says_how_to_get_the_same_bytes() {
+    let folder = Folder::new();
+    folder.write("a", &TEXT.repeat(300));
+    for call in ["bolz -1c a", "cat a | bolz -1"] {
+        let warning = folder.succeeds(&format!("ulimit -v 100000; {call} 2>&1 >z"));
+        let size = warning.split("--block-size ").nth(1).unwrap().split(' ').next().unwrap();
+        folder.succeeds(&format!("bolz -1c --block-size {size} a | cmp - z"));
+    }
+    assert_eq!(folder.succeeds("ulimit -v 100000; echo short | bolz 2>&1 >z"), "");
+    folder.fails("ulimit -v 100000; bolz --block-size 32M a", 1, "too small for one block");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn running_out_of_memory_is_an_error_that_leaves_nothing() {
+    let folder = Folder::new();
+    folder.write("a", &noise(3 << 20));
+    for limit in (30_000..110_000).step_by(8000) {
+        folder.fails(&format!("ulimit -v {limit}; bolz -1 --memory 9G a"), 1, "memory");
+        assert_eq!(folder.names(), ["a"]);
+    }
+}
+
+#[test]
+fn signals_that_the_caller_ignores_stay_ignored() {
+    let folder = Folder::new();
+    folder.succeeds(
+        "mkfifo pipe; trap '' HUP INT TERM; bolz -o z <pipe & exec 3>pipe
+         until ls .bolz-*; do sleep 0.01; done
+         for s in HUP INT TERM; do kill -s $s $!; done; cat a >&3; exec 3>&-; wait $!
+         bolz -dc z | cmp - a",
+    );
+    let script = "head -c 900000 /dev/zero | bolz -1 >z; trap '' PIPE; bolz -dc z | head -c1";
+    assert!(String::from_utf8_lossy(&folder.shell(script).stderr).contains("Broken pipe"));
+}
+
+#[test]
+fn non_blocking_pipes_are_waited_for() {
+    let (folder, content) = (Folder::new(), noise(300_000));
+    let ((stdin, mut feed), (mut drain, stdout)) =
+        (std::io::pipe().unwrap(), std::io::pipe().unwrap());
+    fcntl_setfl(&stdin, OFlags::NONBLOCK).and(fcntl_setfl(&stdout, OFlags::NONBLOCK)).unwrap();
+    let mut child = folder.bolz("--format snappy").stdin(stdin).stdout(stdout).spawn().unwrap();
+    std::thread::sleep(Duration::from_millis(100));
+    feed.write_all(&content).unwrap();
+    drop(feed);
+    std::thread::sleep(Duration::from_millis(500));
+    let mut restored = Vec::new();
+    snap::read::FrameDecoder::new(&mut drain).read_to_end(&mut restored).unwrap();
+    assert!(child.wait().unwrap().success() && restored == content);
+}
+
+#[test]
+#[ignore = "needs strace"]
+fn an_error_from_closing_is_reported() {
+    let folder = Folder::new();
+    let script = "strace -o /dev/null -P $PWD/z -e inject=close:error=EIO bolz -c a >z";
+    folder.fails(script, 1, "standard output: Input/output error");
+    // The temporary file's name is not known beforehand, so its close is found by counting.
+    let script = "rm z; n=$(strace -ye close bolz a -o z 2>&1 | grep -n .bolz- | cut -d: -f1); rm z
+                  strace -o /dev/null -e inject=close:error=EDQUOT:when=$n bolz a -o z";
+    folder.fails(script, 1, "z: Disk quota exceeded");
+    assert_eq!(folder.names(), ["a"]);
+}
+
+#[test]
+#[ignore = "needs strace"]
+fn nothing_is_overwritten_on_a_file_system_without_hard_links() {
+    let folder = Folder::new();
+    let bolz = "strace -o /dev/null -e inject=renameat2:error=EINVAL:when=1 \
+                -e inject=link,linkat:error=EPERM bolz";
+    folder.succeeds(&format!("{bolz} a; bolz -dc a.bolz | cmp - a; rm a.bolz"));
+    let race = "(until ls .bolz-* >&2; do sleep 0.01; done; printf mine >z; cat a)";
+    folder.fails(&format!("{race} | {bolz} -o z"), 1, "z: File exists");
+    assert_eq!(folder.read("z"), b"mine");
+    assert_eq!(folder.names(), ["a", "z"]);
+}
+
+#[test]
+#[ignore = "needs the right to make namespaces"]
+fn as_process_one_it_ends_on_sigterm() {
+    let folder = Folder::new();
+    let script = "mkfifo pipe; unshare -rpf bolz -o z <pipe & exec 3>pipe
+                  until ls .bolz-*; do sleep 0.01; done; kill $(cat /proc/$!/task/$!/children); wait $!";
+    assert_eq!(folder.shell(script).status.code(), Some(143));
+    assert_eq!(folder.names(), ["a", "pipe"]);
+}
