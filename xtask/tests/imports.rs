@@ -10,7 +10,7 @@ use syn::{Item, UseTree};
 /// A folder of `bolz-format` imports only from the rows above its own.
 const ROWS: [&[&str]; 8] = [
     &["error"],
-    &["memory", "varint"],
+    &["cpu", "memory", "varint"],
     &["settings"],
     &["search"],
     &["filters"],

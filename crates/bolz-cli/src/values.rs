@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use bolz_format::Favor;
 use bolz_sssp::Code;
 
 const UNITS: [&str; 5] = ["B", "KiB", "MiB", "GiB", "TiB"];
@@ -21,6 +22,18 @@ pub(crate) fn parse_size(text: &str) -> Result<u64, String> {
     let power = power.ok_or("expected a size, as in 65536, 64K or 32MiB")?;
     let size = digits.parse::<u64>().ok().and_then(|number| number.checked_mul(1 << (10 * power)));
     size.ok_or_else(|| "that is too large".to_owned())
+}
+
+/// Reads `size`, `balance`, `speed`, or a rate such as `200M` or `200MB/s`.
+pub(crate) fn parse_favor(text: &str) -> Result<Favor, String> {
+    match text.to_ascii_lowercase().as_str() {
+        "size" => Ok(Favor::Size),
+        "balance" => Ok(Favor::Balance),
+        "speed" => Ok(Favor::Speed),
+        rate => parse_size(rate.strip_suffix("/s").unwrap_or(rate))
+            .map(Favor::Rate)
+            .map_err(|_| "expected size, balance, speed, or bytes a second as in 200M".to_owned()),
+    }
 }
 
 pub(crate) fn parse_suffix(text: &str) -> Result<String, String> {

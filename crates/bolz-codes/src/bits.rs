@@ -131,6 +131,25 @@ impl<'a> BitSource<'a> {
         (shifted - (1 << k)).try_into().unwrap_or(u32::MAX)
     }
 
+    /// All of the stream's bytes, consumed or not.
+    #[inline]
+    pub fn bytes(&self) -> &'a [u8] {
+        self.bytes
+    }
+
+    /// The same stream, with `position` bits consumed.
+    #[inline]
+    #[must_use]
+    pub fn at(self, position: u64) -> Self {
+        Self { bit: position, ..self }
+    }
+
+    /// The bits consumed so far, with any past the end.
+    #[inline]
+    pub fn position(&self) -> u64 {
+        self.bit
+    }
+
     /// Whether nothing was read past the end, and only zeros up to the end of a byte are left.
     pub fn is_at_end(&self) -> bool {
         self.bit.div_ceil(8) == self.bytes.len() as u64 && self.peek() == 0

@@ -34,6 +34,7 @@
 #![cfg_attr(not(feature = "encoder"), allow(rustdoc::broken_intra_doc_links))]
 
 mod bolz;
+mod cpu;
 #[cfg(feature = "encoder")]
 mod deflate;
 mod error;
@@ -59,8 +60,9 @@ pub use {
     bolz::{Exact, Lz78},
     bolz_sssp::{Code, GeneratorKind, Literals, ParseError, Strategy},
     method::Method,
-    settings::Level,
+    settings::{Favor, Level},
     snappy::compress_raw_snappy,
+    stream::decode::timing::{ReadingChore, ReadingTime, reading_time},
     stream::encode::write::Encoder,
     stream::encode::{Compressor, Options, compress, compress_with},
 };

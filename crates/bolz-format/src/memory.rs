@@ -63,16 +63,33 @@ impl DerefMut for Bytes {
     }
 }
 
-/// Hints that `bytes[at]` is needed soon. Any `at` is allowed, and nothing is read.
+/// `len` zeros for a caller to keep. Large ones lie on huge pages too: their first touch then costs
+/// a seventh.
+#[allow(unsafe_code)]
+pub(crate) fn zeroed_vec(len: u64) -> io::Result<Vec<u8>> {
+    let bytes = usize::try_from(len).ok().and_then(|len| bytemuck::try_zeroed_vec(len).ok());
+    let bytes: Vec<u8> = bytes.ok_or(io::ErrorKind::OutOfMemory)?;
+    #[cfg(target_os = "linux")]
+    if let Some(pages) = bytes.get(bytes.as_ptr().align_offset(HUGE_PAGE)..)
+        && pages.len() >= HUGE_PAGE
+    {
+        let len = pages.len() / HUGE_PAGE * HUGE_PAGE;
+        // SAFETY: these pages lie within the vector, and this advice changes none of their bytes.
+        unsafe { libc::madvise(pages.as_ptr().cast_mut().cast(), len, libc::MADV_HUGEPAGE) };
+    }
+    Ok(bytes)
+}
+
+/// Hints that the byte at `address` is needed soon. Any address is allowed, and nothing is read.
 #[inline(always)]
 #[allow(unsafe_code)]
-pub(crate) fn prefetch(bytes: &[u8], at: usize) {
+pub(crate) fn prefetch(address: *const u8) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: every x86-64 processor has SSE, and a prefetch never faults, whatever the address.
     unsafe {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T0>(bytes.as_ptr().wrapping_add(at).cast());
+        _mm_prefetch::<_MM_HINT_T0>(address.cast());
     }
     #[cfg(not(target_arch = "x86_64"))]
-    let _ = (bytes, at);
+    let _ = address;
 }

@@ -2,7 +2,7 @@
 
 use crate::bolz::{Bolz, Exact, Lz78, Recipe};
 use crate::deflate::{Deflate, Wrapper};
-use crate::settings::{Format, Level};
+use crate::settings::{Favor, Format, Level};
 use crate::snappy::Snappy;
 
 /// A format and a way to fill it. With the block size, it alone decides the bytes written.
@@ -33,11 +33,11 @@ impl Default for Method {
 
 impl Method {
     /// A new stream's writer. This is the one place that knows every format.
-    pub(crate) fn format(&self) -> Box<dyn Format> {
+    pub(crate) fn format(&self, favor: Favor) -> Box<dyn Format> {
         match self {
-            Self::Fitted(level) => Box::new(Bolz::new(Recipe::Fitted(*level))),
-            Self::Exact(exact) => Box::new(Bolz::new(Recipe::Exact(exact.clone()))),
-            Self::Lz78(lz78) => Box::new(Bolz::new(Recipe::Lz78(lz78.clone()))),
+            Self::Fitted(level) => Box::new(Bolz::new(Recipe::Fitted(*level), favor)),
+            Self::Exact(exact) => Box::new(Bolz::new(Recipe::Exact(exact.clone()), favor)),
+            Self::Lz78(lz78) => Box::new(Bolz::new(Recipe::Lz78(lz78.clone()), favor)),
             Self::Gzip(level) => Box::new(Deflate::new(*level, Wrapper::gzip())),
             Self::Zlib(level) => Box::new(Deflate::new(*level, Wrapper::zlib())),
             Self::Deflate(level) => Box::new(Deflate::new(*level, Wrapper::None)),

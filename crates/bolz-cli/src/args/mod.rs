@@ -11,7 +11,7 @@ use clap::{ArgAction, Parser};
 use self::borrowed::Borrowed;
 pub(crate) use self::choices::{Dictionary, Format, Generator, Literals, Strategy, SymbolBytes};
 pub(crate) use self::levels::spell_out_levels;
-use crate::values::{Codes, parse_codes, parse_size, parse_suffix};
+use crate::values::{Codes, parse_codes, parse_favor, parse_size, parse_suffix};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -97,6 +97,10 @@ pub(crate) struct Args {
     /// Effort from 1 to 9, also written -1 (--fast) to -9 (--best). Higher is never larger [default: 6]
     #[arg(long, value_name = "N", help_heading = "Compression")]
     pub(crate) level: Option<u8>,
+    /// What to minimise: size, balance, speed, or the time to fetch at a RATE such as 200M bytes a
+    /// second and then decode [default: size]
+    #[arg(long, value_name = "WHAT", value_parser = parse_favor, help_heading = "Compression")]
+    pub(crate) favor: Option<bolz_format::Favor>,
     /// The format to write, as .bolz, .gz or .sz [default: bolz]
     #[arg(long, ignore_case = true, help_heading = "Compression")]
     pub(crate) format: Option<Format>,

@@ -81,7 +81,9 @@ impl Args {
         if !(1..=MAX_BLOCK_SIZE as u64).contains(&block_size) {
             return Err(wrong("--block-size must be from 1 to 1G"));
         }
-        let options = Options::new(self.method()?).block_size(block_size as usize);
+        let options = Options::new(self.method()?)
+            .favor(self.favor.unwrap_or_default())
+            .block_size(block_size as usize);
         options.check().map_err(wrong)?;
         Ok(options)
     }

@@ -1,89 +1,147 @@
 //! Reading a stream.
 
 use super::weights::Weights;
-use super::{BadTable, LANES, MOST_LOG, lanes, spread};
+use super::{BadTable, LANES, MOST_LOG, lanes, spread_step_back};
 use crate::bits::BitSource;
 
 const MOST_STATES: usize = 1 << MOST_LOG;
 
+/// From the lowest byte up: the bits to read, the symbol, and in the high half what they are added to.
 #[derive(Clone, Copy, Debug, Default)]
-#[repr(align(8))]
-struct Step {
-    /// The next state is `base` plus the next `bits` bits, which `mask` picks.
-    base: u16,
-    mask: u16,
-    bits: u8,
-    symbol: u8,
+struct Step(u32);
+
+impl Step {
+    #[inline(always)]
+    fn bits(self) -> u32 {
+        self.0 % 64
+    }
+
+    #[inline(always)]
+    fn symbol(self) -> u8 {
+        (self.0 >> 8) as u8
+    }
+
+    /// The state that the bits at the start of `word` lead to.
+    #[inline(always)]
+    fn next(self, word: u64) -> usize {
+        (self.0 >> 16) as usize + (word & !(u64::MAX << self.bits())) as usize
+    }
 }
 
 /// Room for one table. Reuse it from stream to stream.
 #[derive(Clone, Debug)]
 pub struct Decoder {
     steps: Box<[Step; MOST_STATES]>,
+    /// The symbols, each as often as it has states.
+    laid_out: Box<[u8; MOST_STATES]>,
 }
 
 impl Decoder {
     /// A decoder with no table yet.
     pub fn new() -> Self {
-        Self { steps: Box::new([Step::default(); MOST_STATES]) }
+        Self {
+            steps: Box::new([Step::default(); MOST_STATES]),
+            laid_out: Box::new([0; MOST_STATES]),
+        }
     }
 
     /// Reads a table and as many symbols as `out` holds.
     ///
     /// # Errors
     /// If the table is corrupt. Any other bits decode to something.
+    #[inline(always)]
     pub fn decode(&mut self, source: &mut BitSource, out: &mut [u8]) -> Result<(), BadTable> {
         if out.is_empty() {
             return Ok(());
         }
         let log = self.read_table(source)?;
         if log == 0 {
-            out.fill(self.steps[0].symbol);
+            out.fill(self.steps[0].symbol());
             return Ok(());
         }
         let (steps, mut stream) = (&*self.steps, *source);
         let (lanes, mut states) = (lanes(out.len()), [0; LANES]);
         states[..lanes].fill_with(|| stream.take(log) as usize);
         let body = out.len() - lanes;
-        let grouped = if lanes == LANES { body / LANES * LANES } else { 0 };
-
-        let mut quick = states;
-        for group in out[..grouped].as_chunks_mut::<LANES>().0 {
-            let (word, mut used) = (stream.peek(), 0);
-            for (symbol, state) in group.iter_mut().zip(&mut quick) {
-                let step = &steps[*state % MOST_STATES];
-                *symbol = step.symbol;
-                *state = usize::from(step.base + ((word >> used) as u16 & step.mask));
-                used += u32::from(step.bits);
-            }
-            stream.skip(used);
-        }
-        states = quick;
+        let groups = out[..if lanes == LANES { body } else { 0 }].as_chunks_mut().0;
+        let grouped = LANES * read_groups(steps, &mut states, &mut stream, groups);
         for (at, symbol) in out.iter_mut().enumerate().skip(grouped) {
             let state = &mut states[at & (lanes - 1)];
-            let step = &steps[*state % MOST_STATES];
-            *symbol = step.symbol;
+            let step = steps[*state % MOST_STATES];
+            *symbol = step.symbol();
             if at < body {
-                *state = usize::from(step.base) + stream.take(step.bits.into()) as usize;
+                *state = step.next(stream.peek());
+                stream.skip(step.bits());
             }
         }
         *source = stream;
         Ok(())
     }
 
+    #[inline(always)]
     fn read_table(&mut self, source: &mut BitSource) -> Result<u32, BadTable> {
         let weights = Weights::read(source)?;
-        let (log, mut next) = (weights.log, weights.frequencies());
-        spread(&next, log, |state, symbol| self.steps[state % MOST_STATES].symbol = symbol);
-        for step in &mut self.steps[..1 << log] {
-            let count = &mut next[usize::from(step.symbol)];
-            let bits = log - (*count | 1).ilog2();
-            (step.base, step.mask) = ((*count << bits) - (1 << log), (1 << bits) - 1);
-            step.bits = bits as u8;
-            *count += 1;
+        let (log, frequencies) = (weights.log, weights.frequencies());
+        let (size, mut filled) = (1 << log, 0);
+        // Each symbol's next step, with its number in place of its base.
+        let mut next = [0; 256];
+        for (symbol, frequency) in (0..=u8::MAX).zip(frequencies).filter(|(_, own)| *own > 0) {
+            self.laid_out[filled..][..frequency.into()].fill(symbol);
+            next[usize::from(symbol)] = u32::from(frequency) << 16 | u32::from(symbol) << 8;
+            filled += usize::from(frequency);
+        }
+        let back = spread_step_back(log);
+        for (state, step) in self.steps[..size].iter_mut().enumerate() {
+            let next = &mut next
+                [usize::from(self.laid_out[(state * back) & (size - 1) & (MOST_STATES - 1)])];
+            *step = Step(*next);
+            *next += 1 << 16;
+        }
+        for step in &mut self.steps[..size] {
+            // A conversion to floating point finds the leading bit, and does so in vectors.
+            let number = step.0 >> 16;
+            let bits = log + 127 - ((number as i32 as f32).to_bits() >> 23);
+            *step = Step(((number << bits) - size as u32) << 16 | step.0 & 0xff00 | bits);
         }
         Ok(log)
     }
+}
+
+/// Fills `groups` with a symbol of each lane, as long as whole words are left, and says how many.
+///
+/// The word in hand is topped up from a place that is known a group ahead, so no load of bits waits
+/// for the lengths just read.
+#[inline(always)]
+fn read_groups(
+    steps: &[Step; MOST_STATES],
+    lanes: &mut [usize; LANES],
+    stream: &mut BitSource,
+    groups: &mut [[u8; LANES]],
+) -> usize {
+    let (mut states, mut done) = (*lanes, 0);
+    let mut next_byte = stream.position().div_ceil(8) as usize;
+    let mut held = (stream.position().wrapping_neg() % 8) as u32;
+    let mut word = stream.peek() & !(u64::MAX << held);
+    for group in groups {
+        let Some(&bytes) = stream.bytes().get(next_byte..).and_then(<[u8]>::first_chunk) else {
+            break;
+        };
+        word |= u64::from_le_bytes(bytes) << held;
+        next_byte += (63 - held as usize) / 8;
+        held |= 56;
+        for (symbol, state) in group.iter_mut().zip(&mut states) {
+            let step = steps[*state % MOST_STATES];
+            *symbol = step.symbol();
+            *state = step.next(word);
+            word >>= step.bits();
+            held = held.wrapping_sub(step.0);
+        }
+        held %= 64;
+        done += 1;
+    }
+    *lanes = states;
+    *stream = stream.at(8 * next_byte as u64 - u64::from(held));
+    done
 }
 
 impl Default for Decoder {

@@ -41,12 +41,23 @@ fn lanes(len: usize) -> usize {
     if len < 1024 { 1 } else { LANES }
 }
 
+/// Odd, so that it meets every state, and near the golden section, so that it spreads evenly.
+fn spread_step(log: u32) -> usize {
+    (633 << log >> 10) | 1
+}
+
+/// The inverse of that step modulo 2^`log`, by Newton's method: a state times this is its turn.
+fn spread_step_back(log: u32) -> usize {
+    let step = spread_step(log);
+    let closer = |back: usize, _| back.wrapping_mul(2_usize.wrapping_sub(step.wrapping_mul(back)));
+    (0..2).fold(step, closer) % (1 << MOST_LOG)
+}
+
 /// Calls `place` with each state and its symbol, scattering each symbol's states over the table.
 #[inline]
 fn spread(frequencies: &[u16; 256], log: u32, mut place: impl FnMut(usize, u8)) {
     let size = 1_usize << log;
-    // Odd, so that it meets every state, and near the golden section, so that it spreads evenly.
-    let step = ((size * 633) >> 10) | 1;
+    let step = spread_step(log);
     let mut state = 0;
     for (symbol, &frequency) in (0..=u8::MAX).zip(frequencies) {
         for _ in 0..frequency {

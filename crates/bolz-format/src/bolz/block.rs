@@ -1,9 +1,14 @@
 //! One block, from its payload to its checked content.
 
 use super::copy::SLACK;
-use super::kind::BlockKind;
-use super::{exact, fitted, lz78};
-use crate::error::{Damage, Error, Refusal};
+use super::kind::Layout;
+use super::section::relay::Relay;
+use super::{exact, fitted, legacy, lz78};
+use crate::cpu::Cpu;
+use crate::error::{Corrupt, Damage, Error, Refusal};
+
+/// A shorter block seldom has two sections, and is read in the time that a thread takes to start.
+const WORTH_A_HELPER: usize = 1 << 19;
 
 /// The hash of a block's content. Its header holds the low half, and the end mark covers all of it.
 pub(crate) fn content_hash(content: &[u8]) -> u64 {
@@ -14,7 +19,7 @@ pub(crate) fn content_hash(content: &[u8]) -> u64 {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Block {
     pub(crate) offset: u64,
-    pub(crate) kind: BlockKind,
+    pub(crate) layout: Layout,
     pub(crate) number: u64,
     pub(crate) content_len: usize,
     pub(crate) payload_len: usize,
@@ -24,14 +29,14 @@ pub(crate) struct Block {
 impl Block {
     /// Whether its payload is its content.
     pub(crate) fn is_stored(&self) -> bool {
-        self.kind == BlockKind::Stored
+        self.layout == Layout::Stored
     }
 
     /// The memory that decoding takes beside the payload and the content, and beyond a few megabytes
     /// whatever the block.
     pub(crate) fn working_memory(&self) -> u64 {
-        match self.kind {
-            BlockKind::Lz78 => lz78::dictionary_memory(self.content_len as u64),
+        match self.layout {
+            Layout::Lz78 => lz78::dictionary_memory(self.content_len as u64),
             _ => 0,
         }
     }
@@ -40,6 +45,13 @@ impl Block {
     pub(crate) fn memory(&self) -> u64 {
         let payload = if self.is_stored() { 0 } else { self.payload_len as u64 };
         self.content_len as u64 + payload + self.working_memory()
+    }
+
+    pub(super) fn refused(&self, why: Refusal) -> Error {
+        match why {
+            Refusal::Corrupt => Damage::Payload(self.number).at(self.offset),
+            Refusal::CostlyTables => Damage::CostlyTables(self.number).at(self.offset),
+        }
     }
 
     /// The hash of `content`, if that is this block's.
@@ -53,34 +65,59 @@ impl Block {
 /// The tables and buffers for decoding, which one block leaves to the next.
 #[derive(Default)]
 pub(crate) struct BlockDecoder {
-    fitted: Option<Box<fitted::Section>>,
+    cpu: Cpu,
+    fitted: Option<Box<Relay<fitted::Scratch>>>,
+    legacy: Option<Box<Relay<legacy::Scratch>>>,
 }
 
 impl BlockDecoder {
-    /// Decodes `block` to the start of `out`, and returns its hash. `out` has [`SLACK`] bytes more
-    /// than the content, which are scratch.
+    /// Decodes `block` to the start of `out`, and returns its hash. The rest of `out` is scratch. A
+    /// second thread is started if there are `threads` for it and that pays.
     pub(crate) fn decode(
         &mut self,
         block: &Block,
         payload: &[u8],
         out: &mut [u8],
+        threads: usize,
     ) -> Result<u64, Error> {
-        let out = &mut out[..block.content_len + SLACK];
-        let decoded = match block.kind {
-            BlockKind::Stored => {
-                out[..payload.len()].copy_from_slice(payload);
+        let len = block.content_len;
+        let has_helper = threads > 1 && len >= WORTH_A_HELPER;
+        let decoded = match block.layout {
+            Layout::Stored => {
+                out[..len].copy_from_slice(payload);
                 Ok(())
             }
-            BlockKind::Exact => exact::decode(payload, out).map_err(Refusal::from),
-            BlockKind::Lz78 => lz78::decode(payload, out).map_err(Refusal::from),
-            BlockKind::Fitted => fitted::decode(payload, out, self.fitted.get_or_insert_default()),
+            Layout::Exact => with_slack(exact::decode, payload, out, len),
+            Layout::Lz78 => with_slack(lz78::decode, payload, out, len),
+            Layout::Fitted => {
+                let relay = self.fitted.get_or_insert_default();
+                fitted::decode(payload, &mut out[..len], relay, has_helper, self.cpu)
+            }
+            Layout::Legacy => {
+                let relay = self.legacy.get_or_insert_default();
+                legacy::decode(payload, &mut out[..len], relay, has_helper, self.cpu)
+            }
         };
-        match decoded {
-            Ok(()) => block.verify(&out[..block.content_len]),
-            Err(Refusal::Corrupt) => Err(Damage::Payload(block.number).at(block.offset)),
-            Err(Refusal::CostlyTables) => Err(Damage::CostlyTables(block.number).at(block.offset)),
-        }
+        decoded.map_err(|why| block.refused(why))?;
+        block.verify(&out[..len])
     }
+}
+
+/// Runs a decoder that scribbles on [`SLACK`] bytes after the content. If `out` lacks those, it
+/// writes to a buffer of its own.
+fn with_slack(
+    decode: fn(&[u8], &mut [u8]) -> Result<(), Corrupt>,
+    payload: &[u8],
+    out: &mut [u8],
+    len: usize,
+) -> Result<(), Refusal> {
+    if let Some(room) = out.get_mut(..len + SLACK) {
+        return Ok(decode(payload, room)?);
+    }
+    let mut room = vec![0; len + SLACK];
+    decode(payload, &mut room)?;
+    out[..len].copy_from_slice(&room[..len]);
+    Ok(())
 }
 
 impl std::fmt::Debug for BlockDecoder {

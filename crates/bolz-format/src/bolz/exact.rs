@@ -54,7 +54,7 @@ fn decode_phrases<const PAPER: bool>(
                 if distance > position as u64 || length > (len - position) as u64 {
                     return Err(Corrupt);
                 }
-                prefetch(out, position - distance as usize);
+                prefetch(&out[position - distance as usize]);
                 Move { from: position as u32 - distance as u32, length: length as u32 }
             } else if PAPER {
                 literal((stream.integer(lengths)? - 1).try_into().map_err(|_| Corrupt)?)

@@ -16,11 +16,30 @@ pub enum BlockKind {
     Fitted = 4,
 }
 
-impl BlockKind {
+/// The layouts of a payload, by their bytes in a block's header.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Layout {
+    Stored = 1,
+    Exact = 2,
+    Lz78 = 3,
+    /// Fitted codes as release 0.1.0 wrote them.
+    Legacy = 4,
+    Fitted = 5,
+}
+
+impl Layout {
     pub(crate) fn from_byte(byte: u8) -> Option<Self> {
-        [Self::Stored, Self::Exact, Self::Lz78, Self::Fitted]
-            .into_iter()
-            .find(|&kind| kind as u8 == byte)
+        let all = [Self::Stored, Self::Exact, Self::Lz78, Self::Legacy, Self::Fitted];
+        all.into_iter().find(|&layout| layout as u8 == byte)
+    }
+
+    pub(crate) fn kind(self) -> BlockKind {
+        match self {
+            Self::Stored => BlockKind::Stored,
+            Self::Exact => BlockKind::Exact,
+            Self::Lz78 => BlockKind::Lz78,
+            Self::Legacy | Self::Fitted => BlockKind::Fitted,
+        }
     }
 }
 

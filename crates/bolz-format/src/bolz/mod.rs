@@ -12,9 +12,13 @@ mod exact;
 mod fitted;
 mod frame;
 mod kind;
+mod legacy;
 mod lz78;
 #[cfg(feature = "encoder")]
 mod named;
+mod section;
+#[cfg(feature = "encoder")]
+pub(crate) mod timing;
 #[cfg(feature = "encoder")]
 mod writer;
 

@@ -2,10 +2,10 @@
 
 use super::encoder;
 use super::frame::{self, FrameWriter};
-use super::kind::BlockKind;
+use super::kind::Layout;
 use super::named::{Exact, Lz78};
 use crate::error::Error;
-use crate::settings::{Coder, Format, Level, Memory, Work};
+use crate::settings::{Coder, Favor, Format, Level, Memory, Work};
 
 /// The memory of the exact mode for each byte of a block: its index, and the arrivals of the parse.
 const EXACT_MEMORY_A_BYTE: u64 = 42;
@@ -26,15 +26,22 @@ pub(crate) enum Recipe {
 
 impl Recipe {
     /// The kind and the payload of `text`, unless it is clear that storing it is no larger.
-    fn encode(&self, text: &[u8], work: &Work) -> Result<(BlockKind, Option<Vec<u8>>), Error> {
+    fn encode(
+        &self,
+        text: &[u8],
+        favor: Favor,
+        work: &Work,
+    ) -> Result<(Layout, Option<Vec<u8>>), Error> {
         Ok(match self {
             Self::Fitted(_) if text.len() < SHORTEST_FITTED => {
                 work.report(text.len())?;
-                (BlockKind::Stored, None)
+                (Layout::Stored, None)
             }
-            Self::Fitted(level) => (BlockKind::Fitted, Some(encoder::encode(text, *level, work)?)),
-            Self::Exact(exact) => (BlockKind::Exact, exact.encode(text, work)?),
-            Self::Lz78(lz78) => (BlockKind::Lz78, lz78.encode(text, work)?),
+            Self::Fitted(level) => {
+                (Layout::Fitted, encoder::encode(text, *level, favor.into(), work)?)
+            }
+            Self::Exact(exact) => (Layout::Exact, exact.encode(text, work)?),
+            Self::Lz78(lz78) => (Layout::Lz78, lz78.encode(text, work)?),
         })
     }
 }
@@ -42,12 +49,13 @@ impl Recipe {
 #[derive(Debug)]
 pub(crate) struct Bolz {
     recipe: Recipe,
+    favor: Favor,
     frame: FrameWriter,
 }
 
 impl Bolz {
-    pub(crate) fn new(recipe: Recipe) -> Self {
-        Self { recipe, frame: FrameWriter::default() }
+    pub(crate) fn new(recipe: Recipe, favor: Favor) -> Self {
+        Self { recipe, favor, frame: FrameWriter::default() }
     }
 }
 
@@ -74,11 +82,11 @@ impl Format for Bolz {
 
     fn admit(&mut self, text: &[u8], _: bool) -> Coder {
         let place = self.frame.admit(text);
-        let recipe = self.recipe.clone();
+        let (recipe, favor) = (self.recipe.clone(), self.favor);
         Box::new(move |text, work| {
-            Ok(match recipe.encode(text, work)? {
+            Ok(match recipe.encode(text, favor, work)? {
                 (kind, Some(payload)) if payload.len() < text.len() => place.block(kind, &payload),
-                _ => place.block(BlockKind::Stored, text),
+                _ => place.block(Layout::Stored, text),
             })
         })
     }

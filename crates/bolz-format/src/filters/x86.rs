@@ -38,9 +38,10 @@ pub(crate) fn apply(text: &mut [u8], range: Range<usize>) {
     });
 }
 
-/// The parts of `text` where targets repeat clearly more often than offsets do.
+/// The parts of `text` where targets repeat clearly more often than offsets do, and by enough
+/// to pay the `toll` in bits for filtering so many bytes.
 #[cfg(feature = "encoder")]
-pub(crate) fn worthwhile(text: &[u8]) -> Vec<Range<usize>> {
+pub(crate) fn worthwhile(text: &[u8], toll: impl Fn(usize) -> u64) -> Vec<Range<usize>> {
     /// The filter is on or off for this many bytes at a time. Shorter pieces follow a tar's members
     /// more closely, and hold too few calls to judge by.
     const PIECE: usize = 1 << 16;
@@ -50,6 +51,8 @@ pub(crate) fn worthwhile(text: &[u8]) -> Vec<Range<usize>> {
     /// `LEAST_LEAD` times, so that chance does not turn the filter on in other data.
     const CLEAR_LEAD: usize = 4;
     const LEAST_LEAD: usize = 8;
+    /// About what a call saves if its operand has been seen.
+    const BITS_A_REPEAT: u64 = 12;
     let mut seen = [vec![0; 1 << MEMORY_LOG], vec![0; 1 << MEMORY_LOG]];
     let mut ranges: Vec<Range<usize>> = Vec::new();
     for (start, piece) in (0..).step_by(PIECE).zip(text.chunks(PIECE)) {
@@ -65,6 +68,7 @@ pub(crate) fn worthwhile(text: &[u8]) -> Vec<Range<usize>> {
             }
         });
         let [offsets, targets] = repeats;
+        let targets = targets.saturating_sub((toll(piece.len()) / BITS_A_REPEAT) as usize);
         match ranges.last_mut() {
             Some(last) if last.end == start && targets > offsets => last.end += piece.len(),
             _ if targets > offsets + offsets / CLEAR_LEAD + LEAST_LEAD => {

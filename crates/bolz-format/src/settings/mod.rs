@@ -1,6 +1,8 @@
 //! What every format is told, and what it must offer. Nothing here knows any one of them.
 
 #[cfg(feature = "encoder")]
+mod favor;
+#[cfg(feature = "encoder")]
 mod format;
 #[cfg(feature = "encoder")]
 mod level;
@@ -8,9 +10,10 @@ mod level;
 mod work;
 
 #[cfg(feature = "encoder")]
-pub use self::level::Level;
+pub use self::{favor::Favor, level::Level};
 #[cfg(feature = "encoder")]
 pub(crate) use self::{
+    favor::TimePrice,
     format::{Coder, Format, Memory},
     work::Work,
 };

@@ -74,7 +74,7 @@ pub struct History<C> {
     pub run: u32,
     /// The distances of the last copies.
     pub repeats: Repeats,
-    /// What [`Prices::after_copy`] last returned.
+    /// What [`Prices::after_copy`] or [`Prices::after_literal`] last returned.
     pub context: C,
 }
 
@@ -103,6 +103,12 @@ pub trait Prices {
     fn floor(&self, distance: u32) -> u32 {
         let _ = distance;
         0
+    }
+
+    /// The context that the literal at `position` leaves. By default it changes nothing.
+    fn after_literal(&self, position: usize, history: &History<Self::Context>) -> Self::Context {
+        let _ = position;
+        history.context
     }
 
     /// The context that a copy leaves.

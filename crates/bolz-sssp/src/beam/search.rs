@@ -265,7 +265,8 @@ impl<P: Prices, const SLOTS: usize> Search<'_, P, SLOTS> {
         let via = self.offers[!(key as u32) as usize];
         let Node { vertex: start, history, .. } = &self.nodes[via.node as usize];
         let history = if via.distance == 0 {
-            History { run: history.run + 1, ..*history }
+            let context = self.prices.after_literal(self.range.start + vertex - 1, history);
+            History { run: history.run + 1, context, ..*history }
         } else {
             let context = self.prices.after_copy(vertex as u32 - start, via.distance, history);
             let repeats =

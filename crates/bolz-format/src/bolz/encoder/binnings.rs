@@ -3,8 +3,7 @@
 use bolz_codes::ans;
 use bolz_codes::price::BIT;
 
-use crate::bolz::fitted::binning::Binning;
-use crate::bolz::fitted::{DISTANCE, REPEATS};
+use crate::bolz::section::binning::{Binning, DISTANCE, REPEATS};
 
 /// The binnings tried for distances, and for lengths and runs. Each of the latter holds any number
 /// that a section allows.

@@ -1,12 +1,11 @@
 //! The model that a search starts from.
 
-use super::cluster::{Clusters, Counts};
-use super::model::{FieldModel, Model};
-use super::tokens::{Part, Tokens};
-use crate::bolz::fitted::binning::Binning;
-use crate::bolz::fitted::context::Selector;
-use crate::bolz::fitted::literals::Picker;
-use crate::bolz::fitted::{DISTANCE, REPEATS};
+use super::field::FieldModel;
+use super::histogram::Counts;
+use super::model::Model;
+use super::tokens::Tokens;
+use crate::bolz::fitted::known::Part;
+use crate::bolz::section::binning::{Binning, DISTANCE, REPEATS};
 
 /// Coarse, since a guess knows no more than octaves.
 const BINNINGS: [Binning; 3] =
@@ -59,36 +58,30 @@ impl Model {
     /// A second guess, with no contexts either: the counts of some parses in this one's binnings.
     pub(super) fn informed_by(&self, parses: &[Tokens]) -> Self {
         let mut sequences: [_; 3] = std::array::from_fn(|field| {
-            let pairs = parses.iter().flat_map(|tokens| tokens.pairs(field, Selector::None));
-            self.sequences[field].recounted(pairs)
+            self.sequences[field]
+                .recounted(parses.iter().flat_map(|own| own.field(field).tokens(false)))
         });
         // The handicap is chance that goes to a distance that no block has.
         let copies: u32 = sequences[DISTANCE].iter().sum();
         sequences[DISTANCE][255] = (copies << COPY_HANDICAP) - copies;
-        let plain = Picker::new(Selector::None, false);
-        let pairs = parses.iter().flat_map(|tokens| tokens.literals(Part::All).pairs(plain));
-        Self::plain(self.binnings, sequences, self.literals.recounted(pairs))
+        let literals = parses.iter().flat_map(|own| own.literals(Part::All).tokens(false));
+        Self::plain(self.binnings, sequences, self.literals.recounted(literals))
     }
 
     fn plain(binnings: [Binning; 3], sequences: [Counts; 3], literals: Counts) -> Self {
-        let field = |counts| FieldModel {
-            selector: Selector::None,
-            is_relative: false,
-            clusters: Clusters::single(counts),
-            score: 0,
-        };
+        let field = FieldModel::unfitted;
         Self { binnings, sequences: sequences.map(field), leading: None, literals: field(literals) }
     }
 }
 
 impl FieldModel {
-    /// The counts of `pairs`. A token that they lack keeps a little of its chance in this model.
-    fn recounted(&self, pairs: impl Iterator<Item = (u8, u8)>) -> Counts {
-        let before = self.clusters.streams[0].map(u64::from);
+    /// The counts of `tokens`. A token that they lack keeps a little of its chance in this model.
+    fn recounted<'a>(&self, tokens: impl Iterator<Item = &'a u8>) -> Counts {
+        let before = self.counts[0].map(u64::from);
         let all: u64 = before.iter().sum();
         let share = FIRST_GUESS_TOKENS * u64::from(SEEN);
         let mut counts = before.map(|count| (share * count).div_ceil(all) as u32);
-        pairs.for_each(|(_, token)| counts[usize::from(token)] += SEEN);
+        tokens.for_each(|&token| counts[usize::from(token)] += SEEN);
         counts
     }
 }

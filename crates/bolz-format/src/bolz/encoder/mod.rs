@@ -8,8 +8,8 @@
 //! | --- | --- |
 //! | which steps does a level take? | [`schedule`] |
 //! | where does it start? | [`guess`] |
-//! | what does a phrase cost? | [`prices`] |
-//! | which codes suit a parse? | [`tokens`] and [`binnings`], then [`model`] and [`cluster`] |
+//! | what does a phrase cost? | [`prices`], and in time [`waits`] |
+//! | which codes suit a parse? | [`tokens`] and [`binnings`]; then for each [`column`](mod@column), [`field`] tries the [`menus`] by [`histogram`] and [`cluster`], and that makes a [`model`] |
 //! | how large is it really? | [`write`](mod@write) |
 //! | what else is worth a try? | [`columns`] |
 //!
@@ -18,25 +18,32 @@
 mod binnings;
 mod cluster;
 mod coding;
+mod column;
 mod columns;
+mod field;
 mod guess;
+mod histogram;
+mod menus;
 mod model;
 mod prices;
 mod schedule;
 mod tokens;
+mod waits;
 mod write;
 
 use std::ops::{Range, RangeInclusive};
 
+use bolz_codes::bits::BitSink;
 use bolz_sssp::beam::Spans;
 
 use self::coding::FittedCoding;
+use super::fitted::SIZE_ORDER;
+use super::timing::Chore;
 use crate::error::Error;
 use crate::filters::x86;
 use crate::memory::Bytes;
 use crate::search::{search, search_spans};
-use crate::settings::{Level, Memory, Work};
-use crate::varint::push_varint;
+use crate::settings::{Level, Memory, TimePrice, Work};
 
 /// A block is cut into about this many spans, so that each thread gets several.
 const SPANS_A_BLOCK: usize = 8;
@@ -62,9 +69,15 @@ pub(super) fn memory(len: u64) -> Memory {
     Memory { alone: BLOCK_MEMORY_A_BYTE * len + span.min(BLOCK_MEMORY_BESIDE), helper: span }
 }
 
-/// The payload of a block that holds `text`.
-pub(super) fn encode(text: &[u8], level: Level, work: &Work) -> Result<Vec<u8>, Error> {
-    let calls = x86::worthwhile(text);
+/// The payload of a block that holds `text`, unless storing that is no worse.
+pub(super) fn encode(
+    text: &[u8],
+    level: Level,
+    time: TimePrice,
+    work: &Work,
+) -> Result<Option<Vec<u8>>, Error> {
+    let calls =
+        x86::worthwhile(text, |len| time.bits(len as u64 * Chore::FilteredByte.picoseconds()));
     let filtered = filter(text, &calls)?;
     let text = filtered.as_deref().unwrap_or(text);
 
@@ -72,12 +85,15 @@ pub(super) fn encode(text: &[u8], level: Level, work: &Work) -> Result<Vec<u8>, 
     let span_len = span_len(text.len());
     let spans = Spans::on(text, usize::MAX, u32::MAX, work.threads)?;
     let sections = search_spans(spans, span_len, work.threads, |span| {
-        search(FittedCoding::new(text), span, &steps, work)
+        search(FittedCoding::new(text, time), span, &steps, work)
     })?;
 
     let mut payload = describe(&calls);
-    sections.iter().for_each(|bytes| payload.extend(bytes));
-    Ok(payload)
+    sections.iter().for_each(|written| payload.append(&written.bits));
+    let filtered: usize = calls.iter().map(Range::len).sum();
+    let cost = time.bits(filtered as u64 * Chore::FilteredByte.picoseconds())
+        + sections.iter().map(|written| written.cost).sum::<u64>();
+    Ok((cost < 8 * text.len() as u64).then(|| payload.into_bytes()))
 }
 
 /// A copy of `text` with the filter applied to `calls`, if there are any.
@@ -92,14 +108,14 @@ fn filter(text: &[u8], calls: &[Range<usize>]) -> Result<Option<Bytes>, Error> {
 }
 
 /// The start of a payload, which says where the filter was applied.
-fn describe(calls: &[Range<usize>]) -> Vec<u8> {
-    let mut bytes = Vec::new();
-    let mut end = 0;
-    push_varint(&mut bytes, calls.len() as u64);
+fn describe(calls: &[Range<usize>]) -> BitSink {
+    let (mut sink, mut end) = (BitSink::new(), 0);
     for range in calls {
-        push_varint(&mut bytes, (range.start - end) as u64);
-        push_varint(&mut bytes, range.len() as u64);
+        sink.put(1, 1);
+        sink.put_golomb((range.start - end) as u32, SIZE_ORDER);
+        sink.put_golomb(range.len() as u32, SIZE_ORDER);
         end = range.end;
     }
-    bytes
+    sink.put(0, 1);
+    sink
 }

@@ -3,17 +3,20 @@
 use bolz_codes::price::{self, BIT};
 use bolz_sssp::beam::{History, Prices};
 
-use super::cluster::{Clusters, Counts};
+use super::column::byte_before;
+use super::field::FieldModel;
+use super::histogram::Counts;
 use super::model::Model;
 use super::tokens::distance_token;
-use crate::bolz::fitted::binning::{Binning, Bins};
-use crate::bolz::fitted::context::Term;
-use crate::bolz::fitted::literals::{Picker, Surroundings};
-use crate::bolz::fitted::{DISTANCE, LENGTH, RUN};
+use super::waits::Waits;
+use crate::bolz::fitted::selector::{LAST_PLACE, MOST_TERMS, Source};
+use crate::bolz::section::binning::{Binning, Bins, DISTANCE, LENGTH, RUN};
+use crate::bolz::section::literals::MOST_CONTEXTS;
+use crate::settings::TimePrice;
 
 /// Lengths with a price of their own. Longer ones are rare, and cost much the same.
 const LENGTHS: usize = 512;
-/// Each stream is priced as if it had seen this many more tokens, spread as in the whole field. More
+/// Each table is priced as if it had seen this many more tokens, spread as in the whole field. More
 /// lets a parse stray further from the last one.
 const PRIOR: u64 = 16;
 /// A token that the whole field lacks is this many times rarer than one that it has once.
@@ -21,108 +24,185 @@ const UNSEEN_RARITY: u64 = 8;
 /// No token costs more than this, which is about what adding it to a table would.
 const DEAREST_TOKEN: u32 = 20 * BIT;
 
-/// Each stream's price of each token.
+/// A field's price of each token in each context.
 struct Table {
-    map: [u8; 256],
+    /// For each term, where its source stands among the bytes that the parser knows, and its values.
+    terms: [(u32, [u16; 256]); MOST_TERMS],
+    map: [u8; MOST_CONTEXTS],
     rows: Vec<[u16; 256]>,
 }
 
 impl Table {
-    /// A token that a stream has not seen is priced by how common it is in the whole field, so the
-    /// next parse may still take it.
-    fn new(clusters: &Clusters, bins: Option<&Bins>) -> Self {
-        let overall = overall(clusters).map(|count| UNSEEN_RARITY * u64::from(count) + 1);
+    /// A token that a table has not seen is priced by how common it is in the whole field, so the
+    /// next parse may still take it. `place` tells where a source stands.
+    fn new(
+        field: &FieldModel,
+        of_sequences: Option<(usize, &[Bins; 3])>,
+        place: impl Fn(Source) -> u32,
+    ) -> Self {
+        let overall = overall(field).map(|count| UNSEEN_RARITY * u64::from(count) + 1);
         let all: u64 = overall.iter().sum();
         let row = |counts: &Counts| {
             let total = u64::from(counts.iter().sum::<u32>()) + PRIOR;
             std::array::from_fn(|token| {
-                let price =
+                let fitted =
                     price::of(u64::from(counts[token]) * all + PRIOR * overall[token], total * all);
-                (price.min(DEAREST_TOKEN)
-                    + bins.map_or(0, |bins| u32::from(bins[token].raw_bits) * BIT))
-                    as u16
+                let price = if field.codes.is_raw() { 8 * BIT } else { fitted.min(DEAREST_TOKEN) };
+                let raw_bits = of_sequences.map_or(0, |(field, bins)| bins[field][token].raw_bits);
+                (price + u32::from(raw_bits) * BIT) as u16
             })
         };
-        Self { map: clusters.map, rows: clusters.streams.iter().map(row).collect() }
+        let mut terms = [(0, [0; 256]); MOST_TERMS];
+        for (own, (term, shift)) in terms.iter_mut().zip(field.codes.selector.shifted_terms()) {
+            *own = (
+                8 * place(term.source),
+                term.values(of_sequences).map(|value| u16::from(value) << shift),
+            );
+        }
+        let mut map = [0; MOST_CONTEXTS];
+        map[..field.codes.map.len()].copy_from_slice(&field.codes.map);
+        Self { terms, map, rows: field.counts.iter().map(row).collect() }
+    }
+
+    /// The context that `bytes` give. A byte of 0 adds nothing to it.
+    #[inline(always)]
+    fn context(&self, bytes: u64) -> u16 {
+        let [a, b, c] = self
+            .terms
+            .each_ref()
+            .map(|(shift, values)| values[usize::from((bytes >> (shift % 64)) as u8)]);
+        a | b | c
     }
 
     #[inline(always)]
-    fn stream(&self, context: u8) -> usize {
-        self.map[usize::from(context)].into()
+    fn row(&self, context: u16) -> usize {
+        self.map[usize::from(context) % MOST_CONTEXTS].into()
     }
 
     #[inline(always)]
-    fn price(&self, context: u8, token: u8) -> u32 {
-        self.rows[self.stream(context)][usize::from(token)].into()
+    fn price(&self, context: u16, token: u8) -> u32 {
+        self.rows[self.row(context)][usize::from(token)].into()
     }
 }
 
-fn overall(clusters: &Clusters) -> Counts {
-    std::array::from_fn(|token| clusters.streams.iter().map(|counts| counts[token]).sum())
+fn overall(field: &FieldModel) -> Counts {
+    std::array::from_fn(|token| field.counts.iter().map(|counts| counts[token]).sum())
 }
 
-/// What the parser remembers of the copies before.
+/// Where a source of the sequence field `own` stands: first this sequence's distance, and then the
+/// three tokens of each of the two before.
+fn place_for_sequences(source: Source, own: usize) -> u32 {
+    let (field, lag) = match source {
+        Source::Earlier { field, lag } => (field, lag),
+        Source::Own(lag) => (own, lag),
+        _ => unreachable!("no menu has such a selector"),
+    };
+    (3 * lag + field).saturating_sub(2) as u32
+}
+
+/// Where a source of literals stands: the three of the output, the position or else the place in the
+/// run, and the field's last four tokens. No menu has both of those two.
+fn place_for_literals(source: Source) -> u32 {
+    match source {
+        Source::Output(which) => which.into(),
+        Source::Own(lag) => 3 + lag as u32,
+        _ => 3,
+    }
+}
+
+/// The prices of a field of literals.
+struct LiteralTable {
+    table: Table,
+    /// All ones if a token is the literal less its echo.
+    echo_mask: u8,
+    by_place: bool,
+}
+
+impl LiteralTable {
+    fn new(field: &FieldModel) -> Self {
+        Self {
+            table: Table::new(field, None, place_for_literals),
+            echo_mask: if field.is_relative { u8::MAX } else { 0 },
+            by_place: field.codes.selector.terms().any(|term| term.source == Source::Place),
+        }
+    }
+}
+
+/// What the parser remembers of the phrases before.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Context {
-    last_distance_token: u8,
+    /// The last four tokens of the leading literals, and of the others, the newest lowest.
+    literals: [u32; 2],
     /// The part of each sequence field's next context that is known before the next distance is.
-    known: [u8; 3],
+    known: [u16; 3],
+    /// The tokens of the last sequence.
+    tokens: [u8; 3],
 }
 
 pub(super) struct ModelPrices<'a> {
     text: &'a [u8],
     binnings: [Binning; 3],
-    terms: [[Term; 2]; 3],
     /// The part of each field's context that a sequence's own distance token gives.
-    by_distance: [[u8; 256]; 3],
+    by_distance: [[u16; 256]; 3],
     sequences: [Table; 3],
     lengths: Vec<[u32; LENGTHS]>,
     /// What a run has been charged once it has this token: the price of being at least so long. It
     /// lets arrivals by literal and by copy be compared, and the next copy gives it back.
     advances: [u32; 256],
     short_runs: [u8; 256],
-    /// For the first literal of a run, and for the others.
-    literals: [(Picker, Table); 2],
+    /// For the first literal of a run if that has a field of its own, and for the others.
+    literals: [LiteralTable; 2],
+    is_parted: bool,
+    /// Whether a literal's context holds earlier tokens.
+    remembers_literals: bool,
+    waits: Waits,
 }
 
 impl<'a> ModelPrices<'a> {
-    pub(super) fn new(text: &'a [u8], model: &Model) -> Self {
-        let binnings = model.binnings;
+    pub(super) fn new(text: &'a [u8], model: &Model, time: TimePrice) -> Self {
+        let (binnings, waits) = (model.binnings, Waits::new(model, time));
         let bins: [Bins; 3] = std::array::from_fn(|field| binnings[field].bins(field));
-        let terms = model.sequences.each_ref().map(|field| field.selector.terms(&bins));
-        let by_distance = terms.each_ref().map(|terms| {
-            std::array::from_fn(|token| {
-                terms.iter().filter(|term| term.lag == 0).map(|term| term.table[token]).sum()
+        let sequences: [Table; 3] = std::array::from_fn(|field| {
+            Table::new(&model.sequences[field], Some((field, &bins)), |source| {
+                place_for_sequences(source, field)
             })
         });
-        let sequences: [Table; 3] = std::array::from_fn(|field| {
-            Table::new(&model.sequences[field].clusters, Some(&bins[field]))
-        });
+        let by_distance = sequences
+            .each_ref()
+            .map(|table| std::array::from_fn(|token| table.context(token as u64)));
         let by_length = |row: &[u16; 256]| {
             std::array::from_fn(|length| {
-                row[binnings[LENGTH].token(length.max(1) as u32 - 1)].into()
+                let token = binnings[LENGTH].token(length.max(1) as u32 - 1);
+                u32::from(row[token]) + waits.length(length as u32)
             })
         };
-        let lengths = sequences[LENGTH].rows.iter().map(by_length).collect();
-
-        let runs = overall(&model.sequences[RUN].clusters);
+        let runs = overall(&model.sequences[RUN]);
         let at_least =
             |token: usize| 1 + runs[token..].iter().map(|&count| u64::from(count)).sum::<u64>();
-        let advances = std::array::from_fn(|token| price::of(at_least(token), at_least(0)));
-        let short_runs = std::array::from_fn(|run| binnings[RUN].token(run as u32) as u8);
-        let literals = [model.leading.as_ref().unwrap_or(&model.literals), &model.literals];
-        let literals = literals.map(|field| (field.picker(), Table::new(&field.clusters, None)));
         Self {
             text,
             binnings,
-            terms,
             by_distance,
+            lengths: sequences[LENGTH].rows.iter().map(by_length).collect(),
             sequences,
-            lengths,
-            advances,
-            short_runs,
-            literals,
+            advances: std::array::from_fn(|token| price::of(at_least(token), at_least(0))),
+            short_runs: std::array::from_fn(|run| binnings[RUN].token(run as u32) as u8),
+            literals: [model.leading.as_ref().unwrap_or(&model.literals), &model.literals]
+                .map(LiteralTable::new),
+            is_parted: model.leading.is_some(),
+            remembers_literals: model
+                .literal_fields()
+                .any(|(_, field)| field.codes.selector.own_width() > 0),
+            waits,
         }
+    }
+
+    /// The field that the literal at `position` goes to, its token there, and its echo.
+    #[inline(always)]
+    fn literal_token(&self, position: usize, history: &History<Context>) -> (usize, u8, u8) {
+        let field = usize::from(history.run > 0 || !self.is_parted);
+        let echo = byte_before(self.text, position, history.repeats.newest() as usize);
+        (field, self.text[position].wrapping_sub(echo & self.literals[field].echo_mask), echo)
     }
 
     #[inline(always)]
@@ -145,11 +225,30 @@ impl Prices for ModelPrices<'_> {
 
     #[inline(always)]
     fn literal(&self, position: usize, history: &History<Context>) -> u32 {
-        let (picker, table) = &self.literals[usize::from(history.run > 0)];
-        let around = Surroundings::at(self.text, position, history.repeats.newest());
-        let price = table
-            .price(picker.context(around), self.text[position].wrapping_sub(picker.base(around)));
-        price + self.advance(history.run + 1) - self.advance(history.run)
+        let (field, token, echo) = self.literal_token(position, history);
+        let LiteralTable { table, by_place, .. } = &self.literals[field];
+        let place = if *by_place { LAST_PLACE.min(history.run as usize) } else { position };
+        let back = |distance| byte_before(self.text, position, distance);
+        let around = u32::from_le_bytes([back(1), back(2), echo, place as u8]);
+        let context =
+            table.context(u64::from(history.context.literals[field]) << 32 | u64::from(around));
+        table.price(context, token)
+            + self.waits.literal(history.run)
+            + self.advance(history.run + 1)
+            - self.advance(history.run)
+    }
+
+    #[inline(always)]
+    fn after_literal(&self, position: usize, history: &History<Context>) -> Context {
+        let mut context = history.context;
+        if self.remembers_literals {
+            let (field, token, _) = self.literal_token(position, history);
+            context.literals = std::array::from_fn(|own| {
+                let tokens = context.literals[own];
+                if own == field { tokens << 8 | u32::from(token) } else { tokens }
+            });
+        }
+        context
     }
 
     #[inline(always)]
@@ -160,16 +259,17 @@ impl Prices for ModelPrices<'_> {
             history.context.known[field] | self.by_distance[field][usize::from(token)]
         };
         let price = self.sequences[DISTANCE].price(history.context.known[DISTANCE], token)
-            + self.sequences[RUN].price(context(RUN), self.run_token(history.run));
+            + self.sequences[RUN].price(context(RUN), self.run_token(history.run))
+            + self.waits.copy(distance);
         (
             price.wrapping_sub(self.advance(history.run)),
-            &self.lengths[self.sequences[LENGTH].stream(context(LENGTH))],
+            &self.lengths[self.sequences[LENGTH].row(context(LENGTH))],
         )
     }
 
     #[inline(always)]
     fn floor(&self, distance: u32) -> u32 {
-        (distance | 1).ilog2() * BIT
+        (distance | 1).ilog2() * BIT + self.waits.any_copy()
     }
 
     #[inline(always)]
@@ -177,21 +277,10 @@ impl Prices for ModelPrices<'_> {
         let token =
             distance_token(self.binnings[DISTANCE], distance, history.repeats.rank(distance));
         let length = self.binnings[LENGTH].token(length - 1) as u8;
-        // By source. Those of lag 0 are not known yet, and their token 0 adds nothing.
-        let sources = [
-            0,
-            0,
-            0,
-            token,
-            length,
-            self.run_token(history.run),
-            history.context.last_distance_token,
-            0,
-        ];
-        let part = |term: &Term| term.table[usize::from(sources[(3 * term.lag + term.field) % 8])];
-        Context {
-            last_distance_token: token,
-            known: self.terms.each_ref().map(|[a, b]| part(a) | part(b)),
-        }
+        let tokens = [token, length, self.run_token(history.run)];
+        let ([a, b, c], [d, e, f]) = (tokens, history.context.tokens);
+        let bytes = u64::from_le_bytes([0, a, b, c, d, e, f, 0]);
+        let known = self.sequences.each_ref().map(|table| table.context(bytes));
+        Context { known, tokens, literals: history.context.literals }
     }
 }

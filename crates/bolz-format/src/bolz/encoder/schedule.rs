@@ -4,7 +4,7 @@
 use bolz_codes::price::BIT;
 use bolz_sssp::beam::Effort;
 
-use super::model::Menu;
+use super::menus::Menu;
 use crate::search::{Round, Step};
 use crate::settings::Level;
 

@@ -8,50 +8,21 @@ use bolz_sssp::Sequence;
 use bolz_sssp::beam::Repeats;
 
 use super::binnings::best_binning;
-use crate::bolz::fitted::binning::{Binning, Bins};
-use crate::bolz::fitted::context::{MOST_LAG, Selector};
-use crate::bolz::fitted::literals::{Picker, Surroundings};
-use crate::bolz::fitted::{DISTANCE, FIRST_REPEATS, LENGTH, REPEATS, RUN};
-
-/// Which literals of each run a field holds.
-#[derive(Clone, Copy)]
-pub(super) enum Part {
-    All,
-    Leading,
-    Trailing,
-}
-
-/// The literals of a field, with all that their contexts could be made of.
-#[derive(Default)]
-pub(super) struct LiteralTokens {
-    bytes: Vec<u8>,
-    surroundings: Vec<Surroundings>,
-}
-
-impl LiteralTokens {
-    pub(super) fn len(&self) -> usize {
-        self.bytes.len()
-    }
-
-    /// Each literal's context and token.
-    pub(super) fn pairs(&self, picker: Picker) -> impl Iterator<Item = (u8, u8)> {
-        let literals = self.bytes.iter().zip(&self.surroundings);
-        literals.map(move |(byte, &around)| {
-            (picker.context(around), byte.wrapping_sub(picker.base(around)))
-        })
-    }
-}
+use super::column::{Column, LiteralColumn};
+use crate::bolz::fitted::known::Part;
+use crate::bolz::fitted::selector::MOST_LAG;
+use crate::bolz::section::binning::{Binning, Bins, DISTANCE, LENGTH, REPEATS, RUN};
 
 pub(super) struct Tokens<'a> {
     text: &'a [u8],
-    range: Range<usize>,
-    sequences: &'a [Sequence],
+    pub(super) range: Range<usize>,
+    pub(super) sequences: &'a [Sequence],
     pub(super) binnings: [Binning; 3],
     bins: [Bins; 3],
     /// For each sequence field, its tokens after `MOST_LAG` zeros.
     tokens: [Vec<u8>; 3],
     /// By [`Part`]. Few models need all three.
-    literals: [OnceCell<LiteralTokens>; 3],
+    literals: [OnceCell<LiteralColumn<'a>>; 3],
 }
 
 /// A sequence's number in each field.
@@ -98,54 +69,20 @@ impl<'a> Tokens<'a> {
         Self { text, range, sequences, binnings, bins, tokens, literals: Default::default() }
     }
 
-    pub(super) fn literals(&self, part: Part) -> &LiteralTokens {
-        self.literals[part as usize].get_or_init(|| {
-            let (mut tokens, text) = (LiteralTokens::default(), self.text);
-            let mut add = |run: Range<usize>, distance: u32| {
-                let second = run.end.min(run.start + 1);
-                let own = match part {
-                    Part::All => run,
-                    Part::Leading => run.start..second,
-                    Part::Trailing => second..run.end,
-                };
-                for position in own {
-                    tokens.bytes.push(text[position]);
-                    tokens.surroundings.push(Surroundings::at(text, position, distance));
-                }
-            };
-            let (mut position, mut last_distance) = (self.range.start, FIRST_REPEATS[0]);
-            for &Sequence { run, length, distance } in self.sequences {
-                add(position..position + run as usize, last_distance);
-                (position, last_distance) = (position + (run + length) as usize, distance);
-            }
-            add(position..self.range.end, last_distance);
-            tokens
-        })
+    pub(super) fn literals(&self, part: Part) -> Column<'_> {
+        let gather = || LiteralColumn::new(self.text, self.range.clone(), self.sequences, part);
+        Column::Literals(self.literals[part as usize].get_or_init(gather))
     }
 
-    pub(super) fn sequences(&self) -> usize {
-        self.sequences.len()
+    pub(super) fn field(&self, field: usize) -> Column<'_> {
+        Column::Sequences { field, tokens: &self.tokens, bins: &self.bins }
     }
 
-    /// The context and the token of each sequence in `field`.
-    pub(super) fn pairs(&self, field: usize, selector: Selector) -> impl Iterator<Item = (u8, u8)> {
-        let [first, second] = selector.terms(&self.bins);
-        let known = self.tokens[first.field][MOST_LAG - first.lag..]
-            .iter()
-            .zip(&self.tokens[second.field][MOST_LAG - second.lag..]);
-        let contexts =
-            known.map(move |(&a, &b)| first.table[usize::from(a)] | second.table[usize::from(b)]);
-        contexts.zip(self.tokens[field][MOST_LAG..].iter().copied())
-    }
-
-    pub(super) fn write_raw_bits(&self, sink: &mut BitSink) {
-        for (at, sequence) in (MOST_LAG..).zip(self.sequences) {
-            for (field, number) in numbers(sequence).into_iter().enumerate() {
-                let bits =
-                    u32::from(self.bins[field][usize::from(self.tokens[field][at])].raw_bits);
-                let raw = number >> self.binnings[field].low & ((1 << bits) - 1);
-                sink.put(raw.into(), bits);
-            }
+    pub(super) fn write_raw_bits(&self, field: usize, sink: &mut BitSink) {
+        for (sequence, &token) in self.sequences.iter().zip(&self.tokens[field][MOST_LAG..]) {
+            let bin = self.bins[field][usize::from(token)];
+            let raw = numbers(sequence)[field] >> bin.low & ((1 << bin.raw_bits) - 1);
+            sink.put(raw.into(), bin.raw_bits.into());
         }
     }
 }

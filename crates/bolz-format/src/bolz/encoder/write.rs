@@ -1,66 +1,76 @@
-//! Writing a section: its model, and its tokens sorted into streams.
+//! Writing a section: its codes, and its tokens.
 
-use bolz_codes::ans;
 use bolz_codes::bits::BitSink;
 
-use super::cluster::Clusters;
-use super::model::{FieldModel, Model};
-use super::tokens::{LiteralTokens, Part, Tokens};
-use crate::bolz::fitted::context::Selector;
-use crate::bolz::fitted::count_order;
+use super::column::Column;
+use super::field::FieldModel;
+use super::model::Model;
+use super::tokens::Tokens;
 use crate::bolz::fitted::field::length_order;
+use crate::bolz::fitted::lanes;
+use crate::bolz::section::count_order;
 
-impl FieldModel {
-    fn write(&self, pairs: impl Iterator<Item = (u8, u8)>, sink: &mut BitSink) {
-        let Clusters { map, streams, .. } = &self.clusters;
-        let lengths: Vec<usize> =
-            streams.iter().map(|counts| counts.iter().sum::<u32>() as usize).collect();
-        let mut sorted: Vec<Vec<u8>> = lengths.iter().map(|&len| Vec::with_capacity(len)).collect();
-        pairs.for_each(|(context, token)| {
-            sorted[usize::from(map[usize::from(context)])].push(token)
-        });
-        self.selector.write(sink);
-        if self.selector != Selector::None {
-            self.clusters.write_map(sink);
+impl Model {
+    /// The bits of the section whose `tokens` this was fitted to.
+    pub(super) fn write(&self, tokens: &Tokens) -> BitSink {
+        let mut sink = BitSink::new();
+        sink.put_golomb(tokens.sequences.len() as u32, count_order(tokens.range.len()));
+        for (field, model) in
+            self.sequences.iter().enumerate().filter(|_| !tokens.sequences.is_empty())
+        {
+            self.binnings[field].write(&mut sink);
+            model.write(tokens.field(field), &mut sink);
+            tokens.write_raw_bits(field, &mut sink);
         }
-        let order = length_order(lengths.iter().sum(), lengths.len());
-        for (stream, tokens) in sorted.iter().enumerate() {
-            if stream + 1 < sorted.len() {
-                sink.put_golomb(tokens.len() as u32, order);
-            }
-            ans::encode(tokens, sink);
+        sink.put(self.leading.is_some().into(), 1);
+        for (part, model) in
+            self.literal_fields().filter(|(part, _)| tokens.literals(*part).len() > 0)
+        {
+            sink.put(model.is_relative.into(), 1);
+            model.write(tokens.literals(part), &mut sink);
         }
-    }
-
-    fn write_literals(&self, tokens: &LiteralTokens, sink: &mut BitSink) {
-        if tokens.len() > 0 {
-            sink.put(self.is_relative.into(), 1);
-            self.write(tokens.pairs(self.picker()), sink);
-        }
+        sink
     }
 }
 
-impl Model {
-    /// The bytes of a section of `len` bytes, whose `tokens` this was fitted to.
-    pub(super) fn write(&self, tokens: &Tokens, len: usize) -> Vec<u8> {
-        let (mut sink, order) = (BitSink::new(), count_order(len));
-        let literals =
-            tokens.literals(if self.leading.is_some() { Part::Trailing } else { Part::All });
-        sink.put_golomb(tokens.sequences() as u32, order);
-        sink.put_golomb(literals.len() as u32, order);
-        sink.put(self.leading.is_some().into(), 1);
-        if self.leading.is_some() {
-            sink.put_golomb(tokens.literals(Part::Leading).len() as u32, order);
+impl FieldModel {
+    fn write(&self, column: Column, sink: &mut BitSink) {
+        let (codes, tokens) = (&self.codes, column.tokens(self.is_relative));
+        codes.write(sink);
+        if codes.is_raw() {
+            return tokens.iter().for_each(|&token| sink.put(token.into(), 8));
         }
-        for (field, model) in self.sequences.iter().enumerate().filter(|_| tokens.sequences() > 0) {
-            self.binnings[field].write(&mut sink);
-            model.write(tokens.pairs(field, model.selector), &mut sink);
+        let mut contexts = Vec::new();
+        column.contexts(self.choice(), codes.lanes, &mut contexts);
+        let mut tables: Vec<u8> =
+            contexts.iter().map(|&context| codes.map[usize::from(context)]).collect();
+        if codes.selector.is_sorted() {
+            let sorted = self.sort(&mut tables, tokens, sink);
+            lanes::encode(codes, &tables, &sorted, sink);
+        } else {
+            lanes::encode(codes, &tables, tokens, sink);
         }
-        self.leading
+    }
+
+    /// Sorts `tokens` and their `tables` by table, and writes the length of each stream but the last.
+    fn sort(&self, tables: &mut [u8], tokens: &[u8], sink: &mut BitSink) -> Vec<u8> {
+        let lens: Vec<usize> =
+            self.counts.iter().map(|counts| counts.iter().sum::<u32>() as usize).collect();
+        let order = length_order(tokens.len(), lens.len());
+        lens[..lens.len() - 1].iter().for_each(|&len| sink.put_golomb(len as u32, order));
+
+        let mut ends: Vec<usize> = lens
             .iter()
-            .for_each(|model| model.write_literals(tokens.literals(Part::Leading), &mut sink));
-        self.literals.write_literals(literals, &mut sink);
-        tokens.write_raw_bits(&mut sink);
-        sink.into_bytes()
+            .scan(0, |start, len| Some(std::mem::replace(start, *start + len)))
+            .collect();
+        let mut sorted = vec![0; tokens.len()];
+        for (&table, &token) in tables.iter().zip(tokens) {
+            sorted[ends[usize::from(table)]] = token;
+            ends[usize::from(table)] += 1;
+        }
+        for (table, (end, len)) in (0..).zip(ends.into_iter().zip(lens)) {
+            tables[end - len..end].fill(table);
+        }
+        sorted
     }
 }

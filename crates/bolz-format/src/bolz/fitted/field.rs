@@ -1,129 +1,155 @@
-//! A field's streams: reading them, and handing out their tokens by context.
+//! A field's codes: its selector, its tables, and which table each context takes.
 
-use bolz_codes::ans;
 use bolz_codes::bits::BitSource;
 
-use super::MOST_STREAMS;
-use super::context::Selector;
-use crate::error::{Corrupt, Refusal};
+use super::selector::{Selector, Term};
+use super::weights::Weights;
+use crate::bolz::section::binning::Bins;
+use crate::bolz::section::literals::MOST_STREAMS;
+use crate::error::Refusal;
 
-/// The bits of a stream's number in a context map.
-pub(crate) fn stream_bits(streams: usize) -> u32 {
-    streams.next_power_of_two().ilog2()
+/// A table has at most 2^12 states, so eight steps take one read of a vector.
+pub(crate) const MOST_LOG: u32 = 12;
+/// In place of a table's size, this says that the tokens are stored as they are.
+const RAW: u32 = 15;
+
+/// The most states that the tables of a field of `tokens` may have together. A state takes about as
+/// long to build as two tokens to decode, so this bounds the work on tables by the content.
+pub(crate) fn most_states(tokens: usize) -> usize {
+    8 * tokens
 }
 
-/// The order of the Exp-Golomb code for the length of a stream.
+/// The order of the Exp-Golomb code for the length of a sorted field's stream.
 pub(crate) fn length_order(tokens: usize, streams: usize) -> u32 {
     (tokens / streams + 1).ilog2()
 }
 
-/// Whether the table that `source` starts with has at most two states for each of its `tokens`.
-///
-/// Every table of [`ans::encode`] has: it takes 2^(log n + 1) states at most, where n is the number
-/// of tokens or of different ones, and there are never more different tokens than tokens.
-fn suits_its_tokens(source: &BitSource, tokens: usize) -> bool {
-    let log_of_states = { *source }.take(4);
-    log_of_states <= tokens.ilog2() + 1
+/// How many states take turns. Each costs about five bits, and more of them decode faster.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Lanes {
+    #[default]
+    One,
+    Few,
+    Many,
 }
 
-pub(super) struct Field {
-    pub(super) selector: Selector,
-    /// Each context's stream.
-    map: [u8; 256],
-    /// All streams, one after another, and room for a wide read after them.
-    pub(super) tokens: Vec<u8>,
-    /// By stream. There is one for every byte, so that a look-up needs no check.
-    cursors: [Cursor; 256],
-    ends: [u32; MOST_STREAMS],
+impl Lanes {
+    pub(crate) const ALL: [Self; 3] = [Self::One, Self::Few, Self::Many];
+
+    pub(crate) const fn count(self) -> usize {
+        [1, 8, 32][self as usize]
+    }
 }
 
-/// A place in the tokens, above the token that stands there. When one token picks the stream of the
-/// next, holding it here takes one load of three out of that chain.
-#[derive(Clone, Copy, Default)]
-struct Cursor(u32);
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Codes {
+    pub(crate) selector: Selector,
+    /// Each context's table. Tables are numbered as the map meets them.
+    pub(crate) map: Vec<u8>,
+    /// None if the tokens are stored as they are.
+    pub(crate) tables: Vec<Weights>,
+    /// Each table has 2^`log` states.
+    pub(crate) log: u32,
+    pub(crate) lanes: Lanes,
+}
 
-impl Cursor {
+/// The bits of a table's number in a map, which is one of those `seen` or the next.
+fn number_bits(seen: usize) -> u32 {
+    usize::BITS - seen.leading_zeros()
+}
+
+impl Codes {
+    /// Reads the codes for `tokens` of the sequence field of this number, or else of literals.
     #[inline(always)]
-    fn new(tokens: &[u8], place: usize) -> Self {
-        Self((place as u32) << 8 | u32::from(tokens.get(place).copied().unwrap_or(0)))
-    }
-
-    #[inline(always)]
-    fn place(self) -> usize {
-        self.0 as usize >> 8
-    }
-}
-
-impl Field {
-    pub(super) const SPARE: usize = 32;
-
-    pub(super) fn new() -> Self {
-        let (cursors, ends) = ([Cursor::default(); 256], [0; MOST_STREAMS]);
-        Self { selector: Selector::None, map: [0; 256], tokens: Vec::new(), cursors, ends }
-    }
-
-    /// Reads a field of `count` tokens. One of none takes no bits.
-    pub(super) fn read(
+    pub(crate) fn read(
         &mut self,
         source: &mut BitSource,
-        count: usize,
-        decoder: &mut ans::Decoder,
+        tokens: usize,
+        of_sequences: Option<usize>,
     ) -> Result<(), Refusal> {
-        self.selector = if count == 0 { Selector::None } else { Selector::read(source)? };
-        let streams = if self.selector == Selector::None { 1 } else { source.take(6) as usize + 1 };
-        (self.map, self.ends) = ([0; 256], [0; MOST_STREAMS]);
-        self.cursors[..MOST_STREAMS].fill(Cursor::default());
-        let mut unmapped = &mut self.map[..if self.selector == Selector::None { 0 } else { 256 }];
-        while !unmapped.is_empty() {
-            let (stream, more) = (source.take(stream_bits(streams)), source.take_golomb(0));
-            let run =
-                unmapped.split_off_mut(..=more as usize).filter(|_| (stream as usize) < streams);
-            run.ok_or(Corrupt)?.fill(stream as u8);
+        self.selector = Selector::default();
+        self.map.clear();
+        self.tables.clear();
+        self.log = source.take(4);
+        match self.log {
+            RAW => return Ok(()),
+            ..=MOST_LOG => self.selector = Selector::read(source, of_sequences)?,
+            _ => return Err(Refusal::Corrupt),
         }
+        self.lanes = *Lanes::ALL.get(source.take_golomb(0) as usize).ok_or(Refusal::Corrupt)?;
+        let tables = self.read_map(source)?;
+        if tables << self.log > most_states(tokens) {
+            return Err(Refusal::CostlyTables);
+        }
+        for _ in 0..tables {
+            self.tables.push(Weights::read(source)?);
+        }
+        let has_room = |weights: &Weights| weights.present() <= 1 << self.log;
+        if self.tables.iter().all(has_room) { Ok(()) } else { Err(Refusal::Corrupt) }
+    }
 
-        if self.tokens.len() < count + Self::SPARE {
-            self.tokens.resize(count + Self::SPARE, 0);
-        }
-        let mut start = 0;
-        for stream in 0..streams {
-            let is_last = stream + 1 == streams;
-            let len = if is_last {
-                count - start
-            } else {
-                source.take_golomb(length_order(count, streams)) as usize
-            };
-            let tokens = self.tokens[start..count].get_mut(..len).ok_or(Corrupt)?;
-            if len > 0 && !suits_its_tokens(source, len) {
-                return Err(Refusal::CostlyTables);
+    /// Returns the number of tables.
+    fn read_map(&mut self, source: &mut BitSource) -> Result<usize, Refusal> {
+        let (contexts, mut seen) = (1 << self.selector.width(), 0);
+        while self.map.len() < contexts {
+            let table = source.take(number_bits(seen)) as usize;
+            let left = contexts - self.map.len();
+            let more = if left > 1 { source.take_golomb(0) as usize } else { 0 };
+            if table > seen || table >= MOST_STREAMS || more >= left {
+                return Err(Refusal::Corrupt);
             }
-            decoder.decode(source, tokens).map_err(|_| Corrupt)?;
-            (self.cursors[stream], self.ends[stream]) =
-                (Cursor::new(&self.tokens, start), (start + len) as u32);
-            start += len;
+            seen = seen.max(table + 1);
+            self.map.extend(std::iter::repeat_n(table as u8, more + 1));
         }
-        Ok(())
+        Ok(seen)
     }
 
-    /// The next token in `context`. A stream that is overdrawn gives rubbish, and fails
-    /// [`finish`](Self::finish).
-    #[inline(always)]
-    pub(super) fn next(&mut self, context: u8) -> u8 {
-        let cursor = &mut self.cursors[usize::from(self.map[usize::from(context)])];
-        std::mem::replace(cursor, Cursor::new(&self.tokens, cursor.place() + 1)).0 as u8
+    /// Each term with its value for each byte, in its place in a context. A lone term gives the table
+    /// itself, which spares every token a look at the map.
+    pub(crate) fn terms(
+        &self,
+        of_sequences: Option<(usize, &[Bins; 3])>,
+    ) -> impl Iterator<Item = (Term, [u8; 256])> {
+        let terms = self.selector.shifted_terms().filter(|_| !self.selector.is_sorted());
+        terms.map(move |(term, shift)| {
+            // The known part of a context and the own part are a byte each.
+            let shift =
+                shift - if term.own_lag().is_some() { 0 } else { self.selector.own_width() };
+            let place = |value: u8| {
+                if self.is_mapped() { value << shift } else { self.map[usize::from(value)] }
+            };
+            (term, term.values(of_sequences).map(place))
+        })
     }
 
-    /// Counts `count` tokens of the first stream as used.
-    pub(super) fn skip(&mut self, count: usize) {
-        self.cursors[0] = Cursor::new(&self.tokens, self.cursors[0].place() + count);
+    /// Whether [`terms`](Self::terms) give a context that must still be mapped to a table.
+    pub(crate) fn is_mapped(&self) -> bool {
+        self.selector.terms().count() > 1
     }
 
-    /// Fails unless every stream was used up exactly.
-    pub(super) fn finish(&self) -> Result<(), Corrupt> {
-        let mut streams = self.cursors.iter().zip(self.ends);
-        if streams.all(|(cursor, end)| cursor.place() == end as usize) {
-            Ok(())
-        } else {
-            Err(Corrupt)
+    pub(crate) fn is_raw(&self) -> bool {
+        self.tables.is_empty()
+    }
+}
+
+#[cfg(feature = "encoder")]
+impl Codes {
+    pub(crate) fn write(&self, sink: &mut bolz_codes::bits::BitSink) {
+        if self.is_raw() {
+            return sink.put(RAW.into(), 4);
         }
+        sink.put(self.log.into(), 4);
+        self.selector.write(sink);
+        sink.put_golomb(self.lanes as u32, 0);
+        let (mut left, mut seen) = (self.map.len(), 0);
+        for run in self.map.chunk_by(u8::eq) {
+            sink.put(run[0].into(), number_bits(seen));
+            if left > 1 {
+                sink.put_golomb(run.len() as u32 - 1, 0);
+            }
+            seen = seen.max(usize::from(run[0]) + 1);
+            left -= run.len();
+        }
+        self.tables.iter().for_each(|weights| weights.write(sink));
     }
 }

@@ -1,38 +1,102 @@
-//! Blocks in fitted codes. docs/format.md gives the layout.
+//! Blocks in fitted codes (kind 5): what their reader and their writer share, and the reader.
+//! docs/format.md gives the layout.
 //!
-//! A block is cut into *sections* that share its history and have their own tables. A section is a
-//! list of sequences (a run of literals, then a copy), held as five *fields* of byte-sized tokens.
-//! A field's tokens are sorted by *context* into *streams*, and each stream is one ANS table.
+//! A block is cut into *sections* that share its history and have their own codes. A section is a
+//! list of sequences (a run of literals, then a copy), held as up to five *fields* of byte-sized
+//! tokens. A [`selector`] gives each token a *context*, a [`field`]'s map gives each context a table
+//! of [`weights`], and the tokens are coded with those tables in up to 32 [`lanes`].
 //!
-//! Sorting by context, instead of switching tables, is what makes contexts cheap to read: each
-//! stream decodes in bulk with one table in cache, and a context then only picks the stream whose
-//! next byte is due. The three fields of the sequences are put in order one after another, before
-//! any output exists, so the sources of copies are prefetched long before they are needed.
+//! Most contexts are known before any output exists, and cost little: the lanes just switch tables.
+//! Only a literal's may depend on the output, and such a field is
+//! [sorted](super::section::literals) instead.
 
-pub(super) mod binning;
-pub(super) mod context;
-mod decode;
 pub(super) mod field;
-pub(super) mod literals;
+pub(super) mod known;
+pub(super) mod lanes;
+mod numbers;
+pub(super) mod selector;
+mod unpack;
+pub(super) mod weights;
 
-pub(super) use self::decode::{Section, decode};
+use std::ops::Range;
 
-/// Only the last section of a block may be shorter, so the content pays for setting up each one.
-pub(super) const SHORTEST_SECTION: usize = 1 << 12;
-const LONGEST_SECTION: usize = 1 << 22;
-pub(super) const MOST_SEQUENCES: usize = 1 << 20;
-const MOST_STREAMS: usize = 64;
+use bolz_codes::bits::BitSource;
 
-/// The distance tokens below this stand for the last different distances, newest first.
-pub(super) const REPEATS: usize = 4;
-pub(super) const FIRST_REPEATS: [u32; REPEATS] = [1, 2, 4, 8];
+pub(super) use self::unpack::{PackedSection, Scratch};
+use super::section::relay::Relay;
+use super::section::{LONGEST_SECTION, SHORTEST_SECTION};
+use crate::cpu::Cpu;
+use crate::error::{Corrupt, Refusal};
+use crate::filters::x86;
 
-/// The fields of the sequences, in the order they are stored.
-pub(super) const DISTANCE: usize = 0;
-pub(super) const LENGTH: usize = 1;
-pub(super) const RUN: usize = 2;
+/// The order of the Exp-Golomb code for a length in bytes, or a size in bits.
+pub(super) const SIZE_ORDER: u32 = 16;
 
-/// The order of the Exp-Golomb code for the counts that open a section of `len` bytes.
-pub(super) fn count_order(len: usize) -> u32 {
-    len.ilog2().saturating_sub(3)
+pub(super) fn decode(
+    payload: &[u8],
+    out: &mut [u8],
+    relay: &mut Relay<Scratch>,
+    has_helper: bool,
+    cpu: Cpu,
+) -> Result<(), Refusal> {
+    let (calls, sections) = open(payload, out.len())?;
+    relay.run(sections, out, has_helper, cpu)?;
+    calls.into_iter().for_each(|range| x86::undo(out, range));
+    Ok(())
+}
+
+/// The filtered ranges and the sections of a block of `len` bytes.
+pub(super) fn open(
+    payload: &[u8],
+    len: usize,
+) -> Result<(Vec<Range<usize>>, Sections<'_>), Corrupt> {
+    let mut source = BitSource::new(payload);
+    let mut calls: Vec<Range<usize>> = Vec::new();
+    while source.take(1) == 1 {
+        let after = u64::from(source.take_golomb(SIZE_ORDER));
+        let start = calls.last().map_or(0, |last| last.end) as u64 + after;
+        let end = start + u64::from(source.take_golomb(SIZE_ORDER));
+        if end > len as u64 {
+            return Err(Corrupt);
+        }
+        calls.push(start as usize..end as usize);
+    }
+    Ok((calls, Sections { source, positions: 0..len }))
+}
+
+pub(super) struct Sections<'a> {
+    source: BitSource<'a>,
+    /// Those that are left.
+    positions: Range<usize>,
+}
+
+impl<'a> Iterator for Sections<'a> {
+    type Item = Result<PackedSection<'a>, Refusal>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let Range { start, end } = self.positions;
+        (start < end).then(|| {
+            let section = self.read_header();
+            self.positions.start = section.as_ref().map_or(end, |section| section.range.end);
+            section
+        })
+    }
+}
+
+impl<'a> Sections<'a> {
+    fn read_header(&mut self) -> Result<PackedSection<'a>, Refusal> {
+        let Range { start, end } = self.positions;
+        let is_last = self.source.take(1) == 1;
+        let len = if is_last { end - start } else { self.source.take_golomb(SIZE_ORDER) as usize };
+        let bits = (!is_last).then(|| self.source.take_golomb(SIZE_ORDER));
+        if len > LONGEST_SECTION || (!is_last && len >= end - start) {
+            return Err(Refusal::Corrupt);
+        } else if !is_last && len < SHORTEST_SECTION {
+            return Err(Refusal::CostlyTables);
+        }
+        let source = self.source;
+        self.source.skip(bits.unwrap_or(0));
+        let end = bits.map(|_| self.source.position());
+        Ok(PackedSection { range: start..start + len, source, end })
+    }
 }

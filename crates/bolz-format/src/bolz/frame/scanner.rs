@@ -6,7 +6,7 @@
 use super::header::{Header, LONGEST_HEADER, Unread};
 use super::{END_MARK, EndMark, FIRST_SKIPPABLE, HEADER, MAGIC, VERSION};
 use crate::bolz::block::Block;
-use crate::bolz::kind::BlockKind;
+use crate::bolz::kind::Layout;
 use crate::error::{Damage, Error, ForeignFormat};
 use crate::settings::MAX_BLOCK_SIZE;
 
@@ -177,8 +177,8 @@ impl Scanner {
             }
             (..FIRST_SKIPPABLE, None) if number == blocks => {
                 let newer = Error::Newer { offset, what: "block kind", number: kind };
-                let kind = BlockKind::from_byte(kind).ok_or(newer)?;
-                let least_payload = if kind == BlockKind::Stored { content_len } else { 1 };
+                let layout = Layout::from_byte(kind).ok_or(newer)?;
+                let least_payload = if layout == Layout::Stored { content_len } else { 1 };
                 if ![1, least_payload, payload_len, content_len, MAX_BLOCK_SIZE as u64].is_sorted()
                 {
                     return Err(Damage::Header.at(offset));
@@ -187,7 +187,8 @@ impl Scanner {
                 self.state = State::Payload(payload_len);
                 let (content_len, payload_len) = (content_len as usize, payload_len as usize);
                 let content_check = check;
-                let block = Block { offset, kind, number, content_len, payload_len, content_check };
+                let block =
+                    Block { offset, layout, number, content_len, payload_len, content_check };
                 Ok(Some(Record::Block(block)))
             }
             _ => {

@@ -2,7 +2,7 @@
 
 use super::{Digest, END_MARK, header_check};
 use crate::bolz::block::content_hash;
-use crate::bolz::kind::BlockKind;
+use crate::bolz::kind::Layout;
 use crate::varint::push_varint;
 
 /// What a block's header says, whatever its payload.
@@ -14,7 +14,7 @@ pub(crate) struct Place {
 
 impl Place {
     /// The header, and then `payload`.
-    pub(crate) fn block(&self, kind: BlockKind, payload: &[u8]) -> Vec<u8> {
+    pub(crate) fn block(&self, kind: Layout, payload: &[u8]) -> Vec<u8> {
         let mut header = vec![kind as u8];
         for field in [self.number, self.content_len as u64, payload.len() as u64] {
             push_varint(&mut header, field);

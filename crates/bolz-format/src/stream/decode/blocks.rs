@@ -205,7 +205,10 @@ impl Blocks {
         self.steps.push_back(Step::Block { memory, offset });
         let is_inline = self.threads == 1 || block.content_len < WORTH_A_THREAD;
         let start_lane = |lane: Job| if is_inline { lane() } else { spawn_or_run(lane) };
-        self.pipeline.submit(move || kit.decode(&block).map(|hash| (kit, hash)), start_lane);
+        // The first blocks in line may be the only ones, so they share the threads that are idle.
+        let threads = self.threads / (self.pipeline.len() + 1);
+        self.pipeline
+            .submit(move || kit.decode(&block, threads).map(|hash| (kit, hash)), start_lane);
         Ok(())
     }
 }

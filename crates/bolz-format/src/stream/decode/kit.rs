@@ -56,10 +56,12 @@ impl Kit {
     }
 
     /// Decodes the payload, and returns the content's hash.
-    pub(super) fn decode(&mut self, block: &Block) -> Result<u64, Error> {
+    pub(super) fn decode(&mut self, block: &Block, threads: usize) -> Result<u64, Error> {
         match block.is_stored() {
             true => block.verify(self.content()),
-            false => self.decoder.decode(block, &self.payload[..self.filled], &mut self.content),
+            false => {
+                self.decoder.decode(block, &self.payload[..self.filled], &mut self.content, threads)
+            }
         }
     }
 

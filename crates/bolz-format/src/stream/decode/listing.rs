@@ -51,8 +51,8 @@ impl Listing {
                     self.blocks += 1;
                     self.content_bytes += block.content_len as u64;
                     self.memory_needed = self.memory_needed.max(block.memory());
-                    if let Err(place) = self.kinds.binary_search(&block.kind) {
-                        self.kinds.insert(place, block.kind);
+                    if let Err(place) = self.kinds.binary_search(&block.layout.kind()) {
+                        self.kinds.insert(place, block.layout.kind());
                     }
                 }
                 Record::Payload(_) => {}

@@ -1,6 +1,7 @@
 //! From `.bolz` frames to content. The three adapters share [`blocks`], and data in memory goes the
 //! shorter way of [`whole`].
 
+mod batch;
 mod blocks;
 pub(crate) mod bufread;
 mod kit;
@@ -8,6 +9,8 @@ mod listing;
 mod options;
 mod pull;
 pub(crate) mod read;
+#[cfg(feature = "encoder")]
+pub(crate) mod timing;
 mod whole;
 pub(crate) mod write;
 

@@ -36,7 +36,7 @@ impl Blocks {
             block_len: options.block_len(),
             workers: None,
             spare_pool,
-            format: options.method.format(),
+            format: options.format(),
             options,
             buffer: Bytes::default(),
             filled: 0,

@@ -5,16 +5,17 @@ use std::sync::Arc;
 
 use crate::error::Error;
 use crate::method::Method;
-use crate::settings::MAX_BLOCK_SIZE;
+use crate::settings::{Favor, Format, MAX_BLOCK_SIZE};
 use crate::stream::progress::Callback;
 
 /// Everything that can be set for an [`Encoder`](crate::Encoder).
 ///
-/// The bytes written depend on the method and the block size, never on threads or memory.
+/// The bytes written depend on the method, the favour and the block size, never on threads or memory.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Options {
-    pub(super) method: Method,
+    method: Method,
+    favor: Favor,
     pub(super) block_size: usize,
     pub(super) threads: usize,
     pub(super) memory_limit: u64,
@@ -28,7 +29,19 @@ impl Options {
     /// This method, with blocks of the default size, one thread and no memory limit.
     pub fn new(method: Method) -> Self {
         let block_size = Self::DEFAULT_BLOCK_SIZE;
-        Self { method, block_size, threads: 1, memory_limit: u64::MAX, progress: None }
+        Self {
+            method,
+            favor: Favor::Size,
+            block_size,
+            threads: 1,
+            memory_limit: u64::MAX,
+            progress: None,
+        }
+    }
+
+    /// Trades size for reading time. It has an effect on fitted and exact blocks of LZ77.
+    pub fn favor(self, favor: Favor) -> Self {
+        Self { favor, ..self }
     }
 
     /// Cuts the input into blocks of this many bytes, from 1 to [`MAX_BLOCK_SIZE`]. No `.bolz` copy
@@ -62,7 +75,7 @@ impl Options {
 
     /// The most memory that one thread needs for an input of `len` bytes.
     pub fn memory_needed(&self, len: u64) -> u64 {
-        self.method.format().memory(len.min(self.block_len() as u64)).alone
+        self.format().memory(len.min(self.block_len() as u64)).alone
     }
 
     /// Checks the options without starting a stream.
@@ -74,12 +87,17 @@ impl Options {
             let (value, most) = (self.block_size as u64, MAX_BLOCK_SIZE as u64);
             return Err(Error::OutOfRange { option: "the block size", value, least: 1, most });
         }
-        self.method.format().check()
+        self.format().check()
+    }
+
+    /// The writer of a new stream.
+    pub(super) fn format(&self) -> Box<dyn Format> {
+        self.method.format(self.favor)
     }
 
     /// The bytes that are encoded together.
     pub(super) fn block_len(&self) -> usize {
-        self.method.format().fixed_block_len().unwrap_or(self.block_size)
+        self.format().fixed_block_len().unwrap_or(self.block_size)
     }
 
     /// Fails if a block of `len` bytes does not fit in the memory limit.
@@ -89,7 +107,7 @@ impl Options {
             return Ok(());
         }
         let mut sizes = (0..=len.max(1).ilog2()).rev().map(|log| 1_usize << log);
-        let is_free = self.method.format().fixed_block_len().is_none();
+        let is_free = self.format().fixed_block_len().is_none();
         let fitting_block_size = sizes.find(|&n| is_free && self.memory_needed(n as u64) <= limit);
         Err(Error::BudgetTooSmall { block: len, needed, limit, fitting_block_size })
     }

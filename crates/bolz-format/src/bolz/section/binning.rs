@@ -2,8 +2,19 @@
 
 use bolz_codes::bits::BitSource;
 
-use super::{DISTANCE, REPEATS};
 use crate::error::Corrupt;
+
+/// The fields of the sequences, in the order they are stored.
+pub(crate) const DISTANCE: usize = 0;
+pub(crate) const LENGTH: usize = 1;
+pub(crate) const RUN: usize = 2;
+
+/// The distance tokens below this stand for the last different distances, newest first.
+pub(crate) const REPEATS: usize = 4;
+pub(crate) const FIRST_REPEATS: [u32; REPEATS] = [1, 2, 4, 8];
+
+/// No block allows a number of more bits than this.
+pub(crate) const OCTAVES: u32 = 30;
 
 /// Numbers below 2^`direct` are their own token. The token of a larger one holds its octave, the
 /// `high` bits after its leading one, and its `low` last bits; the bits between are raw.
@@ -14,13 +25,24 @@ pub(crate) struct Binning {
     pub(crate) low: u32,
 }
 
-/// What a token stands for: `least` plus its raw bits, shifted up by the binning's `low`.
+/// What a token stands for: `least` plus its raw bits, shifted up by `low`.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Bin {
     pub(crate) least: u32,
     pub(crate) raw_bits: u8,
+    pub(crate) low: u8,
     /// One of 16 coarse groups of tokens, for contexts.
     pub(crate) class: u8,
+}
+
+impl Bin {
+    /// The number of `field` whose raw bits `word` starts with. No length is 0, so they count from 1.
+    #[inline(always)]
+    pub(crate) fn number(&self, field: usize, word: u64) -> u32 {
+        self.least
+            + u32::from(field == LENGTH)
+            + ((word as u32 & !(u32::MAX << self.raw_bits)) << self.low)
+    }
 }
 
 pub(crate) type Bins = [Bin; 256];
@@ -34,7 +56,7 @@ impl Binning {
     /// The bin of each token of `field`. One beyond 30 bits stands for a number that no block allows.
     pub(crate) fn bins(self, field: usize) -> Bins {
         std::array::from_fn(|token| match (field, token.checked_sub(REPEATS)) {
-            (DISTANCE, None) => Bin { least: 0, raw_bits: 0, class: token as u8 },
+            (DISTANCE, None) => Bin { class: token as u8, ..Bin::default() },
             (DISTANCE, Some(token)) => {
                 let bin = self.bin(token as u32);
                 Bin { class: REPEATS as u8 + ((bin.least | 1).ilog2() / 2).min(11) as u8, ..bin }
@@ -54,12 +76,12 @@ impl Binning {
             return Bin { least: token, ..Bin::default() };
         };
         let octave = direct + (rest >> (high + low));
-        if octave >= 30 {
-            return Bin { least: 1 << 30, ..Bin::default() };
+        if octave >= OCTAVES {
+            return Bin { least: 1 << OCTAVES, ..Bin::default() };
         }
         let top = 1 << high | (rest >> low) & ((1 << high) - 1);
         let least = top << (octave - high) | rest & ((1 << low) - 1);
-        Bin { least, raw_bits: (octave - high - low) as u8, class: 0 }
+        Bin { least, raw_bits: (octave - high - low) as u8, low: low as u8, class: 0 }
     }
 }
 

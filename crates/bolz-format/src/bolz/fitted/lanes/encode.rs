@@ -1,0 +1,85 @@
+//! Writing a field's tokens.
+
+use bolz_codes::bits::BitSink;
+
+use super::reader::MOST_LANES;
+use super::tables::spread_step;
+use super::turns::Turns;
+use crate::bolz::fitted::field::Codes;
+
+/// What one token of one table does to a state. States run from 2^log to twice that.
+#[derive(Clone, Copy, Default)]
+struct Coder {
+    /// Added to a state, this leaves the bits to shed in the high half.
+    bits_bias: u32,
+    /// Added to a state that has shed its bits, this gives the place of the next.
+    place_bias: u32,
+    first_place: u32,
+}
+
+/// Each table's coders, and the states of one token after another.
+fn build(codes: &Codes) -> (Vec<[Coder; 256]>, Vec<u16>) {
+    let (log, size) = (codes.log, 1_usize << codes.log);
+    let mut coders = vec![[Coder::default(); 256]; codes.tables.len()];
+    let mut states = vec![0; codes.tables.len() << log];
+    let (mut laid_out, mut place) = (Vec::with_capacity(size), 0);
+    for (weights, coders) in codes.tables.iter().zip(&mut coders) {
+        let mut places = [0; 256];
+        laid_out.clear();
+        for (token, frequency) in weights.frequencies(log).enumerate().filter(|(_, own)| *own > 0) {
+            let most_bits = log - frequency.ilog2();
+            coders[token] = Coder {
+                bits_bias: (most_bits << 16).wrapping_sub(frequency << most_bits),
+                place_bias: (place as u32).wrapping_sub(frequency),
+                first_place: place as u32,
+            };
+            places[token] = place;
+            laid_out.extend(std::iter::repeat_n(token as u8, frequency as usize));
+            place += frequency as usize;
+        }
+        for state in size..2 * size {
+            let token = usize::from(laid_out[(state * spread_step(log)) & (size - 1)]);
+            states[places[token]] = state as u16;
+            places[token] += 1;
+        }
+    }
+    (coders, states)
+}
+
+/// Writes `tokens`, each of which occurs in its own of `tables`.
+pub(crate) fn encode(codes: &Codes, tables: &[u8], tokens: &[u8], sink: &mut BitSink) {
+    let (coders, next) = build(codes);
+    let turns = Turns::new(tokens.len(), codes.lanes, codes.selector.own_width() > 0);
+    // States run from the last turn to the first, and the bits are read the other way. Each lane
+    // starts in a state of its last token, which then takes no bits.
+    let mut states = [0; MOST_LANES];
+    let mut shed = vec![0_u16; tokens.len()];
+    let mut turn = shed.iter_mut().rev();
+    let mut code = |at: usize, state: &mut u32| {
+        let coder = &coders[usize::from(tables[at])][usize::from(tokens[at])];
+        let shed = turn.next().expect("each token has one turn");
+        let mut place = coder.first_place;
+        if *state != 0 {
+            let bits = state.wrapping_add(coder.bits_bias) >> 16;
+            *shed = ((*state & ((1 << bits) - 1)) << 4 | bits) as u16;
+            place = (*state >> bits).wrapping_add(coder.place_bias);
+        }
+        *state = next[place as usize].into();
+    };
+    turns.rest().rev().for_each(|at| code(at, &mut states[turns.lanes - 1]));
+    for round in (0..turns.rounds).rev() {
+        for (lane, state) in states[..turns.lanes].iter_mut().enumerate().rev() {
+            code(turns.token(round, lane), state);
+        }
+    }
+    states[..turns.lanes]
+        .iter()
+        .for_each(|state| sink.put((state % (1 << codes.log)).into(), codes.log));
+    for four in shed.chunks(4) {
+        let join = |(word, bits): (u64, u32), shed: &u16| {
+            (word | u64::from(shed >> 4) << bits, bits + u32::from(shed & 15))
+        };
+        let (word, bits) = four.iter().fold((0, 0), join);
+        sink.put(word, bits);
+    }
+}

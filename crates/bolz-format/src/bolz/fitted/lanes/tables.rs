@@ -1,0 +1,106 @@
+//! A field's tables, built for decoding.
+
+use crate::bolz::fitted::field::{Codes, MOST_LOG};
+
+/// The states of a table go round its tokens, laid out by their frequencies, in steps of this size.
+/// It is odd, so that it meets every place, and near the golden section, so that it mixes evenly.
+pub(super) fn spread_step(log: u32) -> usize {
+    (633 << log >> 10) | 1
+}
+
+/// What one state does. From the lowest bit up: its token (8 bits), what that adds to later contexts
+/// (8), the count of bits to read (4), and what they are added to for the next state (12).
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(transparent)]
+pub(super) struct Step(u32);
+
+impl Step {
+    pub(super) const OWN_SHIFT: u32 = 8;
+    pub(super) const BITS_SHIFT: u32 = 16;
+    pub(super) const BASE_SHIFT: u32 = 20;
+
+    #[inline(always)]
+    pub(super) fn token(self) -> u8 {
+        self.0 as u8
+    }
+
+    #[inline(always)]
+    pub(super) fn own(self) -> u8 {
+        (self.0 >> Self::OWN_SHIFT) as u8
+    }
+
+    #[inline(always)]
+    pub(super) fn bits(self) -> u32 {
+        (self.0 >> Self::BITS_SHIFT) % 16
+    }
+
+    /// The state that the bits at the start of `word` lead to.
+    #[inline(always)]
+    pub(super) fn next(self, word: u64) -> u32 {
+        (self.0 >> Self::BASE_SHIFT) + (word as u32 & !(u32::MAX << self.bits()))
+    }
+}
+
+/// One table after another. Every step leads to a state below 2^`log`, and reads at most `log` bits.
+#[derive(Debug, Default)]
+pub(crate) struct Tables {
+    steps: Vec<Step>,
+    count: usize,
+    log: u32,
+    /// A table's tokens, each as often as it has states.
+    laid_out: Vec<u8>,
+}
+
+impl Tables {
+    pub(super) fn steps(&self) -> &[Step] {
+        &self.steps[..self.count << self.log]
+    }
+
+    pub(super) fn log(&self) -> u32 {
+        self.log
+    }
+
+    /// `own` is what each token adds to later contexts.
+    #[inline(always)]
+    pub(crate) fn build(&mut self, codes: &Codes, own: &[u8; 256]) {
+        const WIDE: usize = 32;
+        const NUMBER: u32 = 1 << Step::BITS_SHIFT;
+        let (log, size) = (codes.log, 1 << codes.log);
+        assert!(log <= MOST_LOG);
+        self.count = 0;
+        self.log = log;
+        self.steps.resize(self.steps.len().max(codes.tables.len() << log), Step::default());
+        self.laid_out.resize(size + WIDE, 0);
+
+        for (weights, steps) in codes.tables.iter().zip(self.steps.chunks_exact_mut(size)) {
+            // Each token's next step, with its number in place of its bits and its base.
+            let (mut next, mut filled) = ([0; 256], 0);
+            for (token, frequency) in (0..=u8::MAX).zip(weights.frequencies(log)) {
+                self.laid_out[filled..][..WIDE].fill(token);
+                if frequency as usize > WIDE {
+                    self.laid_out[filled..][..frequency as usize].fill(token);
+                }
+                let bytes = u16::from_le_bytes([token, own[usize::from(token)]]);
+                next[usize::from(token)] = frequency * NUMBER + u32::from(bytes);
+                filled += frequency as usize;
+            }
+            // A token that has f states numbers them from f to 2f − 1, so no step leaves the table.
+            assert_eq!(filled, size);
+            let (laid_out, mask) = (&self.laid_out[..size], size - 1);
+            for (state, step) in steps.iter_mut().enumerate() {
+                let next = &mut next[usize::from(laid_out[(state * spread_step(log)) & mask])];
+                *step = Step(*next);
+                *next += NUMBER;
+            }
+            for step in steps {
+                // A conversion to floating point finds the leading bit, and does so in vectors.
+                let number = step.0 / NUMBER;
+                let bits = log + 127 - ((number as i32 as f32).to_bits() >> 23);
+                let base = (number << bits) - size as u32;
+                *step =
+                    Step(base << Step::BASE_SHIFT | bits << Step::BITS_SHIFT | (step.0 % NUMBER));
+            }
+            self.count += 1;
+        }
+    }
+}

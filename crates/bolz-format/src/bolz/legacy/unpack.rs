@@ -1,0 +1,172 @@
+//! The first stage of one section.
+
+use std::ops::Range;
+
+use bolz_codes::ans;
+use bolz_codes::bits::BitSource;
+
+use super::context::{MOST_LAG, Selector, Term};
+use super::field::Field;
+use crate::bolz::section::binning::{Bin, Binning, Bins, DISTANCE, LENGTH, RUN};
+use crate::bolz::section::literals::Literals;
+use crate::bolz::section::relay::Packed;
+use crate::bolz::section::streams::Streams;
+use crate::bolz::section::{MOST_SEQUENCES, Section, count_order};
+use crate::cpu::Cpu;
+use crate::error::{Corrupt, Refusal};
+
+pub(super) struct PackedSection<'a> {
+    pub(super) range: Range<usize>,
+    pub(super) source: BitSource<'a>,
+}
+
+#[derive(Default)]
+pub(crate) struct Scratch {
+    decoder: ans::Decoder,
+    sorted: Vec<u8>,
+    /// Each sequence field's tokens in order, after `MOST_LAG` zeros.
+    tokens: [Vec<u8>; 3],
+}
+
+impl Packed for PackedSection<'_> {
+    type Scratch = Scratch;
+
+    fn unpack(self, scratch: &mut Scratch, section: &mut Section, cpu: Cpu) -> Result<(), Refusal> {
+        let Self { range, mut source } = self;
+        let order = count_order(range.len());
+        let sequences = source.take_golomb(order) as usize;
+        let literals = source.take_golomb(order) as usize;
+        section.is_parted = source.take(1) == 1;
+        let leading = if section.is_parted { source.take_golomb(order) as usize } else { 0 };
+        if sequences > MOST_SEQUENCES
+            || sequences as u64 + literals as u64 + leading as u64 > range.len() as u64
+        {
+            return Err(Refusal::Corrupt);
+        }
+        let mut bins = [[Bin::default(); 256]; 3];
+        scratch.tokens.iter_mut().for_each(|tokens| tokens.resize(MOST_LAG + sequences, 0));
+        for field in (0..3).filter(|_| sequences > 0) {
+            bins[field] = Binning::read(&mut source)?.bins(field);
+            scratch.read_tokens(&mut source, field, &bins, cpu)?;
+        }
+        scratch.read_literals(&mut source, leading, &mut section.leading, cpu)?;
+        scratch.read_literals(&mut source, literals, &mut section.literals, cpu)?;
+        let tokens = scratch.tokens.each_ref().map(|tokens| &tokens[MOST_LAG..]);
+        let numbers = section.sequences.reset(sequences);
+        cpu.run(
+            #[inline(always)]
+            || read_numbers(tokens, &bins, &mut source, numbers),
+        );
+        section.sequences.settle(range, tokens[DISTANCE], cpu)?;
+        if source.is_at_end() { Ok(()) } else { Err(Refusal::Corrupt) }
+    }
+}
+
+/// Gives each token its number. The raw bits of a sequence's three lie together.
+#[inline(always)]
+fn read_numbers(
+    tokens: [&[u8]; 3],
+    bins: &[Bins; 3],
+    bits: &mut BitSource,
+    [distances, lengths, runs]: [&mut [u32]; 3],
+) {
+    let mut source = *bits;
+    let tokens = tokens.map(|tokens| &tokens[..distances.len()]);
+    for (at, ((distance, length), run)) in distances.iter_mut().zip(lengths).zip(runs).enumerate() {
+        let bin = |field: usize| bins[field][usize::from(tokens[field][at])];
+        let (of_distance, of_length, of_run) = (bin(DISTANCE), bin(LENGTH), bin(RUN));
+        *distance = of_distance.number(DISTANCE, source.peek());
+        source.skip(of_distance.raw_bits.into());
+        *length = of_length.least + 1;
+        *run = of_run.least;
+        if of_length.raw_bits | of_run.raw_bits != 0 {
+            *length = of_length.number(LENGTH, source.take(of_length.raw_bits.into()).into());
+            *run = of_run.number(RUN, source.take(of_run.raw_bits.into()).into());
+        }
+    }
+    *bits = source;
+}
+
+/// Fills `tokens` from the `sorted` streams of `field`, and tells whether that used them up.
+#[inline(always)]
+fn put_in_order(
+    sorted: &[u8],
+    field: &Field,
+    terms: &[Term; 2],
+    earlier: &[Vec<u8>],
+    tokens: &mut [u8],
+) -> bool {
+    // What the token one back and the token two back add to a context. The rest is known beforehand.
+    let mut own = [[0; 256]; MOST_LAG];
+    tokens.fill(0);
+    for term in terms {
+        if let Some(known) = earlier.get(term.field) {
+            let known = tokens.iter_mut().zip(&known[MOST_LAG - term.lag..]);
+            known.for_each(|(context, &token)| *context |= term.table[usize::from(token)]);
+        } else {
+            own[term.lag - 1].iter_mut().zip(term.table).for_each(|(own, value)| *own |= value);
+        }
+    }
+    let mut streams = Streams::new(sorted, &field.streams, |token| {
+        u16::from_le_bytes([own[0][token], own[1][token]])
+    });
+    if own == [[0; 256]; MOST_LAG] {
+        tokens
+            .iter_mut()
+            .for_each(|token| *token = streams.take_plainly(field.map[usize::from(*token)], 1));
+    } else {
+        let mut coming = 0_u16;
+        for token in tokens {
+            let head = streams.take(field.map[usize::from(*token | coming as u8)], 1);
+            *token = head.token;
+            coming = coming >> 8 | head.value;
+        }
+    }
+    streams.are_used_up()
+}
+
+impl Scratch {
+    /// Reads the tokens of the sequence field `own`, and puts them in order.
+    #[inline(never)]
+    fn read_tokens(
+        &mut self,
+        source: &mut BitSource,
+        own: usize,
+        bins: &[Bins; 3],
+        cpu: Cpu,
+    ) -> Result<(), Refusal> {
+        let field = Field::read(source, &mut self.tokens[own][MOST_LAG..], &mut self.decoder, cpu)?;
+        if field.selector == Selector::None {
+            return Ok(());
+        } else if !field.selector.suits_sequences(own) {
+            return Err(Refusal::Corrupt);
+        }
+        self.sorted.clear();
+        self.sorted.extend(&self.tokens[own][MOST_LAG..]);
+        let (tokens, earlier) = self.tokens[..=own].split_last_mut().expect("there is a field");
+        let terms = field.selector.terms(bins);
+        let is_used_up = cpu.run(
+            #[inline(always)]
+            || put_in_order(&self.sorted, &field, &terms, earlier, &mut tokens[MOST_LAG..]),
+        );
+        if is_used_up { Ok(()) } else { Err(Refusal::Corrupt) }
+    }
+
+    /// Reads a field of `count` literals. One of none takes no bits.
+    fn read_literals(
+        &mut self,
+        source: &mut BitSource,
+        count: usize,
+        literals: &mut Literals,
+        cpu: Cpu,
+    ) -> Result<(), Refusal> {
+        let tokens = literals.reset(count, count > 0 && source.take(1) == 1);
+        if count > 0 {
+            let field = Field::read(source, tokens, &mut self.decoder, cpu)?;
+            literals.picker = field.selector.picker().ok_or(Corrupt)?;
+            literals.map.extend(field.map);
+            literals.streams = field.streams;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,91 @@
+//! Carrying out a copy, as if byte by byte.
+
+use crate::error::Corrupt;
+
+/// One move. Every processor of note has registers this wide.
+const WIDE: usize = 16;
+/// The bytes that are moved whatever a copy's length. Most copies are no longer.
+pub(super) const AT_ONCE: usize = 2 * WIDE;
+
+/// Copies `length` bytes from `distance` back to `position`, unless that is before the `start`.
+///
+/// # Safety
+/// `start` has `position`, `length` and [`ROOM`](super::runs::ROOM) bytes after it.
+#[inline(always)]
+pub(super) unsafe fn copy_quickly(
+    start: *mut u8,
+    position: usize,
+    distance: usize,
+    length: usize,
+) -> Result<(), Corrupt> {
+    let from = position.checked_sub(distance).ok_or(Corrupt)?;
+    // SAFETY: both lie within the buffer. `done` stays below `length + AT_ONCE`, so each step ends
+    // within the room, and each move is clear of its own source.
+    unsafe {
+        let (from, to) = (start.add(from), start.add(position));
+        if distance < WIDE {
+            return repeat(from, distance, length);
+        }
+        let step = |done: usize| {
+            to.add(done).copy_from_nonoverlapping(from.add(done), WIDE);
+            to.add(done + WIDE).copy_from_nonoverlapping(from.add(done + WIDE), WIDE);
+        };
+        step(0);
+        let mut done = AT_ONCE;
+        while done < length {
+            step(done);
+            step(done + AT_ONCE);
+            done += 2 * AT_ONCE;
+        }
+    }
+    Ok(())
+}
+
+/// Goes on for `length` bytes with the `period` bytes at `from`, which are fewer than one move.
+///
+/// # Safety
+/// As for [`copy_quickly`].
+#[inline(always)]
+unsafe fn repeat(from: *mut u8, period: usize, length: usize) -> Result<(), Corrupt> {
+    /// For each period, the most whole ones in a move.
+    const STRIDES: [u8; WIDE] = [0, 16, 16, 15, 16, 15, 12, 14, 16, 9, 10, 11, 12, 13, 14, 15];
+    if period == 0 {
+        return Err(Corrupt);
+    }
+    // SAFETY: every move starts before the end of the copy, and so ends within the room.
+    unsafe {
+        let (to, mut pattern) =
+            (from.add(period), u128::from_le_bytes(from.cast::<[u8; WIDE]>().read()));
+        if length > period {
+            let mut valid = 8 * period;
+            pattern &= (1 << valid) - 1;
+            while valid < 8 * WIDE {
+                pattern |= pattern << valid;
+                valid *= 2;
+            }
+        }
+        let mut done = 0;
+        while done < length {
+            to.add(done).cast::<[u8; WIDE]>().write(pattern.to_le_bytes());
+            done += usize::from(STRIDES[period]);
+        }
+    }
+    Ok(())
+}
+
+/// Touches no other byte. Each move doubles what there is to copy from.
+pub(super) fn copy_exactly(
+    out: &mut [u8],
+    position: usize,
+    distance: usize,
+    length: usize,
+) -> Result<(), Corrupt> {
+    let from = position.checked_sub(distance).filter(|_| distance > 0).ok_or(Corrupt)?;
+    let mut done = 0;
+    while done < length {
+        let count = (length - done).min(distance + done);
+        out.copy_within(from..from + count, position + done);
+        done += count;
+    }
+    Ok(())
+}

@@ -1,0 +1,169 @@
+//! Runs from a field whose tokens are sorted into streams by the output around them.
+
+use super::runs::{Place, Runs};
+use crate::bolz::section::literals::{
+    BYTE_BEFORE, ECHO, Literals, MOST_CONTEXTS, POSITION, Picker, TWO_BEFORE,
+};
+use crate::bolz::section::streams::{Head, Streams};
+
+/// What a literal waits for. Each has a loop of its own, with nothing else in its chain.
+pub(super) type Chain = u8;
+/// The byte before alone, in a field that is not relative. A head's value is the next stream.
+pub(super) const BY_BYTE_BEFORE: Chain = 0;
+/// The echo alone. The map is indexed by it as it is.
+pub(super) const BY_ECHO: Chain = 1;
+/// Any context in a field that is not relative. A head's value is its part of the next context.
+pub(super) const BY_ANY: Chain = 2;
+pub(super) const BY_ANY_RELATIVE: Chain = 3;
+
+/// A run of this length pays for a call.
+const LONG_RUN: usize = 32;
+
+/// The quickest loop that suits `field`.
+pub(super) fn chain(field: &Literals) -> Chain {
+    let uses_only = |only: u8| (0..4).all(|source| source == only || !field.picker.uses(source));
+    match field.is_relative {
+        _ if uses_only(ECHO) => BY_ECHO,
+        false if uses_only(BYTE_BEFORE) => BY_BYTE_BEFORE,
+        false => BY_ANY,
+        true => BY_ANY_RELATIVE,
+    }
+}
+
+pub(super) struct Sorted<'a, const CHAIN: Chain> {
+    picker: Picker,
+    /// All ones if the field is relative.
+    echo_mask: u8,
+    /// Twice as long as needed, so that the sum of two parts of a context needs no check.
+    map: [u8; 2 * MOST_CONTEXTS],
+    streams: Streams<'a>,
+}
+
+impl<'a, const CHAIN: Chain> Sorted<'a, CHAIN> {
+    pub(super) fn new(field: &'a Literals) -> Self {
+        let picker = if field.streams.len() > 1 { field.picker.clone() } else { Picker::default() };
+        let mut map = [0; 2 * MOST_CONTEXTS];
+        map[..field.map.len()].copy_from_slice(&field.map);
+        if let BY_BYTE_BEFORE | BY_ECHO = CHAIN {
+            let source = if CHAIN == BY_ECHO { ECHO } else { BYTE_BEFORE };
+            let by_byte = picker.0[usize::from(source)].map(|context| map[usize::from(context)]);
+            map[..256].copy_from_slice(&by_byte);
+        }
+        let value = |token: usize| match CHAIN {
+            BY_BYTE_BEFORE => map[token].into(),
+            _ => picker.0[usize::from(BYTE_BEFORE)][token],
+        };
+        let streams = Streams::new(&field.tokens, &field.streams, value);
+        Self { echo_mask: if field.is_relative { u8::MAX } else { 0 }, picker, map, streams }
+    }
+
+    #[inline(always)]
+    fn part(&self, source: u8, byte: u8) -> u16 {
+        self.picker.0[usize::from(source)][usize::from(byte)]
+    }
+
+    /// Writes a run of 16-bit numbers, whose echoes need not go through memory.
+    #[inline(never)]
+    fn write_pairs(&mut self, run: &mut [u8], [mut echo, mut next_echo]: [u8; 2]) {
+        for literal in run {
+            let token = self.streams.take_plainly(self.map[usize::from(echo)], 1);
+            *literal = token.wrapping_add(echo & self.echo_mask);
+            echo = std::mem::replace(&mut next_echo, *literal);
+        }
+    }
+
+    /// The stream of a literal, where `late` is the part of its context that the byte before gives.
+    #[inline(always)]
+    fn stream(&self, late: u16, two_before: u8, echo: u8, position: usize) -> u8 {
+        let early = self.part(TWO_BEFORE, two_before)
+            | self.part(ECHO, echo)
+            | self.part(POSITION, position as u8);
+        self.map[usize::from(early) % MOST_CONTEXTS..][usize::from(late) % MOST_CONTEXTS]
+    }
+}
+
+impl<const CHAIN: Chain> Runs for Sorted<'_, CHAIN> {
+    #[inline(always)]
+    unsafe fn write(
+        &mut self,
+        _: &mut *const u8,
+        Place { to, echo, position, .. }: Place,
+        count: usize,
+    ) {
+        if count == 0 {
+            return;
+        }
+        // SAFETY: this reads the two bytes before `to`, and otherwise stays within `count`.
+        unsafe {
+            let (mut before, mut two_before) = (*to.sub(1), *to.sub(2));
+            if CHAIN == BY_ECHO && count >= LONG_RUN && echo == to.sub(2) {
+                return self
+                    .write_pairs(std::slice::from_raw_parts_mut(to, count), [two_before, before]);
+            }
+            let mut value = match CHAIN {
+                BY_BYTE_BEFORE => self.map[usize::from(before)].into(),
+                _ => self.part(BYTE_BEFORE, before),
+            };
+            for at in 0..count {
+                let echo = if CHAIN == BY_BYTE_BEFORE { 0 } else { *echo.add(at) };
+                let stream = match CHAIN {
+                    BY_BYTE_BEFORE => value as u8,
+                    BY_ECHO => self.map[usize::from(echo)],
+                    _ => self.stream(value, two_before, echo, position + at),
+                };
+                two_before = before;
+                if let BY_ECHO | BY_ANY_RELATIVE = CHAIN {
+                    before =
+                        self.streams.take_plainly(stream, 1).wrapping_add(echo & self.echo_mask);
+                    value = self.part(BYTE_BEFORE, before);
+                } else {
+                    Head { token: before, value } = self.streams.take(stream, 1);
+                }
+                // This keeps the compiler from unrolling the loop, which only adds branches to miss.
+                to.add(at).write_volatile(before);
+            }
+        }
+    }
+
+    fn is_used_up(&self) -> bool {
+        self.streams.are_used_up()
+    }
+}
+
+/// The first literal of each run from one field, and the others from another.
+pub(super) struct Parted<'a, R> {
+    leading: Sorted<'a, BY_ANY_RELATIVE>,
+    rest: R,
+}
+
+impl<'a, R> Parted<'a, R> {
+    pub(super) fn new(leading: &'a Literals, rest: R) -> Self {
+        Self { leading: Sorted::new(leading), rest }
+    }
+}
+
+impl<R: Runs> Runs for Parted<'_, R> {
+    /// Whether there is a leading literal decides no branch: one is written in any case.
+    #[inline(always)]
+    unsafe fn write(&mut self, next: &mut *const u8, place: Place, count: usize) {
+        let Place { to, echo, position, starts_run } = place;
+        let (field, leading) = (&mut self.leading, usize::from(starts_run && count > 0));
+        // SAFETY: the first byte is within the room, and the rest of the run has what the whole had.
+        unsafe {
+            let stream =
+                field.stream(field.part(BYTE_BEFORE, *to.sub(1)), *to.sub(2), *echo, position);
+            *to = field.streams.take_plainly(stream, leading).wrapping_add(*echo & field.echo_mask);
+            let rest = Place {
+                to: to.add(leading),
+                echo: echo.add(leading),
+                position: position + leading,
+                starts_run,
+            };
+            self.rest.write(next, rest, count - leading);
+        }
+    }
+
+    fn is_used_up(&self) -> bool {
+        self.leading.is_used_up() && self.rest.is_used_up()
+    }
+}

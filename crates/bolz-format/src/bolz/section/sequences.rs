@@ -1,0 +1,88 @@
+//! A section's runs and copies.
+
+use std::ops::Range;
+
+use super::binning::{DISTANCE, LENGTH, RUN};
+use super::repeats;
+use crate::cpu::Cpu;
+use crate::error::Corrupt;
+
+/// The numbers after the last sequence that may be looked at. They are rubbish.
+pub(super) const SPARE: usize = 32;
+
+/// Each sequence is a run of literals and then a copy. Together they stay within the section.
+#[derive(Default)]
+pub(crate) struct Sequences {
+    /// The distances, the lengths and the runs. Each has at least `count` and [`SPARE`].
+    fields: [Vec<u32>; 3],
+    count: usize,
+    range: Range<usize>,
+    literals: usize,
+}
+
+impl Sequences {
+    /// The room for the numbers of `count` sequences. [`settle`](Self::settle) must follow.
+    pub(crate) fn reset(&mut self, count: usize) -> [&mut [u32]; 3] {
+        self.count = count;
+        self.fields.each_mut().map(|numbers| {
+            if numbers.len() < count + SPARE {
+                *numbers = vec![0; count + count / 4 + SPARE];
+            }
+            &mut numbers[..count]
+        })
+    }
+
+    /// Fills in the distances of repeats, and checks that all fit in the positions `range`.
+    pub(crate) fn settle(
+        &mut self,
+        range: Range<usize>,
+        distance_tokens: &[u8],
+        cpu: Cpu,
+    ) -> Result<(), Corrupt> {
+        repeats::resolve(distance_tokens, &mut self.fields[DISTANCE][..self.count], cpu);
+        let sum = |field: usize| -> u64 {
+            cpu.run(
+                #[inline(always)]
+                || self.field(field).iter().map(|&number| u64::from(number)).sum(),
+            )
+        };
+        let literals = (range.len() as u64).checked_sub(sum(LENGTH)).ok_or(Corrupt)?;
+        self.fields[RUN][self.count] = literals.checked_sub(sum(RUN)).ok_or(Corrupt)? as u32;
+        self.literals = literals as usize;
+        self.range = range;
+        Ok(())
+    }
+
+    /// One number of each sequence.
+    #[inline(always)]
+    pub(crate) fn field(&self, field: usize) -> &[u32] {
+        &self.fields[field][..self.count]
+    }
+
+    #[inline(always)]
+    pub(crate) fn with_spare(&self, field: usize) -> &[u32] {
+        &self.fields[field][..self.count + SPARE]
+    }
+
+    /// The runs, and then the literals after the last copy.
+    #[inline(always)]
+    pub(crate) fn runs_and_last(&self) -> &[u32] {
+        &self.fields[RUN][..=self.count]
+    }
+
+    /// The section's positions in its block.
+    pub(crate) fn range(&self) -> Range<usize> {
+        self.range.clone()
+    }
+
+    pub(crate) fn runs_with_literals(&self, cpu: Cpu) -> usize {
+        cpu.run(
+            #[inline(always)]
+            || self.runs_and_last().iter().map(|&run| run.min(1)).sum::<u32>(),
+        ) as usize
+    }
+
+    pub(crate) fn literals(&self) -> usize {
+        self.literals
+    }
+}

@@ -1,0 +1,82 @@
+//! What the decoder spends its time on, and how long each thing takes.
+
+/// Defines [`Chore`] from one table, so that a name cannot stray from its time.
+macro_rules! chores {
+    ($($(#[$doc:meta])* $name:ident = $picoseconds:literal,)*) => {
+        /// Something that the decoder does many times.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub(crate) enum Chore {
+            $($(#[$doc])* $name,)*
+        }
+
+        impl Chore {
+            pub(crate) const ALL: &[Self] = &[$(Self::$name,)*];
+
+            pub(crate) const fn picoseconds(self) -> u64 {
+                match self {
+                    $(Self::$name => $picoseconds,)*
+                }
+            }
+
+            pub(crate) const fn name(self) -> &'static str {
+                match self {
+                    $(Self::$name => stringify!($name),)*
+                }
+            }
+        }
+    };
+}
+
+// In picoseconds, as `cargo xtask bench -e model` fits them. They decide the bytes that are written.
+chores! {
+    /// A byte of content: moving it, and hashing it.
+    Byte = 90,
+    /// Setting up a section.
+    Section = 3_000_000,
+    /// A run and a copy, from their tokens to the output.
+    Sequence = 4_500,
+    /// A copy from beyond the second-level cache.
+    FarCopy = 1_000,
+    /// A copy that takes more than one step.
+    LongCopy = 5_000,
+    /// A copy from so near that it waits for its own bytes.
+    NearCopy = 5_000,
+    /// A run that takes more than one step.
+    LongRun = 6_000,
+    /// A token that is stored as it is.
+    RawToken = 100,
+    /// A token that is coded.
+    Token = 600,
+    /// What such a token takes more in a field of one lane.
+    LoneToken = 2_500,
+    /// The same in a field of eight lanes.
+    FewLanesToken = 1_200,
+    /// What it takes more if its tables outgrow the first-level cache.
+    CrowdedToken = 200,
+    /// A part of its context that an earlier field gives.
+    KnownTerm = 350,
+    /// A context that holds earlier tokens of the same field.
+    OwnToken = 200,
+    /// A context of several parts, which must be mapped to its table.
+    MappedToken = 350,
+    /// Laying out the contexts of a run's literals.
+    KnownRun = 1_500,
+    /// Reading one weight of a table.
+    Entry = 12_000,
+    /// Building one state of a table.
+    State = 1_200,
+    /// Taking a run's first literal from a field of its own.
+    PartedRun = 3_500,
+    /// Adding the echoes to a run.
+    RelativeRun = 1_500,
+    /// The same, for each of its literals.
+    RelativeLiteral = 250,
+    /// Starting on a run of sorted literals.
+    SortedRun = 7_000,
+    /// A sorted literal, by the byte before or by the echo alone.
+    SortedLiteral = 2_500,
+    /// A sorted literal, by anything else.
+    MixedLiteral = 5_000,
+    /// Undoing a filter.
+    FilteredByte = 200,
+}

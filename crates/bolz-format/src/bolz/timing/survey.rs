@@ -1,0 +1,60 @@
+//! Counting the chores of a finished block.
+
+use super::{Chore, Role, Tally};
+use crate::bolz::block::Block;
+use crate::bolz::fitted::known::Part;
+use crate::bolz::fitted::{self, Scratch};
+use crate::bolz::kind::Layout;
+use crate::bolz::section::Section;
+use crate::bolz::section::binning::{DISTANCE, LENGTH, RUN};
+use crate::bolz::section::relay::Packed;
+use crate::cpu::Cpu;
+use crate::error::{Error, Refusal};
+
+/// Adds the chores of `block` to `tally`, and tells whether the model covers its kind.
+pub(crate) fn survey(block: &Block, payload: &[u8], tally: &mut Tally) -> Result<bool, Error> {
+    tally.add(Chore::Byte, block.content_len);
+    match block.layout {
+        Layout::Stored => Ok(true),
+        Layout::Fitted => survey_fitted(payload, block.content_len, tally)
+            .map(|()| true)
+            .map_err(|why| block.refused(why)),
+        Layout::Exact | Layout::Lz78 | Layout::Legacy => Ok(false),
+    }
+}
+
+fn survey_fitted(payload: &[u8], len: usize, tally: &mut Tally) -> Result<(), Refusal> {
+    let (filtered, sections) = fitted::open(payload, len)?;
+    tally.add(Chore::FilteredByte, filtered.iter().map(|range| range.len()).sum());
+    let (mut scratch, mut section) = (Scratch::default(), Section::default());
+    for packed in sections {
+        packed?.unpack(&mut scratch, &mut section, Cpu::detect())?;
+        tally.add(Chore::Section, 1);
+        let [sequences, lengths, runs] =
+            [DISTANCE, LENGTH, RUN].map(|field| section.sequences.field(field));
+        for ((&distance, &length), &run) in sequences.iter().zip(lengths).zip(runs) {
+            tally.add_sequence(run, length, distance);
+        }
+        let [of_sequences @ .., of_leading, of_literals] = &scratch.codes;
+        for codes in of_sequences.iter().filter(|_| !sequences.is_empty()) {
+            tally.add_field(codes, sequences.len(), Role::Sequences);
+        }
+        let rest = if section.is_parted { Part::Trailing } else { Part::All };
+        for (codes, field, part) in
+            [(of_leading, &section.leading, Part::Leading), (of_literals, &section.literals, rest)]
+        {
+            let runs = section.sequences.runs_and_last().iter();
+            let runs = runs.filter(|&&run| !part.of(0..run as usize).is_empty()).count();
+            let role = Role::Literals {
+                part,
+                is_relative: field.is_relative,
+                sequences: sequences.len(),
+                runs,
+            };
+            if field.count > 0 {
+                tally.add_field(codes, field.count, role);
+            }
+        }
+    }
+    Ok(())
+}
