@@ -36,6 +36,13 @@ pub(crate) fn parse_favor(text: &str) -> Result<Favor, String> {
     }
 }
 
+/// Reads `80` or `80%`.
+pub(crate) fn parse_percent(text: &str) -> Result<u32, String> {
+    let percent =
+        text.strip_suffix('%').unwrap_or(text).parse().ok().filter(|&percent| percent > 0);
+    percent.ok_or_else(|| "expected a whole percentage above 0, as in 80".to_owned())
+}
+
 pub(crate) fn parse_suffix(text: &str) -> Result<String, String> {
     let is_sound = !text.is_empty() && !text.contains(std::path::is_separator);
     is_sound

@@ -62,3 +62,27 @@ fn a_listing_counts_frames_and_blocks() {
     });
     assert_eq!(line, expected);
 }
+
+#[test]
+fn a_timed_parse_is_reported_printed_and_written_alike() {
+    let folder = Folder::new();
+    for goal in ["--favor speed", "--time-budget 80"] {
+        let analysis = &json_lines(&folder, &format!("--analyze {goal} a"))[0];
+        let [bits, time] = ["bits", "picoseconds"]
+            .map(|what| ["optimal", "timed"].map(|parse| analysis[parse][what].as_u64().unwrap()));
+        assert!(bits[1] > bits[0] && 10 * time[1] < 9 * time[0], "{goal}");
+        let phrases = json_lines(&folder, &format!("--phrases {goal} a"));
+        assert_eq!(
+            bits[1],
+            phrases.iter().map(|phrase| phrase["bits"].as_u64().unwrap()).sum::<u64>()
+        );
+
+        folder
+            .succeeds(&format!("bolz -f --codes gamma,gamma {goal} a; bolz -dc a.bolz | cmp - a"));
+        let written = bolz_format::reading_time(&folder.read("a.bolz")).unwrap().unwrap();
+        assert_eq!(written.total().as_nanos(), (time[1] / 1000).into());
+    }
+    for wrong in ["--format gzip", "--dictionary lz78", "--parser greedy", "--time-budget 50"] {
+        folder.fails(&format!("bolz -c --favor speed {wrong} a"), 2, "cannot be used with");
+    }
+}

@@ -6,8 +6,8 @@ use std::io::{self, Read};
 use std::ops::ControlFlow;
 
 use bolz_format::{
-    Code, Damage, DecodeOptions, Decoder, Encoder, Error, Exact, Level, Lz78, Method, Options,
-    compress, compress_with, decompress, decompress_with,
+    Code, Damage, DecodeOptions, Decoder, Decompressor, Encoder, Error, Exact, Level, Lz78, Method,
+    Options, compress, compress_with, decompress, decompress_with,
 };
 use common::{mixture, noise};
 
@@ -67,6 +67,23 @@ fn frames_concatenate() {
     let packed = [&b"ab"[..], b"", b"c"].map(|text| compress(text).unwrap()).concat();
     assert_eq!(decompress(&packed, 3).unwrap(), b"abc");
     assert_eq!(bolz_format::list(&packed[..]).unwrap().frames, 3);
+}
+
+#[test]
+fn the_callers_buffer_takes_blocks_from_any_number_of_threads() {
+    let text = mixture(4, 2_500_000);
+    let options = Options::new(Method::Fitted(Level::FASTEST)).threads(2);
+    for block_size in [100_000, text.len()] {
+        let packed = compress_with(&text, &options.clone().block_size(block_size)).unwrap();
+        for threads in 1..=3 {
+            let mut decompressor = Decompressor::new(&DecodeOptions::new().threads(threads));
+            let mut out = vec![0; text.len()];
+            let refusal = decompressor.decompress_into(&packed, &mut out[1..]);
+            assert!(matches!(refusal, Err(Error::OutputExceedsLimit { .. })));
+            assert_eq!(decompressor.decompress_into(&packed, &mut out).unwrap(), text.len());
+            assert!(out == text);
+        }
+    }
 }
 
 #[test]

@@ -3,7 +3,8 @@
 mod common;
 
 use bolz_format::{
-    Code, Exact, Level, Literals, Lz78, Method, Options, Strategy, compress_with, decompress,
+    Code, Exact, Favor, Level, Literals, Lz78, Method, Options, Strategy, compress_with,
+    decompress, reading_time,
 };
 use bolz_sssp::CostModel;
 use common::{mixture, noise};
@@ -53,6 +54,24 @@ fn every_level_round_trips_and_none_is_larger_than_the_one_below() {
         let sizes: Vec<_> = (1..=9).map(|level| round_trip(&text, &fitted(level)).len()).collect();
         assert!(sizes.is_sorted_by(|lower, higher| lower >= higher), "seed {seed}: {sizes:?}");
     }
+}
+
+#[test]
+fn a_favour_trades_bytes_for_time_and_a_higher_level_is_never_worse() {
+    let text = mixture(12, 400_000);
+    let measure = |level, favor| {
+        let packed = round_trip(&text, &fitted(level).favor(favor));
+        (packed.len() as f64, reading_time(&packed).unwrap().unwrap().total().as_secs_f64())
+    };
+    let [small, quick] = [Favor::Size, Favor::Speed].map(|favor| measure(6, favor));
+    assert!(small.0 < quick.0 && quick.1 < 0.8 * small.1, "{small:?} {quick:?}");
+
+    let sums = [1, 2, 4, 6, 9]
+        .map(|level| measure(level, Favor::Speed))
+        .map(|(bytes, seconds)| bytes + seconds * Favor::Speed.rate() as f64);
+    // A file is whole bytes, and a section's time is priced in whole bits.
+    assert!(sums.is_sorted_by(|lower, higher| lower + 2.0 >= *higher), "{sums:?}");
+    assert!(sums[3] < small.0 + small.1 * Favor::Speed.rate() as f64);
 }
 
 #[test]

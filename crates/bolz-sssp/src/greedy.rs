@@ -39,6 +39,6 @@ impl<'a, S: Symbol> Greedy<'a, S> {
 
     pub(crate) fn finish(self) -> Parse {
         let edges = self.phrases.len() as u64;
-        Parse::new(self.phrases, self.bits, edges)
+        Parse::new(self.phrases, self.bits, edges, &self.prices.model.times)
     }
 }

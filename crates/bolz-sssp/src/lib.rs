@@ -1,8 +1,8 @@
 //! Lempel-Ziv parsers: a text and a cost model in, phrases out.
 //!
 //! [`optimal`] gives the LZ77 parse with the fewest bits, and [`greedy`] the one with the fewest
-//! phrases. A [`Parser`] adds the choice of generator, progress, [`lz78`], and comparing many models
-//! over one index. Texts are slices of `u8`, `u16` or `u32`. Work runs on the current rayon pool,
+//! phrases. A [`Parser`] adds the choice of generator, progress, [`lz78`], [`timed`] parses, and
+//! comparing many models over one index. Texts are slices of `u8`, `u16` or `u32`. Work runs on the current rayon pool,
 //! unless the parser is given other [`Threads`].
 //!
 //! ```
@@ -43,6 +43,8 @@ mod parse;
 mod parser;
 mod prices;
 pub mod snappy;
+pub mod timed;
+mod times;
 
 pub use bolz_codes::{Code, CodeError, CodeLength};
 pub use bolz_fsg::Threads;

@@ -4,8 +4,10 @@ use std::fmt;
 use std::sync::Arc;
 
 use bolz_codes::{CodeLength, CostClasses};
+use bolz_fsg::Edge;
 use bolz_index::Symbol;
 
+use crate::times::TimeModel;
 use crate::{ParseError, Phrase};
 
 /// How a literal is told from a copy.
@@ -40,6 +42,7 @@ pub struct CostModel {
     pub(crate) distance: Arc<dyn CodeLength>,
     pub(crate) length: Arc<dyn CodeLength>,
     pub(crate) literals: Literals,
+    pub(crate) times: TimeModel,
     window: usize,
 }
 
@@ -58,7 +61,8 @@ impl CostModel {
         CostClasses::of(&distance, CHECKED_AT_ONCE)?;
         CostClasses::of(&length, CHECKED_AT_ONCE)?;
         let (distance, length) = (Arc::new(distance), Arc::new(length));
-        let model = Self { distance, length, literals, window: usize::MAX };
+        let model =
+            Self { distance, length, literals, times: TimeModel::default(), window: usize::MAX };
         model.check_alphabet::<u8>()?;
         Ok(model)
     }
@@ -68,6 +72,12 @@ impl CostModel {
     pub fn with_window(mut self, window: usize) -> Self {
         self.window = window;
         self
+    }
+
+    /// Gives phrases a time as well, which parses report and [`timed`](crate::timed) ones weigh.
+    #[must_use]
+    pub fn with_times(self, times: TimeModel) -> Self {
+        Self { times, ..self }
     }
 
     /// The largest distance that the window and the distance code allow.
@@ -103,6 +113,11 @@ impl CostModel {
         } else {
             self.copy_bits(phrase.length, phrase.distance)
         }
+    }
+
+    pub(crate) fn edge_bits<S: Symbol>(&self, text: &[S], position: usize, edge: Edge) -> u64 {
+        let (length, distance) = (edge.length as usize, edge.distance as usize);
+        self.phrase_bits(text, Phrase { position, length, distance })
     }
 
     pub(crate) fn check_alphabet<S: Symbol>(&self) -> Result<(), ParseError> {

@@ -38,6 +38,6 @@ impl<'a, S: Symbol> Optimal<'a, S> {
     pub(crate) fn finish(mut self) -> Parse {
         let Ok(()) = self.arrivals.settle(usize::MAX, |_| Ok::<_, Infallible>(()));
         let phrases = self.arrivals.trace(|edge| self.prices.copy(edge));
-        Parse::new(phrases, self.arrivals.bits(), self.edges)
+        Parse::new(phrases, self.arrivals.bits(), self.edges, &self.prices.model.times)
     }
 }

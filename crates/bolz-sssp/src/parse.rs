@@ -2,6 +2,8 @@
 
 use bolz_fsg::Edge;
 
+use crate::times::TimeModel;
+
 pub(crate) const LITERAL: Edge = Edge::new(1, 0);
 
 /// One LZ77 phrase: a literal or a copy.
@@ -46,6 +48,8 @@ pub struct Summary {
     pub literals: u64,
     /// The edges that the parser relaxed. Greedy takes one for each phrase.
     pub edges: u64,
+    /// The time to decode it, or 0 if the model has no [times](crate::CostModel::with_times).
+    pub picoseconds: u64,
 }
 
 /// The optimal parse beside the greedy one, under one model.
@@ -61,14 +65,18 @@ pub struct Comparison {
 /// A sequence of LZ77 phrases that spells a text.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Parse {
-    phrases: Vec<Edge>,
+    pub(crate) phrases: Vec<Edge>,
     summary: Summary,
 }
 
 impl Parse {
-    pub(crate) fn new(phrases: Vec<Edge>, bits: u64, edges: u64) -> Self {
+    pub(crate) fn new(phrases: Vec<Edge>, bits: u64, edges: u64, times: &TimeModel) -> Self {
         let literals = phrases.iter().filter(|phrase| phrase.distance == 0).count() as u64;
-        Self { summary: Summary { bits, phrases: phrases.len() as u64, literals, edges }, phrases }
+        let picoseconds = times.total(&phrases);
+        Self {
+            summary: Summary { bits, phrases: phrases.len() as u64, literals, edges, picoseconds },
+            phrases,
+        }
     }
 
     /// The totals.

@@ -38,8 +38,8 @@ pub enum GeneratorKind {
 /// The settings of a parse other than its prices.
 #[derive(Clone, Copy)]
 pub struct Parser<'a> {
-    generator: GeneratorKind,
-    threads: Threads,
+    pub(crate) generator: GeneratorKind,
+    pub(crate) threads: Threads,
     pub(crate) observer: &'a Observer<'a>,
 }
 

@@ -4,6 +4,7 @@ use bolz_codes::{CodeLength, CostClasses};
 use bolz_fsg::Edge;
 use bolz_index::Symbol;
 
+use crate::times::Surcharge;
 use crate::{CostModel, Literals, ParseError};
 
 /// The longest codeword for a distance or a length. The search keeps a slot for each bit.
@@ -41,13 +42,27 @@ impl Classes {
         let classes: Vec<_> = (coded.iter().filter(|class| class.last > shift))
             .map(|c| Class { last: (c.last - shift) as u32, bits: (c.bits + extra_bits) as u32 })
             .collect();
+        Ok(Self::of(classes))
+    }
+
+    fn of(classes: Vec<Class>) -> Self {
         let mut by_bucket = [Class::default(); 1024];
         let mut first = 1;
         while let Some(&class) = classes.get(classes.partition_point(|class| class.last < first)) {
             by_bucket[Self::bucket(first)] = class;
             first += 1 << first.ilog2().saturating_sub(5);
         }
-        Ok(Self { classes, by_bucket })
+        Self { classes, by_bucket }
+    }
+
+    /// The same, with a class ending wherever one of `surcharges` starts.
+    fn split(self, surcharges: &[Surcharge]) -> Self {
+        let ends = surcharges.iter().map(|surcharge| surcharge.above).filter(|&last| last > 0);
+        let cuts = ends.filter_map(|last| Some(Class { last, bits: self.bits(last)? }));
+        let mut classes: Vec<_> = self.classes.iter().copied().chain(cuts).collect();
+        classes.sort_by_key(|class| class.last);
+        classes.dedup_by_key(|class| class.last);
+        Self::of(classes)
     }
 
     /// The exponent and the top of the mantissa.
@@ -121,6 +136,16 @@ impl<'a, S: Symbol> Prices<'a, S> {
         let (shift, flag) = (literals.distance_shift(), literals.flag_bits());
         let distances = Classes::new(&*model.distance, reach, shift, flag)?;
         Ok(Self { model, text, distances, lengths, small_literals, dearest_literal })
+    }
+
+    /// The same prices, in classes whose copies also take the same time.
+    pub(crate) fn split_by_time(self) -> Self {
+        let times = &self.model.times;
+        Self {
+            distances: self.distances.split(&times.by_distance),
+            lengths: self.lengths.split(&times.by_length),
+            ..self
+        }
     }
 
     #[inline(always)]

@@ -11,13 +11,14 @@ use clap::{ArgAction, Parser};
 use self::borrowed::Borrowed;
 pub(crate) use self::choices::{Dictionary, Format, Generator, Literals, Strategy, SymbolBytes};
 pub(crate) use self::levels::spell_out_levels;
-use crate::values::{Codes, parse_codes, parse_favor, parse_size, parse_suffix};
+use crate::values::{Codes, parse_codes, parse_favor, parse_percent, parse_size, parse_suffix};
 
 const EXAMPLES: &str = "\
 Examples:
   bolz data.csv                        write data.csv.bolz, and keep data.csv
   bolz -d data.csv.bolz                restore data.csv
   bolz -9 -r --rm logs                 replace each file under logs, once it is verified
+  bolz --favor speed data.csv          write a larger file that is read sooner
   tar -I bolz -cf src.tar.bolz src     pack a folder
   bolz --format gzip -9 app.js         write app.js.gz for any gzip decoder
   bolz --codes delta,gamma FILE        write the parse with the fewest bits in these codes
@@ -123,6 +124,9 @@ pub(crate) struct Args {
     /// Take the fewest bits, or always the longest phrase [default: optimal]
     #[arg(long, ignore_case = true, help_heading = "Exact mode")]
     pub(crate) parser: Option<Strategy>,
+    /// Take the smallest parse that is read in this share of the time of the smallest of all
+    #[arg(long, value_name = "PERCENT", value_parser = parse_percent, help_heading = "Exact mode")]
+    pub(crate) time_budget: Option<u32>,
     /// How copies are found; both give the same size [default: frontier]
     #[arg(long, ignore_case = true, help_heading = "Exact mode")]
     pub(crate) generator: Option<Generator>,

@@ -32,8 +32,13 @@ impl Args {
         ]
     }
 
-    pub(super) fn lz77(&self) -> [Given; 3] {
+    pub(super) fn favoring(&self) -> [Given; 1] {
+        [("--favor", self.favor.is_some_and(|favor| favor.rate() > 0))]
+    }
+
+    pub(super) fn lz77(&self) -> [Given; 4] {
         [
+            ("--time-budget", self.time_budget.is_some()),
             ("--literals", self.literals.is_some()),
             ("--window", self.window.is_some()),
             ("--generator", self.generator.is_some()),
@@ -46,6 +51,6 @@ impl Args {
             ("--parser", self.parser.is_some()),
             ("--dictionary", self.dictionary.is_some()),
         ];
-        [own, self.lz77()].concat()
+        [&own[..], &self.lz77()].concat()
     }
 }

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use bolz_format::{Exact, Level, Lz78, MAX_BLOCK_SIZE, Method, Options};
+use bolz_sssp::timed::Goal;
 
 use super::conflicts::{refuse, wrong};
 use super::exact::pair;
@@ -91,6 +92,9 @@ impl Args {
     fn method(&self) -> Result<Method, clap::Error> {
         let Some((name, _)) = self.exact().into_iter().find(|(_, is_given)| *is_given) else {
             let level = self.level.map(Level::new).transpose().map_err(wrong)?.unwrap_or_default();
+            if self.format.is_some_and(|format| format != Format::Bolz) {
+                refuse(&self.favoring(), "a --format other than bolz")?;
+            }
             return match self.format.unwrap_or_default() {
                 Format::Bolz => Ok(Method::Fitted(level)),
                 Format::Gzip => Ok(Method::Gzip(level)),
@@ -113,6 +117,9 @@ impl Args {
             .window(self.window_len())
             .strategy(strategy)
             .generator(self.generator.map(Into::into).unwrap_or_default());
-        Ok(Method::Exact(exact))
+        Ok(Method::Exact(match self.goal()? {
+            Some(Goal::Budget(percent)) => exact.time_budget(percent),
+            _ => exact,
+        }))
     }
 }

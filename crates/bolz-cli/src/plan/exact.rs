@@ -1,16 +1,31 @@
 //! What compressing and studying share of the exact mode's options.
 
+use bolz_format::Favor;
 use bolz_sssp::Code;
+use bolz_sssp::timed::Goal;
 
 use super::conflicts::{refuse, wrong};
-use crate::args::{Args, Dictionary};
+use crate::args::{Args, Dictionary, Strategy};
 use crate::values::{Codes, parse_codes};
 
 impl Args {
     /// Whether the dictionary is LZ78's, which takes none of LZ77's options.
     pub(super) fn is_lz78(&self) -> Result<bool, clap::Error> {
         let is_lz78 = self.dictionary == Some(Dictionary::Lz78);
-        if is_lz78 { refuse(&self.lz77(), "--dictionary lz78").map(|()| true) } else { Ok(false) }
+        let foreign = [&self.lz77()[..], &self.favoring()].concat();
+        if is_lz78 { refuse(&foreign, "--dictionary lz78").map(|()| true) } else { Ok(false) }
+    }
+
+    /// How time counts, if it does.
+    pub(super) fn goal(&self) -> Result<Option<Goal>, clap::Error> {
+        if self.time_budget.is_some() {
+            refuse(&self.favoring(), "--time-budget")?;
+        }
+        let rate = self.favor.map(Favor::rate).filter(|&rate| rate > 0);
+        let goal = self.time_budget.map(Goal::Budget).or(rate.map(Goal::Rate));
+        let is_greedy = self.parser == Some(Strategy::Greedy);
+        refuse(&[("--parser greedy", is_greedy && goal.is_some())], "--favor or --time-budget")?;
+        Ok(goal)
     }
 
     pub(super) fn codes_or(&self, default: &str) -> Result<Vec<Codes>, clap::Error> {

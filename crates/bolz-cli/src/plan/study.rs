@@ -1,5 +1,7 @@
 //! `--analyze` and `--phrases`.
 
+use bolz_format::Exact;
+use bolz_sssp::timed::Goal;
 use bolz_sssp::{CostModel, GeneratorKind, Strategy};
 
 use super::conflicts::{refuse, wrong};
@@ -13,6 +15,7 @@ pub(crate) struct Study {
     pub(crate) codes: Vec<Codes>,
     /// One for each of `codes`, or `None` for LZ78.
     pub(crate) models: Option<Vec<CostModel>>,
+    pub(crate) goal: Option<Goal>,
     pub(crate) literals: args::Literals,
     pub(crate) window: Option<u64>,
     pub(crate) generator: GeneratorKind,
@@ -32,12 +35,13 @@ impl Args {
         let model = |codes: &Codes| -> Result<CostModel, clap::Error> {
             let (distance, length) = pair(codes)?;
             let model = CostModel::new(distance, length, literals.into()).map_err(wrong)?;
-            Ok(model.with_window(self.window_len()))
+            Ok(model.with_window(self.window_len()).with_times(Exact::times()))
         };
         let models = (!self.is_lz78()?).then(|| codes.iter().map(model).collect());
         Ok(Study {
             phrases: self.phrases.then(|| self.parser.map(Into::into).unwrap_or_default()),
             models: models.transpose()?,
+            goal: self.goal()?,
             codes,
             literals,
             window: self.window,

@@ -1,5 +1,7 @@
 //! `--analyze`: optimal against greedy.
 
+use std::ops::ControlFlow;
+
 use anyhow::{Context, Result};
 use bolz_sssp::{Comparison, Summary, Symbol};
 use serde::Serialize;
@@ -19,6 +21,9 @@ struct Line {
     window: Option<u64>,
     optimal: Totals,
     greedy: Totals,
+    /// The parse for `--favor` or `--time-budget`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    timed: Option<Totals>,
 }
 
 #[derive(Serialize)]
@@ -27,12 +32,8 @@ struct Totals {
     phrases: u64,
     literals: u64,
     edges: u64,
-}
-
-impl From<Summary> for Totals {
-    fn from(Summary { bits, phrases, literals, edges, .. }: Summary) -> Self {
-        Self { bits, phrases, literals, edges }
-    }
+    /// The modelled time, which LZ78 lacks.
+    picoseconds: Option<u64>,
 }
 
 pub(super) fn print<S: Symbol>(subject: &Subject, text: &[S], printer: &mut Printer) -> Result<()> {
@@ -42,6 +43,23 @@ pub(super) fn print<S: Symbol>(subject: &Subject, text: &[S], printer: &mut Prin
         None => study.codes.iter().map(|codes| parser.compare_lz78(text, &codes.first)).collect(),
     };
     let comparisons = comparisons.with_context(|| input.name())?;
+    let totals = |Summary { bits, phrases, literals, edges, picoseconds, .. }| Totals {
+        bits,
+        phrases,
+        literals,
+        edges,
+        picoseconds: study.models.is_some().then_some(picoseconds),
+    };
+    // The comparison has already moved the bar over this file.
+    let quiet = parser.observer(&|_| ControlFlow::Continue(()));
+    let timed = study
+        .models
+        .iter()
+        .flatten()
+        .filter_map(|model| Some(quiet.parse_timed(text, model, study.goal?)));
+    let timed: Result<Vec<_>, _> =
+        timed.map(|parse| parse.map(|parse| totals(parse.summary()))).collect();
+    let mut timed = timed.with_context(|| input.name())?.into_iter();
     let lines = study.codes.iter().zip(comparisons).map(|(codes, comparison)| Line {
         file: json_name(input),
         bytes: size_of_val(text) as u64,
@@ -50,8 +68,9 @@ pub(super) fn print<S: Symbol>(subject: &Subject, text: &[S], printer: &mut Prin
         dictionary: if study.models.is_some() { "lz77" } else { "lz78" },
         literals: study.models.is_some().then_some(study.literals),
         window: study.window,
-        optimal: comparison.optimal.into(),
-        greedy: comparison.greedy.into(),
+        optimal: totals(comparison.optimal),
+        greedy: totals(comparison.greedy),
+        timed: timed.next(),
     });
     subject.console.bar.suspend(|| {
         if study.json {
@@ -73,6 +92,7 @@ pub(super) fn print<S: Symbol>(subject: &Subject, text: &[S], printer: &mut Prin
                 "literals",
                 "saving",
                 "edges relaxed",
+                "modelled ms",
             ];
             printer.table(&header, &header[..2], lines.flat_map(|line| rows(&line)).collect())?;
         }
@@ -80,15 +100,31 @@ pub(super) fn print<S: Symbol>(subject: &Subject, text: &[S], printer: &mut Prin
     })
 }
 
-fn rows(line: &Line) -> [Vec<String>; 2] {
-    let saved = line.greedy.bits as f64 - line.optimal.bits as f64;
-    let saving = quotient(100.0 * saved, line.greedy.bits, |percent| format!("{percent:.2}%"));
+fn rows(line: &Line) -> Vec<Vec<String>> {
     let row = |codes: &str, parser: &str, totals: &Totals| {
         let rate = quotient(totals.bits as f64, line.symbols, |rate| format!("{rate:.3}"));
-        let [bits, phrases, literals] = [totals.bits, totals.phrases, totals.literals].map(grouped);
-        vec![codes.to_owned(), parser.to_owned(), bits, rate, phrases, literals]
+        let [bits, phrases, literals, edges] =
+            [totals.bits, totals.phrases, totals.literals, totals.edges].map(grouped);
+        let saved = line.greedy.bits as f64 - totals.bits as f64;
+        let saving = quotient(100.0 * saved, line.greedy.bits, |percent| format!("{percent:.2}%"));
+        let [saving, edges] = if parser == "greedy" { Default::default() } else { [saving, edges] };
+        let time =
+            totals.picoseconds.map_or("-".to_owned(), |time| format!("{:.3}", time as f64 / 1e9));
+        vec![
+            codes.to_owned(),
+            parser.to_owned(),
+            bits,
+            rate,
+            phrases,
+            literals,
+            saving,
+            edges,
+            time,
+        ]
     };
-    let mut optimal = row(&line.codes, "optimal", &line.optimal);
-    optimal.extend([saving, grouped(line.optimal.edges)]);
-    [optimal, row("", "greedy", &line.greedy)]
+    let timed = line.timed.as_ref().map(|timed| row("", "timed", timed));
+    [row(&line.codes, "optimal", &line.optimal), row("", "greedy", &line.greedy)]
+        .into_iter()
+        .chain(timed)
+        .collect()
 }

@@ -36,7 +36,11 @@ pub(super) fn print<S: Symbol>(
     let file = subject.has_company.then_some(&*name);
     let line = |position, length, source, bits| Line { file, position, length, source, bits };
     if let Some([model]) = study.models.as_deref() {
-        let parse = parser.parse(text, model, strategy).with_context(|| input.name())?;
+        let parse = match study.goal {
+            Some(goal) => parser.parse_timed(text, model, goal),
+            None => parser.parse(text, model, strategy),
+        };
+        let parse = parse.with_context(|| input.name())?;
         let lines = parse.phrases().map(|phrase| {
             let bits = model.phrase_bits(text, phrase);
             line(phrase.position, phrase.length, Source::Distance(phrase.distance), bits)

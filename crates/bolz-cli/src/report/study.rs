@@ -57,7 +57,8 @@ impl Subject<'_> {
 /// Reads no more than one block can hold and the memory allows.
 fn read(input: &Input, study: &Study, memory: u64) -> Result<Vec<u8>> {
     let width = study.symbol_bytes as u64;
-    let per_symbol = 20 + width + 20 * study.codes.len() as u64;
+    let for_parses = (20 * study.codes.len() as u64).max(if study.goal.is_some() { 60 } else { 0 });
+    let per_symbol = 20 + width + for_parses;
     let check = |bytes: u64| {
         let (symbols, most) = (bytes.div_ceil(width), MAX_BLOCK_SIZE as u64);
         ensure!(symbols <= most, "has more than the {most} symbols that one block can hold");

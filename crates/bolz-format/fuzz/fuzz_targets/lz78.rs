@@ -1,6 +1,4 @@
-//! Any payload, as a block of the lz78 kind.
+//! Any payload, as a block of the LZ78 kind.
 #![no_main]
 
-use bolz_format::BlockKind;
-
-libfuzzer_sys::fuzz_target!(|file: &[u8]| bolz_format_fuzz::decode_block(BlockKind::Lz78, file));
+libfuzzer_sys::fuzz_target!(|file: &[u8]| bolz_format_fuzz::decode_block(3, file));

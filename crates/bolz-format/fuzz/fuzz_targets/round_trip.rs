@@ -4,8 +4,8 @@
 use std::io::Read;
 
 use bolz_format::{
-    Code, Exact, GeneratorKind, Level, Literals, Lz78, Method, Options, Strategy, compress_with,
-    decompress,
+    Code, Exact, Favor, GeneratorKind, Level, Literals, Lz78, Method, Options, Strategy,
+    compress_with, decompress,
 };
 
 const CODES: [&str; 9] = [
@@ -49,7 +49,9 @@ fn read_all(mut reader: impl Read) -> Vec<u8> {
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let Some((&[picks @ .., blocks], text)) = input.split_first_chunk::<5>() else { return };
     let (method, block_size) = (method(picks), 1 + text.len() / usize::from(1 + blocks % 3));
-    let packed = compress_with(text, &Options::new(method.clone()).block_size(block_size)).unwrap();
+    let favor = [Favor::Size, Favor::Balance, Favor::Speed][usize::from(blocks / 3 % 3)];
+    let options = Options::new(method.clone()).favor(favor).block_size(block_size);
+    let packed = compress_with(text, &options).unwrap();
     let restored = match method {
         Method::Gzip(_) => read_all(flate2::read::GzDecoder::new(&packed[..])),
         Method::Snappy => read_all(snap::read::FrameDecoder::new(&packed[..])),

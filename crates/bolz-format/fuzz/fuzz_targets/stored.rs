@@ -1,6 +1,4 @@
 //! Any payload, as a block of the stored kind.
 #![no_main]
 
-use bolz_format::BlockKind;
-
-libfuzzer_sys::fuzz_target!(|file: &[u8]| bolz_format_fuzz::decode_block(BlockKind::Stored, file));
+libfuzzer_sys::fuzz_target!(|file: &[u8]| bolz_format_fuzz::decode_block(1, file));

@@ -1,22 +1,24 @@
 //! What the targets for the kinds of block share.
 
-use bolz_format::{BlockKind, Damage, Error, decompress};
+use bolz_format::{Damage, Error, decompress};
 
 const FRAME_HEADER: &[u8] = b"\xb0LZ\x1a\x01\x00";
+const STORED: u8 = 1;
 const CHECKSUMS: usize = 8;
 const END_MARK: usize = 6;
 const MOST_CONTENT: usize = 1 << 17;
 
-/// Decodes the payload of `file` as a block of `kind`, under a header that holds.
+/// Decodes the payload of `file` as a block of `kind`, under a header that holds. A build for
+/// fuzzing decodes each block with the vector code and the portable code, and compares them.
 ///
 /// `file` is read as a frame of one block with its checksums ignored, so real files are good seeds.
-pub fn decode_block(kind: BlockKind, file: &[u8]) {
+pub fn decode_block(kind: u8, file: &[u8]) {
     let Some((content_len, payload)) = split(file) else { return };
     let content_len = match kind {
-        BlockKind::Stored => payload.len(),
+        STORED => payload.len(),
         _ => payload.len().max(content_len % MOST_CONTENT),
     };
-    let mut frame = [FRAME_HEADER, &[kind as u8, 0]].concat();
+    let mut frame = [FRAME_HEADER, &[kind, 0]].concat();
     for size in [content_len, payload.len()] {
         frame.extend([size as u8 | 0x80, (size >> 7) as u8 | 0x80, (size >> 14) as u8]);
     }
@@ -27,7 +29,8 @@ pub fn decode_block(kind: BlockKind, file: &[u8]) {
     // Any other result means that the block's decoder was never reached.
     match decompress(&frame, usize::MAX) {
         Err(Error::Damaged {
-            damage: Damage::Payload(0) | Damage::Checksum(0) | Damage::Truncated,
+            damage:
+                Damage::Payload(0) | Damage::CostlyTables(0) | Damage::Checksum(0) | Damage::Truncated,
             ..
         }) => {}
         other => panic!("{other:?}"),

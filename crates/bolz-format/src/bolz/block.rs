@@ -81,8 +81,22 @@ impl BlockDecoder {
         threads: usize,
     ) -> Result<u64, Error> {
         let len = block.content_len;
+        #[cfg(fuzzing)]
+        assert_twins_agree(block.layout, payload, len);
         let has_helper = threads > 1 && len >= WORTH_A_HELPER;
-        let decoded = match block.layout {
+        self.fill(block.layout, payload, out, len, has_helper).map_err(|why| block.refused(why))?;
+        block.verify(&out[..len])
+    }
+
+    fn fill(
+        &mut self,
+        layout: Layout,
+        payload: &[u8],
+        out: &mut [u8],
+        len: usize,
+        has_helper: bool,
+    ) -> Result<(), Refusal> {
+        match layout {
             Layout::Stored => {
                 out[..len].copy_from_slice(payload);
                 Ok(())
@@ -97,10 +111,22 @@ impl BlockDecoder {
                 let relay = self.legacy.get_or_insert_default();
                 legacy::decode(payload, &mut out[..len], relay, has_helper, self.cpu)
             }
-        };
-        decoded.map_err(|why| block.refused(why))?;
-        block.verify(&out[..len])
+        }
     }
+}
+
+/// Holds the vector code on two threads against the portable code on one, on any payload. Returns
+/// what both gave.
+#[cfg(any(test, fuzzing))]
+fn assert_twins_agree(layout: Layout, payload: &[u8], len: usize) -> Option<Vec<u8>> {
+    let [portable, fast] =
+        [(Cpu::PORTABLE, false), (Cpu::detect(), true)].map(|(cpu, has_helper)| {
+            let mut out = vec![u8::from(has_helper); len];
+            let mut decoder = BlockDecoder { cpu, ..BlockDecoder::default() };
+            decoder.fill(layout, payload, &mut out, len, has_helper).map(|()| out)
+        });
+    assert!(portable == fast, "the twins disagree");
+    fast.ok()
 }
 
 /// Runs a decoder that scribbles on [`SLACK`] bytes after the content. If `out` lacks those, it
@@ -123,5 +149,40 @@ fn with_slack(
 impl std::fmt::Debug for BlockDecoder {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("BlockDecoder").finish_non_exhaustive()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::fs;
+
+    use super::*;
+    use crate::bolz::{Record, Scanner};
+
+    /// The golden files have every part of both fitted layouts.
+    #[test]
+    fn vector_code_and_portable_code_agree_on_whole_and_damaged_blocks() {
+        let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/../../testdata/golden");
+        // A packaged crate has no such folder.
+        let Ok(entries) = fs::read_dir(folder) else { return };
+        let paths = entries.map(|entry| entry.unwrap().path());
+        let mut blocks = 0;
+        for path in paths.filter(|path| path.extension().is_some_and(|own| own == "bolz")) {
+            let (file, mut rng) = (fs::read(path).unwrap(), fastrand::Rng::with_seed(1));
+            let mut rest = &file[..];
+            let Ok(Some(Record::Block(block))) = Scanner::default().next(&mut rest) else {
+                continue;
+            };
+            let payload = &rest[..block.payload_len];
+            let content = assert_twins_agree(block.layout, payload, block.content_len);
+            assert!(block.verify(&content.unwrap()).is_ok());
+            for _ in 0..40 {
+                let mut damaged = payload.to_vec();
+                damaged[rng.usize(..payload.len()) >> rng.u8(..8)] ^= 1 << rng.u8(..8);
+                assert_twins_agree(block.layout, &damaged, block.content_len);
+            }
+            blocks += 1;
+        }
+        assert!(blocks > 30);
     }
 }

@@ -16,23 +16,44 @@ struct Move {
     length: u32,
 }
 
-pub(super) fn decode(payload: &[u8], out: &mut [u8]) -> Result<(), Corrupt> {
-    let mut stream = Codewords::new(payload);
-    let is_paper = stream.bits(1) == 1;
-    let (distances, lengths) = (stream.code()?, stream.code()?);
-    if is_paper {
-        decode_phrases::<true>(stream, &distances, &lengths, out)
-    } else {
-        decode_phrases::<false>(stream, &distances, &lengths, out)
+/// How a block's phrases are spelled.
+pub(super) struct Spelling {
+    is_paper: bool,
+    distances: Code,
+    lengths: Code,
+}
+
+pub(super) enum Phrase {
+    Literal(u8),
+    Copy { distance: u64, length: u64 },
+}
+
+impl Spelling {
+    pub(super) fn read(stream: &mut Codewords) -> Result<Self, Corrupt> {
+        Ok(Self {
+            is_paper: stream.bits(1) == 1,
+            distances: stream.code()?,
+            lengths: stream.code()?,
+        })
+    }
+
+    #[inline(always)]
+    pub(super) fn phrase(&self, stream: &mut Codewords) -> Result<Phrase, Corrupt> {
+        let distance = match self.is_paper {
+            true => stream.integer(&self.distances)? - 1,
+            false if stream.bits(1) == 0 => return Ok(Phrase::Literal(stream.bits(8))),
+            false => stream.integer(&self.distances)?,
+        };
+        match (distance, stream.integer(&self.lengths)?) {
+            (0, byte) => (byte - 1).try_into().map(Phrase::Literal).map_err(|_| Corrupt),
+            (distance, length) => Ok(Phrase::Copy { distance, length }),
+        }
     }
 }
 
-fn decode_phrases<const PAPER: bool>(
-    mut stream: Codewords,
-    distances: &Code,
-    lengths: &Code,
-    out: &mut [u8],
-) -> Result<(), Corrupt> {
+pub(super) fn decode(payload: &[u8], out: &mut [u8]) -> Result<(), Corrupt> {
+    let mut stream = Codewords::new(payload);
+    let spelling = Spelling::read(&mut stream)?;
     // With every byte value laid out in the slack, a literal is one more copy, and costs no branch.
     let len = out.len() - SLACK;
     let alphabet = len + SLACK / 4;
@@ -44,22 +65,15 @@ fn decode_phrases<const PAPER: bool>(
     while written < len {
         let (mut count, mut position) = (0, written);
         while count < BATCH && position < len {
-            let distance = match PAPER {
-                true => stream.integer(distances)? - 1,
-                false if stream.bits(1) == 0 => 0,
-                false => stream.integer(distances)?,
-            };
-            batch[count] = if distance != 0 {
-                let length = stream.integer(lengths)?;
-                if distance > position as u64 || length > (len - position) as u64 {
-                    return Err(Corrupt);
+            batch[count] = match spelling.phrase(&mut stream)? {
+                Phrase::Literal(byte) => literal(byte),
+                Phrase::Copy { distance, length } => {
+                    if distance > position as u64 || length > (len - position) as u64 {
+                        return Err(Corrupt);
+                    }
+                    prefetch(&out[position - distance as usize]);
+                    Move { from: position as u32 - distance as u32, length: length as u32 }
                 }
-                prefetch(&out[position - distance as usize]);
-                Move { from: position as u32 - distance as u32, length: length as u32 }
-            } else if PAPER {
-                literal((stream.integer(lengths)? - 1).try_into().map_err(|_| Corrupt)?)
-            } else {
-                literal(stream.bits(8))
             };
             position += batch[count].length as usize;
             count += 1;

@@ -1,10 +1,12 @@
 //! The exact mode: parses with the fewest bits under named codes.
 
+use bolz_sssp::timed::{Goal, TimeModel};
 use bolz_sssp::{Code, CostModel, GeneratorKind, Literals, ParseError, Strategy, Summary};
 
+use super::timing::exact_times;
 use super::{exact, lz78};
 use crate::error::Error;
-use crate::settings::Work;
+use crate::settings::{Favor, Work};
 
 /// The settings of [`Method::Exact`](crate::Method::Exact). By default each block gets the parse
 /// with the fewest bits.
@@ -16,13 +18,21 @@ pub struct Exact {
     strategy: Strategy,
     generator: GeneratorKind,
     window: usize,
+    time_budget: Option<u32>,
 }
 
 impl Exact {
     /// The optimal parse under these codes, with flagged literals and no window.
     pub fn new(distance: Code, length: Code) -> Self {
         let (literals, strategy, generator) = Default::default();
-        Self { codes: [distance, length], literals, strategy, generator, window: usize::MAX }
+        Self {
+            codes: [distance, length],
+            literals,
+            strategy,
+            generator,
+            window: usize::MAX,
+            time_budget: None,
+        }
     }
 
     /// Sets the literal convention.
@@ -45,15 +55,43 @@ impl Exact {
         Self { generator, ..self }
     }
 
+    /// Takes the smallest parse that is read in this percentage of the time of the smallest of all, as
+    /// [`Goal::Budget`] says. This overrides the strategy and the [favour](crate::Options::favor).
+    pub fn time_budget(self, percent: u32) -> Self {
+        Self { time_budget: Some(percent), ..self }
+    }
+
+    /// The time that this crate's decoder takes for each phrase of an exact block, as
+    /// [`reading_time`](crate::reading_time) counts it.
+    pub fn times() -> TimeModel {
+        exact_times()
+    }
+
     pub(super) fn model(&self) -> Result<CostModel, ParseError> {
         let [distance, length] = self.codes.clone();
         Ok(CostModel::new(distance, length, self.literals)?.with_window(self.window))
     }
 
+    /// How time counts, if it does.
+    pub(super) fn goal(&self, favor: Favor) -> Option<Goal> {
+        let is_weighed = favor.rate() > 0 && self.strategy == Strategy::Optimal;
+        self.time_budget.map(Goal::Budget).or(is_weighed.then(|| Goal::Rate(favor.rate())))
+    }
+
     /// The payload of `text`, unless storing it is no larger.
-    pub(super) fn encode(&self, text: &[u8], work: &Work) -> Result<Option<Vec<u8>>, Error> {
+    pub(super) fn encode(
+        &self,
+        text: &[u8],
+        favor: Favor,
+        work: &Work,
+    ) -> Result<Option<Vec<u8>>, Error> {
         let parser = work.parser().generator(self.generator);
-        let parse = parser.parse(text, &self.model()?, self.strategy)?;
+        let parse = match self.goal(favor) {
+            Some(goal) => {
+                parser.parse_timed(text, &self.model()?.with_times(exact_times()), goal)?
+            }
+            None => parser.parse(text, &self.model()?, self.strategy)?,
+        };
         let encode = || exact::encode(text, &parse, &self.codes, self.literals);
         Ok(may_pay(parse.summary(), text).then(encode).transpose()?)
     }

@@ -9,6 +9,8 @@ use crate::settings::{Coder, Favor, Format, Level, Memory, Work};
 
 /// The memory of the exact mode for each byte of a block: its index, and the arrivals of the parse.
 const EXACT_MEMORY_A_BYTE: u64 = 42;
+/// A timed parse has wider arrivals, and a budget keeps two more parses.
+const TIMED_MEMORY_A_BYTE: u64 = 80;
 /// The frontier's tables of short copies, and what else does not grow with the block.
 const EXACT_TABLES: u64 = 1 << 19;
 /// A second batch of stars.
@@ -40,7 +42,7 @@ impl Recipe {
             Self::Fitted(level) => {
                 (Layout::Fitted, encoder::encode(text, *level, favor.into(), work)?)
             }
-            Self::Exact(exact) => (Layout::Exact, exact.encode(text, work)?),
+            Self::Exact(exact) => (Layout::Exact, exact.encode(text, favor, work)?),
             Self::Lz78(lz78) => (Layout::Lz78, lz78.encode(text, work)?),
         })
     }
@@ -68,12 +70,12 @@ impl Format for Bolz {
     }
 
     fn memory(&self, len: u64) -> Memory {
-        match self.recipe {
-            Recipe::Fitted(_) => encoder::memory(len),
-            Recipe::Exact(_) | Recipe::Lz78(_) => {
-                Memory { alone: EXACT_MEMORY_A_BYTE * len + EXACT_TABLES, helper: HELPER_MEMORY }
-            }
-        }
+        let a_byte = match &self.recipe {
+            Recipe::Fitted(_) => return encoder::memory(len),
+            Recipe::Exact(exact) if exact.goal(self.favor).is_some() => TIMED_MEMORY_A_BYTE,
+            Recipe::Exact(_) | Recipe::Lz78(_) => EXACT_MEMORY_A_BYTE,
+        };
+        Memory { alone: a_byte * len + EXACT_TABLES, helper: HELPER_MEMORY }
     }
 
     fn header(&self) -> &[u8] {

@@ -25,8 +25,8 @@ impl Favor {
     pub fn rate(self) -> u64 {
         match self {
             Self::Size => 0,
-            Self::Balance => 16 << 20,
-            Self::Speed => 64 << 20,
+            Self::Balance => 64 << 20,
+            Self::Speed => 256 << 20,
             Self::Rate(rate) => rate,
         }
     }

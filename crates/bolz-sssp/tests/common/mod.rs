@@ -1,4 +1,7 @@
 //! Seeded texts and codes.
+#![allow(dead_code, reason = "each test program uses a part")]
+
+pub(crate) mod rules;
 
 use bolz_sssp::Code;
 use proptest::prelude::*;

@@ -20,6 +20,7 @@ pub(crate) enum Part {
 
 impl Part {
     /// Its share of the positions of one run.
+    #[cfg(feature = "encoder")]
     #[inline(always)]
     pub(crate) fn of(self, run: Range<usize>) -> Range<usize> {
         let second = run.end.min(run.start + 1);

@@ -30,53 +30,61 @@ macro_rules! chores {
 // In picoseconds, as `cargo xtask bench -e model` fits them. They decide the bytes that are written.
 chores! {
     /// A byte of content: moving it, and hashing it.
-    Byte = 90,
+    Byte = 57,
     /// Setting up a section.
-    Section = 3_000_000,
+    Section = 3_660_000,
     /// A run and a copy, from their tokens to the output.
-    Sequence = 4_500,
+    Sequence = 4_390,
     /// A copy from beyond the second-level cache.
-    FarCopy = 1_000,
+    FarCopy = 300,
     /// A copy that takes more than one step.
-    LongCopy = 5_000,
+    LongCopy = 3_560,
     /// A copy from so near that it waits for its own bytes.
-    NearCopy = 5_000,
+    NearCopy = 3_580,
     /// A run that takes more than one step.
-    LongRun = 6_000,
+    LongRun = 6_280,
     /// A token that is stored as it is.
-    RawToken = 100,
+    RawToken = 82,
     /// A token that is coded.
-    Token = 600,
+    Token = 900,
     /// What such a token takes more in a field of one lane.
-    LoneToken = 2_500,
+    LoneToken = 1_930,
     /// The same in a field of eight lanes.
-    FewLanesToken = 1_200,
+    FewLanesToken = 1_370,
     /// What it takes more if its tables outgrow the first-level cache.
-    CrowdedToken = 200,
+    CrowdedToken = 146,
     /// A part of its context that an earlier field gives.
-    KnownTerm = 350,
+    KnownTerm = 437,
     /// A context that holds earlier tokens of the same field.
-    OwnToken = 200,
+    OwnToken = 116,
     /// A context of several parts, which must be mapped to its table.
-    MappedToken = 350,
+    MappedToken = 284,
     /// Laying out the contexts of a run's literals.
-    KnownRun = 1_500,
+    KnownRun = 1_100,
     /// Reading one weight of a table.
-    Entry = 12_000,
+    Entry = 17_000,
     /// Building one state of a table.
-    State = 1_200,
+    State = 1_190,
     /// Taking a run's first literal from a field of its own.
-    PartedRun = 3_500,
+    PartedRun = 4_730,
     /// Adding the echoes to a run.
-    RelativeRun = 1_500,
+    RelativeRun = 1_100,
     /// The same, for each of its literals.
-    RelativeLiteral = 250,
+    RelativeLiteral = 50,
     /// Starting on a run of sorted literals.
-    SortedRun = 7_000,
+    SortedRun = 7_120,
     /// A sorted literal, by the byte before or by the echo alone.
-    SortedLiteral = 2_500,
+    SortedLiteral = 1_690,
     /// A sorted literal, by anything else.
-    MixedLiteral = 5_000,
+    MixedLiteral = 2_800,
     /// Undoing a filter.
-    FilteredByte = 200,
+    FilteredByte = 269,
+    /// A literal of an exact block.
+    ExactLiteral = 3_000,
+    /// A copy of an exact block.
+    ExactCopy = 12_000,
+    /// What that takes more from beyond the second-level cache.
+    ExactFarCopy = 1_000,
+    /// What it takes more if it needs a second step.
+    ExactLongCopy = 8_000,
 }

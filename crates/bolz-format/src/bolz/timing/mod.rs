@@ -1,117 +1,13 @@
 //! The model of reading time: count what the decoder has to do, and give each thing a fixed time.
 //!
-//! The encoder prices its choices with this, and [`survey`] applies the very same counts to a finished
+//! The encoder prices its choices with this, and [`survey()`] applies the very same counts to a finished
 //! file, so the model can be held against a clock. It is linear, and knows nothing of how well
 //! branches are predicted. That makes it too gloomy on very regular data.
 
 mod chores;
 mod survey;
+mod tally;
 
 pub(crate) use self::chores::Chore;
 pub(crate) use self::survey::survey;
-use super::fitted::field::{Codes, Lanes};
-use super::fitted::known::Part;
-use super::fitted::selector::{Selector, Source};
-use super::section::literals::{BYTE_BEFORE, ECHO};
-
-/// Copies of up to this length, and runs of half that, are moved in one step.
-pub(crate) const ONE_STEP: u32 = 32;
-/// A copy from less than this far back overlaps its own first move.
-pub(crate) const NEAR: u32 = 16;
-/// From this far back, a source has left the second-level cache of most processors.
-pub(crate) const FAR: u32 = 1 << 19;
-/// The states that a first-level cache of 32 KiB holds.
-const UNCROWDED_STATES: usize = 1 << 13;
-
-/// What a field is to its section.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Role {
-    Sequences,
-    Literals {
-        part: Part,
-        is_relative: bool,
-        /// The section's sequences.
-        sequences: usize,
-        /// The runs that have literals in this field.
-        runs: usize,
-    },
-}
-
-/// How often each [`Chore`] is done.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Tally([u64; Chore::ALL.len()]);
-
-impl Tally {
-    pub(crate) fn add(&mut self, chore: Chore, count: usize) {
-        self.0[chore as usize] += count as u64;
-    }
-
-    pub(crate) fn count(&self, chore: Chore) -> u64 {
-        self.0[chore as usize]
-    }
-
-    pub(crate) fn picoseconds(&self) -> u64 {
-        Chore::ALL
-            .iter()
-            .map(|&chore| self.count(chore).saturating_mul(chore.picoseconds()))
-            .fold(0, u64::saturating_add)
-    }
-
-    /// Counts a sequence, without its tokens.
-    #[inline]
-    pub(crate) fn add_sequence(&mut self, run: u32, length: u32, distance: u32) {
-        self.add(Chore::Sequence, 1);
-        self.add(Chore::LongRun, (run > ONE_STEP / 2).into());
-        self.add(Chore::LongCopy, (length > ONE_STEP).into());
-        self.add(Chore::NearCopy, (distance < NEAR).into());
-        self.add(Chore::FarCopy, (distance >= FAR).into());
-    }
-
-    /// Counts a field of `tokens`, which is not empty.
-    pub(crate) fn add_field(&mut self, codes: &Codes, tokens: usize, role: Role) {
-        self.add_contexts(codes.selector, tokens, role);
-        if codes.is_raw() {
-            return self.add(Chore::RawToken, tokens);
-        }
-        let states = codes.tables.len() << codes.log;
-        self.add(Chore::Token, tokens);
-        self.add(Chore::State, states);
-        self.add(Chore::Entry, codes.tables.iter().map(|weights| weights.present()).sum());
-        match codes.lanes {
-            Lanes::One => self.add(Chore::LoneToken, tokens),
-            Lanes::Few => self.add(Chore::FewLanesToken, tokens),
-            Lanes::Many => {}
-        }
-        if states > UNCROWDED_STATES && !codes.selector.is_sorted() {
-            self.add(Chore::CrowdedToken, tokens);
-        }
-    }
-
-    /// Counts what a field takes for its contexts and its role, whatever its tables.
-    pub(crate) fn add_contexts(&mut self, selector: Selector, tokens: usize, role: Role) {
-        let own = selector.terms().filter(|term| term.own_lag().is_some()).count();
-        let known = selector.terms().count() - own;
-        self.add(Chore::OwnToken, own.min(1) * tokens);
-        self.add(
-            Chore::MappedToken,
-            usize::from(own + known > 1 && !selector.is_sorted()) * tokens,
-        );
-        let Role::Literals { part, is_relative, sequences, runs } = role else {
-            return self.add(Chore::KnownTerm, known * tokens);
-        };
-        if known > 0 && !selector.is_sorted() {
-            self.add(Chore::KnownRun, sequences);
-        }
-        let uses_only = |source| selector.terms().all(|term| term.source == Source::Output(source));
-        if part == Part::Leading {
-            self.add(Chore::PartedRun, sequences);
-        } else if selector.is_sorted() {
-            let is_simple = uses_only(ECHO) || (uses_only(BYTE_BEFORE) && !is_relative);
-            self.add(if is_simple { Chore::SortedLiteral } else { Chore::MixedLiteral }, tokens);
-            self.add(Chore::SortedRun, runs);
-        } else if is_relative {
-            self.add(Chore::RelativeRun, sequences);
-            self.add(Chore::RelativeLiteral, tokens);
-        }
-    }
-}
+pub(crate) use self::tally::{FAR, NEAR, ONE_STEP, Role, Tally, exact_times};

@@ -1,7 +1,10 @@
 //! Counting the chores of a finished block.
 
-use super::{Chore, Role, Tally};
+use super::chores::Chore;
+use super::tally::{EXACT_STEP, FAR, Role, Tally};
 use crate::bolz::block::Block;
+use crate::bolz::codewords::Codewords;
+use crate::bolz::exact::{Phrase, Spelling};
 use crate::bolz::fitted::known::Part;
 use crate::bolz::fitted::{self, Scratch};
 use crate::bolz::kind::Layout;
@@ -14,13 +17,32 @@ use crate::error::{Error, Refusal};
 /// Adds the chores of `block` to `tally`, and tells whether the model covers its kind.
 pub(crate) fn survey(block: &Block, payload: &[u8], tally: &mut Tally) -> Result<bool, Error> {
     tally.add(Chore::Byte, block.content_len);
-    match block.layout {
-        Layout::Stored => Ok(true),
-        Layout::Fitted => survey_fitted(payload, block.content_len, tally)
-            .map(|()| true)
-            .map_err(|why| block.refused(why)),
-        Layout::Exact | Layout::Lz78 | Layout::Legacy => Ok(false),
+    let surveyed = match block.layout {
+        Layout::Stored => Ok(()),
+        Layout::Exact => survey_exact(payload, block.content_len as u64, tally),
+        Layout::Fitted => survey_fitted(payload, block.content_len, tally),
+        Layout::Lz78 | Layout::Legacy => return Ok(false),
+    };
+    surveyed.map(|()| true).map_err(|why| block.refused(why))
+}
+
+fn survey_exact(payload: &[u8], mut left: u64, tally: &mut Tally) -> Result<(), Refusal> {
+    let mut stream = Codewords::new(payload);
+    let spelling = Spelling::read(&mut stream)?;
+    while left > 0 {
+        let (chore, length) = match spelling.phrase(&mut stream)? {
+            Phrase::Literal(_) => (Chore::ExactLiteral, 1),
+            Phrase::Copy { distance, length } => {
+                tally.add(Chore::ExactFarCopy, (distance >= FAR.into()).into());
+                tally.add(Chore::ExactLongCopy, (length > EXACT_STEP.into()).into());
+                (Chore::ExactCopy, length)
+            }
+        };
+        tally.add(chore, 1);
+        left = left.checked_sub(length).ok_or(Refusal::Corrupt)?;
+        stream.check()?;
     }
+    Ok(())
 }
 
 fn survey_fitted(payload: &[u8], len: usize, tally: &mut Tally) -> Result<(), Refusal> {

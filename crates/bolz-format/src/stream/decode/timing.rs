@@ -41,8 +41,8 @@ impl ReadingTime {
     }
 }
 
-/// The modelled time to decompress `data`. `None` if it has blocks other than those that the levels
-/// write today. For the exact mode, see [`bolz_sssp::timed`].
+/// The modelled time to decompress `data`. `None` if it has blocks of LZ78, or fitted ones from
+/// release 0.1.0.
 ///
 /// # Errors
 /// If the data is damaged in a way that shows without its content.

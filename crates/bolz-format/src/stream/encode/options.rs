@@ -39,7 +39,8 @@ impl Options {
         }
     }
 
-    /// Trades size for reading time. It has an effect on fitted and exact blocks of LZ77.
+    /// Trades size for reading time. It has an effect on [`Method::Fitted`], and on the optimal
+    /// parse of [`Method::Exact`], which is then proven to minimise bits + λ · time.
     pub fn favor(self, favor: Favor) -> Self {
         Self { favor, ..self }
     }

@@ -92,8 +92,8 @@ fn rounds<
             for (vector, tables) in steps.iter_mut().enumerate() {
                 let mut contexts = match (HAS_KNOWN, LOOKS_BACK) {
                     (false, _) => _mm256_setzero_si256(),
-                    // SAFETY: these are eight tokens of a round.
                     (true, false) => {
+                        // SAFETY: these are eight tokens of a round.
                         _mm256_cvtepu8_epi32(unsafe { _mm_loadl_epi64(in_order(vector)) })
                     }
                     (true, true) => _mm256_sllv_epi32(

@@ -15,8 +15,6 @@ mod decode;
 mod encode;
 mod reader;
 mod tables;
-#[cfg(all(test, feature = "encoder"))]
-mod tests;
 mod turns;
 
 pub(crate) use self::decode::decode;

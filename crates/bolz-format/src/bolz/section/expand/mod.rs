@@ -89,9 +89,9 @@ impl<'a, R: Runs> Expander<'a, R> {
         }
         while self.next < runs.len() {
             if self.next < roomy && self.position >= BEHIND.max(self.distance) {
-                // SAFETY: just checked, and `roomy` was counted so.
                 cpu.run(
                     #[inline(always)]
+                    // SAFETY: just checked, and `roomy` was counted so.
                     || unsafe { self.quickly(roomy) },
                 )?;
                 continue;
