@@ -14,8 +14,8 @@ Examples:
   cargo xtask bench --out new --baseline target/bench/results.json";
 
 /// The built-in tools that `--tools` picks from.
-pub(super) const FAMILIES: [&str; 9] =
-    ["bolz", "gzip", "zstd", "xz", "brotli", "bzip2", "zopfli", "libdeflate", "snap"];
+pub(super) const FAMILIES: [&str; 10] =
+    ["bolz", "gzip", "zstd", "xz", "brotli", "bzip2", "lz4", "zopfli", "libdeflate", "snap"];
 
 /// Compare parsers and compressors, and check the claims of the paper
 #[derive(Debug, clap::Args)]
@@ -68,6 +68,9 @@ pub struct Args {
     /// The bolz binary to time [default: a release build of this checkout]
     #[arg(long, value_name = "PATH")]
     pub(super) bolz: Option<PathBuf>,
+    /// An older bolz binary, whose files the reading experiment reads too
+    #[arg(long, value_name = "PATH")]
+    pub(super) older: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -76,6 +79,12 @@ pub(super) enum Experiment {
     Codes,
     /// bolz against other compressors
     Peers,
+    /// Reading in memory, against libzstd
+    Reading,
+    /// Size against reading speed, as --favor moves
+    Tradeoff,
+    /// The model of reading time against a clock, and its constants fitted anew
+    Model,
     /// --format gzip against other gzip writers
     Gzip,
     /// --format snappy against the stock encoder

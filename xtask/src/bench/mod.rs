@@ -2,10 +2,12 @@
 
 mod args;
 mod baseline;
+mod codecs;
 mod corpus;
 mod experiments;
 mod machine;
 mod output;
+mod race;
 mod runner;
 mod table;
 mod tools;

@@ -3,7 +3,9 @@
 mod codes;
 mod edges;
 mod gap;
+mod model;
 mod peers;
+mod reading;
 mod sweeps;
 
 use anyhow::Result;
@@ -28,6 +30,9 @@ pub(super) fn run(experiment: Experiment, runner: &Runner) -> Result<Findings> {
     Ok(match experiment {
         Experiment::Codes => codes::run(runner)?,
         Experiment::Peers => peers::run(runner, "peers", "Compressors", tools::general(args)),
+        Experiment::Reading => reading::presets(runner),
+        Experiment::Tradeoff => reading::curve(runner),
+        Experiment::Model => model::run(runner)?,
         Experiment::Gzip => peers::run(runner, "gzip", "gzip writers", tools::gzip_writers(args)),
         Experiment::Snappy => {
             peers::run(runner, "snappy", "Snappy writers", tools::snappy_writers(args))

@@ -1,0 +1,111 @@
+//! Reading in memory, beside libzstd.
+
+use bolz_format::{Favor, Level};
+
+use super::{Findings, lines, series};
+use crate::bench::codecs::Codec;
+use crate::bench::output::Scale;
+use crate::bench::race::{Lap, race};
+use crate::bench::runner::Runner;
+use crate::bench::table::{Role, Row, Table};
+
+/// The rates that the curve is drawn through, in MiB a second.
+const RATES: [u64; 5] = [16, 64, 256, 1024, 2048];
+
+/// The highest of `--levels`.
+fn highest_level(runner: &Runner) -> Level {
+    runner.args.levels.iter().filter_map(|&level| Level::new(level).ok()).max().unwrap_or_default()
+}
+
+/// The three named favours.
+pub(super) fn presets(runner: &Runner) -> Findings {
+    let mut codecs = vec![Codec::bolz(Level::DEFAULT, Favor::Size), Codec::bolz_on_two_threads()];
+    codecs.extend(
+        [Favor::Balance, Favor::Speed].map(|favor| Codec::bolz(highest_level(runner), favor)),
+    );
+    codecs.extend(runner.args.older.as_deref().map(Codec::bolz_written_by));
+    codecs.extend([Codec::xz(), Codec::lz4()]);
+    Findings {
+        tables: measure(runner, "reading", "Reading in memory", codecs).into(),
+        plots: Vec::new(),
+    }
+}
+
+/// Size against reading speed, as `--favor` moves.
+pub(super) fn curve(runner: &Runner) -> Findings {
+    let favors = [Favor::Size].into_iter().chain(RATES.map(|rate| Favor::Rate(rate << 20)));
+    let mut codecs: Vec<_> =
+        favors.map(|favor| Codec::bolz(highest_level(runner), favor)).collect();
+    codecs.extend([Codec::xz(), Codec::brotli(), Codec::lz4()]);
+    codecs.extend([15, 9, 3, 1].map(Codec::zstd));
+    let tables = measure(runner, "tradeoff", "Size against reading speed", codecs);
+    let (speed, size) = (
+        ("mb_s", "reading in memory (MB/s)", Scale::Log),
+        ("percent", "compressed size (% of input)", Scale::Linear),
+    );
+    let mut rows = tables[1].rows.clone();
+    rows.sort_by(|a, b| a.number("percent").total_cmp(&b.number("percent")));
+    let curves = series(&rows, speed.0, size.0, |row| row.text("family"));
+    Findings {
+        tables: tables.into(),
+        plots: vec![lines("tradeoff", "Size against reading speed", speed, size, curves)],
+    }
+}
+
+/// Some files as one codec reads them.
+#[derive(Clone, Copy, Default)]
+struct Sum {
+    bytes: u64,
+    packed: u64,
+    seconds: f64,
+    seconds_anew: f64,
+}
+
+impl Sum {
+    fn and(self, bytes: u64, lap: &Lap) -> Self {
+        Self {
+            bytes: self.bytes + bytes,
+            packed: self.packed + lap.packed.len() as u64,
+            seconds: self.seconds + lap.seconds,
+            seconds_anew: self.seconds_anew + lap.seconds_anew,
+        }
+    }
+
+    fn add_to(self, row: Row, zstd: Self) -> Row {
+        row.exact("compressed_bytes", "compressed", self.packed)
+            .exact("percent", "% of input", 100.0 * self.packed as f64 / self.bytes as f64)
+            .measured("mb_s", "MB/s", self.bytes as f64 / 1e6 / self.seconds)
+            .measured("over_zstd", "time over zstd's", self.seconds / zstd.seconds)
+            .measured("over_zstd_anew", "with a new buffer", self.seconds_anew / zstd.seconds_anew)
+    }
+}
+
+/// A table by file and one of totals, for `codecs` and for `zstd -19`, which all are held against.
+fn measure(runner: &Runner, name: &str, title: &str, mut codecs: Vec<Codec>) -> [Table; 2] {
+    let chosen = &runner.args.tools;
+    codecs.retain(|codec| chosen.is_empty() || chosen.iter().any(|family| family == codec.family));
+    codecs.push(Codec::zstd(19));
+    let (mut rows, mut totals) = (Vec::new(), vec![Sum::default(); codecs.len()]);
+    for sample in &runner.samples {
+        let Some(laps) = race(runner, &mut codecs, sample) else { continue };
+        let alone = |lap: &Lap| Sum::default().and(sample.len, lap);
+        for ((codec, lap), total) in codecs.iter().zip(&laps).zip(&mut totals) {
+            let row = Row::default().key("file", &*sample.name).key("tool", &*codec.name);
+            rows.push(alone(lap).add_to(row, alone(&laps[laps.len() - 1])));
+            *total = total.and(sample.len, lap);
+        }
+    }
+    let total = |(codec, total): (&Codec, &Sum)| {
+        let row = Row::default().key("tool", &*codec.name).with(
+            Role::Text,
+            "family",
+            "family",
+            codec.family,
+        );
+        total.add_to(row, totals[totals.len() - 1])
+    };
+    let all = format!("{title}, all files, against libzstd {}", zstd::zstd_safe::version_string());
+    let totals =
+        Table::new(&format!("{name}-total"), &all, codecs.iter().zip(&totals).map(total).collect());
+    [Table::new(name, &format!("{title}, file by file"), rows), totals]
+}
