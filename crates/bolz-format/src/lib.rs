@@ -43,6 +43,8 @@ mod memory;
 #[cfg(feature = "encoder")]
 mod method;
 #[cfg(feature = "encoder")]
+mod scout;
+#[cfg(feature = "encoder")]
 mod search;
 mod settings;
 #[cfg(feature = "encoder")]

@@ -59,6 +59,7 @@ impl ForwardStars {
     }
 
     /// Adds the star of the next position. For generators of your own.
+    #[inline]
     pub fn push(&mut self, star: &[Edge]) {
         if self.spans.is_empty() {
             self.edges.clear();

@@ -10,7 +10,7 @@ use super::prices::{SymbolPrices, information};
 use super::schedule::{EFFORT, Source};
 use super::split::{best_cut, bytes, split};
 use super::symbols::{Counts, END_OF_BLOCK, LONGEST_CODEWORD, SYMBOLS, Token, count, tokens};
-use crate::search::{Coding, Fit, Guess, Round, Section, SpanParser};
+use crate::search::{Coding, Fit, Round, Section, SpanParser, Start};
 
 /// A block's counts, and the best codes found for them.
 pub(super) struct Model {
@@ -59,7 +59,7 @@ impl<'a> Coding for DeflateCoding<'a> {
 
     /// Literals as frequent as bytes are and copies as in the fixed codes, with a bit's advantage on
     /// each side for the copies, which have not been counted yet.
-    fn guess(&mut self, parser: &mut SpanParser) -> Guess<Self::Prices, ()> {
+    fn start(&mut self, parser: &mut SpanParser) -> Start<()> {
         let counts = count(&self.tokens(&parser.positions(), &[]));
         let by_byte = information(&counts);
         let fixed = codeword_prices(&Codes::fixed(&counts));
@@ -67,8 +67,9 @@ impl<'a> Coding for DeflateCoding<'a> {
             ..END_OF_BLOCK => by_byte[symbol] + BIT,
             _ => fixed[symbol] - BIT,
         });
-        let prices = SymbolPrices::new(self.text, prices);
-        Guess { prices, effort: EFFORT, fitting: (), literal_floor: 0 }
+        let sequences =
+            parser.parse(&parser.positions(), &SymbolPrices::new(self.text, prices), EFFORT);
+        Start { sequences, fitting: (), literal_floor: 0 }
     }
 
     fn prices(

@@ -1,3 +1,14 @@
-//! Changes to a block's bytes that make them repeat more, and that are undone exactly.
+//! Changes to a block's bytes that make them easier to compress, and that are undone exactly.
+//!
+//! Each file is one filter, and [`choice`] picks them by the content. A new one is a file, a variant
+//! of [`Filter`], and a line there.
 
-pub(crate) mod x86;
+mod arm64;
+#[cfg(feature = "encoder")]
+pub(crate) mod choice;
+mod filter;
+mod numbers;
+mod riscv;
+mod x86;
+
+pub(crate) use self::filter::{Filter, Filtered};

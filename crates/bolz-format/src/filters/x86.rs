@@ -1,21 +1,77 @@
-//! A filter for x86 machine code: calls name their target, not how far away it is.
+//! A filter for x86 machine code: an instruction names its target, not how far away it is.
 //!
-//! Calls to one function then repeat. After each byte E8 come four bytes of offset. If the offset is
-//! within ±2^24 it becomes the target's place in the block, modulo 2^25. Either way the four bytes are
-//! turned round, so that the steady high ones follow the E8, and are not searched for another E8.
-
-use std::ops::Range;
+//! References to one target then repeat. Four bytes of offset follow each call, and in 64-bit code
+//! each opcode whose operand is relative to the instruction. If the offset is within ±2^24 it becomes
+//! the target's place in the block, modulo 2^25. Either way the four bytes are turned round, so that
+//! the steady high ones come first, and they are not searched for another instruction.
+//!
+//! Jumps are left alone. Most are short and local, and their offsets repeat more than their targets.
 
 const CALL: u8 = 0xe8;
+/// The bits of an operand's byte that say it is relative to the instruction, and their value then.
+const MODE: u8 = 0xc7;
+const RELATIVE: u8 = 0x05;
 
-/// Gives `visit` the position after each call in `range`, and its four bytes.
-fn for_each_call(text: &mut [u8], range: Range<usize>, mut visit: impl FnMut(i32, &mut [u8; 4])) {
-    let mut position = range.start;
-    while let Some(found) = memchr::memchr(CALL, &text[position..range.end])
-        && let Some(operand) = text[position + found + 1..range.end].first_chunk_mut()
+/// The opcodes that commonly take such an operand: moves, `lea`, indirect calls and jumps, and the
+/// last bytes of vector loads.
+static TAKES_ADDRESS: [bool; 256] = {
+    let opcodes = [0x8b, 0x8d, 0x89, 0xff, 0x10, 0x28, 0x6f, 0x7e, 0x3b, 0x39];
+    let (mut table, mut at) = ([false; 256], 0);
+    while at < opcodes.len() {
+        table[opcodes[at]] = true;
+        at += 1;
+    }
+    table
+};
+
+/// The top bit of each byte of `word` that is `value`.
+#[inline(always)]
+fn equal_bytes(word: u64, value: u8) -> u64 {
+    const LOW: u64 = u64::MAX / 0xff * 0x7f;
+    let differences = word ^ (u64::MAX / 0xff * u64::from(value));
+    !(((differences & LOW) + LOW) | differences | LOW)
+}
+
+/// The first place from `from` on of a call, or of the operand's byte in an instruction that starts
+/// there or later.
+#[inline(always)]
+fn next_reference(bytes: &[u8], from: usize) -> Option<usize> {
+    let mut at = from;
+    while at < bytes.len() {
+        let padded = || std::array::from_fn(|byte| bytes.get(at + byte).copied().unwrap_or(0));
+        let word = u64::from_le_bytes(bytes[at..].first_chunk().copied().unwrap_or_else(padded));
+        let mut marks =
+            equal_bytes(word, CALL) | equal_bytes(word & u64::from_le_bytes([MODE; 8]), RELATIVE);
+        while marks != 0 {
+            let found = at + marks.trailing_zeros() as usize / 8;
+            let opcode = bytes[found.saturating_sub(1)];
+            if (bytes[found] == CALL) | ((found > from) & TAKES_ADDRESS[usize::from(opcode)]) {
+                return Some(found);
+            }
+            marks &= marks - 1;
+        }
+        at += 8;
+    }
+    None
+}
+
+/// Gives `visit` the position after each reference, and its four bytes.
+#[inline(always)]
+fn for_each_reference<const WITH_DATA: bool>(
+    bytes: &mut [u8],
+    start: u32,
+    mut visit: impl FnMut(i32, &mut [u8; 4]),
+) {
+    let next = |bytes: &[u8], from: usize| match WITH_DATA {
+        true => next_reference(bytes, from),
+        false => memchr::memchr(CALL, &bytes[from..]).map(|found| from + found),
+    };
+    let mut from = 0;
+    while let Some(found) = next(bytes, from)
+        && let Some(operand) = bytes[found + 1..].first_chunk_mut()
     {
-        position += found + 5;
-        visit(position as i32, operand);
+        from = found + 5;
+        visit((start + from as u32) as i32, operand);
     }
 }
 
@@ -25,57 +81,21 @@ fn shifted(value: i32, shift: i32) -> i32 {
     if narrow(value) == value { narrow(value.wrapping_add(shift)) } else { value }
 }
 
-pub(crate) fn undo(text: &mut [u8], range: Range<usize>) {
-    for_each_call(text, range, |after, operand| {
+pub(super) fn undo<const WITH_DATA: bool>(bytes: &mut [u8], start: u32) {
+    for_each_reference::<WITH_DATA>(bytes, start, |after, operand| {
         *operand = shifted(i32::from_be_bytes(*operand), -after).to_le_bytes();
     });
 }
 
 #[cfg(feature = "encoder")]
-pub(crate) fn apply(text: &mut [u8], range: Range<usize>) {
-    for_each_call(text, range, |after, operand| {
-        *operand = shifted(i32::from_le_bytes(*operand), after).to_be_bytes();
+pub(super) fn apply<const WITH_DATA: bool>(
+    bytes: &mut [u8],
+    start: u32,
+    mut witness: impl FnMut(u32, u32),
+) {
+    for_each_reference::<WITH_DATA>(bytes, start, |after, operand| {
+        let offset = i32::from_le_bytes(*operand);
+        witness(offset as u32, shifted(offset, after) as u32);
+        *operand = shifted(offset, after).to_be_bytes();
     });
-}
-
-/// The parts of `text` where targets repeat clearly more often than offsets do, and by enough
-/// to pay the `toll` in bits for filtering so many bytes.
-#[cfg(feature = "encoder")]
-pub(crate) fn worthwhile(text: &[u8], toll: impl Fn(usize) -> u64) -> Vec<Range<usize>> {
-    /// The filter is on or off for this many bytes at a time. Shorter pieces follow a tar's members
-    /// more closely, and hold too few calls to judge by.
-    const PIECE: usize = 1 << 16;
-    /// The recent operands that are remembered, as a power of two.
-    const MEMORY_LOG: u32 = 12;
-    /// To start a range, targets must repeat more often by one part in `CLEAR_LEAD` and by
-    /// `LEAST_LEAD` times, so that chance does not turn the filter on in other data.
-    const CLEAR_LEAD: usize = 4;
-    const LEAST_LEAD: usize = 8;
-    /// About what a call saves if its operand has been seen.
-    const BITS_A_REPEAT: u64 = 12;
-    let mut seen = [vec![0; 1 << MEMORY_LOG], vec![0; 1 << MEMORY_LOG]];
-    let mut ranges: Vec<Range<usize>> = Vec::new();
-    for (start, piece) in (0..).step_by(PIECE).zip(text.chunks(PIECE)) {
-        let mut repeats = [0, 0];
-        for_each_call(&mut piece.to_vec(), 0..piece.len(), |after, operand| {
-            let offset = i32::from_le_bytes(*operand);
-            for (which, value) in
-                [offset, shifted(offset, start as i32 + after)].into_iter().enumerate()
-            {
-                let slot = &mut seen[which]
-                    [(value as u32).wrapping_mul(0x9e37_79b1) as usize >> (32 - MEMORY_LOG)];
-                repeats[which] += usize::from(std::mem::replace(slot, value) == value);
-            }
-        });
-        let [offsets, targets] = repeats;
-        let targets = targets.saturating_sub((toll(piece.len()) / BITS_A_REPEAT) as usize);
-        match ranges.last_mut() {
-            Some(last) if last.end == start && targets > offsets => last.end += piece.len(),
-            _ if targets > offsets + offsets / CLEAR_LEAD + LEAST_LEAD => {
-                ranges.push(start..start + piece.len())
-            }
-            _ => {}
-        }
-    }
-    ranges
 }

@@ -26,8 +26,8 @@ pub(crate) trait Coding {
     /// The shortest section that halving may leave.
     const SHORTEST_HALF: usize = 1;
 
-    /// Where to start on the whole span. It may try `parser` on samples.
-    fn guess(&mut self, parser: &mut SpanParser) -> Guess<Self::Prices, Self::Fitting>;
+    /// The first parse of the whole span.
+    fn start(&mut self, parser: &mut SpanParser) -> Start<Self::Fitting>;
 
     /// The prices for the next parse of `section`, or `None` if that parse cannot pay.
     fn prices(
@@ -52,8 +52,8 @@ pub(crate) trait Coding {
     }
 
     /// For [`Propose`](super::step::Step::Propose): another parse of `section` that is worth a fit.
-    fn propose(&mut self, section: &Section<Self::Model>) -> Option<Vec<Sequence>> {
-        let _ = section;
+    fn propose(&mut self, section: &Section<Self::Model>, span: &Span) -> Option<Vec<Sequence>> {
+        let _ = (section, span);
         None
     }
 
@@ -81,10 +81,9 @@ pub(crate) trait Coding {
     ) -> Self::Written;
 }
 
-/// How to make a span's first parse.
-pub(crate) struct Guess<Prices, Fitting> {
-    pub(crate) prices: Prices,
-    pub(crate) effort: Effort,
+/// A span's first parse, and how to fit it.
+pub(crate) struct Start<Fitting> {
+    pub(crate) sequences: Vec<Sequence>,
     pub(crate) fitting: Fitting,
     /// If the first parse takes more bits than this, a span of literals alone is tried too.
     pub(crate) literal_floor: u64,
@@ -103,6 +102,10 @@ impl<'a> SpanParser<'a> {
 
     pub(crate) fn positions(&self) -> Range<usize> {
         self.span.positions()
+    }
+
+    pub(crate) fn span(&self) -> &'a Span<'a> {
+        self.span
     }
 
     pub(crate) fn parse(

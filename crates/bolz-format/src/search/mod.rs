@@ -40,7 +40,7 @@ mod section;
 mod spans;
 mod step;
 
-pub(crate) use self::coding::{Coding, Guess, SpanParser};
+pub(crate) use self::coding::{Coding, SpanParser, Start};
 pub(crate) use self::searcher::search;
 pub(crate) use self::section::{Fit, Section};
 pub(crate) use self::spans::search_spans;

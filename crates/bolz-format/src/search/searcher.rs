@@ -3,10 +3,13 @@
 use bolz_sssp::ParseError;
 use bolz_sssp::beam::Span;
 
-use super::coding::{Coding, Guess, SpanParser};
+use super::coding::{Coding, SpanParser, Start};
 use super::section::{Part, Section};
 use super::step::{Round, Step};
 use crate::settings::Work;
+
+/// A proposal is parsed again while it is larger than the best by no more than one part in this many.
+const HOPEFUL: u64 = 3;
 
 /// The smallest way to write `span` in `coding` that these steps find.
 pub(crate) fn search<C: Coding>(
@@ -25,7 +28,9 @@ pub(crate) fn search<C: Coding>(
         match *step {
             Step::Parse(round) => sections.iter_mut().for_each(|own| searcher.parse(own, &round)),
             Step::Refit(how) => sections.iter_mut().for_each(|own| searcher.refit(own, how)),
-            Step::Propose(how) => sections.iter_mut().for_each(|own| searcher.propose(own, how)),
+            Step::Propose { fitting, then } => {
+                sections.iter_mut().for_each(|own| searcher.propose(own, fitting, then))
+            }
             Step::Halve { times, then } => {
                 for section in std::mem::take(&mut sections) {
                     searcher.halve(section, times, then, &mut sections);
@@ -48,8 +53,7 @@ impl<C: Coding> Searcher<'_, C> {
     /// The span as one section, parsed under the coding's guess or else all literals.
     fn start(&mut self) -> Section<C::Model> {
         let range = self.parser.positions();
-        let Guess { prices, effort, fitting, literal_floor } = self.coding.guess(&mut self.parser);
-        let sequences = self.parser.parse(&range, &prices, effort);
+        let Start { sequences, fitting, literal_floor } = self.coding.start(&mut self.parser);
         let has_copies = !sequences.is_empty();
         let mut best = self.coding.fit(&range, sequences, fitting, None);
         if has_copies && best.bits > literal_floor {
@@ -73,11 +77,22 @@ impl<C: Coding> Searcher<'_, C> {
     }
 
     /// A proposal that loses leaves no trace, since the next parse should not be priced from it.
-    fn propose(&mut self, section: &mut Section<C::Model>, fitting: C::Fitting) {
-        let Some(sequences) = self.coding.propose(section) else { return };
+    fn propose(
+        &mut self,
+        section: &mut Section<C::Model>,
+        fitting: C::Fitting,
+        then: &[Round<C::Pricing, C::Fitting>],
+    ) {
+        let Some(sequences) = self.coding.propose(section, self.parser.span()) else { return };
         let fit = self.coding.fit(&section.range, sequences, fitting, None);
-        if fit.bits < section.best.bits {
-            section.offer(fit);
+        let (mut rival, best) = (Section::new(section.range.clone(), fit), section.best.bits);
+        for round in then {
+            if rival.best.bits < best + best / HOPEFUL {
+                self.parse(&mut rival, round);
+            }
+        }
+        if rival.best.bits < best {
+            *section = rival;
         }
     }
 

@@ -6,51 +6,71 @@
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{Sender, channel};
+use std::sync::{Mutex, PoisonError};
 
 use bolz_sssp::beam::{Span, Spans};
 use bolz_sssp::{ParseError, Threads};
 use rayon::Scope;
 
-/// The results of `search` on consecutive spans of `span_len` bytes, in order.
+/// The results of `search` on consecutive spans of these `lens`, in order.
 pub(crate) fn search_spans<T: Send>(
     mut spans: Spans,
-    span_len: usize,
+    lens: &[usize],
     threads: Threads,
     search: impl Fn(&Span) -> Result<T, ParseError> + Sync,
 ) -> Result<Vec<T>, ParseError> {
+    let spent = Spent::default();
     if threads.count() == 1 {
-        let draw = || draw(&mut spans, span_len).transpose();
-        return std::iter::from_fn(draw).map(|span| search(&span?)).collect();
+        let next =
+            |&len: &usize| spent.draw(&mut spans, len).and_then(|span| spent.after(span, &search));
+        return lens.iter().map(next).collect();
     }
     let (results, receiver) = channel();
-    let relay = Relay { span_len, search, results, has_failed: AtomicBool::new(false) };
+    let relay = Relay { lens, search, results, spent, has_failed: AtomicBool::new(false) };
     rayon::scope(|scope| relay.run(spans, 0, scope));
     let mut results: Vec<_> = receiver.try_iter().collect();
     results.sort_by_key(|(number, _)| *number);
     results.into_iter().map(|(_, result)| result).collect()
 }
 
-fn draw<'a>(spans: &mut Spans<'a>, len: usize) -> Result<Option<Span<'a>>, ParseError> {
-    Ok(Some(spans.next_span(len)?).filter(|span| !span.positions().is_empty()))
+/// The spans whose memory the next ones can take.
+#[derive(Default)]
+struct Spent<'t>(Mutex<Vec<Span<'t>>>);
+
+impl<'t> Spent<'t> {
+    fn draw(&self, spans: &mut Spans<'t>, len: usize) -> Result<Span<'t>, ParseError> {
+        let spent = self.0.lock().unwrap_or_else(PoisonError::into_inner).pop();
+        match spent {
+            Some(spent) => spans.next_span_in(len, spent),
+            None => spans.next_span(len),
+        }
+    }
+
+    fn after<R>(&self, span: Span<'t>, search: impl Fn(&Span) -> R) -> R {
+        let result = search(&span);
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).push(span);
+        result
+    }
 }
 
-struct Relay<T, F> {
-    span_len: usize,
+struct Relay<'a, 't, T, F> {
+    spent: Spent<'t>,
+    lens: &'a [usize],
     search: F,
     results: Sender<(usize, Result<T, ParseError>)>,
     has_failed: AtomicBool,
 }
 
-impl<T: Send, F: Fn(&Span) -> Result<T, ParseError> + Sync> Relay<T, F> {
+impl<'t, T: Send, F: Fn(&Span) -> Result<T, ParseError> + Sync> Relay<'_, 't, T, F> {
     /// Searches the next of `spans`, which has this `number`, and sees to it that the rest are.
-    fn run<'s>(&'s self, mut spans: Spans<'s>, number: usize, scope: &Scope<'s>) {
+    fn run<'s>(&'s self, mut spans: Spans<'t>, number: usize, scope: &Scope<'s>) {
         if self.has_failed.load(Relaxed) {
             return;
         }
-        let Some(span) = draw(&mut spans, self.span_len).transpose() else { return };
-        let result = span.and_then(|span| {
+        let Some(&len) = self.lens.get(number) else { return };
+        let result = self.spent.draw(&mut spans, len).and_then(|span| {
             scope.spawn(move |scope| self.run(spans, number + 1, scope));
-            (self.search)(&span)
+            self.spent.after(span, &self.search)
         });
         self.has_failed.fetch_or(result.is_err(), Relaxed);
         self.results.send((number, result)).expect("the receiver outlives the scope");

@@ -18,8 +18,8 @@ pub(crate) enum Step<P: 'static, F: 'static> {
     Parse(Round<P, F>),
     /// Fit new codes to the best parse.
     Refit(F),
-    /// Fit codes to a parse that the coding comes up with.
-    Propose(F),
+    /// Start over from a parse that the coding comes up with, and give that the rounds `then`.
+    Propose { fitting: F, then: &'static [Round<P, F>] },
     /// Cut in two, up to `times` over, wherever that pays once each half has had the rounds `then`.
     Halve { times: u32, then: &'static [Round<P, F>] },
     /// Choose all boundaries anew, to within this many tokens.

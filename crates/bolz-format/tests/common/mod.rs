@@ -1,4 +1,5 @@
 //! Seeded inputs.
+#![allow(dead_code, reason = "no test file needs all of them")]
 
 use fastrand::Rng;
 
@@ -35,4 +36,14 @@ pub(crate) fn noise(len: usize) -> Vec<u8> {
     let mut bytes = vec![0; len];
     Rng::with_seed(1).fill(&mut bytes);
     bytes
+}
+
+/// `len` bytes of made-up words, some far more common than others.
+pub(crate) fn words(len: usize) -> Vec<u8> {
+    let mut rng = Rng::with_seed(2);
+    let word = |number: u64| {
+        let mut rng = Rng::with_seed(number);
+        (0..rng.u8(2..9)).map(move |_| rng.u8(b'a'..=b'z')).chain([b' '])
+    };
+    std::iter::repeat_with(|| rng.u64(..4000) >> rng.u8(..8)).flat_map(word).take(len).collect()
 }

@@ -48,6 +48,12 @@ impl Repeats {
         self.0[0]
     }
 
+    /// All four.
+    #[inline]
+    pub fn get(&self) -> [u32; 4] {
+        self.0
+    }
+
     /// The place of `distance`, or 4 if it has none.
     #[inline]
     pub fn rank(&self, distance: u32) -> usize {
@@ -103,6 +109,12 @@ pub trait Prices {
     fn floor(&self, distance: u32) -> u32 {
         let _ = distance;
         0
+    }
+
+    /// The same, where the phrases before can make such a copy cheaper. By default they cannot.
+    fn floor_after(&self, distance: u32, history: &History<Self::Context>) -> u32 {
+        let _ = history;
+        self.floor(distance)
     }
 
     /// The context that the literal at `position` leaves. By default it changes nothing.

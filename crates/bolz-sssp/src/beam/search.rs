@@ -345,7 +345,7 @@ impl<P: Prices, const SLOTS: usize> Search<'_, P, SLOTS> {
             }
             let end = self.slots.get(from.vertex + length as usize);
             let reached = cost(end.map_or(UNREACHED, |slots| least(slots)));
-            let could_win = from.cost + self.prices.floor(distance)
+            let could_win = from.cost + self.prices.floor_after(distance, from.history)
                 < reached.saturating_add(self.effort.margin);
             if could_win && !(P::HAS_REPEATS && from.history.repeats.0.contains(&distance)) {
                 if P::HAS_REPEATS {

@@ -1,6 +1,8 @@
 //! The frontier of a stretch of text, kept for parsing many times.
 
+use std::fmt;
 use std::ops::Range;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 
 use bolz_fsg::{Edge, ForwardStars, Frontier, Generator, Threads};
 use bolz_index::Buffer;
@@ -15,11 +17,12 @@ const DOMINANT: u32 = 2048;
 /// Stars that are drawn from the frontier together, and stay in cache.
 const BATCH: usize = 1 << 11;
 
+type Source<'a> = Box<dyn Generator + Sync + UnwindSafe + RefUnwindSafe + 'a>;
+
 /// Cuts a text's frontier into consecutive [`Span`]s.
-#[derive(Debug)]
 pub struct Spans<'a> {
     text: &'a [u8],
-    frontier: Frontier<'a>,
+    generator: Source<'a>,
     stars: ForwardStars,
     longest: u32,
 }
@@ -29,6 +32,7 @@ pub struct Spans<'a> {
 pub struct Span<'a> {
     pub(super) text: &'a [u8],
     first: usize,
+    len: usize,
     /// Where each position's copies start, and where the last one's end.
     starts: Buffer<u32>,
     edges: Buffer<Edge>,
@@ -55,13 +59,22 @@ impl<'a> Spans<'a> {
         threads: Threads,
     ) -> Result<Self, ParseError> {
         let frontier = Frontier::on(text, threads)?.with_window(window);
-        Ok(Self { text, frontier, stars: ForwardStars::new(), longest })
+        Ok(Self::from_generator(text, frontier, longest))
+    }
+
+    /// The spans of `text`, with the copies of a fresh `generator` over it.
+    pub fn from_generator(
+        text: &'a [u8],
+        generator: impl Generator + Sync + UnwindSafe + RefUnwindSafe + 'a,
+        longest: u32,
+    ) -> Self {
+        Self { text, generator: Box::new(generator), stars: ForwardStars::new(), longest }
     }
 
     /// Passes over the next `len` positions, which later ones may still copy from.
     pub fn skip(&mut self, len: usize) {
         let mut left = len;
-        while left > 0 && self.frontier.fill(&mut self.stars, left.min(BATCH)) {
+        while left > 0 && self.generator.fill(&mut self.stars, left.min(BATCH)) {
             left -= self.stars.positions().len();
         }
     }
@@ -71,13 +84,36 @@ impl<'a> Spans<'a> {
     /// # Errors
     /// If memory runs out.
     pub fn next_span(&mut self, len: usize) -> Result<Span<'a>, ParseError> {
+        self.fill(len, None)
+    }
+
+    /// As [`next_span`](Self::next_span), in the memory of one that is `spent` if that has room. Fresh
+    /// pages take longer than filling them does.
+    ///
+    /// # Errors
+    /// If memory runs out.
+    pub fn next_span_in(&mut self, len: usize, spent: Span) -> Result<Span<'a>, ParseError> {
+        self.fill(len, Some((spent.starts, spent.edges)))
+    }
+
+    fn fill(
+        &mut self,
+        len: usize,
+        spent: Option<(Buffer<u32>, Buffer<Edge>)>,
+    ) -> Result<Span<'a>, ParseError> {
         let first = self.stars.positions().end;
         let len = len.min(self.text.len() - first).min(1 << 24);
-        let (mut starts, mut edges) =
-            (Buffer::zeroed(len + 1)?, Buffer::zeroed(len * (NEAREST + LONGEST))?);
-        let (mut ends, room, mut used) = (starts[1..].iter_mut(), &mut *edges, 0);
-        while ends.len() > 0 && self.frontier.fill(&mut self.stars, ends.len().min(BATCH)) {
+        let (mut starts, mut edges) = match spent.filter(|(starts, _)| starts.len() > len) {
+            Some(buffers) => buffers,
+            None => (Buffer::zeroed(len + 1)?, Buffer::zeroed(len * (NEAREST + LONGEST))?),
+        };
+        let (mut ends, room, mut used) = (starts[1..=len].iter_mut(), &mut *edges, 0);
+        while ends.len() > 0 && self.generator.fill(&mut self.stars, ends.len().min(BATCH)) {
             for (mut star, end) in self.stars.iter().zip(&mut ends) {
+                if star.is_empty() {
+                    *end = used as u32;
+                    continue;
+                }
                 star = &star[usize::from(star.first().is_some_and(|edge| edge.length == 1))..];
                 while let [shorter @ .., _] = star
                     && shorter.last().is_some_and(|edge| edge.length >= self.longest)
@@ -99,18 +135,48 @@ impl<'a> Spans<'a> {
                 *end = used as u32;
             }
         }
-        Ok(Span { text: self.text, first, starts, edges })
+        Ok(Span { text: self.text, first, len, starts, edges })
+    }
+}
+
+impl fmt::Debug for Spans<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Spans")
+            .field("position", &self.stars.positions().end)
+            .finish_non_exhaustive()
     }
 }
 
 impl Span<'_> {
     /// The positions of the text that this holds.
     pub fn positions(&self) -> Range<usize> {
-        self.first..self.first + self.starts.len() - 1
+        self.first..self.first + self.len
     }
 
+    /// The copies that it keeps for `position`, shortest first.
+    ///
+    /// # Panics
+    /// If that is not one of its positions.
+    #[inline]
+    pub fn copies(&self, position: usize) -> &[Edge] {
+        self.stars().at(position)
+    }
+
+    /// The first position from `position` on that has a copy.
+    pub fn next_with_copies(&self, position: usize) -> Option<usize> {
+        let starts = self.stars().starts.get(position.checked_sub(self.first)?..)?;
+        let first = *starts.first()?;
+        let after = if starts.get(1) == Some(&first) {
+            starts.partition_point(|&start| start == first)
+        } else {
+            1
+        };
+        (after < starts.len()).then(|| position + after - 1)
+    }
+
+    #[inline]
     pub(super) fn stars(&self) -> Stars<'_> {
-        Stars { first: self.first, starts: &self.starts, edges: &self.edges }
+        Stars { first: self.first, starts: &self.starts[..=self.len], edges: &self.edges }
     }
 }
 

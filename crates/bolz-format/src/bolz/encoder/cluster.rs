@@ -7,11 +7,10 @@
 use bolz_codes::price::{BIT, weighted_log};
 
 use super::histogram::{Context, Counts};
+use crate::bolz::fitted::selector::Grouping;
 use crate::bolz::timing::Chore;
 use crate::settings::TimePrice;
 
-/// The most tables that this encoder gives a field. Each is one more to try for every context.
-const MOST_GROUPS: usize = 32;
 /// The rough price of one token's entry in a table, and of a table with none.
 const ENTRY: u64 = 4 * BIT as u64;
 const TABLE: u64 = 60 * BIT as u64;
@@ -81,11 +80,28 @@ impl Clusters {
     }
 
     /// Groups those of the 2^`width` contexts that occur, which are in order.
-    pub(super) fn new(contexts: &[Context], width: u32, time: TimePrice) -> Self {
+    pub(super) fn new(
+        contexts: &[Context],
+        width: u32,
+        time: TimePrice,
+        most_groups: usize,
+    ) -> Self {
         let upkeep = Upkeep {
             entry: (ENTRY + time.of(Chore::Entry.picoseconds())) as i64,
             table: (TABLE + time.of(USUAL_STATES * Chore::State.picoseconds())) as i64,
         };
+        Self::with(contexts, width, upkeep, most_groups)
+    }
+
+    /// Groups the values of a byte that is to be one term of a context, in `width` bits.
+    pub(super) fn grouping(bytes: &[Context], width: u32) -> Grouping {
+        // These groups get no tables, but must not be told apart by chance.
+        let upkeep = Upkeep { entry: ENTRY as i64 / 2, table: 0 };
+        let map = Self::with(bytes, u8::BITS, upkeep, 1 << width).map;
+        std::array::from_fn(|byte| map[byte])
+    }
+
+    fn with(contexts: &[Context], width: u32, upkeep: Upkeep, most_groups: usize) -> Self {
         let mut largest_first: Vec<usize> = (0..contexts.len()).collect();
         largest_first.sort_by_key(|&at| std::cmp::Reverse(contexts[at].total));
 
@@ -96,7 +112,7 @@ impl Clusters {
             if let Some(group) = placed[at] {
                 groups[group].change(context, upkeep, u32::wrapping_sub);
             }
-            if groups.len() < MOST_GROUPS && groups.iter().all(|group| group.total > 0) {
+            if groups.len() < most_groups && groups.iter().all(|group| group.total > 0) {
                 groups.push(Group::EMPTY);
             }
             let neighbours =

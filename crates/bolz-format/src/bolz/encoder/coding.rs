@@ -5,17 +5,19 @@ use std::ops::Range;
 use bolz_codes::bits::{BitSink, golomb_bits};
 use bolz_codes::price::{self, BIT};
 use bolz_sssp::Sequence;
-use bolz_sssp::beam::Effort;
+use bolz_sssp::beam::{Effort, Span};
 
-use super::columns;
 use super::field::Fitter;
+use super::flat::FlatPrices;
+use super::guess::{self, Guess};
 use super::menus::Menu;
 use super::model::Model;
 use super::prices::ModelPrices;
 use super::tokens::Tokens;
+use super::{cut, strides};
 use crate::bolz::fitted::SIZE_ORDER;
 use crate::bolz::section::{MOST_SEQUENCES, SHORTEST_SECTION};
-use crate::search::{Coding, Fit, Guess, Round, Section, SpanParser};
+use crate::search::{Coding, Fit, Round, Section, SpanParser, Start};
 use crate::settings::TimePrice;
 
 /// A span this long has enough in a few strips to guess its prices from, and a parse of it that
@@ -34,10 +36,26 @@ const NARROW_ARRIVALS: usize = 2;
 const CLEAR_WIN: u64 = 8;
 /// A sample's estimate for a table of numbers is made without contexts, so such a parse is fitted
 /// even if it seems larger than the best by one part in this many.
-const COLUMNS_BENEFIT_OF_DOUBT: usize = 2;
-/// Where only size is asked for, choices are still steered as if time were worth this much. It costs
-/// a few bytes in ten thousand, and keeps out contexts that save next to nothing.
-const LEAST_STEERING: TimePrice = TimePrice(2 << 20);
+const BENEFIT_OF_DOUBT: u64 = 2;
+/// Against literals alone it has to promise a gain, of one part in this many.
+const CLEAR_STRIDES: u64 = 128;
+/// A boundary is tried if plain counts promise to save this many bits by it.
+const WORTH_A_CUT: u64 = 8 * 300;
+/// With this many literals for each copy, a section has next to nothing for a narrow search to change.
+const SPARSE_COPIES: usize = 128;
+
+/// The parse that always takes the longest copy.
+fn longest_copies(span: &Span) -> Vec<Sequence> {
+    let (mut sequences, Range { start: mut copied, end }) = (Vec::new(), span.positions());
+    while let Some(start) = span.next_with_copies(copied)
+        && let Some(copy) = span.copies(start).last()
+    {
+        let length = copy.length.min((end - start) as u32);
+        sequences.push(Sequence { run: (start - copied) as u32, length, distance: copy.distance });
+        copied = start + length as usize;
+    }
+    sequences
+}
 
 /// Some sections, written out.
 pub(super) struct Written {
@@ -54,18 +72,16 @@ pub(super) struct Coded {
 
 pub(super) struct FittedCoding<'a> {
     text: &'a [u8],
+    /// Whether no copy pays but the few long ones that the span has.
+    is_barren: bool,
     /// What time is worth when results are compared.
     time: TimePrice,
     fitter: Fitter,
 }
 
 impl<'a> FittedCoding<'a> {
-    pub(super) fn new(text: &'a [u8], time: TimePrice) -> Self {
-        Self { text, time, fitter: Fitter::new(time.max(LEAST_STEERING)) }
-    }
-
-    fn prices_of(&self, model: &Model) -> ModelPrices<'a> {
-        ModelPrices::new(self.text, model, self.fitter.time)
+    pub(super) fn new(text: &'a [u8], is_barren: bool, time: TimePrice) -> Self {
+        Self { text, is_barren, time, fitter: Fitter::new(time) }
     }
 
     /// The numbers in a section's header. A block's last section has none.
@@ -74,21 +90,36 @@ impl<'a> FittedCoding<'a> {
         [range.len() as u32, bits.bits() as u32].into_iter().filter(move |_| !is_last)
     }
 
+    fn first_parse(
+        &self,
+        parser: &mut SpanParser,
+        range: &Range<usize>,
+        guess: &Guess,
+    ) -> Vec<Sequence> {
+        let informed = (range.len() >= LONG_SPAN).then(|| self.try_on_strips(parser, range, guess));
+        let prices = FlatPrices::new(
+            self.text,
+            informed.as_ref().unwrap_or(guess),
+            self.fitter.steering(Menu::Likeliest),
+        );
+        parser.parse(range, &prices, Effort::QUICK)
+    }
+
     /// A better guess, from parsing a small part of a long span. The bytes that are left as literals
     /// can be quite unlike the whole, as in records with long padding.
-    fn try_on_strips(&self, parser: &mut SpanParser, guess: &Model) -> Model {
-        let range = parser.positions();
+    fn try_on_strips(&self, parser: &mut SpanParser, range: &Range<usize>, guess: &Guess) -> Guess {
         let spacing = range.len() / STRIPS;
         let mut informed = guess.clone();
         for round in 1..=STRIP_ROUNDS {
-            let prices = self.prices_of(&informed);
+            let prices =
+                FlatPrices::new(self.text, &informed, self.fitter.steering(Menu::Likeliest));
             let strips: [_; STRIPS] = std::array::from_fn(|strip| {
                 let start = range.start + strip * spacing + round * spacing / (STRIP_ROUNDS + 1);
                 let strip = start..start + spacing / STRIP_SHARE;
                 (parser.parse(&strip, &prices, Effort::QUICK), strip)
             });
             let tokens = strips.each_ref().map(|(sequences, strip)| {
-                Tokens::new(self.text, strip.clone(), sequences, Some(guess.binnings))
+                Tokens::new(self.text, strip.clone(), sequences, Some(guess::ALPHABET))
             });
             informed = guess.informed_by(&tokens);
         }
@@ -99,7 +130,6 @@ impl<'a> FittedCoding<'a> {
 impl<'a> Coding for FittedCoding<'a> {
     type Model = Coded;
     type Prices = ModelPrices<'a>;
-    /// Prices always come from the latest model.
     type Pricing = ();
     type Fitting = Menu;
     type Written = Written;
@@ -108,14 +138,19 @@ impl<'a> Coding for FittedCoding<'a> {
     const TOLL: u64 = 8 * 40;
     const SHORTEST_HALF: usize = SHORTEST_SECTION;
 
-    fn guess(&mut self, parser: &mut SpanParser) -> Guess<Self::Prices, Menu> {
+    fn start(&mut self, parser: &mut SpanParser) -> Start<Menu> {
         let range = parser.positions();
-        let guess = Model::guess(&self.text[range.clone()], range.end);
-        let informed = (range.len() >= LONG_SPAN).then(|| self.try_on_strips(parser, &guess));
-        let literal_bytes = price::entropy(&guess.literals.counts[0]) / u64::from(8 * BIT);
-        Guess {
-            prices: self.prices_of(informed.as_ref().unwrap_or(&guess)),
-            effort: Effort::QUICK,
+        if self.is_barren {
+            return Start {
+                sequences: longest_copies(parser.span()),
+                fitting: Menu::Numeric,
+                literal_floor: u64::MAX,
+            };
+        }
+        let guess = Guess::first(&self.text[range.clone()], range.end);
+        let literal_bytes = price::entropy(&guess.literals) / u64::from(8 * BIT);
+        Start {
+            sequences: self.first_parse(parser, &range, &guess),
             fitting: Menu::Likeliest,
             literal_floor: 8 * (literal_bytes - literal_bytes / CLEAR_WIN),
         }
@@ -126,10 +161,18 @@ impl<'a> Coding for FittedCoding<'a> {
         section: &Section<Coded>,
         round: &Round<(), Menu>,
     ) -> Option<Self::Prices> {
+        let sequences = &section.best.sequences;
+        let literals =
+            section.range.len() - sequences.iter().map(|own| own.length as usize).sum::<usize>();
         let is_hopeless = round.effort.arrivals <= NARROW_ARRIVALS
-            && section.best.sequences.is_empty()
-            && section.range.len() >= LONG_SPAN;
-        (!is_hopeless).then(|| self.prices_of(&section.latest().model))
+            && literals >= (SPARSE_COPIES * sequences.len()).max(LONG_SPAN / 2);
+        (!is_hopeless).then(|| {
+            ModelPrices::new(
+                self.text,
+                &section.latest().model,
+                self.fitter.steering(round.fitting),
+            )
+        })
     }
 
     fn fit(
@@ -139,9 +182,9 @@ impl<'a> Coding for FittedCoding<'a> {
         menu: Menu,
         earlier: Option<&Coded>,
     ) -> Fit<Coded> {
-        let earlier = earlier.map(|coded| &coded.model).filter(|_| menu == Menu::AsBefore);
-        let binnings = earlier.map(|model| model.binnings);
-        let tokens = Tokens::new(self.text, range.clone(), &sequences, binnings);
+        let earlier = earlier.map(|coded| &coded.model);
+        let alphabet = earlier.filter(|_| menu == Menu::AsBefore).map(|model| model.alphabet);
+        let tokens = Tokens::new(self.text, range.clone(), &sequences, alphabet);
         let model = Model::fit(&mut self.fitter, &tokens, menu, earlier);
         let bits = model.write(&tokens);
         let header =
@@ -155,9 +198,17 @@ impl<'a> Coding for FittedCoding<'a> {
         Fit { sequences, model: Coded { model, bits }, bits: cost }
     }
 
-    fn propose(&mut self, section: &Section<Coded>) -> Option<Vec<Sequence>> {
-        let size = (section.best.model.bits.bits() / 8) as usize;
-        columns::parse(self.text, section.range.clone(), size + size / COLUMNS_BENEFIT_OF_DOUBT)
+    fn propose(&mut self, section: &Section<Coded>, span: &Span) -> Option<Vec<Sequence>> {
+        let bits = section.best.model.bits.bits();
+        let most = match section.best.sequences.is_empty() {
+            true => bits - bits / CLEAR_STRIDES,
+            false => bits + bits / BENEFIT_OF_DOUBT,
+        };
+        strides::parse(self.text, span, section.range.clone(), most)
+    }
+
+    fn middle(&mut self, section: &Section<Coded>) -> Option<usize> {
+        cut::best(self.text, &section.range, &section.best.sequences, WORTH_A_CUT)
     }
 
     fn write(&self, sections: &[Section<Coded>], _: Option<Written>) -> Written {

@@ -5,15 +5,31 @@ use bolz_codes::price::{self, BIT};
 
 use super::cluster::Clusters;
 use super::column::Column;
-use super::histogram::{Counts, Histogram};
-use super::menus::Choice;
+use super::histogram::{Counts, Histogram, Promise};
+use super::menus::{Choice, Menu};
 use crate::bolz::fitted::field::{Codes, Lanes, MOST_LOG, most_states};
+use crate::bolz::fitted::selector::{Selector, Term, View};
 use crate::bolz::fitted::weights::Weights;
+use crate::bolz::section::literals::MOST_STREAMS;
 use crate::bolz::timing::{Chore, Tally};
 use crate::settings::TimePrice;
 
 /// The choices that get tables, of those that promise most. The promise is rough, and grouping is slow.
 const FINALISTS: usize = 2;
+const THOROUGH_FINALISTS: usize = 6;
+/// A finalist promises to be within one part in this many of the first.
+const CLOSE: u64 = 30;
+/// Contexts that promise no more than one part in this many are not tried.
+const FUTILE: u64 = 1000;
+/// Grouping saves about one part in this many more than contexts promise.
+const GROUPING_GAIN: u64 = 4;
+/// Contexts that save less than this do not pay for a grouping of their own.
+const WORTH_REFINING: u64 = 1000 * 8 * BIT as u64;
+/// Where only size is asked for, choices are still steered as if time were worth this much. It costs
+/// a few bytes in a thousand, and keeps out contexts that save next to nothing.
+const LEAST_STEERING: TimePrice = TimePrice(2 << 20);
+/// The most tables that a field gets, but from a thorough fit. Each is one more to try for every context.
+const USUAL_GROUPS: usize = 32;
 /// The rough price of a lane's first state, beyond the bits that its last token saves.
 const LANE: u64 = 6 * BIT as u64;
 /// With fewer rounds than this, vectors do too little of the work.
@@ -35,50 +51,111 @@ pub(super) struct FieldModel {
 }
 
 impl FieldModel {
-    /// A model to price a parse with, and not to write one.
-    pub(super) fn unfitted(counts: Counts) -> Self {
-        let codes = Codes { map: vec![0], tables: vec![Weights::fit(&counts)], ..Codes::default() };
-        Self { is_relative: false, codes, counts: vec![counts], score: 0 }
+    /// That of a field with no tokens, under which the next parse finds all equally likely.
+    fn empty() -> Self {
+        let codes = Codes { map: vec![0], ..Codes::default() };
+        Self { is_relative: false, codes, counts: vec![[1; 256]], score: 0 }
     }
 
     pub(super) fn choice(&self) -> Choice {
-        Choice { selector: self.codes.selector, is_relative: self.is_relative }
+        Choice {
+            selector: self.codes.selector,
+            groupings: self.codes.groupings.clone(),
+            is_relative: self.is_relative,
+        }
     }
 }
 
 /// The memory for fitting, and what time is worth.
 pub(super) struct Fitter {
-    pub(super) time: TimePrice,
+    asked: TimePrice,
+    /// Those of the fit in hand.
+    time: TimePrice,
+    most_groups: usize,
     histogram: Histogram,
     contexts: Vec<u16>,
 }
 
 impl Fitter {
     pub(super) fn new(time: TimePrice) -> Self {
-        Self { time, histogram: Histogram::default(), contexts: Vec::new() }
+        Self {
+            asked: time,
+            time,
+            most_groups: USUAL_GROUPS,
+            histogram: Histogram::default(),
+            contexts: Vec::new(),
+        }
     }
 
-    /// The best of no context and `choices`.
+    /// What time is worth in the choices that lead up to a fit from `menu`.
+    pub(super) fn steering(&self, menu: Menu) -> TimePrice {
+        if menu == Menu::Thorough { self.asked } else { self.asked.max(LEAST_STEERING) }
+    }
+
+    /// The best of no context, the choices on `menu`, and that of an `earlier` model.
     pub(super) fn fit(
         &mut self,
         column: Column,
-        choices: impl Iterator<Item = Choice>,
+        menu: Menu,
+        earlier: Option<&FieldModel>,
     ) -> FieldModel {
         if column.len() == 0 {
-            return FieldModel { score: 0, ..FieldModel::unfitted([1; 256]) };
+            return FieldModel::empty();
         }
-        let mut finalists: Vec<Choice> = Vec::new();
-        choices.for_each(|choice| {
-            finalists.extend(Some(choice).filter(|own| !finalists.contains(own)))
-        });
-        finalists.retain(|&choice| choice != Choice::default());
-        if finalists.len() > FINALISTS {
-            finalists.sort_by_cached_key(|&choice| self.promise(column, choice));
-            finalists.truncate(FINALISTS);
-        }
+        let is_thorough = menu == Menu::Thorough;
+        self.time = self.steering(menu);
+        self.most_groups = if is_thorough { MOST_STREAMS } else { USUAL_GROUPS };
         let plain = self.without_context(column, false);
-        let fitted = finalists.into_iter().filter_map(|choice| self.with_choice(column, choice));
-        fitted.fold(plain, |best, model| std::cmp::min_by_key(best, model, |model| model.score))
+        let earlier = earlier.map(FieldModel::choice).filter(|choice| *choice != Choice::default());
+        let choices = menu.choices(column.of_sequences().map(|(field, _)| field)).iter();
+        let mut finalists: Vec<&Choice> =
+            choices.filter(|&choice| Some(choice) != earlier.as_ref()).chain(&earlier).collect();
+        if menu != Menu::AsBefore {
+            let sample = column.sample();
+            let seen = sample.as_ref().map_or(column, Column::Literals);
+            let mut promises: Vec<_> = finalists
+                .iter()
+                .map(|&choice| (self.promise(seen, column, choice), choice))
+                .collect();
+            promises.sort_by_key(|(promise, _)| *promise);
+            let most = plain.score.min(promises[0].0.saturating_add(promises[0].0 / CLOSE));
+            finalists = promises
+                .iter()
+                .take(if is_thorough { THOROUGH_FINALISTS } else { FINALISTS })
+                .filter(|(promise, _)| *promise < most)
+                .map(|(_, choice)| *choice)
+                .collect();
+        }
+        let (plain_score, better) = (plain.score, |best, model| {
+            std::cmp::min_by_key(best, model, |model: &FieldModel| model.score)
+        });
+        let best = finalists
+            .into_iter()
+            .filter_map(|choice| self.with_choice(column, choice))
+            .fold(plain, better);
+        let may_refine = menu.is_whole()
+            && column.of_sequences().is_none()
+            && plain_score - best.score > WORTH_REFINING;
+        let refined = best
+            .choice()
+            .refined()
+            .filter(|_| may_refine)
+            .map(|choice| self.with_groupings(column, choice));
+        refined.and_then(|choice| self.with_choice(column, &choice)).into_iter().fold(best, better)
+    }
+
+    /// `choice` with a grouping for each term, by what that byte alone tells of the tokens.
+    fn with_groupings(&mut self, column: Column, mut choice: Choice) -> Choice {
+        for term in choice.selector.terms() {
+            let whole =
+                Selector([Some(Term { view: View::High, width: u8::BITS, ..term }), None, None]);
+            self.count(
+                column,
+                &Choice { selector: whole, groupings: Vec::new(), is_relative: choice.is_relative },
+            );
+            choice.groupings.push(Clusters::grouping(&self.histogram.contexts(), term.width));
+        }
+        choice
     }
 
     /// The lanes that are best for so many tokens.
@@ -93,7 +170,7 @@ impl Fitter {
         Lanes::ALL.into_iter().filter(has_work).min_by_key(price).unwrap_or_default()
     }
 
-    fn count(&mut self, column: Column, choice: Choice) {
+    fn count(&mut self, column: Column, choice: &Choice) {
         column.contexts(choice, self.lanes(column), &mut self.contexts);
         self.histogram.count(
             &self.contexts,
@@ -102,11 +179,20 @@ impl Fitter {
         );
     }
 
-    fn promise(&mut self, column: Column, choice: Choice) -> u64 {
-        self.count(column, choice);
+    /// The rough price of `column` under `choice`, from the part of it that is `seen`.
+    fn promise(&mut self, seen: Column, column: Column, choice: &Choice) -> u64 {
+        self.count(seen, choice);
         let mut tally = Tally::default();
         tally.add_contexts(choice.selector, column.len(), column.role(choice.is_relative));
-        self.histogram.promise() + self.time.of(tally.picoseconds())
+        tally.add(Chore::Token, column.len());
+        let Promise { pooled, saving } = self.histogram.promise(column.len());
+        let is_futile = saving <= pooled / FUTILE && !choice.is_relative;
+        if is_futile {
+            u64::MAX
+        } else {
+            pooled.saturating_sub(saving + saving / GROUPING_GAIN)
+                + self.time.of(tally.picoseconds())
+        }
     }
 
     /// One table, or else none.
@@ -114,7 +200,7 @@ impl Fitter {
         let mut counts = [0; 256];
         column.tokens(is_relative).iter().for_each(|&token| counts[usize::from(token)] += 1);
         let choice = Choice { is_relative, ..Choice::default() };
-        let coded = self.with_tables(column, choice, Clusters::single(counts));
+        let coded = self.with_tables(column, &choice, Clusters::single(counts));
         let codes = Codes { map: vec![0], ..Codes::default() };
         let score =
             8 * u64::from(BIT) * column.len() as u64 + self.time_price(&codes, column, is_relative);
@@ -122,13 +208,17 @@ impl Fitter {
         coded.filter(|coded| coded.score < raw.score).unwrap_or(raw)
     }
 
-    fn with_choice(&mut self, column: Column, choice: Choice) -> Option<FieldModel> {
+    fn with_choice(&mut self, column: Column, choice: &Choice) -> Option<FieldModel> {
         if choice.selector.width() == 0 {
             return Some(self.without_context(column, choice.is_relative));
         }
         self.count(column, choice);
-        let clusters =
-            Clusters::new(&self.histogram.contexts(), choice.selector.width(), self.time);
+        let clusters = Clusters::new(
+            &self.histogram.contexts(),
+            choice.selector.width(),
+            self.time,
+            self.most_groups,
+        );
         match clusters.groups.len() {
             1 => choice.is_relative.then(|| self.without_context(column, true)),
             _ => self.with_tables(column, choice, clusters),
@@ -139,15 +229,21 @@ impl Fitter {
     fn with_tables(
         &self,
         column: Column,
-        choice: Choice,
+        choice: &Choice,
         clusters: Clusters,
     ) -> Option<FieldModel> {
         let Clusters { map, groups } = clusters;
         let tables: Vec<_> = groups.iter().map(Weights::fit).collect();
         let least_log = tables.iter().map(Weights::present).max()?.next_power_of_two().ilog2();
         let most_log = (most_states(column.len()) / tables.len()).checked_ilog2()?.min(MOST_LOG);
-        let mut codes =
-            Codes { selector: choice.selector, map, tables, log: 0, lanes: self.lanes(column) };
+        let mut codes = Codes {
+            selector: choice.selector,
+            groupings: choice.groupings.clone(),
+            map,
+            tables,
+            log: 0,
+            lanes: self.lanes(column),
+        };
         let mut best = None;
         for log in (least_log..=most_log).rev() {
             codes.log = log;

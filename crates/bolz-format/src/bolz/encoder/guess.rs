@@ -1,15 +1,16 @@
-//! The model that a search starts from.
+//! The counts that a search starts from.
 
-use super::field::FieldModel;
+use super::alphabet::Alphabet;
 use super::histogram::Counts;
-use super::model::Model;
 use super::tokens::Tokens;
 use crate::bolz::fitted::known::Part;
 use crate::bolz::section::binning::{Binning, DISTANCE, REPEATS};
 
 /// Coarse, since a guess knows no more than octaves.
-const BINNINGS: [Binning; 3] =
-    [Binning::new(1, 0, 0), Binning::new(4, 2, 0), Binning::new(4, 2, 0)];
+pub(super) const ALPHABET: Alphabet = Alphabet {
+    binnings: [Binning::new(1, 0, 0), Binning::new(4, 2, 0), Binning::new(4, 2, 0)],
+    step_octaves: 0,
+};
 
 // The weights of the first guess. Only their ratios within a field matter.
 /// Each repeat, and each octave of new distances. Likelier repeats suit records, and hurt prose.
@@ -32,13 +33,20 @@ const FIRST_GUESS_TOKENS: u64 = 64;
 /// The count of a token that was seen, so that those of the first guess can be fractions of it.
 const SEEN: u32 = 4;
 
-impl Model {
-    /// A first guess, from the bytes alone: literals by their frequency in `section`, any octave of
-    /// distance as likely as another, and short runs and copies likelier than long ones.
-    pub(super) fn guess(section: &[u8], reach: usize) -> Self {
+/// How often each token is expected, with no contexts.
+#[derive(Clone)]
+pub(super) struct Guess {
+    pub(super) sequences: [Counts; 3],
+    pub(super) literals: Counts,
+}
+
+impl Guess {
+    /// From the bytes alone: literals by their frequency in `section`, any octave of distance as
+    /// likely as another, and short runs and copies likelier than long ones.
+    pub(super) fn first(section: &[u8], reach: usize) -> Self {
         let mut bytes = [0; 256];
         section.iter().for_each(|&byte| bytes[usize::from(byte)] += 1);
-        let octaves = 1..=BINNINGS[DISTANCE].token(reach as u32);
+        let octaves = 1..=ALPHABET.binnings[DISTANCE].token(reach as u32);
         let distances = std::array::from_fn(|token| match token.checked_sub(REPEATS) {
             None => REPEAT_WEIGHTS[token],
             Some(binned) => OCTAVE_WEIGHT * u32::from(octaves.contains(&binned)),
@@ -52,36 +60,31 @@ impl Model {
             FALLING_WEIGHT / (token as u32 + 1).pow(2)
                 + RUN_WEIGHT * u32::from(token < USUAL_TOKENS)
         });
-        Self::plain(BINNINGS, [distances, lengths, runs], bytes)
+        Self { sequences: [distances, lengths, runs], literals: bytes }
     }
 
-    /// A second guess, with no contexts either: the counts of some parses in this one's binnings.
+    /// A second guess: the counts of some parses.
     pub(super) fn informed_by(&self, parses: &[Tokens]) -> Self {
         let mut sequences: [_; 3] = std::array::from_fn(|field| {
-            self.sequences[field]
-                .recounted(parses.iter().flat_map(|own| own.field(field).tokens(false)))
+            recounted(
+                &self.sequences[field],
+                parses.iter().flat_map(|own| own.field(field).tokens(false)),
+            )
         });
         // The handicap is chance that goes to a distance that no block has.
         let copies: u32 = sequences[DISTANCE].iter().sum();
         sequences[DISTANCE][255] = (copies << COPY_HANDICAP) - copies;
         let literals = parses.iter().flat_map(|own| own.literals(Part::All).tokens(false));
-        Self::plain(self.binnings, sequences, self.literals.recounted(literals))
-    }
-
-    fn plain(binnings: [Binning; 3], sequences: [Counts; 3], literals: Counts) -> Self {
-        let field = FieldModel::unfitted;
-        Self { binnings, sequences: sequences.map(field), leading: None, literals: field(literals) }
+        Self { sequences, literals: recounted(&self.literals, literals) }
     }
 }
 
-impl FieldModel {
-    /// The counts of `tokens`. A token that they lack keeps a little of its chance in this model.
-    fn recounted<'a>(&self, tokens: impl Iterator<Item = &'a u8>) -> Counts {
-        let before = self.counts[0].map(u64::from);
-        let all: u64 = before.iter().sum();
-        let share = FIRST_GUESS_TOKENS * u64::from(SEEN);
-        let mut counts = before.map(|count| (share * count).div_ceil(all) as u32);
-        tokens.for_each(|&token| counts[usize::from(token)] += SEEN);
-        counts
-    }
+/// The counts of `tokens`. A token that they lack keeps a little of the chance that it had `before`.
+fn recounted<'a>(before: &Counts, tokens: impl Iterator<Item = &'a u8>) -> Counts {
+    let before = before.map(u64::from);
+    let all: u64 = before.iter().sum();
+    let share = FIRST_GUESS_TOKENS * u64::from(SEEN);
+    let mut counts = before.map(|count| (share * count).div_ceil(all) as u32);
+    tokens.for_each(|&token| counts[usize::from(token)] += SEEN);
+    counts
 }

@@ -3,15 +3,26 @@
 //! Most pairs of context and token never occur, and a short field has very few. So the pairs that do
 //! occur are listed as they are met, and no step looks at the others.
 
-use bolz_codes::price::{self, BIT, weighted_log};
+use bolz_codes::price::{self, BIT};
 
 use crate::bolz::section::literals::MOST_CONTEXTS;
 
 /// The rough price of a pair's entry in a table. It is less than an entry's own, since contexts will
 /// share tables.
-const SHARED_ENTRY: u64 = 2 * BIT as u64;
+const SHARED_ENTRY: u64 = BIT as u64 / 2;
 /// The rough price of a context's entry in the map.
 const MAP_ENTRY: u64 = 5 * BIT as u64;
+
+/// Each context is taken to have this many more tokens, spread as in the whole field.
+const PRIOR: u64 = 24;
+/// One token, where parts of one are counted.
+const ONE: u64 = 1 << 10;
+
+/// The price of some tokens in one table, and what their contexts may save of it.
+pub(super) struct Promise {
+    pub(super) pooled: u64,
+    pub(super) saving: u64,
+}
 
 pub(super) type Counts = [u32; 256];
 
@@ -53,33 +64,36 @@ impl Histogram {
         self.pairs.iter().map(|&pair| (pair as usize >> 8, pair as u8, self.counts[pair as usize]))
     }
 
-    /// A quick guess at the price of the tokens once the contexts are grouped: each context has
-    /// either its own counts, or those of the whole field.
-    pub(super) fn promise(&self) -> u64 {
-        #[derive(Clone, Copy, Default)]
-        struct Sums {
-            total: u32,
-            /// What its own counts save on a flat price of each token, and what their entries cost.
-            saving: u64,
-            entries: u64,
-            pooled: u64,
-        }
-        let mut overall = [0; 256];
-        self.pairs().for_each(|(_, token, count)| overall[usize::from(token)] += count);
-        let all = overall.iter().sum::<u32>().into();
-        let prices = overall.map(|count| price::of(count.into(), all));
-        let mut contexts = [Sums::default(); MOST_CONTEXTS];
+    /// A quick guess at what the contexts save, once they are grouped, on one table for all. The tokens
+    /// may be a sample of `whole`.
+    ///
+    /// Counts flatter their own tokens, the more so the fewer they are. So each token is priced by the
+    /// *others* of its context, and a context that then loses to the whole field is left out.
+    pub(super) fn promise(&self, whole: usize) -> Promise {
+        let (mut overall, mut totals) = ([0; 256], [0; MOST_CONTEXTS]);
         for (context, token, count) in self.pairs() {
-            let sums = &mut contexts[context % MOST_CONTEXTS];
-            sums.total += count;
-            sums.saving += weighted_log(count);
-            sums.entries += SHARED_ENTRY;
-            sums.pooled += u64::from(count) * u64::from(prices[usize::from(token)]);
+            overall[usize::from(token)] += count;
+            totals[context % MOST_CONTEXTS] += count;
         }
-        let own = |sums: &Sums| {
-            weighted_log(sums.total).saturating_sub(sums.saving) + sums.entries + MAP_ENTRY
+        let all: u64 = overall.iter().sum::<u32>().into();
+        let priors = overall.map(|count| (u64::from(count) * PRIOR * ONE).div_ceil(all));
+        let mut savings = [(0, 0); MOST_CONTEXTS];
+        for (context, token, count) in self.pairs() {
+            let (token, (saving, entries)) =
+                (usize::from(token), &mut savings[context % MOST_CONTEXTS]);
+            *saving += u64::from(count)
+                * u64::from(price::of(priors[token], u64::from(count - 1) * ONE + priors[token]));
+            *entries += 1;
+        }
+        let scaled = |price: u64| price * whole as u64 / all;
+        let saving = |(&total, &(saving, entries)): (&u32, &(u64, u64))| {
+            let dilution =
+                u64::from(total) * u64::from(price::of(PRIOR, u64::from(total) - 1 + PRIOR));
+            scaled(saving.saturating_sub(dilution))
+                .saturating_sub(entries * SHARED_ENTRY + MAP_ENTRY)
         };
-        contexts.iter().filter(|sums| sums.total > 0).map(|sums| own(sums).min(sums.pooled)).sum()
+        let saving = totals.iter().zip(&savings).filter(|(total, _)| **total > 0).map(saving).sum();
+        Promise { pooled: scaled(price::entropy(&overall)), saving }
     }
 
     /// In the order of their numbers.

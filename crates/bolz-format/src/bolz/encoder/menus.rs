@@ -2,27 +2,32 @@
 //! every token.
 
 use crate::bolz::fitted::selector::Source::{Own, Place, Position};
-use crate::bolz::fitted::selector::View::{Capped, Class, High, Low};
-use crate::bolz::fitted::selector::{Selector, Source, Term, View};
+use crate::bolz::fitted::selector::View::{Capped, Class, Grouped, High, Low};
+use crate::bolz::fitted::selector::{Grouping, Selector, Source, Term, View};
 use crate::bolz::section::binning::{DISTANCE, LENGTH};
 use crate::bolz::section::literals::{BYTE_BEFORE, ECHO, TWO_BEFORE};
 
 /// Which selectors to try, beside none.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) enum Menu {
-    /// Those of the model before, with its binnings.
+    /// Those of the model before, with its alphabet.
     #[default]
     AsBefore,
     /// The first few for each field.
     Likeliest,
+    /// For literals, the few that suit numbers.
+    Numeric,
     /// Every one, and a field of leading literals too.
     All,
+    /// The same, with more finalists and more tables, and no thought of time beyond what is asked for.
+    Thorough,
 }
 
 /// A way to make a field's tokens and contexts.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(super) struct Choice {
     pub(super) selector: Selector,
+    pub(super) groupings: Vec<Grouping>,
     /// For literals: whether a token is the literal less its echo.
     pub(super) is_relative: bool,
 }
@@ -34,11 +39,13 @@ const fn by(terms: &[(Source, View, u32)]) -> Choice {
         selector.0[term] = Some(Term { source, view, width });
         term += 1;
     }
-    Choice { selector, is_relative: false }
+    Choice { selector, groupings: Vec::new(), is_relative: false }
 }
 
 const fn relative_by(terms: &[(Source, View, u32)]) -> Choice {
-    Choice { is_relative: true, ..by(terms) }
+    let mut choice = by(terms);
+    choice.is_relative = true;
+    choice
 }
 
 const THIS_DISTANCE: Source = Source::Earlier { field: DISTANCE, lag: 0 };
@@ -76,6 +83,8 @@ const FOR_LITERALS: &[Choice] = &[
     by(&[(BEFORE_THAT, High, 8)]),
     by(&[(BEFORE, High, 4), (BEFORE_THAT, High, 4)]),
     by(&[(Own(1), High, 4), (Own(2), High, 4)]),
+    // A plane of small differences, whose size changes slowly.
+    by(&[(Own(1), Capped, 4), (Own(2), Capped, 4)]),
     // Records, whose last copy came from the same column of an earlier one.
     by(&[(AT_ECHO, High, 8)]),
     by(&[(AT_ECHO, High, 4), (BEFORE, High, 4)]),
@@ -85,6 +94,8 @@ const FOR_LITERALS: &[Choice] = &[
     // Numbers and instructions of two or four bytes.
     by(&[(Position, Low, 2)]),
     by(&[(Position, Low, 2), (BEFORE, High, 4)]),
+    by(&[(Position, Low, 2), (BEFORE, High, 8)]),
+    by(&[(Position, Low, 2), (AT_ECHO, High, 8)]),
     by(&[(Position, Low, 2), (Own(1), High, 4)]),
     by(&[(Position, Low, 1), (Own(2), High, 8)]),
     relative_by(&[(Position, Low, 2)]),
@@ -93,15 +104,40 @@ const FOR_LITERALS: &[Choice] = &[
     relative_by(&[(Position, Low, 2), (Own(1), Class, 4), (Own(4), Class, 4)]),
 ];
 
+const FOR_NUMBERS: &[Choice] = &[
+    by(&[(Own(1), High, 8)]),
+    by(&[(Own(1), Capped, 4), (Own(2), Capped, 4)]),
+    by(&[(Position, Low, 2)]),
+    by(&[(Position, Low, 1), (Own(1), High, 8)]),
+];
+
+impl Choice {
+    /// A wider choice in the same vein, if there is one. Its groupings are still to be found.
+    pub(super) fn refined(&self) -> Option<Self> {
+        let mut refined = match self.selector.terms().find(|term| term.width >= 4)?.source {
+            BEFORE | BEFORE_THAT => by(&[(BEFORE_THAT, Grouped, 4), (BEFORE, Grouped, 5)]),
+            AT_ECHO => by(&[(BEFORE, Grouped, 4), (AT_ECHO, Grouped, 5)]),
+            _ => by(&[(Own(2), Grouped, 4), (Own(1), Grouped, 4)]),
+        };
+        refined.is_relative = self.is_relative;
+        Some(refined)
+    }
+}
+
 impl Menu {
+    pub(super) fn is_whole(self) -> bool {
+        matches!(self, Self::All | Self::Thorough)
+    }
+
     /// The choices for the sequence field of this number, or else for literals.
     pub(super) fn choices(self, of_sequences: Option<usize>) -> &'static [Choice] {
         let (all, likeliest) =
             of_sequences.map_or((FOR_LITERALS, 2), |field| (FOR_SEQUENCES[field], 1));
         match self {
             Self::AsBefore => &[],
-            Self::Likeliest => &all[..likeliest],
-            Self::All => all,
+            Self::Numeric if of_sequences.is_none() => FOR_NUMBERS,
+            Self::Likeliest | Self::Numeric => &all[..likeliest],
+            Self::All | Self::Thorough => all,
         }
     }
 }
@@ -115,5 +151,11 @@ mod tests {
         for field in [Some(0), Some(1), Some(2), None] {
             assert!(Menu::All.choices(field).iter().all(|choice| choice.selector.suits(field)));
         }
+        assert!(
+            FOR_LITERALS
+                .iter()
+                .filter_map(Choice::refined)
+                .all(|choice| choice.selector.suits(None))
+        );
     }
 }

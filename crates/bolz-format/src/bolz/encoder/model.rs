@@ -1,15 +1,16 @@
 //! The codes of a whole section.
 
+use super::alphabet::Alphabet;
 use super::field::{FieldModel, Fitter};
 use super::menus::Menu;
 use super::tokens::Tokens;
 use crate::bolz::fitted::known::Part;
-use crate::bolz::section::binning::{Binning, DISTANCE, LENGTH, RUN};
+use crate::bolz::section::binning::{DISTANCE, LENGTH, RUN};
 use crate::bolz::timing::{Chore, Tally};
 
 #[derive(Clone, Debug)]
 pub(super) struct Model {
-    pub(super) binnings: [Binning; 3],
+    pub(super) alphabet: Alphabet,
     pub(super) sequences: [FieldModel; 3],
     pub(super) leading: Option<FieldModel>,
     pub(super) literals: FieldModel,
@@ -24,27 +25,22 @@ impl Model {
         earlier: Option<&Self>,
     ) -> Self {
         let sequences = [DISTANCE, LENGTH, RUN].map(|field| {
-            let earlier = earlier.map(|model| model.sequences[field].choice());
-            fitter
-                .fit(tokens.field(field), menu.choices(Some(field)).iter().copied().chain(earlier))
+            fitter.fit(tokens.field(field), menu, earlier.map(|model| &model.sequences[field]))
         });
-        let mut fit = |part: Part, earlier: Option<&FieldModel>| {
-            let choices = menu.choices(None).iter().copied().chain(earlier.map(FieldModel::choice));
-            fitter.fit(tokens.literals(part), choices)
-        };
+        let mut fit = |part: Part, earlier| fitter.fit(tokens.literals(part), menu, earlier);
         let leading_before = earlier.and_then(|model| model.leading.as_ref());
         let rest_before = earlier.map(|model| &model.literals);
         let may_part =
-            !tokens.sequences.is_empty() && (leading_before.is_some() || menu == Menu::All);
+            !tokens.sequences.is_empty() && (leading_before.is_some() || menu.is_whole());
         let parted = may_part
             .then(|| (Some(fit(Part::Leading, leading_before)), fit(Part::Trailing, rest_before)));
-        let whole = (!may_part || menu == Menu::All).then(|| (None, fit(Part::All, rest_before)));
+        let whole = (!may_part || menu.is_whole()).then(|| (None, fit(Part::All, rest_before)));
         let score = |(leading, rest): &(Option<FieldModel>, FieldModel)| {
             rest.score + leading.as_ref().map_or(0, |leading| leading.score)
         };
         let (leading, literals) =
             whole.into_iter().chain(parted).min_by_key(score).expect("one of the two is fitted");
-        Self { binnings: tokens.binnings, sequences, leading, literals }
+        Self { alphabet: tokens.alphabet, sequences, leading, literals }
     }
 
     /// The fields of literals, in their order.

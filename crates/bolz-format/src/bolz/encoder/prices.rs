@@ -3,26 +3,29 @@
 use bolz_codes::price::{self, BIT};
 use bolz_sssp::beam::{History, Prices};
 
-use super::column::byte_before;
+use super::alphabet::{Alphabet, is_taken, nearest_step};
 use super::field::FieldModel;
 use super::histogram::Counts;
+use super::literals::byte_before;
 use super::model::Model;
-use super::tokens::distance_token;
 use super::waits::Waits;
 use crate::bolz::fitted::selector::{LAST_PLACE, MOST_TERMS, Source};
-use crate::bolz::section::binning::{Binning, Bins, DISTANCE, LENGTH, RUN};
+use crate::bolz::section::binning::{Bins, DISTANCE, LENGTH, RUN};
 use crate::bolz::section::literals::MOST_CONTEXTS;
 use crate::settings::TimePrice;
 
 /// Lengths with a price of their own. Longer ones are rare, and cost much the same.
-const LENGTHS: usize = 512;
+pub(super) const LENGTHS: usize = 512;
 /// Each table is priced as if it had seen this many more tokens, spread as in the whole field. More
 /// lets a parse stray further from the last one.
 const PRIOR: u64 = 16;
 /// A token that the whole field lacks is this many times rarer than one that it has once.
 const UNSEEN_RARITY: u64 = 8;
 /// No token costs more than this, which is about what adding it to a table would.
-const DEAREST_TOKEN: u32 = 20 * BIT;
+pub(super) const DEAREST_TOKEN: u32 = 20 * BIT;
+/// The three tokens of a copy from a new distance seldom take less, so one that could win only at a
+/// lower price is not priced at all.
+const LEAST_TOKENS: u32 = 6 * BIT;
 
 /// A field's price of each token in each context.
 struct Table {
@@ -41,6 +44,7 @@ impl Table {
         place: impl Fn(Source) -> u32,
     ) -> Self {
         let overall = overall(field).map(|count| UNSEEN_RARITY * u64::from(count) + 1);
+
         let all: u64 = overall.iter().sum();
         let row = |counts: &Counts| {
             let total = u64::from(counts.iter().sum::<u32>()) + PRIOR;
@@ -53,11 +57,9 @@ impl Table {
             })
         };
         let mut terms = [(0, [0; 256]); MOST_TERMS];
-        for (own, (term, shift)) in terms.iter_mut().zip(field.codes.selector.shifted_terms()) {
-            *own = (
-                8 * place(term.source),
-                term.values(of_sequences).map(|value| u16::from(value) << shift),
-            );
+        let values = field.codes.selector.values(&field.codes.groupings, of_sequences);
+        for (own, (term, shift, values)) in terms.iter_mut().zip(values) {
+            *own = (8 * place(term.source), values.map(|value| u16::from(value) << shift));
         }
         let mut map = [0; MOST_CONTEXTS];
         map[..field.codes.map.len()].copy_from_slice(&field.codes.map);
@@ -87,6 +89,18 @@ impl Table {
 
 fn overall(field: &FieldModel) -> Counts {
     std::array::from_fn(|token| field.counts.iter().map(|counts| counts[token]).sum())
+}
+
+/// What a run has been charged once it has each token: the price of being at least so long. It lets
+/// arrivals by literal and by copy be compared, and the next copy gives it back.
+pub(super) fn advances(runs: &Counts) -> [u32; 256] {
+    let all = 1 + runs.iter().map(|&count| u64::from(count)).sum::<u64>();
+    let mut at_least = all;
+    runs.map(|count| {
+        let advance = price::of(at_least, all);
+        at_least -= u64::from(count);
+        advance
+    })
 }
 
 /// Where a source of the sequence field `own` stands: first this sequence's distance, and then the
@@ -141,13 +155,11 @@ pub(super) struct Context {
 
 pub(super) struct ModelPrices<'a> {
     text: &'a [u8],
-    binnings: [Binning; 3],
+    alphabet: Alphabet,
     /// The part of each field's context that a sequence's own distance token gives.
     by_distance: [[u16; 256]; 3],
     sequences: [Table; 3],
     lengths: Vec<[u32; LENGTHS]>,
-    /// What a run has been charged once it has this token: the price of being at least so long. It
-    /// lets arrivals by literal and by copy be compared, and the next copy gives it back.
     advances: [u32; 256],
     short_runs: [u8; 256],
     /// For the first literal of a run if that has a field of its own, and for the others.
@@ -160,8 +172,8 @@ pub(super) struct ModelPrices<'a> {
 
 impl<'a> ModelPrices<'a> {
     pub(super) fn new(text: &'a [u8], model: &Model, time: TimePrice) -> Self {
-        let (binnings, waits) = (model.binnings, Waits::new(model, time));
-        let bins: [Bins; 3] = std::array::from_fn(|field| binnings[field].bins(field));
+        let (alphabet, waits) = (model.alphabet, Waits::new(model, time));
+        let (binnings, bins) = (alphabet.binnings, alphabet.bins());
         let sequences: [Table; 3] = std::array::from_fn(|field| {
             Table::new(&model.sequences[field], Some((field, &bins)), |source| {
                 place_for_sequences(source, field)
@@ -176,16 +188,13 @@ impl<'a> ModelPrices<'a> {
                 u32::from(row[token]) + waits.length(length as u32)
             })
         };
-        let runs = overall(&model.sequences[RUN]);
-        let at_least =
-            |token: usize| 1 + runs[token..].iter().map(|&count| u64::from(count)).sum::<u64>();
         Self {
             text,
-            binnings,
+            alphabet,
             by_distance,
             lengths: sequences[LENGTH].rows.iter().map(by_length).collect(),
             sequences,
-            advances: std::array::from_fn(|token| price::of(at_least(token), at_least(0))),
+            advances: advances(&overall(&model.sequences[RUN])),
             short_runs: std::array::from_fn(|run| binnings[RUN].token(run as u32) as u8),
             literals: [model.leading.as_ref().unwrap_or(&model.literals), &model.literals]
                 .map(LiteralTable::new),
@@ -206,11 +215,20 @@ impl<'a> ModelPrices<'a> {
     }
 
     #[inline(always)]
+    fn distance_token(&self, distance: u32, history: &History<Context>) -> u8 {
+        let step = match self.alphabet.step_octaves {
+            0 => history.repeats.rank(distance) as u32,
+            _ => nearest_step(distance, &history.repeats),
+        };
+        self.alphabet.distance_token(distance, step)
+    }
+
+    #[inline(always)]
     fn run_token(&self, run: u32) -> u8 {
         self.short_runs
             .get(run as usize)
             .copied()
-            .unwrap_or_else(|| self.binnings[RUN].token(run) as u8)
+            .unwrap_or_else(|| self.alphabet.binnings[RUN].token(run) as u8)
     }
 
     #[inline(always)]
@@ -253,8 +271,7 @@ impl Prices for ModelPrices<'_> {
 
     #[inline(always)]
     fn copy(&self, distance: u32, history: &History<Context>) -> (u32, &[u32]) {
-        let token =
-            distance_token(self.binnings[DISTANCE], distance, history.repeats.rank(distance));
+        let token = self.distance_token(distance, history);
         let context = |field: usize| {
             history.context.known[field] | self.by_distance[field][usize::from(token)]
         };
@@ -268,15 +285,19 @@ impl Prices for ModelPrices<'_> {
     }
 
     #[inline(always)]
-    fn floor(&self, distance: u32) -> u32 {
-        (distance | 1).ilog2() * BIT + self.waits.any_copy()
+    fn floor_after(&self, distance: u32, history: &History<Context>) -> u32 {
+        let octaves = self.alphabet.step_octaves;
+        let is_step =
+            octaves > 0 && is_taken(nearest_step(distance, &history.repeats), distance, octaves);
+        (if is_step { 1 } else { distance | 1 }).ilog2() * BIT
+            + LEAST_TOKENS
+            + self.waits.any_copy()
     }
 
     #[inline(always)]
     fn after_copy(&self, length: u32, distance: u32, history: &History<Context>) -> Context {
-        let token =
-            distance_token(self.binnings[DISTANCE], distance, history.repeats.rank(distance));
-        let length = self.binnings[LENGTH].token(length - 1) as u8;
+        let token = self.distance_token(distance, history);
+        let length = self.alphabet.binnings[LENGTH].token(length - 1) as u8;
         let tokens = [token, length, self.run_token(history.run)];
         let ([a, b, c], [d, e, f]) = (tokens, history.context.tokens);
         let bytes = u64::from_le_bytes([0, a, b, c, d, e, f, 0]);

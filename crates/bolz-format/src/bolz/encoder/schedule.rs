@@ -13,17 +13,17 @@ const NARROW: Effort = {
     let mut effort = Effort::QUICK;
     effort.arrivals = 2;
     effort.margin = 3 * BIT;
+    effort.every_length = 64;
+    effort.long_copy = 512;
     effort
 };
 
 /// About twice the time of [`NARROW`].
 const WIDE: Effort = {
-    let mut effort = Effort::QUICK;
+    let mut effort = NARROW;
     effort.arrivals = 4;
     effort.slack = 2 * BIT;
     effort.margin = 6 * BIT;
-    effort.every_length = 24;
-    effort.long_copy = 256;
     effort
 };
 
@@ -33,13 +33,15 @@ const WIDEST: Effort = {
     effort.arrivals = 16;
     effort.slack = 6 * BIT;
     effort.margin = 12 * BIT;
-    effort.every_length = 64;
-    effort.long_copy = 512;
+    effort.every_length = 128;
+    effort.long_copy = 1024;
     effort
 };
 
-const fn parse(effort: Effort, fitting: Menu) -> Step<(), Menu> {
-    Step::Parse(Round { pricing: (), effort, fitting })
+pub(super) type Steps = [Step<(), Menu>];
+
+const fn round(effort: Effort, fitting: Menu) -> Round<(), Menu> {
+    Round { pricing: (), effort, fitting }
 }
 
 const fn halve(times: u32) -> Step<(), Menu> {
@@ -47,17 +49,20 @@ const fn halve(times: u32) -> Step<(), Menu> {
 }
 
 /// The steps after the first parse, by level.
-const LEVELS: [&[Step<(), Menu>]; 9] = [
+const LEVELS: [&Steps; 9] = [
     &[],
     &[Step::Refit(Menu::All)],
-    &[Step::Propose(Menu::All)],
-    &[parse(NARROW, Menu::AsBefore)],
-    &[halve(1)],
-    &[halve(3)],
-    &[parse(WIDE, Menu::All)],
-    &[parse(WIDE, Menu::AsBefore), halve(2), parse(WIDE, Menu::All)],
-    &[parse(WIDEST, Menu::AsBefore)],
+    &[Step::Propose { fitting: Menu::All, then: &[round(NARROW, Menu::All)] }],
+    &[halve(2)],
+    &[halve(4)],
+    &[Step::Parse(round(NARROW, Menu::All))],
+    &[Step::Parse(round(WIDE, Menu::All))],
+    &[halve(3), Step::Parse(round(WIDE, Menu::Thorough))],
+    &[Step::Parse(round(WIDEST, Menu::Thorough))],
 ];
+
+/// What every level does where no copy pays.
+pub(super) const BARREN: &Steps = &[Step::Propose { fitting: Menu::All, then: &[] }, halve(4)];
 
 pub(super) fn steps(level: Level) -> Vec<Step<(), Menu>> {
     LEVELS[..level.get().into()].concat()

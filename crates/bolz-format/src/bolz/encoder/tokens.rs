@@ -5,19 +5,20 @@ use std::ops::Range;
 
 use bolz_codes::bits::BitSink;
 use bolz_sssp::Sequence;
-use bolz_sssp::beam::Repeats;
 
-use super::binnings::best_binning;
-use super::column::{Column, LiteralColumn};
+use super::alphabet::{Alphabet, steps};
+use super::column::Column;
+use super::literals::LiteralColumn;
 use crate::bolz::fitted::known::Part;
 use crate::bolz::fitted::selector::MOST_LAG;
-use crate::bolz::section::binning::{Binning, Bins, DISTANCE, LENGTH, REPEATS, RUN};
+use crate::bolz::section::binning::{Bins, DISTANCE, FIRST_STEP};
 
 pub(super) struct Tokens<'a> {
     text: &'a [u8],
     pub(super) range: Range<usize>,
     pub(super) sequences: &'a [Sequence],
-    pub(super) binnings: [Binning; 3],
+    steps: Vec<u32>,
+    pub(super) alphabet: Alphabet,
     bins: [Bins; 3],
     /// For each sequence field, its tokens after `MOST_LAG` zeros.
     tokens: [Vec<u8>; 3],
@@ -32,41 +33,33 @@ fn numbers(&Sequence { run, length, distance }: &Sequence) -> [u32; 3] {
 }
 
 impl<'a> Tokens<'a> {
-    /// The tokens of a parse of `range`, under `binnings` or else under the best ones.
+    /// The tokens of a parse of `range`, in `alphabet` or else in the best one.
     pub(super) fn new(
         text: &'a [u8],
         range: Range<usize>,
         sequences: &'a [Sequence],
-        binnings: Option<[Binning; 3]>,
+        alphabet: Option<Alphabet>,
     ) -> Self {
-        let (mut repeats, mut by_rank) = (Repeats::START, [0; REPEATS + 1]);
-        let rank = |sequence: &Sequence| {
-            let rank = repeats.rank(sequence.distance);
-            repeats = repeats.after(sequence.distance);
-            by_rank[rank] += 1;
-            rank as u8
-        };
-        let ranks: Vec<u8> = sequences.iter().map(rank).collect();
-        let ranked = || sequences.iter().zip(ranks.iter().map(|&rank| usize::from(rank)));
-
-        let binnings = binnings.unwrap_or_else(|| {
-            let new = ranked().filter(|&(_, rank)| rank == REPEATS).map(|(new, _)| new.distance);
-            let [repeated @ .., _] = by_rank;
-            let counted = |field: usize| {
-                let numbers = sequences.iter().map(|sequence| numbers(sequence)[field]);
-                best_binning(field, numbers, [0; REPEATS], range.len() as u32)
-            };
-            [best_binning(DISTANCE, new, repeated, range.end as u32), counted(LENGTH), counted(RUN)]
-        });
+        let steps = steps(sequences);
+        let alphabet =
+            alphabet.unwrap_or_else(|| Alphabet::fit(sequences, &steps, range.len(), range.end));
         let tokens = std::array::from_fn(|field| {
-            let tokens = ranked().map(|(sequence, rank)| match field {
-                DISTANCE => distance_token(binnings[field], sequence.distance, rank),
-                _ => binnings[field].token(numbers(sequence)[field]) as u8,
+            let tokens = sequences.iter().zip(&steps).map(|(sequence, &step)| match field {
+                DISTANCE => alphabet.distance_token(sequence.distance, step),
+                _ => alphabet.binnings[field].token(numbers(sequence)[field]) as u8,
             });
             [0; MOST_LAG].into_iter().chain(tokens).collect()
         });
-        let bins = std::array::from_fn(|field| binnings[field].bins(field));
-        Self { text, range, sequences, binnings, bins, tokens, literals: Default::default() }
+        Self {
+            text,
+            range,
+            sequences,
+            steps,
+            alphabet,
+            bins: alphabet.bins(),
+            tokens,
+            literals: Default::default(),
+        }
     }
 
     pub(super) fn literals(&self, part: Part) -> Column<'_> {
@@ -79,15 +72,12 @@ impl<'a> Tokens<'a> {
     }
 
     pub(super) fn write_raw_bits(&self, field: usize, sink: &mut BitSink) {
-        for (sequence, &token) in self.sequences.iter().zip(&self.tokens[field][MOST_LAG..]) {
+        let tokens = self.steps.iter().zip(&self.tokens[field][MOST_LAG..]);
+        for (sequence, (step, &token)) in self.sequences.iter().zip(tokens) {
             let bin = self.bins[field][usize::from(token)];
-            let raw = numbers(sequence)[field] >> bin.low & ((1 << bin.raw_bits) - 1);
-            sink.put(raw.into(), bin.raw_bits.into());
+            let is_step = field == DISTANCE && usize::from(token) >= FIRST_STEP;
+            let number = if is_step { step >> 2 } else { numbers(sequence)[field] };
+            sink.put((number >> bin.low & ((1 << bin.raw_bits) - 1)).into(), bin.raw_bits.into());
         }
     }
-}
-
-#[inline(always)]
-pub(super) fn distance_token(binning: Binning, distance: u32, rank: usize) -> u8 {
-    std::hint::select_unpredictable(rank < REPEATS, rank, REPEATS + binning.token(distance)) as u8
 }

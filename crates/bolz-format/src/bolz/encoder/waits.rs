@@ -37,24 +37,35 @@ fn more(
 
 impl Waits {
     pub(super) fn new(model: &Model, time: TimePrice) -> Self {
-        let price = |picoseconds: u64| time.min(HIGHEST_RATE).of(picoseconds) as u32;
-        let only_if = |chore: Chore, is_done: bool| if is_done { chore.picoseconds() } else { 0 };
         let tokens = model.sequences.iter().map(|field| more(field, None, 1, 0, 0));
         let runs = model.literal_fields().map(|(part, field)| more(field, Some(part), 0, 1, 0));
-        let any_copy = Chore::Sequence.picoseconds() + tokens.chain(runs).sum::<u64>();
-        let copy = |log: usize| {
-            any_copy
-                + only_if(Chore::NearCopy, 1 << log < NEAR)
-                + only_if(Chore::FarCopy, 1 << log >= FAR)
-        };
         let literal = |place: usize| {
             let own = model.literal_fields().filter_map(|(part, field)| {
                 let held = part.of(0..place + 1);
                 held.contains(&place)
                     .then(|| more(field, Some(part), 1, 0, (held.start == place).into()))
             });
-            own.sum::<u64>() + only_if(Chore::LongRun, place as u32 == ONE_STEP / 2)
+            own.sum()
         };
+        Self::with(tokens.chain(runs).sum(), literal, time)
+    }
+
+    pub(super) fn without_contexts(time: TimePrice) -> Self {
+        Self::with(3 * Chore::Token.picoseconds(), |_| Chore::Token.picoseconds(), time)
+    }
+
+    /// From the time that the fields take for a `sequence`, and for a `literal` by its place.
+    fn with(sequence: u64, literal: impl Fn(usize) -> u64, time: TimePrice) -> Self {
+        let price = |picoseconds: u64| time.min(HIGHEST_RATE).of(picoseconds) as u32;
+        let only_if = |chore: Chore, is_done: bool| if is_done { chore.picoseconds() } else { 0 };
+        let any_copy = Chore::Sequence.picoseconds() + sequence;
+        let copy = |log: usize| {
+            any_copy
+                + only_if(Chore::NearCopy, 1 << log < NEAR)
+                + only_if(Chore::FarCopy, 1 << log >= FAR)
+        };
+        let literal =
+            |place: usize| literal(place) + only_if(Chore::LongRun, place as u32 == ONE_STEP / 2);
         Self {
             any_copy: price(any_copy),
             copies: std::array::from_fn(|log| price(copy(log))),

@@ -18,7 +18,7 @@ impl Model {
         for (field, model) in
             self.sequences.iter().enumerate().filter(|_| !tokens.sequences.is_empty())
         {
-            self.binnings[field].write(&mut sink);
+            self.alphabet.binnings[field].write(&mut sink);
             model.write(tokens.field(field), &mut sink);
             tokens.write_raw_bits(field, &mut sink);
         }
@@ -38,10 +38,13 @@ impl FieldModel {
         let (codes, tokens) = (&self.codes, column.tokens(self.is_relative));
         codes.write(sink);
         if codes.is_raw() {
-            return tokens.iter().for_each(|&token| sink.put(token.into(), 8));
+            let word = |bytes: &[u8]| {
+                bytes.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte))
+            };
+            return tokens.chunks(7).for_each(|some| sink.put(word(some), 8 * some.len() as u32));
         }
         let mut contexts = Vec::new();
-        column.contexts(self.choice(), codes.lanes, &mut contexts);
+        column.contexts(&self.choice(), codes.lanes, &mut contexts);
         let mut tables: Vec<u8> =
             contexts.iter().map(|&context| codes.map[usize::from(context)]).collect();
         if codes.selector.is_sorted() {

@@ -2,7 +2,8 @@
 
 use bolz_codes::bits::BitSource;
 
-use super::selector::{Selector, Term};
+use super::map;
+use super::selector::{Grouping, Selector, Term, View};
 use super::weights::Weights;
 use crate::bolz::section::binning::Bins;
 use crate::bolz::section::literals::MOST_STREAMS;
@@ -44,6 +45,7 @@ impl Lanes {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Codes {
     pub(crate) selector: Selector,
+    pub(crate) groupings: Vec<Grouping>,
     /// Each context's table. Tables are numbered as the map meets them.
     pub(crate) map: Vec<u8>,
     /// None if the tokens are stored as they are.
@@ -51,11 +53,6 @@ pub(crate) struct Codes {
     /// Each table has 2^`log` states.
     pub(crate) log: u32,
     pub(crate) lanes: Lanes,
-}
-
-/// The bits of a table's number in a map, which is one of those `seen` or the next.
-fn number_bits(seen: usize) -> u32 {
-    usize::BITS - seen.leading_zeros()
 }
 
 impl Codes {
@@ -68,6 +65,7 @@ impl Codes {
         of_sequences: Option<usize>,
     ) -> Result<(), Refusal> {
         self.selector = Selector::default();
+        self.groupings.clear();
         self.map.clear();
         self.tables.clear();
         self.log = source.take(4);
@@ -77,7 +75,13 @@ impl Codes {
             _ => return Err(Refusal::Corrupt),
         }
         self.lanes = *Lanes::ALL.get(source.take_golomb(0) as usize).ok_or(Refusal::Corrupt)?;
-        let tables = self.read_map(source)?;
+        for term in self.selector.terms().filter(|term| term.view == View::Grouped) {
+            let mut grouping = [0; 256];
+            map::read(source, &mut grouping, 1 << term.width)?;
+            self.groupings.push(grouping);
+        }
+        self.map.resize(1 << self.selector.width(), 0);
+        let tables = map::read(source, &mut self.map, MOST_STREAMS)?;
         if tables << self.log > most_states(tokens) {
             return Err(Refusal::CostlyTables);
         }
@@ -88,37 +92,21 @@ impl Codes {
         if self.tables.iter().all(has_room) { Ok(()) } else { Err(Refusal::Corrupt) }
     }
 
-    /// Returns the number of tables.
-    fn read_map(&mut self, source: &mut BitSource) -> Result<usize, Refusal> {
-        let (contexts, mut seen) = (1 << self.selector.width(), 0);
-        while self.map.len() < contexts {
-            let table = source.take(number_bits(seen)) as usize;
-            let left = contexts - self.map.len();
-            let more = if left > 1 { source.take_golomb(0) as usize } else { 0 };
-            if table > seen || table >= MOST_STREAMS || more >= left {
-                return Err(Refusal::Corrupt);
-            }
-            seen = seen.max(table + 1);
-            self.map.extend(std::iter::repeat_n(table as u8, more + 1));
-        }
-        Ok(seen)
-    }
-
     /// Each term with its value for each byte, in its place in a context. A lone term gives the table
     /// itself, which spares every token a look at the map.
     pub(crate) fn terms(
         &self,
         of_sequences: Option<(usize, &[Bins; 3])>,
     ) -> impl Iterator<Item = (Term, [u8; 256])> {
-        let terms = self.selector.shifted_terms().filter(|_| !self.selector.is_sorted());
-        terms.map(move |(term, shift)| {
+        let terms = self.selector.values(&self.groupings, of_sequences);
+        terms.filter(|_| !self.selector.is_sorted()).map(move |(term, shift, values)| {
             // The known part of a context and the own part are a byte each.
             let shift =
                 shift - if term.own_lag().is_some() { 0 } else { self.selector.own_width() };
             let place = |value: u8| {
                 if self.is_mapped() { value << shift } else { self.map[usize::from(value)] }
             };
-            (term, term.values(of_sequences).map(place))
+            (term, values.map(place))
         })
     }
 
@@ -141,15 +129,8 @@ impl Codes {
         sink.put(self.log.into(), 4);
         self.selector.write(sink);
         sink.put_golomb(self.lanes as u32, 0);
-        let (mut left, mut seen) = (self.map.len(), 0);
-        for run in self.map.chunk_by(u8::eq) {
-            sink.put(run[0].into(), number_bits(seen));
-            if left > 1 {
-                sink.put_golomb(run.len() as u32 - 1, 0);
-            }
-            seen = seen.max(usize::from(run[0]) + 1);
-            left -= run.len();
-        }
+        self.groupings.iter().for_each(|grouping| map::write(grouping, sink));
+        map::write(&self.map, sink);
         self.tables.iter().for_each(|weights| weights.write(sink));
     }
 }

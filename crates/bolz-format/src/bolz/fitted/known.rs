@@ -1,6 +1,7 @@
 //! The part of each token's context that is known before its field is read. It is put in the
 //! token's own place, where the lanes find it.
 
+#[cfg(feature = "encoder")]
 use std::ops::Range;
 
 use super::field::Codes;

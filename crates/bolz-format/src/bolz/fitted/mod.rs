@@ -13,6 +13,7 @@
 pub(super) mod field;
 pub(super) mod known;
 pub(super) mod lanes;
+mod map;
 mod numbers;
 pub(super) mod selector;
 mod unpack;
@@ -27,7 +28,7 @@ use super::section::relay::Relay;
 use super::section::{LONGEST_SECTION, SHORTEST_SECTION};
 use crate::cpu::Cpu;
 use crate::error::{Corrupt, Refusal};
-use crate::filters::x86;
+use crate::filters::{Filter, Filtered};
 
 /// The order of the Exp-Golomb code for a length in bytes, or a size in bits.
 pub(super) const SIZE_ORDER: u32 = 16;
@@ -39,29 +40,29 @@ pub(super) fn decode(
     has_helper: bool,
     cpu: Cpu,
 ) -> Result<(), Refusal> {
-    let (calls, sections) = open(payload, out.len())?;
+    let (filters, sections) = open(payload, out.len())?;
     relay.run(sections, out, has_helper, cpu)?;
-    calls.into_iter().for_each(|range| x86::undo(out, range));
+    for Filtered { filter, range } in filters {
+        filter.undo(&mut out[range.clone()], range.start);
+    }
     Ok(())
 }
 
 /// The filtered ranges and the sections of a block of `len` bytes.
-pub(super) fn open(
-    payload: &[u8],
-    len: usize,
-) -> Result<(Vec<Range<usize>>, Sections<'_>), Corrupt> {
+pub(super) fn open(payload: &[u8], len: usize) -> Result<(Vec<Filtered>, Sections<'_>), Corrupt> {
     let mut source = BitSource::new(payload);
-    let mut calls: Vec<Range<usize>> = Vec::new();
+    let mut filters: Vec<Filtered> = Vec::new();
     while source.take(1) == 1 {
         let after = u64::from(source.take_golomb(SIZE_ORDER));
-        let start = calls.last().map_or(0, |last| last.end) as u64 + after;
+        let start = filters.last().map_or(0, |last| last.range.end) as u64 + after;
         let end = start + u64::from(source.take_golomb(SIZE_ORDER));
         if end > len as u64 {
             return Err(Corrupt);
         }
-        calls.push(start as usize..end as usize);
+        let range = start as usize..end as usize;
+        filters.push(Filtered { filter: Filter::read(&mut source, range.len())?, range });
     }
-    Ok((calls, Sections { source, positions: 0..len }))
+    Ok((filters, Sections { source, positions: 0..len }))
 }
 
 pub(super) struct Sections<'a> {

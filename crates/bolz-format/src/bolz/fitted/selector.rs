@@ -56,9 +56,14 @@ pub(crate) enum View {
     Class,
     /// Itself, or the most that the bits hold.
     Capped,
+    /// Its group, in a [`Grouping`] that is stored with the field.
+    Grouped,
 }
 
-const VIEWS: [View; 4] = [View::High, View::Low, View::Class, View::Capped];
+const VIEWS: [View; 5] = [View::High, View::Low, View::Class, View::Capped, View::Grouped];
+
+/// Each byte's group. Groups are numbered as the bytes meet them.
+pub(crate) type Grouping = [u8; 256];
 
 /// One part of a context.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,7 +77,11 @@ pub(crate) struct Term {
 impl Term {
     /// Its value for each byte of its source. `bins` are those of the sequences, if it is theirs, and
     /// `field` is the number of its own.
-    pub(crate) fn values(self, of_sequences: Option<(usize, &[Bins; 3])>) -> [u8; 256] {
+    fn values<'a>(
+        self,
+        groupings: &mut impl Iterator<Item = &'a Grouping>,
+        of_sequences: Option<(usize, &[Bins; 3])>,
+    ) -> [u8; 256] {
         let most = u8::MAX >> (8 - self.width);
         let class = |byte: u8| match (of_sequences, self.source) {
             (Some((_, bins)), Source::Earlier { field, .. }) | (Some((field, bins)), _) => {
@@ -85,6 +94,7 @@ impl Term {
             View::Low => std::array::from_fn(|byte| byte as u8 & most),
             View::Class => std::array::from_fn(|byte| class(byte as u8) << 4 >> (8 - self.width)),
             View::Capped => std::array::from_fn(|byte| most.min(byte as u8)),
+            View::Grouped => groupings.next().copied().unwrap_or([0; 256]),
         }
     }
 
@@ -122,7 +132,7 @@ impl Selector {
         for term in &mut selector.0[..source.take(2) as usize] {
             *term = Some(Term {
                 source: *SOURCES.get(source.take(4) as usize).ok_or(Corrupt)?,
-                view: VIEWS[source.take(2) as usize],
+                view: *VIEWS.get(source.take(3) as usize).ok_or(Corrupt)?,
                 width: source.take(3) + 1,
             });
         }
@@ -135,7 +145,7 @@ impl Selector {
         for Term { source, view, width } in self.terms() {
             let source = SOURCES.iter().position(|&known| known == source);
             sink.put(source.expect("every source in use has a number") as u64, 4);
-            sink.put(view as u64, 2);
+            sink.put(view as u64, 3);
             sink.put((width - 1).into(), 3);
         }
     }
@@ -167,6 +177,17 @@ impl Selector {
             *below -= term.width;
             Some((term, *below))
         })
+    }
+
+    /// The same, with each term's value for each byte. The grouped terms take `groupings` in turn.
+    pub(crate) fn values(
+        self,
+        groupings: &[Grouping],
+        of_sequences: Option<(usize, &[Bins; 3])>,
+    ) -> impl Iterator<Item = (Term, u32, [u8; 256])> {
+        let mut groupings = groupings.iter();
+        self.shifted_terms()
+            .map(move |(term, shift)| (term, shift, term.values(&mut groupings, of_sequences)))
     }
 
     /// The bits of a context.

@@ -51,7 +51,7 @@ impl Packed for PackedSection<'_> {
         let fields = of_sequences.iter_mut().zip(sequences.reset(count));
         for (field, (codes, numbers)) in fields.enumerate().filter(|_| count > 0) {
             let binning = Binning::read(&mut reader.source)?;
-            bins[field] = binning.bins(field);
+            bins[field] = binning.bins_with_steps(field);
             reader.sequence_field(codes, &mut tokens[..=field], &bins)?;
             let spelling = Spelling { field, binning, bins: &bins[field] };
             spelling.read(&tokens[field][MOST_LAG..], &mut reader.source, numbers, cpu);
@@ -200,11 +200,9 @@ impl Reader<'_, '_> {
 
         literals.map.extend(&codes.map);
         literals.picker = Picker::default();
-        for (term, shift) in codes.selector.shifted_terms() {
+        for (term, shift, values) in codes.selector.values(&codes.groupings, None) {
             let parts = literals.picker.0[usize::from(term.in_output().ok_or(Corrupt)?)].iter_mut();
-            parts
-                .zip(term.values(None))
-                .for_each(|(part, value)| *part |= u16::from(value) << shift);
+            parts.zip(values).for_each(|(part, value)| *part |= u16::from(value) << shift);
         }
         Ok(())
     }

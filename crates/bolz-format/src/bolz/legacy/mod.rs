@@ -16,7 +16,7 @@ use super::section::relay::Relay;
 use super::section::{LONGEST_SECTION, SHORTEST_SECTION};
 use crate::cpu::Cpu;
 use crate::error::{Corrupt, Refusal};
-use crate::filters::x86;
+use crate::filters::Filter;
 use crate::varint::take_varint;
 
 pub(super) fn decode(
@@ -44,7 +44,7 @@ pub(super) fn decode(
     for _ in 0..call_ranges {
         let start = end + take_varint(&mut calls, len - end)?;
         end = start + take_varint(&mut calls, len - start)?;
-        x86::undo(out, start..end);
+        Filter::X86Calls.undo(&mut out[start..end], start);
     }
     if payload.is_empty() { Ok(()) } else { Err(Refusal::Corrupt) }
 }

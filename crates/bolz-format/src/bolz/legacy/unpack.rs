@@ -7,7 +7,7 @@ use bolz_codes::bits::BitSource;
 
 use super::context::{MOST_LAG, Selector, Term};
 use super::field::Field;
-use crate::bolz::section::binning::{Bin, Binning, Bins, DISTANCE, LENGTH, RUN};
+use crate::bolz::section::binning::{Bin, Binning, Bins, DISTANCE, LENGTH, REPEATS, RUN};
 use crate::bolz::section::literals::Literals;
 use crate::bolz::section::relay::Packed;
 use crate::bolz::section::streams::Streams;
@@ -57,7 +57,10 @@ impl Packed for PackedSection<'_> {
             #[inline(always)]
             || read_numbers(tokens, &bins, &mut source, numbers),
         );
-        section.sequences.settle(range, tokens[DISTANCE], cpu)?;
+        // This kind has no steps.
+        let ranks = &mut scratch.tokens[DISTANCE][MOST_LAG..];
+        ranks.iter_mut().for_each(|token| *token = (REPEATS as u8).min(*token));
+        section.sequences.settle(range, ranks, cpu)?;
         if source.is_at_end() { Ok(()) } else { Err(Refusal::Corrupt) }
     }
 }

@@ -13,6 +13,10 @@ pub(crate) const RUN: usize = 2;
 pub(crate) const REPEATS: usize = 4;
 pub(crate) const FIRST_REPEATS: [u32; REPEATS] = [1, 2, 4, 8];
 
+/// In kind 5, the distance tokens from this on stand for a *step* from a repeat: the token's two low
+/// bits are the repeat, and the others the octave of the step, which has its sign as its lowest bit.
+pub(crate) const FIRST_STEP: usize = 200;
+
 /// No block allows a number of more bits than this.
 pub(crate) const OCTAVES: u32 = 30;
 
@@ -68,6 +72,19 @@ impl Binning {
                 Bin { class: bin.least.min(8) as u8 + larger as u8, ..bin }
             }
         })
+    }
+
+    /// The same with steps, which take the class that two of the repeats give up by sharing one.
+    pub(crate) fn bins_with_steps(self, field: usize) -> Bins {
+        let mut bins = self.bins(field);
+        if field == DISTANCE {
+            bins[3].class = 2;
+            for (step, bin) in (0..).zip(&mut bins[FIRST_STEP..]) {
+                let octave = step / REPEATS as u8;
+                *bin = Bin { least: 1 << octave, raw_bits: octave, low: 0, class: 3 };
+            }
+        }
+        bins
     }
 
     pub(crate) fn bin(self, token: u32) -> Bin {

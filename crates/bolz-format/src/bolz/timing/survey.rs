@@ -47,7 +47,7 @@ fn survey_exact(payload: &[u8], mut left: u64, tally: &mut Tally) -> Result<(), 
 
 fn survey_fitted(payload: &[u8], len: usize, tally: &mut Tally) -> Result<(), Refusal> {
     let (filtered, sections) = fitted::open(payload, len)?;
-    tally.add(Chore::FilteredByte, filtered.iter().map(|range| range.len()).sum());
+    tally.add(Chore::FilteredByte, filtered.iter().map(|own| own.range.len()).sum());
     let (mut scratch, mut section) = (Scratch::default(), Section::default());
     for packed in sections {
         packed?.unpack(&mut scratch, &mut section, Cpu::detect())?;

@@ -7,11 +7,16 @@ use std::arch::x86_64::*;
 use bolz_codes::bits::BitSource;
 use bytemuck::cast;
 
-use crate::bolz::section::binning::{Binning, DISTANCE, LENGTH, OCTAVES, REPEATS};
+use crate::bolz::section::binning::{Binning, DISTANCE, FIRST_STEP, LENGTH, OCTAVES, REPEATS};
 use crate::cpu::Cpu;
 
 /// If no more than one token in this many has raw bits, a branch around that work is well predicted.
 const RARELY: usize = 48;
+
+/// The kinds of field, each of which has a loop of its own.
+const BINNED: u8 = 0;
+const MOSTLY_DIRECT: u8 = 1;
+const WITH_STEPS: u8 = 2;
 
 /// Reads the first numbers, if there are vectors for that, and says how many.
 pub(super) fn start(
@@ -25,11 +30,16 @@ pub(super) fn start(
     if !cpu.has_avx2() {
         return 0;
     }
-    let first = if field == DISTANCE { REPEATS as u32 } else { 0 };
+    let (first, last) =
+        if field == DISTANCE { (REPEATS as u32, FIRST_STEP as u8 - 1) } else { (0, u8::MAX) };
     // SAFETY: the processor has the feature.
     unsafe {
-        let (largest, binned) = survey(tokens, (first + (1 << binning.direct) - 1) as u8);
-        let read = if binned < tokens.len() / RARELY { read::<true> } else { read::<false> };
+        let (largest, binned) = survey(tokens, (first + (1 << binning.direct) - 1) as u8, last);
+        let read = match field {
+            DISTANCE => read::<WITH_STEPS>,
+            _ if binned < tokens.len() / RARELY => read::<MOSTLY_DIRECT>,
+            _ => read::<BINNED>,
+        };
         // A token beyond the last octave is left to the portable loop, where it fails the section.
         match binning.bin(u32::from(largest).saturating_sub(first)).least >> OCTAVES {
             0 => read(binning, first, (field == LENGTH).into(), tokens, source, numbers),
@@ -38,22 +48,22 @@ pub(super) fn start(
     }
 }
 
-/// The largest of `tokens`, and how many are above `last_direct`.
+/// The largest of `tokens` up to `last`, and how many are above `last_direct`.
 #[target_feature(enable = "avx2")]
-fn survey(tokens: &[u8], last_direct: u8) -> (u8, usize) {
+fn survey(tokens: &[u8], last_direct: u8, last: u8) -> (u8, usize) {
     let count = |some: &[u8]| {
         some.iter().fold(0, |count: u8, &token| count + u8::from(token > last_direct))
     };
     let (chunks, _) = tokens.as_chunks::<128>();
     (
-        tokens.iter().fold(0, |most, &token| token.max(most)),
+        tokens.iter().fold(0, |most, &token| most.max(if token <= last { token } else { 0 })),
         chunks.iter().map(|some| usize::from(count(some))).sum(),
     )
 }
 
 /// Tokens count from `first`, and numbers from `least`.
 #[target_feature(enable = "avx2")]
-fn read<const IS_MOSTLY_DIRECT: bool>(
+fn read<const KIND: u8>(
     binning: Binning,
     first: u32,
     least: u32,
@@ -69,7 +79,7 @@ fn read<const IS_MOSTLY_DIRECT: bool>(
         let tokens = _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(i64::from_le_bytes(*tokens)));
         let tokens = _mm256_subs_epu16(tokens, splat(first));
         let rest = _mm256_sub_epi32(tokens, splat(1 << direct));
-        if IS_MOSTLY_DIRECT && _mm256_movemask_ps(cast(rest)) == 0xff {
+        if KIND == MOSTLY_DIRECT && _mm256_movemask_ps(cast(rest)) == 0xff {
             *numbers = cast(_mm256_add_epi32(tokens, splat(least)));
             done += 8;
             continue;
@@ -79,7 +89,12 @@ fn read<const IS_MOSTLY_DIRECT: bool>(
             _mm256_srlv_epi32(rest, splat(high + low)),
             splat(direct - high - low),
         );
-        let counts = _mm256_andnot_si256(is_direct, counts);
+        let mut counts = _mm256_andnot_si256(is_direct, counts);
+        let step = _mm256_sub_epi32(tokens, splat((FIRST_STEP - REPEATS) as u32));
+        let is_no_step = _mm256_srai_epi32::<31>(step);
+        if KIND == WITH_STEPS {
+            counts = _mm256_blendv_epi8(_mm256_srli_epi32::<2>(step), counts, is_no_step);
+        }
         let raw = take(counts, window, &mut bit);
 
         let top = _mm256_and_si256(_mm256_srlv_epi32(rest, splat(low)), splat((1 << high) - 1));
@@ -89,8 +104,18 @@ fn read<const IS_MOSTLY_DIRECT: bool>(
             _mm256_sllv_epi32(above_low, splat(low)),
             _mm256_and_si256(rest, splat((1 << low) - 1)),
         );
-        *numbers =
-            cast(_mm256_add_epi32(_mm256_blendv_epi8(binned, tokens, is_direct), splat(least)));
+        let read = _mm256_blendv_epi8(binned, tokens, is_direct);
+        *numbers = cast(if KIND == WITH_STEPS {
+            let folded = _mm256_or_si256(_mm256_sllv_epi32(splat(1), counts), raw);
+            let sign = _mm256_srai_epi32::<31>(_mm256_slli_epi32::<31>(folded));
+            _mm256_blendv_epi8(
+                _mm256_xor_si256(_mm256_srli_epi32::<1>(folded), sign),
+                read,
+                is_no_step,
+            )
+        } else {
+            _mm256_add_epi32(read, splat(least))
+        });
         done += 8;
     }
     *source = source.at(bit as u64);

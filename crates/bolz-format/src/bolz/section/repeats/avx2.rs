@@ -5,7 +5,7 @@ use std::arch::x86_64::*;
 
 use bytemuck::cast;
 
-use crate::bolz::section::binning::{FIRST_REPEATS, REPEATS};
+use crate::bolz::section::binning::{FIRST_REPEATS, FIRST_STEP, REPEATS};
 use crate::cpu::Cpu;
 
 /// For each token, the bytes of the repeats that each place takes. A new distance gets zeros.
@@ -17,6 +17,11 @@ static SHUFFLES: [[u32; REPEATS]; 256] = {
     shuffles[1] = [b, a, c, d];
     shuffles[2] = [c, a, b, d];
     shuffles[3] = [d, a, b, c];
+    let mut token = FIRST_STEP;
+    while token < 256 {
+        shuffles[token][0] = [a, b, c, d][token % REPEATS];
+        token += 1;
+    }
     shuffles
 };
 
@@ -34,7 +39,7 @@ fn shuffle(tokens: &[u8], distances: &mut [u32]) {
     let mut repeats = cast(FIRST_REPEATS);
     for (&token, distance) in tokens.iter().zip(distances) {
         let moved = _mm_shuffle_epi8(repeats, cast(SHUFFLES[usize::from(token)]));
-        repeats = _mm_or_si128(moved, _mm_cvtsi32_si128(*distance as i32));
+        repeats = _mm_add_epi32(moved, _mm_cvtsi32_si128(*distance as i32));
         *distance = _mm_cvtsi128_si32(repeats) as u32;
     }
 }

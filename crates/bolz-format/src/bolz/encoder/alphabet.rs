@@ -1,0 +1,161 @@
+//! How a section's sequences become tokens, and choosing that.
+
+use std::hint::select_unpredictable;
+
+use bolz_codes::ans;
+use bolz_codes::price::BIT;
+use bolz_sssp::Sequence;
+use bolz_sssp::beam::Repeats;
+
+use crate::bolz::section::binning::{Binning, Bins, DISTANCE, FIRST_STEP, LENGTH, REPEATS, RUN};
+
+/// The binnings tried for distances, and for lengths and runs. Each of the latter holds any number
+/// that a section allows.
+const FOR_DISTANCES: [Binning; 7] = [
+    Binning::new(1, 0, 0),
+    Binning::new(2, 1, 0),
+    Binning::new(4, 2, 0),
+    Binning::new(4, 3, 0),
+    Binning::new(4, 2, 1),
+    Binning::new(4, 1, 2),
+    Binning::new(4, 0, 3),
+];
+const FOR_COUNTS: [Binning; 5] = [
+    Binning::new(2, 0, 0),
+    Binning::new(3, 1, 0),
+    Binning::new(4, 2, 0),
+    Binning::new(5, 3, 0),
+    Binning::new(7, 3, 0),
+];
+
+/// Its tokens tell apart all numbers that any of those binnings does.
+const FINEST: Binning = Binning::new(7, 3, 3);
+
+/// The octaves of steps that are tried. Long steps are found by chance too, and then cost more.
+const STEP_OCTAVES: [u32; 4] = [0, 6, 9, ((256 - FIRST_STEP) / REPEATS) as u32];
+/// A step is taken only if it is this many bits shorter than its distance.
+const STEP_SAVING: u32 = 4;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Alphabet {
+    pub(super) binnings: [Binning; 3],
+    /// Steps of fewer octaves than this are used. The reader need not know it.
+    pub(super) step_octaves: u32,
+}
+
+/// The shortest step from one of `repeats` to `distance` with its sign as its lowest bit, and below
+/// that the rank of the repeat. The step to a repeat itself is 0.
+#[inline(always)]
+pub(super) fn nearest_step(distance: u32, repeats: &Repeats) -> u32 {
+    let step = |(repeat, rank): (u32, u32)| {
+        let step = distance.wrapping_sub(repeat) as i32;
+        ((step << 1 ^ step >> 31) as u32).min(u32::MAX >> 2) << 2 | rank
+    };
+    repeats.get().into_iter().zip(0..).map(step).fold(u32::MAX, u32::min)
+}
+
+/// Whether the [`nearest_step`] to `distance` is a repeat, or worth taking within `octaves`.
+#[inline(always)]
+pub(super) fn is_taken(step: u32, distance: u32, octaves: u32) -> bool {
+    step >> 2 <= ((1 << octaves) - 1).min(distance >> STEP_SAVING)
+}
+
+/// The token of a repeat or a step.
+#[inline(always)]
+fn step_token(step: u32) -> usize {
+    let token = FIRST_STEP + REPEATS * (step >> 2 | 1).ilog2() as usize;
+    select_unpredictable(step < REPEATS as u32, 0, token) + step as usize % REPEATS
+}
+
+/// The [`nearest_step`] to each distance of a parse.
+pub(super) fn steps(sequences: &[Sequence]) -> Vec<u32> {
+    let step = |repeats: &mut Repeats, &Sequence { distance, .. }| {
+        Some(nearest_step(distance, &std::mem::replace(repeats, repeats.after(distance))))
+    };
+    sequences.iter().scan(Repeats::START, step).collect()
+}
+
+impl Alphabet {
+    /// The one in which `sequences` with their `steps` take the fewest bits. They lie in a section of
+    /// `len` bytes, which ends at `end`.
+    pub(super) fn fit(sequences: &[Sequence], steps: &[u32], len: usize, end: usize) -> Self {
+        let room = |largest: usize| vec![0; FINEST.token(largest as u32 | 7) + 1];
+        // Each distance is counted under the first of `STEP_OCTAVES` that takes its step, if any does.
+        let mut new: [_; STEP_OCTAVES.len() + 1] = std::array::from_fn(|_| room(end));
+        let (mut taken, mut lengths, mut runs) =
+            ([[0; 256]; STEP_OCTAVES.len() + 1], room(len), room(len));
+        for (&Sequence { run, length, distance }, &step) in sequences.iter().zip(steps) {
+            let refusals =
+                STEP_OCTAVES.iter().filter(|&&octaves| !is_taken(step, distance, octaves)).count();
+            new[refusals][FINEST.token(distance)] += 1;
+            taken[refusals][step_token(step) % 256] += 1;
+            lengths[FINEST.token(length - 1)] += 1;
+            runs[FINEST.token(run)] += 1;
+        }
+        let distances = |(choice, step_octaves): (usize, u32)| {
+            let finest: Vec<u32> = (0..new[0].len())
+                .map(|token| new[choice + 1..].iter().map(|counts| counts[token]).sum())
+                .collect();
+            let taken = std::array::from_fn(|token| {
+                taken[..=choice].iter().map(|counts| counts[token]).sum()
+            });
+            (best_binning(DISTANCE, &finest, &taken, end), step_octaves)
+        };
+        let choices = STEP_OCTAVES.into_iter().enumerate().map(distances);
+        let ((_, distances), step_octaves) =
+            choices.min_by_key(|((price, _), _)| *price).expect("there are choices");
+        let [lengths, runs] = [(LENGTH, lengths), (RUN, runs)]
+            .map(|(field, finest)| best_binning(field, &finest, &[0; 256], len).1);
+        Self { binnings: [distances, lengths, runs], step_octaves }
+    }
+
+    pub(super) fn bins(&self) -> [Bins; 3] {
+        std::array::from_fn(|field| self.binnings[field].bins_with_steps(field))
+    }
+
+    /// The token of `distance`, whose [`nearest_step`] is `step`.
+    #[inline(always)]
+    pub(super) fn distance_token(&self, distance: u32, step: u32) -> u8 {
+        let new = REPEATS + self.binnings[DISTANCE].token(distance);
+        select_unpredictable(is_taken(step, distance, self.step_octaves), step_token(step), new)
+            as u8
+    }
+}
+
+/// The least price and its binning for the numbers of `field`, which are at most `largest`. Some are
+/// counted in the `finest` binning, and the `others` by their tokens.
+fn best_binning(
+    field: usize,
+    finest: &[u32],
+    others: &[u32; 256],
+    largest: usize,
+) -> (u64, Binning) {
+    let (menu, tokens) = if field == DISTANCE {
+        (&FOR_DISTANCES[..], REPEATS..FIRST_STEP)
+    } else {
+        (&FOR_COUNTS[..], 0..256)
+    };
+    let occurring = (0..).zip(finest).filter(|(_, count)| **count > 0);
+    let numbers: Vec<_> =
+        occurring.map(|(token, &count)| (FINEST.bin(token).least, count)).collect();
+    let in_steps = (0..)
+        .zip(&others[FIRST_STEP..])
+        .map(|(step, &count)| step / REPEATS as u64 * u64::from(count));
+    let in_steps: u64 = in_steps.sum();
+    let price = |&binning: &Binning| {
+        let (mut counts, mut raw) = (*others, in_steps);
+        for &(number, count) in &numbers {
+            let token = binning.token(number);
+            counts[tokens.start + token] += count;
+            raw += u64::from(count) * u64::from(binning.bin(token as u32).raw_bits);
+        }
+        (ans::estimate(&counts) + raw * u64::from(BIT), binning)
+    };
+    let holds_all =
+        |binning: &&Binning| tokens.start + binning.token(largest as u32 | 7) < tokens.end;
+    menu.iter()
+        .filter(holds_all)
+        .map(price)
+        .min_by_key(|(price, _)| *price)
+        .expect("the first holds any number")
+}

@@ -1,0 +1,76 @@
+//! Where a section changes most, by the plain counts of its tokens on each side.
+
+use std::ops::Range;
+
+use bolz_codes::price::{self, BIT};
+use bolz_sssp::Sequence;
+use bolz_sssp::beam::Repeats;
+
+use crate::bolz::section::SHORTEST_SECTION;
+use crate::bolz::section::binning::{Binning, REPEATS};
+
+/// The places that are tried are this many, evenly spaced. A later cut comes closer.
+const PLACES: usize = 48;
+const NUMBERS: Binning = Binning::new(3, 1, 0);
+/// In a long run, one literal in this many is counted. It is odd, so that all bytes of a number are.
+const SPARSELY: usize = 7;
+const LONG_RUN: usize = 1 << 10;
+
+/// The distances, the lengths, the runs and the literals.
+type Counts = [[u32; 256]; 4];
+
+/// The best place to cut the parse `sequences` of `range`, if the counts there save `least` bits.
+pub(super) fn best(
+    text: &[u8],
+    range: &Range<usize>,
+    sequences: &[Sequence],
+    least: u64,
+) -> Option<usize> {
+    let step = range.len().div_ceil(PLACES).max(SHORTEST_SECTION / 4);
+    let mut steps: Vec<Counts> = vec![[[0; 256]; 4]; range.len().div_ceil(step)];
+    let (mut position, mut repeats) = (range.start, Repeats::START);
+    let count_run = |steps: &mut [Counts], run: Range<usize>| {
+        let weight = if run.len() < LONG_RUN { 1 } else { SPARSELY };
+        for at in run.step_by(weight) {
+            steps[(at - range.start) as u32 as usize / step][3][usize::from(text[at])] +=
+                weight as u32;
+        }
+    };
+    for &Sequence { run, length, distance } in sequences {
+        count_run(&mut steps, position..position + run as usize);
+        position += run as usize;
+        let rank = repeats.rank(distance);
+        let tokens = [
+            if rank < REPEATS { rank } else { REPEATS + NUMBERS.token(distance) },
+            NUMBERS.token(length),
+            NUMBERS.token(run),
+        ];
+        steps[(position - range.start) / step]
+            .iter_mut()
+            .zip(tokens)
+            .for_each(|(counts, token)| counts[token] += 1);
+        repeats = repeats.after(distance);
+        position += length as usize;
+    }
+    count_run(&mut steps, position..range.end);
+
+    let entropy = |counts: &Counts| counts.iter().map(|field| price::entropy(field)).sum::<u64>();
+    let sums = |sum: &mut Counts, counts: &Counts| {
+        sum.as_flattened_mut()
+            .iter_mut()
+            .zip(counts.as_flattened())
+            .for_each(|(sum, count)| *sum += count);
+        Some(entropy(sum))
+    };
+    let before: Vec<_> = steps.iter().scan([[0; 256]; 4], sums).collect();
+    let after: Vec<_> = steps.iter().rev().scan([[0; 256]; 4], sums).collect();
+    let cuts =
+        (range.start + step..).step_by(step).zip(before.iter().zip(after.iter().rev().skip(1)));
+    let allowed = cuts.filter(|(cut, _)| {
+        cut - range.start >= SHORTEST_SECTION && range.end - cut >= SHORTEST_SECTION
+    });
+    let (cut, price) = allowed
+        .map(|(cut, (before, after))| (cut, before + after))
+        .min_by_key(|(_, price)| *price)?;
+    (price + least * u64::from(BIT) < *before.last()?).then_some(cut)
+}

@@ -1,0 +1,56 @@
+//! Telling machine code: its targets repeat more often than the offsets that lead to them.
+
+use crate::filters::filter::{FOR_CODE, Filter};
+
+/// The recent addresses that are remembered, as a power of two.
+const MEMORY_LOG: u32 = 12;
+/// To start a range, targets must repeat more often by one part in `CLEAR_LEAD` and by `LEAST_LEAD`
+/// times, so that chance does not turn a filter on in other data.
+const CLEAR_LEAD: u64 = 4;
+const LEAST_LEAD: u64 = 8;
+/// A filter keeps its range unless another leads by one part in this many more. A change costs copies.
+const LOYALTY: u64 = 8;
+/// About what an instruction saves if its address has been seen.
+const BITS_A_REPEAT: u64 = 12;
+
+/// Remembers each filter's recent offsets and targets from piece to piece.
+#[derive(Default)]
+pub(super) struct Judge {
+    seen: [[Vec<u32>; 2]; FOR_CODE.len()],
+    copy: Vec<u8>,
+}
+
+impl Judge {
+    /// The filter that gains most on `piece`, which stands at `start` and follows one under `last`.
+    pub(super) fn best(
+        &mut self,
+        piece: &[u8],
+        start: usize,
+        last: Option<Filter>,
+        toll: u64,
+    ) -> Option<Filter> {
+        let log = MEMORY_LOG.min((piece.len() | 2).ilog2());
+        let lead = |(filter, seen): (Filter, &mut [Vec<u32>; 2])| {
+            seen.iter_mut().for_each(|seen| seen.resize(seen.len().max(1 << log), 0));
+            let mut repeats = [0, 0];
+            piece.clone_into(&mut self.copy);
+            filter.apply(&mut self.copy, start, |offset, target| {
+                for ((seen, repeats), value) in
+                    seen.iter_mut().zip(&mut repeats).zip([offset, target])
+                {
+                    let slot =
+                        (value.wrapping_mul(0x9e37_79b1) >> (32 - seen.len().ilog2())) as usize;
+                    *repeats += u64::from(std::mem::replace(&mut seen[slot], value) == value);
+                }
+            });
+            let [offsets, targets] = repeats;
+            let lead = targets.checked_sub(offsets + toll / BITS_A_REPEAT + 1)?;
+            match last == Some(filter) {
+                true => Some((lead + lead / LOYALTY, filter)),
+                false => (lead >= offsets / CLEAR_LEAD + LEAST_LEAD).then_some((lead, filter)),
+            }
+        };
+        let leads: Vec<_> = FOR_CODE.into_iter().zip(&mut self.seen).filter_map(lead).collect();
+        leads.into_iter().rev().max_by_key(|(lead, _)| *lead).map(|(_, filter)| filter)
+    }
+}

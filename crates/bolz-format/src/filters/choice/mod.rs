@@ -1,0 +1,67 @@
+//! Picking filters by the content. No header is looked at, so the members of an archive get theirs too.
+
+mod code;
+mod samples;
+
+use std::ops::Range;
+
+use super::filter::{Filter, Filtered};
+use crate::scout::{BARREN, PIECE, Survey};
+
+/// A filter changes a repeat and its source in different ways. So numbers are filtered only where
+/// copies of at least this length take less than one part in this many, and code likewise.
+const NUMBERS_IF_FEWER: (u32, usize) = (64, 128);
+const CODE_IF_FEWER: (u32, usize) = (512, 3);
+/// Planes spoil short copies too, so those must save fewer thousandths than this.
+const NUMBERS_IF_GAIN_BELOW: u32 = 100;
+/// If they saved fewer thousandths than this in the numbers, none pays in their planes.
+const PLANES_BARREN_BELOW: u64 = 20;
+
+/// The filters for `text`, in order, each for some whole pieces of its `survey`. One must save more
+/// than the `toll` in bits for its bytes.
+pub(crate) fn choose(text: &[u8], survey: &Survey, toll: impl Fn(usize) -> u64) -> Vec<Filtered> {
+    let [may_be_numbers, may_be_code] =
+        [NUMBERS_IF_FEWER, CODE_IF_FEWER].map(|(shortest, share)| {
+            Vec::from_iter(
+                survey
+                    .repeated_bytes(text, shortest)
+                    .into_iter()
+                    .map(|bytes| bytes < PIECE / share),
+            )
+        });
+    let (mut judge, mut chosen) = (code::Judge::default(), Vec::<Filtered>::new());
+    for (index, piece) in text.chunks(PIECE).enumerate() {
+        let range = index * PIECE..index * PIECE + piece.len();
+        let last = chosen.last_mut().filter(|last| last.range.end == range.start);
+        let toll = toll(piece.len());
+        let for_code =
+            || judge.best(piece, range.start, last.as_ref().map(|last| last.filter), toll);
+        let for_code = may_be_code[index].then(for_code).flatten();
+        let for_numbers = || samples::best(text, range.clone(), last.as_deref(), toll);
+        let for_numbers = (may_be_numbers[index] && survey.gains[index] < NUMBERS_IF_GAIN_BELOW)
+            .then(for_numbers)
+            .flatten();
+        match (for_code.map(|filter| Filtered { filter, range }).or(for_numbers), last) {
+            (Some(next), Some(last)) if samples::continues(last, &next) => {
+                last.range.end = next.range.end
+            }
+            (next, _) => chosen.extend(next),
+        }
+    }
+    chosen
+}
+
+/// Takes from `survey` what `filters` make untrue. They mix the pieces of each range of numbers.
+pub(crate) fn forget_filtered(survey: &mut Survey, filters: &[Filtered]) {
+    let is_filtered = |range: Range<usize>| {
+        let first = filters.partition_point(|own| own.range.end <= range.start);
+        filters.get(first).is_some_and(|own| own.range.start < range.end)
+    };
+    survey.copies.retain(|copy| !is_filtered(copy.range()) && !is_filtered(copy.source()));
+    for Filtered { filter, range } in filters {
+        let gains = &mut survey.gains[range.start / PIECE..range.end.div_ceil(PIECE)];
+        let mean = gains.iter().map(|&gain| u64::from(gain)).sum::<u64>() / gains.len() as u64;
+        let is_barren = matches!(filter, Filter::Numbers(_)) && mean < PLANES_BARREN_BELOW;
+        gains.fill(if is_barren { 0 } else { BARREN });
+    }
+}

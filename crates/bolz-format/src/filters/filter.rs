@@ -1,0 +1,128 @@
+//! The list of filters.
+
+use std::ops::Range;
+
+use bolz_codes::bits::BitSource;
+
+use super::numbers::Numbers;
+use super::{arm64, riscv, x86};
+use crate::error::Corrupt;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Filter {
+    X86Calls,
+    /// Calls, and the addresses of data too.
+    X86,
+    Arm64,
+    RiscV,
+    Numbers(Numbers),
+}
+
+/// The filters for machine code, by their numbers in the format. The next number is for numbers.
+pub(super) const FOR_CODE: [Filter; 4] =
+    [Filter::X86Calls, Filter::X86, Filter::Arm64, Filter::RiscV];
+const NUMBER_BITS: u32 = 4;
+
+/// A filter, and the positions of a block that it is applied to.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Filtered {
+    pub(crate) filter: Filter,
+    pub(crate) range: Range<usize>,
+}
+
+impl Filter {
+    /// Reads the filter of a range of `len` bytes.
+    pub(crate) fn read(source: &mut BitSource, len: usize) -> Result<Self, Corrupt> {
+        match source.take(NUMBER_BITS) as usize {
+            number if number == FOR_CODE.len() => Numbers::read(source, len).map(Self::Numbers),
+            number => FOR_CODE.get(number).copied().ok_or(Corrupt),
+        }
+    }
+
+    /// Restores `bytes`, which stand at position `start` of their block.
+    pub(crate) fn undo(self, bytes: &mut [u8], start: usize) {
+        let start = start as u32;
+        match self {
+            Self::X86Calls => x86::undo::<false>(bytes, start),
+            Self::X86 => x86::undo::<true>(bytes, start),
+            Self::Arm64 => arm64::undo(bytes, start),
+            Self::RiscV => riscv::undo(bytes, start),
+            Self::Numbers(numbers) => numbers.undo(bytes),
+        }
+    }
+}
+
+#[cfg(feature = "encoder")]
+impl Filter {
+    pub(crate) fn write(self, sink: &mut bolz_codes::bits::BitSink) {
+        let number = FOR_CODE.iter().position(|&known| known == self).unwrap_or(FOR_CODE.len());
+        sink.put(number as u64, NUMBER_BITS);
+        if let Self::Numbers(numbers) = self {
+            numbers.write(sink);
+        }
+    }
+
+    /// Filters `bytes`, which stand at position `start` of their block. `witness` sees each address
+    /// in machine code as it was, and as it becomes.
+    pub(crate) fn apply(self, bytes: &mut [u8], start: usize, witness: impl FnMut(u32, u32)) {
+        let start = start as u32;
+        match self {
+            Self::X86Calls => x86::apply::<false>(bytes, start, witness),
+            Self::X86 => x86::apply::<true>(bytes, start, witness),
+            Self::Arm64 => arm64::apply(bytes, start, witness),
+            Self::RiscV => riscv::apply(bytes, start, witness),
+            Self::Numbers(numbers) => numbers.apply(bytes),
+        }
+    }
+}
+
+#[cfg(feature = "encoder")]
+impl Filtered {
+    /// The positions where the filtered bytes change their nature.
+    pub(crate) fn seams(&self) -> impl Iterator<Item = usize> {
+        let planes =
+            if let Filter::Numbers(numbers) = self.filter { Some(numbers.width) } else { None };
+        let seam = move |planes: usize| {
+            (0..=planes).map(move |plane| self.range.start + plane * (self.range.len() / planes))
+        };
+        planes.into_iter().flat_map(seam)
+    }
+}
+
+#[cfg(all(test, feature = "encoder"))]
+mod tests {
+    use super::*;
+
+    /// Bytes that start or go on with the instructions that the filters look for, and any others.
+    fn bytes(rng: &mut fastrand::Rng) -> Vec<u8> {
+        let likely = [
+            0xe8, 0x8d, 0x8b, 0xff, 0x05, 0x15, 0, 0x94, 0x97, 0x90, 0xf0, 0xef, 0x17, 0xe7, 0x80,
+            0x6f,
+        ];
+        let len = rng.usize(..200);
+        (0..len)
+            .map(|_| if rng.u8(..4) == 0 { rng.u8(..) } else { likely[rng.usize(..likely.len())] })
+            .collect()
+    }
+
+    #[test]
+    fn every_filter_is_undone_exactly_on_any_bytes() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for filter in FOR_CODE.into_iter().chain(Numbers::all().map(Filter::Numbers)) {
+            let mut changes = 0;
+            for _ in 0..if FOR_CODE.contains(&filter) { 20_000 } else { 50 } {
+                let (original, start) = (bytes(&mut rng), rng.usize(..1 << 30));
+                let mut bytes = original.clone();
+                filter.apply(&mut bytes, start, |_, _| {});
+                changes += usize::from(bytes != original);
+                filter.undo(&mut bytes, start);
+                assert_eq!(bytes, original, "{filter:?}");
+            }
+            assert!(changes > 25, "{filter:?}");
+
+            let mut sink = bolz_codes::bits::BitSink::new();
+            filter.write(&mut sink);
+            assert_eq!(Filter::read(&mut BitSource::new(&sink.into_bytes()), 200), Ok(filter));
+        }
+    }
+}

@@ -1,0 +1,148 @@
+//! A filter for arrays of samples, of integers or floats, each of which is near the ones before.
+//!
+//! Each number is replaced with how far it lies from a prediction, with the sign as its lowest bit. The
+//! bytes are then sorted into *planes*: every number's highest byte, then every second one, and so on.
+//! High planes are nearly constant and low ones are noise, so each gets codes that suit it, and none
+//! needs to know its position.
+//!
+//! Floats that are near each other are near as integers too. Those that are not, such as a model's
+//! weights, get no prediction. Moving their sign down leaves the exponent a plane to itself.
+
+use bolz_codes::bits::BitSource;
+
+use crate::error::Corrupt;
+
+const WIDTHS: [usize; 4] = [2, 3, 4, 8];
+const MOST_ORDER: u32 = 3;
+const CHANNEL_BITS: u32 = 3;
+/// The longest range. Undoing it takes a copy, which then stays in cache.
+pub(super) const LONGEST_RANGE: usize = 1 << 21;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Numbers {
+    /// The bytes of a number.
+    pub(super) width: usize,
+    pub(super) is_big_endian: bool,
+    /// So many series take turns.
+    pub(super) channels: usize,
+    /// How often differences are taken.
+    pub(super) order: u32,
+}
+
+/// Calls `$method` with the width as its constant.
+macro_rules! by_width {
+    ($numbers:ident.$method:ident($($argument:expr),*)) => {
+        match $numbers.width {
+            2 => $numbers.$method::<2>($($argument),*),
+            3 => $numbers.$method::<3>($($argument),*),
+            4 => $numbers.$method::<4>($($argument),*),
+            _ => $numbers.$method::<8>($($argument),*),
+        }
+    };
+}
+
+// A number stands in the high bytes of a word, so that sums wrap and signs show as they should.
+impl Numbers {
+    pub(super) fn read(source: &mut BitSource, len: usize) -> Result<Self, Corrupt> {
+        let numbers = Self {
+            width: WIDTHS[source.take(2) as usize],
+            is_big_endian: source.take(1) == 1,
+            channels: source.take(CHANNEL_BITS) as usize + 1,
+            order: source.take(2),
+        };
+        if len <= LONGEST_RANGE { Ok(numbers) } else { Err(Corrupt) }
+    }
+
+    /// For each order of difference, all ones if it is taken.
+    fn masks(self) -> [u64; MOST_ORDER as usize] {
+        std::array::from_fn(|order| if (order as u32) < self.order { u64::MAX } else { 0 })
+    }
+
+    pub(super) fn undo(self, bytes: &mut [u8]) {
+        by_width!(self.join(bytes));
+    }
+
+    fn join<const WIDTH: usize>(self, bytes: &mut [u8]) {
+        let (numbers, _) = bytes.as_chunks_mut::<WIDTH>();
+        let (count, copy) = (numbers.len(), numbers.as_flattened().to_vec());
+        let planes: [&[u8]; WIDTH] = std::array::from_fn(|plane| &copy[plane * count..][..count]);
+        let folded =
+            |at: usize| planes.iter().fold(0, |word, plane| word << 8 | u64::from(plane[at]));
+        let spell = |word: u64| -> [u8; WIDTH] {
+            let bytes = word.to_be_bytes();
+            std::array::from_fn(|at| bytes[if self.is_big_endian { at } else { WIDTH - 1 - at }])
+        };
+        let (spare, masks) = (64 - 8 * WIDTH, self.masks());
+        if self.order == 0 {
+            let unfold = |folded: u64| folded >> 1 << spare | folded << 63;
+            return (0..count)
+                .zip(numbers)
+                .for_each(|(at, number)| *number = spell(unfold(folded(at))));
+        }
+        for channel in 0..self.channels {
+            let (mut sums, mut at) = ([0; MOST_ORDER as usize], channel);
+            while at < count {
+                let mut word = (folded(at) >> 1 ^ (folded(at) & 1).wrapping_neg()) << spare;
+                for (sum, mask) in sums.iter_mut().zip(masks) {
+                    word = word.wrapping_add(*sum);
+                    *sum = word & mask;
+                }
+                numbers[at] = spell(word);
+                at += self.channels;
+            }
+        }
+    }
+}
+
+#[cfg(feature = "encoder")]
+impl Numbers {
+    /// Every width and order, with up to two channels.
+    pub(super) fn all() -> impl Iterator<Item = Self> {
+        let shapes = [(0, 1), (1, 1), (2, 1), (3, 1), (1, 2), (2, 2), (3, 2)];
+        let orders = WIDTHS.into_iter().flat_map(|width| [(width, false), (width, true)]);
+        orders.flat_map(move |(width, is_big_endian)| {
+            shapes.map(|(order, channels)| Self { width, is_big_endian, channels, order })
+        })
+    }
+
+    pub(super) fn write(self, sink: &mut bolz_codes::bits::BitSink) {
+        sink.put(WIDTHS.partition_point(|&width| width < self.width) as u64, 2);
+        sink.put(self.is_big_endian.into(), 1);
+        sink.put(self.channels as u64 - 1, CHANNEL_BITS);
+        sink.put(self.order.into(), 2);
+    }
+
+    pub(super) fn apply(self, bytes: &mut [u8]) {
+        let (count, copy) = (bytes.len() / self.width, bytes.to_vec());
+        self.for_each_difference(&copy, |at, folded| {
+            let planes = (0..self.width).rev().zip(folded.to_le_bytes());
+            planes.for_each(|(plane, byte)| bytes[plane * count + at] = byte);
+        });
+    }
+
+    /// Gives `visit` the place of each number, and what replaces it.
+    pub(super) fn for_each_difference(self, bytes: &[u8], visit: impl FnMut(usize, u64)) {
+        by_width!(self.differences(bytes, visit));
+    }
+
+    fn differences<const WIDTH: usize>(self, bytes: &[u8], mut visit: impl FnMut(usize, u64)) {
+        let (numbers, spare, masks) = (bytes.as_chunks::<WIDTH>().0, 64 - 8 * WIDTH, self.masks());
+        for channel in 0..self.channels {
+            let (mut before, mut at) = ([0; MOST_ORDER as usize], channel);
+            while let Some(number) = numbers.get(at) {
+                let padded = std::array::from_fn(|at| number.get(at).copied().unwrap_or(0));
+                let mut word = if self.is_big_endian {
+                    u64::from_be_bytes(padded)
+                } else {
+                    u64::from_le_bytes(padded) << spare
+                };
+                for (before, mask) in before.iter_mut().zip(masks) {
+                    word = word.wrapping_sub(std::mem::replace(before, word & mask));
+                }
+                let size = if self.order == 0 { word } else { word ^ (word as i64 >> 63) as u64 };
+                visit(at, size << 1 >> spare & !1 | word >> 63);
+                at += self.channels;
+            }
+        }
+    }
+}

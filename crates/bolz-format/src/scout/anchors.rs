@@ -1,0 +1,40 @@
+//! Positions that are picked by their own bytes, so that a repeat has them in the same places.
+
+use std::ops::Range;
+
+/// One position in this many is an anchor. A repeat a few times as long is seldom missed.
+pub(super) const SPACING: u32 = 32;
+/// The bytes at an anchor that must be there, and that a match starts from.
+pub(super) const KEY: usize = 8;
+/// The positions that are looked at in one go.
+pub(super) const BATCH: usize = 1 << 11;
+
+/// The [`KEY`] bytes at `position`.
+#[inline(always)]
+pub(super) fn key(text: &[u8], position: usize) -> u64 {
+    text[position..].first_chunk().map_or(0, |&bytes| u64::from_le_bytes(bytes))
+}
+
+/// Whether a key has a period of 1, 2 or 4. Such a stretch has too few keys to leave to chance.
+#[inline(always)]
+pub(super) fn is_plain(key: u64) -> bool {
+    key as u32 == (key >> 32) as u32
+}
+
+/// Gives `anchors` those among `positions`, which are at most a [`BATCH`], and returns them.
+#[inline(never)]
+pub(super) fn find<'a>(
+    text: &[u8],
+    positions: Range<usize>,
+    anchors: &'a mut [u32; BATCH],
+) -> &'a [u32] {
+    let (mut count, bytes) = (0, &text[positions.start..text.len().min(positions.end + KEY - 1)]);
+    for (position, &bytes) in (positions.start as u32..).zip(bytes.array_windows::<KEY>()) {
+        let key = u64::from_le_bytes(bytes);
+        anchors[count % BATCH] = position;
+        count += usize::from(
+            ((key as u32).wrapping_mul(0x9e37_79b1) < u32::MAX / SPACING) | is_plain(key),
+        );
+    }
+    &anchors[..count]
+}

@@ -1,0 +1,144 @@
+//! Finding a block's long copies and its barren pieces, by looking up its [`anchors`].
+
+use std::ops::Range;
+
+use bolz_index::{Buffer, common_prefix, prefetch};
+use bolz_sssp::ParseError;
+
+use super::anchors::{self, BATCH, KEY, SPACING, is_plain, key};
+use super::worth::Worth;
+
+/// A block is judged this many bytes at a time.
+pub(crate) const PIECE: usize = 1 << 16;
+/// The shortest copy that is noted.
+const SHORTEST: usize = 24;
+/// A piece is barren if short copies would save less than this many thousandths of its plain entropy.
+pub(crate) const BARREN: u32 = 4;
+/// The slots for the first four bytes at a piece's anchors.
+const NEAR_SLOTS: usize = 2 * PIECE / SPACING as usize;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct LongCopy {
+    pub(crate) start: u32,
+    pub(crate) length: u32,
+    pub(crate) distance: u32,
+}
+
+impl LongCopy {
+    pub(crate) fn range(&self) -> Range<usize> {
+        self.start as usize..(self.start + self.length) as usize
+    }
+
+    pub(crate) fn source(&self) -> Range<usize> {
+        (self.start - self.distance) as usize..(self.start - self.distance + self.length) as usize
+    }
+}
+
+pub(crate) struct Survey {
+    /// In order, and clear of each other. They are neither the longest nor the nearest there are.
+    pub(crate) copies: Vec<LongCopy>,
+    /// For each piece, roughly the thousandths that other copies than these would save.
+    pub(crate) gains: Vec<u32>,
+}
+
+struct Surveyor<'a> {
+    text: &'a [u8],
+    /// By hash: some more bits of that, above the last anchor that had it, plus 1.
+    last: Buffer<u64>,
+    /// By the hash of its first four bytes: an anchor of about the last piece.
+    near: Vec<u32>,
+    copies: Vec<LongCopy>,
+    /// The end of the last match.
+    covered: usize,
+}
+
+impl Survey {
+    pub(crate) fn new(text: &[u8]) -> Result<Self, ParseError> {
+        let last = Buffer::zeroed((2 * text.len() / SPACING as usize).next_power_of_two())?;
+        let near = vec![0; NEAR_SLOTS.min(last.len())];
+        let mut surveyor = Surveyor { text, last, near, copies: Vec::new(), covered: 0 };
+        let pieces =
+            (0..text.len()).step_by(PIECE).map(|start| start..text.len().min(start + PIECE));
+        let gains = pieces.map(|piece| surveyor.gain(piece)).collect();
+        Ok(Self { copies: surveyor.copies, gains })
+    }
+
+    /// Whether all of `range` is barren, but for what it may have of the next piece.
+    pub(crate) fn is_barren(&self, range: Range<usize>) -> bool {
+        let last = (range.end.saturating_sub(KEY + 1) / PIECE).max(range.start / PIECE);
+        self.gains[range.start / PIECE..=last].iter().all(|&gain| gain < BARREN)
+    }
+
+    /// For each piece, the bytes that are a long copy or the source of one. Plain runs are left out.
+    pub(crate) fn repeated_bytes(&self, text: &[u8], shortest: u32) -> Vec<usize> {
+        let mut bytes = vec![0; self.gains.len()];
+        let is_telling = |copy: &&LongCopy| {
+            copy.length >= shortest
+                && !is_plain(key(text, copy.range().start + copy.range().len() / 2))
+        };
+        for range in
+            self.copies.iter().filter(is_telling).flat_map(|copy| [copy.range(), copy.source()])
+        {
+            let pieces = range.start / PIECE..range.end.div_ceil(PIECE);
+            for (piece, bytes) in pieces.clone().zip(&mut bytes[pieces]) {
+                *bytes += range.end.min((piece + 1) * PIECE) - range.start.max(piece * PIECE);
+            }
+        }
+        bytes
+    }
+}
+
+impl Surveyor<'_> {
+    /// Looks at the anchors of `piece`, and returns its gain.
+    fn gain(&mut self, piece: Range<usize>) -> u32 {
+        let mut worth = Worth::new(self.text, piece.clone());
+        let (mut room, mut start) = ([0; BATCH], piece.start.max(self.covered));
+        while start < piece.end {
+            let end = piece.end.min(start + BATCH);
+            let anchors = anchors::find(self.text, start..end, &mut room);
+            anchors.iter().for_each(|&anchor| prefetch(&self.last, self.slot(anchor as usize).0));
+            for anchor in anchors.iter().map(|&anchor| anchor as usize) {
+                if anchor >= self.covered
+                    && let Some(found) = self.visit(anchor)
+                    && let Some(worth) = &mut worth
+                {
+                    worth.add(found.range(), found.distance);
+                }
+            }
+            start = end.max(self.covered);
+        }
+        worth.map_or(u32::MAX, |worth| worth.thousandths())
+    }
+
+    #[inline(always)]
+    fn slot(&self, anchor: usize) -> (usize, u64) {
+        let hash = key(self.text, anchor).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        ((hash >> 32) as usize & (self.last.len() - 1), hash >> 40 << 32)
+    }
+
+    /// The match at `anchor`, if it has one.
+    #[inline(always)]
+    fn visit(&mut self, anchor: usize) -> Option<LongCopy> {
+        let (text, (slot, check)) = (self.text, self.slot(anchor));
+        let near_slot = ((key(text, anchor) as u32).wrapping_mul(0x85eb_ca6b) >> 16) as usize
+            & (self.near.len() - 1);
+        let near = std::mem::replace(&mut self.near[near_slot], anchor as u32) as usize;
+        let far = std::mem::replace(&mut self.last[slot], check | (anchor as u64 + 1)) ^ check;
+        let far = u32::try_from(far).ok().and_then(|far| (far as usize).checked_sub(1));
+        let source = far.or((near < anchor).then_some(near))?;
+        let ahead = Some(common_prefix(&text[source..], &text[anchor..]) as usize)
+            .filter(|&ahead| ahead >= KEY / 2)?;
+
+        let free = self.copies.last().map_or(0, |last| last.range().end);
+        let pairs = text[..source].iter().rev().zip(text[free..anchor].iter().rev());
+        let start = anchor - pairs.take_while(|(a, b)| a == b).count();
+        self.covered = anchor + ahead;
+        let found = LongCopy {
+            start: start as u32,
+            length: (self.covered - start) as u32,
+            distance: (anchor - source) as u32,
+        };
+        self.copies.extend(Some(found).filter(|found| found.length as usize >= SHORTEST));
+        Some(found)
+    }
+}
