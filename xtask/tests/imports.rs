@@ -12,7 +12,7 @@ const ROWS: [&[&str]; 8] = [
     &["error"],
     &["cpu", "memory", "varint"],
     &["settings"],
-    &["scout", "search"],
+    &["history", "scout", "search"],
     &["filters"],
     &["bolz", "deflate", "snappy"],
     &["method"],

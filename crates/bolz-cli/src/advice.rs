@@ -1,6 +1,7 @@
 //! Errors that an option cures.
 
-use bolz_format::Error;
+use anyhow::anyhow;
+use bolz_format::{Error, Need};
 
 use crate::values::size_argument;
 
@@ -33,6 +34,10 @@ pub(crate) fn advise(error: Error) -> anyhow::Error {
             ))
             .into()
         }
+        Error::Needs { need: Need::OldFile { .. }, .. } => {
+            anyhow!("{error}; name the right one with --patch-from")
+        }
+        Error::Needs { .. } => anyhow!("{error}; name the right one with -D"),
         other => other.into(),
     }
 }

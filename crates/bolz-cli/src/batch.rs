@@ -11,6 +11,7 @@ use crate::budget::Resources;
 use crate::console::{Console, Verbosity};
 use crate::convert::Converter;
 use crate::files::{self, Input, Outputs, Wanted, find_inputs};
+use crate::history::History;
 use crate::plan::{Conversion, Destination, Plan};
 use crate::transfer::Converted;
 use crate::values::Size;
@@ -20,6 +21,9 @@ const SMALL: u64 = 8 << 20;
 
 pub(crate) fn run(plan: &Plan, conversion: &Conversion, console: &Console) -> Result<()> {
     let started = Instant::now();
+    let history = History::open(plan)?;
+    let conversion =
+        &history.as_ref().map_or_else(|| Ok(conversion.clone()), |own| own.added_to(conversion))?;
     let wanted = match conversion.encoding {
         Some(_) => Wanted::Without(&conversion.suffix),
         None => Wanted::With(&conversion.suffix),
@@ -29,7 +33,8 @@ pub(crate) fn run(plan: &Plan, conversion: &Conversion, console: &Console) -> Re
     {
         bail!("nothing was tested");
     }
-    let outputs = Outputs::new(&inputs, conversion.force);
+    let outputs =
+        Outputs::new(inputs.iter().chain(history.as_ref().map(|own| &own.input)), conversion.force);
     let has_stream = inputs.iter().any(|input| input.path.is_none());
     let prints = conversion.prints(has_stream);
     // In a pipeline the terminal may be another program's: tar's, or a pager's.
@@ -40,8 +45,14 @@ pub(crate) fn run(plan: &Plan, conversion: &Conversion, console: &Console) -> Re
     }
 
     let convert = |input: &Input, resources: Resources| {
-        let converted =
-            Converter { conversion, outputs: &outputs, console, resources }.convert(input);
+        let converted = Converter {
+            conversion,
+            history: history.as_ref(),
+            outputs: &outputs,
+            console,
+            resources,
+        }
+        .convert(input);
         if let Some(converted) = converted.as_ref().ok().filter(|_| inputs.len() > 1) {
             console.say(Verbosity::Verbose, describe(conversion, &input.name(), converted));
         }

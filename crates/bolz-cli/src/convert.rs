@@ -10,11 +10,13 @@ use bolz_format::Error;
 use crate::budget::Resources;
 use crate::console::Console;
 use crate::files::{Input, Output, Outputs};
+use crate::history::History;
 use crate::plan::{Conversion, Destination};
 use crate::transfer::{Converted, Transfer};
 
 pub(crate) struct Converter<'a> {
     pub(crate) conversion: &'a Conversion,
+    pub(crate) history: Option<&'a History>,
     pub(crate) outputs: &'a Outputs,
     pub(crate) console: &'a Console,
     pub(crate) resources: Resources,
@@ -32,6 +34,11 @@ impl Converter<'_> {
         if removed.is_some_and(|path| !before.is_file() || path.is_symlink()) {
             bail!("{}: --rm removes only regular files", input.name());
         }
+        if removed.is_some()
+            && self.history.is_some_and(|history| history.input.is_same_file(input))
+        {
+            bail!("{}: is what -D or --patch-from names, so --rm does not remove it", input.name());
+        }
         let Self { conversion, console, resources, .. } = *self;
         let transfer = Transfer { conversion, console, resources, input, source: &source };
         let Some(output) = self.open_output(input)? else {
@@ -46,6 +53,7 @@ impl Converter<'_> {
 
         let converted = transfer.run(output.writer(conversion.leaves_holes), &output.name);
         let mut converted = converted.inspect_err(|_| self.outputs.release(&output))?;
+        self.history.filter(|_| encoding.is_some()).map_or(Ok(()), History::check)?;
         let changed = || anyhow!("{}: changed while it was read, so it is kept", input.name());
         if removed.is_some() {
             let verified = transfer.verify(&output.file);

@@ -10,10 +10,12 @@ mod budget;
 mod console;
 mod convert;
 mod files;
+mod history;
 mod plan;
 mod report;
 mod suffix;
 mod system;
+mod train;
 mod transfer;
 mod values;
 
@@ -44,6 +46,7 @@ fn run(plan: &Plan, console: &Console) -> Result<()> {
         Task::Convert(conversion) => return batch::run(plan, conversion, console),
         Task::List { json, suffix } => return report::list(plan, *json, suffix, console),
         Task::Study(study) => return report::study(plan, study, console),
+        Task::Train(training) => return train::run(plan, training, console),
         Task::Completions(shell) => {
             clap_complete::generate(*shell, &mut Args::command(), "bolz", &mut text);
         }

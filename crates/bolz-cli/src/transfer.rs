@@ -1,12 +1,12 @@
 //! Moving one file's bytes through the encoder or the decoder, and checking the result.
 
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Read, Seek, Write};
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use anyhow::{Context, Result, ensure};
-use bolz_format::{DecodeOptions, Decoder, Encoder, Error, Options};
+use bolz_format::{DecodeOptions, Decoder, Encoder, Error, Options, seek};
 
 use crate::advice::advise;
 use crate::args::Format;
@@ -15,7 +15,7 @@ use crate::console::Console;
 use crate::files::Input;
 use crate::plan::Conversion;
 use crate::system::Patient;
-use crate::values::size_argument;
+use crate::values::{Part, size_argument};
 
 /// The bytes that are read or compared at a time.
 const PIECE: usize = 1 << 17;
@@ -43,7 +43,10 @@ impl Transfer<'_> {
         let (mut source, mut sink) = (Counted::new(Patient(self.source)), Counted::new(sink));
         let transferred = match &self.conversion.encoding {
             Some(options) => self.encode(options, &mut source, &mut sink),
-            None => self.decode(&mut source, &mut sink),
+            None => match self.conversion.range {
+                Some(part) => self.decode_part(part, &mut source, &mut sink),
+                None => self.decode(&mut source, &mut sink),
+            },
         };
         let culprit = if sink.has_failed { sink_name.to_owned() } else { self.input.name() };
         transferred.map_err(advise).context(culprit)?;
@@ -87,6 +90,30 @@ impl Transfer<'_> {
         Ok(())
     }
 
+    /// A file is read where the part lies. A pipe, and a file whose later headers are damaged, is read
+    /// from its start.
+    fn decode_part(
+        &self,
+        Part { start, len }: Part,
+        source: &mut Counted<Patient<&File>>,
+        mut sink: impl Write,
+    ) -> Result<(), Error> {
+        if source.stream_position().is_ok_and(|position| position == 0) && !self.input.is_stream() {
+            match seek::Decoder::with_options(&mut *source, &self.decoding()) {
+                Ok(mut decoder) => {
+                    decoder.read_at(&mut [], start)?;
+                    decoder.seek(SeekFrom::Start(start))?;
+                    return Ok(pour(decoder.take(len), &mut sink).map(drop)?);
+                }
+                Err(Error::Damaged { .. }) => {}
+                Err(other) => return Err(other),
+            }
+            source.rewind()?;
+        }
+        Ok(pour(Decoder::with_options(source, &self.decoding()).range(start, len), &mut sink)
+            .map(drop)?)
+    }
+
     /// A callback that moves the bar.
     fn progress(&self) -> impl Fn(u64) -> ControlFlow<()> + 'static {
         let (bar, shown) = (self.console.bar.clone(), AtomicU64::new(0));
@@ -97,7 +124,11 @@ impl Transfer<'_> {
     }
 
     fn decoding(&self) -> DecodeOptions {
-        DecodeOptions::new().threads(self.resources.threads).memory_limit(self.resources.memory)
+        self.conversion
+            .decoding
+            .clone()
+            .threads(self.resources.threads)
+            .memory_limit(self.resources.memory)
     }
 
     /// Decodes the compressed one of the two files, and compares it with the other byte for byte.
@@ -149,6 +180,12 @@ impl<R: Read> Read for Counted<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let result = self.inner.read(buffer);
         self.count(result)
+    }
+}
+
+impl Seek for Counted<Patient<&File>> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.inner.0.seek(to)
     }
 }
 

@@ -36,6 +36,23 @@ pub(crate) fn parse_favor(text: &str) -> Result<Favor, String> {
     }
 }
 
+/// The value of `--range`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Part {
+    pub(crate) start: u64,
+    pub(crate) len: u64,
+}
+
+/// Reads `1M:4K`, or `1M:` or `1M` for all from there on.
+pub(crate) fn parse_range(text: &str) -> Result<Part, String> {
+    let (start, len) = text.split_once(':').unwrap_or((text, ""));
+    let len = if len.is_empty() { Ok(u64::MAX) } else { parse_size(len) };
+    let part = parse_size(start).and_then(|start| Ok(Part { start, len: len? }));
+    part.map_err(|_| {
+        "expected a start and a length, as in 1M:4K, or 1M: for all from there on".to_owned()
+    })
+}
+
 /// Reads `80` or `80%`.
 pub(crate) fn parse_percent(text: &str) -> Result<u32, String> {
     let percent =

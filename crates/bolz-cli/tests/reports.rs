@@ -58,7 +58,7 @@ fn a_listing_counts_frames_and_blocks() {
     assert!(line["memory"].take().as_u64().is_some_and(|bytes| (1001..2000).contains(&bytes)));
     let expected = json!({
         "file": "z", "bytes": 3001, "compressed_bytes": folder.read("z").len(),
-        "frames": 2, "blocks": 4, "kinds": ["stored", "fitted"], "memory": null,
+        "frames": 2, "blocks": 4, "kinds": ["stored", "fitted"], "memory": null, "seekable": false, "needs": [],
     });
     assert_eq!(line, expected);
 }

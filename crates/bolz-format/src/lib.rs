@@ -7,6 +7,9 @@
 //! | goes to a writer | [`Encoder`] | [`write::Decoder`] |
 //! | comes from a reader | [`read::Encoder`] | [`Decoder`] |
 //! | is one frame among other data | | [`bufread::Decoder`] |
+//! | is read in parts | [`Options::seekable`] | [`seek::Decoder`] |
+//! | is many small records | [`train`], and [`Options::dictionary`] | [`DecodeOptions::dictionary`] |
+//! | is a new version of a file | [`Options::patch_from`] | [`DecodeOptions::patch_from`] |
 //!
 //! [`Options`] picks threads, memory, progress and the [`Method`], which can also be gzip, zlib, raw
 //! DEFLATE or Snappy, for decoders that exist already.
@@ -39,6 +42,7 @@ mod cpu;
 mod deflate;
 mod error;
 mod filters;
+mod history;
 mod memory;
 #[cfg(feature = "encoder")]
 mod method;
@@ -52,14 +56,15 @@ mod snappy;
 mod stream;
 mod varint;
 
-pub use bolz::BlockKind;
-pub use error::{Damage, Error, ForeignFormat};
+pub use bolz::{BlockKind, Dictionary};
+pub use error::{Damage, Error, ForeignFormat, Need};
+pub use history::OldFile;
 pub use settings::MAX_BLOCK_SIZE;
 pub use stream::decode::read::Decoder;
 pub use stream::decode::{DecodeOptions, Decompressor, Listing, decompress, decompress_with, list};
 #[cfg(feature = "encoder")]
 pub use {
-    bolz::{Exact, Lz78},
+    bolz::{Exact, Lz78, Trained, train},
     bolz_sssp::{Code, GeneratorKind, Literals, ParseError, Strategy},
     method::Method,
     settings::{Favor, Level},
@@ -86,6 +91,11 @@ pub mod write {
 /// An adapter for a frame that lies within other data.
 pub mod bufread {
     pub use crate::stream::decode::bufread::Decoder;
+}
+
+/// An adapter that reads any part of a file without the rest.
+pub mod seek {
+    pub use crate::stream::decode::seek::Decoder;
 }
 
 #[cfg(doctest)]

@@ -1,8 +1,10 @@
 //! What is written: the format, and how its phrases are chosen.
 
-use crate::bolz::{Bolz, Exact, Lz78, Recipe};
+use crate::bolz::{Bolz, Exact, Lz78, Phrasing};
+pub(crate) use crate::bolz::{Dictionary, History, Wishes};
 use crate::deflate::{Deflate, Wrapper};
-use crate::settings::{Favor, Format, Level};
+use crate::error::Error;
+use crate::settings::{Format, Level};
 use crate::snappy::Snappy;
 
 /// A format and a way to fill it. With the block size, it alone decides the bytes written.
@@ -32,12 +34,28 @@ impl Default for Method {
 }
 
 impl Method {
+    /// Fails if the format has no way to meet `wishes`.
+    pub(crate) fn check(&self, wishes: &Wishes) -> Result<(), Error> {
+        let with = match self {
+            Self::Fitted(_) | Self::Exact(_) | Self::Lz78(_) => return self.format(wishes).check(),
+            Self::Gzip(_) | Self::Zlib(_) | Self::Deflate(_) => "DEFLATE",
+            Self::Snappy => "Snappy",
+        };
+        match wishes {
+            Wishes { history: History::None, seekable: None, .. } => Ok(()),
+            Wishes { seekable: None, .. } => {
+                Err(Error::Conflict { option: "a dictionary or an old file", with })
+            }
+            _ => Err(Error::Conflict { option: "seeking", with }),
+        }
+    }
+
     /// A new stream's writer. This is the one place that knows every format.
-    pub(crate) fn format(&self, favor: Favor) -> Box<dyn Format> {
+    pub(crate) fn format(&self, wishes: &Wishes) -> Box<dyn Format> {
         match self {
-            Self::Fitted(level) => Box::new(Bolz::new(Recipe::Fitted(*level), favor)),
-            Self::Exact(exact) => Box::new(Bolz::new(Recipe::Exact(exact.clone()), favor)),
-            Self::Lz78(lz78) => Box::new(Bolz::new(Recipe::Lz78(lz78.clone()), favor)),
+            Self::Fitted(level) => Box::new(Bolz::new(Phrasing::Fitted(*level), wishes)),
+            Self::Exact(exact) => Box::new(Bolz::new(Phrasing::Exact(exact.clone()), wishes)),
+            Self::Lz78(lz78) => Box::new(Bolz::new(Phrasing::Lz78(lz78.clone()), wishes)),
             Self::Gzip(level) => Box::new(Deflate::new(*level, Wrapper::gzip())),
             Self::Zlib(level) => Box::new(Deflate::new(*level, Wrapper::zlib())),
             Self::Deflate(level) => Box::new(Deflate::new(*level, Wrapper::None)),

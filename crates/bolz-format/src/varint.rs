@@ -2,17 +2,26 @@
 
 use crate::error::Corrupt;
 
-/// Takes a number that is at most `most` off the front of `bytes`.
-pub(crate) fn take_varint(bytes: &mut &[u8], most: usize) -> Result<usize, Corrupt> {
-    let mut value = 0_u64;
-    for shift in (0..35).step_by(7) {
+/// The most bytes of a number, which is thus below 2^63.
+pub(crate) const LONGEST_VARINT: usize = 9;
+
+/// Takes a number off the front of `bytes`.
+#[inline]
+pub(crate) fn take_long(bytes: &mut &[u8]) -> Result<u64, Corrupt> {
+    let mut value = 0;
+    for group in 0..LONGEST_VARINT {
         let byte = *bytes.split_off_first().ok_or(Corrupt)?;
-        value |= u64::from(byte & 0x7f) << shift;
+        value |= u64::from(byte & 0x7f) << (7 * group);
         if byte < 0x80 {
-            return if value <= most as u64 { Ok(value as usize) } else { Err(Corrupt) };
+            return Ok(value);
         }
     }
     Err(Corrupt)
+}
+
+/// The same for one that is at most `most`.
+pub(crate) fn take_varint(bytes: &mut &[u8], most: usize) -> Result<usize, Corrupt> {
+    usize::try_from(take_long(bytes)?).ok().filter(|&value| value <= most).ok_or(Corrupt)
 }
 
 #[cfg(feature = "encoder")]

@@ -19,6 +19,7 @@
 //! ```
 #![forbid(unsafe_code)]
 
+mod after;
 mod frontier;
 mod left_maximal;
 mod short;
@@ -26,6 +27,7 @@ mod stars;
 mod threads;
 mod tries;
 
+pub use after::After;
 pub use bolz_index::{Index, IndexError, Symbol};
 pub use frontier::Frontier;
 pub use stars::{Edge, ForwardStars, Generator};

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::ControlFlow;
 
-use bolz_fsg::{BlockTries, Frontier, Generator, Threads};
+use bolz_fsg::{After, BlockTries, Frontier, Generator, Threads};
 use bolz_index::{Index, Symbol};
 
 use crate::drive::{Observer, drive};
@@ -40,6 +40,7 @@ pub enum GeneratorKind {
 pub struct Parser<'a> {
     pub(crate) generator: GeneratorKind,
     pub(crate) threads: Threads,
+    pub(crate) history: usize,
     pub(crate) observer: &'a Observer<'a>,
 }
 
@@ -49,6 +50,7 @@ impl<'a> Parser<'a> {
         Self {
             generator: GeneratorKind::default(),
             threads: Threads::Pool,
+            history: 0,
             observer: &|_| ControlFlow::Continue(()),
         }
     }
@@ -63,6 +65,14 @@ impl<'a> Parser<'a> {
     #[must_use]
     pub fn threads(self, threads: Threads) -> Self {
         Self { threads, ..self }
+    }
+
+    /// Takes the first `len` symbols of each text as *history*, which the reader has already. LZ77
+    /// copies may come from it, and only the rest is parsed, still optimally. The positions of phrases
+    /// count from the start of that rest. LZ78 takes no notice of this.
+    #[must_use]
+    pub fn history(self, len: usize) -> Self {
+        Self { history: len, ..self }
     }
 
     /// Sets who is told of progress.
@@ -88,7 +98,8 @@ impl<'a> Parser<'a> {
             }
             GeneratorKind::Tries => {
                 let index = Index::new(text)?;
-                let reaches = Prices::new(model, text, index.longest_repeat())?.reaches();
+                let reaches =
+                    Prices::new(model, text, self.history, index.longest_repeat())?.reaches();
                 self.parse_from(
                     BlockTries::new(text, &index, &reaches)?.with_threads(self.threads),
                     text,
@@ -109,12 +120,13 @@ impl<'a> Parser<'a> {
     /// If the generator does not yield exactly the positions of `text`.
     pub fn parse_from<S: Symbol>(
         &self,
-        mut generator: impl Generator,
+        generator: impl Generator,
         text: &[S],
         model: &CostModel,
         strategy: Strategy,
     ) -> Result<Parse, ParseError> {
-        let prices = Prices::new(model, text, generator.longest_copy())?;
+        let prices = Prices::new(model, text, self.history, generator.longest_copy())?;
+        let (text, mut generator) = (prices.text, After::new(generator, self.history));
         match strategy {
             Strategy::Optimal => {
                 let mut parser = Optimal::new(&prices)?;
@@ -145,7 +157,10 @@ impl<'a> Parser<'a> {
         models: &[CostModel],
     ) -> Result<Vec<Comparison>, ParseError> {
         let prices = |longest_copy| -> Result<Vec<_>, _> {
-            models.iter().map(|model| Prices::new(model, text, longest_copy)).collect()
+            models
+                .iter()
+                .map(|model| Prices::new(model, text, self.history, longest_copy))
+                .collect()
         };
         match self.generator {
             GeneratorKind::Frontier => {
@@ -169,8 +184,10 @@ impl<'a> Parser<'a> {
         &self,
         text_len: usize,
         prices: &[Prices<S>],
-        mut generator: impl Generator,
+        generator: impl Generator,
     ) -> Result<Vec<Comparison>, ParseError> {
+        let (text_len, mut generator) =
+            (text_len.saturating_sub(self.history), After::new(generator, self.history));
         let pairs = prices.iter().map(|prices| Ok((Optimal::new(prices)?, Greedy::new(prices))));
         let mut pairs: Vec<_> = pairs.collect::<Result<_, ParseError>>()?;
         drive(&mut generator, text_len, self.threads, self.observer, |stars| {

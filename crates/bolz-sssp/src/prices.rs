@@ -103,6 +103,7 @@ pub(crate) fn check_codeword(code: &dyn CodeLength, x: u64, most: u64) -> Result
 #[derive(Debug)]
 pub(crate) struct Prices<'a, S> {
     pub(crate) model: &'a CostModel,
+    /// Without its history.
     pub(crate) text: &'a [S],
     /// These include the flag bit.
     pub(crate) distances: Classes,
@@ -112,14 +113,17 @@ pub(crate) struct Prices<'a, S> {
 }
 
 impl<'a, S: Symbol> Prices<'a, S> {
-    /// The prices of every phrase that `text`, with no copy above `longest_copy`, can have.
+    /// The prices of every phrase that `text` can have after its `history`, with no copy above
+    /// `longest_copy`.
     pub(crate) fn new(
         model: &'a CostModel,
         text: &'a [S],
+        history: usize,
         longest_copy: usize,
     ) -> Result<Self, ParseError> {
         model.check_alphabet::<S>()?;
-        let literals = model.literals;
+        let (literals, whole_len, text) =
+            (model.literals, text.len(), text.get(history..).unwrap_or_default());
         let mut small_literals = [1 + S::BITS; 256];
         let mut dearest_literal = 1 + S::BITS;
         if literals == Literals::Paper {
@@ -132,7 +136,7 @@ impl<'a, S: Symbol> Prices<'a, S> {
             dearest_literal = bits(dearest);
         }
         let lengths = Classes::new(&*model.length, longest_copy, 0, 0)?;
-        let reach = if lengths.cap() == 0 { 0 } else { model.reach().min(text.len()) };
+        let reach = if lengths.cap() == 0 { 0 } else { model.reach().min(whole_len) };
         let (shift, flag) = (literals.distance_shift(), literals.flag_bits());
         let distances = Classes::new(&*model.distance, reach, shift, flag)?;
         Ok(Self { model, text, distances, lengths, small_literals, dearest_literal })

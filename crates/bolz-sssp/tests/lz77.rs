@@ -67,6 +67,27 @@ proptest! {
     #![proptest_config(config(400))]
 
     #[test]
+    fn a_parse_after_history_matches_brute_force(text in texts(), rules in rules(), cut in any::<prop::sample::Index>()) {
+        let (start, Ok(model)) = (cut.index(text.len() + 1), rules.model()) else { return Ok(()) };
+        let least = rules.shortest_from(&text, start, |_, bits| bits);
+        for generator in [GeneratorKind::Frontier, GeneratorKind::Tries] {
+            let parser = Parser::new().generator(generator).history(start);
+            let best = parser.parse(&text, &model, Which::Optimal).unwrap();
+            let mut spelled = text[..start].to_vec();
+            for phrase in best.phrases() {
+                for at in start + phrase.position..start + phrase.position + phrase.length {
+                    spelled.push(if phrase.is_literal() { text[at] } else { spelled[at - phrase.distance] });
+                }
+            }
+            let bits: u64 = best.phrases().map(|phrase| model.phrase_bits(&text[start..], phrase)).sum();
+            prop_assert_eq!((&spelled, bits, best.summary().bits), (&text, least, least));
+            let timed = parser.parse_timed(&text, &model, bolz_sssp::timed::Goal::Budget(100)).unwrap();
+            let both = parser.compare(&text, std::slice::from_ref(&model)).unwrap();
+            prop_assert_eq!([timed.summary().bits, both[0].optimal.bits], [least; 2]);
+        }
+    }
+
+    #[test]
     fn both_generators_match_brute_force(text in texts(), rules in rules()) {
         rules.check(&text);
     }

@@ -14,8 +14,20 @@ Examples:
   cargo xtask bench --out new --baseline target/bench/results.json";
 
 /// The built-in tools that `--tools` picks from.
-pub(super) const FAMILIES: [&str; 10] =
-    ["bolz", "gzip", "zstd", "xz", "brotli", "bzip2", "lz4", "zopfli", "libdeflate", "snap"];
+pub(super) const FAMILIES: [&str; 12] = [
+    "bolz",
+    "gzip",
+    "zstd",
+    "xz",
+    "brotli",
+    "bzip2",
+    "lz4",
+    "zopfli",
+    "libdeflate",
+    "snap",
+    "bsdiff",
+    "xdelta3",
+];
 
 /// Compare parsers and compressors, and check the claims of the paper
 #[derive(Debug, clap::Args)]
@@ -85,6 +97,12 @@ pub(super) enum Experiment {
     Tradeoff,
     /// The model of reading time against a clock, and its constants fitted anew
     Model,
+    /// --patch-from against other makers of patches, on files NAME.old and NAME.new
+    Patches,
+    /// -D against zstd's dictionaries, on folders KIND/train and KIND/test, or on the lines of files
+    Dictionaries,
+    /// --seekable against zstd's seekable format
+    Seeking,
     /// --format gzip against other gzip writers
     Gzip,
     /// --format snappy against the stock encoder

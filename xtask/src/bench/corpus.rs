@@ -8,19 +8,21 @@ use walkdir::WalkDir;
 
 use crate::generated;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Sample {
     /// The path from the folder given, so that runs on different machines can be compared.
     pub(super) name: String,
     pub(super) path: PathBuf,
     pub(super) len: u64,
+    /// What a patch to it starts from.
+    pub(super) old: Option<PathBuf>,
 }
 
 impl Sample {
     pub(super) fn write(name: &str, bytes: &[u8], folder: &Path) -> Result<Self> {
         let path = folder.join(name);
         fs::write(&path, bytes)?;
-        Ok(Self { name: name.to_owned(), path, len: bytes.len() as u64 })
+        Ok(Self { name: name.to_owned(), path, len: bytes.len() as u64, old: None })
     }
 
     pub(super) fn read(&self) -> Result<Vec<u8>> {
@@ -49,7 +51,7 @@ pub(super) fn find(roots: &[PathBuf], scratch: &Path) -> Result<Vec<Sample>> {
             if samples.iter().any(|sample| sample.name == name) {
                 name = path.to_string_lossy().into_owned();
             }
-            samples.push(Sample { name, path, len });
+            samples.push(Sample { name, path, len, old: None });
         }
     }
     ensure!(!samples.is_empty(), "the corpus holds no files");

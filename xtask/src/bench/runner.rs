@@ -89,6 +89,7 @@ impl<'a> Runner<'a> {
         let [input, packed, restored] =
             ["input", "packed", "restored"].map(|name| self.scratch.path().join(name));
         let content = sample.read()?;
+        sample.old.as_ref().map(|old| fs::copy(old, self.old_file())).transpose()?;
         let (mut compress, mut decompress, mut compressed_bytes) = (Vec::new(), Vec::new(), 0);
         for _ in 0..repeat {
             fs::write(&input, &content)?;
@@ -106,15 +107,23 @@ impl<'a> Runner<'a> {
         Ok(Trip { bytes: sample.len, compressed_bytes, compress, decompress })
     }
 
+    /// Where a tool finds what `{old}` stands for.
+    fn old_file(&self) -> PathBuf {
+        self.scratch.path().join("old")
+    }
+
     fn time(&self, template: &str, input: &Path, output: &Path) -> Result<Cost> {
         let _ = fs::remove_file(output);
         let stdout = if template.contains("{out}") { Path::new("/dev/null") } else { output };
-        let names = ["{in}", "{out}", "{bolz}", "{xtask}"].into_iter().zip(1..);
+        let names = ["{in}", "{out}", "{bolz}", "{xtask}", "{old}"].into_iter().zip(1..);
         let script = names.fold(template.to_owned(), |script, (name, n)| {
             script.replace(name, &format!("\"${n}\""))
         });
         let mut command: Vec<OsString> = ["sh", "-c", &script, "sh"].map(Into::into).into();
-        command.extend([input, output, &self.bolz, &std::env::current_exe()?].map(Into::into));
+        command.extend(
+            [input, output, &self.bolz, &std::env::current_exe()?, &self.old_file()]
+                .map(Into::into),
+        );
         stopwatch::measure(&command, input, stdout, self.args.timeout)
     }
 }

@@ -5,7 +5,7 @@ use std::process::Command;
 use super::args::{Args, Codes, FAMILIES};
 use super::machine::first_line;
 
-/// Two shell commands. In them `{in}`, `{out}`, `{bolz}` and `{xtask}` stand for paths.
+/// Two shell commands. In them `{in}`, `{out}`, `{old}`, `{bolz}` and `{xtask}` stand for paths.
 #[derive(Clone, Debug)]
 pub(super) struct Tool {
     pub(super) family: String,
@@ -39,6 +39,8 @@ impl Tool {
             "libdeflate" => ("libdeflate-gzip", "-V"),
             "bzip2" => ("bzip2", "--help"),
             "zopfli" => ("zopfli", "-h"),
+            "bsdiff" => ("bsdiff", "-h"),
+            "xdelta3" => ("xdelta3", "-V"),
             family if FAMILIES.contains(&family) => (family, "--version"),
             _ => return Some("-".to_owned()),
         };
@@ -46,7 +48,7 @@ impl Tool {
         let words = line.split([' ', ',']).map(|word| word.trim_start_matches('v'));
         let is_version =
             |word: &&str| word.starts_with(|c: char| c.is_ascii_digit()) && word.contains('.');
-        // zopfli does not tell its version, but the package manager may.
+        // zopfli and bsdiff do not tell their versions, but the package manager may.
         let packaged =
             || first_line(Command::new("dpkg-query").args(["-Wf", "${Version}", program]));
         Some(
@@ -82,10 +84,7 @@ pub(super) fn general(args: &Args) -> Vec<Tool> {
         Tool { name: "brotli -11".to_owned(), ..peer("brotli", "-q 11 -w 24") },
         peer("bzip2", "-9"),
     ]);
-    let given = args.peer.as_chunks().0.iter();
-    tools.extend(
-        given.map(|[name, compress, decompress]| Tool::new("", name, compress, decompress)),
-    );
+    tools.extend(given(args));
     tools
 }
 
@@ -96,6 +95,38 @@ pub(super) fn gzip_writers(args: &Args) -> Vec<Tool> {
     };
     let peers = [peer("gzip", "-9 -n"), peer("libdeflate", "-12"), peer("zopfli", "")];
     args.levels.iter().map(level).chain(peers).collect()
+}
+
+pub(super) fn patchers(args: &Args) -> Vec<Tool> {
+    let level = |level| {
+        let tool =
+            Tool::bolz(args, &format!("bolz -{level}"), &format!("-{level} --patch-from {{old}}"));
+        Tool { decompress: format!("{} --patch-from {{old}}", tool.decompress), ..tool }
+    };
+    let zstd = |level: &str| Tool {
+        decompress: "zstd -dcq --memory=2048MB --patch-from {old}".to_owned(),
+        ..peer("zstd", &format!("{level} --single-thread -q --patch-from {{old}}"))
+    };
+    let peers = [
+        zstd("-19"),
+        zstd("-22 --ultra"),
+        Tool::new("bsdiff", "bsdiff", "bsdiff {old} {in} {out}", "bspatch {old} {out} {in}"),
+        Tool::new(
+            "xdelta3",
+            "xdelta3 -9",
+            "xdelta3 -9 -c -s {old} {in}",
+            "xdelta3 -d -c -s {old} {in}",
+        ),
+    ];
+    args.levels.iter().map(level).chain(peers).chain(given(args)).collect()
+}
+
+fn given(args: &Args) -> impl Iterator<Item = Tool> {
+    args.peer
+        .as_chunks()
+        .0
+        .iter()
+        .map(|[name, compress, decompress]| Tool::new("", name, compress, decompress))
 }
 
 pub(super) fn snappy_writers(args: &Args) -> Vec<Tool> {

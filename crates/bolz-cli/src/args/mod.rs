@@ -11,7 +11,9 @@ use clap::{ArgAction, Parser};
 use self::borrowed::Borrowed;
 pub(crate) use self::choices::{Dictionary, Format, Generator, Literals, Strategy, SymbolBytes};
 pub(crate) use self::levels::spell_out_levels;
-use crate::values::{Codes, parse_codes, parse_favor, parse_percent, parse_size, parse_suffix};
+use crate::values::{
+    Codes, Part, parse_codes, parse_favor, parse_percent, parse_range, parse_size, parse_suffix,
+};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -20,6 +22,10 @@ Examples:
   bolz -9 -r --rm logs                 replace each file under logs, once it is verified
   bolz --favor speed data.csv          write a larger file that is read sooner
   tar -I bolz -cf src.tar.bolz src     pack a folder
+  bolz --patch-from v1.bin v2.bin      write v2.bin.bolz with only what has changed
+  bolz --train -r samples -o dict      train a dictionary for small files, to use with -D dict
+  bolz --seekable data.csv             write a file that can be read in parts
+  bolz -d --range 1G:4K data.csv.bolz  print one such part
   bolz --format gzip -9 app.js         write app.js.gz for any gzip decoder
   bolz --codes delta,gamma FILE        write the parse with the fewest bits in these codes
   bolz --analyze FILE                  compare that parse with the greedy one
@@ -56,6 +62,9 @@ pub(crate) struct Args {
     /// Print the parse, taking the file as one block
     #[arg(long, conflicts_with_all = FILE_MODES, help_heading = "Modes")]
     pub(crate) phrases: bool,
+    /// Train a dictionary on the FILEs, and write it to -o
+    #[arg(long, conflicts_with_all = FILE_MODES, conflicts_with_all = ["analyze", "phrases"], help_heading = "Modes")]
+    pub(crate) train: bool,
     /// Print a completion script for this shell
     #[arg(
         long,
@@ -85,7 +94,7 @@ pub(crate) struct Args {
     #[arg(long, overrides_with = "keep", help_heading = "Files")]
     pub(crate) rm: bool,
     /// Work on the regular files inside folders
-    #[arg(short, long, conflicts_with = "output", help_heading = "Files")]
+    #[arg(short, long, help_heading = "Files")]
     pub(crate) recursive: bool,
     /// End the names of compressed files with this [default: .bolz]
     #[arg(short = 'S', long, value_name = ".SUF", value_parser = parse_suffix, allow_hyphen_values = true)]
@@ -94,6 +103,26 @@ pub(crate) struct Args {
     /// When decompressing, write zeros in place of holes
     #[arg(long, help_heading = "Files")]
     pub(crate) no_sparse: bool,
+
+    /// With -d, write only this part of the content. With no LENGTH, that is all from START on
+    #[arg(long, value_name = "START:LENGTH", value_parser = parse_range, help_heading = "Files")]
+    pub(crate) range: Option<Part>,
+
+    /// Use this dictionary, for writing and reading: one from --train, or any file
+    #[arg(short = 'D', value_name = "DICT", help_heading = "Dictionaries and patches")]
+    pub(crate) preset: Option<PathBuf>,
+    /// Write a patch that turns OLD into FILE. With -d or -t, apply one
+    #[arg(
+        long,
+        value_name = "OLD",
+        conflicts_with = "preset",
+        help_heading = "Dictionaries and patches"
+    )]
+    pub(crate) patch_from: Option<PathBuf>,
+    /// The most bytes of a dictionary from --train [default: 64K]
+    #[arg(long, alias = "maxdict", value_name = "SIZE", value_parser = parse_size, requires = "train")]
+    #[arg(help_heading = "Dictionaries and patches")]
+    pub(crate) dict_size: Option<u64>,
 
     /// Effort from 1 to 9, also written -1 (--fast) to -9 (--best). Higher is never larger [default: 6]
     #[arg(long, value_name = "N", help_heading = "Compression")]
@@ -105,9 +134,13 @@ pub(crate) struct Args {
     /// The format to write, as .bolz, .gz or .sz [default: bolz]
     #[arg(long, ignore_case = true, help_heading = "Compression")]
     pub(crate) format: Option<Format>,
-    /// Bytes in each independent block, at most 1G [default: 32M]
+    /// Bytes in each independent block, at most 1G [default: 32M, and 16M in a patch]
     #[arg(long, value_name = "SIZE", value_parser = parse_size, help_heading = "Compression")]
     pub(crate) block_size: Option<u64>,
+    /// Write small blocks of this size and an index, for --range [default: 64K]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size, num_args = 0..=1, require_equals = true)]
+    #[arg(default_missing_value = "64K", help_heading = "Compression")]
+    pub(crate) seekable: Option<u64>,
 
     /// The distance code and the length code: gamma, delta, omega, fibonacci, vbyte, fixed:W,
     /// rice:K, expgolomb:K or steps:W1/W2/... Any option of this group selects the exact mode

@@ -3,7 +3,7 @@
 use std::fs::{self, File, Metadata};
 use std::io;
 use std::os::fd::AsFd;
-use std::os::unix::fs::MetadataExt;
+use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail};
@@ -87,7 +87,7 @@ pub(crate) fn find_inputs(plan: &Plan, wanted: Wanted, console: &Console) -> Vec
 }
 
 impl Input {
-    fn new(path: Option<PathBuf>) -> Result<Self> {
+    pub(crate) fn new(path: Option<PathBuf>) -> Result<Self> {
         let mut input = Self { path, identity: None, len: None };
         let metadata = match &input.path {
             Some(path) => fs::metadata(path),
@@ -104,6 +104,18 @@ impl Input {
 
     pub(crate) fn name(&self) -> String {
         self.path.as_deref().map_or_else(|| "standard input".to_owned(), name)
+    }
+
+    pub(crate) fn is_same_file(&self, other: &Self) -> bool {
+        self.identity.is_some() && self.identity == other.identity
+    }
+
+    /// Whether it is a pipe or the like, and neither a file nor a disk.
+    pub(crate) fn is_stream(&self) -> bool {
+        let is_disk = |path: &PathBuf| {
+            fs::metadata(path).is_ok_and(|metadata| metadata.file_type().is_block_device())
+        };
+        self.len.is_none() && !self.path.as_ref().is_some_and(is_disk)
     }
 
     pub(crate) fn open(&self) -> io::Result<File> {

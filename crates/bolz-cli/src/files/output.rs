@@ -35,13 +35,13 @@ pub(crate) struct Output {
 
 impl Outputs {
     /// Call this while no other thread creates files: reading the umask means setting it.
-    pub(crate) fn new(inputs: &[Input], force: bool) -> Self {
+    pub(crate) fn new<'a>(inputs: impl IntoIterator<Item = &'a Input>, force: bool) -> Self {
         let umask = rustix::process::umask(Mode::from_raw_mode(0o077));
         rustix::process::umask(umask);
         #[allow(clippy::useless_conversion, reason = "a mode has 16 bits on some systems")]
         let new_file_mode = 0o666 & !u32::from(umask.as_raw_mode());
         Self {
-            inputs: inputs.iter().filter_map(|input| input.identity).collect(),
+            inputs: inputs.into_iter().filter_map(|input| input.identity).collect(),
             claimed: Mutex::default(),
             force,
             new_file_mode,

@@ -24,12 +24,17 @@ impl Args {
         [("-c", self.stdout), ("-o", self.output.is_some()), ("--rm", self.rm)]
     }
 
-    pub(super) fn compression(&self) -> [Given; 3] {
+    pub(super) fn compression(&self) -> [Given; 4] {
         [
             ("a level", self.level.is_some()),
             ("--format", self.format.is_some_and(|format| format != Format::Bolz)),
             ("--block-size", self.block_size.is_some()),
+            ("--seekable", self.seekable.is_some()),
         ]
+    }
+
+    pub(super) fn history(&self) -> [Given; 2] {
+        [("-D", self.preset.is_some()), ("--patch-from", self.patch_from.is_some())]
     }
 
     pub(super) fn favoring(&self) -> [Given; 1] {

@@ -2,17 +2,21 @@
 
 use std::path::{Path, PathBuf};
 
-use bolz_format::{Exact, Level, Lz78, MAX_BLOCK_SIZE, Method, Options};
+use bolz_format::{DecodeOptions, Exact, Level, Lz78, MAX_BLOCK_SIZE, Method, Options};
 use bolz_sssp::timed::Goal;
 
 use super::conflicts::{refuse, wrong};
 use super::exact::pair;
 use crate::args::{Args, Format};
 use crate::suffix::Suffix;
+use crate::values::Part;
 
+#[derive(Clone)]
 pub(crate) struct Conversion {
     /// `None` to decode.
     pub(crate) encoding: Option<Options>,
+    pub(crate) decoding: DecodeOptions,
+    pub(crate) range: Option<Part>,
     /// Whether the user left the block size open, so that it may shrink to fit in memory.
     pub(crate) is_block_adjustable: bool,
     pub(crate) format: Format,
@@ -23,7 +27,7 @@ pub(crate) struct Conversion {
     pub(crate) leaves_holes: bool,
 }
 
-#[derive(PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq)]
 pub(crate) enum Destination {
     /// The source's name with the extension added or taken off.
     BesideSource,
@@ -46,6 +50,7 @@ impl Args {
         let reports = [("--json", self.json), ("--symbol-bytes", self.symbol_bytes.is_some())];
         refuse(&reports, "compressing, decompressing or testing")?;
         refuse(&[("-o", self.test && self.output.is_some())], "-t")?;
+        refuse(&[("-o", self.recursive && self.output.is_some())], "-r")?;
         let decodes = self.decompress || self.test;
         let destination = match &self.output {
             _ if self.test => Destination::Nowhere,
@@ -54,9 +59,10 @@ impl Args {
                 return Err(wrong("-o takes one input; use -c to join several"));
             }
             Some(path) => Destination::Path(path.clone()),
-            None if self.stdout => Destination::Stdout,
+            None if self.stdout || self.range.is_some() => Destination::Stdout,
             None => Destination::BesideSource,
         };
+        refuse(&[("--rm", self.rm && self.range.is_some())], "--range")?;
         let remove_source = self.rm && !self.test;
         let reads_stdin = self.files.iter().all(|file| file == Path::new("-"));
         refuse(&[("--rm", remove_source && reads_stdin)], "standard input")?;
@@ -67,6 +73,8 @@ impl Args {
         let format = self.format.filter(|_| !decodes).unwrap_or_default();
         Ok(Conversion {
             encoding: (!decodes).then(|| self.encoding()).transpose()?,
+            decoding: DecodeOptions::new(),
+            range: self.range,
             is_block_adjustable: self.block_size.is_none() && !self.borrowed.no_adjust,
             format,
             suffix: Suffix { given: self.suffix.clone(), usual: format.suffix() },
@@ -78,13 +86,20 @@ impl Args {
     }
 
     fn encoding(&self) -> Result<Options, clap::Error> {
-        let block_size = self.block_size.unwrap_or(Options::DEFAULT_BLOCK_SIZE as u64);
-        if !(1..=MAX_BLOCK_SIZE as u64).contains(&block_size) {
-            return Err(wrong("--block-size must be from 1 to 1G"));
+        let size = |name: &str, size: Option<u64>| match size {
+            Some(size) if !(1..=MAX_BLOCK_SIZE as u64).contains(&size) => {
+                Err(wrong(format!("{name} must be from 1 to 1G")))
+            }
+            size => Ok(size.map(|size| size as usize)),
+        };
+        let mut options = Options::new(self.method()?).favor(self.favor.unwrap_or_default());
+        if let Some(size) = size("--block-size", self.block_size)? {
+            options = options.block_size(size);
         }
-        let options = Options::new(self.method()?)
-            .favor(self.favor.unwrap_or_default())
-            .block_size(block_size as usize);
+        if let Some(size) = size("--seekable", self.seekable)? {
+            refuse(&self.history()[1..], "--seekable")?;
+            options = options.seekable(size);
+        }
         options.check().map_err(wrong)?;
         Ok(options)
     }
@@ -93,13 +108,15 @@ impl Args {
         let Some((name, _)) = self.exact().into_iter().find(|(_, is_given)| *is_given) else {
             let level = self.level.map(Level::new).transpose().map_err(wrong)?.unwrap_or_default();
             if self.format.is_some_and(|format| format != Format::Bolz) {
-                refuse(&self.favoring(), "a --format other than bolz")?;
+                let own =
+                    [&self.favoring()[..], &self.history(), &self.compression()[3..]].concat();
+                refuse(&own, "a --format other than bolz")?;
             }
             return match self.format.unwrap_or_default() {
                 Format::Bolz => Ok(Method::Fitted(level)),
                 Format::Gzip => Ok(Method::Gzip(level)),
                 Format::Snappy => {
-                    let [level, _, block_size] = self.compression();
+                    let [level, _, block_size, _] = self.compression();
                     let reason = "--format snappy, which always writes the least size";
                     refuse(&[level, block_size], reason).map(|()| Method::Snappy)
                 }

@@ -12,7 +12,7 @@ impl Args {
     /// Whether the dictionary is LZ78's, which takes none of LZ77's options.
     pub(super) fn is_lz78(&self) -> Result<bool, clap::Error> {
         let is_lz78 = self.dictionary == Some(Dictionary::Lz78);
-        let foreign = [&self.lz77()[..], &self.favoring()].concat();
+        let foreign = [&self.lz77()[..], &self.favoring(), &self.history()].concat();
         if is_lz78 { refuse(&foreign, "--dictionary lz78").map(|()| true) } else { Ok(false) }
     }
 

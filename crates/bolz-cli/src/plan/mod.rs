@@ -10,7 +10,7 @@ use std::path::PathBuf;
 
 use clap::Parser;
 
-use self::conflicts::refuse;
+use self::conflicts::{refuse, wrong};
 pub(crate) use self::conversion::{Conversion, Destination};
 pub(crate) use self::study::Study;
 use crate::args::{self, Args, Format};
@@ -23,17 +23,27 @@ pub(crate) struct Plan {
     /// Never empty: `-` stands for standard input.
     pub(crate) files: Vec<PathBuf>,
     pub(crate) recursive: bool,
+    pub(crate) dictionary: Option<PathBuf>,
+    pub(crate) old_file: Option<PathBuf>,
     pub(crate) resources: Resources,
     pub(crate) verbosity: Verbosity,
     pub(crate) shows_progress: bool,
 }
 
 pub(crate) enum Task {
-    Convert(Conversion),
+    Convert(Box<Conversion>),
     List { json: bool, suffix: Suffix },
     Study(Study),
+    Train(Training),
     Completions(clap_complete::Shell),
     ManPage,
+}
+
+pub(crate) struct Training {
+    /// `None` for standard output.
+    pub(crate) output: Option<PathBuf>,
+    pub(crate) size: usize,
+    pub(crate) force: bool,
 }
 
 impl Plan {
@@ -42,9 +52,13 @@ impl Plan {
         let task = match (args.completions, args.man) {
             (Some(shell), _) => Task::Completions(shell),
             (_, true) => Task::ManPage,
+            _ if args.range.is_some() && (!args.decompress || args.test || args.list) => {
+                return Err(wrong("--range needs -d"));
+            }
+            _ if args.train => args.training()?,
             _ if args.analyze || args.phrases => Task::Study(args.study()?),
             _ if args.list => args.listing()?,
-            _ => Task::Convert(args.conversion()?),
+            _ => Task::Convert(Box::new(args.conversion()?)),
         };
         let own_memory = match args.decompress || args.test {
             true => args.borrowed.memlimit_decompress,
@@ -60,6 +74,8 @@ impl Plan {
             task,
             files: if args.files.is_empty() { vec!["-".into()] } else { args.files },
             recursive: args.recursive,
+            dictionary: args.preset,
+            old_file: args.patch_from,
             resources: Resources::new(threads.unwrap_or(0).into(), own_memory.or(args.memory)),
             verbosity,
             shows_progress: !args.no_progress,
@@ -68,6 +84,25 @@ impl Plan {
 }
 
 impl Args {
+    fn training(&self) -> Result<Task, clap::Error> {
+        const DEFAULT_SIZE: u64 = 64 << 10;
+        let own = [("--rm", self.rm), ("--json", self.json)];
+        refuse(
+            &[&own[..], &self.history(), &self.compression(), &self.favoring(), &self.exact()]
+                .concat(),
+            "--train",
+        )?;
+        if self.output.is_none() && !self.stdout {
+            return Err(wrong("--train needs -o to name the dictionary"));
+        }
+        let size = self.dict_size.unwrap_or(DEFAULT_SIZE);
+        if !(256..=bolz_format::Dictionary::MAX_SIZE as u64).contains(&size) {
+            return Err(wrong("--dict-size must be from 256 to 256M"));
+        }
+        let output = self.output.clone().filter(|path| path.as_os_str() != "-");
+        Ok(Task::Train(Training { output, size: size as usize, force: self.force }))
+    }
+
     fn listing(&self) -> Result<Task, clap::Error> {
         let foreign =
             [("-o", self.output.is_some()), ("--symbol-bytes", self.symbol_bytes.is_some())];

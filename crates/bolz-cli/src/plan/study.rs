@@ -26,7 +26,7 @@ pub(crate) struct Study {
 impl Args {
     pub(super) fn study(&self) -> Result<Study, clap::Error> {
         let mode = if self.analyze { "--analyze" } else { "--phrases" };
-        refuse(&[self.writing(), self.compression()].concat(), mode)?;
+        refuse(&[&self.writing()[..], &self.compression()].concat(), mode)?;
         refuse(
             &[("--parser", self.analyze && self.parser.is_some())],
             "--analyze, which runs both",

@@ -36,10 +36,15 @@ struct Totals {
     picoseconds: Option<u64>,
 }
 
-pub(super) fn print<S: Symbol>(subject: &Subject, text: &[S], printer: &mut Printer) -> Result<()> {
+pub(super) fn print<S: Symbol>(
+    subject: &Subject,
+    whole: &[S],
+    printer: &mut Printer,
+) -> Result<()> {
     let Subject { study, input, parser, .. } = subject;
+    let text = &whole[subject.start..];
     let comparisons: Result<Vec<Comparison>, _> = match &study.models {
-        Some(models) => parser.compare(text, models),
+        Some(models) => parser.compare(whole, models),
         None => study.codes.iter().map(|codes| parser.compare_lz78(text, &codes.first)).collect(),
     };
     let comparisons = comparisons.with_context(|| input.name())?;
@@ -56,7 +61,7 @@ pub(super) fn print<S: Symbol>(subject: &Subject, text: &[S], printer: &mut Prin
         .models
         .iter()
         .flatten()
-        .filter_map(|model| Some(quiet.parse_timed(text, model, study.goal?)));
+        .filter_map(|model| Some(quiet.parse_timed(whole, model, study.goal?)));
     let timed: Result<Vec<_>, _> =
         timed.map(|parse| parse.map(|parse| totals(parse.summary()))).collect();
     let mut timed = timed.with_context(|| input.name())?.into_iter();

@@ -1,6 +1,7 @@
 //! `-l`: what `.bolz` files hold.
 
 use anyhow::{Context, Result};
+use bolz_format::Need;
 use serde::Serialize;
 
 use super::printer::{Printer, grouped, json_name, quotient};
@@ -21,6 +22,30 @@ struct Line {
     blocks: u64,
     kinds: Vec<String>,
     memory: u64,
+    /// Whether every frame has an index.
+    seekable: bool,
+    needs: Vec<Needed>,
+}
+
+#[derive(Serialize)]
+struct Needed {
+    kind: &'static str,
+    hash: String,
+    bytes: Option<u64>,
+}
+
+impl Needed {
+    fn new(need: &Need) -> Self {
+        match *need {
+            Need::Dictionary { id, .. } => {
+                Self { kind: "dictionary", hash: format!("{id:08x}"), bytes: None }
+            }
+            Need::OldFile { id, len, .. } => {
+                Self { kind: "old-file", hash: format!("{id:016x}"), bytes: Some(len) }
+            }
+            _ => Self { kind: "other", hash: need.to_string(), bytes: None },
+        }
+    }
 }
 
 pub(crate) fn list(plan: &Plan, json: bool, suffix: &Suffix, console: &Console) -> Result<()> {
@@ -38,6 +63,8 @@ pub(crate) fn list(plan: &Plan, json: bool, suffix: &Suffix, console: &Console) 
             blocks: listing.blocks,
             kinds: listing.kinds.iter().map(ToString::to_string).collect(),
             memory: listing.memory_needed,
+            seekable: listing.indexed_frames == listing.frames,
+            needs: listing.needs.iter().map(Needed::new).collect(),
         };
         if json {
             printer.json(&line)?;
@@ -45,13 +72,28 @@ pub(crate) fn list(plan: &Plan, json: bool, suffix: &Suffix, console: &Console) 
         }
         let counts = [line.frames, line.blocks, line.compressed_bytes, line.bytes].map(grouped);
         let ratio = quotient(line.bytes as f64, line.compressed_bytes, |r| format!("{r:.3}"));
-        let rest = [ratio, size_argument(line.memory), line.kinds.join("+"), input.name()];
-        rows.push([counts, rest].concat());
+        let index = if line.seekable { "yes" } else { "no" }.to_owned();
+        let needs: Vec<_> =
+            line.needs.iter().map(|need| format!("{}:{}", need.kind, need.hash)).collect();
+        let needs = if needs.is_empty() { "-".to_owned() } else { needs.join("+") };
+        let rest =
+            [ratio, size_argument(line.memory), line.kinds.join("+"), index, needs, input.name()];
+        rows.push([&counts[..], &rest].concat());
     }
     if !rows.is_empty() {
-        let header =
-            ["frames", "blocks", "compressed", "content", "ratio", "memory", "kinds", "file"];
-        printer.table(&header, &["kinds", "file"], rows)?;
+        let header = [
+            "frames",
+            "blocks",
+            "compressed",
+            "content",
+            "ratio",
+            "memory",
+            "kinds",
+            "index",
+            "needs",
+            "file",
+        ];
+        printer.table(&header, &header[6..], rows)?;
     }
     printer.flush()
 }

@@ -27,18 +27,18 @@ enum Source {
 
 pub(super) fn print<S: Symbol>(
     subject: &Subject,
-    text: &[S],
+    whole: &[S],
     strategy: Strategy,
     printer: &mut Printer,
 ) -> Result<()> {
     let Subject { study, input, parser, .. } = subject;
-    let name = json_name(input);
+    let (name, text) = (json_name(input), &whole[subject.start..]);
     let file = subject.has_company.then_some(&*name);
     let line = |position, length, source, bits| Line { file, position, length, source, bits };
     if let Some([model]) = study.models.as_deref() {
         let parse = match study.goal {
-            Some(goal) => parser.parse_timed(text, model, goal),
-            None => parser.parse(text, model, strategy),
+            Some(goal) => parser.parse_timed(whole, model, goal),
+            None => parser.parse(whole, model, strategy),
         };
         let parse = parse.with_context(|| input.name())?;
         let lines = parse.phrases().map(|phrase| {

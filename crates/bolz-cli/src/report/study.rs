@@ -13,6 +13,7 @@ use super::{analyze, phrases};
 use crate::args::SymbolBytes;
 use crate::console::Console;
 use crate::files::{Input, Wanted, find_inputs};
+use crate::history::History;
 use crate::plan::{Plan, Study};
 use crate::system::Patient;
 use crate::values::size_argument;
@@ -26,11 +27,22 @@ pub(crate) fn study(plan: &Plan, study: &Study, console: &Console) -> Result<()>
         console.bar.inc(symbols as u64 * study.symbol_bytes as u64);
         ControlFlow::Continue(())
     };
-    let parser = Parser::new().generator(study.generator).observer(&observer);
+    let (history, width) = (
+        History::bytes(plan, (plan.resources.memory / 20).min(MAX_BLOCK_SIZE as u64))?,
+        study.symbol_bytes as usize,
+    );
+    ensure!(
+        history.len().is_multiple_of(width),
+        "the history is not a whole number of {width}-byte symbols"
+    );
+    let start = history.len() / width;
+    let parser = Parser::new().generator(study.generator).history(start).observer(&observer);
     for input in &inputs {
-        let subject = Subject { study, input, parser, console, has_company: inputs.len() > 1 };
+        let subject =
+            Subject { study, input, parser, start, console, has_company: inputs.len() > 1 };
         let reported = pool.install(|| {
-            let bytes = read(input, study, plan.resources.memory).with_context(|| input.name())?;
+            let bytes = read(&history, input, study, plan.resources.memory)
+                .with_context(|| input.name())?;
             match study.symbol_bytes {
                 SymbolBytes::One => subject.report(&bytes, &mut printer),
                 SymbolBytes::Two => subject.report(&widen(bytes, u16::from_le_bytes), &mut printer),
@@ -54,13 +66,14 @@ impl Subject<'_> {
     }
 }
 
-/// Reads no more than one block can hold and the memory allows.
-fn read(input: &Input, study: &Study, memory: u64) -> Result<Vec<u8>> {
+/// `history`, and then `input`. It reads no more than one block can hold and the memory allows.
+fn read(history: &[u8], input: &Input, study: &Study, memory: u64) -> Result<Vec<u8>> {
     let width = study.symbol_bytes as u64;
     let for_parses = (20 * study.codes.len() as u64).max(if study.goal.is_some() { 60 } else { 0 });
     let per_symbol = 20 + width + for_parses;
     let check = |bytes: u64| {
-        let (symbols, most) = (bytes.div_ceil(width), MAX_BLOCK_SIZE as u64);
+        let (symbols, most) =
+            ((bytes + history.len() as u64).div_ceil(width), MAX_BLOCK_SIZE as u64);
         ensure!(symbols <= most, "has more than the {most} symbols that one block can hold");
         if symbols * per_symbol > memory {
             let (needed, memory) = (size_argument(symbols * per_symbol), size_argument(memory));
@@ -71,7 +84,8 @@ fn read(input: &Input, study: &Study, memory: u64) -> Result<Vec<u8>> {
         Ok(())
     };
     input.len.map_or(Ok(()), check)?;
-    let mut bytes = Vec::with_capacity(input.len.unwrap_or(0) as usize);
+    let mut bytes = Vec::with_capacity(history.len() + input.len.unwrap_or(0) as usize);
+    bytes.extend(history);
     let most = (memory / per_symbol).min(MAX_BLOCK_SIZE as u64) * width;
     let len = Patient(input.open()?).take(most + 1).read_to_end(&mut bytes)? as u64;
     check(len)?;

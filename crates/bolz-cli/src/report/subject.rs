@@ -11,6 +11,8 @@ pub(super) struct Subject<'a> {
     pub(super) study: &'a Study,
     pub(super) input: &'a Input,
     pub(super) parser: Parser<'a>,
+    /// The symbols of history before the file's own.
+    pub(super) start: usize,
     pub(super) console: &'a Console,
     /// Whether there are other files, so that this one's phrases need its name.
     pub(super) has_company: bool,

@@ -51,6 +51,9 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let (method, block_size) = (method(picks), 1 + text.len() / usize::from(1 + blocks % 3));
     let favor = [Favor::Size, Favor::Balance, Favor::Speed][usize::from(blocks / 3 % 3)];
     let options = Options::new(method.clone()).favor(favor).block_size(block_size);
+    let is_bolz = !matches!(method, Method::Gzip(_) | Method::Snappy);
+    let options =
+        if is_bolz && blocks >= 200 { options.seekable(1 + block_size / 3) } else { options };
     let packed = compress_with(text, &options).unwrap();
     let restored = match method {
         Method::Gzip(_) => read_all(flate2::read::GzDecoder::new(&packed[..])),

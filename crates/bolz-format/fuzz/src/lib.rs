@@ -1,4 +1,4 @@
-//! What the targets for the kinds of block share.
+//! What the targets share.
 
 use bolz_format::{Damage, Error, decompress};
 
@@ -20,7 +20,7 @@ pub fn decode_block(kind: u8, file: &[u8]) {
     };
     let mut frame = [FRAME_HEADER, &[kind, 0]].concat();
     for size in [content_len, payload.len()] {
-        frame.extend([size as u8 | 0x80, (size >> 7) as u8 | 0x80, (size >> 14) as u8]);
+        frame.extend(varint(size));
     }
     frame.extend([0; 4]);
     frame.extend(crc32fast::hash(&frame).to_le_bytes());
@@ -35,6 +35,11 @@ pub fn decode_block(kind: u8, file: &[u8]) {
         }) => {}
         other => panic!("{other:?}"),
     }
+}
+
+/// A number below 2^21 as a varint of three bytes.
+pub fn varint(number: usize) -> [u8; 3] {
+    [number as u8 | 0x80, (number >> 7) as u8 | 0x80, (number >> 14) as u8]
 }
 
 /// The stated content length, and a payload that is not empty.

@@ -51,7 +51,8 @@ impl Spelling {
     }
 }
 
-pub(super) fn decode(payload: &[u8], out: &mut [u8]) -> Result<(), Corrupt> {
+/// Fills `out` from `start` on, but for its [`SLACK`].
+pub(super) fn decode(payload: &[u8], out: &mut [u8], start: usize) -> Result<(), Corrupt> {
     let mut stream = Codewords::new(payload);
     let spelling = Spelling::read(&mut stream)?;
     // With every byte value laid out in the slack, a literal is one more copy, and costs no branch.
@@ -61,7 +62,7 @@ pub(super) fn decode(payload: &[u8], out: &mut [u8]) -> Result<(), Corrupt> {
     let literal = |byte: u8| Move { from: (alphabet + usize::from(byte)) as u32, length: 1 };
 
     let mut batch = [Move::default(); BATCH];
-    let mut written = 0;
+    let mut written = start;
     while written < len {
         let (mut count, mut position) = (0, written);
         while count < BATCH && position < len {

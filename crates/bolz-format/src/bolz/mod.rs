@@ -2,31 +2,54 @@
 //!
 //! A [`frame`] holds blocks of several [`kind`]s. The levels write [`fitted`] blocks, and their
 //! [`encoder`] is the main one of this crate. The exact mode writes [`exact`] and [`lz78`] blocks.
+//!
+//! A block may have history: a [`dictionary`], one that its [`group`] shares, or the windows of a
+//! [`patch`]. The [`decoder`] and the [`recipe`] lay that before its text, and nothing below them knows.
 
 mod block;
 mod codewords;
 mod copy;
+mod decoder;
+mod dictionary;
 #[cfg(feature = "encoder")]
 mod encoder;
 mod exact;
 mod fitted;
 mod frame;
+#[cfg(feature = "encoder")]
+mod group;
 mod kind;
 mod legacy;
 mod lz78;
 #[cfg(feature = "encoder")]
 mod named;
+mod pasts;
+mod patch;
+mod primer;
+#[cfg(feature = "encoder")]
+mod recipe;
 mod section;
 #[cfg(feature = "encoder")]
 pub(crate) mod timing;
 #[cfg(feature = "encoder")]
+mod train;
+#[cfg(feature = "encoder")]
 mod writer;
 
-pub(crate) use self::block::{Block, BlockDecoder};
+pub(crate) use self::block::{Block, Past, Role};
 pub(crate) use self::copy::SLACK;
-pub(crate) use self::frame::{Digest, EndMark, Record, Scanner};
+pub(crate) use self::decoder::BlockDecoder;
+pub use self::dictionary::Dictionary;
+pub(crate) use self::frame::{Digest, EndMark, LONGEST_HEADER, Preamble, Record, Scanner, index};
 pub use self::kind::BlockKind;
+pub(crate) use self::pasts::Pasts;
 #[cfg(feature = "encoder")]
-pub use self::named::{Exact, Lz78};
+pub use self::{
+    named::{Exact, Lz78},
+    train::{Trained, train},
+};
 #[cfg(feature = "encoder")]
-pub(crate) use self::writer::{Bolz, Recipe};
+pub(crate) use self::{
+    recipe::{History, Phrasing},
+    writer::{Bolz, Wishes},
+};

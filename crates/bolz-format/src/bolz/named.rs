@@ -78,19 +78,21 @@ impl Exact {
         self.time_budget.map(Goal::Budget).or(is_weighed.then(|| Goal::Rate(favor.rate())))
     }
 
-    /// The payload of `text`, unless storing it is no larger.
+    /// The payload of `whole[start..]`, unless storing it is no larger.
     pub(super) fn encode(
         &self,
-        text: &[u8],
+        whole: &[u8],
+        start: usize,
         favor: Favor,
         work: &Work,
     ) -> Result<Option<Vec<u8>>, Error> {
-        let parser = work.parser().generator(self.generator);
+        let (parser, text) =
+            (work.parser().generator(self.generator).history(start), &whole[start..]);
         let parse = match self.goal(favor) {
             Some(goal) => {
-                parser.parse_timed(text, &self.model()?.with_times(exact_times()), goal)?
+                parser.parse_timed(whole, &self.model()?.with_times(exact_times()), goal)?
             }
-            None => parser.parse(text, &self.model()?, self.strategy)?,
+            None => parser.parse(whole, &self.model()?, self.strategy)?,
         };
         let encode = || exact::encode(text, &parse, &self.codes, self.literals);
         Ok(may_pay(parse.summary(), text).then(encode).transpose()?)

@@ -1,99 +1,193 @@
 //! A frame of blocks, each coded by the same recipe or else stored.
 
-use super::encoder;
-use super::frame::{self, FrameWriter};
-use super::kind::Layout;
-use super::named::{Exact, Lz78};
-use crate::error::Error;
-use crate::settings::{Coder, Favor, Format, Level, Memory, Work};
+use std::sync::{Arc, OnceLock};
 
-/// The memory of the exact mode for each byte of a block: its index, and the arrivals of the parse.
-const EXACT_MEMORY_A_BYTE: u64 = 42;
-/// A timed parse has wider arrivals, and a budget keeps two more parses.
-const TIMED_MEMORY_A_BYTE: u64 = 80;
-/// The frontier's tables of short copies, and what else does not grow with the block.
-const EXACT_TABLES: u64 = 1 << 19;
-/// A second batch of stars.
-const HELPER_MEMORY: u64 = 4 << 20;
-/// A shorter text is stored. Tables would take as many bytes as it has, unless it is one byte repeated.
-const SHORTEST_FITTED: usize = 16;
+use super::frame::index::Group;
+use super::frame::{FrameWriter, LONGEST_COMPACT, Place};
+use super::group;
+use super::recipe::{History, Phrasing, Recipe};
+use crate::error::{Error, Need};
+use crate::settings::{Coder, DEFAULT_BLOCK_SIZE, Favor, Format, MAX_BLOCK_SIZE, Memory, Work};
 
-/// How the blocks of a frame are coded.
-#[derive(Clone, Debug)]
-pub(crate) enum Recipe {
-    Fitted(Level),
-    Exact(Exact),
-    Lz78(Lz78),
-}
+/// A patch's block has this many times its size of history, and this much at least. Its default size
+/// is such that both together fit in 2 GiB of memory.
+const WINDOWS_A_BYTE: u64 = 2;
+const LEAST_WINDOWS: u64 = 1 << 20;
+const PATCH_BLOCK_SIZE: usize = 16 << 20;
+/// The most blocks in a group, whose table is read whole.
+const LARGEST_GROUP: usize = 1 << 13;
 
-impl Recipe {
-    /// The kind and the payload of `text`, unless it is clear that storing it is no larger.
-    fn encode(
-        &self,
-        text: &[u8],
-        favor: Favor,
-        work: &Work,
-    ) -> Result<(Layout, Option<Vec<u8>>), Error> {
-        Ok(match self {
-            Self::Fitted(_) if text.len() < SHORTEST_FITTED => {
-                work.report(text.len())?;
-                (Layout::Stored, None)
-            }
-            Self::Fitted(level) => {
-                (Layout::Fitted, encoder::encode(text, *level, favor.into(), work)?)
-            }
-            Self::Exact(exact) => (Layout::Exact, exact.encode(text, favor, work)?),
-            Self::Lz78(lz78) => (Layout::Lz78, lz78.encode(text, work)?),
-        })
-    }
+/// What is asked of a stream, beside its method.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Wishes {
+    pub(crate) favor: Favor,
+    pub(crate) block_size: Option<usize>,
+    pub(crate) history: History,
+    /// The length of a seekable frame's blocks. The block size is then that of their groups.
+    pub(crate) seekable: Option<usize>,
 }
 
 #[derive(Debug)]
 pub(crate) struct Bolz {
     recipe: Recipe,
-    favor: Favor,
+    block_len: usize,
+    seekable: Option<usize>,
     frame: FrameWriter,
+    position: u64,
+    /// Whether the one block is a whole frame.
+    is_compact: bool,
+    /// Each coder of a group fills in its own.
+    groups: Vec<Arc<OnceLock<Group>>>,
 }
 
 impl Bolz {
-    pub(crate) fn new(recipe: Recipe, favor: Favor) -> Self {
-        Self { recipe, favor, frame: FrameWriter::default() }
+    pub(crate) fn new(phrasing: Phrasing, wishes: &Wishes) -> Self {
+        let Wishes { favor, block_size, history, seekable } = wishes.clone();
+        let usual =
+            if let History::OldFile(_) = history { PATCH_BLOCK_SIZE } else { DEFAULT_BLOCK_SIZE };
+        let block_len = match (block_size.unwrap_or(usual), seekable) {
+            (asked, Some(len)) => (asked / len.max(1)).clamp(1, LARGEST_GROUP) * len,
+            (asked, None) => asked,
+        };
+        let (need, history_len) = match (&history, &phrasing) {
+            (History::None, _) => (None, 0),
+            (History::Dictionary(dictionary), _) => {
+                (Some(dictionary.as_need()), dictionary.history().len() as u64)
+            }
+            (History::OldFile(old), Phrasing::Fitted(_)) => {
+                let room = MAX_BLOCK_SIZE.saturating_sub(block_len) as u64;
+                (
+                    Some(old.as_need()),
+                    (WINDOWS_A_BYTE * block_len as u64).max(LEAST_WINDOWS).min(room).min(old.len()),
+                )
+            }
+            (History::OldFile(old), _) => (Some(old.as_need()), old.len()),
+        };
+        let frame = FrameWriter::new(need, history_len, seekable.is_some());
+        let recipe = Recipe { phrasing, favor, history, history_len };
+        Self {
+            recipe,
+            block_len,
+            seekable,
+            frame,
+            position: 0,
+            is_compact: false,
+            groups: Vec::new(),
+        }
     }
+
+    /// The dictionary's id, if a stream that is all of `text` can be a compact frame.
+    fn compact(&self, text: &[u8]) -> Option<u32> {
+        let (History::Dictionary(dictionary), Phrasing::Fitted(_)) =
+            (&self.recipe.history, &self.recipe.phrasing)
+        else {
+            return None;
+        };
+        let Need::Dictionary { id } = dictionary.as_need() else { return None };
+        (self.position == 0 && text.len() <= LONGEST_COMPACT).then_some(id)
+    }
+
+    fn admit_group(&mut self, text: &[u8], block_len: usize) -> Coder {
+        let places: Vec<_> = text.chunks(block_len).map(|block| self.frame.admit(block)).collect();
+        let (recipe, listed) = (self.recipe.clone(), Arc::new(OnceLock::new()));
+        self.groups.push(Arc::clone(&listed));
+        Box::new(move |text, work| {
+            let (shared, blocks) = match (&recipe.history, &recipe.phrasing) {
+                (History::None, &Phrasing::Fitted(level)) => {
+                    group::encode(recipe.encoder(level, work), text, block_len, &places)?
+                }
+                _ => {
+                    let apart = |start: usize, text: &[u8], work: &Work| {
+                        block(&recipe, &places[start / block_len], text, 0, work)
+                    };
+                    (Vec::new(), work.map_chunks(text, block_len, apart)?)
+                }
+            };
+            let (group, bytes) = Group::write(&places, &shared, &blocks);
+            listed.get_or_init(|| group);
+            Ok(bytes)
+        })
+    }
+}
+
+fn block(
+    recipe: &Recipe,
+    place: &Place,
+    text: &[u8],
+    position: u64,
+    work: &Work,
+) -> Result<Vec<u8>, Error> {
+    recipe.encode(text, position, work).map(|(layout, payload)| place.block(layout, &payload))
 }
 
 impl Format for Bolz {
     fn check(&self) -> Result<(), Error> {
-        if let Recipe::Exact(exact) = &self.recipe {
+        let Recipe { phrasing, history, history_len, .. } = &self.recipe;
+        let (most, conflict) =
+            (MAX_BLOCK_SIZE as u64, |option, with| Err(Error::Conflict { option, with }));
+        if let Phrasing::Exact(exact) = phrasing {
             exact.model()?;
         }
-        Ok(())
+        match (phrasing, history, self.seekable) {
+            (_, _, Some(len)) if !(1..=MAX_BLOCK_SIZE).contains(&len) => Err(Error::OutOfRange {
+                option: "the size of a seekable block",
+                value: len as u64,
+                least: 1,
+                most,
+            }),
+            (Phrasing::Lz78(_), History::Dictionary(_) | History::OldFile(_), _) => {
+                conflict("a dictionary or an old file", "LZ78")
+            }
+            (_, History::OldFile(_), Some(_)) => conflict("seeking", "a patch"),
+            _ => match history_len + self.seekable.unwrap_or(self.block_len) as u64 {
+                value if value > most => Err(Error::OutOfRange {
+                    option: "the size of a block and its history together",
+                    value,
+                    least: 1,
+                    most,
+                }),
+                _ => Ok(()),
+            },
+        }
+    }
+
+    fn block_len(&self, _: Option<usize>) -> usize {
+        self.block_len
     }
 
     fn memory(&self, len: u64) -> Memory {
-        let a_byte = match &self.recipe {
-            Recipe::Fitted(_) => return encoder::memory(len),
-            Recipe::Exact(exact) if exact.goal(self.favor).is_some() => TIMED_MEMORY_A_BYTE,
-            Recipe::Exact(_) | Recipe::Lz78(_) => EXACT_MEMORY_A_BYTE,
-        };
-        Memory { alone: a_byte * len + EXACT_TABLES, helper: HELPER_MEMORY }
+        match self.seekable {
+            Some(block_len) => group::memory(len, self.recipe.memory(len.min(block_len as u64))),
+            None => self.recipe.memory(len),
+        }
     }
 
     fn header(&self) -> &[u8] {
-        &frame::HEADER
+        if self.is_compact { &[] } else { self.frame.preamble() }
     }
 
-    fn admit(&mut self, text: &[u8], _: bool) -> Coder {
-        let place = self.frame.admit(text);
-        let (recipe, favor) = (self.recipe.clone(), self.favor);
-        Box::new(move |text, work| {
-            Ok(match recipe.encode(text, favor, work)? {
-                (kind, Some(payload)) if payload.len() < text.len() => place.block(kind, &payload),
-                _ => place.block(Layout::Stored, text),
-            })
+    fn admit(&mut self, text: &[u8], is_last: bool) -> Coder {
+        if let Some(block_len) = self.seekable {
+            return self.admit_group(text, block_len);
+        }
+        let compact = self.compact(text).filter(|_| is_last);
+        let (place, recipe, position) =
+            (self.frame.admit(text), self.recipe.clone(), self.position);
+        self.position += text.len() as u64;
+        self.is_compact = compact.is_some();
+        Box::new(move |text, work| match compact {
+            Some(id) => Ok(place.compact(id, &recipe.encode(text, position, work)?.1)),
+            None => block(&recipe, &place, text, position, work),
         })
     }
 
     fn trailer(&self) -> Vec<u8> {
-        self.frame.end_mark()
+        let groups =
+            self.groups.iter().map(|group| group.get().expect("every group has been written"));
+        match self.seekable {
+            _ if self.is_compact => Vec::new(),
+            Some(_) => [self.frame.top_table(groups), self.frame.end_mark()].concat(),
+            None => self.frame.end_mark(),
+        }
     }
 }

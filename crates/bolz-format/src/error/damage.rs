@@ -37,6 +37,9 @@ pub enum Damage {
     /// The end mark is not that of the blocks before it.
     #[error("checksum mismatch: the end mark is corrupt, or a block is from another file,")]
     EndMark,
+    /// The index of a seekable frame fails its checksum, or is not that of its blocks.
+    #[error("the index is corrupt, or from another file,")]
+    Index,
 }
 
 /// A payload that no encoder writes.

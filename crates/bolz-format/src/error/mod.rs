@@ -2,6 +2,7 @@
 
 mod damage;
 mod foreign;
+mod need;
 
 use std::{fmt, io};
 
@@ -9,6 +10,8 @@ pub use self::damage::Damage;
 pub(crate) use self::damage::{Corrupt, Refusal};
 pub use self::foreign::ForeignFormat;
 use self::foreign::Hint;
+use self::need::Given;
+pub use self::need::Need;
 
 /// Any failure of this crate. Offsets count bytes of the compressed input from 0.
 ///
@@ -46,6 +49,40 @@ pub enum Error {
         offset: u64,
         /// What is wrong.
         damage: Damage,
+    },
+    /// The input was made with a dictionary or from an old file, and that is not at hand.
+    #[error("needs {need}, {}", Given(*given))]
+    #[non_exhaustive]
+    Needs {
+        /// What it was made with.
+        need: Need,
+        /// What the options hold of that kind.
+        given: Option<Need>,
+    },
+    /// Some bytes cannot serve as a dictionary, or no dictionary can be trained on some samples.
+    #[error("{reason}")]
+    #[non_exhaustive]
+    NoDictionary {
+        /// Why, for people.
+        reason: &'static str,
+    },
+    /// Two options cannot go together.
+    #[error("{option} cannot be used with {with}")]
+    #[non_exhaustive]
+    Conflict {
+        /// One of them.
+        option: &'static str,
+        /// The other.
+        with: &'static str,
+    },
+    /// A range starts past the end of the content.
+    #[error("the range starts at {start}, but the content is only {len} bytes long")]
+    #[non_exhaustive]
+    PastTheEnd {
+        /// Where it starts.
+        start: u64,
+        /// The length of the content.
+        len: u64,
     },
     /// A block needs more memory to decode than the limit allows.
     #[error(
@@ -133,6 +170,10 @@ impl Error {
             Self::NotBolz { found } => Self::NotBolz { found },
             Self::Newer { offset, what, number } => Self::Newer { offset, what, number },
             Self::Damaged { offset, damage } => Self::Damaged { offset, damage },
+            Self::Needs { need, given } => Self::Needs { need, given },
+            Self::NoDictionary { reason } => Self::NoDictionary { reason },
+            Self::Conflict { option, with } => Self::Conflict { option, with },
+            Self::PastTheEnd { start, len } => Self::PastTheEnd { start, len },
             Self::BlockExceedsMemory { offset, needed, limit } => {
                 Self::BlockExceedsMemory { offset, needed, limit }
             }
@@ -154,11 +195,14 @@ impl Error {
         match self {
             Self::Io(error) => error.kind(),
             Self::Damaged { damage: Damage::Truncated, .. } => UnexpectedEof,
-            Self::NotBolz { .. } | Self::Damaged { .. } => InvalidData,
+            Self::NotBolz { .. } | Self::Damaged { .. } | Self::NoDictionary { .. } => InvalidData,
             Self::Newer { .. } => Unsupported,
             Self::BlockExceedsMemory { .. } | Self::BudgetTooSmall { .. } => OutOfMemory,
             Self::OutputExceedsLimit { .. } => FileTooLarge,
-            Self::OutOfRange { .. } => InvalidInput,
+            Self::OutOfRange { .. }
+            | Self::Needs { .. }
+            | Self::Conflict { .. }
+            | Self::PastTheEnd { .. } => InvalidInput,
             #[cfg(feature = "encoder")]
             Self::Parse(bolz_sssp::ParseError::Index(bolz_sssp::IndexError::OutOfMemory {
                 ..

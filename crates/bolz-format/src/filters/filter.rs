@@ -78,6 +78,16 @@ impl Filter {
 
 #[cfg(feature = "encoder")]
 impl Filtered {
+    /// The part of it that lies in `block`, by the positions in that, if it has a whole unit there.
+    pub(crate) fn within(&self, block: &Range<usize>) -> Option<Self> {
+        let unit = if let Filter::Numbers(numbers) = self.filter { numbers.width } else { 4 };
+        let start =
+            self.range.start + block.start.saturating_sub(self.range.start).next_multiple_of(unit);
+        let end = self.range.end.min(block.end);
+        (start + unit <= end)
+            .then(|| Self { filter: self.filter, range: start - block.start..end - block.start })
+    }
+
     /// The positions where the filtered bytes change their nature.
     pub(crate) fn seams(&self) -> impl Iterator<Item = usize> {
         let planes =

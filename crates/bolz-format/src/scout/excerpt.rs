@@ -11,13 +11,22 @@ use super::survey::{BARREN, LongCopy, PIECE, Survey};
 
 /// Text is kept or left out this many bytes at a time.
 const GRAIN: usize = 1 << 8;
-/// A copy this long is left out, but for a grain at each end, where a better one may take over.
+/// A copy this long is left out, but for a grain at its start, where a better one may take over, and
+/// for its end, which is the nearest source for what follows.
 const LEFT_OUT_COPY: u32 = 1 << 15;
+const KEPT_END: usize = 1 << 13;
+/// History is kept around the place that a change was made to, this many times as far as the change is
+/// long, and this far at least. So the time goes with the changes, and not with the history.
+const REACH_OF_A_CHANGE: usize = 1 << 10;
+const LEAST_REACH: usize = 1 << 18;
+/// Stars that are drawn from the frontier together, and stay in cache.
+const BATCH: usize = 1 << 11;
 /// Finding each copy's place in the whole takes time, so at least one part in this many must go.
 const WORTH_LEAVING_OUT: usize = 8;
 
 pub(crate) struct Excerpt<'a> {
     text: &'a [u8],
+    start: usize,
     copies: &'a [LongCopy],
     /// The grains that are kept, one after another, unless that is all of them.
     kept: Option<Buffer<u8>>,
@@ -25,53 +34,97 @@ pub(crate) struct Excerpt<'a> {
     places: Vec<Range<u32>>,
 }
 
+/// For each whole grain before `text`, whether a stretch between the `left_out` copies may need it.
+fn near_changes(left_out: &[&LongCopy], text: Range<usize>) -> Vec<bool> {
+    let mut is_near = vec![left_out.is_empty(); text.start / GRAIN];
+    let mut places = Vec::new();
+    for (number, copy) in left_out.iter().enumerate() {
+        let before = copy.range().start
+            - left_out[..number].last().map_or(text.start, |last| last.range().end);
+        let after =
+            left_out.get(number + 1).map_or(text.end, |next| next.range().start) - copy.range().end;
+        for (place, change) in [(copy.source().start, before), (copy.source().end, after)] {
+            let reach = change.saturating_mul(REACH_OF_A_CHANGE).max(LEAST_REACH * change.min(1));
+            places.push((place.saturating_sub(reach) / GRAIN, place.saturating_add(reach) / GRAIN));
+        }
+    }
+    places.sort_unstable();
+    let (mut done, grains) = (0, is_near.len());
+    for (first, end) in places {
+        is_near.get_mut(first.max(done)..end.min(grains)).unwrap_or_default().fill(true);
+        done = done.max(end);
+    }
+    is_near
+}
+
 impl<'a> Excerpt<'a> {
-    pub(crate) fn new(text: &'a [u8], survey: &'a Survey) -> Result<Self, ParseError> {
+    /// `text` has history up to `start`.
+    pub(crate) fn new(
+        text: &'a [u8],
+        start: usize,
+        survey: &'a Survey,
+    ) -> Result<Self, ParseError> {
         let grains = 0..text.len().div_ceil(GRAIN);
         let mut is_kept: Vec<_> =
             grains.clone().map(|grain| survey.gains[grain * GRAIN / PIECE] >= BARREN).collect();
-        for range in
-            survey.copies.iter().filter(|copy| copy.length >= LEFT_OUT_COPY).map(LongCopy::range)
-        {
-            is_kept[range.start.div_ceil(GRAIN) + 1..range.end / GRAIN - 1].fill(false);
+        let left_out: Vec<_> =
+            survey.copies.iter().filter(|copy| copy.length >= LEFT_OUT_COPY).collect();
+        for range in left_out.iter().map(|copy| copy.range()) {
+            let kept_end = if range.end == text.len() { 1 } else { KEPT_END / GRAIN };
+            is_kept[range.start.div_ceil(GRAIN) + 1..range.end / GRAIN - kept_end].fill(false);
         }
+        let own = &left_out[left_out.partition_point(|copy| (copy.start as usize) < start)..];
+        for (is_kept, is_near) in is_kept.iter_mut().zip(near_changes(own, start..text.len())) {
+            *is_kept &= is_near;
+        }
+        let copies =
+            &survey.copies[survey.copies.partition_point(|copy| (copy.start as usize) < start)..];
         let mut places = Vec::new();
-        let (mut start, copies) = (0, &survey.copies[..]);
+        let mut first = 0;
         for part in is_kept.chunk_by(bool::eq) {
-            let end = text.len().min(start + part.len() * GRAIN);
+            let end = text.len().min(first + part.len() * GRAIN);
             places.extend(
-                (start..end)
+                (first..end)
                     .step_by(GRAIN)
                     .filter(|_| part[0])
                     .map(|start| start as u32..end as u32),
             );
-            start = end;
+            first = end;
         }
         if grains.len() - places.len() <= grains.len() / WORTH_LEAVING_OUT {
-            return Ok(Self { text, copies, kept: None, places: Vec::new() });
+            return Ok(Self { text, start, copies, kept: None, places: Vec::new() });
         }
         let mut kept = Buffer::zeroed(places.iter().map(|place| place.len().min(GRAIN)).sum())?;
         for (grain, place) in kept.chunks_mut(GRAIN).zip(&places) {
             grain.copy_from_slice(&text[place.start as usize..][..grain.len()]);
         }
-        Ok(Self { text, copies, kept: Some(kept), places })
+        Ok(Self { text, start, copies, kept: Some(kept), places })
     }
 
-    /// The spans of the whole text.
+    /// The spans of all of the text that is not history.
     pub(crate) fn spans(&self, threads: Threads) -> Result<Spans<'_>, ParseError> {
         let Some(kept) = &self.kept else {
-            return Spans::on(self.text, usize::MAX, u32::MAX, threads);
+            let mut spans = Spans::on(self.text, usize::MAX, u32::MAX, threads)?;
+            spans.skip(self.start);
+            return Ok(spans);
         };
-        let frontier = Frontier::on(kept, threads)?;
+        let grains_before =
+            self.places.partition_point(|place| place.start as usize + GRAIN <= self.start);
+        let cut_grain = self
+            .places
+            .get(grains_before)
+            .map_or(0, |place| self.start.saturating_sub(place.start as usize));
+        let next_kept = grains_before * GRAIN + cut_grain;
+        let (frontier, stars) = (Frontier::on(kept, threads)?, ForwardStars::new());
         let whole = Whole {
             excerpt: self,
             frontier,
-            stars: ForwardStars::new(),
+            stars,
             copies: self.copies,
-            position: 0,
-            next_kept: 0,
+            position: self.start,
+            next_kept,
         };
-        Ok(Spans::from_generator(self.text, whole, u32::MAX))
+        Ok(Spans::from_generator(self.text, self.start, whole, u32::MAX))
     }
 
     /// The place in the text of a position of the excerpt, and the bytes from there that both share.
@@ -97,8 +150,8 @@ struct Whole<'a> {
 impl Whole<'_> {
     /// Adds to `star` the copies of the next kept position, which is this one.
     fn add_kept(&mut self, room: u32, star: &mut Vec<Edge>) {
-        if self.stars.get(self.next_kept).is_none() {
-            self.frontier.fill(&mut self.stars, 1 << 11);
+        while self.stars.get(self.next_kept).is_none() && self.frontier.fill(&mut self.stars, BATCH)
+        {
         }
         let (text, position) = (self.excerpt.text, self.position);
         for edge in self.stars.get(self.next_kept).unwrap_or_default() {

@@ -14,6 +14,8 @@ pub(crate) const PIECE: usize = 1 << 16;
 const SHORTEST: usize = 24;
 /// A piece is barren if short copies would save less than this many thousandths of its plain entropy.
 pub(crate) const BARREN: u32 = 4;
+/// A barren piece is indexed after all if so many anchors of a later one find short copies in it.
+const USEFUL_SOURCE: usize = 16;
 /// The slots for the first four bytes at a piece's anchors.
 const NEAR_SLOTS: usize = 2 * PIECE / SPACING as usize;
 
@@ -43,24 +45,28 @@ pub(crate) struct Survey {
 
 struct Surveyor<'a> {
     text: &'a [u8],
+    start: usize,
     /// By hash: some more bits of that, above the last anchor that had it, plus 1.
     last: Buffer<u64>,
     /// By the hash of its first four bytes: an anchor of about the last piece.
     near: Vec<u32>,
     copies: Vec<LongCopy>,
+    gains: Vec<u32>,
     /// The end of the last match.
     covered: usize,
 }
 
 impl Survey {
-    pub(crate) fn new(text: &[u8]) -> Result<Self, ParseError> {
+    /// No copy goes across `start`, where the history ends.
+    pub(crate) fn new(text: &[u8], start: usize) -> Result<Self, ParseError> {
         let last = Buffer::zeroed((2 * text.len() / SPACING as usize).next_power_of_two())?;
         let near = vec![0; NEAR_SLOTS.min(last.len())];
-        let mut surveyor = Surveyor { text, last, near, copies: Vec::new(), covered: 0 };
+        let mut surveyor =
+            Surveyor { text, start, last, near, copies: Vec::new(), gains: Vec::new(), covered: 0 };
         let pieces =
             (0..text.len()).step_by(PIECE).map(|start| start..text.len().min(start + PIECE));
-        let gains = pieces.map(|piece| surveyor.gain(piece)).collect();
-        Ok(Self { copies: surveyor.copies, gains })
+        pieces.for_each(|piece| surveyor.judge(piece));
+        Ok(Self { copies: surveyor.copies, gains: surveyor.gains })
     }
 
     /// Whether all of `range` is barren, but for what it may have of the next piece.
@@ -89,8 +95,9 @@ impl Survey {
 }
 
 impl Surveyor<'_> {
-    /// Looks at the anchors of `piece`, and returns its gain.
-    fn gain(&mut self, piece: Range<usize>) -> u32 {
+    /// Looks at the anchors of `piece`, and notes its gain.
+    fn judge(&mut self, piece: Range<usize>) {
+        let mut barren_sources = Vec::new();
         let mut worth = Worth::new(self.text, piece.clone());
         let (mut room, mut start) = ([0; BATCH], piece.start.max(self.covered));
         while start < piece.end {
@@ -100,14 +107,35 @@ impl Surveyor<'_> {
             for anchor in anchors.iter().map(|&anchor| anchor as usize) {
                 if anchor >= self.covered
                     && let Some(found) = self.visit(anchor)
-                    && let Some(worth) = &mut worth
                 {
-                    worth.add(found.range(), found.distance);
+                    worth.iter_mut().for_each(|worth| worth.add(found.range(), found.distance));
+                    let source = found.source().start / PIECE;
+                    if (KEY..SHORTEST).contains(&(found.length as usize))
+                        && self.gains.get(source).is_some_and(|&gain| gain < BARREN)
+                    {
+                        barren_sources.push(source);
+                    }
                 }
             }
             start = end.max(self.covered);
         }
-        worth.map_or(u32::MAX, |worth| worth.thousandths())
+        let copies =
+            self.copies.iter().rev().map(LongCopy::range).take_while(|copy| copy.end > piece.start);
+        let copied: usize = copies
+            .map(|copy| copy.end.min(piece.end).saturating_sub(copy.start.max(piece.start)))
+            .sum();
+        // What a few long copies leave of a piece is too little to judge by.
+        let gain = worth
+            .filter(|_| copied < piece.len() / 2)
+            .map_or(u32::MAX, |worth| worth.thousandths());
+        self.gains.push(gain);
+        barren_sources.sort_unstable();
+        for hits in barren_sources
+            .chunk_by(usize::eq)
+            .filter(|hits| gain >= BARREN && hits.len() >= USEFUL_SOURCE)
+        {
+            self.gains[hits[0]] = BARREN;
+        }
     }
 
     #[inline(always)]
@@ -125,11 +153,18 @@ impl Surveyor<'_> {
         let near = std::mem::replace(&mut self.near[near_slot], anchor as u32) as usize;
         let far = std::mem::replace(&mut self.last[slot], check | (anchor as u64 + 1)) ^ check;
         let far = u32::try_from(far).ok().and_then(|far| (far as usize).checked_sub(1));
-        let source = far.or((near < anchor).then_some(near))?;
-        let ahead = Some(common_prefix(&text[source..], &text[anchor..]) as usize)
-            .filter(|&ahead| ahead >= KEY / 2)?;
+        let side = if anchor < self.start { 0..self.start } else { self.start..text.len() };
+        let matching = |source: usize| {
+            (common_prefix(&text[source..], &text[anchor..side.end]) as usize, source)
+        };
+        // The last place of a common key is seldom the right one, so the last copy's alignment competes.
+        let aligned = self.copies.last().map(|last| matching(anchor - last.distance as usize));
+        let found =
+            far.or((near < anchor).then_some(near)).map(matching).into_iter().chain(aligned);
+        let (ahead, source) =
+            found.max_by_key(|(ahead, _)| *ahead).filter(|(ahead, _)| *ahead >= KEY / 2)?;
 
-        let free = self.copies.last().map_or(0, |last| last.range().end);
+        let free = self.copies.last().map_or(0, |last| last.range().end).max(side.start);
         let pairs = text[..source].iter().rev().zip(text[free..anchor].iter().rev());
         let start = anchor - pairs.take_while(|(a, b)| a == b).count();
         self.covered = anchor + ahead;

@@ -51,10 +51,10 @@ pub(crate) trait Coding {
         None
     }
 
-    /// For [`Propose`](super::step::Step::Propose): another parse of `section` that is worth a fit.
-    fn propose(&mut self, section: &Section<Self::Model>, span: &Span) -> Option<Vec<Sequence>> {
+    /// For [`Propose`](super::step::Step::Propose): other parses of `section` that are worth a fit.
+    fn propose(&mut self, section: &Section<Self::Model>, span: &Span) -> Vec<Vec<Sequence>> {
         let _ = (section, span);
-        None
+        Vec::new()
     }
 
     /// For [`Halve`](super::step::Step::Halve): where to cut `section`, if anywhere.

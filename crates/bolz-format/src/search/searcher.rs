@@ -83,16 +83,17 @@ impl<C: Coding> Searcher<'_, C> {
         fitting: C::Fitting,
         then: &[Round<C::Pricing, C::Fitting>],
     ) {
-        let Some(sequences) = self.coding.propose(section, self.parser.span()) else { return };
-        let fit = self.coding.fit(&section.range, sequences, fitting, None);
-        let (mut rival, best) = (Section::new(section.range.clone(), fit), section.best.bits);
-        for round in then {
-            if rival.best.bits < best + best / HOPEFUL {
-                self.parse(&mut rival, round);
+        for sequences in self.coding.propose(section, self.parser.span()) {
+            let fit = self.coding.fit(&section.range, sequences, fitting, None);
+            let (mut rival, best) = (Section::new(section.range.clone(), fit), section.best.bits);
+            for round in then {
+                if rival.best.bits < best + best / HOPEFUL {
+                    self.parse(&mut rival, round);
+                }
             }
-        }
-        if rival.best.bits < best {
-            *section = rival;
+            if rival.best.bits < best {
+                *section = rival;
+            }
         }
     }
 

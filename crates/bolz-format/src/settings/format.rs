@@ -2,6 +2,7 @@
 
 use std::fmt::Debug;
 
+use super::DEFAULT_BLOCK_SIZE;
 use super::work::Work;
 use crate::error::Error;
 
@@ -15,9 +16,9 @@ pub(crate) trait Format: Debug + Send + Sync {
         Ok(())
     }
 
-    /// The length of a block, if the caller has no say in it.
-    fn fixed_block_len(&self) -> Option<usize> {
-        None
+    /// The bytes that are coded together, if the caller has `asked` for so many.
+    fn block_len(&self, asked: Option<usize>) -> usize {
+        asked.unwrap_or(DEFAULT_BLOCK_SIZE)
     }
 
     /// The most memory that a block of `len` bytes takes.

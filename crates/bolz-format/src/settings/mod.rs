@@ -20,3 +20,5 @@ pub(crate) use self::{
 
 /// The most content in one block: 1 GiB.
 pub const MAX_BLOCK_SIZE: usize = 1 << 30;
+#[cfg(feature = "encoder")]
+pub(crate) const DEFAULT_BLOCK_SIZE: usize = 32 << 20;

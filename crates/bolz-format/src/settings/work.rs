@@ -23,19 +23,33 @@ impl<'a> Work<'a> {
         Parser::new().threads(self.threads).observer(self.observer)
     }
 
-    /// The results of `job` on each `len` bytes of `text` and where they start, in order. Each job
-    /// keeps to one thread, so no more of them hold memory at once than there are threads.
+    /// The results of `job` on each of `items`, in order. Each job keeps to one thread, so no more of
+    /// them hold memory at once than there are threads.
+    pub(crate) fn map<I: Sync, T: Send>(
+        &self,
+        items: &[I],
+        job: impl Fn(&I, &Work) -> Result<T, Error> + Sync,
+    ) -> Result<Vec<T>, Error> {
+        let alone = Work { threads: Threads::Caller, ..*self };
+        match self.threads.count() {
+            1 => items.iter().map(|item| job(item, &alone)).collect(),
+            _ => items.par_iter().with_max_len(1).map(|item| job(item, &alone)).collect(),
+        }
+    }
+
+    /// The same on each `len` bytes of `text` and where they start.
     pub(crate) fn map_chunks<T: Send>(
         &self,
         text: &[u8],
         len: usize,
         job: impl Fn(usize, &[u8], &Work) -> Result<T, Error> + Sync,
     ) -> Result<Vec<T>, Error> {
-        let alone = Work { threads: Threads::Caller, ..*self };
-        let job = |(number, chunk): (usize, &[u8])| job(number * len, chunk, &alone);
-        match self.threads.count() {
-            1 => text.chunks(len).enumerate().map(job).collect(),
-            _ => text.par_chunks(len).enumerate().with_max_len(1).map(job).collect(),
-        }
+        let chunks: Vec<_> = (0..).step_by(len).zip(text.chunks(len)).collect();
+        self.map(&chunks, |&(start, chunk), work| job(start, chunk, work))
+    }
+
+    /// Lends `job` the same threads for something that is no progress, but can still be cancelled.
+    pub(crate) fn aside<T>(&self, job: impl FnOnce(&Work) -> T) -> T {
+        job(&Work { threads: self.threads, observer: &|_| (self.observer)(0) })
     }
 }

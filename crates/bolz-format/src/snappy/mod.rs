@@ -22,8 +22,8 @@ const CHUNK_MEMORY: u64 = 4 << 20;
 pub(crate) struct Snappy;
 
 impl Format for Snappy {
-    fn fixed_block_len(&self) -> Option<usize> {
-        Some(BLOCK)
+    fn block_len(&self, _: Option<usize>) -> usize {
+        BLOCK
     }
 
     fn memory(&self, len: u64) -> Memory {

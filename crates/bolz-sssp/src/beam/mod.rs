@@ -117,6 +117,12 @@ pub trait Prices {
         self.floor(distance)
     }
 
+    /// Distances that are worth a try at `position`, though the span may not list them. 0 is none.
+    fn hints(&self, position: usize) -> [u32; 2] {
+        let _ = position;
+        [0; 2]
+    }
+
     /// The context that the literal at `position` leaves. By default it changes nothing.
     fn after_literal(&self, position: usize, history: &History<Self::Context>) -> Self::Context {
         let _ = position;

@@ -299,6 +299,7 @@ impl<P: Prices, const SLOTS: usize> Search<'_, P, SLOTS> {
         }
         if is_best {
             self.try_frontier(&from);
+            self.try_hints(&from);
         }
     }
 
@@ -329,6 +330,29 @@ impl<P: Prices, const SLOTS: usize> Search<'_, P, SLOTS> {
                 self.relax(from.vertex, offer, shortest, cost, by_length);
             }
             found &= found - 1;
+        }
+    }
+
+    #[inline(always)]
+    fn try_hints(&mut self, from: &Departure<P::Context>) {
+        let [first, second] = self.prices.hints(from.position);
+        for distance in [first, if second == first { 0 } else { second }] {
+            if (1..=from.position).contains(&(distance as usize))
+                && !from.history.repeats.0.contains(&distance)
+            {
+                let ahead = &self.text[from.position..][..from.longest as usize];
+                let length = common_prefix(&self.text[from.position - distance as usize..], ahead);
+                if length >= from.shortest {
+                    let (price, by_length) = self.prices.copy(distance, from.history);
+                    self.relax(
+                        from.vertex,
+                        from.offer(length, distance),
+                        length,
+                        from.cost.wrapping_add(price),
+                        by_length,
+                    );
+                }
+            }
         }
     }
 

@@ -59,16 +59,19 @@ impl<'a> Spans<'a> {
         threads: Threads,
     ) -> Result<Self, ParseError> {
         let frontier = Frontier::on(text, threads)?.with_window(window);
-        Ok(Self::from_generator(text, frontier, longest))
+        Ok(Self::from_generator(text, 0, frontier, longest))
     }
 
-    /// The spans of `text`, with the copies of a fresh `generator` over it.
+    /// The spans of `text` from `start` on, with the copies of a `generator` that stands there.
     pub fn from_generator(
         text: &'a [u8],
+        start: usize,
         generator: impl Generator + Sync + UnwindSafe + RefUnwindSafe + 'a,
         longest: u32,
     ) -> Self {
-        Self { text, generator: Box::new(generator), stars: ForwardStars::new(), longest }
+        let mut stars = ForwardStars::new();
+        stars.restart(start);
+        Self { text, generator: Box::new(generator), stars, longest }
     }
 
     /// Passes over the next `len` positions, which later ones may still copy from.

@@ -66,7 +66,13 @@ impl Parser<'_> {
                 let smallest = weighted::lightest(self, text, model, Weights::BITS_FIRST)?;
                 let parser = self.observer(&listener);
                 let lightest = |weights| weighted::lightest(&parser, text, model, weights);
-                budget::within(text, model, smallest, percent, lightest)
+                budget::within(
+                    text.get(self.history..).unwrap_or_default(),
+                    model,
+                    smallest,
+                    percent,
+                    lightest,
+                )
             }
         }
     }

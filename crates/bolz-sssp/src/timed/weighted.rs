@@ -3,7 +3,7 @@
 //! The sums are too fine to index arrivals by, so this is the paper's plain shortest path, with one
 //! cost for each position.
 
-use bolz_fsg::{BlockTries, Edge, ForwardStars, Frontier, Generator};
+use bolz_fsg::{After, BlockTries, Edge, ForwardStars, Frontier, Generator};
 use bolz_index::{Buffer, Index, Symbol};
 
 use crate::drive::drive;
@@ -42,7 +42,9 @@ pub(super) fn lightest<S: Symbol>(
     model: &CostModel,
     weights: Weights,
 ) -> Result<Parse, ParseError> {
-    let prices = |longest_copy| Prices::new(model, text, longest_copy).map(Prices::split_by_time);
+    let prices = |longest_copy| {
+        Prices::new(model, text, parser.history, longest_copy).map(Prices::split_by_time)
+    };
     match parser.generator {
         GeneratorKind::Frontier => {
             let frontier = Frontier::on(text, parser.threads)?;
@@ -60,9 +62,10 @@ pub(super) fn lightest<S: Symbol>(
 fn search<S: Symbol>(
     parser: &Parser,
     prices: &Prices<S>,
-    mut generator: impl Generator,
+    generator: impl Generator,
     weights: Weights,
 ) -> Result<Parse, ParseError> {
+    let mut generator = After::new(generator, parser.history);
     let (len, times) = (prices.text.len(), &prices.model.times);
     // For each position, its least weight so far and the phrase that gives it, if that has a length.
     let (mut least, mut via) = (Buffer::<u128>::zeroed(len + 1)?, Buffer::<Edge>::zeroed(len + 1)?);

@@ -51,6 +51,15 @@ impl Rules {
 
     /// The least weight of a path, where `weigh` turns a phrase's length and bits into its weight.
     pub(crate) fn shortest<S: Symbol>(&self, text: &[S], weigh: impl Fn(usize, u64) -> u64) -> u64 {
+        self.shortest_from(text, 0, weigh)
+    }
+
+    pub(crate) fn shortest_from<S: Symbol>(
+        &self,
+        text: &[S],
+        start: usize,
+        weigh: impl Fn(usize, u64) -> u64,
+    ) -> u64 {
         let mut to_go = vec![0; text.len() + 1];
         for position in (0..text.len()).rev() {
             let literal = weigh(0, self.literal(text[position])) + to_go[position + 1];
@@ -59,7 +68,7 @@ impl Rules {
                 copies.map(|(length, _, bits)| weigh(length, bits) + to_go[position + length]);
             to_go[position] = totals.fold(literal, u64::min);
         }
-        to_go[0]
+        to_go[start]
     }
 
     /// Checks that the phrases spell `text` and add up to the summary.

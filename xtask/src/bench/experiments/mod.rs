@@ -1,12 +1,17 @@
 //! The experiments. Each gives tables, and plots of those tables.
 
 mod codes;
+mod dictionaries;
 mod edges;
 mod gap;
 mod model;
+mod patches;
 mod peers;
 mod reading;
+mod seeking;
 mod sweeps;
+
+use std::time::Instant;
 
 use anyhow::Result;
 
@@ -33,6 +38,9 @@ pub(super) fn run(experiment: Experiment, runner: &Runner) -> Result<Findings> {
         Experiment::Reading => reading::presets(runner),
         Experiment::Tradeoff => reading::curve(runner),
         Experiment::Model => model::run(runner)?,
+        Experiment::Patches => patches::run(runner)?,
+        Experiment::Dictionaries => dictionaries::run(runner)?,
+        Experiment::Seeking => seeking::run(runner),
         Experiment::Gzip => peers::run(runner, "gzip", "gzip writers", tools::gzip_writers(args)),
         Experiment::Snappy => {
             peers::run(runner, "snappy", "Snappy writers", tools::snappy_writers(args))
@@ -46,6 +54,12 @@ pub(super) fn run(experiment: Experiment, runner: &Runner) -> Result<Findings> {
 
 fn largest<'a>(runner: &'a Runner) -> &'a Sample {
     runner.samples.iter().max_by_key(|sample| sample.len).expect("a corpus is never empty")
+}
+
+/// What `job` gives, and the seconds that it takes.
+fn timed<T>(job: impl FnOnce() -> Result<T>) -> Result<(T, f64)> {
+    let started = Instant::now();
+    job().map(|result| (result, started.elapsed().as_secs_f64()))
 }
 
 impl Row {

@@ -1,11 +1,22 @@
 //! Several compressors on the same files, in the same run.
 
 use super::{Findings, size_against_speed, total};
+use crate::bench::corpus::Sample;
 use crate::bench::runner::Runner;
 use crate::bench::table::{Role, Row, Table};
 use crate::bench::tools::Tool;
 
 pub(super) fn run(runner: &Runner, name: &str, title: &str, tools: Vec<Tool>) -> Findings {
+    run_on(runner, &runner.samples, name, title, tools)
+}
+
+pub(super) fn run_on(
+    runner: &Runner,
+    samples: &[Sample],
+    name: &str,
+    title: &str,
+    tools: Vec<Tool>,
+) -> Findings {
     let chosen = &runner.args.tools;
     let is_chosen =
         |tool: &Tool| chosen.is_empty() || tool.family.is_empty() || chosen.contains(&tool.family);
@@ -20,7 +31,7 @@ pub(super) fn run(runner: &Runner, name: &str, title: &str, tools: Vec<Tool>) ->
 
     // File by file, so that the tools are timed close together.
     let mut rows = Vec::new();
-    for sample in &runner.samples {
+    for sample in samples {
         for (tool, _, trips) in &mut entrants {
             let trip = runner.round_trip(tool, sample, runner.args.repeat);
             let row = Row::default().key("file", &*sample.name).key("tool", &*tool.name);

@@ -28,6 +28,9 @@ const FOR_COUNTS: [Binning; 5] = [
     Binning::new(7, 3, 0),
 ];
 
+/// Lengths with a price of their own. Longer ones are rare, and cost much the same.
+pub(super) const LENGTHS: usize = 512;
+
 /// Its tokens tell apart all numbers that any of those binnings does.
 const FINEST: Binning = Binning::new(7, 3, 3);
 
@@ -107,6 +110,13 @@ impl Alphabet {
         let [lengths, runs] = [(LENGTH, lengths), (RUN, runs)]
             .map(|(field, finest)| best_binning(field, &finest, &[0; 256], len).1);
         Self { binnings: [distances, lengths, runs], step_octaves }
+    }
+
+    /// Whether it has a token for every number of a section of `len` bytes that ends at `end`.
+    pub(super) fn holds(&self, len: usize, end: usize) -> bool {
+        let token = |field: usize, largest: usize| self.binnings[field].token(largest as u32 | 7);
+        REPEATS + token(DISTANCE, end) < FIRST_STEP
+            && token(LENGTH, len.max(LENGTHS)).max(token(RUN, len.max(LENGTHS))) < 256
     }
 
     pub(super) fn bins(&self) -> [Bins; 3] {

@@ -1,34 +1,31 @@
 //! Fitted sections as the search sees them.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use bolz_codes::bits::{BitSink, golomb_bits};
 use bolz_codes::price::{self, BIT};
 use bolz_sssp::Sequence;
-use bolz_sssp::beam::{Effort, Span};
+use bolz_sssp::beam::Span;
 
+use super::alignments::Alignments;
 use super::field::Fitter;
-use super::flat::FlatPrices;
-use super::guess::{self, Guess};
+use super::guess::Guess;
 use super::menus::Menu;
 use super::model::Model;
-use super::prices::ModelPrices;
+use super::preset::PresetModel;
+use super::prices::{ModelPrices, PriceList};
+use super::schedule::{LONGEST_RECORD, LONGEST_SHORT, NARROW, WIDE};
 use super::tokens::Tokens;
-use super::{cut, strides};
+use super::write::{Half, Pen};
+use super::{cut, first, strides};
 use crate::bolz::fitted::SIZE_ORDER;
 use crate::bolz::section::{MOST_SEQUENCES, SHORTEST_SECTION};
 use crate::search::{Coding, Fit, Round, Section, SpanParser, Start};
 use crate::settings::TimePrice;
 
-/// A span this long has enough in a few strips to guess its prices from, and a parse of it that
-/// loses to literals alone has not lost by chance.
-const LONG_SPAN: usize = 1 << 17;
-/// The strips of a long span that are parsed for a better guess. More of them see more kinds of data.
-const STRIPS: usize = 8;
-/// The strips together are this many times shorter than the span. Longer ones cost time.
-const STRIP_SHARE: usize = 32;
-/// How often strips are parsed, each time at other places and under the guess before.
-const STRIP_ROUNDS: usize = 2;
+/// With this many literals, it is no chance that a section has few copies.
+const LONG_ENOUGH_TO_TELL: usize = 1 << 16;
 /// A search with no more arrivals than this finds no copies that a well-informed guess missed.
 const NARROW_ARRIVALS: usize = 2;
 /// Literals alone are tried unless the first parse beats their plain entropy by one part in this
@@ -39,23 +36,11 @@ const CLEAR_WIN: u64 = 8;
 const BENEFIT_OF_DOUBT: u64 = 2;
 /// Against literals alone it has to promise a gain, of one part in this many.
 const CLEAR_STRIDES: u64 = 128;
-/// A boundary is tried if plain counts promise to save this many bits by it.
+/// A boundary is tried if plain counts promise to save this many bits by it, or one part in so many.
 const WORTH_A_CUT: u64 = 8 * 300;
+const CUT_SHARE: u64 = 200;
 /// With this many literals for each copy, a section has next to nothing for a narrow search to change.
 const SPARSE_COPIES: usize = 128;
-
-/// The parse that always takes the longest copy.
-fn longest_copies(span: &Span) -> Vec<Sequence> {
-    let (mut sequences, Range { start: mut copied, end }) = (Vec::new(), span.positions());
-    while let Some(start) = span.next_with_copies(copied)
-        && let Some(copy) = span.copies(start).last()
-    {
-        let length = copy.length.min((end - start) as u32);
-        sequences.push(Sequence { run: (start - copied) as u32, length, distance: copy.distance });
-        copied = start + length as usize;
-    }
-    sequences
-}
 
 /// Some sections, written out.
 pub(super) struct Written {
@@ -70,60 +55,91 @@ pub(super) struct Coded {
     bits: BitSink,
 }
 
-pub(super) struct FittedCoding<'a> {
-    text: &'a [u8],
+/// What a span is searched under.
+#[derive(Clone, Copy)]
+pub(super) struct Setting<'a> {
+    /// With its history.
+    pub(super) text: &'a [u8],
+    pub(super) preset: Option<&'a PresetModel>,
+    pub(super) alignments: &'a Alignments,
     /// Whether no copy pays but the few long ones that the span has.
-    is_barren: bool,
+    pub(super) is_barren: bool,
     /// What time is worth when results are compared.
-    time: TimePrice,
+    pub(super) time: TimePrice,
+}
+
+pub(super) struct FittedCoding<'a> {
+    setting: Setting<'a>,
     fitter: Fitter,
 }
 
 impl<'a> FittedCoding<'a> {
-    pub(super) fn new(text: &'a [u8], is_barren: bool, time: TimePrice) -> Self {
-        Self { text, is_barren, time, fitter: Fitter::new(time) }
+    pub(super) fn new(setting: Setting<'a>) -> Self {
+        Self { setting, fitter: Fitter::new(setting.time) }
+    }
+
+    /// The dictionary's codes, if they can hold the numbers of a section at `range`.
+    fn preset(&self, range: &Range<usize>) -> Option<&'a PresetModel> {
+        self.setting.preset.filter(|preset| preset.model.alphabet.holds(range.len(), range.end))
+    }
+
+    fn priced(&self, list: Arc<PriceList>) -> ModelPrices<'a> {
+        ModelPrices { text: self.setting.text, list, alignments: self.setting.alignments }
+    }
+
+    /// The model and the two halves of a section, each in its own codes or in the dictionary's.
+    fn code(
+        &mut self,
+        range: &Range<usize>,
+        sequences: &[Sequence],
+        menu: Menu,
+        earlier: Option<&Model>,
+    ) -> (Model, [Half; 2]) {
+        let Setting { text, preset, .. } = self.setting;
+        let pen = Pen { has_preset: preset.is_some(), steering: self.fitter.steering(menu) };
+        let halves = |model: &Model, tokens: &Tokens| {
+            [pen.sequences(model, tokens), pen.literals(model, tokens)]
+        };
+        let in_preset = self.preset(range).map(|PresetModel { model, .. }| {
+            (
+                model,
+                halves(model, &Tokens::new(text, range.clone(), sequences, Some(model.alphabet))),
+            )
+        });
+        let in_preset = match in_preset {
+            Some((model, [Some(first), Some(second)])) if menu == Menu::Preset => {
+                return (model.clone(), [first, second]);
+            }
+            other => other,
+        };
+        let alphabet = earlier.filter(|_| menu == Menu::AsBefore).map(|model| model.alphabet);
+        let tokens = Tokens::new(text, range.clone(), sequences, alphabet);
+        let mut model = Model::fit(&mut self.fitter, &tokens, menu, earlier);
+        let mut own =
+            halves(&model, &tokens).map(|half| half.expect("fitted codes have every token"));
+        let Some((preset, [first, second])) = in_preset else { return (model, own) };
+
+        let price = |half: &Half| half.bits.bits() + pen.steering.bits(half.tally.picoseconds());
+        if let Some(half) = first.filter(|half| price(half) <= price(&own[0])) {
+            own[0] = half;
+            model =
+                Model { alphabet: preset.alphabet, sequences: preset.sequences.clone(), ..model };
+        }
+        if let Some(half) = second.filter(|half| price(half) <= price(&own[1])) {
+            own[1] = half;
+            model = Model {
+                leading: preset.leading.clone(),
+                literals: preset.literals.clone(),
+                ..model
+            };
+        }
+        (model, own)
     }
 
     /// The numbers in a section's header. A block's last section has none.
     fn header(&self, range: &Range<usize>, bits: &BitSink) -> impl Iterator<Item = u32> {
-        let is_last = range.end == self.text.len();
+        let is_last = range.end == self.setting.text.len();
         [range.len() as u32, bits.bits() as u32].into_iter().filter(move |_| !is_last)
-    }
-
-    fn first_parse(
-        &self,
-        parser: &mut SpanParser,
-        range: &Range<usize>,
-        guess: &Guess,
-    ) -> Vec<Sequence> {
-        let informed = (range.len() >= LONG_SPAN).then(|| self.try_on_strips(parser, range, guess));
-        let prices = FlatPrices::new(
-            self.text,
-            informed.as_ref().unwrap_or(guess),
-            self.fitter.steering(Menu::Likeliest),
-        );
-        parser.parse(range, &prices, Effort::QUICK)
-    }
-
-    /// A better guess, from parsing a small part of a long span. The bytes that are left as literals
-    /// can be quite unlike the whole, as in records with long padding.
-    fn try_on_strips(&self, parser: &mut SpanParser, range: &Range<usize>, guess: &Guess) -> Guess {
-        let spacing = range.len() / STRIPS;
-        let mut informed = guess.clone();
-        for round in 1..=STRIP_ROUNDS {
-            let prices =
-                FlatPrices::new(self.text, &informed, self.fitter.steering(Menu::Likeliest));
-            let strips: [_; STRIPS] = std::array::from_fn(|strip| {
-                let start = range.start + strip * spacing + round * spacing / (STRIP_ROUNDS + 1);
-                let strip = start..start + spacing / STRIP_SHARE;
-                (parser.parse(&strip, &prices, Effort::QUICK), strip)
-            });
-            let tokens = strips.each_ref().map(|(sequences, strip)| {
-                Tokens::new(self.text, strip.clone(), sequences, Some(guess::ALPHABET))
-            });
-            informed = guess.informed_by(&tokens);
-        }
-        informed
     }
 }
 
@@ -140,17 +156,31 @@ impl<'a> Coding for FittedCoding<'a> {
 
     fn start(&mut self, parser: &mut SpanParser) -> Start<Menu> {
         let range = parser.positions();
-        if self.is_barren {
+        if self.setting.is_barren {
             return Start {
-                sequences: longest_copies(parser.span()),
+                sequences: first::longest_copies(parser.span()),
                 fitting: Menu::Numeric,
                 literal_floor: u64::MAX,
             };
         }
-        let guess = Guess::first(&self.text[range.clone()], range.end);
+        if let Some(preset) = self.preset(&range).filter(|_| range.len() <= LONGEST_SHORT) {
+            let prices = self.priced(preset.prices(self.fitter.steering(Menu::Preset)));
+            let effort = if range.len() <= LONGEST_RECORD { WIDE } else { NARROW };
+            return Start {
+                sequences: parser.parse(&range, &prices, effort),
+                fitting: Menu::Preset,
+                literal_floor: u64::MAX,
+            };
+        }
+        let guess = Guess::first(&self.setting.text[range.clone()], range.end);
         let literal_bytes = price::entropy(&guess.literals) / u64::from(8 * BIT);
         Start {
-            sequences: self.first_parse(parser, &range, &guess),
+            sequences: first::parse(
+                self.setting.text,
+                parser,
+                &guess,
+                self.fitter.steering(Menu::Likeliest),
+            ),
             fitting: Menu::Likeliest,
             literal_floor: 8 * (literal_bytes - literal_bytes / CLEAR_WIN),
         }
@@ -165,13 +195,12 @@ impl<'a> Coding for FittedCoding<'a> {
         let literals =
             section.range.len() - sequences.iter().map(|own| own.length as usize).sum::<usize>();
         let is_hopeless = round.effort.arrivals <= NARROW_ARRIVALS
-            && literals >= (SPARSE_COPIES * sequences.len()).max(LONG_SPAN / 2);
+            && literals >= (SPARSE_COPIES * sequences.len()).max(LONG_ENOUGH_TO_TELL);
         (!is_hopeless).then(|| {
-            ModelPrices::new(
-                self.text,
+            self.priced(Arc::new(PriceList::new(
                 &section.latest().model,
                 self.fitter.steering(round.fitting),
-            )
+            )))
         })
     }
 
@@ -182,39 +211,54 @@ impl<'a> Coding for FittedCoding<'a> {
         menu: Menu,
         earlier: Option<&Coded>,
     ) -> Fit<Coded> {
-        let earlier = earlier.map(|coded| &coded.model);
-        let alphabet = earlier.filter(|_| menu == Menu::AsBefore).map(|model| model.alphabet);
-        let tokens = Tokens::new(self.text, range.clone(), &sequences, alphabet);
-        let model = Model::fit(&mut self.fitter, &tokens, menu, earlier);
-        let bits = model.write(&tokens);
+        let (model, [Half { mut bits, tally }, literals]) =
+            self.code(range, &sequences, menu, earlier.map(|coded| &coded.model));
+        let picoseconds = tally.picoseconds() + literals.tally.picoseconds();
+        bits.append(&literals.bits);
         let header =
             self.header(range, &bits).map(|size| golomb_bits(size, SIZE_ORDER)).sum::<u32>() + 1;
         let cost = match sequences.len() {
             ..=MOST_SEQUENCES => {
-                bits.bits() + u64::from(header) + self.time.bits(model.picoseconds(&tokens))
+                bits.bits() + u64::from(header) + self.setting.time.bits(picoseconds)
             }
             _ => Fit::<Coded>::UNWRITABLE,
         };
         Fit { sequences, model: Coded { model, bits }, bits: cost }
     }
 
-    fn propose(&mut self, section: &Section<Coded>, span: &Span) -> Option<Vec<Sequence>> {
+    fn propose(&mut self, section: &Section<Coded>, span: &Span) -> Vec<Vec<Sequence>> {
+        let aligned = self.setting.alignments.parse(
+            self.setting.text,
+            section.range.clone(),
+            &section.best.sequences,
+        );
         let bits = section.best.model.bits.bits();
         let most = match section.best.sequences.is_empty() {
             true => bits - bits / CLEAR_STRIDES,
             false => bits + bits / BENEFIT_OF_DOUBT,
         };
-        strides::parse(self.text, span, section.range.clone(), most)
+        aligned
+            .into_iter()
+            .chain(strides::parse(self.setting.text, span, section.range.clone(), most))
+            .collect()
     }
 
     fn middle(&mut self, section: &Section<Coded>) -> Option<usize> {
-        cut::best(self.text, &section.range, &section.best.sequences, WORTH_A_CUT)
+        let is_relative =
+            section.best.model.model.literal_fields().any(|(_, field)| field.is_relative);
+        cut::best(
+            self.setting.text,
+            &section.range,
+            &section.best.sequences,
+            is_relative,
+            WORTH_A_CUT.min(section.best.bits / CUT_SHARE),
+        )
     }
 
     fn write(&self, sections: &[Section<Coded>], _: Option<Written>) -> Written {
         let mut bits = BitSink::new();
         for Section { range, best, .. } in sections {
-            bits.put((range.end == self.text.len()).into(), 1);
+            bits.put((range.end == self.setting.text.len()).into(), 1);
             self.header(range, &best.model.bits).for_each(|size| bits.put_golomb(size, SIZE_ORDER));
             bits.append(&best.model.bits);
         }

@@ -6,6 +6,7 @@ use bolz_codes::price::{self, BIT};
 use bolz_sssp::Sequence;
 use bolz_sssp::beam::Repeats;
 
+use super::literals::byte_before;
 use crate::bolz::section::SHORTEST_SECTION;
 use crate::bolz::section::binning::{Binning, REPEATS};
 
@@ -24,20 +25,23 @@ pub(super) fn best(
     text: &[u8],
     range: &Range<usize>,
     sequences: &[Sequence],
+    is_relative: bool,
     least: u64,
 ) -> Option<usize> {
     let step = range.len().div_ceil(PLACES).max(SHORTEST_SECTION / 4);
     let mut steps: Vec<Counts> = vec![[[0; 256]; 4]; range.len().div_ceil(step)];
     let (mut position, mut repeats) = (range.start, Repeats::START);
-    let count_run = |steps: &mut [Counts], run: Range<usize>| {
+    let count_run = |steps: &mut [Counts], run: Range<usize>, repeats: &Repeats| {
         let weight = if run.len() < LONG_RUN { 1 } else { SPARSELY };
         for at in run.step_by(weight) {
-            steps[(at - range.start) as u32 as usize / step][3][usize::from(text[at])] +=
-                weight as u32;
+            let echo =
+                if is_relative { byte_before(text, at, repeats.newest() as usize) } else { 0 };
+            steps[(at - range.start) as u32 as usize / step][3]
+                [usize::from(text[at].wrapping_sub(echo))] += weight as u32;
         }
     };
     for &Sequence { run, length, distance } in sequences {
-        count_run(&mut steps, position..position + run as usize);
+        count_run(&mut steps, position..position + run as usize, &repeats);
         position += run as usize;
         let rank = repeats.rank(distance);
         let tokens = [
@@ -52,7 +56,7 @@ pub(super) fn best(
         repeats = repeats.after(distance);
         position += length as usize;
     }
-    count_run(&mut steps, position..range.end);
+    count_run(&mut steps, position..range.end, &repeats);
 
     let entropy = |counts: &Counts| counts.iter().map(|field| price::entropy(field)).sum::<u64>();
     let sums = |sum: &mut Counts, counts: &Counts| {

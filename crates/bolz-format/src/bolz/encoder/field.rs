@@ -8,6 +8,7 @@ use super::column::Column;
 use super::histogram::{Counts, Histogram, Promise};
 use super::menus::{Choice, Menu};
 use crate::bolz::fitted::field::{Codes, Lanes, MOST_LOG, most_states};
+use crate::bolz::fitted::lanes::Coders;
 use crate::bolz::fitted::selector::{Selector, Term, View};
 use crate::bolz::fitted::weights::Weights;
 use crate::bolz::section::literals::MOST_STREAMS;
@@ -30,6 +31,8 @@ const WORTH_REFINING: u64 = 1000 * 8 * BIT as u64;
 const LEAST_STEERING: TimePrice = TimePrice(2 << 20);
 /// The most tables that a field gets, but from a thorough fit. Each is one more to try for every context.
 const USUAL_GROUPS: usize = 32;
+/// A record is read in the time of a few cache misses, so all of its tables should stay in the first level.
+const RECORD_GROUPS: usize = 6;
 /// The rough price of a lane's first state, beyond the bits that its last token saves.
 const LANE: u64 = 6 * BIT as u64;
 /// With fewer rounds than this, vectors do too little of the work.
@@ -48,13 +51,15 @@ pub(super) struct FieldModel {
     pub(super) counts: Vec<Counts>,
     /// The estimated price of its bits and its time.
     pub(super) score: u64,
+    /// Its tables, built once, if the codes are a dictionary's.
+    pub(super) preset: Option<Coders>,
 }
 
 impl FieldModel {
     /// That of a field with no tokens, under which the next parse finds all equally likely.
     fn empty() -> Self {
         let codes = Codes { map: vec![0], ..Codes::default() };
-        Self { is_relative: false, codes, counts: vec![[1; 256]], score: 0 }
+        Self { is_relative: false, codes, counts: vec![[1; 256]], score: 0, preset: None }
     }
 
     pub(super) fn choice(&self) -> Choice {
@@ -104,13 +109,20 @@ impl Fitter {
         }
         let is_thorough = menu == Menu::Thorough;
         self.time = self.steering(menu);
-        self.most_groups = if is_thorough { MOST_STREAMS } else { USUAL_GROUPS };
+        self.most_groups = match menu {
+            _ if column.is_of_records() => RECORD_GROUPS,
+            Menu::Thorough => MOST_STREAMS,
+            _ => USUAL_GROUPS,
+        };
         let plain = self.without_context(column, false);
         let earlier = earlier.map(FieldModel::choice).filter(|choice| *choice != Choice::default());
         let choices = menu.choices(column.of_sequences().map(|(field, _)| field)).iter();
         let mut finalists: Vec<&Choice> =
             choices.filter(|&choice| Some(choice) != earlier.as_ref()).chain(&earlier).collect();
-        if menu != Menu::AsBefore {
+        finalists.retain(|choice| {
+            !column.is_of_records() || (choice.selector.suits_records() && !choice.is_relative)
+        });
+        if menu != Menu::AsBefore && !finalists.is_empty() {
             let sample = column.sample();
             let seen = sample.as_ref().map_or(column, Column::Literals);
             let mut promises: Vec<_> = finalists
@@ -134,19 +146,20 @@ impl Fitter {
             .filter_map(|choice| self.with_choice(column, choice))
             .fold(plain, better);
         let may_refine = menu.is_whole()
-            && column.of_sequences().is_none()
-            && plain_score - best.score > WORTH_REFINING;
-        let refined = best
-            .choice()
-            .refined()
-            .filter(|_| may_refine)
-            .map(|choice| self.with_groupings(column, choice));
-        refined.and_then(|choice| self.with_choice(column, &choice)).into_iter().fold(best, better)
+            && !column.is_of_records()
+            && (is_thorough || plain_score - best.score > WORTH_REFINING);
+        let refined =
+            best.choice().refined(column.of_sequences().map(|(field, _)| field), is_thorough);
+        let mut grouped = |choice| {
+            let choice = self.with_groupings(column, choice);
+            self.with_choice(column, &choice)
+        };
+        refined.into_iter().filter(|_| may_refine).filter_map(&mut grouped).fold(best, better)
     }
 
     /// `choice` with a grouping for each term, by what that byte alone tells of the tokens.
     fn with_groupings(&mut self, column: Column, mut choice: Choice) -> Choice {
-        for term in choice.selector.terms() {
+        for term in choice.selector.terms().filter(|term| term.view == View::Grouped) {
             let whole =
                 Selector([Some(Term { view: View::High, width: u8::BITS, ..term }), None, None]);
             self.count(
@@ -158,20 +171,9 @@ impl Fitter {
         choice
     }
 
-    /// The lanes that are best for so many tokens.
-    fn lanes(&self, column: Column) -> Lanes {
-        let price = |lanes: &Lanes| {
-            let each = [Chore::LoneToken.picoseconds(), Chore::FewLanesToken.picoseconds(), 0]
-                [*lanes as usize];
-            LANE * lanes.count() as u64 + self.time.of(each * column.len() as u64)
-        };
-        let has_work =
-            |lanes: &Lanes| *lanes == Lanes::One || column.len() >= LEAST_ROUNDS * lanes.count();
-        Lanes::ALL.into_iter().filter(has_work).min_by_key(price).unwrap_or_default()
-    }
-
     fn count(&mut self, column: Column, choice: &Choice) {
-        column.contexts(choice, self.lanes(column), &mut self.contexts);
+        self.contexts.clear();
+        column.add_contexts(choice, best_lanes(column.len(), self.time), &mut self.contexts);
         self.histogram.count(
             &self.contexts,
             choice.selector.width(),
@@ -204,7 +206,7 @@ impl Fitter {
         let codes = Codes { map: vec![0], ..Codes::default() };
         let score =
             8 * u64::from(BIT) * column.len() as u64 + self.time_price(&codes, column, is_relative);
-        let raw = FieldModel { is_relative, codes, counts: vec![counts], score };
+        let raw = FieldModel { is_relative, codes, counts: vec![counts], score, preset: None };
         coded.filter(|coded| coded.score < raw.score).unwrap_or(raw)
     }
 
@@ -242,7 +244,7 @@ impl Fitter {
             map,
             tables,
             log: 0,
-            lanes: self.lanes(column),
+            lanes: best_lanes(column.len(), self.time),
         };
         let mut best = None;
         for log in (least_log..=most_log).rev() {
@@ -262,10 +264,19 @@ impl Fitter {
         codes.log = log;
         let mut header = BitSink::new();
         codes.write(&mut header);
-        let lengths =
-            if choice.selector.is_sorted() { STREAM_LENGTH * groups.len() as u64 } else { 0 };
+        let lengths = if choice.selector.is_sorted() {
+            STREAM_LENGTH * (groups.len() * column.fields()) as u64
+        } else {
+            0
+        };
         let score = price + header.bits() * u64::from(BIT) + lengths;
-        Some(FieldModel { is_relative: choice.is_relative, codes, counts: groups, score })
+        Some(FieldModel {
+            is_relative: choice.is_relative,
+            codes,
+            counts: groups,
+            score,
+            preset: None,
+        })
     }
 
     fn time_price(&self, codes: &Codes, column: Column, is_relative: bool) -> u64 {
@@ -273,6 +284,17 @@ impl Fitter {
         tally.add_field(codes, column.len(), column.role(is_relative));
         self.time.of(tally.picoseconds())
     }
+}
+
+/// The lanes that are best for so many tokens.
+pub(super) fn best_lanes(tokens: usize, time: TimePrice) -> Lanes {
+    let price = |lanes: &Lanes| {
+        let each = [Chore::LoneToken.picoseconds(), Chore::FewLanesToken.picoseconds(), 0]
+            [*lanes as usize];
+        LANE * lanes.count() as u64 + time.of(each * tokens as u64)
+    };
+    let has_work = |lanes: &Lanes| *lanes == Lanes::One || tokens >= LEAST_ROUNDS * lanes.count();
+    Lanes::ALL.into_iter().filter(has_work).min_by_key(price).unwrap_or_default()
 }
 
 /// The price of the tokens that `counts` counts, in a table of 2^`log` states.

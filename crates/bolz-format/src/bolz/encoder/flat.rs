@@ -5,9 +5,10 @@ use std::hint::select_unpredictable;
 use bolz_codes::price::{self, BIT};
 use bolz_sssp::beam::{History, Prices};
 
+use super::alphabet::LENGTHS;
 use super::guess::{ALPHABET, Guess};
 use super::histogram::Counts;
-use super::prices::{DEAREST_TOKEN, LENGTHS, advances};
+use super::prices::{DEAREST_TOKEN, advances};
 use super::waits::Waits;
 use crate::bolz::section::binning::{DISTANCE, LENGTH, REPEATS, RUN};
 use crate::settings::TimePrice;

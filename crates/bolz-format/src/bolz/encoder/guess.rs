@@ -2,6 +2,7 @@
 
 use super::alphabet::Alphabet;
 use super::histogram::Counts;
+use super::model::Columns;
 use super::tokens::Tokens;
 use crate::bolz::fitted::known::Part;
 use crate::bolz::section::binning::{Binning, DISTANCE, REPEATS};

@@ -1,10 +1,10 @@
 //! Cutting a block into the spans that are searched apart. Only the content has a say in that.
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
-use crate::bolz::section::SHORTEST_SECTION;
+use crate::bolz::section::{LONGEST_SECTION, SHORTEST_SECTION};
 use crate::filters::Filtered;
-use crate::scout::{BARREN, PIECE, Survey};
+use crate::scout::{BARREN, PIECE};
 
 /// A block is cut into about this many spans, so that each thread gets several.
 const SPANS_A_BLOCK: usize = 8;
@@ -14,15 +14,20 @@ const SPAN_LENS: RangeInclusive<usize> = 1 << 19..=1 << 21;
 /// So many barren pieces in a row are worth a span of their own, which needs no parse.
 const LEAST_BARREN_PIECES: usize = 4;
 
-pub(super) fn longest_span(block_len: usize) -> usize {
-    (block_len / SPANS_A_BLOCK).clamp(*SPAN_LENS.start(), *SPAN_LENS.end())
+/// For a text of `len` bytes after some `history`. A patch has so few phrases that tables are dear.
+pub(super) fn longest_span(len: usize, history: usize) -> usize {
+    match history > len / 2 {
+        true => LONGEST_SECTION,
+        false => (len / SPANS_A_BLOCK).clamp(*SPAN_LENS.start(), *SPAN_LENS.end()),
+    }
 }
 
-/// The lengths of the spans of a block of `len` bytes.
-pub(super) fn span_lens(len: usize, filters: &[Filtered], survey: &Survey) -> Vec<usize> {
-    let mut seams: Vec<_> = filters.iter().flat_map(Filtered::seams).collect();
+/// The lengths of the spans of `content`. `gains` are those of a survey, if there is one.
+pub(super) fn span_lens(content: Range<usize>, filters: &[Filtered], gains: &[u32]) -> Vec<usize> {
+    let mut seams: Vec<_> =
+        filters.iter().flat_map(Filtered::seams).map(|seam| content.start + seam).collect();
     let mut start = 0;
-    for pieces in survey.gains.chunk_by(|a, b| (*a < BARREN) == (*b < BARREN)) {
+    for pieces in gains.chunk_by(|a, b| (*a < BARREN) == (*b < BARREN)) {
         let end = start + pieces.len() * PIECE;
         seams.extend(
             [start, end]
@@ -31,13 +36,14 @@ pub(super) fn span_lens(len: usize, filters: &[Filtered], survey: &Survey) -> Ve
         );
         start = end;
     }
-    seams.retain(|&seam| seam + SHORTEST_SECTION <= len);
+    seams.retain(|&seam| seam + SHORTEST_SECTION <= content.end);
     seams.sort_unstable();
 
-    let (mut lens, mut start) = (Vec::new(), 0);
-    for seam in seams.into_iter().chain([len]) {
-        if seam >= start + SHORTEST_SECTION || seam == len {
-            let (whole, spans) = (seam - start, (seam - start).div_ceil(longest_span(len)));
+    let (mut lens, mut start, longest) =
+        (Vec::new(), content.start, longest_span(content.len(), content.start));
+    for seam in seams.into_iter().chain([content.end]) {
+        if seam >= start + SHORTEST_SECTION || seam == content.end {
+            let (whole, spans) = (seam - start, (seam - start).div_ceil(longest));
             lens.extend((0..spans).map(|span| whole / spans + usize::from(span < whole % spans)));
             start = seam;
         }

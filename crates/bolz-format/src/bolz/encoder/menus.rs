@@ -13,6 +13,8 @@ pub(super) enum Menu {
     /// Those of the model before, with its alphabet.
     #[default]
     AsBefore,
+    /// None: the codes of the dictionary, wherever they have all tokens.
+    Preset,
     /// The first few for each field.
     Likeliest,
     /// For literals, the few that suit numbers.
@@ -70,6 +72,7 @@ const FOR_SEQUENCES: [&[Choice]; 3] = [
         by(&[(THIS_DISTANCE, Class, 4)]),
         by(&[(THIS_DISTANCE, Class, 4), (LAST_DISTANCE, Class, 4)]),
         by(&[(LAST_LENGTH, High, 8)]),
+        by(&[(THIS_DISTANCE, High, 8)]),
         by(&[(THIS_DISTANCE, Class, 4), (Own(1), Class, 4)]),
     ],
 ];
@@ -91,6 +94,8 @@ const FOR_LITERALS: &[Choice] = &[
     relative_by(&[(AT_ECHO, High, 8)]),
     relative_by(&[]),
     relative_by(&[(Own(1), High, 8)]),
+    relative_by(&[(Place, Capped, 2), (Own(1), High, 8)]),
+    relative_by(&[(BEFORE, High, 8)]),
     // Numbers and instructions of two or four bytes.
     by(&[(Position, Low, 2)]),
     by(&[(Position, Low, 2), (BEFORE, High, 4)]),
@@ -112,15 +117,36 @@ const FOR_NUMBERS: &[Choice] = &[
 ];
 
 impl Choice {
-    /// A wider choice in the same vein, if there is one. Its groupings are still to be found.
-    pub(super) fn refined(&self) -> Option<Self> {
-        let mut refined = match self.selector.terms().find(|term| term.width >= 4)?.source {
-            BEFORE | BEFORE_THAT => by(&[(BEFORE_THAT, Grouped, 4), (BEFORE, Grouped, 5)]),
-            AT_ECHO => by(&[(BEFORE, Grouped, 4), (AT_ECHO, Grouped, 5)]),
-            _ => by(&[(Own(2), Grouped, 4), (Own(1), Grouped, 4)]),
+    /// Wider choices in the same vein, for the sequence field of this number or else for literals. Their
+    /// groupings are still to be found.
+    pub(super) fn refined(&self, of_sequences: Option<usize>, is_thorough: bool) -> Vec<Self> {
+        let own = || by(&[(Own(2), Grouped, 4), (Own(1), Grouped, 4)]);
+        let widest = self.selector.terms().find(|term| term.width >= 4).map(|term| term.source);
+        let mut refined = match (of_sequences, widest) {
+            (None, Some(BEFORE | BEFORE_THAT)) => {
+                vec![by(&[(BEFORE_THAT, Grouped, 4), (BEFORE, Grouped, 5)])]
+            }
+            (None, Some(AT_ECHO)) => vec![by(&[(BEFORE, Grouped, 4), (AT_ECHO, Grouped, 5)])],
+            (None, Some(_)) => vec![own()],
+            (Some(_), Some(_)) if is_thorough => {
+                vec![own(), by(&[(Own(2), Grouped, 3), (Own(1), Grouped, 5)])]
+            }
+            _ => Vec::new(),
         };
-        refined.is_relative = self.is_relative;
-        Some(refined)
+        if is_thorough && of_sequences.is_none() && (self.is_relative || widest == Some(AT_ECHO)) {
+            refined.extend(
+                [
+                    own(),
+                    by(&[(Place, Capped, 2), (Own(2), Grouped, 4), (Own(1), Grouped, 4)]),
+                    by(&[(Own(2), Grouped, 3), (Own(1), Grouped, 5)]),
+                    by(&[(BEFORE, Grouped, 4), (AT_ECHO, Grouped, 5)]),
+                    by(&[(BEFORE_THAT, Grouped, 4), (BEFORE, Grouped, 5)]),
+                ]
+                .map(|choice| Self { is_relative: true, ..choice }),
+            );
+        }
+        refined.iter_mut().for_each(|choice| choice.is_relative |= self.is_relative);
+        refined
     }
 }
 
@@ -134,7 +160,7 @@ impl Menu {
         let (all, likeliest) =
             of_sequences.map_or((FOR_LITERALS, 2), |field| (FOR_SEQUENCES[field], 1));
         match self {
-            Self::AsBefore => &[],
+            Self::AsBefore | Self::Preset => &[],
             Self::Numeric if of_sequences.is_none() => FOR_NUMBERS,
             Self::Likeliest | Self::Numeric => &all[..likeliest],
             Self::All | Self::Thorough => all,
@@ -149,13 +175,16 @@ mod tests {
     #[test]
     fn the_format_allows_every_choice() {
         for field in [Some(0), Some(1), Some(2), None] {
-            assert!(Menu::All.choices(field).iter().all(|choice| choice.selector.suits(field)));
+            assert!(
+                Menu::All
+                    .choices(field)
+                    .iter()
+                    .flat_map(|choice| choice
+                        .refined(field, true)
+                        .into_iter()
+                        .chain([choice.clone()]))
+                    .all(|choice| choice.selector.suits(field))
+            );
         }
-        assert!(
-            FOR_LITERALS
-                .iter()
-                .filter_map(Choice::refined)
-                .all(|choice| choice.selector.suits(None))
-        );
     }
 }

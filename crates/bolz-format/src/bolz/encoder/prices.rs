@@ -1,9 +1,12 @@
 //! A fitted model as the parser's prices.
 
+use std::sync::Arc;
+
 use bolz_codes::price::{self, BIT};
 use bolz_sssp::beam::{History, Prices};
 
-use super::alphabet::{Alphabet, is_taken, nearest_step};
+use super::alignments::Alignments;
+use super::alphabet::{Alphabet, LENGTHS, is_taken, nearest_step};
 use super::field::FieldModel;
 use super::histogram::Counts;
 use super::literals::byte_before;
@@ -14,8 +17,6 @@ use crate::bolz::section::binning::{Bins, DISTANCE, LENGTH, RUN};
 use crate::bolz::section::literals::MOST_CONTEXTS;
 use crate::settings::TimePrice;
 
-/// Lengths with a price of their own. Longer ones are rare, and cost much the same.
-pub(super) const LENGTHS: usize = 512;
 /// Each table is priced as if it had seen this many more tokens, spread as in the whole field. More
 /// lets a parse stray further from the last one.
 const PRIOR: u64 = 16;
@@ -109,7 +110,7 @@ fn place_for_sequences(source: Source, own: usize) -> u32 {
     let (field, lag) = match source {
         Source::Earlier { field, lag } => (field, lag),
         Source::Own(lag) => (own, lag),
-        _ => unreachable!("no menu has such a selector"),
+        _ => unreachable!("the selector suits the field"),
     };
     (3 * lag + field).saturating_sub(2) as u32
 }
@@ -153,8 +154,14 @@ pub(super) struct Context {
     tokens: [u8; 3],
 }
 
+/// A price list, and the text that it is applied to.
 pub(super) struct ModelPrices<'a> {
-    text: &'a [u8],
+    pub(super) text: &'a [u8],
+    pub(super) list: Arc<PriceList>,
+    pub(super) alignments: &'a Alignments,
+}
+
+pub(super) struct PriceList {
     alphabet: Alphabet,
     /// The part of each field's context that a sequence's own distance token gives.
     by_distance: [[u16; 256]; 3],
@@ -170,8 +177,8 @@ pub(super) struct ModelPrices<'a> {
     waits: Waits,
 }
 
-impl<'a> ModelPrices<'a> {
-    pub(super) fn new(text: &'a [u8], model: &Model, time: TimePrice) -> Self {
+impl PriceList {
+    pub(super) fn new(model: &Model, time: TimePrice) -> Self {
         let (alphabet, waits) = (model.alphabet, Waits::new(model, time));
         let (binnings, bins) = (alphabet.binnings, alphabet.bins());
         let sequences: [Table; 3] = std::array::from_fn(|field| {
@@ -189,7 +196,6 @@ impl<'a> ModelPrices<'a> {
             })
         };
         Self {
-            text,
             alphabet,
             by_distance,
             lengths: sequences[LENGTH].rows.iter().map(by_length).collect(),
@@ -197,7 +203,7 @@ impl<'a> ModelPrices<'a> {
             advances: advances(&overall(&model.sequences[RUN])),
             short_runs: std::array::from_fn(|run| binnings[RUN].token(run as u32) as u8),
             literals: [model.leading.as_ref().unwrap_or(&model.literals), &model.literals]
-                .map(LiteralTable::new),
+                .map(|field| LiteralTable::new(field)),
             is_parted: model.leading.is_some(),
             remembers_literals: model
                 .literal_fields()
@@ -208,10 +214,15 @@ impl<'a> ModelPrices<'a> {
 
     /// The field that the literal at `position` goes to, its token there, and its echo.
     #[inline(always)]
-    fn literal_token(&self, position: usize, history: &History<Context>) -> (usize, u8, u8) {
+    fn literal_token(
+        &self,
+        text: &[u8],
+        position: usize,
+        history: &History<Context>,
+    ) -> (usize, u8, u8) {
         let field = usize::from(history.run > 0 || !self.is_parted);
-        let echo = byte_before(self.text, position, history.repeats.newest() as usize);
-        (field, self.text[position].wrapping_sub(echo & self.literals[field].echo_mask), echo)
+        let echo = byte_before(text, position, history.repeats.newest() as usize);
+        (field, text[position].wrapping_sub(echo & self.literals[field].echo_mask), echo)
     }
 
     #[inline(always)]
@@ -243,24 +254,24 @@ impl Prices for ModelPrices<'_> {
 
     #[inline(always)]
     fn literal(&self, position: usize, history: &History<Context>) -> u32 {
-        let (field, token, echo) = self.literal_token(position, history);
-        let LiteralTable { table, by_place, .. } = &self.literals[field];
+        let (field, token, echo) = self.list.literal_token(self.text, position, history);
+        let LiteralTable { table, by_place, .. } = &self.list.literals[field];
         let place = if *by_place { LAST_PLACE.min(history.run as usize) } else { position };
         let back = |distance| byte_before(self.text, position, distance);
         let around = u32::from_le_bytes([back(1), back(2), echo, place as u8]);
         let context =
             table.context(u64::from(history.context.literals[field]) << 32 | u64::from(around));
         table.price(context, token)
-            + self.waits.literal(history.run)
-            + self.advance(history.run + 1)
-            - self.advance(history.run)
+            + self.list.waits.literal(history.run)
+            + self.list.advance(history.run + 1)
+            - self.list.advance(history.run)
     }
 
     #[inline(always)]
     fn after_literal(&self, position: usize, history: &History<Context>) -> Context {
         let mut context = history.context;
-        if self.remembers_literals {
-            let (field, token, _) = self.literal_token(position, history);
+        if self.list.remembers_literals {
+            let (field, token, _) = self.list.literal_token(self.text, position, history);
             context.literals = std::array::from_fn(|own| {
                 let tokens = context.literals[own];
                 if own == field { tokens << 8 | u32::from(token) } else { tokens }
@@ -271,37 +282,42 @@ impl Prices for ModelPrices<'_> {
 
     #[inline(always)]
     fn copy(&self, distance: u32, history: &History<Context>) -> (u32, &[u32]) {
-        let token = self.distance_token(distance, history);
+        let token = self.list.distance_token(distance, history);
         let context = |field: usize| {
-            history.context.known[field] | self.by_distance[field][usize::from(token)]
+            history.context.known[field] | self.list.by_distance[field][usize::from(token)]
         };
-        let price = self.sequences[DISTANCE].price(history.context.known[DISTANCE], token)
-            + self.sequences[RUN].price(context(RUN), self.run_token(history.run))
-            + self.waits.copy(distance);
+        let price = self.list.sequences[DISTANCE].price(history.context.known[DISTANCE], token)
+            + self.list.sequences[RUN].price(context(RUN), self.list.run_token(history.run))
+            + self.list.waits.copy(distance);
         (
-            price.wrapping_sub(self.advance(history.run)),
-            &self.lengths[self.sequences[LENGTH].row(context(LENGTH))],
+            price.wrapping_sub(self.list.advance(history.run)),
+            &self.list.lengths[self.list.sequences[LENGTH].row(context(LENGTH))],
         )
     }
 
     #[inline(always)]
     fn floor_after(&self, distance: u32, history: &History<Context>) -> u32 {
-        let octaves = self.alphabet.step_octaves;
+        let octaves = self.list.alphabet.step_octaves;
         let is_step =
             octaves > 0 && is_taken(nearest_step(distance, &history.repeats), distance, octaves);
         (if is_step { 1 } else { distance | 1 }).ilog2() * BIT
             + LEAST_TOKENS
-            + self.waits.any_copy()
+            + self.list.waits.any_copy()
+    }
+
+    #[inline(always)]
+    fn hints(&self, position: usize) -> [u32; 2] {
+        self.alignments.around(position)
     }
 
     #[inline(always)]
     fn after_copy(&self, length: u32, distance: u32, history: &History<Context>) -> Context {
-        let token = self.distance_token(distance, history);
-        let length = self.alphabet.binnings[LENGTH].token(length - 1) as u8;
-        let tokens = [token, length, self.run_token(history.run)];
+        let token = self.list.distance_token(distance, history);
+        let length = self.list.alphabet.binnings[LENGTH].token(length - 1) as u8;
+        let tokens = [token, length, self.list.run_token(history.run)];
         let ([a, b, c], [d, e, f]) = (tokens, history.context.tokens);
         let bytes = u64::from_le_bytes([0, a, b, c, d, e, f, 0]);
-        let known = self.sequences.each_ref().map(|table| table.context(bytes));
+        let known = self.list.sequences.each_ref().map(|table| table.context(bytes));
         Context { known, tokens, literals: history.context.literals }
     }
 }

@@ -8,8 +8,13 @@ use super::menus::Menu;
 use crate::search::{Round, Step};
 use crate::settings::Level;
 
+/// A text up to this length looks its copies up in a dictionary's tree, and starts from its codes.
+pub(crate) const LONGEST_SHORT: usize = 1 << 18;
+/// One up to this length cannot pay for codes of its own, so that start is all it gets.
+pub(super) const LONGEST_RECORD: usize = 1 << 11;
+
 /// Two arrivals a vertex find most of what repeated distances offer, for little more than one costs.
-const NARROW: Effort = {
+pub(super) const NARROW: Effort = {
     let mut effort = Effort::QUICK;
     effort.arrivals = 2;
     effort.margin = 3 * BIT;
@@ -19,7 +24,7 @@ const NARROW: Effort = {
 };
 
 /// About twice the time of [`NARROW`].
-const WIDE: Effort = {
+pub(super) const WIDE: Effort = {
     let mut effort = NARROW;
     effort.arrivals = 4;
     effort.slack = 2 * BIT;
@@ -66,4 +71,45 @@ pub(super) const BARREN: &Steps = &[Step::Propose { fitting: Menu::All, then: &[
 
 pub(super) fn steps(level: Level) -> Vec<Step<(), Menu>> {
     LEVELS[..level.get().into()].concat()
+}
+
+/// The steps of a short text whose first parse had a dictionary's codes. Those leave less to gain.
+pub(super) fn steps_after_preset(level: Level, len: usize) -> Vec<Step<(), Menu>> {
+    const LEVELS: [&Steps; 9] = [
+        &[],
+        &[],
+        &[Step::Refit(Menu::Likeliest)],
+        &[],
+        &[Step::Refit(Menu::All)],
+        &[Step::Propose { fitting: Menu::All, then: &[round(NARROW, Menu::AsBefore)] }],
+        &[Step::Parse(round(WIDE, Menu::AsBefore))],
+        &[halve(2), Step::Parse(round(WIDE, Menu::All))],
+        &[Step::Parse(round(WIDEST, Menu::Thorough))],
+    ];
+    if len <= LONGEST_RECORD { Vec::new() } else { LEVELS[..level.get().into()].concat() }
+}
+
+/// The steps of a patch. Its parts differ more, and its parses take little time.
+pub(super) fn steps_of_a_patch(level: Level) -> Vec<Step<(), Menu>> {
+    const PROPOSE: Step<(), Menu> = Step::Propose {
+        fitting: Menu::All,
+        then: &[round(WIDE, Menu::All), round(WIDE, Menu::All)],
+    };
+    const HALVE: Step<(), Menu> = Step::Halve { times: 3, then: &[round(WIDE, Menu::All)] };
+    const MORE: [&Steps; 3] = [
+        &[PROPOSE, HALVE],
+        &[
+            PROPOSE,
+            Step::Parse(round(WIDE, Menu::All)),
+            HALVE,
+            Step::Parse(round(WIDEST, Menu::All)),
+        ],
+        &[
+            Step::Parse(round(WIDEST, Menu::Thorough)),
+            Step::Parse(round(WIDEST, Menu::Thorough)),
+            Step::Parse(round(WIDEST, Menu::Thorough)),
+        ],
+    ];
+    let usual = level.min(Level::DEFAULT);
+    [steps(usual), MORE[..(level.get() - usual.get()).into()].concat()].concat()
 }

@@ -9,6 +9,7 @@ use bolz_sssp::Sequence;
 use super::alphabet::{Alphabet, steps};
 use super::column::Column;
 use super::literals::LiteralColumn;
+use super::model::Columns;
 use crate::bolz::fitted::known::Part;
 use crate::bolz::fitted::selector::MOST_LAG;
 use crate::bolz::section::binning::{Bins, DISTANCE, FIRST_STEP};
@@ -18,7 +19,7 @@ pub(super) struct Tokens<'a> {
     pub(super) range: Range<usize>,
     pub(super) sequences: &'a [Sequence],
     steps: Vec<u32>,
-    pub(super) alphabet: Alphabet,
+    alphabet: Alphabet,
     bins: [Bins; 3],
     /// For each sequence field, its tokens after `MOST_LAG` zeros.
     tokens: [Vec<u8>; 3],
@@ -62,15 +63,6 @@ impl<'a> Tokens<'a> {
         }
     }
 
-    pub(super) fn literals(&self, part: Part) -> Column<'_> {
-        let gather = || LiteralColumn::new(self.text, self.range.clone(), self.sequences, part);
-        Column::Literals(self.literals[part as usize].get_or_init(gather))
-    }
-
-    pub(super) fn field(&self, field: usize) -> Column<'_> {
-        Column::Sequences { field, tokens: &self.tokens, bins: &self.bins }
-    }
-
     pub(super) fn write_raw_bits(&self, field: usize, sink: &mut BitSink) {
         let tokens = self.steps.iter().zip(&self.tokens[field][MOST_LAG..]);
         for (sequence, (step, &token)) in self.sequences.iter().zip(tokens) {
@@ -79,5 +71,20 @@ impl<'a> Tokens<'a> {
             let number = if is_step { step >> 2 } else { numbers(sequence)[field] };
             sink.put((number >> bin.low & ((1 << bin.raw_bits) - 1)).into(), bin.raw_bits.into());
         }
+    }
+}
+
+impl Columns for Tokens<'_> {
+    fn alphabet(&self) -> Alphabet {
+        self.alphabet
+    }
+
+    fn field(&self, field: usize) -> Column<'_> {
+        Column::Sequences { field, tokens: &self.tokens, bins: &self.bins }
+    }
+
+    fn literals(&self, part: Part) -> Column<'_> {
+        let gather = || LiteralColumn::new(self.text, self.range.clone(), self.sequences, part);
+        Column::Literals(self.literals[part as usize].get_or_init(gather))
     }
 }

@@ -17,7 +17,7 @@ const RAW: u32 = 15;
 /// The most states that the tables of a field of `tokens` may have together. A state takes about as
 /// long to build as two tokens to decode, so this bounds the work on tables by the content.
 pub(crate) fn most_states(tokens: usize) -> usize {
-    8 * tokens
+    tokens.saturating_mul(8)
 }
 
 /// The order of the Exp-Golomb code for the length of a sorted field's stream.
@@ -36,6 +36,11 @@ pub(crate) enum Lanes {
 
 impl Lanes {
     pub(crate) const ALL: [Self; 3] = [Self::One, Self::Few, Self::Many];
+
+    #[inline(always)]
+    pub(super) fn read(source: &mut BitSource) -> Result<Self, Refusal> {
+        Self::ALL.get(source.take_golomb(0) as usize).copied().ok_or(Refusal::Corrupt)
+    }
 
     pub(crate) const fn count(self) -> usize {
         [1, 8, 32][self as usize]
@@ -74,7 +79,7 @@ impl Codes {
             ..=MOST_LOG => self.selector = Selector::read(source, of_sequences)?,
             _ => return Err(Refusal::Corrupt),
         }
-        self.lanes = *Lanes::ALL.get(source.take_golomb(0) as usize).ok_or(Refusal::Corrupt)?;
+        self.lanes = Lanes::read(source)?;
         for term in self.selector.terms().filter(|term| term.view == View::Grouped) {
             let mut grouping = [0; 256];
             map::read(source, &mut grouping, 1 << term.width)?;

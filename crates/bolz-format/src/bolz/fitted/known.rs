@@ -4,9 +4,8 @@
 #[cfg(feature = "encoder")]
 use std::ops::Range;
 
-use super::field::Codes;
 use super::selector::{LAST_PLACE, MOST_LAG, Source};
-use crate::bolz::section::binning::{Bins, LENGTH};
+use crate::bolz::section::binning::LENGTH;
 use crate::bolz::section::sequences::Sequences;
 
 const WIDE: usize = LAST_PLACE + 1;
@@ -33,57 +32,89 @@ impl Part {
     }
 }
 
-/// For the sequence field after those in `earlier`, whose tokens stand after `MOST_LAG` zeros.
-#[inline(always)]
-pub(super) fn of_sequences(codes: &Codes, earlier: &[Vec<u8>], bins: &[Bins; 3], known: &mut [u8]) {
-    known.fill(0);
-    for (term, values) in codes.terms(Some((earlier.len(), bins))) {
-        let Source::Earlier { field, lag } = term.source else { continue };
-        let tokens = earlier[field][MOST_LAG - lag..].iter();
-        known
-            .iter_mut()
-            .zip(tokens)
-            .for_each(|(known, &token)| *known |= values[usize::from(token)]);
-    }
-}
-
 #[inline(always)]
 fn wide(bytes: &[u8]) -> u128 {
     bytes.first_chunk().map_or(0, |&bytes| u128::from_le_bytes(bytes))
 }
 
-/// For this part of the literals. `known` has room for all of them, and for a wide write after.
-#[inline(always)]
-pub(super) fn of_literals(codes: &Codes, part: Part, sequences: &Sequences, known: &mut [u8]) {
-    let (mut by_position, mut by_place) = ([0; 256 + WIDE], [0; 2 * WIDE]);
-    for (term, values) in codes.terms(None) {
-        match term.source {
+/// What each known source adds to a context.
+#[derive(Default)]
+pub(super) struct Known {
+    /// The field and the lag, and the value of each token.
+    earlier: Vec<(usize, usize, [u8; 256])>,
+    /// By position and by place, each with room for a wide read.
+    around: Option<([u8; 256 + WIDE], [u8; 2 * WIDE])>,
+}
+
+impl Known {
+    pub(super) fn clear(&mut self) {
+        self.earlier.clear();
+        self.around = None;
+    }
+
+    pub(super) fn add(&mut self, source: Source, values: &[u8; 256]) {
+        if let Source::Earlier { field, lag } = source {
+            return self.earlier.push((field, lag, *values));
+        }
+        let (by_position, by_place) = self.around.get_or_insert(([0; 256 + WIDE], [0; 2 * WIDE]));
+        match source {
             Source::Position => {
-                (0..).zip(&mut by_position).for_each(|(at, own)| *own |= values[at % 256])
+                (0..).zip(by_position).for_each(|(at, own)| *own |= values[at % 256])
             }
-            Source::Place => {
-                (0..).zip(&mut by_place).for_each(|(at, own)| *own |= values[LAST_PLACE.min(at)])
-            }
-            _ => {}
+            _ => (0..).zip(by_place).for_each(|(at, own)| *own |= values[LAST_PLACE.min(at)]),
         }
     }
-    let skipped = usize::from(part == Part::Trailing);
-    let most = if part == Part::Leading { 1 } else { usize::MAX };
-    let [first_places, later_places] = [skipped, WIDE].map(|place| wide(&by_place[place..]));
-    let (mut position, mut at) = (sequences.range().start + skipped, 0);
-    for (&run, &length) in sequences.runs_and_last().iter().zip(sequences.with_spare(LENGTH)) {
-        let count = (run as usize).saturating_sub(skipped).min(most);
-        let mut write = |done: usize, places: u128| {
-            let both = wide(&by_position[(position + done) % 256..]) | places;
-            known[at + done..][..WIDE].copy_from_slice(&both.to_le_bytes());
-        };
-        write(0, first_places);
-        let mut done = WIDE;
-        while done < count {
-            write(done, later_places);
-            done += WIDE;
+
+    /// For the sequence field after those in `earlier`, whose tokens stand after `MOST_LAG` zeros.
+    #[inline(always)]
+    pub(super) fn of_sequences(&self, earlier: &[Vec<u8>], known: &mut [u8]) {
+        for (term, (field, lag, values)) in self.earlier.iter().enumerate() {
+            let (tokens, kept) =
+                (&earlier[*field][MOST_LAG - lag..], if term == 0 { 0 } else { u8::MAX });
+            for (known, &token) in known.iter_mut().zip(tokens) {
+                *known = *known & kept | values[usize::from(token)];
+            }
         }
-        at += count;
-        position = position.wrapping_add(run as usize + length as usize);
+    }
+
+    /// The tokens and the values of the first term of a sequence field, or zeros if it has none.
+    #[inline(always)]
+    pub(super) fn lone_term<'a>(
+        &'a self,
+        earlier: &'a [impl AsRef<[u8]>],
+    ) -> (&'a [u8], &'a [u8; 256]) {
+        self.earlier.first().map_or((&[0; 256], &[0; 256]), |(field, lag, values)| {
+            (&earlier[*field].as_ref()[MOST_LAG - lag..], values)
+        })
+    }
+
+    #[inline(always)]
+    pub(super) fn by_place(&self) -> &[u8; 2 * WIDE] {
+        self.around.as_ref().map_or(&[0; 2 * WIDE], |(_, by_place)| by_place)
+    }
+
+    /// For this part of the literals. `known` has room for all of them, and for a wide write after.
+    #[inline(always)]
+    pub(super) fn of_literals(&self, part: Part, sequences: &Sequences, known: &mut [u8]) {
+        let Some((by_position, by_place)) = &self.around else { return };
+        let skipped = usize::from(part == Part::Trailing);
+        let most = if part == Part::Leading { 1 } else { usize::MAX };
+        let [first_places, later_places] = [skipped, WIDE].map(|place| wide(&by_place[place..]));
+        let (mut position, mut at) = (sequences.range().start + skipped, 0);
+        for (&run, &length) in sequences.runs_and_last().iter().zip(sequences.with_spare(LENGTH)) {
+            let count = (run as usize).saturating_sub(skipped).min(most);
+            let mut write = |done: usize, places: u128| {
+                let both = wide(&by_position[(position + done) % 256..]) | places;
+                known[at + done..][..WIDE].copy_from_slice(&both.to_le_bytes());
+            };
+            write(0, first_places);
+            let mut done = WIDE;
+            while done < count {
+                write(done, later_places);
+                done += WIDE;
+            }
+            at += count;
+            position = position.wrapping_add(run as usize + length as usize);
+        }
     }
 }

@@ -6,6 +6,8 @@
 //! tokens. A [`selector`] gives each token a *context*, a [`field`]'s map gives each context a table
 //! of [`weights`], and the tokens are coded with those tables in up to 32 [`lanes`].
 //!
+//! A section may take its codes from a dictionary's [`preset`] instead.
+//!
 //! Most contexts are known before any output exists, and cost little: the lanes just switch tables.
 //! Only a literal's may depend on the output, and such a field is
 //! [sorted](super::section::literals) instead.
@@ -15,6 +17,9 @@ pub(super) mod known;
 pub(super) mod lanes;
 mod map;
 mod numbers;
+mod prepared;
+pub(super) mod preset;
+pub(super) mod record;
 pub(super) mod selector;
 mod unpack;
 pub(super) mod weights;
@@ -23,52 +28,77 @@ use std::ops::Range;
 
 use bolz_codes::bits::BitSource;
 
+use self::preset::Preset;
 pub(super) use self::unpack::{PackedSection, Scratch};
 use super::section::relay::Relay;
 use super::section::{LONGEST_SECTION, SHORTEST_SECTION};
 use crate::cpu::Cpu;
 use crate::error::{Corrupt, Refusal};
 use crate::filters::{Filter, Filtered};
+use crate::settings::MAX_BLOCK_SIZE;
 
 /// The order of the Exp-Golomb code for a length in bytes, or a size in bits.
 pub(super) const SIZE_ORDER: u32 = 16;
 
-pub(super) fn decode(
-    payload: &[u8],
-    out: &mut [u8],
-    relay: &mut Relay<Scratch>,
-    has_helper: bool,
-    cpu: Cpu,
-) -> Result<(), Refusal> {
-    let (filters, sections) = open(payload, out.len())?;
-    relay.run(sections, out, has_helper, cpu)?;
-    for Filtered { filter, range } in filters {
-        filter.undo(&mut out[range.clone()], range.start);
-    }
-    Ok(())
+/// A payload whose header has been read.
+pub(super) struct Opened<'a> {
+    /// By their places in the content.
+    pub(super) filters: Vec<Filtered>,
+    /// What the filters for machine code take as the position of the content.
+    origin: usize,
+    pub(super) sections: Sections<'a>,
 }
 
-/// The filtered ranges and the sections of a block of `len` bytes.
-pub(super) fn open(payload: &[u8], len: usize) -> Result<(Vec<Filtered>, Sections<'_>), Corrupt> {
+/// Opens the payload of a block whose content goes to `positions`, after its history.
+#[inline]
+pub(super) fn open<'a>(
+    payload: &'a [u8],
+    positions: Range<usize>,
+    preset: Option<&'a Preset>,
+) -> Result<Opened<'a>, Corrupt> {
     let mut source = BitSource::new(payload);
     let mut filters: Vec<Filtered> = Vec::new();
     while source.take(1) == 1 {
         let after = u64::from(source.take_golomb(SIZE_ORDER));
         let start = filters.last().map_or(0, |last| last.range.end) as u64 + after;
         let end = start + u64::from(source.take_golomb(SIZE_ORDER));
-        if end > len as u64 {
+        if end > positions.len() as u64 {
             return Err(Corrupt);
         }
         let range = start as usize..end as usize;
         filters.push(Filtered { filter: Filter::read(&mut source, range.len())?, range });
     }
-    Ok((filters, Sections { source, positions: 0..len }))
+    let origin = if filters.is_empty() { 0 } else { source.take_golomb(0) as usize };
+    if origin > MAX_BLOCK_SIZE - positions.len() {
+        return Err(Corrupt);
+    }
+    Ok(Opened { filters, origin, sections: Sections { source, positions, preset } })
+}
+
+impl Opened<'_> {
+    /// Writes the content to its place in `room`. What lies after that may be spoiled.
+    #[inline]
+    pub(super) fn decode(
+        self,
+        room: &mut [u8],
+        relay: &mut Relay<Scratch>,
+        has_helper: bool,
+        cpu: Cpu,
+    ) -> Result<(), Refusal> {
+        let positions = self.sections.positions.clone();
+        relay.run(self.sections, room, has_helper, cpu)?;
+        for Filtered { filter, range } in self.filters {
+            filter.undo(&mut room[positions.start..][range.clone()], self.origin + range.start);
+        }
+        Ok(())
+    }
 }
 
 pub(super) struct Sections<'a> {
     source: BitSource<'a>,
     /// Those that are left.
     positions: Range<usize>,
+    preset: Option<&'a Preset>,
 }
 
 impl<'a> Iterator for Sections<'a> {
@@ -98,6 +128,6 @@ impl<'a> Sections<'a> {
         let source = self.source;
         self.source.skip(bits.unwrap_or(0));
         let end = bits.map(|_| self.source.position());
-        Ok(PackedSection { range: start..start + len, source, end })
+        Ok(PackedSection { range: start..start + len, source, end, preset: self.preset })
     }
 }

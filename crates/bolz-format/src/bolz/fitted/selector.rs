@@ -200,6 +200,16 @@ impl Selector {
         self.terms().filter(|term| term.own_lag().is_some()).map(|term| term.width).sum()
     }
 
+    /// Whether the reader of [records](super::record) knows it.
+    pub(crate) fn suits_records(self) -> bool {
+        match self.0 {
+            [first, None, None] => first.is_none_or(|term| {
+                matches!(term.source, Source::Own(1) | Source::Place | Source::Earlier { .. })
+            }),
+            _ => false,
+        }
+    }
+
     /// Whether a context depends on the output.
     pub(crate) fn is_sorted(self) -> bool {
         self.terms().any(|term| matches!(term.source, Source::Output(_)))

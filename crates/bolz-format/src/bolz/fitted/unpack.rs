@@ -4,13 +4,15 @@ use std::ops::Range;
 
 use bolz_codes::bits::BitSource;
 
-use super::field::{Codes, length_order};
-use super::known::{self, Part};
-use super::lanes::{self, Tables};
+use super::field::{Codes, Lanes, length_order};
+use super::known::Part;
+use super::lanes;
 use super::numbers::Spelling;
+use super::prepared::Prepared;
+use super::preset::{FEWEST_TO_STATE_LANES, Preset, PresetField};
 use super::selector::MOST_LAG;
 use crate::bolz::section::binning::{Bin, Binning, Bins, DISTANCE};
-use crate::bolz::section::literals::{Literals, Picker};
+use crate::bolz::section::literals::Literals;
 use crate::bolz::section::relay::Packed;
 use crate::bolz::section::sequences::Sequences;
 use crate::bolz::section::{MOST_SEQUENCES, Section, count_order};
@@ -22,149 +24,218 @@ pub(crate) struct PackedSection<'a> {
     pub(super) source: BitSource<'a>,
     /// The bit where it ends, unless that is the end of the payload.
     pub(super) end: Option<u64>,
+    pub(super) preset: Option<&'a Preset>,
 }
 
-#[derive(Default)]
 pub(crate) struct Scratch {
-    /// Those of the last section's fields, in their order.
+    /// Those of the last section's fields, in their order, where it had its own.
     pub(crate) codes: [Codes; 5],
-    tables: Tables,
+    prepared: Prepared,
+    bins: [Bins; 3],
     /// Each sequence field's tokens, after `MOST_LAG` zeros.
     tokens: [Vec<u8>; 3],
+}
+
+impl Default for Scratch {
+    fn default() -> Self {
+        let (codes, prepared, tokens) = Default::default();
+        Self { codes, prepared, bins: [[Bin::default(); 256]; 3], tokens }
+    }
 }
 
 impl Packed for PackedSection<'_> {
     type Scratch = Scratch;
 
     fn unpack(self, scratch: &mut Scratch, section: &mut Section, cpu: Cpu) -> Result<(), Refusal> {
-        let Self { range, source, end } = self;
-        let Scratch { codes: [of_sequences @ .., of_leading, of_literals], tables, tokens } =
-            scratch;
-        let mut reader = Reader { source, tables, cpu };
+        let Self { range, source, end, preset } = self;
+        let mut reader = Reader { source, cpu };
         let count = reader.source.take_golomb(count_order(range.len())) as usize;
         if count > MOST_SEQUENCES.min(range.len()) {
             return Err(Refusal::Corrupt);
         }
-        let mut bins = [[Bin::default(); 256]; 3];
-        tokens.iter_mut().for_each(|tokens| tokens.resize(MOST_LAG + count, 0));
-        let Section { sequences, is_parted, leading, literals } = section;
-        let fields = of_sequences.iter_mut().zip(sequences.reset(count));
-        for (field, (codes, numbers)) in fields.enumerate().filter(|_| count > 0) {
-            let binning = Binning::read(&mut reader.source)?;
-            bins[field] = binning.bins_with_steps(field);
-            reader.sequence_field(codes, &mut tokens[..=field], &bins)?;
-            let spelling = Spelling { field, binning, bins: &bins[field] };
-            spelling.read(&tokens[field][MOST_LAG..], &mut reader.source, numbers, cpu);
+        scratch.tokens.iter_mut().for_each(|tokens| tokens.resize(MOST_LAG + count, 0));
+        let numbers = section.sequences.reset(count);
+        if count > 0 {
+            let preset = preset.filter(|_| reader.source.take(1) == 1);
+            reader.sequences(preset, scratch, numbers)?;
         }
-        sequences.settle(range, &tokens[DISTANCE][MOST_LAG..], cpu)?;
-
-        *is_parted = reader.source.take(1) == 1;
-        let (runs, rest) = if *is_parted {
-            (sequences.runs_with_literals(cpu), Part::Trailing)
-        } else {
-            (0, Part::All)
-        };
-        reader.literal_field(of_leading, Part::Leading, runs, sequences, leading)?;
-        reader.literal_field(
-            of_literals,
-            rest,
-            sequences.literals() - runs,
-            sequences,
-            literals,
-        )?;
+        section.sequences.settle(range, &scratch.tokens[DISTANCE][MOST_LAG..], cpu)?;
+        let preset = preset.filter(|_| reader.source.take(1) == 1);
+        reader.literals(preset, scratch, section)?;
         let is_whole =
             end.map_or_else(|| reader.source.is_at_end(), |end| reader.source.position() == end);
         if is_whole { Ok(()) } else { Err(Refusal::Corrupt) }
     }
 }
 
-struct Reader<'a, 'b> {
+/// What one field's tokens are read with.
+#[derive(Clone, Copy)]
+struct Field<'a> {
+    codes: &'a Codes,
+    prepared: &'a Prepared,
+    lanes: Lanes,
+}
+
+struct Reader<'a> {
     source: BitSource<'a>,
-    tables: &'b mut Tables,
     cpu: Cpu,
 }
 
-impl Reader<'_, '_> {
-    /// Reads a field's codes, and builds their tables.
-    fn prepare(
+impl Reader<'_> {
+    /// Reads the codes of a field of `count` tokens, and builds their tables.
+    fn own<'a>(
         &mut self,
-        codes: &mut Codes,
+        codes: &'a mut Codes,
+        prepared: &'a mut Prepared,
         count: usize,
         of_sequences: Option<(usize, &[Bins; 3])>,
-    ) -> Result<(), Refusal> {
+    ) -> Result<Field<'a>, Refusal> {
         let mut source = self.source;
         self.cpu.run(
             #[inline(always)]
             || codes.read(&mut source, count, of_sequences.map(|(field, _)| field)),
         )?;
         self.source = source;
-        if !codes.is_raw() {
-            let mut own = [0; 256];
-            for (_, values) in
-                codes.terms(of_sequences).filter(|(term, _)| term.own_lag().is_some())
-            {
-                own.iter_mut().zip(values).for_each(|(own, value)| *own |= value);
-            }
-            self.cpu.run(
-                #[inline(always)]
-                || self.tables.build(codes, &own),
-            );
-        }
-        Ok(())
+        prepared.prepare(codes, of_sequences, self.cpu);
+        Ok(Field { codes, prepared, lanes: codes.lanes })
     }
 
-    /// Reads the last of the fields `tokens`.
-    fn sequence_field(
+    fn preset<'a>(
         &mut self,
-        codes: &mut Codes,
-        tokens: &mut [Vec<u8>],
-        bins: &[Bins; 3],
+        PresetField { codes, prepared, .. }: &'a PresetField,
+        count: usize,
+    ) -> Result<Field<'a>, Refusal> {
+        let lanes =
+            if count < FEWEST_TO_STATE_LANES { Lanes::One } else { Lanes::read(&mut self.source)? };
+        Ok(Field { codes, prepared, lanes })
+    }
+
+    fn sequences(
+        &mut self,
+        preset: Option<&Preset>,
+        scratch: &mut Scratch,
+        numbers: [&mut [u32]; 3],
     ) -> Result<(), Refusal> {
-        let (tokens, earlier) = tokens.split_last_mut().expect("there is a field to read");
-        let (tokens, field) = (&mut tokens[MOST_LAG..], earlier.len());
-        self.prepare(codes, tokens.len(), Some((field, bins)))?;
-        if codes.selector.width() > codes.selector.own_width() {
+        let Scratch { codes, prepared, bins, tokens } = scratch;
+        for (number, numbers) in numbers.into_iter().enumerate() {
+            let (field, binning, bins) = match preset {
+                Some(preset) => (
+                    self.preset(&preset.sequences[number], numbers.len())?,
+                    preset.binnings[number],
+                    &preset.bins[number],
+                ),
+                None => {
+                    let binning = Binning::read(&mut self.source)?;
+                    bins[number] = binning.bins_with_steps(number);
+                    (
+                        self.own(
+                            &mut codes[number],
+                            prepared,
+                            numbers.len(),
+                            Some((number, bins)),
+                        )?,
+                        binning,
+                        &bins[number],
+                    )
+                }
+            };
+            let (earlier, own) = tokens.split_at_mut(number);
+            let tokens = &mut own[0][MOST_LAG..];
             self.cpu.run(
                 #[inline(always)]
-                || known::of_sequences(codes, earlier, bins, tokens),
+                || field.prepared.known.of_sequences(earlier, tokens),
+            );
+            self.tokens(field, tokens);
+            Spelling { field: number, binning, bins }.read(
+                tokens,
+                &mut self.source,
+                numbers,
+                self.cpu,
             );
         }
-        self.tokens(codes, tokens);
         Ok(())
     }
 
-    /// Reads this part of the literals, of which there are `count`. A field of none takes no bits.
+    fn literals(
+        &mut self,
+        preset: Option<&Preset>,
+        scratch: &mut Scratch,
+        section: &mut Section,
+    ) -> Result<(), Refusal> {
+        let Scratch { codes: [.., of_leading, of_literals], prepared, .. } = scratch;
+        let Section { sequences, is_parted, leading, literals } = section;
+        *is_parted =
+            preset.map_or_else(|| self.source.take(1) == 1, |preset| preset.leading.is_some());
+        let (runs, rest) = match is_parted {
+            true => (sequences.runs_with_literals(self.cpu), Part::Trailing),
+            false => (0, Part::All),
+        };
+        let fields = [
+            (
+                Part::Leading,
+                runs,
+                preset.and_then(|preset| preset.leading.as_deref()),
+                of_leading,
+                leading,
+            ),
+            (
+                rest,
+                sequences.literals() - runs,
+                preset.map(|preset| &*preset.literals),
+                of_literals,
+                literals,
+            ),
+        ];
+        for (part, count, preset, codes, literals) in fields {
+            // A field of no tokens takes no bits.
+            literals.reset(
+                count,
+                count > 0
+                    && preset.map_or_else(|| self.source.take(1) == 1, |preset| preset.is_relative),
+            );
+            let field = match preset {
+                _ if count == 0 => continue,
+                Some(preset) => self.preset(preset, count)?,
+                None => self.own(codes, prepared, count, None)?,
+            };
+            self.literal_field(field, part, sequences, literals)?;
+        }
+        Ok(())
+    }
+
     fn literal_field(
         &mut self,
-        codes: &mut Codes,
+        field: Field,
         part: Part,
-        count: usize,
         sequences: &Sequences,
         literals: &mut Literals,
-    ) -> Result<(), Refusal> {
-        literals.reset(count, count > 0 && self.source.take(1) == 1);
-        if count == 0 {
-            return Ok(());
-        }
-        self.prepare(codes, count, None)?;
-        if codes.selector.is_sorted() {
-            return Ok(self.sorted_tokens(codes, literals)?);
-        } else if codes.selector.width() > codes.selector.own_width() {
+    ) -> Result<(), Corrupt> {
+        if field.codes.selector.is_sorted() {
+            self.streams(field.codes.tables.len(), literals)?;
+            literals.map.extend(&field.codes.map);
+            literals.picker.clone_from(&field.prepared.picker);
+        } else {
             let room = literals.tokens_and_spare();
             self.cpu.run(
                 #[inline(always)]
-                || known::of_literals(codes, part, sequences, room),
+                || field.prepared.known.of_literals(part, sequences, room),
             );
         }
-        self.tokens(codes, literals.tokens_mut());
+        self.tokens(field, literals.tokens_mut());
         Ok(())
     }
 
     /// Replaces the known part of each context with its token.
-    fn tokens(&mut self, codes: &Codes, tokens: &mut [u8]) {
-        match codes.is_raw() {
+    fn tokens(&mut self, field: Field, tokens: &mut [u8]) {
+        match field.codes.is_raw() {
             true => self.raw_tokens(tokens),
-            false => lanes::decode(codes, self.tables, &mut self.source, tokens, self.cpu),
+            false => lanes::decode(
+                &field.prepared.tables,
+                field.lanes,
+                &mut self.source,
+                tokens,
+                self.cpu,
+            ),
         }
     }
 
@@ -180,29 +251,18 @@ impl Reader<'_, '_> {
         self.source = source;
     }
 
-    /// Reads a field whose streams lie one after another. To the lanes, a token's stream is its context.
-    fn sorted_tokens(&mut self, codes: &Codes, literals: &mut Literals) -> Result<(), Corrupt> {
-        let (count, streams) = (literals.tokens_mut().len(), codes.tables.len());
+    /// Reads where a sorted field's streams lie. To the lanes, a token's stream is its context.
+    fn streams(&mut self, streams: usize, literals: &mut Literals) -> Result<(), Corrupt> {
+        let (count, mut start) = (literals.tokens_mut().len(), 0);
         literals.streams.clear();
-        let mut start = 0;
         for stream in 0..streams {
-            let is_last = stream + 1 == streams;
-            let len = if is_last {
-                count - start
-            } else {
-                self.source.take_golomb(length_order(count, streams)) as usize
+            let len = match stream + 1 == streams {
+                true => count - start,
+                false => self.source.take_golomb(length_order(count, streams)) as usize,
             };
             literals.tokens_mut()[start..].get_mut(..len).ok_or(Corrupt)?.fill(stream as u8);
             literals.streams.push(start as u32..(start + len) as u32);
             start += len;
-        }
-        self.tokens(codes, literals.tokens_mut());
-
-        literals.map.extend(&codes.map);
-        literals.picker = Picker::default();
-        for (term, shift, values) in codes.selector.values(&codes.groupings, None) {
-            let parts = literals.picker.0[usize::from(term.in_output().ok_or(Corrupt)?)].iter_mut();
-            parts.zip(values).for_each(|(part, value)| *part |= u16::from(value) << shift);
         }
         Ok(())
     }

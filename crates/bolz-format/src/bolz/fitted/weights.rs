@@ -111,6 +111,13 @@ impl Weights {
         (0..STRIDES.len()).map(with).min_by_key(Self::bits).expect("there are strides")
     }
 
+    /// Counts in the proportions that a table of 2^`log` states has, as if of many tokens.
+    pub(crate) fn counts(&self, log: u32) -> [u32; 256] {
+        const TOTAL_LOG: u32 = 16;
+        let mut frequencies = self.frequencies(log);
+        std::array::from_fn(|_| frequencies.next().unwrap_or(0) << (TOTAL_LOG - log))
+    }
+
     /// Gives `number` each value of the table after its stride, with its code's order. After a 0
     /// comes the count of further zeros, and the root after those is known not to be 0.
     fn describe(&self, mut number: impl FnMut(u32, u32)) {

@@ -1,16 +1,18 @@
 //! The header of a record, read from as many bytes as have come.
 
-use super::{END_MARK, header_check};
+use super::END_MARK;
+use crate::varint::{LONGEST_VARINT, take_long};
 
-/// The longest header: a kind, three varints and two checksums.
-pub(super) const LONGEST_HEADER: usize = 1 + 3 * LONGEST_VARINT + 8;
-const LONGEST_VARINT: usize = 9;
+/// The longest header: a kind, four varints and two checksums. No preamble is longer.
+pub(crate) const LONGEST_HEADER: usize = 1 + 4 * LONGEST_VARINT + 8;
 
 /// A header as it stands, whatever its kind. An end mark has no sizes.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Header {
     pub(super) kind: u8,
     pub(super) number: u64,
+    /// The content before it in its frame, if that is seekable.
+    pub(super) position: Option<u64>,
     pub(super) content_len: u64,
     pub(super) payload_len: u64,
     pub(super) check: u32,
@@ -23,39 +25,67 @@ pub(super) enum Unread {
     Corrupt,
 }
 
+/// The checksum that closes a header. It goes on from the preamble's, and so covers that too.
+fn header_check(preamble: u32, fields: &[u8]) -> u32 {
+    let mut crc = crc32fast::Hasher::new_with_initial(preamble);
+    crc.update(fields);
+    crc.finalize()
+}
+
+/// Whether a `stated` checksum is the one that was `found`. A fuzzer could never make it so.
+pub(super) fn holds(stated: u32, found: u32) -> bool {
+    stated == found || cfg!(fuzzing)
+}
+
 impl Header {
     /// The header at the start of `bytes`, and its length.
-    pub(super) fn read(bytes: &[u8]) -> Result<(Self, usize), Unread> {
+    pub(super) fn read(
+        bytes: &[u8],
+        has_position: bool,
+        preamble: u32,
+    ) -> Result<(Self, usize), Unread> {
         let mut rest = bytes;
         let [kind] = take(&mut rest)?;
         let mut header = Self { kind, number: varint(&mut rest)?, ..Self::default() };
         if kind != END_MARK {
+            header.position = has_position.then(|| varint(&mut rest)).transpose()?;
             header.content_len = varint(&mut rest)?;
             header.payload_len = varint(&mut rest)?;
         }
         header.check = u32::from_le_bytes(take(&mut rest)?);
         let fields = &bytes[..bytes.len() - rest.len()];
-        if kind != END_MARK && u32::from_le_bytes(take(&mut rest)?) != header_check(fields) {
+        if kind != END_MARK
+            && !holds(u32::from_le_bytes(take(&mut rest)?), header_check(preamble, fields))
+        {
             return Err(Unread::Corrupt);
         }
         Ok((header, bytes.len() - rest.len()))
     }
+
+    #[cfg(feature = "encoder")]
+    pub(super) fn write(&self, preamble: u32) -> Vec<u8> {
+        let mut bytes = vec![self.kind];
+        let sizes = self.position.into_iter().chain([self.content_len, self.payload_len]);
+        for field in [self.number].into_iter().chain(sizes.filter(|_| self.kind != END_MARK)) {
+            crate::varint::push_varint(&mut bytes, field);
+        }
+        bytes.extend(self.check.to_le_bytes());
+        if self.kind != END_MARK {
+            bytes.extend(header_check(preamble, &bytes).to_le_bytes());
+        }
+        bytes
+    }
 }
 
-fn take<const N: usize>(bytes: &mut &[u8]) -> Result<[u8; N], Unread> {
+#[inline]
+pub(super) fn take<const N: usize>(bytes: &mut &[u8]) -> Result<[u8; N], Unread> {
     let (taken, rest) = bytes.split_first_chunk().ok_or(Unread::Short)?;
     *bytes = rest;
     Ok(*taken)
 }
 
-fn varint(bytes: &mut &[u8]) -> Result<u64, Unread> {
-    let mut value = 0;
-    for group in 0..LONGEST_VARINT {
-        let [byte] = take(bytes)?;
-        value |= u64::from(byte & 0x7f) << (7 * group);
-        if byte < 0x80 {
-            return Ok(value);
-        }
-    }
-    Err(Unread::Corrupt)
+#[inline]
+pub(super) fn varint(bytes: &mut &[u8]) -> Result<u64, Unread> {
+    let why = if bytes.len() < LONGEST_VARINT { Unread::Short } else { Unread::Corrupt };
+    take_long(bytes).map_err(|_| why)
 }

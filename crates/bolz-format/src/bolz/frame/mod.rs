@@ -1,32 +1,38 @@
-//! The `.bolz` frame: a header, numbered blocks, and an end mark.
+//! The `.bolz` frame: a [`preamble`], numbered blocks, and an end mark. A seekable one also has an
+//! [`index`].
 
 mod header;
+pub(crate) mod index;
+mod preamble;
 mod scanner;
 #[cfg(feature = "encoder")]
 mod writer;
 
-pub(crate) use scanner::{Record, Scanner};
+pub(crate) use self::header::LONGEST_HEADER;
+pub(crate) use self::preamble::Preamble;
+pub(crate) use self::scanner::{Record, Scanner};
 #[cfg(feature = "encoder")]
-pub(crate) use writer::FrameWriter;
-
-use crate::error::{Damage, Error};
-
-const MAGIC: [u8; 4] = *b"\xb0LZ\x1a";
-const VERSION: u8 = 1;
-/// The magic, the version, and no flags.
-pub(crate) const HEADER: [u8; 6] = [MAGIC[0], MAGIC[1], MAGIC[2], MAGIC[3], VERSION, 0];
+pub(crate) use self::{
+    preamble::LONGEST_COMPACT,
+    writer::{FrameWriter, Place},
+};
+use crate::error::{Damage, Error, Need};
 
 const END_MARK: u8 = 0;
+/// A dictionary for the blocks after it, as a stored or a fitted payload.
+const SHARED: u8 = 6;
+/// A fitted block under the last such dictionary.
+const AFTER_SHARED: u8 = 7;
 /// Records of this kind and above hold no content, and a decoder that does not know them skips them.
 const FIRST_SKIPPABLE: u8 = 0x80;
+/// In a seekable frame, the two levels of the index. Their check is the CRC-32 of their payload.
+const GROUP_TABLE: u8 = 0x81;
+const TOP_TABLE: u8 = 0x82;
 
-/// The checksum that closes a block header. It covers the frame's header too.
-fn header_check(header: &[u8]) -> u32 {
-    let mut crc = crc32fast::Hasher::new();
-    crc.update(&HEADER);
-    crc.update(header);
-    crc.finalize()
-}
+/// The longest shared dictionary.
+pub(crate) const LONGEST_SHARED: usize = 1 << 22;
+/// Preparing one takes time, so the blocks under it hold as much content as it does, and this at least.
+pub(crate) const LEAST_SHARING: usize = 1 << 18;
 
 /// The checksum in the end mark: a CRC-32 of the blocks' content hashes, in order.
 #[derive(Clone, Debug, Default)]
@@ -49,9 +55,17 @@ pub(crate) struct EndMark {
     blocks: u64,
     stated_blocks: u64,
     digest: u32,
+    /// Where a part of the index failed its checksum. The content is whole without it.
+    damaged_index: Option<u64>,
+    pub(crate) need: Option<Need>,
+    pub(crate) has_index: bool,
 }
 
 impl EndMark {
+    pub(crate) fn without_index(self) -> Self {
+        Self { damaged_index: None, ..self }
+    }
+
     /// Fails unless it fits the blocks before it. If the counts differ, their `digest` tells whether
     /// blocks are missing or the count is damaged.
     pub(crate) fn check(&self, digest: Option<Digest>) -> Result<(), Error> {
@@ -61,7 +75,7 @@ impl EndMark {
         } else if self.stated_blocks != self.blocks || holds == Some(false) {
             Err(Damage::EndMark.at(self.offset))
         } else {
-            Ok(())
+            self.damaged_index.map_or(Ok(()), |offset| Err(Damage::Index.at(offset)))
         }
     }
 }

@@ -4,10 +4,14 @@
 //! the same code serves a slice, a reader, a writer, and a frame within other data.
 
 use super::header::{Header, LONGEST_HEADER, Unread};
-use super::{END_MARK, EndMark, FIRST_SKIPPABLE, HEADER, MAGIC, VERSION};
-use crate::bolz::block::Block;
+use super::preamble::{COMPACT_MAGIC, MAGIC, Opening, Preamble};
+use super::{
+    AFTER_SHARED, END_MARK, EndMark, FIRST_SKIPPABLE, GROUP_TABLE, LEAST_SHARING, LONGEST_SHARED,
+    SHARED, TOP_TABLE,
+};
+use crate::bolz::block::{Block, Past, Role};
 use crate::bolz::kind::Layout;
-use crate::error::{Damage, Error, ForeignFormat};
+use crate::error::{Damage, Error, ForeignFormat, Need};
 use crate::settings::MAX_BLOCK_SIZE;
 
 #[derive(Debug)]
@@ -33,6 +37,22 @@ enum State {
     Skip(u64),
 }
 
+/// What is known of the current frame.
+#[derive(Debug, Default)]
+struct Frame {
+    preamble: Preamble,
+    is_compact: bool,
+    /// Its blocks so far, and their content.
+    blocks: u64,
+    position: u64,
+    /// The length of the last shared dictionary, and the position that its blocks must reach.
+    shared: Option<(u64, u64)>,
+    /// The part of the index that is being passed: where it starts, its check, and that of its bytes so far.
+    table: Option<(u64, u32, crc32fast::Hasher)>,
+    damaged_index: Option<u64>,
+    has_index: bool,
+}
+
 #[derive(Debug, Default)]
 pub(crate) struct Scanner {
     state: State,
@@ -40,35 +60,67 @@ pub(crate) struct Scanner {
     offset: u64,
     /// The start of a header whose rest has not come yet.
     partial: Vec<u8>,
-    /// The blocks so far of the current frame.
-    blocks: u64,
+    frame: Frame,
     /// Where a later block stood in place of the next. The frame is then only searched for that
     /// one, to tell whether it is missing or misplaced.
     gap: Option<u64>,
 }
 
 impl Scanner {
+    /// One that stands at `offset`, where an index says that the block of this `number` and `position`
+    /// starts, after a shared dictionary of this length.
+    pub(crate) fn resume(
+        preamble: Preamble,
+        offset: u64,
+        number: u64,
+        position: u64,
+        shared: Option<u64>,
+    ) -> Self {
+        let frame = Frame {
+            preamble,
+            blocks: number,
+            position,
+            shared: shared.map(|len| (len, 0)),
+            ..Frame::default()
+        };
+        Self { state: State::Header, offset, frame, ..Self::default() }
+    }
+
     /// The bytes taken so far.
     pub(crate) fn offset(&self) -> u64 {
         self.offset
     }
 
     /// Takes bytes off `input` up to the end of the next record. `None` means that it took them all.
+    #[inline]
     pub(crate) fn next<'a>(&mut self, input: &mut &'a [u8]) -> Result<Option<Record<'a>>, Error> {
         while !input.is_empty() {
-            match self.state {
-                State::Start | State::Between => self.frame_header(input)?,
-                State::Header => match self.record(input)? {
-                    None => {}
-                    record => return Ok(record),
-                },
+            let record = match self.state {
+                State::Start | State::Between => self.opening(input)?,
+                State::Header => self.record(input)?,
                 State::Payload(left) => {
-                    return Ok(Some(Record::Payload(self.pass(input, left, State::Payload))));
+                    Some(Record::Payload(self.pass(input, left, State::Payload)))
                 }
-                State::Skip(left) => drop(self.pass(input, left, State::Skip)),
+                State::Skip(left) => {
+                    let piece = self.pass(input, left, State::Skip);
+                    self.check_table(piece);
+                    None
+                }
+            };
+            if record.is_some() {
+                return Ok(record);
             }
         }
         Ok(None)
+    }
+
+    /// Counts the rest of a payload as taken, unseen, and says how long it is.
+    pub(crate) fn leap(&mut self) -> u64 {
+        let (State::Payload(left) | State::Skip(left)) = self.state else { return 0 };
+        self.offset = self.offset.saturating_add(left);
+        self.frame.table = None;
+        self.state = self.after_payload();
+        left
     }
 
     /// Fails unless the input may end here.
@@ -76,7 +128,7 @@ impl Scanner {
         match self.state {
             State::Between if self.partial.is_empty() => Ok(()),
             State::Start | State::Between => {
-                self.check_magic()?;
+                self.check_magic(&self.partial)?;
                 Err(Damage::Truncated.at(self.offset))
             }
             _ => Err(self.blame(Damage::Truncated.at(self.offset))),
@@ -90,14 +142,28 @@ impl Scanner {
         taken
     }
 
+    fn after_payload(&self) -> State {
+        if self.frame.is_compact { State::Between } else { State::Header }
+    }
+
     /// Takes some of the `left` bytes of a payload.
     fn pass<'a>(&mut self, input: &mut &'a [u8], left: u64, state: fn(u64) -> State) -> &'a [u8] {
         let piece = self.take(input, left.try_into().unwrap_or(usize::MAX));
         self.state = match left - piece.len() as u64 {
-            0 => State::Header,
+            0 => self.after_payload(),
             left => state(left),
         };
         piece
+    }
+
+    fn check_table(&mut self, piece: &[u8]) {
+        let Some((offset, check, mut crc)) = self.frame.table.take() else { return };
+        crc.update(piece);
+        if self.state != State::Header {
+            self.frame.table = Some((offset, check, crc));
+        } else if crc.finalize() != check {
+            self.frame.damaged_index.get_or_insert(offset);
+        }
     }
 
     /// Where the header in hand starts.
@@ -105,68 +171,93 @@ impl Scanner {
         self.offset - self.partial.len() as u64
     }
 
-    fn frame_header(&mut self, input: &mut &[u8]) -> Result<(), Error> {
+    /// Takes what `read` makes of the next bytes, or else keeps them for when more have come.
+    #[inline]
+    fn gather<T>(
+        &mut self,
+        input: &mut &[u8],
+        read: impl FnOnce(&Self, &[u8]) -> Result<Result<(T, usize), Unread>, Error>,
+    ) -> Result<Option<T>, Error> {
+        let (offset, had) = (self.header_offset(), self.partial.len());
+        let more = &input[..input.len().min(LONGEST_HEADER - had)];
+        let joined = (had > 0).then(|| [&self.partial, more].concat());
+        match read(self, joined.as_deref().unwrap_or(more))? {
+            Ok((read, len)) => {
+                self.take(input, len.saturating_sub(had));
+                self.partial.clear();
+                Ok(Some(read))
+            }
+            Err(Unread::Corrupt) => Err(self.blame(Damage::Header.at(offset))),
+            Err(Unread::Short) => {
+                self.take(input, more.len());
+                self.partial.extend(more);
+                Ok(None)
+            }
+        }
+    }
+
+    #[inline]
+    fn opening(&mut self, input: &mut &[u8]) -> Result<Option<Record<'static>>, Error> {
         if self.state == State::Between && self.partial.is_empty() {
             // Tapes and archivers fill up their last record with zeros.
             self.take(input, input.iter().take_while(|&&byte| byte == 0).count());
         }
-        let more = self.take(input, HEADER.len() - self.partial.len());
-        self.partial.extend(more);
-        if self.partial.len() >= MAGIC.len() {
-            self.check_magic()?;
-        }
         let offset = self.header_offset();
-        let newer = |place, what, number| Error::Newer { offset: offset + place, what, number };
-        match *self.partial.get(MAGIC.len()..).unwrap_or_default() {
-            [VERSION, 0] => {}
-            [0, _] => return Err(Damage::Header.at(offset)),
-            [VERSION, flags] => return Err(newer(5, "frame flag set", flags)),
-            [version, _] => return Err(newer(4, "format version", version)),
-            _ => return Ok(()),
+        let read = |scanner: &Self, bytes: &[u8]| match bytes.len() < MAGIC.len() {
+            true => Ok(Err(Unread::Short)),
+            false => scanner.check_magic(bytes).map(|()| Opening::read(bytes)),
+        };
+        match self.gather(input, read)? {
+            None => Ok(None),
+            Some(Opening::Newer { place, what, number }) => {
+                Err(Error::Newer { offset: offset + place, what, number })
+            }
+            Some(Opening::Frame(preamble)) => {
+                self.frame = Frame { preamble, ..Frame::default() };
+                self.state = State::Header;
+                Ok(None)
+            }
+            Some(Opening::Compact(preamble, header)) => {
+                self.frame = Frame { preamble, is_compact: true, ..Frame::default() };
+                self.block(header, offset).map(|block| Some(Record::Block(block)))
+            }
         }
-        self.partial.clear();
-        self.blocks = 0;
-        self.state = State::Header;
-        Ok(())
     }
 
-    fn check_magic(&self) -> Result<(), Error> {
+    fn check_magic(&self, bytes: &[u8]) -> Result<(), Error> {
+        let starts = |magic: &[u8]| bytes.iter().zip(magic).all(|(own, magic)| own == magic);
         match self.state {
-            _ if self.partial.iter().zip(&MAGIC).all(|(own, magic)| own == magic) => Ok(()),
-            State::Start => Err(Error::NotBolz { found: ForeignFormat::of(&self.partial) }),
+            _ if starts(&COMPACT_MAGIC) || starts(&MAGIC) => Ok(()),
+            State::Start => Err(Error::NotBolz { found: ForeignFormat::of(bytes) }),
             _ => Err(Damage::TrailingGarbage.at(self.header_offset())),
         }
     }
 
     /// Takes a record's header, or as much of it as `input` has.
     fn record(&mut self, input: &mut &[u8]) -> Result<Option<Record<'static>>, Error> {
-        let (offset, had) = (self.header_offset(), self.partial.len());
-        self.partial.extend(&input[..input.len().min(LONGEST_HEADER - had)]);
-        let (header, len) = match Header::read(&self.partial) {
-            Ok(read) => read,
-            Err(Unread::Corrupt) => return Err(self.blame(Damage::Header.at(offset))),
-            Err(Unread::Short) => {
-                self.take(input, self.partial.len() - had);
-                return Ok(None);
-            }
-        };
-        self.take(input, len - had);
-        self.partial.clear();
-        self.admit(header, offset)
-    }
-
-    fn admit(&mut self, header: Header, offset: u64) -> Result<Option<Record<'static>>, Error> {
-        let Header { kind, number, content_len, payload_len, check } = header;
-        let blocks = self.blocks;
+        let (offset, Frame { preamble, blocks, .. }) = (self.header_offset(), &self.frame);
+        let (preamble, blocks) = (*preamble, *blocks);
+        let read =
+            |_: &Self, bytes: &[u8]| Ok(Header::read(bytes, preamble.is_seekable, preamble.check));
+        let Some(header) = self.gather(input, read)? else { return Ok(None) };
+        let Header { kind, number, payload_len, check, .. } = header;
         match (kind, self.gap) {
             (END_MARK, Some(gap)) => Err(Damage::MissingBlock(blocks).at(gap)),
             (END_MARK, None) => {
+                if number == blocks {
+                    self.check_sharing(offset)?;
+                }
                 self.state = State::Between;
+                let Frame { damaged_index, has_index, .. } = self.frame;
+                let need = preamble.need;
                 Ok(Some(Record::End(EndMark {
                     offset,
                     blocks,
                     stated_blocks: number,
                     digest: check,
+                    damaged_index,
+                    need,
+                    has_index,
                 })))
             }
             (..FIRST_SKIPPABLE, Some(gap)) if number == blocks => {
@@ -176,31 +267,90 @@ impl Scanner {
                 Err(Damage::RepeatedBlock(number).at(offset))
             }
             (..FIRST_SKIPPABLE, None) if number == blocks => {
-                let newer = Error::Newer { offset, what: "block kind", number: kind };
-                let layout = Layout::from_byte(kind).ok_or(newer)?;
-                let least_payload = if layout == Layout::Stored { content_len } else { 1 };
-                if ![1, least_payload, payload_len, content_len, MAX_BLOCK_SIZE as u64].is_sorted()
-                {
-                    return Err(Damage::Header.at(offset));
-                }
-                self.blocks += 1;
-                self.state = State::Payload(payload_len);
-                let (content_len, payload_len) = (content_len as usize, payload_len as usize);
-                let content_check = check;
-                let block =
-                    Block { offset, layout, number, content_len, payload_len, content_check };
-                Ok(Some(Record::Block(block)))
+                self.block(header, offset).map(|block| Some(Record::Block(block)))
             }
             _ => {
                 self.gap = self.gap.or((kind < FIRST_SKIPPABLE).then_some(offset));
+                if preamble.is_seekable && matches!(kind, GROUP_TABLE | TOP_TABLE) {
+                    self.frame.table = Some((offset, check, crc32fast::Hasher::new()));
+                    self.frame.has_index |= kind == TOP_TABLE;
+                }
                 self.state = State::Skip(payload_len);
                 Ok(None)
             }
         }
     }
 
+    /// Fails unless the last shared dictionary has served enough content.
+    fn check_sharing(&self, offset: u64) -> Result<(), Error> {
+        match self.frame.shared {
+            Some((_, due)) if self.frame.position < due => {
+                Err(Damage::CostlyTables(self.frame.blocks).at(offset))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Checks the header of the block that is due.
+    #[inline]
+    fn block(&mut self, header: Header, offset: u64) -> Result<Block, Error> {
+        let Header { kind, number, position, content_len, payload_len, check } = header;
+        let (Frame { preamble, is_compact, shared, .. }, corrupt) =
+            (&self.frame, Damage::Header.at(offset));
+        let role = if *is_compact { Role::WholeFrame } else { Role::Part };
+        let past = match preamble.need {
+            None => Past::Nothing,
+            Some(Need::Dictionary { .. }) => Past::Dictionary,
+            Some(Need::OldFile { len, .. }) => {
+                Past::OldFile(preamble.most_windows.min(len).min(MAX_BLOCK_SIZE as u64))
+            }
+        };
+        let (layout, role, past) = match (kind, shared) {
+            (SHARED, _) if payload_len == content_len => {
+                (Layout::Stored, Role::Shared, Past::Nothing)
+            }
+            (SHARED, _) => (Layout::Fitted, Role::Shared, Past::Nothing),
+            (AFTER_SHARED, Some((len, _))) => (Layout::Fitted, role, Past::Shared(*len)),
+            (AFTER_SHARED, None) => return Err(corrupt),
+            _ => match Layout::from_byte(kind) {
+                Some(layout @ (Layout::Exact | Layout::Fitted)) => (layout, role, past),
+                Some(layout) => (layout, role, Past::Nothing),
+                None => return Err(Error::Newer { offset, what: "block kind", number: kind }),
+            },
+        };
+        let least_payload = if layout == Layout::Stored { content_len } else { 1 };
+        let longest = if role == Role::Shared { LONGEST_SHARED } else { MAX_BLOCK_SIZE };
+        if ![1, least_payload, payload_len, content_len, longest as u64].is_sorted()
+            || position.is_some_and(|position| position != self.frame.position)
+        {
+            return Err(corrupt);
+        }
+        let need = preamble.need;
+        if role == Role::Shared {
+            self.check_sharing(offset)?;
+            self.frame.shared =
+                Some((content_len, self.frame.position + content_len.max(LEAST_SHARING as u64)));
+        } else {
+            self.frame.blocks += 1;
+            self.frame.position += content_len;
+        }
+        self.state = State::Payload(payload_len);
+        let (content_len, payload_len) = (content_len as usize, payload_len as usize);
+        Ok(Block {
+            offset,
+            layout,
+            role,
+            past,
+            need,
+            number,
+            content_len,
+            payload_len,
+            content_check: check,
+        })
+    }
+
     /// `error`, unless it was met in the search for a missing block.
     fn blame(&self, error: Error) -> Error {
-        self.gap.map_or(error, |gap| Damage::MissingBlock(self.blocks).at(gap))
+        self.gap.map_or(error, |gap| Damage::MissingBlock(self.frame.blocks).at(gap))
     }
 }

@@ -1,50 +1,108 @@
-//! Block headers and end marks as bytes.
+//! Records as bytes.
 
-use super::{Digest, END_MARK, header_check};
+use super::header::Header;
+use super::preamble::{COMPACT_MAGIC, Preamble};
+use super::{AFTER_SHARED, Digest, END_MARK, SHARED};
 use crate::bolz::block::content_hash;
 use crate::bolz::kind::Layout;
+use crate::error::Need;
 use crate::varint::push_varint;
 
 /// What a block's header says, whatever its payload.
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Place {
-    number: u64,
-    content_len: usize,
-    hash: u64,
+    pub(super) header: Header,
+    preamble: Preamble,
 }
 
 impl Place {
+    /// A record of `kind` that stands here.
+    pub(super) fn record(
+        &self,
+        kind: u8,
+        content_len: usize,
+        check: u32,
+        payload: &[u8],
+    ) -> Vec<u8> {
+        let (content_len, payload_len) = (content_len as u64, payload.len() as u64);
+        let header = Header { kind, content_len, payload_len, check, ..self.header };
+        [&header.write(self.preamble.check), payload].concat()
+    }
+
+    fn own(&self, kind: u8, payload: &[u8]) -> Vec<u8> {
+        self.record(kind, self.header.content_len as usize, self.header.check, payload)
+    }
+
     /// The header, and then `payload`.
-    pub(crate) fn block(&self, kind: Layout, payload: &[u8]) -> Vec<u8> {
-        let mut header = vec![kind as u8];
-        for field in [self.number, self.content_len as u64, payload.len() as u64] {
-            push_varint(&mut header, field);
-        }
-        header.extend((self.hash as u32).to_le_bytes());
-        header.extend(header_check(&header).to_le_bytes());
-        [&header, payload].concat()
+    pub(crate) fn block(&self, layout: Layout, payload: &[u8]) -> Vec<u8> {
+        self.own(layout as u8, payload)
+    }
+
+    /// The same for a fitted block under the shared dictionary.
+    pub(crate) fn block_after_shared(&self, payload: &[u8]) -> Vec<u8> {
+        self.own(AFTER_SHARED, payload)
+    }
+
+    /// A dictionary for the blocks from this one on. Its `payload` is fitted, or else is its `body`.
+    pub(crate) fn shared(&self, body: &[u8], payload: &[u8]) -> Vec<u8> {
+        self.record(SHARED, body.len(), content_hash(body) as u32, payload)
+    }
+
+    /// A whole compact frame with this block. Its `payload` is fitted, or else is its content.
+    pub(crate) fn compact(&self, id: u32, payload: &[u8]) -> Vec<u8> {
+        let mut frame = [&COMPACT_MAGIC[..], &id.to_le_bytes()].concat();
+        push_varint(&mut frame, self.header.content_len);
+        push_varint(&mut frame, payload.len() as u64);
+        [&frame[..], &self.header.check.to_le_bytes(), payload].concat()
     }
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(crate) struct FrameWriter {
+    preamble: Preamble,
+    preamble_bytes: Vec<u8>,
     blocks: u64,
+    position: u64,
     digest: Digest,
 }
 
 impl FrameWriter {
+    /// The fields are those of a [`Preamble`].
+    pub(crate) fn new(need: Option<Need>, most_windows: u64, is_seekable: bool) -> Self {
+        let (preamble, preamble_bytes) = Preamble::write(need, most_windows, is_seekable);
+        Self { preamble, preamble_bytes, blocks: 0, position: 0, digest: Digest::default() }
+    }
+
+    pub(crate) fn preamble(&self) -> &[u8] {
+        &self.preamble_bytes
+    }
+
+    /// The place after all blocks so far.
+    pub(super) fn next_place(&self) -> Place {
+        let position = self.preamble.is_seekable.then_some(self.position);
+        Place {
+            header: Header { number: self.blocks, position, ..Header::default() },
+            preamble: self.preamble,
+        }
+    }
+
     /// Counts `content` as the next block.
     pub(crate) fn admit(&mut self, content: &[u8]) -> Place {
-        let hash = content_hash(content);
-        let place = Place { number: self.blocks, content_len: content.len(), hash };
+        let (hash, mut place) = (content_hash(content), self.next_place());
+        place.header.content_len = content.len() as u64;
+        place.header.check = hash as u32;
         self.blocks += 1;
+        self.position += content.len() as u64;
         self.digest.add(hash);
         place
     }
 
+    pub(super) fn digest(&self) -> u32 {
+        self.digest.clone().finish()
+    }
+
     pub(crate) fn end_mark(&self) -> Vec<u8> {
-        let mut mark = vec![END_MARK];
-        push_varint(&mut mark, self.blocks);
-        mark.extend(self.digest.clone().finish().to_le_bytes());
-        mark
+        Header { kind: END_MARK, number: self.blocks, check: self.digest(), ..Header::default() }
+            .write(0)
     }
 }

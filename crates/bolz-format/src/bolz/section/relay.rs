@@ -50,19 +50,18 @@ impl<Scratch: Default + Send> Relay<Scratch> {
         cpu: Cpu,
     ) -> Result<(), Refusal> {
         let Self { scratch, section, helper_scratch, helper_sections } = self;
+        if !has_helper {
+            return sections.into_iter().try_for_each(|packed| {
+                packed?.unpack(scratch, section, cpu)?;
+                Ok(section.expand(out, cpu)?)
+            });
+        }
         let sections = Mutex::new(sections.enumerate());
         let next = || sections.lock().unwrap_or_else(PoisonError::into_inner).next();
         let unpack_next = |scratch: &mut Scratch, section: &mut Section| {
             let (number, packed) = next()?;
             Some((number, packed.and_then(|packed| packed.unpack(scratch, section, cpu))))
         };
-        if !has_helper {
-            while let Some((_, unpacked)) = unpack_next(scratch, section) {
-                unpacked?;
-                section.expand(out, cpu)?;
-            }
-            return Ok(());
-        }
         thread::scope(|scope| {
             let (give_back, empty) = channel::<&mut Section>();
             let (hand_over, full) = channel::<Unpacked>();

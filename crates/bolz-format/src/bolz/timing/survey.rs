@@ -2,11 +2,11 @@
 
 use super::chores::Chore;
 use super::tally::{EXACT_STEP, FAR, Role, Tally};
-use crate::bolz::block::Block;
+use crate::bolz::block::{Block, Past};
 use crate::bolz::codewords::Codewords;
 use crate::bolz::exact::{Phrase, Spelling};
 use crate::bolz::fitted::known::Part;
-use crate::bolz::fitted::{self, Scratch};
+use crate::bolz::fitted::{self, Opened, Scratch};
 use crate::bolz::kind::Layout;
 use crate::bolz::section::Section;
 use crate::bolz::section::binning::{DISTANCE, LENGTH, RUN};
@@ -18,6 +18,7 @@ use crate::error::{Error, Refusal};
 pub(crate) fn survey(block: &Block, payload: &[u8], tally: &mut Tally) -> Result<bool, Error> {
     tally.add(Chore::Byte, block.content_len);
     let surveyed = match block.layout {
+        _ if block.past != Past::Nothing => return Ok(false),
         Layout::Stored => Ok(()),
         Layout::Exact => survey_exact(payload, block.content_len as u64, tally),
         Layout::Fitted => survey_fitted(payload, block.content_len, tally),
@@ -46,7 +47,7 @@ fn survey_exact(payload: &[u8], mut left: u64, tally: &mut Tally) -> Result<(), 
 }
 
 fn survey_fitted(payload: &[u8], len: usize, tally: &mut Tally) -> Result<(), Refusal> {
-    let (filtered, sections) = fitted::open(payload, len)?;
+    let Opened { filters: filtered, sections, .. } = fitted::open(payload, 0..len, None)?;
     tally.add(Chore::FilteredByte, filtered.iter().map(|own| own.range.len()).sum());
     let (mut scratch, mut section) = (Scratch::default(), Section::default());
     for packed in sections {

@@ -41,6 +41,21 @@ pub(crate) enum Role {
     },
 }
 
+impl Role {
+    /// That of `count` such fields together.
+    pub(crate) fn times(self, count: usize) -> Self {
+        match self {
+            Self::Sequences => self,
+            Self::Literals { part, is_relative, sequences, runs } => Self::Literals {
+                part,
+                is_relative,
+                sequences: sequences * count,
+                runs: runs * count,
+            },
+        }
+    }
+}
+
 /// How often each [`Chore`] is done.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Tally([u64; Chore::ALL.len()]);
@@ -71,17 +86,27 @@ impl Tally {
         self.add(Chore::FarCopy, (distance >= FAR).into());
     }
 
-    /// Counts a field of `tokens`, which is not empty.
+    /// Counts a field of `tokens`, which is not empty, in codes of its own.
     pub(crate) fn add_field(&mut self, codes: &Codes, tokens: usize, role: Role) {
+        self.add_tables(codes);
+        self.add_tokens(codes, codes.lanes, tokens, role);
+    }
+
+    /// Counts reading some codes and building their tables.
+    pub(crate) fn add_tables(&mut self, codes: &Codes) {
+        self.add(Chore::State, codes.tables.len() << codes.log);
+        self.add(Chore::Entry, codes.tables.iter().map(|weights| weights.present()).sum());
+    }
+
+    /// Counts a field whose tables are built.
+    pub(crate) fn add_tokens(&mut self, codes: &Codes, lanes: Lanes, tokens: usize, role: Role) {
         self.add_contexts(codes.selector, tokens, role);
         if codes.is_raw() {
             return self.add(Chore::RawToken, tokens);
         }
         let states = codes.tables.len() << codes.log;
         self.add(Chore::Token, tokens);
-        self.add(Chore::State, states);
-        self.add(Chore::Entry, codes.tables.iter().map(|weights| weights.present()).sum());
-        match codes.lanes {
+        match lanes {
             Lanes::One => self.add(Chore::LoneToken, tokens),
             Lanes::Few => self.add(Chore::FewLanesToken, tokens),
             Lanes::Many => {}

@@ -5,7 +5,7 @@ use std::sync::{Mutex, PoisonError};
 use std::thread;
 
 use super::options::DecodeOptions;
-use crate::bolz::{Block, BlockDecoder, EndMark, Record, Scanner};
+use crate::bolz::{Block, BlockDecoder, EndMark, Pasts, Record, Role, Scanner};
 use crate::error::Error;
 
 /// Starting a thread takes a few percent of the time of decoding this much.
@@ -21,8 +21,10 @@ pub(super) enum Owner {
     Decoder,
 }
 
-pub(super) enum BatchEnd {
+pub(super) enum BatchEnd<'a> {
     Full,
+    /// A dictionary for the blocks after it, and its payload.
+    Shared(Block, &'a [u8]),
     Frame(EndMark),
     Input,
 }
@@ -53,16 +55,21 @@ impl<'a> Reader<'a> {
         &mut self,
         threads: usize,
         batch: &mut Vec<(Block, &'a [u8])>,
-    ) -> Result<BatchEnd, Error> {
+    ) -> Result<BatchEnd<'a>, Error> {
         batch.clear();
         let start = self.content_len;
         while let Some(record) = self.scanner.next(&mut self.data)? {
             match record {
                 Record::Block(block) => {
                     self.admit(&block)?;
-                    batch
-                        .extend(self.data.get(..block.payload_len).map(|payload| (block, payload)));
+                    match self.data.get(..block.payload_len) {
+                        Some(payload) if block.role == Role::Shared => {
+                            return Ok(BatchEnd::Shared(block, payload));
+                        }
+                        payload => batch.extend(payload.map(|payload| (block, payload))),
+                    }
                 }
+                Record::Payload(_) if batch.is_empty() => {}
                 Record::Payload(_) => {
                     let is_enough = self.content_len - start >= threads * SHARE_OF_A_THREAD;
                     let is_full = (is_enough && batch.len() >= threads)
@@ -82,7 +89,8 @@ impl<'a> Reader<'a> {
     }
 
     fn admit(&mut self, block: &Block) -> Result<(), Error> {
-        let end = self.content_len as u64 + block.content_len as u64;
+        let end = self.content_len as u64 + block.output_len() as u64;
+        self.options.pasts.check(block.need)?;
         let output = if self.owner == Owner::Decoder { end } else { 0 };
         self.options.admit(block.offset, end, output + block.working_memory())?;
         if end > self.room as u64 {
@@ -97,12 +105,13 @@ impl<'a> Reader<'a> {
 /// for each block or for each thread, whichever are fewer.
 pub(super) fn decode_batch(
     batch: &[(Block, &[u8])],
+    pasts: &Pasts,
     decoders: &mut [BlockDecoder],
     mut out: &mut [u8],
     threads: usize,
 ) -> Vec<Result<u64, Error>> {
     if let ([(block, payload)], [decoder, ..]) = (batch, &mut *decoders) {
-        return vec![decoder.decode(block, payload, out, threads)];
+        return vec![decoder.decode(block, payload, pasts, out, threads)];
     }
     let len: usize = batch.iter().map(|(block, _)| block.content_len).sum();
     let lanes = threads.min(batch.len()).min(1 + 4 * len / SHARE_OF_A_THREAD);
@@ -119,7 +128,7 @@ pub(super) fn decode_batch(
     let next = || jobs.lock().unwrap_or_else(PoisonError::into_inner).next();
     let work = |decoder: &mut BlockDecoder| {
         while let Some((block, payload, place, hash)) = next() {
-            *hash = decoder.decode(block, payload, place, threads / lanes);
+            *hash = decoder.decode(block, payload, pasts, place, threads / lanes);
         }
     };
     if let [own, others @ ..] = &mut decoders[..lanes] {

@@ -5,12 +5,13 @@
 //! caller gets does not depend on how far threads have read ahead.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 use std::sync::mpsc;
 use std::thread;
 
 use super::kit::Kit;
 use super::options::DecodeOptions;
-use crate::bolz::{Block, Digest, EndMark, Record, Scanner};
+use crate::bolz::{Block, BlockDecoder, Digest, EndMark, Past, Record, Role, Scanner};
 use crate::error::Error;
 use crate::stream::pipeline::{Job, Pipeline, thread_count};
 use crate::stream::progress::Progress;
@@ -41,6 +42,9 @@ enum Step {
     Block {
         memory: u64,
         offset: u64,
+        role: Role,
+        /// The part of its content that is handed out.
+        part: Range<usize>,
     },
     FrameEnd(EndMark),
     Failure(Error),
@@ -52,6 +56,8 @@ enum Incoming {
     /// Its payload is not taken until earlier blocks have made room.
     Waiting(Block),
     Filling(Block, Kit),
+    /// It is not wanted, or it is a shared dictionary, whose payload is kept.
+    Passing(Role),
 }
 
 #[derive(Debug)]
@@ -68,6 +74,11 @@ pub(super) struct Blocks {
     steps: VecDeque<Step>,
     pipeline: Pipeline<Result<(Kit, u64), Error>>,
     digest: Digest,
+    /// The content that is wanted, if not all is.
+    range: Option<Range<u64>>,
+    /// A shared dictionary that no block has needed yet, and its payload.
+    shared: Option<(Block, Vec<u8>)>,
+    part: Range<usize>,
     /// The block that was handed out last. Once the caller is done with it, the next one takes its kit.
     current: Kit,
     progress: Progress,
@@ -88,10 +99,18 @@ impl Blocks {
             steps: VecDeque::new(),
             pipeline: Pipeline::new(threads),
             digest: Digest::default(),
+            range: None,
+            shared: None,
+            part: 0..0,
             current: Kit::default(),
             progress: Progress::new(options.progress.clone()),
             reported: 0,
         }
+    }
+
+    /// Hands out only this part of the content, and decodes only the blocks that hold it.
+    pub(super) fn restrict(&mut self, range: Range<u64>) {
+        self.range = Some(range);
     }
 
     /// Whether there are threads and memory for more.
@@ -123,7 +142,11 @@ impl Blocks {
     pub(super) fn end_input(&mut self, reason: Result<(), Error>) {
         if !std::mem::replace(&mut self.has_ended, true) {
             self.incoming = None;
-            self.steps.extend(reason.and_then(|()| self.scanner.finish()).err().map(Step::Failure));
+            let (start, len) =
+                (self.range.as_ref().map_or(0, |range| range.start), self.stated_len);
+            let past_the_end = (start > len).then_some(Error::PastTheEnd { start, len });
+            let failure = reason.and_then(|()| self.scanner.finish()).err().or(past_the_end);
+            self.steps.extend(failure.map(Step::Failure));
         }
     }
 
@@ -131,13 +154,22 @@ impl Blocks {
     pub(super) fn advance(&mut self) -> Result<Next, Error> {
         loop {
             match self.steps.pop_front() {
-                Some(Step::Block { offset, .. }) => {
+                Some(Step::Block { offset, role, part, .. }) => {
                     let (kit, hash) = self.pipeline.next().expect("a job for each block")?;
                     self.current = kit;
-                    self.digest.add(hash);
+                    self.part = part;
+                    if role == Role::Part {
+                        self.digest.add(hash);
+                    }
                     return self.report(offset).map(|()| Next::Content);
                 }
-                Some(Step::FrameEnd(mark)) => mark.check(Some(std::mem::take(&mut self.digest)))?,
+                Some(Step::FrameEnd(mark)) => {
+                    match self.range {
+                        None => mark.check(Some(std::mem::take(&mut self.digest)))?,
+                        // The hashes of the blocks that were passed over are not known.
+                        Some(_) => mark.without_index().check(None)?,
+                    }
+                }
                 Some(Step::Failure(error)) => return Err(error),
                 None if self.has_ended => {
                     return self.report(self.scanner.offset()).map(|()| Next::End);
@@ -149,7 +181,7 @@ impl Blocks {
 
     /// That of the block which [`advance`](Self::advance) has just come to.
     pub(super) fn content(&self) -> &[u8] {
-        self.current.content()
+        self.current.content().get(self.part.clone()).unwrap_or_default()
     }
 
     fn report(&mut self, offset: u64) -> Result<(), Error> {
@@ -171,13 +203,10 @@ impl Blocks {
 
     fn take_record(&mut self, input: &mut &[u8]) -> Result<(), Error> {
         match self.scanner.next(input)? {
-            Some(Record::Block(block)) => {
-                self.stated_len += block.content_len as u64;
-                self.options.admit(block.offset, self.stated_len, block.memory())?;
-                self.incoming = Some(Incoming::Waiting(block));
-            }
+            Some(Record::Block(block)) => self.take_header(block)?,
             Some(Record::Payload(piece)) => self.take_payload(piece)?,
             Some(Record::End(mark)) => {
+                self.options.pasts.check(mark.need)?;
                 self.steps.push_back(Step::FrameEnd(mark));
                 self.has_ended = self.extent == Extent::FirstFrame;
             }
@@ -186,8 +215,50 @@ impl Blocks {
         Ok(())
     }
 
+    /// The part of the last `len` bytes that were stated which is wanted.
+    fn wanted(&self, len: usize) -> Range<usize> {
+        let place = |position: u64| {
+            position.saturating_sub(self.stated_len - len as u64).min(len as u64) as usize
+        };
+        self.range.as_ref().map_or(0..len, |range| place(range.start)..place(range.end))
+    }
+
+    fn take_header(&mut self, block: Block) -> Result<(), Error> {
+        self.options.pasts.check(block.need)?;
+        self.stated_len += block.output_len() as u64;
+        let first = self.range.as_ref().map_or(0, |range| range.start);
+        let is_wanted = !self.wanted(block.output_len()).is_empty();
+        if is_wanted || block.role == Role::Shared {
+            let end = self.range.as_ref().map_or(u64::MAX, |range| range.end).min(self.stated_len);
+            self.options.admit(block.offset, end.saturating_sub(first), block.memory())?;
+        }
+        if block.role == Role::Shared {
+            self.shared = Some((block, Vec::new()));
+        } else if let (true, Past::Shared(_)) = (is_wanted, block.past)
+            && let Some((shared, payload)) = self.shared.take()
+        {
+            BlockDecoder::default().share(&shared, &payload, &mut self.options.pasts)?;
+        }
+        self.incoming =
+            Some(if is_wanted { Incoming::Waiting(block) } else { Incoming::Passing(block.role) });
+        self.has_ended = !is_wanted && self.is_past_the_range();
+        Ok(())
+    }
+
+    fn is_past_the_range(&self) -> bool {
+        self.range.as_ref().is_some_and(|range| range.end <= self.stated_len)
+    }
+
     fn take_payload(&mut self, piece: &[u8]) -> Result<(), Error> {
         let (block, mut kit) = match self.incoming.take().expect("a header before each payload") {
+            Incoming::Passing(role) => {
+                self.shared
+                    .iter_mut()
+                    .filter(|_| role == Role::Shared)
+                    .for_each(|(_, payload)| payload.extend(piece));
+                self.incoming = Some(Incoming::Passing(role));
+                return Ok(());
+            }
             Incoming::Filling(block, kit) => (block, kit),
             Incoming::Waiting(block) => {
                 let used = Some(std::mem::take(&mut self.current));
@@ -201,14 +272,20 @@ impl Blocks {
             self.incoming = Some(Incoming::Filling(block, kit));
             return Ok(());
         }
-        let (memory, offset) = (kit.memory(&block), self.scanner.offset());
-        self.steps.push_back(Step::Block { memory, offset });
+        let (memory, offset, part) =
+            (kit.memory(&block), self.scanner.offset(), self.wanted(block.content_len));
+        self.has_ended = self.is_past_the_range()
+            || (block.role, self.extent) == (Role::WholeFrame, Extent::FirstFrame);
+        let pasts = self.options.pasts.clone();
+        self.steps.push_back(Step::Block { memory, offset, role: block.role, part });
         let is_inline = self.threads == 1 || block.content_len < WORTH_A_THREAD;
         let start_lane = |lane: Job| if is_inline { lane() } else { spawn_or_run(lane) };
         // The first blocks in line may be the only ones, so they share the threads that are idle.
         let threads = self.threads / (self.pipeline.len() + 1);
-        self.pipeline
-            .submit(move || kit.decode(&block, threads).map(|hash| (kit, hash)), start_lane);
+        self.pipeline.submit(
+            move || kit.decode(&block, &pasts, threads).map(|hash| (kit, hash)),
+            start_lane,
+        );
         Ok(())
     }
 }

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use crate::bolz::{Block, BlockDecoder, SLACK};
+use crate::bolz::{Block, BlockDecoder, Pasts, SLACK};
 use crate::error::Error;
 use crate::memory::Bytes;
 
@@ -56,12 +56,21 @@ impl Kit {
     }
 
     /// Decodes the payload, and returns the content's hash.
-    pub(super) fn decode(&mut self, block: &Block, threads: usize) -> Result<u64, Error> {
+    pub(super) fn decode(
+        &mut self,
+        block: &Block,
+        pasts: &Pasts,
+        threads: usize,
+    ) -> Result<u64, Error> {
         match block.is_stored() {
             true => block.verify(self.content()),
-            false => {
-                self.decoder.decode(block, &self.payload[..self.filled], &mut self.content, threads)
-            }
+            false => self.decoder.decode(
+                block,
+                &self.payload[..self.filled],
+                pasts,
+                &mut self.content,
+                threads,
+            ),
         }
     }
 

@@ -2,8 +2,8 @@
 
 use std::io::{BufReader, Read};
 
-use crate::bolz::{BlockKind, Record, Scanner};
-use crate::error::Error;
+use crate::bolz::{BlockKind, Record, Role, Scanner};
+use crate::error::{Error, Need};
 use crate::stream::io::{READ_AHEAD, offer_next};
 
 /// The totals of a `.bolz` stream.
@@ -22,6 +22,10 @@ pub struct Listing {
     pub memory_needed: u64,
     /// Each kind of block that occurs, once.
     pub kinds: Vec<BlockKind>,
+    /// Each dictionary and old file that it needs, once.
+    pub needs: Vec<Need>,
+    /// The frames that have an index.
+    pub indexed_frames: u64,
 }
 
 /// Lists a stream without decoding it. Headers are checked, and content is not.
@@ -41,23 +45,34 @@ pub fn list(reader: impl Read) -> Result<Listing, Error> {
     scanner.finish().map(|()| listing)
 }
 
+/// Puts `item` in its place in `sorted`, unless it is there.
+fn add<T: Ord>(sorted: &mut Vec<T>, item: Option<T>) {
+    if let Some(item) = item
+        && let Err(place) = sorted.binary_search(&item)
+    {
+        sorted.insert(place, item);
+    }
+}
+
 impl Listing {
     /// Adds the records that end within `input`.
-    pub(super) fn scan(&mut self, scanner: &mut Scanner, mut input: &[u8]) -> Result<(), Error> {
+    fn scan(&mut self, scanner: &mut Scanner, mut input: &[u8]) -> Result<(), Error> {
         self.compressed_bytes += input.len() as u64;
         while let Some(record) = scanner.next(&mut input)? {
             match record {
                 Record::Block(block) => {
-                    self.blocks += 1;
-                    self.content_bytes += block.content_len as u64;
+                    self.blocks += u64::from(block.role != Role::Shared);
+                    self.frames += u64::from(block.role == Role::WholeFrame);
+                    self.content_bytes += block.output_len() as u64;
                     self.memory_needed = self.memory_needed.max(block.memory());
-                    if let Err(place) = self.kinds.binary_search(&block.layout.kind()) {
-                        self.kinds.insert(place, block.layout.kind());
-                    }
+                    add(&mut self.kinds, Some(block.layout.kind()));
+                    add(&mut self.needs, block.need);
                 }
                 Record::Payload(_) => {}
                 Record::End(mark) => {
                     mark.check(None)?;
+                    self.indexed_frames += u64::from(mark.has_index);
+                    add(&mut self.needs, mark.need);
                     self.frames += 1;
                 }
             }

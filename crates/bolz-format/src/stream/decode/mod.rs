@@ -1,5 +1,5 @@
 //! From `.bolz` frames to content. The three adapters share [`blocks`], and data in memory goes the
-//! shorter way of [`whole`].
+//! shorter way of [`whole`]. [`seek`] picks single blocks out of a file.
 
 mod batch;
 mod blocks;
@@ -9,6 +9,7 @@ mod listing;
 mod options;
 mod pull;
 pub(crate) mod read;
+pub(crate) mod seek;
 #[cfg(feature = "encoder")]
 pub(crate) mod timing;
 mod whole;

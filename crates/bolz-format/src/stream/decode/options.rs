@@ -3,10 +3,12 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
+use crate::bolz::{Dictionary, Pasts};
 use crate::error::Error;
+use crate::history::OldFile;
 use crate::stream::progress::Callback;
 
-/// Threads, limits and progress for any of the decoders.
+/// Threads, limits, progress and history for any of the decoders.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct DecodeOptions {
@@ -14,12 +16,19 @@ pub struct DecodeOptions {
     pub(super) memory_limit: u64,
     pub(super) output_limit: u64,
     pub(super) progress: Option<Callback>,
+    pub(super) pasts: Pasts,
 }
 
 impl DecodeOptions {
     /// The calling thread alone, and any block that the format allows.
     pub fn new() -> Self {
-        Self { threads: 1, memory_limit: u64::MAX, output_limit: u64::MAX, progress: None }
+        Self {
+            threads: 1,
+            memory_limit: u64::MAX,
+            output_limit: u64::MAX,
+            progress: None,
+            pasts: Pasts::default(),
+        }
     }
 
     /// Decodes up to this many blocks at once, reading ahead to find them. 0 means one for each core.
@@ -29,7 +38,8 @@ impl DecodeOptions {
 
     /// Holds the blocks in memory to this many bytes, and refuses one that needs more before
     /// anything is allocated for it. A block needs its content and its payload, and an LZ78 block
-    /// about 19 times its content more. Set this for input that you do not trust: a few bytes can
+    /// about 19 times its content more. One with history needs its content twice, and the history too
+    /// unless that is the caller's dictionary. Set this for input that you do not trust: a few bytes can
     /// state a block of 1 GiB.
     ///
     /// Where the content is returned whole, all of it counts and the payloads do not.
@@ -50,6 +60,16 @@ impl DecodeOptions {
         progress: impl Fn(u64) -> ControlFlow<()> + Send + Sync + 'static,
     ) -> Self {
         Self { progress: Some(Callback(Arc::new(progress))), ..self }
+    }
+
+    /// Has `dictionary` at hand for the frames that were made with it.
+    pub fn dictionary(self, dictionary: &Dictionary) -> Self {
+        Self { pasts: Pasts { dictionary: Some(dictionary.clone()), ..self.pasts }, ..self }
+    }
+
+    /// Has `old` at hand for the patches that were made from it.
+    pub fn patch_from(self, old: &OldFile) -> Self {
+        Self { pasts: Pasts { old_file: Some(old.clone()), ..self.pasts }, ..self }
     }
 
     /// Fails if the block at `offset`, which takes the content to `content` bytes and needs

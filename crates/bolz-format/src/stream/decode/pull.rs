@@ -11,7 +11,7 @@ use crate::stream::io::{is_pause, offer_next};
 #[derive(Debug)]
 pub(super) struct Pull<R> {
     pub(super) reader: R,
-    blocks: Blocks,
+    pub(super) blocks: Blocks,
     fuse: Fuse,
     /// The bytes at the end of the current block that have not been consumed.
     left: usize,

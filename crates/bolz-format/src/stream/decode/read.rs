@@ -29,6 +29,17 @@ impl<R: Read> Decoder<R> {
         Self(Pull::new(BufReader::with_capacity(READ_AHEAD, reader), options, Extent::AllFrames))
     }
 
+    /// Yields only the `len` bytes from `start` on, or as many as there are. Call it before the first
+    /// read. The blocks before them are read but not decoded, and those after them are not read. A start
+    /// past the end fails with [`Error::PastTheEnd`](crate::Error::PastTheEnd).
+    ///
+    /// This is for pipes. Where the reader can seek, [`seek::Decoder`](crate::seek::Decoder) is faster.
+    #[must_use]
+    pub fn range(mut self, start: u64, len: u64) -> Self {
+        self.0.blocks.restrict(start..start.saturating_add(len));
+        self
+    }
+
     /// The underlying reader.
     pub fn get_ref(&self) -> &R {
         self.0.reader.get_ref()

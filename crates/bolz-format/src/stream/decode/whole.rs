@@ -1,10 +1,11 @@
 //! Decompressing data that is all in memory. Each block is decoded from where it lies to where it
 //! belongs, with no copy in between.
 
+use std::borrow::Cow;
+
 use super::batch::{BatchEnd, Owner, Reader, decode_batch};
-use super::listing::Listing;
 use super::options::DecodeOptions;
-use crate::bolz::{BlockDecoder, Digest, SLACK, Scanner};
+use crate::bolz::{BlockDecoder, Digest, Record, Role, SLACK, Scanner};
 use crate::error::Error;
 use crate::memory::zeroed_vec;
 use crate::stream::pipeline::thread_count;
@@ -50,11 +51,12 @@ impl Decompressor {
     /// If the data is damaged or beyond a limit, the system refuses the memory, or the progress
     /// callback cancels. The decompressor stays usable.
     pub fn decompress(&mut self, data: &[u8]) -> Result<Vec<u8>, Error> {
-        let mut stated = Listing::default();
+        let (mut scanner, mut rest, mut stated) = (Scanner::default(), data, 0);
         // A fault is met again below, after the blocks before it.
-        let _ = stated.scan(&mut Scanner::default(), data);
-        let room =
-            stated.content_bytes.min(self.options.output_limit).min(self.options.memory_limit);
+        while let Ok(Some(record)) = scanner.next(&mut rest) {
+            stated += if let Record::Block(block) = record { block.output_len() as u64 } else { 0 };
+        }
+        let room = stated.min(self.options.output_limit).min(self.options.memory_limit);
         let mut content = zeroed_vec(room + SLACK as u64)?;
         let len = self.fill(data, &mut content, Owner::Decoder)?;
         content.truncate(len);
@@ -73,24 +75,58 @@ impl Decompressor {
         self.fill(data, out, Owner::Caller)
     }
 
+    /// The length of the content, if `data` is one compact frame and all is well with it. A batch would
+    /// take as long to set up as such a frame does to decode.
+    #[inline]
+    fn fill_compact(&mut self, mut data: &[u8], out: &mut [u8], owner: Owner) -> Option<usize> {
+        let Record::Block(block) = Scanner::default().next(&mut data).ok()?? else { return None };
+        let Self { options, decoders } = self;
+        let memory = block.working_memory()
+            + if owner == Owner::Decoder { block.content_len as u64 } else { 0 };
+        let is_plain = (block.role, block.payload_len) == (Role::WholeFrame, data.len())
+            && block.content_len <= out.len();
+        (is_plain && options.progress.is_none()).then_some(())?;
+        options
+            .admit(block.offset, block.content_len as u64, memory)
+            .and_then(|()| options.pasts.check(block.need))
+            .ok()?;
+        decoders.resize_with(decoders.len().max(1), BlockDecoder::default);
+        decoders[0].decode(&block, data, &options.pasts, out, 1).ok().map(|_| block.content_len)
+    }
+
     fn fill(&mut self, data: &[u8], mut out: &mut [u8], owner: Owner) -> Result<usize, Error> {
+        if let Some(len) = self.fill_compact(data, out, owner) {
+            return Ok(len);
+        }
         let threads = thread_count(self.options.threads);
         let progress = Progress::new(self.options.progress.clone());
         let mut reader = Reader::new(data, &self.options, out.len(), owner);
         let (mut digest, mut reported) = (Digest::default(), 0);
-        let mut batch = Vec::new();
+        let (mut batch, mut pasts) = (Vec::new(), Cow::Borrowed(&self.options.pasts));
         loop {
             // What ends a batch is dealt with after its blocks, so faults come in the order of the input.
             let end = reader.next_batch(threads, &mut batch);
-            let decoders = self.decoders.len().max(batch.len().min(threads));
+            let decoders = self.decoders.len().max(batch.len().clamp(1, threads));
             self.decoders.resize_with(decoders, BlockDecoder::default);
-            for hash in decode_batch(&batch, &mut self.decoders, out, threads) {
-                digest.add(hash?);
+            for (hash, (block, _)) in decode_batch(&batch, &pasts, &mut self.decoders, out, threads)
+                .into_iter()
+                .zip(&batch)
+            {
+                let hash = hash?;
+                if block.role == Role::Part {
+                    digest.add(hash);
+                }
             }
             out = &mut out[batch.iter().map(|(block, _)| block.content_len).sum()..];
             match end? {
                 BatchEnd::Full => {}
-                BatchEnd::Frame(mark) => mark.check(Some(std::mem::take(&mut digest)))?,
+                BatchEnd::Shared(block, payload) => {
+                    self.decoders[0].share(&block, payload, pasts.to_mut())?
+                }
+                BatchEnd::Frame(mark) => {
+                    pasts.check(mark.need)?;
+                    mark.check(Some(std::mem::take(&mut digest)))?;
+                }
                 BatchEnd::Input => return Ok(reader.content_len),
             }
             let offset = reader.scanner.offset();

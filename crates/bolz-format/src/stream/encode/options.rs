@@ -4,35 +4,35 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use crate::error::Error;
-use crate::method::Method;
-use crate::settings::{Favor, Format, MAX_BLOCK_SIZE};
+use crate::history::OldFile;
+use crate::method::{Dictionary, History, Method, Wishes};
+use crate::settings::{DEFAULT_BLOCK_SIZE, Favor, Format, MAX_BLOCK_SIZE};
 use crate::stream::progress::Callback;
 
 /// Everything that can be set for an [`Encoder`](crate::Encoder).
 ///
-/// The bytes written depend on the method, the favour and the block size, never on threads or memory.
+/// The bytes written never depend on threads, memory or progress.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Options {
     method: Method,
-    favor: Favor,
-    pub(super) block_size: usize,
+    wishes: Wishes,
     pub(super) threads: usize,
     pub(super) memory_limit: u64,
     pub(super) progress: Option<Callback>,
 }
 
 impl Options {
-    /// The block size unless another is set: 32 MiB.
-    pub const DEFAULT_BLOCK_SIZE: usize = 32 << 20;
+    /// The block size unless another is set: 32 MiB. That of a patch is half as much.
+    pub const DEFAULT_BLOCK_SIZE: usize = DEFAULT_BLOCK_SIZE;
+    /// A good size for [`seekable`](Self::seekable) blocks: 64 KiB.
+    pub const DEFAULT_SEEKABLE_SIZE: usize = 64 << 10;
 
     /// This method, with blocks of the default size, one thread and no memory limit.
     pub fn new(method: Method) -> Self {
-        let block_size = Self::DEFAULT_BLOCK_SIZE;
         Self {
             method,
-            favor: Favor::Size,
-            block_size,
+            wishes: Wishes::default(),
             threads: 1,
             memory_limit: u64::MAX,
             progress: None,
@@ -42,13 +42,36 @@ impl Options {
     /// Trades size for reading time. It has an effect on [`Method::Fitted`], and on the optimal
     /// parse of [`Method::Exact`], which is then proven to minimise bits + λ · time.
     pub fn favor(self, favor: Favor) -> Self {
-        Self { favor, ..self }
+        Self { wishes: Wishes { favor, ..self.wishes }, ..self }
     }
 
     /// Cuts the input into blocks of this many bytes, from 1 to [`MAX_BLOCK_SIZE`]. No `.bolz` copy
     /// reaches out of its block, so larger blocks compress better and need more memory.
     pub fn block_size(self, block_size: usize) -> Self {
-        Self { block_size, ..self }
+        Self { wishes: Wishes { block_size: Some(block_size), ..self.wishes }, ..self }
+    }
+
+    /// Lets copies come from `dictionary`, which a reader must then have too. It takes the place of an
+    /// earlier dictionary or old file.
+    pub fn dictionary(self, dictionary: &Dictionary) -> Self {
+        Self {
+            wishes: Wishes { history: History::Dictionary(dictionary.clone()), ..self.wishes },
+            ..self
+        }
+    }
+
+    /// Writes a patch, which turns `old` into the input. It takes the place of an earlier dictionary or
+    /// old file. Each block may draw on twice its size of `old`, from anywhere in it. In the exact mode
+    /// it draws on all of `old`, which must then fit in [`MAX_BLOCK_SIZE`] together with a block.
+    pub fn patch_from(self, old: &OldFile) -> Self {
+        Self { wishes: Wishes { history: History::OldFile(old.clone()), ..self.wishes }, ..self }
+    }
+
+    /// Writes blocks of `size` bytes and an index, so that a [`seek::Decoder`](crate::seek::Decoder) finds
+    /// any part quickly. The [block size](Self::block_size) is then that of a group of such blocks, which
+    /// share history and codes.
+    pub fn seekable(self, size: usize) -> Self {
+        Self { wishes: Wishes { seekable: Some(size), ..self.wishes }, ..self }
     }
 
     /// Works on this many threads, across blocks and within one. 0 means one for each core.
@@ -82,23 +105,26 @@ impl Options {
     /// Checks the options without starting a stream.
     ///
     /// # Errors
-    /// If the block size is out of range, or the method's codes are refused.
+    /// If the block size is out of range, the method's codes are refused, or two options cannot go
+    /// together.
     pub fn check(&self) -> Result<(), Error> {
-        if !(1..=MAX_BLOCK_SIZE).contains(&self.block_size) {
-            let (value, most) = (self.block_size as u64, MAX_BLOCK_SIZE as u64);
+        if let Some(size) =
+            self.wishes.block_size.filter(|size| !(1..=MAX_BLOCK_SIZE).contains(size))
+        {
+            let (value, most) = (size as u64, MAX_BLOCK_SIZE as u64);
             return Err(Error::OutOfRange { option: "the block size", value, least: 1, most });
         }
-        self.format().check()
+        self.method.check(&self.wishes)
     }
 
     /// The writer of a new stream.
     pub(super) fn format(&self) -> Box<dyn Format> {
-        self.method.format(self.favor)
+        self.method.format(&self.wishes)
     }
 
     /// The bytes that are encoded together.
     pub(super) fn block_len(&self) -> usize {
-        self.format().fixed_block_len().unwrap_or(self.block_size)
+        self.format().block_len(self.wishes.block_size)
     }
 
     /// Fails if a block of `len` bytes does not fit in the memory limit.
@@ -108,8 +134,8 @@ impl Options {
             return Ok(());
         }
         let mut sizes = (0..=len.max(1).ilog2()).rev().map(|log| 1_usize << log);
-        let is_free = self.format().fixed_block_len().is_none();
-        let fitting_block_size = sizes.find(|&n| is_free && self.memory_needed(n as u64) <= limit);
+        let fitting_block_size =
+            sizes.find(|&size| self.clone().block_size(size).memory_needed(len as u64) <= limit);
         Err(Error::BudgetTooSmall { block: len, needed, limit, fitting_block_size })
     }
 }

@@ -3,43 +3,30 @@
 use bolz_codes::bits::BitSource;
 
 use super::reader::{MOST_LANES, Progress, Reader};
-use super::tables::Tables;
+use super::tables::{Picking, Tables};
 use super::turns::Turns;
-use crate::bolz::fitted::field::Codes;
-use crate::bolz::section::literals::MOST_CONTEXTS;
+use crate::bolz::fitted::field::Lanes;
 use crate::cpu::Cpu;
 
-/// Fills `tokens`, whose places hold the known parts of their contexts as [`Codes::terms`] gives
-/// them, or their streams if the field is sorted. Any bits decode to something.
+/// Fills `tokens`, whose places hold the known parts of their contexts, or their streams if the field
+/// is sorted. Any bits decode to something.
 pub(crate) fn decode(
-    codes: &Codes,
     tables: &Tables,
+    lanes: Lanes,
     source: &mut BitSource,
     tokens: &mut [u8],
     cpu: Cpu,
 ) {
-    let (selector, log) = (codes.selector, tables.log());
-    let starts = (codes.is_mapped() && !selector.is_sorted()).then(|| {
-        let mut starts = [0; MOST_CONTEXTS];
-        starts
-            .iter_mut()
-            .zip(&codes.map)
-            .for_each(|(start, &table)| *start = u32::from(table) << log);
-        starts
-    });
-    let mut own = selector.shifted_terms().filter_map(|(term, shift)| {
-        let mask = if starts.is_some() { ((1 << term.width) - 1) << shift } else { 0xff };
-        Some((8 * (term.own_lag()? as u32 - 1), mask))
-    });
-    let own_width = selector.own_width();
+    let (&Picking { has_known, own_width, own, ref starts }, log) = (&tables.picking, tables.log());
+    let turns = Turns::new(tokens.len(), lanes, own_width > 0);
     let reader = Reader {
         steps: tables.steps(),
         log,
-        turns: Turns::new(tokens.len(), codes.lanes, own_width > 0),
-        has_known: selector.width() > own_width,
+        turns,
+        has_known,
         own_width,
-        own: std::array::from_fn(|_| own.next().unwrap_or_default()),
-        starts: starts.as_ref(),
+        own,
+        starts: starts.first_chunk(),
     };
     let mut progress = Progress { states: [0; MOST_LANES], histories: [0; MOST_LANES] };
     progress.states[..reader.turns.lanes].fill_with(|| source.take(log));

@@ -13,11 +13,16 @@ mod avx2;
 mod decode;
 #[cfg(feature = "encoder")]
 mod encode;
+mod lone;
 mod reader;
 mod tables;
 mod turns;
 
 pub(crate) use self::decode::decode;
+pub(crate) use self::lone::Lone;
 pub(crate) use self::tables::Tables;
 #[cfg(feature = "encoder")]
-pub(crate) use self::{encode::encode, turns::Turns};
+pub(crate) use self::{
+    encode::{Coders, encode},
+    turns::Turns,
+};

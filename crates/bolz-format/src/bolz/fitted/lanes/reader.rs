@@ -19,18 +19,14 @@ pub(super) struct Progress {
     pub(super) histories: [u32; MOST_LANES],
 }
 
-/// How each token's table is found.
+/// One field's tables, and all of their [`Picking`](super::tables::Picking), where a loop has them at hand.
 pub(super) struct Reader<'a> {
     pub(super) steps: &'a [Step],
     pub(super) log: u32,
     pub(super) turns: Turns,
-    /// Whether a token's place holds the part of its context that is known beforehand.
     pub(super) has_known: bool,
-    /// The bits of a context below that part.
     pub(super) own_width: u32,
-    /// For each own term, the shift and the mask that take it from a history.
     pub(super) own: [(u32, u32); MOST_OWN_TERMS],
-    /// Where each context's table starts, unless a context is the number of its table.
     pub(super) starts: Option<&'a [u32; MOST_CONTEXTS]>,
 }
 

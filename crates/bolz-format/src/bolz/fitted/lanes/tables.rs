@@ -1,6 +1,8 @@
 //! A field's tables, built for decoding.
 
 use crate::bolz::fitted::field::{Codes, MOST_LOG};
+use crate::bolz::fitted::selector::MOST_OWN_TERMS;
+use crate::bolz::section::literals::MOST_CONTEXTS;
 
 /// The states of a table go round its tokens, laid out by their frequencies, in steps of this size.
 /// It is odd, so that it meets every place, and near the golden section, so that it mixes evenly.
@@ -49,6 +51,40 @@ pub(crate) struct Tables {
     log: u32,
     /// A table's tokens, each as often as it has states.
     laid_out: Vec<u8>,
+    pub(super) picking: Picking,
+}
+
+/// How a token's table is found.
+#[derive(Debug, Default)]
+pub(super) struct Picking {
+    /// Whether a token's place holds the part of its context that is known beforehand.
+    pub(super) has_known: bool,
+    /// The bits of a context below that part.
+    pub(super) own_width: u32,
+    /// For each own term, the shift and the mask that take it from a history.
+    pub(super) own: [(u32, u32); MOST_OWN_TERMS],
+    /// Where each context's table starts. None if a context is the number of its table.
+    pub(super) starts: Vec<u32>,
+}
+
+impl Picking {
+    #[inline(always)]
+    fn set(&mut self, codes: &Codes) {
+        let selector = codes.selector;
+        let is_mapped = codes.is_mapped() && !selector.is_sorted();
+        self.starts.clear();
+        if is_mapped {
+            self.starts.extend(codes.map.iter().map(|&table| u32::from(table) << codes.log));
+            self.starts.resize(MOST_CONTEXTS, 0);
+        }
+        let mut own = selector.shifted_terms().filter_map(|(term, shift)| {
+            let mask = if is_mapped { ((1 << term.width) - 1) << shift } else { 0xff };
+            Some((8 * (term.own_lag()? as u32 - 1), mask))
+        });
+        self.own = std::array::from_fn(|_| own.next().unwrap_or_default());
+        self.own_width = selector.own_width();
+        self.has_known = selector.width() > self.own_width;
+    }
 }
 
 impl Tables {
@@ -67,6 +103,7 @@ impl Tables {
         const NUMBER: u32 = 1 << Step::BITS_SHIFT;
         let (log, size) = (codes.log, 1 << codes.log);
         assert!(log <= MOST_LOG);
+        self.picking.set(codes);
         self.count = 0;
         self.log = log;
         self.steps.resize(self.steps.len().max(codes.tables.len() << log), Step::default());

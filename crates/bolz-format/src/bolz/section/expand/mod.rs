@@ -30,7 +30,8 @@ const AHEAD: usize = SPARE;
 const BEHIND: usize = 2;
 
 impl Section {
-    /// Writes this section to its place in `out`, which holds the whole block.
+    /// Writes this section to its place in `out`, which holds the block and its history. What lies
+    /// after the section may be spoiled.
     pub(super) fn expand(&self, out: &mut [u8], cpu: Cpu) -> Result<(), Corrupt> {
         let field = &self.literals;
         let leading = if self.is_parted { self.sequences.runs_with_literals(cpu) } else { 0 };

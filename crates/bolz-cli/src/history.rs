@@ -1,0 +1,101 @@
+//! The file that `-D` or `--patch-from` names.
+
+use std::fs::Metadata;
+use std::io::{Cursor, Read};
+
+use anyhow::{Context, Result, ensure};
+use bolz_format::{Dictionary, OldFile};
+
+use crate::files::Input;
+use crate::plan::{Conversion, Plan};
+use crate::system::Patient;
+use crate::values::size_argument;
+
+pub(crate) struct History {
+    pub(crate) input: Input,
+    before: Metadata,
+    kind: Kind,
+}
+
+enum Kind {
+    Dictionary(Dictionary),
+    OldFile(OldFile),
+}
+
+impl History {
+    pub(crate) fn open(plan: &Plan) -> Result<Option<Self>> {
+        let Some(path) = plan.dictionary.as_ref().or(plan.old_file.as_ref()) else {
+            return Ok(None);
+        };
+        let input = Input::new(Some(path.clone()))?;
+        let open = || -> Result<_> {
+            let file = input.open()?;
+            let before = file.metadata()?;
+            let kind =
+                match plan.dictionary {
+                    Some(_) => Kind::Dictionary(Dictionary::new(&read_whole(
+                        &input,
+                        file,
+                        Dictionary::MAX_SIZE as u64,
+                    )?)?),
+                    // What cannot be read twice is kept in memory.
+                    None if input.is_stream() => Kind::OldFile(OldFile::new(Cursor::new(
+                        read_whole(&input, file, plan.resources.memory / 2)?,
+                    ))?),
+                    None => Kind::OldFile(OldFile::new(file)?),
+                };
+            Ok((before, kind))
+        };
+        let (before, kind) = open().with_context(|| input.name())?;
+        Ok(Some(Self { input, before, kind }))
+    }
+
+    /// All that copies may come from, if that is no more than `most` bytes.
+    pub(crate) fn bytes(plan: &Plan, most: u64) -> Result<Vec<u8>> {
+        let Some(path) = plan.dictionary.as_ref().or(plan.old_file.as_ref()) else {
+            return Ok(Vec::new());
+        };
+        let input = Input::new(Some(path.clone()))?;
+        let read = || -> Result<_> {
+            let bytes = read_whole(&input, input.open()?, most)?;
+            Ok(if plan.dictionary.is_some() {
+                Dictionary::new(&bytes)?.history().to_vec()
+            } else {
+                bytes
+            })
+        };
+        read().with_context(|| input.name())
+    }
+
+    pub(crate) fn added_to(&self, conversion: &Conversion) -> Result<Conversion> {
+        let Conversion { encoding, decoding, .. } = conversion.clone();
+        let (encoding, decoding) = match &self.kind {
+            Kind::Dictionary(own) => {
+                (encoding.map(|options| options.dictionary(own)), decoding.dictionary(own))
+            }
+            Kind::OldFile(own) => {
+                (encoding.map(|options| options.patch_from(own)), decoding.patch_from(own))
+            }
+        };
+        encoding
+            .as_ref()
+            .map_or(Ok(()), |options| options.check())
+            .with_context(|| self.input.name())?;
+        Ok(Conversion { encoding, decoding, ..conversion.clone() })
+    }
+
+    /// Fails if it has been written to since it was hashed. What was made from it could not be read.
+    pub(crate) fn check(&self) -> Result<()> {
+        let is_whole = !self.before.is_file() || self.input.is_unchanged(&self.before);
+        ensure!(is_whole, "{}: changed while it was in use", self.input.name());
+        Ok(())
+    }
+}
+
+fn read_whole(input: &Input, file: std::fs::File, most: u64) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    let fits = input.len.is_none_or(|len| len <= most)
+        && Patient(file).take(most + 1).read_to_end(&mut bytes)? as u64 <= most;
+    ensure!(fits, "is larger than the {} that can be held for this", size_argument(most));
+    Ok(bytes)
+}

@@ -1,0 +1,108 @@
+//! `-D`, `--train`, `--patch-from`, `--seekable` and `--range` on the real binary.
+
+mod common;
+
+use common::Folder;
+
+#[test]
+fn a_patch_is_small_and_goes_through_pipes() {
+    let folder = Folder::new();
+    folder.succeeds("sed s/bolz/BOLZ/ a > b; bolz --patch-from a b; mv b new; bolz -d --patch-from a b.bolz; cmp b new");
+    assert!(folder.read("b.bolz").len() < 150);
+    folder.succeeds("cat b | bolz --patch-from a | bolz -d --patch-from a | cmp - b");
+    folder.succeeds("cat a | bolz -dc --patch-from /dev/stdin b.bolz | cmp - b");
+    assert!(folder.succeeds("bolz -l b.bolz").contains("old-file:"));
+}
+
+#[test]
+fn a_missing_or_changed_history_is_named_and_nothing_is_written() {
+    for option in ["-D", "--patch-from"] {
+        let folder = Folder::new();
+        folder.succeeds(&format!("cp a b; bolz --rm {option} a b"));
+        folder.fails(
+            "bolz -d b.bolz",
+            1,
+            &format!("none was given; name the right one with {option}"),
+        );
+        folder.fails(&format!("bolz -d {option} gone b.bolz"), 1, "gone: No such file");
+        folder.fails(
+            &format!("echo >> a; bolz -d {option} a b.bolz"),
+            1,
+            "is another or has changed",
+        );
+        assert!(folder.shell(&format!("bolz -dc {option} a b.bolz")).stdout.is_empty());
+        assert_eq!(folder.names(), ["a", "b.bolz"]);
+    }
+}
+
+#[test]
+fn the_history_is_never_written_to_or_removed() {
+    for option in ["-D", "--patch-from"] {
+        let folder = Folder::new();
+        folder.succeeds(&format!("echo new > b; ln a link; bolz {option} a b"));
+        for call in ["-df b.bolz -o a", "-f b -o link", "-dc b.bolz >> a"] {
+            folder.fails(&format!("bolz {option} a {call}"), 1, "also an input");
+        }
+        folder.fails(&format!("bolz {option} a --rm a"), 1, "--rm does not remove it");
+        assert_eq!(folder.read("a"), common::TEXT);
+    }
+}
+
+#[test]
+fn training_reports_its_gain_or_its_cause() {
+    let folder = Folder::new();
+    folder.succeeds("mkdir s; for n in $(seq 60); do echo \"{ sensor: $n, state: steady, level: $((n * n)) }\" > s/$n; done");
+    assert!(
+        folder.succeeds("bolz --train -r s -o dict --dict-size 1k 2>&1").contains("6 held back")
+    );
+    folder.succeeds("bolz -D dict s/7; bolz -dc -D dict s/7.bolz | cmp - s/7");
+    assert!(folder.read("s/7.bolz").len() < 24);
+    assert!(folder.succeeds("bolz -l --json s/7.bolz").contains(r#""kind":"dictionary""#));
+    folder.fails("bolz --train s/1 -o other", 1, "other: not written: training needs two samples");
+    folder.fails("bolz --train s/1 s/2", 2, "needs -o");
+    folder.fails("head -c 40 dict > cut; bolz -D cut a", 1, "cut: the dictionary is damaged");
+    assert_eq!(folder.names(), ["a", "cut", "dict", "s"]);
+}
+
+#[test]
+fn the_exact_parse_takes_history() {
+    let folder = Folder::new();
+    folder.succeeds("printf abcdefgh > old; printf cdefx > new");
+    for option in ["-D", "--patch-from"] {
+        let phrases = folder.succeeds(&format!("bolz --phrases --json {option} old new"));
+        assert!(
+            phrases.starts_with(r#"{"position":0,"length":4,"distance":6,"bits":11}"#),
+            "{phrases}"
+        );
+        assert!(
+            folder
+                .succeeds(&format!("bolz --analyze --json {option} old new"))
+                .contains(r#""optimal":{"bits":20,"#)
+        );
+        folder.succeeds(&format!("bolz --codes gamma,gamma {option} a -c a > z; test $(wc -c < z) -lt 60; bolz -dc {option} a z | cmp - a"));
+    }
+}
+
+#[test]
+fn a_range_comes_from_a_file_or_a_pipe() {
+    let folder = Folder::new();
+    let (text, len) = (std::str::from_utf8(common::TEXT).unwrap(), common::TEXT.len());
+    for (options, index) in
+        [("--seekable=1k", "true"), ("--seekable", "true"), ("--block-size 1k", "false")]
+    {
+        folder.succeeds(&format!("cat a | bolz {options} > z"));
+        assert!(folder.succeeds("bolz -l --json z").contains(&format!(r#""seekable":{index}"#)));
+        for call in ["bolz z", "cat z | bolz"] {
+            let part = |range: &str| folder.succeeds(&format!("{call} -d --range {range}"));
+            assert_eq!(
+                [part("1000:2k"), part("3k:"), part("3k:1T")],
+                [&text[1000..3048], &text[3072..], &text[3072..]]
+            );
+            assert_eq!(part(&format!("{len}:1")), "");
+            folder.fails(&format!("{call} -d --range 1M:1"), 1, &format!("only {len} bytes long"));
+        }
+    }
+    assert_eq!(folder.succeeds("head -c 2000 z > cut; bolz -d --range 0:9 cut"), text[..9]);
+    folder.fails("bolz --range 0:9 a", 2, "--range needs -d");
+    folder.fails("bolz -d --rm --range 0:9 z -o part", 2, "--rm cannot be used with --range");
+}

@@ -1,0 +1,32 @@
+//! Any dictionary whose checksum holds, and any record under it. The input is the length of the
+//! dictionary's body in two bytes, that body, the record's length in two bytes, and its payload.
+#![no_main]
+
+use bolz_format::{DecodeOptions, Dictionary, Need, Options, compress_with, decompress_with};
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    let Some((body, rest)) = input
+        .split_first_chunk()
+        .and_then(|(len, rest)| rest.split_at_checked(u16::from_le_bytes(*len).into()))
+    else {
+        return;
+    };
+    let mut file = [b"\xb0LD\x1a\x01", body].concat();
+    file.extend(crc32fast::hash(&file).to_le_bytes());
+    let (Ok(dictionary), Some((len, payload))) = (Dictionary::new(&file), rest.split_first_chunk())
+    else {
+        return;
+    };
+    let Need::Dictionary { id, .. } = dictionary.as_need() else { panic!("it is a dictionary") };
+
+    let sizes = [u16::from_le_bytes(*len).into(), payload.len()].map(bolz_format_fuzz::varint);
+    let frame = [b"\xb0d", &id.to_le_bytes()[..], sizes.as_flattened(), &[0; 4], payload].concat();
+    let options = DecodeOptions::new().dictionary(&dictionary);
+    let _ = decompress_with(&frame, &options);
+
+    // The encoder must cope with any codes too.
+    let text =
+        [&dictionary.history()[dictionary.history().len().saturating_sub(60)..], payload].concat();
+    let packed = compress_with(&text, &Options::default().dictionary(&dictionary)).unwrap();
+    assert!(decompress_with(&packed, &options).unwrap() == text);
+});

@@ -1,0 +1,36 @@
+//! Any payload as a block of a patch, and a patch between the two halves of any text.
+#![no_main]
+
+use std::io::Cursor;
+
+use bolz_format::{DecodeOptions, Need, OldFile, Options, compress_with, decompress_with};
+use bolz_format_fuzz::varint;
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    let Some((&[mode, low, high], rest)) = input.split_first_chunk() else { return };
+    let number = usize::from(u16::from_le_bytes([low, high]));
+    let old: Vec<u8> = match mode {
+        0 => rest[..number.min(rest.len())].to_vec(),
+        _ => (0..3000_u32).map(|at| (at * at / 7) as u8).collect(),
+    };
+    let (old_len, old) = (old.len(), OldFile::new(Cursor::new(old)).unwrap());
+    let options = DecodeOptions::new().patch_from(&old);
+    if mode == 0 {
+        let packed = compress_with(&rest[old_len..], &Options::default().patch_from(&old)).unwrap();
+        return assert!(decompress_with(&packed, &options).unwrap() == rest[old_len..]);
+    }
+    let Need::OldFile { id, .. } = old.as_need() else { panic!("it is an old file") };
+    let sizes = [old_len, old_len].map(varint);
+    let mut frame = [
+        b"\xb0LZ\x1a\x01\x02",
+        &id.to_le_bytes()[..],
+        sizes.as_flattened(),
+        &[[2, 5][usize::from(mode % 2)], 0],
+    ]
+    .concat();
+    frame.extend([number, rest.len()].map(varint).as_flattened());
+    frame.extend([0; 4]);
+    frame.extend(crc32fast::hash(&frame).to_le_bytes());
+    frame.extend(rest);
+    assert!(decompress_with(&frame, &options).is_err());
+});

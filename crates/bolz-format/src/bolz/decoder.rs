@@ -1,0 +1,251 @@
+//! One block, from its payload to its checked content.
+
+use std::sync::Arc;
+
+use super::block::{Block, Past};
+use super::copy::SLACK;
+use super::fitted::preset::Preset;
+use super::kind::Layout;
+use super::pasts::Pasts;
+use super::primer::Primer;
+use super::section::relay::Relay;
+use super::{exact, fitted, legacy, lz78, patch};
+use crate::cpu::Cpu;
+use crate::error::{Corrupt, Error, Refusal};
+use crate::memory::Bytes;
+use crate::settings::MAX_BLOCK_SIZE;
+
+/// A shorter block seldom has two sections, and is read in the time that a thread takes to start.
+const WORTH_A_HELPER: usize = 1 << 19;
+
+/// The tables and buffers for decoding, which one block leaves to the next.
+#[derive(Default)]
+pub(crate) struct BlockDecoder {
+    cpu: Cpu,
+    fitted: Option<Box<Relay<fitted::Scratch>>>,
+    pad: Option<Box<fitted::record::Pad>>,
+    legacy: Option<Box<Relay<legacy::Scratch>>>,
+}
+
+/// A payload, and where its content goes in a room. History comes before that, and scratch after.
+#[derive(Clone, Copy)]
+struct Job<'a> {
+    layout: Layout,
+    payload: &'a [u8],
+    preset: Option<&'a Preset>,
+    start: usize,
+    end: usize,
+    has_helper: bool,
+}
+
+impl BlockDecoder {
+    /// Decodes `block` to the start of `out`, and returns its hash. The rest of `out` is scratch. A
+    /// second thread is started if there are `threads` for it and that pays.
+    pub(crate) fn decode(
+        &mut self,
+        block: &Block,
+        payload: &[u8],
+        pasts: &Pasts,
+        out: &mut [u8],
+        threads: usize,
+    ) -> Result<u64, Error> {
+        let len = block.content_len;
+        let has_helper = threads > 1 && len >= WORTH_A_HELPER;
+        let job =
+            Job { layout: block.layout, payload, preset: None, start: 0, end: len, has_helper };
+        let mut after_history = |job: Job, room: &mut [u8]| {
+            let start = room.len() - len - SLACK;
+            self.run(Job { start, end: start + len, ..job }, room)?;
+            out[..len].copy_from_slice(&room[start..][..len]);
+            Ok(())
+        };
+        let filled = match block.past {
+            Past::Nothing => self.run(job, out),
+            Past::Dictionary | Past::Shared(_) => {
+                let primer = pasts.primer(block)?;
+                let job = Job { preset: primer.preset.as_ref(), ..job };
+                primer.preface.with_room(len + SLACK, |room| after_history(job, room))?
+            }
+            Past::OldFile(most) => {
+                let (old, mut payload) = (pasts.old_file(block)?, payload);
+                let windows = patch::take_windows(&mut payload, old.len(), most)
+                    .map_err(|why| block.refused(why.into()))?;
+                if payload.is_empty() && windows.len() == len {
+                    windows.read(old, out)?;
+                    Ok(())
+                } else {
+                    let mut room = Bytes::zeroed(windows.len() + len + SLACK)?;
+                    windows.read(old, &mut room)?;
+                    after_history(Job { payload, ..job }, &mut room)
+                }
+            }
+        };
+        filled.map_err(|why| block.refused(why))?;
+        block.verify(&out[..len])
+    }
+
+    /// Decodes `block`, which is a shared dictionary, and puts that among `pasts`.
+    pub(crate) fn share(
+        &mut self,
+        block: &Block,
+        payload: &[u8],
+        pasts: &mut Pasts,
+    ) -> Result<(), Error> {
+        pasts.shared = None;
+        let mut body = Bytes::zeroed(block.content_len)?;
+        self.decode(block, payload, pasts, &mut body, 1)?;
+        pasts.shared = Some(Arc::new(Primer::read(&body).map_err(|why| block.refused(why))?));
+        Ok(())
+    }
+
+    fn run(&mut self, job: Job, room: &mut [u8]) -> Result<(), Refusal> {
+        if job.end > MAX_BLOCK_SIZE {
+            return Err(Refusal::Corrupt);
+        }
+        #[cfg(fuzzing)]
+        assert_twins_agree(
+            job.layout,
+            job.payload,
+            &room[..job.start],
+            job.preset,
+            job.end - job.start,
+        );
+        match job.preset.and_then(|preset| self.read_as_record(job, preset, room)) {
+            Some(()) => Ok(()),
+            None => self.fill(job, room),
+        }
+    }
+
+    #[inline]
+    fn read_as_record(&mut self, job: Job, preset: &Preset, room: &mut [u8]) -> Option<()> {
+        let pad = (job.layout == Layout::Fitted).then(|| self.pad.get_or_insert_default())?;
+        self.cpu.run(
+            #[inline(always)]
+            || fitted::record::decode(job.payload, preset, room, job.start..job.end, pad),
+        )
+    }
+
+    fn fill(&mut self, job: Job, room: &mut [u8]) -> Result<(), Refusal> {
+        let Job { layout, payload, preset, start, end, has_helper } = job;
+        match layout {
+            Layout::Stored => {
+                room[..end].copy_from_slice(payload);
+                Ok(())
+            }
+            Layout::Exact => with_slack(|room| exact::decode(payload, room, start), room, end),
+            Layout::Lz78 => with_slack(|room| lz78::decode(payload, room), room, end),
+            Layout::Fitted => {
+                let opened = fitted::open(payload, start..end, preset)?;
+                opened.decode(room, self.fitted.get_or_insert_default(), has_helper, self.cpu)
+            }
+            Layout::Legacy => {
+                let relay = self.legacy.get_or_insert_default();
+                legacy::decode(payload, &mut room[..end], relay, has_helper, self.cpu)
+            }
+        }
+    }
+}
+
+/// Holds the vector code on two threads against the portable code on one, and against the
+/// way for records, on any payload. Returns what they gave.
+#[cfg(any(test, fuzzing))]
+fn assert_twins_agree(
+    layout: Layout,
+    payload: &[u8],
+    history: &[u8],
+    preset: Option<&Preset>,
+    len: usize,
+) -> Option<Vec<u8>> {
+    let (start, end) = (history.len(), history.len() + len);
+    let [portable, fast] =
+        [(Cpu::PORTABLE, false), (Cpu::detect(), true)].map(|(cpu, has_helper)| {
+            let mut room = history.to_vec();
+            room.resize(
+                end + if start > 0 || preset.is_some() { SLACK } else { 0 },
+                has_helper.into(),
+            );
+            let mut decoder = BlockDecoder { cpu, ..BlockDecoder::default() };
+            let filled =
+                decoder.fill(Job { layout, payload, preset, start, end, has_helper }, &mut room);
+            assert!(room.starts_with(history), "the history was changed");
+            filled.map(|()| room[start..end].to_vec())
+        });
+    assert!(portable == fast, "the twins disagree");
+    let (mut room, job) = (
+        [history, &vec![0; len + SLACK]].concat(),
+        Job { layout, payload, preset, start, end, has_helper: false },
+    );
+    if preset
+        .and_then(|preset| BlockDecoder::default().read_as_record(job, preset, &mut room))
+        .is_some()
+    {
+        assert!(fast.as_deref() == Ok(&room[start..end]), "the record differs");
+    }
+    fast.ok()
+}
+
+/// Runs a decoder that scribbles on [`SLACK`] bytes after the content. A room with history has
+/// those. If another lacks them, it writes to a buffer of its own.
+fn with_slack(
+    decode: impl FnOnce(&mut [u8]) -> Result<(), Corrupt>,
+    out: &mut [u8],
+    len: usize,
+) -> Result<(), Refusal> {
+    if let Some(room) = out.get_mut(..len + SLACK) {
+        return Ok(decode(room)?);
+    }
+    let mut room = vec![0; len + SLACK];
+    decode(&mut room)?;
+    out[..len].copy_from_slice(&room[..len]);
+    Ok(())
+}
+
+impl std::fmt::Debug for BlockDecoder {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("BlockDecoder").finish_non_exhaustive()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::fs;
+
+    use super::*;
+    use crate::bolz::{Dictionary, Record, Scanner};
+
+    /// The golden files have every part of both fitted layouts.
+    #[test]
+    fn vector_code_and_portable_code_agree_on_whole_and_damaged_blocks() {
+        let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/../../testdata/golden");
+        // A packaged crate has no such folder.
+        let Ok(entries) = fs::read_dir(folder) else { return };
+        let paths = entries.map(|entry| entry.unwrap().path());
+        let dictionary =
+            Dictionary::new(&fs::read(format!("{folder}/trained.dict")).unwrap()).unwrap();
+        let mut blocks = 0;
+        for path in paths.filter(|path| path.extension().is_some_and(|own| own == "bolz")) {
+            let (file, mut rng) = (fs::read(path).unwrap(), fastrand::Rng::with_seed(1));
+            let mut rest = &file[..];
+            let Ok(Some(Record::Block(block))) = Scanner::default().next(&mut rest) else {
+                continue;
+            };
+            let (history, preset) = match (block.past, block.need == Some(dictionary.as_need())) {
+                (Past::Nothing, _) => (&[][..], None),
+                (_, true) => (dictionary.history(), dictionary.primer().preset.as_ref()),
+                _ => continue,
+            };
+            let payload = &rest[..block.payload_len];
+            let agree = |payload: &[u8]| {
+                assert_twins_agree(block.layout, payload, history, preset, block.content_len)
+            };
+            assert!(block.verify(&agree(payload).unwrap()).is_ok());
+            for _ in 0..40 {
+                let mut damaged = payload.to_vec();
+                damaged[rng.usize(..payload.len()) >> rng.u8(..8)] ^= 1 << rng.u8(..8);
+                agree(&damaged);
+            }
+            blocks += 1;
+        }
+        assert!(blocks > 60);
+    }
+}

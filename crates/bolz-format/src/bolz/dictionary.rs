@@ -1,0 +1,95 @@
+//! Dictionaries, and their files.
+
+use std::sync::Arc;
+
+use super::block::content_hash;
+use super::primer::Primer;
+use crate::error::{Error, Need};
+
+const MAGIC: [u8; 4] = *b"\xb0LD\x1a";
+const VERSION: u8 = 1;
+/// The bytes of a file around its body: the magic, the version and a CRC-32.
+#[cfg(feature = "encoder")]
+pub(super) const WRAPPING: usize = MAGIC.len() + 1 + 4;
+
+/// What many small inputs have in common, so that none has to hold it.
+///
+/// Any bytes serve: copies may then come from them. A [trained](crate::train) dictionary also holds
+/// codes, so that an input needs none of its own. It is prepared once, and its clones share that
+/// work, across threads too.
+///
+/// ```
+/// # #[cfg(feature = "encoder")] {
+/// use bolz_format::{DecodeOptions, Dictionary, Options};
+///
+/// let dictionary = Dictionary::new(br#"{"name": "Ada", "language": "English", "born": 1815}"#)?;
+/// let record = br#"{"name": "Alan", "language": "English", "born": 1912}"#;
+/// let packed = bolz_format::compress_with(record, &Options::default().dictionary(&dictionary))?;
+/// assert!(packed.len() < record.len());
+/// let options = DecodeOptions::new().dictionary(&dictionary);
+/// assert_eq!(bolz_format::decompress_with(&packed, &options)?, record);
+/// # }
+/// # Ok::<(), bolz_format::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Dictionary {
+    id: u32,
+    primer: Arc<Primer>,
+}
+
+impl Dictionary {
+    /// The most bytes of a dictionary: 256 MiB.
+    pub const MAX_SIZE: usize = 1 << 28;
+
+    /// Prepares the bytes of a trained dictionary, or any others.
+    ///
+    /// # Errors
+    /// If they are more than [`MAX_SIZE`](Self::MAX_SIZE), or start as a trained dictionary does and
+    /// are damaged.
+    pub fn new(bytes: &[u8]) -> Result<Self, Error> {
+        let refused = |reason| Error::NoDictionary { reason };
+        let damaged = || refused("the dictionary is damaged or cut short");
+        let primer = match bytes.strip_prefix(&MAGIC) {
+            _ if bytes.len() > Self::MAX_SIZE => {
+                return Err(refused("a dictionary may have at most 256 MiB"));
+            }
+            None => Primer::plain(bytes.to_vec()),
+            Some(&[number, ..]) if number > VERSION => {
+                return Err(Error::Newer {
+                    offset: MAGIC.len() as u64,
+                    what: "dictionary version",
+                    number,
+                });
+            }
+            Some([VERSION, body @ .., a, b, c, d])
+                if crc32fast::hash(&bytes[..bytes.len() - 4]).to_le_bytes() == [*a, *b, *c, *d] =>
+            {
+                Primer::read(body).map_err(|_| damaged())?
+            }
+            Some(_) => return Err(damaged()),
+        };
+        Ok(Self { id: content_hash(bytes) as u32, primer: Arc::new(primer) })
+    }
+
+    /// How a file names it.
+    pub fn as_need(&self) -> Need {
+        Need::Dictionary { id: self.id }
+    }
+
+    /// The bytes that copies may come from.
+    pub fn history(&self) -> &[u8] {
+        self.primer.preface.bytes()
+    }
+
+    pub(super) fn primer(&self) -> &Primer {
+        &self.primer
+    }
+
+    /// The file of a trained dictionary with this body.
+    #[cfg(feature = "encoder")]
+    pub(super) fn wrap(body: &[u8]) -> Vec<u8> {
+        let mut bytes = [&MAGIC[..], &[VERSION], body].concat();
+        bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
+        bytes
+    }
+}

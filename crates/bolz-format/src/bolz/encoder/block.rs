@@ -1,0 +1,208 @@
+//! From a block's text to its payload.
+
+use bolz_codes::bits::BitSink;
+
+use bolz_sssp::Threads;
+
+use super::alignments::Alignments;
+use super::coding::{FittedCoding, Setting, Written};
+use super::preset::PresetModel;
+use super::{layout, schedule};
+use crate::bolz::fitted::SIZE_ORDER;
+use crate::bolz::timing::Chore;
+use crate::error::Error;
+use crate::filters::{Filtered, choice};
+use crate::history::Preface;
+use crate::memory::Bytes;
+use crate::scout::{Excerpt, Survey};
+use crate::search::{search, search_spans};
+use crate::settings::{Level, Memory, TimePrice, Work};
+
+/// The most memory for each byte of a block, and beside that. It holds the text, filtered and not, the
+/// index, the payload and one span: a text whose index is large has few copies for its spans to hold.
+const BLOCK_MEMORY_A_BYTE: u64 = 40;
+const BLOCK_MEMORY_BESIDE: u64 = 64 << 20;
+/// The most memory for each byte of a span that is being searched, and for the search's tables.
+const SPAN_MEMORY_A_BYTE: u64 = 120;
+const SPAN_MEMORY_BESIDE: u64 = 2 << 20;
+/// History is not filtered, so a text is only if it is this many times as long.
+const FILTERED_IF_LONGER: usize = 8;
+
+/// The most memory for a block of `len` bytes and its `history`. Each thread searches one span at a time.
+pub(crate) fn memory(len: u64, history: u64) -> Memory {
+    let span = SPAN_MEMORY_A_BYTE
+        * len.min(layout::longest_span(len as usize, history as usize) as u64)
+        + SPAN_MEMORY_BESIDE;
+    Memory {
+        alone: BLOCK_MEMORY_A_BYTE * (len + history) + span.min(BLOCK_MEMORY_BESIDE),
+        helper: span,
+    }
+}
+
+/// A dictionary, as the encoder needs it.
+#[derive(Clone, Copy)]
+pub(crate) struct Primed<'a> {
+    pub(crate) preface: &'a Preface,
+    pub(crate) preset: Option<&'a PresetModel>,
+}
+
+/// The filters that a text has been through, and the position that they took it to stand at.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Applied<'a> {
+    pub(crate) filters: &'a [Filtered],
+    pub(crate) origin: usize,
+}
+
+/// Each of its ways to encode gives the payload, unless storing the text is no worse.
+#[derive(Clone, Copy)]
+pub(crate) struct Encoder<'a> {
+    pub(crate) level: Level,
+    pub(crate) time: TimePrice,
+    pub(crate) work: &'a Work<'a>,
+}
+
+impl Encoder<'_> {
+    /// The bits that it is worth to have `len` bytes unfiltered.
+    pub(crate) fn filter_price(&self, len: usize) -> u64 {
+        self.time.bits(len as u64 * Chore::FilteredByte.picoseconds())
+    }
+
+    /// For `whole[start..]`, which is indexed together with the history before it.
+    pub(crate) fn long(
+        &self,
+        whole: &[u8],
+        start: usize,
+        preset: Option<&PresetModel>,
+    ) -> Result<Option<Vec<u8>>, Error> {
+        let text = &whole[start..];
+        let own_survey =
+            (text.len() / FILTERED_IF_LONGER >= start).then(|| Survey::new(text, 0)).transpose()?;
+        let filters = own_survey.as_ref().map_or(Vec::new(), |survey| {
+            choice::choose(text, survey, |len| self.filter_price(len))
+        });
+        let filtered = (!filters.is_empty()).then(|| filter(whole, start, &filters)).transpose()?;
+        let whole = filtered.as_deref().unwrap_or(whole);
+        let survey = match own_survey.filter(|_| start == 0) {
+            Some(mut survey) => {
+                choice::forget_filtered(&mut survey, &filters);
+                survey
+            }
+            None => Survey::new(whole, start)?,
+        };
+
+        let (steps, lens) = (
+            if start > text.len() / 2 {
+                schedule::steps_of_a_patch(self.level)
+            } else {
+                schedule::steps(self.level)
+            },
+            layout::span_lens(start..whole.len(), &filters, &survey.gains),
+        );
+        let (excerpt, Self { time, work, .. }) = (Excerpt::new(whole, start, &survey)?, *self);
+        let sections = search_spans(excerpt.spans(work.threads)?, &lens, work.threads, |span| {
+            let is_barren = survey.is_barren(span.positions());
+            let alignments = if start > 0 && !is_barren {
+                Alignments::new(whole, span)
+            } else {
+                Alignments::default()
+            };
+            let coding = FittedCoding::new(Setting {
+                text: whole,
+                preset,
+                alignments: &alignments,
+                is_barren,
+                time,
+            });
+            search(coding, span, if is_barren { schedule::BARREN } else { &steps }, work)
+        })?;
+        Ok(self.payload(Applied { filters: &filters, origin: 0 }, &sections, text.len()))
+    }
+
+    /// For a `text` under a dictionary, whose own index it uses.
+    pub(crate) fn short(
+        &self,
+        text: &[u8],
+        applied: Applied,
+        Primed { preface, preset }: Primed,
+    ) -> Result<Option<Vec<u8>>, Error> {
+        let steps = match preset {
+            Some(_) => schedule::steps_after_preset(self.level, text.len()),
+            None => schedule::steps(self.level),
+        };
+        let sections = preface.with_room(text.len(), |whole| {
+            let content = whole.len() - text.len()..whole.len();
+            whole[content.clone()].copy_from_slice(text);
+            let setting = Setting {
+                text: whole,
+                preset,
+                alignments: &Alignments::default(),
+                is_barren: false,
+                time: self.time,
+            };
+            let lens = layout::span_lens(content, applied.filters, &[]);
+            search_spans(preface.spans(whole)?, &lens, Threads::Caller, |span| {
+                search(FittedCoding::new(setting), span, &steps, self.work)
+            })
+        })??;
+        Ok(self.payload(applied, &sections, text.len()))
+    }
+
+    /// For a `text` with no history that has been filtered already.
+    pub(crate) fn alone(
+        &self,
+        text: &[u8],
+        applied: Applied,
+        is_barren: bool,
+    ) -> Result<Option<Vec<u8>>, Error> {
+        let mut survey = Survey::new(text, 0)?;
+        survey.gains.iter_mut().filter(|_| is_barren).for_each(|gain| *gain = 0);
+        let steps = if is_barren { schedule::BARREN.to_vec() } else { schedule::steps(self.level) };
+        let setting = Setting {
+            text,
+            preset: None,
+            alignments: &Alignments::default(),
+            is_barren,
+            time: self.time,
+        };
+        let (excerpt, threads) = (Excerpt::new(text, 0, &survey)?, self.work.threads);
+        let lens = layout::span_lens(0..text.len(), applied.filters, &[]);
+        let sections = search_spans(excerpt.spans(threads)?, &lens, threads, |span| {
+            search(FittedCoding::new(setting), span, &steps, self.work)
+        })?;
+        Ok(self.payload(applied, &sections, text.len()))
+    }
+
+    fn payload(
+        &self,
+        Applied { filters, origin }: Applied,
+        sections: &[Written],
+        len: usize,
+    ) -> Option<Vec<u8>> {
+        let (mut sink, mut end) = (BitSink::new(), 0);
+        for Filtered { filter, range } in filters {
+            sink.put(1, 1);
+            sink.put_golomb((range.start - end) as u32, SIZE_ORDER);
+            sink.put_golomb(range.len() as u32, SIZE_ORDER);
+            filter.write(&mut sink);
+            end = range.end;
+        }
+        sink.put(0, 1);
+        if !filters.is_empty() {
+            sink.put_golomb(origin as u32, 0);
+        }
+        sections.iter().for_each(|written| sink.append(&written.bits));
+        let cost = self.filter_price(filters.iter().map(|own| own.range.len()).sum())
+            + sections.iter().map(|written| written.cost).sum::<u64>();
+        Some(sink.into_bytes()).filter(|payload| cost < 8 * len as u64 && payload.len() < len)
+    }
+}
+
+/// A copy of `whole` with `filters` applied to its text from `start` on.
+fn filter(whole: &[u8], start: usize, filters: &[Filtered]) -> Result<Bytes, Error> {
+    let mut filtered = Bytes::zeroed(whole.len())?;
+    filtered.copy_from_slice(whole);
+    for Filtered { filter, range } in filters {
+        filter.apply(&mut filtered[start..][range.clone()], range.start, |_, _| {});
+    }
+    Ok(filtered)
+}

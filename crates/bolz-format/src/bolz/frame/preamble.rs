@@ -1,0 +1,110 @@
+//! The start of a frame: what it is, and what it needs.
+
+use super::header::{Header, Unread, take, varint};
+use crate::bolz::kind::Layout;
+use crate::error::Need;
+
+pub(super) const MAGIC: [u8; 4] = *b"\xb0LZ\x1a";
+/// That of a *compact* frame: one short block under a dictionary, with the least that can be said.
+pub(super) const COMPACT_MAGIC: [u8; 2] = *b"\xb0d";
+const VERSION: u8 = 1;
+/// The most content in a compact frame.
+pub(crate) const LONGEST_COMPACT: usize = 1 << 18;
+
+const HAS_DICTIONARY: u8 = 1;
+const IS_PATCH: u8 = 2;
+const IS_SEEKABLE: u8 = 4;
+
+/// What holds for all records of a frame.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Preamble {
+    pub(crate) need: Option<Need>,
+    /// In a patch, the most bytes of the old file that one block takes as its history.
+    pub(crate) most_windows: u64,
+    /// Whether headers say where their content starts, and an index follows.
+    pub(crate) is_seekable: bool,
+    /// The CRC-32 of its bytes, which that of each header goes on from.
+    pub(super) check: u32,
+}
+
+pub(super) enum Opening {
+    Frame(Preamble),
+    /// With the header of its one block.
+    Compact(Preamble, Header),
+    /// Something at this place in it that only a later version knows.
+    Newer {
+        place: u64,
+        what: &'static str,
+        number: u8,
+    },
+}
+
+impl Opening {
+    /// What `bytes` start with, which is one of the two magics as far as they go, and its length.
+    #[inline]
+    pub(super) fn read(bytes: &[u8]) -> Result<(Self, usize), Unread> {
+        let mut rest = bytes;
+        let dictionary =
+            |rest: &mut &[u8]| Ok(Some(Need::Dictionary { id: u32::from_le_bytes(take(rest)?) }));
+        if take(&mut rest)? == COMPACT_MAGIC {
+            let preamble = Preamble { need: dictionary(&mut rest)?, ..Preamble::default() };
+            let (content_len, payload_len) = (varint(&mut rest)?, varint(&mut rest)?);
+            let kind =
+                if payload_len == content_len { Layout::Stored } else { Layout::Fitted } as u8;
+            let check = u32::from_le_bytes(take(&mut rest)?);
+            let header = Header { kind, content_len, payload_len, check, ..Header::default() };
+            let read = (Self::Compact(preamble, header), bytes.len() - rest.len());
+            return if content_len <= LONGEST_COMPACT as u64 {
+                Ok(read)
+            } else {
+                Err(Unread::Corrupt)
+            };
+        }
+        let [_, _, version, flags] = take(&mut rest)?;
+        let newer = |place, what, number| Ok((Self::Newer { place, what, number }, 0));
+        let mut preamble =
+            Preamble { is_seekable: flags & IS_SEEKABLE != 0, ..Preamble::default() };
+        match (version, flags & !IS_SEEKABLE) {
+            (0, _) => return Err(Unread::Corrupt),
+            (VERSION, 0) => {}
+            (VERSION, HAS_DICTIONARY) => preamble.need = dictionary(&mut rest)?,
+            (VERSION, IS_PATCH) => {
+                let id = u64::from_le_bytes(take(&mut rest)?);
+                preamble.need = Some(Need::OldFile { id, len: varint(&mut rest)? });
+                preamble.most_windows = varint(&mut rest)?;
+            }
+            (VERSION, _) => return newer(5, "frame flag set", flags),
+            _ => return newer(4, "format version", version),
+        }
+        let len = bytes.len() - rest.len();
+        preamble.check = crc32fast::hash(&bytes[..len]);
+        Ok((Self::Frame(preamble), len))
+    }
+}
+
+#[cfg(feature = "encoder")]
+impl Preamble {
+    /// The preamble with these fields, and its bytes.
+    pub(crate) fn write(
+        need: Option<Need>,
+        most_windows: u64,
+        is_seekable: bool,
+    ) -> (Self, Vec<u8>) {
+        let flags = need.map_or(0, |need| {
+            if let Need::Dictionary { .. } = need { HAS_DICTIONARY } else { IS_PATCH }
+        });
+        let mut bytes =
+            [&MAGIC[..], &[VERSION, flags | if is_seekable { IS_SEEKABLE } else { 0 }]].concat();
+        match need {
+            Some(Need::Dictionary { id }) => bytes.extend(id.to_le_bytes()),
+            Some(Need::OldFile { id, len }) => {
+                bytes.extend(id.to_le_bytes());
+                [len, most_windows]
+                    .into_iter()
+                    .for_each(|number| crate::varint::push_varint(&mut bytes, number));
+            }
+            None => {}
+        }
+        (Self { need, most_windows, is_seekable, check: crc32fast::hash(&bytes) }, bytes)
+    }
+}

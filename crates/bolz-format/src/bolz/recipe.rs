@@ -1,0 +1,160 @@
+//! Coding one block by a recipe, after whatever history it has.
+
+use super::dictionary::Dictionary;
+use super::encoder::{self, Applied, Encoder, LONGEST_SHORT};
+use super::kind::Layout;
+use super::named::{Exact, Lz78};
+use super::patch::{self, MOST_WINDOWS};
+use crate::error::Error;
+use crate::history::OldFile;
+use crate::history::Windows;
+use crate::history::windows::{self, Likeness, SKETCH_MEMORY};
+use crate::memory::Bytes;
+use crate::settings::{Favor, Level, Memory, Work};
+
+/// The memory of the exact mode for each byte of a block: its index, and the arrivals of the parse.
+const EXACT_MEMORY_A_BYTE: u64 = 42;
+/// A timed parse has wider arrivals, and a budget keeps two more parses.
+const TIMED_MEMORY_A_BYTE: u64 = 80;
+/// The frontier's tables of short copies, and what else does not grow with the block.
+const EXACT_TABLES: u64 = 1 << 19;
+/// A second batch of stars.
+const HELPER_MEMORY: u64 = 4 << 20;
+/// A shorter text with no history is stored. Tables would take as many bytes as it has, unless it is
+/// one byte repeated.
+const SHORTEST_FITTED: usize = 16;
+
+/// How phrases are chosen and coded.
+#[derive(Clone, Debug)]
+pub(crate) enum Phrasing {
+    Fitted(Level),
+    Exact(Exact),
+    Lz78(Lz78),
+}
+
+/// What the reader has already.
+#[derive(Clone, Debug, Default)]
+pub(crate) enum History {
+    #[default]
+    None,
+    Dictionary(Dictionary),
+    OldFile(OldFile),
+}
+
+/// How the blocks of a frame are coded.
+#[derive(Clone, Debug)]
+pub(super) struct Recipe {
+    pub(super) phrasing: Phrasing,
+    pub(super) favor: Favor,
+    pub(super) history: History,
+    /// The most history that one block has.
+    pub(super) history_len: u64,
+}
+
+impl Recipe {
+    pub(super) fn memory(&self, len: u64) -> Memory {
+        let a_byte = match &self.phrasing {
+            Phrasing::Fitted(_) => {
+                let memory = encoder::memory(len, self.history_len);
+                let has_sketch =
+                    matches!(&self.history, History::OldFile(old) if old.len() > self.history_len);
+                return Memory {
+                    alone: memory.alone + if has_sketch { SKETCH_MEMORY } else { 0 },
+                    ..memory
+                };
+            }
+            Phrasing::Exact(exact) if exact.goal(self.favor).is_some() => TIMED_MEMORY_A_BYTE,
+            Phrasing::Exact(_) | Phrasing::Lz78(_) => EXACT_MEMORY_A_BYTE,
+        };
+        Memory { alone: a_byte * (len + self.history_len) + EXACT_TABLES, helper: HELPER_MEMORY }
+    }
+
+    pub(super) fn encoder<'a>(&self, level: Level, work: &'a Work) -> Encoder<'a> {
+        Encoder { level, time: self.favor.into(), work }
+    }
+
+    /// The kind and the payload of `text`, which stands at `position` of the stream. It is stored
+    /// unless that is larger.
+    pub(super) fn encode(
+        &self,
+        text: &[u8],
+        position: u64,
+        work: &Work,
+    ) -> Result<(Layout, Vec<u8>), Error> {
+        let payload = match (&self.history, &self.phrasing) {
+            (History::None, _) => self.after(text, 0, work)?,
+            (History::Dictionary(dictionary), &Phrasing::Fitted(level))
+                if text.len() <= LONGEST_SHORT =>
+            {
+                self.encoder(level, work).short(
+                    text,
+                    Applied::default(),
+                    dictionary.primer().for_encoder(),
+                )?
+            }
+            (History::Dictionary(dictionary), _) => {
+                let history = dictionary.history();
+                dictionary.primer().preface.with_room(text.len(), |whole| {
+                    whole[history.len()..].copy_from_slice(text);
+                    self.after(whole, history.len(), work)
+                })??
+            }
+            (History::OldFile(old), _) => self.patch(old, text, position, work)?,
+        };
+        let layout = match self.phrasing {
+            Phrasing::Fitted(_) => Layout::Fitted,
+            Phrasing::Exact(_) => Layout::Exact,
+            Phrasing::Lz78(_) => Layout::Lz78,
+        };
+        let smaller = payload.filter(|payload| payload.len() < text.len());
+        Ok(smaller.map_or_else(|| (Layout::Stored, text.to_vec()), |payload| (layout, payload)))
+    }
+
+    /// The payload of `whole[start..]`, unless it is clear that storing it is no larger.
+    fn after(&self, whole: &[u8], start: usize, work: &Work) -> Result<Option<Vec<u8>>, Error> {
+        match &self.phrasing {
+            Phrasing::Fitted(_) if whole.len() < SHORTEST_FITTED => {
+                Ok(work.report(whole.len() - start).map(|()| None)?)
+            }
+            &Phrasing::Fitted(level) => {
+                let preset = match &self.history {
+                    History::Dictionary(dictionary) => dictionary.primer().for_encoder().preset,
+                    _ => None,
+                };
+                self.encoder(level, work).long(whole, start, preset)
+            }
+            Phrasing::Exact(exact) => exact.encode(whole, start, self.favor, work),
+            Phrasing::Lz78(lz78) => lz78.encode(whole, work),
+        }
+    }
+
+    fn patch(
+        &self,
+        old: &OldFile,
+        text: &[u8],
+        position: u64,
+        work: &Work,
+    ) -> Result<Option<Vec<u8>>, Error> {
+        let windows = match self.phrasing {
+            Phrasing::Fitted(_) => {
+                match windows::choose(old, text, position, self.history_len as usize, MOST_WINDOWS)?
+                {
+                    Likeness::Same(windows) => {
+                        return Ok(work
+                            .report(text.len())
+                            .map(|()| Some(patch::describe(&windows)))?);
+                    }
+                    Likeness::Similar(windows) => windows,
+                }
+            }
+            // Any less, and the parse would not be the best there is.
+            _ => Windows::one(0..old.len()),
+        };
+        let mut whole = Bytes::zeroed(windows.len() + text.len())?;
+        windows.read(old, &mut whole)?;
+        whole[windows.len()..].copy_from_slice(text);
+        Ok(self
+            .after(&whole, windows.len(), work)?
+            .map(|payload| [patch::describe(&windows), payload].concat()))
+    }
+}

@@ -1,0 +1,191 @@
+//! Training a dictionary on samples.
+
+use std::ops::ControlFlow;
+
+use bolz_sssp::Threads;
+
+use super::dictionary::{Dictionary, WRAPPING};
+use super::encoder::teach;
+use super::primer::Primer;
+use super::recipe::{History, Phrasing};
+use super::writer::{Bolz, Wishes};
+use crate::error::Error;
+use crate::history::Preface;
+use crate::history::select::select;
+use crate::settings::{Format, Level, TimePrice, Work};
+
+const SMALLEST_SIZE: usize = 256;
+/// The length of the codes is a varint of at most this many bytes.
+const CODES_LENGTH: usize = 3;
+/// A longer sample is taken as several, since a dictionary serves only the start of a long input.
+const LONGEST_SAMPLE: usize = 1 << 15;
+/// One sample in this many is held back.
+const HELD_BACK: usize = 10;
+/// The lengths of segment that are tried. Short ones hold more, and long ones keep what follows what.
+const SEGMENTS: [usize; 4] = [64, 256, 1024, 4096];
+
+/// The most samples and bytes that one job looks at. They are spread evenly over all.
+#[derive(Clone, Copy)]
+struct Ration {
+    samples: usize,
+    bytes: usize,
+}
+
+const FOR_SELECTING: Ration = Ration { samples: 1 << 20, bytes: 1 << 27 };
+const FOR_TRIALS: Ration = Ration { samples: 500, bytes: 1 << 19 };
+const FOR_TEACHING: Ration = Ration { samples: 4000, bytes: 1 << 22 };
+const TRIAL_ROUNDS: usize = 2;
+const FINAL_ROUNDS: usize = 4;
+/// The codes may take one part in this many of a dictionary. They are made simpler until they do, by
+/// taking the time for their tables to be worth more and more.
+const CODES_SHARE: usize = 4;
+const TIME_PRICES: [TimePrice; 3] = [TimePrice(0), TimePrice(64 << 20), TimePrice(1 << 30)];
+
+/// A trained dictionary, and what it gains on the samples that were held back from its training.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Trained {
+    /// Its file, for [`Dictionary::new`].
+    pub bytes: Vec<u8>,
+    /// The samples that it was tried on. A long sample counts as several.
+    pub tried_samples: usize,
+    /// Their bytes.
+    pub tried_bytes: u64,
+    /// Their bytes once each is compressed alone, at the default level, with no dictionary.
+    pub packed_without: u64,
+    /// The same with this one.
+    pub packed_with: u64,
+}
+
+impl Ration {
+    fn of<'a>(self, samples: &[&'a [u8]]) -> Vec<&'a [u8]> {
+        let step = bytes(samples).div_ceil(self.bytes).max(samples.len().div_ceil(self.samples));
+        samples.iter().copied().step_by(step.max(1)).collect()
+    }
+}
+
+fn bytes(samples: &[&[u8]]) -> usize {
+    samples.iter().map(|sample| sample.len()).sum()
+}
+
+/// Trains a dictionary of at most `size` bytes for inputs like `samples`. A good start is 32 KiB, from
+/// a thousand samples or more. The same samples in the same order give the same bytes.
+///
+/// ```
+/// use bolz_format::{Dictionary, train};
+///
+/// let record = |n: u32| format!(r#"{{"sensor": "north-{}", "celsius": {}}}"#, n % 7, n % 31);
+/// let trained = train(&Vec::from_iter((0..500).map(record)), 4096)?;
+/// assert!(trained.packed_with < trained.packed_without / 3);
+/// let dictionary = Dictionary::new(&trained.bytes)?;
+/// # Ok::<(), bolz_format::Error>(())
+/// ```
+///
+/// # Errors
+/// If `size` is below 256 or above [`Dictionary::MAX_SIZE`], or the samples are too few or have nothing
+/// in common. The error says which.
+pub fn train(samples: &[impl AsRef<[u8]>], size: usize) -> Result<Trained, Error> {
+    if !(SMALLEST_SIZE..=Dictionary::MAX_SIZE).contains(&size) {
+        let [value, least, most] =
+            [size, SMALLEST_SIZE, Dictionary::MAX_SIZE].map(|size| size as u64);
+        return Err(Error::OutOfRange { option: "the size of a dictionary", value, least, most });
+    }
+    let pieces: Vec<_> =
+        samples.iter().flat_map(|sample| sample.as_ref().chunks(LONGEST_SAMPLE)).collect();
+    if pieces.len() < 2 {
+        return Err(Error::NoDictionary {
+            reason: "training needs two samples that are not empty, and does best with a thousand; a single file can serve as a dictionary as it is",
+        });
+    }
+    // Counting from the end holds one back even of a few.
+    let share = |is_held: bool| {
+        pieces
+            .iter()
+            .rev()
+            .enumerate()
+            .filter(move |(at, _)| (at % HELD_BACK == 0) == is_held)
+            .map(|(_, piece)| *piece)
+            .rev()
+    };
+    let [held, taught] = [true, false].map(|is_held| Vec::from_iter(share(is_held)));
+    let trainer = Trainer {
+        samples: &FOR_SELECTING.of(&taught),
+        size,
+        work: &Work { threads: Threads::Caller, observer: &|_| ControlFlow::Continue(()) },
+    };
+
+    let (trial, tried) = (FOR_TRIALS.of(&held), FOR_TEACHING.of(&held));
+    let mut best = None;
+    for preface in trainer.prefaces() {
+        let packed =
+            trainer.packed(&trial, Some(&trainer.file(&preface, FOR_TRIALS, TRIAL_ROUNDS)?))?;
+        if best.as_ref().is_none_or(|(least, _)| packed < *least) {
+            best = Some((packed, preface));
+        }
+    }
+    let file =
+        trainer.file(&best.expect("a history may be empty").1, FOR_TEACHING, FINAL_ROUNDS)?;
+    let (packed_with, packed_without) =
+        (trainer.packed(&tried, Some(&file))?, trainer.packed(&tried, None)?);
+    // A compact frame alone saves this much on each, whatever the dictionary.
+    if packed_with >= trainer.packed(&tried, Some(&[]))? {
+        return Err(Error::NoDictionary {
+            reason: "the samples have too little in common: those that were held back gain nothing from a dictionary of the others",
+        });
+    }
+    Ok(Trained {
+        bytes: file,
+        tried_samples: tried.len(),
+        tried_bytes: bytes(&tried) as u64,
+        packed_without,
+        packed_with,
+    })
+}
+
+struct Trainer<'a> {
+    samples: &'a [&'a [u8]],
+    size: usize,
+    work: &'a Work<'a>,
+}
+
+impl Trainer<'_> {
+    /// The histories that are worth a trial.
+    fn prefaces(&self) -> impl Iterator<Item = Preface> {
+        let (room, total) = (self.size - WRAPPING - CODES_LENGTH, bytes(self.samples));
+        let longest = self.samples.iter().map(|sample| sample.len()).max().unwrap_or(0);
+        let segments =
+            &SEGMENTS[..SEGMENTS.len().min(1 + SEGMENTS.partition_point(|&len| len < longest))];
+        // Codes can be fitted only to what the history does not hold. Of few samples, all may be better.
+        let selected =
+            segments.iter().map(move |&segment| select(self.samples, room.min(total / 2), segment));
+        let all = (total <= 2 * room)
+            .then(|| self.samples.concat().split_off(total.saturating_sub(room)));
+        selected.chain(all).map(Preface::new)
+    }
+
+    /// A dictionary's file, with as much of `preface` as its codes leave room for.
+    fn file(&self, preface: &Preface, ration: Ration, rounds: usize) -> Result<Vec<u8>, Error> {
+        let samples = ration.of(self.samples);
+        let mut all_codes =
+            TIME_PRICES.into_iter().map(|time| teach(preface, &samples, rounds, time, self.work));
+        let fits = |codes: &Result<Vec<u8>, _>| {
+            !codes.as_ref().is_ok_and(|codes| codes.len() > self.size / CODES_SHARE)
+        };
+        let codes = all_codes.find(fits).transpose()?.unwrap_or_default();
+        let (history, room) = (preface.bytes(), self.size - WRAPPING - CODES_LENGTH - codes.len());
+        Ok(Dictionary::wrap(&Primer::body(&codes, &history[history.len().saturating_sub(room)..])))
+    }
+
+    /// The bytes of `samples`, each as a stream of its own under the dictionary in `file`.
+    fn packed(&self, samples: &[&[u8]], file: Option<&[u8]>) -> Result<u64, Error> {
+        let history =
+            file.map(Dictionary::new).transpose()?.map_or(History::None, History::Dictionary);
+        let wishes = Wishes { history, ..Wishes::default() };
+        let size = |sample: &&[u8]| {
+            let mut stream = Bolz::new(Phrasing::Fitted(Level::DEFAULT), &wishes);
+            let block = stream.admit(sample, true)(sample, self.work)?;
+            Ok((stream.header().len() + block.len() + stream.trailer().len()) as u64)
+        };
+        samples.iter().map(size).sum()
+    }
+}

@@ -1,0 +1,77 @@
+//! Where things are in an old file of any size, in bounded memory.
+//!
+//! An *anchor* is a position that its own next bytes pick, so that it is one wherever they move to.
+//! The sketch has the hash and the offset of every anchor, and a larger file has them farther apart.
+
+use std::io;
+
+/// The bytes at an anchor that are hashed. The next anchor is no nearer than that.
+pub(super) const KEY: usize = 32;
+const CLOSEST_SPACING: u64 = 1 << 8;
+/// Anchors are spaced to be half as many as this. It bounds the memory where chance goes against that.
+const MOST_ANCHORS: usize = 1 << 21;
+pub(crate) const SKETCH_MEMORY: u64 = (MOST_ANCHORS * size_of::<Anchor>()) as u64;
+/// The bytes that are read at a time.
+const PIECE: usize = 1 << 18;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Anchor {
+    hash: u64,
+    offset: u64,
+}
+
+#[derive(Debug)]
+pub(super) struct Sketch {
+    /// An anchor's first eight bytes scramble to no more than this.
+    threshold: u64,
+    /// In order, with the first offset of each hash.
+    anchors: Vec<Anchor>,
+}
+
+impl Sketch {
+    pub(super) fn new(
+        len: u64,
+        read_at: impl Fn(u64, &mut [u8]) -> io::Result<()>,
+    ) -> io::Result<Self> {
+        let spacing = (2 * len / MOST_ANCHORS as u64).max(CLOSEST_SPACING);
+        let mut sketch = Self { threshold: u64::MAX / spacing, anchors: Vec::new() };
+        let (mut piece, mut last_hash) = (vec![0; PIECE + KEY - 1], 0);
+        for start in (0..len).step_by(PIECE) {
+            piece.truncate((len - start).try_into().unwrap_or(usize::MAX));
+            read_at(start, &mut piece)?;
+            let share = (MOST_ANCHORS as u128 * u128::from(start + piece.len() as u64)
+                / u128::from(len)) as usize;
+            let mut from = 0;
+            while let Some((at, hash)) = sketch.next_anchor(&piece, from) {
+                if std::mem::replace(&mut last_hash, hash) != hash && sketch.anchors.len() < share {
+                    sketch.anchors.push(Anchor { hash, offset: start + at as u64 });
+                }
+                from = at + KEY;
+            }
+        }
+        sketch.anchors.sort_unstable();
+        sketch.anchors.dedup_by_key(|anchor| anchor.hash);
+        Ok(sketch)
+    }
+
+    /// The first anchor of `text` from `from` on, and its hash.
+    pub(super) fn next_anchor(&self, text: &[u8], from: usize) -> Option<(usize, u64)> {
+        // The constant keeps zeros from being an anchor at every position.
+        let scrambled = |word: [u8; 8]| {
+            (u64::from_le_bytes(word) ^ 0x5555_3333_0f0f_00ff).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+        };
+        let at = from
+            + text
+                .get(from..)?
+                .array_windows()
+                .position(|&word| scrambled(word) <= self.threshold)?;
+        Some((at, twox_hash::XxHash3_64::oneshot(text[at..].get(..KEY)?)))
+    }
+
+    pub(super) fn offset_of(&self, hash: u64) -> Option<u64> {
+        Some(
+            self.anchors[self.anchors.binary_search_by_key(&hash, |anchor| anchor.hash).ok()?]
+                .offset,
+        )
+    }
+}

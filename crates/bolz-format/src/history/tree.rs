@@ -1,0 +1,190 @@
+//! Copies from a [`Preface`](super::Preface), found without indexing it again.
+//!
+//! The suffixes that start with the same few bytes form a binary tree: in sorted order from left to
+//! right, and with each later in the text than all below it. On the way down to where a position's own
+//! suffix would be, the sources thus get farther and match longer, which is a forward star. The trees
+//! are only read, so any number of threads share them. A walk is cut off at a fixed depth, so this is
+//! for the levels and not for the exact mode.
+
+use bolz_fsg::{Edge, ForwardStars, Frontier, Generator, Threads};
+use bolz_index::{IndexError, common_prefix, prefetch, sorted_suffixes};
+use bolz_sssp::ParseError;
+use bolz_sssp::beam::Spans;
+
+/// Up to this length a copy of three bytes can pay for its distance. Beyond it, keys have four.
+const NEAR_PREFACE: usize = 1 << 16;
+const DEEPEST: usize = 40;
+/// While the position before had a longer copy than this, the rest of that will do. A walk in a long
+/// preface misses the cache, and so is taken less often.
+const LONG_ENOUGH: [u32; 2] = [20, 10];
+/// A root's slot is fetched this many positions early, and the root itself half as early.
+const AHEAD: usize = 8;
+const NOBODY: u32 = u32::MAX;
+
+#[derive(Debug)]
+pub(super) struct Tree {
+    key_mask: u32,
+    /// An open hash table of each key and its last position.
+    roots: Vec<[u32; 2]>,
+    /// For each position, the trees of the lesser and of the greater suffixes.
+    children: Vec<[u32; 2]>,
+}
+
+impl Tree {
+    pub(super) fn new(preface: &[u8]) -> Result<Self, IndexError> {
+        let key_mask = if preface.len() <= NEAR_PREFACE { u32::MAX >> 8 } else { u32::MAX };
+        let mut tree =
+            Self { key_mask, roots: Vec::new(), children: vec![[NOBODY; 2]; preface.len()] };
+        let key = |&suffix: &u32| {
+            Some(u32::from_le_bytes(*preface[suffix as usize..].first_chunk()?) & key_mask)
+        };
+        let mut suffixes = sorted_suffixes(preface)?.to_vec();
+        suffixes.retain(|suffix| key(suffix).is_some());
+        let (mut roots, mut spine) = (Vec::new(), Vec::<u32>::new());
+        for bucket in suffixes.chunk_by(|a, b| key(a) == key(b)) {
+            for &suffix in bucket {
+                while let Some(earlier) = spine.pop_if(|above| *above < suffix) {
+                    tree.children[suffix as usize][0] = earlier;
+                }
+                if let Some(&above) = spine.last() {
+                    tree.children[above as usize][1] = suffix;
+                }
+                spine.push(suffix);
+            }
+            roots.extend(key(&spine[0]).map(|key| [key, spine[0]]));
+            spine.clear();
+        }
+        tree.roots = vec![[0, NOBODY]; (2 * roots.len() + 1).next_power_of_two()];
+        for root in roots {
+            let slot = tree.find(root[0]);
+            tree.roots[slot] = root;
+        }
+        Ok(tree)
+    }
+
+    #[inline]
+    fn home(&self, key: u32) -> usize {
+        (u64::from(key).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as usize & (self.roots.len() - 1)
+    }
+
+    /// The slot that has `key`, or would get it.
+    #[inline]
+    fn find(&self, key: u32) -> usize {
+        let mut slot = self.home(key);
+        while self.roots[slot][0] != key && self.roots[slot][1] != NOBODY {
+            slot = (slot + 1) & (self.roots.len() - 1);
+        }
+        slot
+    }
+
+    #[inline]
+    fn key(&self, room: &[u8], position: usize) -> Option<u32> {
+        Some(u32::from_le_bytes(*room.get(position..)?.first_chunk()?) & self.key_mask)
+    }
+
+    /// Adds to `star` the copies from the preface for `position` that are longer than those it has.
+    #[inline]
+    fn extend(&self, room: &[u8], position: usize, star: &mut Vec<Edge>) {
+        let Some(key) = self.key(room, position) else { return };
+        let (preface, own) = (&room[..self.children.len()], &room[position..]);
+        let (mut node, mut longest) =
+            (self.roots[self.find(key)][1], star.last().map_or(0, |edge| edge.length));
+        // What the nearest suffix on either side shares with this one. All between share the lesser.
+        let mut shared = [0; 2];
+        for _ in 0..DEEPEST {
+            let Some(children) = self.children.get(node as usize) else { return };
+            let (source, known) = (&preface[node as usize..], shared[0].min(shared[1]));
+            let length = known + common_prefix(&source[known..], &own[known..]) as usize;
+            if length as u32 > longest {
+                longest = length as u32;
+                star.push(Edge::new(longest, position as u32 - node));
+            }
+            let Some(byte) = own.get(length) else { return };
+            let side = usize::from(source.get(length) < Some(byte));
+            shared[side] = length;
+            node = children[side];
+        }
+    }
+
+    /// The spans of what follows the preface in `room`.
+    pub(super) fn spans<'a>(&'a self, room: &'a [u8]) -> Result<Spans<'a>, ParseError> {
+        let start = self.children.len();
+        let frontier = Frontier::on(&room[start..], Threads::Caller)?;
+        let both = Both {
+            tree: self,
+            room,
+            frontier,
+            own: ForwardStars::new(),
+            star: Vec::new(),
+            long: Edge::default(),
+        };
+        Ok(Spans::from_generator(room, start, both, u32::MAX))
+    }
+}
+
+/// A text's own copies, and then those from the preface.
+struct Both<'a> {
+    tree: &'a Tree,
+    room: &'a [u8],
+    frontier: Frontier<'a>,
+    own: ForwardStars,
+    star: Vec<Edge>,
+    /// The longest copy of the position before.
+    long: Edge,
+}
+
+impl Generator for Both<'_> {
+    fn fill(&mut self, stars: &mut ForwardStars, at_most: usize) -> bool {
+        let Self { tree, room, star, long, .. } = self;
+        let has_more = self.frontier.fill(&mut self.own, at_most);
+        let first = tree.children.len() + self.own.positions().start;
+        let long_enough = LONG_ENOUGH[usize::from(tree.children.len() > NEAR_PREFACE)];
+        stars.restart(first);
+        for (position, own) in (first..).zip(self.own.iter()) {
+            if let Some(key) = tree.key(room, position + AHEAD) {
+                prefetch(&tree.roots, tree.home(key));
+            }
+            if let Some(key) = tree.key(room, position + AHEAD / 2) {
+                let root = tree.roots[tree.home(key)][1] as usize;
+                prefetch(&tree.children, root);
+                prefetch(room, root);
+            }
+            own.clone_into(star);
+            if long.length <= long_enough {
+                tree.extend(room, position, star);
+            } else if star.last().is_none_or(|last| last.length < long.length - 1) {
+                star.push(Edge::new(long.length - 1, long.distance));
+            }
+            *long = star.last().copied().unwrap_or_default();
+            stars.push(star);
+        }
+        has_more
+    }
+
+    fn longest_copy(&self) -> usize {
+        self.room.len()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_walk_finds_the_nearest_source_of_each_length() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let room: Vec<u8> = (0..2300).map(|_| rng.u8(..3)).collect();
+        let (preface, tree) = (&room[..2000], Tree::new(&room[..2000]).unwrap());
+        for position in 2000..room.len() - 4 {
+            let (mut found, mut expected) = (Vec::new(), Vec::<Edge>::new());
+            tree.extend(&room, position, &mut found);
+            for source in (0..preface.len() - 3).rev() {
+                let length = common_prefix(&preface[source..], &room[position..]);
+                if length > expected.last().map_or(2, |edge| edge.length) {
+                    expected.push(Edge::new(length, (position - source) as u32));
+                }
+            }
+            assert_eq!(found, expected);
+        }
+    }
+}

@@ -1,0 +1,203 @@
+//! Fetching and decoding the block that holds a position.
+
+use std::io::{Read, Seek};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+use super::cache::Cache;
+use super::map::{IndexedGroup, Located, Map, Stretch};
+use super::source::Source;
+use crate::bolz::index::Table;
+use crate::bolz::{Block, BlockDecoder, LONGEST_HEADER, Past, Pasts, Record, Role, SLACK, Scanner};
+use crate::error::{Damage, Error};
+use crate::memory::zeroed_vec;
+use crate::stream::decode::options::DecodeOptions;
+use crate::stream::pipeline::thread_count;
+
+/// The most blocks and groups that are kept, and the most bytes for each kind.
+const CACHED_BLOCKS: usize = 16;
+const CACHED_GROUPS: usize = 32;
+const CACHED_BYTES: u64 = 64 << 20;
+/// No head of a group is longer: a shared dictionary, and a table of a million blocks.
+const LONGEST_HEAD: u64 = 16 << 20;
+
+/// What the blocks of a group have in common.
+#[derive(Debug)]
+struct Head {
+    table: Option<Table>,
+    /// The shared dictionary and its payload. It is decoded for the first block that needs it.
+    shared: Option<(Block, Vec<u8>)>,
+    pasts: OnceLock<Pasts>,
+}
+
+impl Head {
+    /// With the memory that it may come to take: the payload, the history, and a room for that.
+    fn new(table: Option<Table>, shared: Option<(Block, Vec<u8>)>) -> (Self, u64) {
+        let size =
+            shared.as_ref().map_or(0, |(block, _)| block.memory() + block.content_len as u64);
+        (Self { table, shared, pasts: OnceLock::new() }, size)
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct File<R> {
+    source: Source<R>,
+    options: DecodeOptions,
+    pub(super) map: Map,
+    /// By where they start in the content.
+    blocks: Cache<Vec<u8>>,
+    /// By where they start in the file.
+    heads: Cache<Head>,
+    decoders: Mutex<Vec<BlockDecoder>>,
+}
+
+impl<R: Read + Seek> File<R> {
+    pub(super) fn open(reader: R, options: &DecodeOptions) -> Result<Self, Error> {
+        let source = Source::new(reader)?;
+        let (map, bytes) =
+            (Map::new(&source, options)?, CACHED_BYTES.min(options.memory_limit / 4));
+        let (blocks, heads) = (Cache::new(CACHED_BLOCKS, bytes), Cache::new(CACHED_GROUPS, bytes));
+        Ok(Self {
+            source,
+            options: options.clone(),
+            map,
+            blocks,
+            heads,
+            decoders: Mutex::default(),
+        })
+    }
+
+    /// Where the block that holds `position` starts, and its content. `position` is before the end.
+    pub(super) fn block_at(&self, position: u64) -> Result<(u64, Arc<Vec<u8>>), Error> {
+        match self.map.find(position) {
+            (start, Stretch::Block(located, shared)) => {
+                let content = self.blocks.get(*start, || {
+                    let head = shared
+                        .map(|number| self.lone_head(&self.map.shared[number]))
+                        .transpose()?;
+                    self.decode(&located.0, &self.payload(located)?, head.as_deref())
+                });
+                Ok((*start, content?))
+            }
+            (start, Stretch::Group(group)) => {
+                let head = self.heads.get(group.offset, || self.head_of(group))?;
+                let table = head.table.as_ref().ok_or(Damage::Index.at(group.offset))?;
+                let member = (position - start) / table.block_len;
+                let start = start + member * table.block_len;
+                Ok((start, self.blocks.get(start, || self.member(group, &head, table, member))?))
+            }
+        }
+    }
+
+    fn payload(&self, (block, offset): &Located) -> Result<Vec<u8>, Error> {
+        self.options.admit(block.offset, 0, block.memory())?;
+        self.source.read(*offset..offset + block.payload_len as u64)
+    }
+
+    fn lone_head(&self, located: &Located) -> Result<Arc<Head>, Error> {
+        self.heads.get(located.0.offset, || {
+            Ok(Head::new(None, Some((located.0, self.payload(located)?))))
+        })
+    }
+
+    fn head_of(
+        &self,
+        &IndexedGroup { group, preamble, offset, number, position }: &IndexedGroup,
+    ) -> Result<(Head, u64), Error> {
+        let damaged = || Damage::Index.at(offset);
+        if group.head_len > LONGEST_HEAD {
+            return Err(damaged());
+        }
+        let bytes = self.source.read(offset..offset + group.head_len)?;
+        let mut rest = &bytes[..];
+        let table = group.take_table(&mut rest, &preamble).map_err(|_| damaged())?;
+        if rest.is_empty() {
+            return Ok(Head::new(Some(table), None));
+        }
+        let scanner = Scanner::resume(
+            preamble,
+            offset + (bytes.len() - rest.len()) as u64,
+            number,
+            position,
+            None,
+        );
+        let shared = whole_block(scanner, &mut rest)?
+            .filter(|block| block.role == Role::Shared)
+            .ok_or_else(damaged)?;
+        Ok(Head::new(Some(table), Some((shared, rest.to_vec()))))
+    }
+
+    /// The block of this number in `group`.
+    fn member(
+        &self,
+        group: &IndexedGroup,
+        head: &Head,
+        table: &Table,
+        member: u64,
+    ) -> Result<(Vec<u8>, u64), Error> {
+        let (first, before) = (group.offset + group.group.head_len, member * table.block_len);
+        let (end, check) = table.blocks[member as usize];
+        let start = table.blocks[..member as usize].last().map_or(0, |last| last.0);
+        let (len, damaged) =
+            (table.block_len.min(group.group.content_len - before), Damage::Index.at(group.offset));
+        if end - start > len.saturating_add(LONGEST_HEADER as u64) {
+            return Err(damaged);
+        }
+        self.options.admit(first + start, 0, len)?;
+        let bytes = self.source.read(first + start..first + end)?;
+        let (mut rest, shared) =
+            (&bytes[..], head.shared.as_ref().map(|(shared, _)| shared.content_len as u64));
+        let scanner = Scanner::resume(
+            group.preamble,
+            first + start,
+            group.number + member,
+            group.position + before,
+            shared,
+        );
+        let is_listed = |block: &Block| {
+            (block.role, block.content_len as u64, block.content_check) == (Role::Part, len, check)
+        };
+        self.decode(
+            &whole_block(scanner, &mut rest)?.filter(is_listed).ok_or(damaged)?,
+            rest,
+            Some(head),
+        )
+    }
+
+    /// The content of `block`, and its size.
+    fn decode(
+        &self,
+        block: &Block,
+        payload: &[u8],
+        head: Option<&Head>,
+    ) -> Result<(Vec<u8>, u64), Error> {
+        self.options.admit(block.offset, 0, block.memory())?;
+        let decoders = || self.decoders.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut decoder = decoders().pop().unwrap_or_default();
+        let pasts = match (block.past, head) {
+            (Past::Shared(_), Some(Head { shared: Some((shared, payload)), pasts, .. })) => {
+                match pasts.get() {
+                    Some(pasts) => pasts,
+                    None => {
+                        let mut new = self.options.pasts.clone();
+                        decoder.share(shared, payload, &mut new)?;
+                        pasts.get_or_init(|| new)
+                    }
+                }
+            }
+            _ => &self.options.pasts,
+        };
+        let mut content = zeroed_vec((block.content_len + SLACK) as u64)?;
+        decoder.decode(block, payload, pasts, &mut content, thread_count(self.options.threads))?;
+        decoders().push(decoder);
+        content.truncate(block.content_len);
+        Ok((content, block.content_len as u64))
+    }
+}
+
+/// Takes a header off `record`, if what is then left is just that block's payload.
+fn whole_block(mut scanner: Scanner, record: &mut &[u8]) -> Result<Option<Block>, Error> {
+    Ok(match scanner.next(record)? {
+        Some(Record::Block(block)) if block.payload_len == record.len() => Some(block),
+        _ => None,
+    })
+}
