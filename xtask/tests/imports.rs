@@ -14,7 +14,7 @@ const ROWS: [&[&str]; 8] = [
     &["settings"],
     &["history", "scout", "search"],
     &["filters"],
-    &["bolz", "deflate", "snappy"],
+    &["bolz", "deflate", "snappy", "zstd"],
     &["method"],
     &["stream"],
 ];

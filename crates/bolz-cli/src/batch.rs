@@ -4,6 +4,7 @@ use std::io::{self, IsTerminal};
 use std::time::Instant;
 
 use anyhow::{Result, bail};
+use bolz_format::Zstd;
 use rayon::prelude::*;
 
 use crate::advice::OverBudget;
@@ -14,7 +15,7 @@ use crate::files::{self, Input, Outputs, Wanted, find_inputs};
 use crate::history::History;
 use crate::plan::{Conversion, Destination, Plan};
 use crate::transfer::Converted;
-use crate::values::Size;
+use crate::values::{Size, size_argument};
 
 /// A file up to this size cannot keep several threads busy.
 const SMALL: u64 = 8 << 20;
@@ -24,6 +25,13 @@ pub(crate) fn run(plan: &Plan, conversion: &Conversion, console: &Console) -> Re
     let history = History::open(plan)?;
     let conversion =
         &history.as_ref().map_or_else(|| Ok(conversion.clone()), |own| own.added_to(conversion))?;
+    if let Some(window) = conversion.window.filter(|&window| window > Zstd::USUAL_LIMIT as u64) {
+        let window = size_argument(window);
+        console.warn(
+            "--window",
+            format_args!("a file above 128M will need 'zstd -d --memory={window}'"),
+        );
+    }
     let wanted = match conversion.encoding {
         Some(_) => Wanted::Without(&conversion.suffix),
         None => Wanted::With(&conversion.suffix),

@@ -13,6 +13,7 @@ use crate::files::{Input, Output, Outputs};
 use crate::history::History;
 use crate::plan::{Conversion, Destination};
 use crate::transfer::{Converted, Transfer};
+use crate::verify::verify;
 
 pub(crate) struct Converter<'a> {
     pub(crate) conversion: &'a Conversion,
@@ -56,7 +57,7 @@ impl Converter<'_> {
         self.history.filter(|_| encoding.is_some()).map_or(Ok(()), History::check)?;
         let changed = || anyhow!("{}: changed while it was read, so it is kept", input.name());
         if removed.is_some() {
-            let verified = transfer.verify(&output.file);
+            let verified = verify(&transfer, &output.file, self.history);
             ensure!(input.is_unchanged(&before), changed());
             verified.with_context(|| {
                 format!("{}: not removed: its output fails the check", input.name())

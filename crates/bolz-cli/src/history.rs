@@ -84,6 +84,19 @@ impl History {
         Ok(Conversion { encoding, decoding, ..conversion.clone() })
     }
 
+    pub(crate) fn is_dictionary(&self) -> bool {
+        matches!(self.kind, Kind::Dictionary(_))
+    }
+
+    /// All that copies may come from, for another decoder.
+    pub(crate) fn read_again(&self) -> Result<Vec<u8>> {
+        if let Kind::Dictionary(dictionary) = &self.kind {
+            return Ok(dictionary.history().to_vec());
+        }
+        ensure!(!self.input.is_stream(), "{}: cannot be read twice", self.input.name());
+        read_whole(&self.input, self.input.open()?, bolz_format::MAX_BLOCK_SIZE as u64)
+    }
+
     /// Fails if it has been written to since it was hashed. What was made from it could not be read.
     pub(crate) fn check(&self) -> Result<()> {
         let is_whole = !self.before.is_file() || self.input.is_unchanged(&self.before);

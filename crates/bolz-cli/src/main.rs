@@ -18,6 +18,7 @@ mod system;
 mod train;
 mod transfer;
 mod values;
+mod verify;
 
 use std::io::Write;
 use std::process::ExitCode;

@@ -1,15 +1,14 @@
-//! Moving one file's bytes through the encoder or the decoder, and checking the result.
+//! Moving one file's bytes through the encoder or the decoder.
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use bolz_format::{DecodeOptions, Decoder, Encoder, Error, Options, seek};
 
 use crate::advice::advise;
-use crate::args::Format;
 use crate::budget::{Fitted, Resources};
 use crate::console::Console;
 use crate::files::Input;
@@ -17,7 +16,7 @@ use crate::plan::Conversion;
 use crate::system::Patient;
 use crate::values::{Part, size_argument};
 
-/// The bytes that are read or compared at a time.
+/// The bytes that are read at a time.
 const PIECE: usize = 1 << 17;
 /// The bytes that tell `.bolz` from other data.
 const MAGIC_LEN: u64 = 4;
@@ -56,6 +55,7 @@ impl Transfer<'_> {
     fn encode(&self, options: &Options, source: impl Read, sink: impl Write) -> Result<(), Error> {
         let Fitted { options, smaller_block } =
             self.resources.fit(options, self.input.len, self.conversion.is_block_adjustable);
+        let options = self.input.len.map_or(options.clone(), |len| options.content_size(len));
         let mut encoder = Encoder::with_options(sink, &options.progress(self.progress()))?;
         let mut source = BufReader::with_capacity(PIECE, source);
         // An input that ends within the smaller block gets the same bytes as anywhere.
@@ -123,37 +123,12 @@ impl Transfer<'_> {
         }
     }
 
-    fn decoding(&self) -> DecodeOptions {
+    pub(crate) fn decoding(&self) -> DecodeOptions {
         self.conversion
             .decoding
             .clone()
             .threads(self.resources.threads)
             .memory_limit(self.resources.memory)
-    }
-
-    /// Decodes the compressed one of the two files, and compares it with the other byte for byte.
-    pub(crate) fn verify(&self, mut output: &File) -> Result<()> {
-        let mut source = self.source;
-        source.rewind()?;
-        output.rewind()?;
-        let is_encoding = self.conversion.encoding.is_some();
-        let (packed, plain) = if is_encoding { (output, source) } else { (source, output) };
-        let mut decoded: Box<dyn Read> = match self.conversion.format {
-            Format::Bolz => Box::new(Decoder::with_options(packed, &self.decoding())),
-            Format::Gzip => Box::new(flate2::read::MultiGzDecoder::new(packed)),
-            Format::Snappy => Box::new(snap::read::FrameDecoder::new(packed)),
-        };
-        let (mut expected, mut found) = (Vec::new(), Vec::new());
-        loop {
-            expected.clear();
-            found.clear();
-            plain.take(PIECE as u64).read_to_end(&mut expected)?;
-            decoded.by_ref().take(PIECE as u64).read_to_end(&mut found)?;
-            ensure!(found == expected, "the contents differ");
-            if expected.is_empty() {
-                return Ok(());
-            }
-        }
     }
 }
 

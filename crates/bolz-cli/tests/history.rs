@@ -106,3 +106,27 @@ fn a_range_comes_from_a_file_or_a_pipe() {
     folder.fails("bolz --range 0:9 a", 2, "--range needs -d");
     folder.fails("bolz -d --rm --range 0:9 z -o part", 2, "--rm cannot be used with --range");
 }
+
+#[test]
+fn zstd_output_of_every_kind_is_verified_before_its_source_goes() {
+    let folder = Folder::new();
+    let kinds = [
+        ("zstd", "zst"),
+        ("zstd --window 1k", "zst"),
+        ("zstd --seekable=1k", "zst"),
+        ("zstd -D a", "zst"),
+        ("zstd --patch-from a", "zst"),
+        ("dcz --patch-from a", "dcz"),
+    ];
+    for (format, suffix) in kinds {
+        folder.succeeds(&format!("sed s/bolz/BOLZ/ a > b; : > c; bolz -f --rm --format {format} b c; test ! -e b; test -s b.{suffix}"));
+    }
+    assert!(
+        folder
+            .succeeds("bolz --format zstd --window 256M a 2>&1")
+            .contains("zstd -d --memory=256M")
+    );
+    folder.fails("bolz --format dcz a", 2, "needs --patch-from");
+    folder.fails("bolz --format zstd --window 100 a", 2, "the window must be from 1024");
+    folder.fails("bolz -d a.zst", 1, "zstd -d");
+}

@@ -11,8 +11,8 @@
 //! | is many small records | [`train`], and [`Options::dictionary`] | [`DecodeOptions::dictionary`] |
 //! | is a new version of a file | [`Options::patch_from`] | [`DecodeOptions::patch_from`] |
 //!
-//! [`Options`] picks threads, memory, progress and the [`Method`], which can also be gzip, zlib, raw
-//! DEFLATE or Snappy, for decoders that exist already.
+//! [`Options`] picks threads, memory, progress and the [`Method`], which can also be zstd, gzip, zlib,
+//! raw DEFLATE or Snappy, for decoders that exist already.
 //!
 //! ```
 //! use std::io::{Read, Write};
@@ -55,6 +55,8 @@ mod settings;
 mod snappy;
 mod stream;
 mod varint;
+#[cfg(feature = "encoder")]
+mod zstd;
 
 pub use bolz::{BlockKind, Dictionary};
 pub use error::{Damage, Error, ForeignFormat, Need};
@@ -72,6 +74,7 @@ pub use {
     stream::decode::timing::{ReadingChore, ReadingTime, reading_time},
     stream::encode::write::Encoder,
     stream::encode::{Compressor, Options, compress, compress_with},
+    zstd::Zstd,
 };
 
 /// Adapters that are read from, and themselves read from a [`Read`](std::io::Read).

@@ -6,6 +6,7 @@ use crate::deflate::{Deflate, Wrapper};
 use crate::error::Error;
 use crate::settings::{Format, Level};
 use crate::snappy::Snappy;
+use crate::zstd::{Known, Zstd, ZstdWriter};
 
 /// A format and a way to fill it. With the block size, it alone decides the bytes written.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -25,6 +26,22 @@ pub enum Method {
     Deflate(Level),
     /// Framed Snappy, as small as chunks of 65,536 bytes allow. The block size has no effect.
     Snappy,
+    /// One Zstandard frame (RFC 8878) with a checksum, or many if it is [seekable](crate::Options::seekable).
+    /// It takes an old file, or a dictionary that is raw or that zstd trained. Not proven optimal.
+    Zstd(Zstd),
+    /// A dictionary-compressed HTTP response (RFC 9842): the same, after the hash of an
+    /// [old file](crate::Options::patch_from), which it needs.
+    Dcz(Zstd),
+}
+
+/// A dictionary that is all history, as its bytes.
+#[derive(Debug)]
+struct Raw(Dictionary);
+
+impl AsRef<[u8]> for Raw {
+    fn as_ref(&self) -> &[u8] {
+        self.0.history()
+    }
 }
 
 impl Default for Method {
@@ -37,7 +54,16 @@ impl Method {
     /// Fails if the format has no way to meet `wishes`.
     pub(crate) fn check(&self, wishes: &Wishes) -> Result<(), Error> {
         let with = match self {
-            Self::Fitted(_) | Self::Exact(_) | Self::Lz78(_) => return self.format(wishes).check(),
+            Self::Zstd(_) if matches!(&wishes.history, History::Dictionary(own) if own.is_trained()) =>
+            {
+                return Err(Error::Conflict {
+                    option: "a dictionary that bolz trained",
+                    with: "zstd",
+                });
+            }
+            Self::Fitted(_) | Self::Exact(_) | Self::Lz78(_) | Self::Zstd(_) | Self::Dcz(_) => {
+                return Ok(());
+            }
             Self::Gzip(_) | Self::Zlib(_) | Self::Deflate(_) => "DEFLATE",
             Self::Snappy => "Snappy",
         };
@@ -60,6 +86,20 @@ impl Method {
             Self::Zlib(level) => Box::new(Deflate::new(*level, Wrapper::zlib())),
             Self::Deflate(level) => Box::new(Deflate::new(*level, Wrapper::None)),
             Self::Snappy => Box::new(Snappy),
+            Self::Zstd(settings) | Self::Dcz(settings) => {
+                let known = match wishes.history.clone() {
+                    History::None => Known::Nothing,
+                    History::Dictionary(dictionary) => Known::Dictionary(Raw(dictionary)),
+                    History::OldFile(old) => Known::OldFile(old),
+                };
+                Box::new(ZstdWriter::new(
+                    *settings,
+                    matches!(self, Self::Dcz(_)),
+                    known,
+                    wishes.seekable,
+                    wishes.content_size,
+                ))
+            }
         }
     }
 }

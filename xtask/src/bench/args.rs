@@ -103,6 +103,8 @@ pub(super) enum Experiment {
     Dictionaries,
     /// --seekable against zstd's seekable format
     Seeking,
+    /// --format zstd against zstd itself, and the time that libzstd takes to read each
+    Zstd,
     /// --format gzip against other gzip writers
     Gzip,
     /// --format snappy against the stock encoder

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::process::Command;
 
 use anyhow::{Result, ensure};
-use bolz_format::{DecodeOptions, Decompressor, Exact, Favor, Level, Method, Options};
+use bolz_format::{DecodeOptions, Decompressor, Exact, Favor, Level, Method, Options, Zstd};
 
 use super::args::Codes;
 use super::corpus::Sample;
@@ -100,6 +100,17 @@ impl Codec {
                 Ok(decompressor.decompress_to_buffer(packed, out).map(drop)?)
             }),
             read_anew: |packed, len| Ok(zstd::bulk::decompress(packed, len)?),
+        }
+    }
+
+    /// Our writer, and libzstd's reader.
+    pub(super) fn bolz_as_zstd(level: Level) -> Self {
+        let options = Options::new(Method::Zstd(Zstd::new(level))).threads(0);
+        Self {
+            family: "bolz",
+            name: format!("bolz zstd -{}", level.get()),
+            write: Box::new(move |_, content| Ok(bolz_format::compress_with(content, &options)?)),
+            ..Self::zstd(0)
         }
     }
 

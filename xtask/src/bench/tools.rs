@@ -97,6 +97,20 @@ pub(super) fn gzip_writers(args: &Args) -> Vec<Tool> {
     args.levels.iter().map(level).chain(peers).collect()
 }
 
+/// The highest level gets the window of zstd's.
+pub(super) fn zstd_writers(args: &Args) -> Vec<Tool> {
+    let level = |&level: &u8| {
+        let options = format!("-{level}{}", if level == 9 { " --window 128M" } else { "" });
+        Tool {
+            decompress: "zstd -dcq".to_owned(),
+            ..Tool::bolz(args, &format!("bolz zstd {options}"), &format!("--format zstd {options}"))
+        }
+    };
+    let peers =
+        [peer("zstd", "-19 --single-thread -q"), peer("zstd", "-22 --ultra --single-thread -q")];
+    args.levels.iter().map(level).chain(peers).collect()
+}
+
 pub(super) fn patchers(args: &Args) -> Vec<Tool> {
     let level = |level| {
         let tool =

@@ -8,14 +8,22 @@ pub(crate) enum Format {
     Bolz,
     Gzip,
     Snappy,
+    Zstd,
+    Dcz,
 }
 
 impl Format {
+    pub(crate) fn is_zstd(self) -> bool {
+        matches!(self, Self::Zstd | Self::Dcz)
+    }
+
     pub(crate) fn suffix(self) -> &'static str {
         match self {
             Self::Bolz => ".bolz",
             Self::Gzip => ".gz",
             Self::Snappy => ".sz",
+            Self::Zstd => ".zst",
+            Self::Dcz => ".dcz",
         }
     }
 }

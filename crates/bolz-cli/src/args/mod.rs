@@ -26,6 +26,7 @@ Examples:
   bolz --train -r samples -o dict      train a dictionary for small files, to use with -D dict
   bolz --seekable data.csv             write a file that can be read in parts
   bolz -d --range 1G:4K data.csv.bolz  print one such part
+  bolz --format zstd -9 app.js         write app.js.zst for any zstd decoder
   bolz --format gzip -9 app.js         write app.js.gz for any gzip decoder
   bolz --codes delta,gamma FILE        write the parse with the fewest bits in these codes
   bolz --analyze FILE                  compare that parse with the greedy one
@@ -131,7 +132,7 @@ pub(crate) struct Args {
     /// second and then decode [default: size]
     #[arg(long, value_name = "WHAT", value_parser = parse_favor, help_heading = "Compression")]
     pub(crate) favor: Option<bolz_format::Favor>,
-    /// The format to write, as .bolz, .gz or .sz [default: bolz]
+    /// The format to write, as .bolz, .gz, .sz, .zst or .dcz [default: bolz]
     #[arg(long, ignore_case = true, help_heading = "Compression")]
     pub(crate) format: Option<Format>,
     /// Bytes in each independent block, at most 1G [default: 32M, and 16M in a patch]
@@ -151,7 +152,8 @@ pub(crate) struct Args {
     /// Mark each phrase with a flag bit, or write literals as the paper does [default: flag]
     #[arg(long, value_name = "KIND", ignore_case = true, help_heading = "Exact mode")]
     pub(crate) literals: Option<Literals>,
-    /// The farthest that a copy may reach back
+    /// The farthest that a copy may reach back. With zstd and dcz it sets their window, and does not
+    /// select the exact mode [default: none, and 8M for zstd]
     #[arg(long, value_name = "SIZE", value_parser = parse_size, help_heading = "Exact mode")]
     pub(crate) window: Option<u64>,
     /// Take the fewest bits, or always the longest phrase [default: optimal]

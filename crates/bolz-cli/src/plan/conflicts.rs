@@ -45,7 +45,7 @@ impl Args {
         [
             ("--time-budget", self.time_budget.is_some()),
             ("--literals", self.literals.is_some()),
-            ("--window", self.window.is_some()),
+            ("--window", self.window.is_some() && !self.format.is_some_and(Format::is_zstd)),
             ("--generator", self.generator.is_some()),
         ]
     }

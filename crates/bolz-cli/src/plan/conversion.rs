@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use bolz_format::{DecodeOptions, Exact, Level, Lz78, MAX_BLOCK_SIZE, Method, Options};
+use bolz_format::{DecodeOptions, Exact, Level, Lz78, MAX_BLOCK_SIZE, Method, Options, Zstd};
 use bolz_sssp::timed::Goal;
 
 use super::conflicts::{refuse, wrong};
@@ -20,6 +20,8 @@ pub(crate) struct Conversion {
     /// Whether the user left the block size open, so that it may shrink to fit in memory.
     pub(crate) is_block_adjustable: bool,
     pub(crate) format: Format,
+    /// That of a zstd stream, if it was asked for.
+    pub(crate) window: Option<u64>,
     pub(crate) suffix: Suffix,
     pub(crate) destination: Destination,
     pub(crate) force: bool,
@@ -77,6 +79,7 @@ impl Args {
             range: self.range,
             is_block_adjustable: self.block_size.is_none() && !self.borrowed.no_adjust,
             format,
+            window: self.window.filter(|_| format.is_zstd()),
             suffix: Suffix { given: self.suffix.clone(), usual: format.suffix() },
             destination,
             force: self.force,
@@ -100,19 +103,35 @@ impl Args {
             refuse(&self.history()[1..], "--seekable")?;
             options = options.seekable(size);
         }
-        options.check().map_err(wrong)?;
+        // What dcz allows depends on the old file, and is checked with that.
+        if self.format != Some(Format::Dcz) {
+            options.check().map_err(wrong)?;
+        }
         Ok(options)
     }
 
     fn method(&self) -> Result<Method, clap::Error> {
         let Some((name, _)) = self.exact().into_iter().find(|(_, is_given)| *is_given) else {
             let level = self.level.map(Level::new).transpose().map_err(wrong)?.unwrap_or_default();
-            if self.format.is_some_and(|format| format != Format::Bolz) {
-                let own =
-                    [&self.favoring()[..], &self.history(), &self.compression()[3..]].concat();
-                refuse(&own, "a --format other than bolz")?;
+            let format = self.format.unwrap_or_default();
+            if format != Format::Bolz {
+                refuse(&self.favoring(), "a --format other than bolz")?;
             }
-            return match self.format.unwrap_or_default() {
+            if matches!(format, Format::Gzip | Format::Snappy) {
+                refuse(
+                    &[&self.history(), &self.compression()[3..]].concat(),
+                    "--format gzip or snappy",
+                )?;
+            }
+            let zstd = self
+                .window
+                .map_or(Zstd::new(level), |_| Zstd::new(level).window(self.window_len()));
+            return match format {
+                Format::Zstd => Ok(Method::Zstd(zstd)),
+                Format::Dcz if self.patch_from.is_none() => {
+                    Err(wrong("--format dcz needs --patch-from"))
+                }
+                Format::Dcz => Ok(Method::Dcz(zstd)),
                 Format::Bolz => Ok(Method::Fitted(level)),
                 Format::Gzip => Ok(Method::Gzip(level)),
                 Format::Snappy => {

@@ -4,7 +4,7 @@
 use std::io::Read;
 
 use bolz_format::{
-    Code, Exact, Favor, GeneratorKind, Level, Literals, Lz78, Method, Options, Strategy,
+    Code, Exact, Favor, GeneratorKind, Level, Literals, Lz78, Method, Options, Strategy, Zstd,
     compress_with, decompress,
 };
 
@@ -25,7 +25,7 @@ fn method([family, first, second, flags]: [u8; 4]) -> Method {
     let flag = |bit: u8| usize::from(flags >> bit & 1);
     let level = Level::new(1 + first % 9).unwrap();
     let strategy = [Strategy::Optimal, Strategy::Greedy][flag(0)];
-    match family % 8 {
+    match family % 10 {
         0 => Method::Snappy,
         1 => Method::Lz78(Lz78::new(code(first)).strategy(strategy)),
         2 => Method::Gzip(level),
@@ -36,6 +36,7 @@ fn method([family, first, second, flags]: [u8; 4]) -> Method {
                 .generator([GeneratorKind::Frontier, GeneratorKind::Tries][flag(2)])
                 .window([usize::MAX, usize::from(flags >> 4).pow(2)][flag(3)]),
         ),
+        5 | 6 => Method::Zstd(Zstd::new(level).window(1024 << (second % 4))),
         _ => Method::Fitted(level),
     }
 }
@@ -57,6 +58,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let packed = compress_with(text, &options).unwrap();
     let restored = match method {
         Method::Gzip(_) => read_all(flate2::read::GzDecoder::new(&packed[..])),
+        Method::Zstd(_) => zstd::decode_all(&packed[..]).unwrap(),
         Method::Snappy => read_all(snap::read::FrameDecoder::new(&packed[..])),
         _ => decompress(&packed, text.len()).unwrap(),
     };

@@ -34,6 +34,7 @@ pub(super) const WRAPPING: usize = MAGIC.len() + 1 + 4;
 #[derive(Clone, Debug)]
 pub struct Dictionary {
     id: u32,
+    is_trained: bool,
     primer: Arc<Primer>,
 }
 
@@ -68,7 +69,11 @@ impl Dictionary {
             }
             Some(_) => return Err(damaged()),
         };
-        Ok(Self { id: content_hash(bytes) as u32, primer: Arc::new(primer) })
+        Ok(Self {
+            id: content_hash(bytes) as u32,
+            is_trained: bytes.starts_with(&MAGIC),
+            primer: Arc::new(primer),
+        })
     }
 
     /// How a file names it.
@@ -79,6 +84,11 @@ impl Dictionary {
     /// The bytes that copies may come from.
     pub fn history(&self) -> &[u8] {
         self.primer.preface.bytes()
+    }
+
+    /// Whether it is a file from [`train`](crate::train), which only bolz reads.
+    pub fn is_trained(&self) -> bool {
+        self.is_trained
     }
 
     pub(super) fn primer(&self) -> &Primer {

@@ -184,7 +184,7 @@ impl Trainer<'_> {
         let size = |sample: &&[u8]| {
             let mut stream = Bolz::new(Phrasing::Fitted(Level::DEFAULT), &wishes);
             let block = stream.admit(sample, true)(sample, self.work)?;
-            Ok((stream.header().len() + block.len() + stream.trailer().len()) as u64)
+            Ok((stream.header().len() + block.len() + stream.trailer()?.len()) as u64)
         };
         samples.iter().map(size).sum()
     }

@@ -25,6 +25,7 @@ pub(crate) struct Wishes {
     pub(crate) history: History,
     /// The length of a seekable frame's blocks. The block size is then that of their groups.
     pub(crate) seekable: Option<usize>,
+    pub(crate) content_size: Option<u64>,
 }
 
 #[derive(Debug)]
@@ -42,7 +43,7 @@ pub(crate) struct Bolz {
 
 impl Bolz {
     pub(crate) fn new(phrasing: Phrasing, wishes: &Wishes) -> Self {
-        let Wishes { favor, block_size, history, seekable } = wishes.clone();
+        let Wishes { favor, block_size, history, seekable, .. } = wishes.clone();
         let usual =
             if let History::OldFile(_) = history { PATCH_BLOCK_SIZE } else { DEFAULT_BLOCK_SIZE };
         let block_len = match (block_size.unwrap_or(usual), seekable) {
@@ -121,7 +122,7 @@ fn block(
 }
 
 impl Format for Bolz {
-    fn check(&self) -> Result<(), Error> {
+    fn check(&self, _: usize) -> Result<(), Error> {
         let Recipe { phrasing, history, history_len, .. } = &self.recipe;
         let (most, conflict) =
             (MAX_BLOCK_SIZE as u64, |option, with| Err(Error::Conflict { option, with }));
@@ -129,12 +130,6 @@ impl Format for Bolz {
             exact.model()?;
         }
         match (phrasing, history, self.seekable) {
-            (_, _, Some(len)) if !(1..=MAX_BLOCK_SIZE).contains(&len) => Err(Error::OutOfRange {
-                option: "the size of a seekable block",
-                value: len as u64,
-                least: 1,
-                most,
-            }),
             (Phrasing::Lz78(_), History::Dictionary(_) | History::OldFile(_), _) => {
                 conflict("a dictionary or an old file", "LZ78")
             }
@@ -155,7 +150,7 @@ impl Format for Bolz {
         self.block_len
     }
 
-    fn memory(&self, len: u64) -> Memory {
+    fn memory(&self, len: u64, _: bool) -> Memory {
         match self.seekable {
             Some(block_len) => group::memory(len, self.recipe.memory(len.min(block_len as u64))),
             None => self.recipe.memory(len),
@@ -181,13 +176,13 @@ impl Format for Bolz {
         })
     }
 
-    fn trailer(&self) -> Vec<u8> {
+    fn trailer(&self) -> Result<Vec<u8>, Error> {
         let groups =
             self.groups.iter().map(|group| group.get().expect("every group has been written"));
-        match self.seekable {
+        Ok(match self.seekable {
             _ if self.is_compact => Vec::new(),
             Some(_) => [self.frame.top_table(groups), self.frame.end_mark()].concat(),
             None => self.frame.end_mark(),
-        }
+        })
     }
 }

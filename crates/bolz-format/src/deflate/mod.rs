@@ -49,7 +49,7 @@ impl Deflate {
 }
 
 impl Format for Deflate {
-    fn memory(&self, len: u64) -> Memory {
+    fn memory(&self, len: u64, _: bool) -> Memory {
         let search = SEARCH_MEMORY_A_BYTE * (len.min(PIECE as u64) + WINDOW as u64);
         Memory { alone: BLOCK_MEMORY_A_BYTE * len + search, helper: search }
     }
@@ -68,9 +68,9 @@ impl Format for Deflate {
         Box::new(move |text, work| encode(text, &history, is_last, level, work))
     }
 
-    fn trailer(&self) -> Vec<u8> {
+    fn trailer(&self) -> Result<Vec<u8>, Error> {
         let end: &[u8] = if self.has_last { &[] } else { &EMPTY_LAST_BLOCK };
-        [end, &self.wrapper.trailer()].concat()
+        Ok([end, &self.wrapper.trailer()].concat())
     }
 }
 

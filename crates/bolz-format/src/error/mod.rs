@@ -75,6 +75,17 @@ pub enum Error {
         /// The other.
         with: &'static str,
     },
+    /// The input is not as long as it was [said to be](crate::Options::content_size).
+    #[error(
+        "the input has {found} bytes, and was said to have {stated}; did it change while it was read?"
+    )]
+    #[non_exhaustive]
+    WrongLength {
+        /// What the header states.
+        stated: u64,
+        /// What came.
+        found: u64,
+    },
     /// A range starts past the end of the content.
     #[error("the range starts at {start}, but the content is only {len} bytes long")]
     #[non_exhaustive]
@@ -173,6 +184,7 @@ impl Error {
             Self::Needs { need, given } => Self::Needs { need, given },
             Self::NoDictionary { reason } => Self::NoDictionary { reason },
             Self::Conflict { option, with } => Self::Conflict { option, with },
+            Self::WrongLength { stated, found } => Self::WrongLength { stated, found },
             Self::PastTheEnd { start, len } => Self::PastTheEnd { start, len },
             Self::BlockExceedsMemory { offset, needed, limit } => {
                 Self::BlockExceedsMemory { offset, needed, limit }
@@ -202,6 +214,7 @@ impl Error {
             Self::OutOfRange { .. }
             | Self::Needs { .. }
             | Self::Conflict { .. }
+            | Self::WrongLength { .. }
             | Self::PastTheEnd { .. } => InvalidInput,
             #[cfg(feature = "encoder")]
             Self::Parse(bolz_sssp::ParseError::Index(bolz_sssp::IndexError::OutOfMemory {

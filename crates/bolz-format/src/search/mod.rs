@@ -34,12 +34,14 @@
 //!
 //! A format joins in by implementing [`Coding`]. The search knows nothing of its bits.
 
+mod alignments;
 mod coding;
 mod searcher;
 mod section;
 mod spans;
 mod step;
 
+pub(crate) use self::alignments::Alignments;
 pub(crate) use self::coding::{Coding, SpanParser, Start};
 pub(crate) use self::searcher::search;
 pub(crate) use self::section::{Fit, Section};

@@ -11,8 +11,9 @@ pub(crate) type Coder = Box<dyn FnOnce(&[u8], &Work) -> Result<Vec<u8>, Error> +
 
 /// The writer of one stream: a header, each block's bytes in order, and a trailer.
 pub(crate) trait Format: Debug + Send + Sync {
-    /// Fails if no stream can be written with these settings.
-    fn check(&self) -> Result<(), Error> {
+    /// Fails if no stream can be written with these settings, in blocks of `block_len`.
+    fn check(&self, block_len: usize) -> Result<(), Error> {
+        let _ = block_len;
         Ok(())
     }
 
@@ -21,8 +22,8 @@ pub(crate) trait Format: Debug + Send + Sync {
         asked.unwrap_or(DEFAULT_BLOCK_SIZE)
     }
 
-    /// The most memory that a block of `len` bytes takes.
-    fn memory(&self, len: u64) -> Memory;
+    /// The most memory that a block of `len` bytes takes, which may be the stream's only one.
+    fn memory(&self, len: u64, is_only: bool) -> Memory;
 
     /// The bytes before the first block.
     fn header(&self) -> &[u8];
@@ -31,7 +32,7 @@ pub(crate) trait Format: Debug + Send + Sync {
     fn admit(&mut self, text: &[u8], is_last: bool) -> Coder;
 
     /// The bytes after the last block, whether or not that was known to be the last.
-    fn trailer(&self) -> Vec<u8>;
+    fn trailer(&self) -> Result<Vec<u8>, Error>;
 }
 
 /// What coding a block can take, in bytes.

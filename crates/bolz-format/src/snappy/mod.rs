@@ -26,7 +26,7 @@ impl Format for Snappy {
         BLOCK
     }
 
-    fn memory(&self, len: u64) -> Memory {
+    fn memory(&self, len: u64, _: bool) -> Memory {
         Memory { alone: BLOCK_MEMORY_A_BYTE * len + CHUNK_MEMORY, helper: CHUNK_MEMORY }
     }
 
@@ -40,8 +40,8 @@ impl Format for Snappy {
         })
     }
 
-    fn trailer(&self) -> Vec<u8> {
-        Vec::new()
+    fn trailer(&self) -> Result<Vec<u8>, Error> {
+        Ok(Vec::new())
     }
 }
 

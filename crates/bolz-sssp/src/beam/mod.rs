@@ -118,8 +118,8 @@ pub trait Prices {
     }
 
     /// Distances that are worth a try at `position`, though the span may not list them. 0 is none.
-    fn hints(&self, position: usize) -> [u32; 2] {
-        let _ = position;
+    fn hints(&self, position: usize, history: &History<Self::Context>) -> [u32; 2] {
+        let _ = (position, history);
         [0; 2]
     }
 
@@ -152,10 +152,18 @@ pub struct Effort {
     pub every_length: u32,
     /// A copy this long is taken without a search through it. At most 2048.
     pub long_copy: u32,
+    /// With 8 arrivals or more: whether each tries every copy, and differs in its last two distances.
+    pub is_thorough: bool,
 }
 
 impl Effort {
     /// The narrowest search.
-    pub const QUICK: Self =
-        Self { arrivals: 1, slack: 0, margin: 0, every_length: 16, long_copy: 128 };
+    pub const QUICK: Self = Self {
+        arrivals: 1,
+        slack: 0,
+        margin: 0,
+        every_length: 16,
+        long_copy: 128,
+        is_thorough: false,
+    };
 }

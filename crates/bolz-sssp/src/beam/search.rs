@@ -26,7 +26,8 @@
 //! Each of these is a bet, and the reason why no optimum is claimed.
 //!
 //! - A vertex is passed over if the next one is reached for less ([`Effort::slack`]).
-//! - Only the best arrival of a vertex tries new distances. The others try their repeats.
+//! - Only the best arrival of a vertex tries new distances. The others try their repeats, unless the
+//!   search is [thorough](Effort::is_thorough).
 //! - An arrival by a copy that was cut short goes on only by a copy that passes the whole one's end.
 //!   Anything else is all but sure to cost more than finishing the copy.
 //! - A long copy is taken without a search through it ([`Effort::long_copy`]). That keeps the time
@@ -295,9 +296,9 @@ impl<P: Prices, const SLOTS: usize> Search<'_, P, SLOTS> {
             self.try_literal(&from);
         }
         if P::HAS_REPEATS {
-            self.try_repeats(&from, is_best);
+            self.try_repeats(&from, is_best || self.is_thorough());
         }
-        if is_best {
+        if is_best || self.is_thorough() {
             self.try_frontier(&from);
             self.try_hints(&from);
         }
@@ -306,7 +307,8 @@ impl<P: Prices, const SLOTS: usize> Search<'_, P, SLOTS> {
     #[inline(always)]
     fn try_literal(&mut self, from: &Departure<P::Context>) {
         let cost = from.cost.wrapping_add(self.prices.literal(from.position, from.history));
-        let slot = &mut self.slots[from.vertex + 1][Self::slot(from.history.repeats.0[0], true)];
+        let slot = self.slot(from.history.repeats.0[0], || from.history.repeats.0[1], true);
+        let slot = &mut self.slots[from.vertex + 1][slot];
         *slot = key(cost, self.offers.len()).min(*slot);
         self.offers.push(from.offer(1, 0));
         self.farthest = self.farthest.max(from.vertex + 1);
@@ -335,7 +337,7 @@ impl<P: Prices, const SLOTS: usize> Search<'_, P, SLOTS> {
 
     #[inline(always)]
     fn try_hints(&mut self, from: &Departure<P::Context>) {
-        let [first, second] = self.prices.hints(from.position);
+        let [first, second] = self.prices.hints(from.position, from.history);
         for distance in [first, if second == first { 0 } else { second }] {
             if (1..=from.position).contains(&(distance as usize))
                 && !from.history.repeats.0.contains(&distance)
@@ -400,16 +402,30 @@ impl<P: Prices, const SLOTS: usize> Search<'_, P, SLOTS> {
             && has_longest(1)
     }
 
+    #[inline(always)]
+    fn is_thorough(&self) -> bool {
+        SLOTS > 4 && self.effort.is_thorough
+    }
+
     /// Arrivals by literal and by copy never share a slot, since the next run is priced otherwise.
     #[inline(always)]
-    fn slot(distance: u32, is_literal: bool) -> usize {
+    fn slot(&self, distance: u32, before: impl FnOnce() -> u32, is_literal: bool) -> usize {
+        let distance =
+            if self.is_thorough() { distance ^ before().rotate_left(11) } else { distance };
         (2 * (distance.wrapping_mul(0x9e37_79b1) >> 29) as usize + usize::from(is_literal)) % SLOTS
     }
 
     /// Relaxes a copy from `shortest` up to its full length.
     #[inline(always)]
     fn relax(&mut self, vertex: usize, offer: Offer, shortest: u32, cost: u32, by_length: &[u32]) {
-        let (base, slot) = (key(cost, self.offers.len()), Self::slot(offer.distance, false));
+        let (base, slot) = (
+            key(cost, self.offers.len()),
+            self.slot(
+                offer.distance,
+                || self.nodes[offer.node as usize].history.repeats.0[0],
+                false,
+            ),
+        );
         self.offers.push(offer);
         let (first, full) = (shortest as usize, offer.end as usize - vertex);
         let whole = base.wrapping_add(u64::from(by_length[full.min(by_length.len() - 1)]) << 32);

@@ -25,6 +25,8 @@ pub struct Spans<'a> {
     generator: Source<'a>,
     stars: ForwardStars,
     longest: u32,
+    /// From this position on, no copy comes from farther back than this.
+    window: (usize, u32),
 }
 
 /// Some positions of a text, with their copies of two bytes or more.
@@ -71,7 +73,19 @@ impl<'a> Spans<'a> {
     ) -> Self {
         let mut stars = ForwardStars::new();
         stars.restart(start);
-        Self { text, generator: Box::new(generator), stars, longest }
+        Self {
+            text,
+            generator: Box::new(generator),
+            stars,
+            longest,
+            window: (usize::MAX, u32::MAX),
+        }
+    }
+
+    /// Leaves out copies from more than `window` bytes back, in the spans that start at `position` or later.
+    #[must_use]
+    pub fn with_window_from(self, position: usize, window: u32) -> Self {
+        Self { window: (position, window), ..self }
     }
 
     /// Passes over the next `len` positions, which later ones may still copy from.
@@ -111,6 +125,7 @@ impl<'a> Spans<'a> {
             None => (Buffer::zeroed(len + 1)?, Buffer::zeroed(len * (NEAREST + LONGEST))?),
         };
         let (mut ends, room, mut used) = (starts[1..=len].iter_mut(), &mut *edges, 0);
+        let window = if first >= self.window.0 { self.window.1 } else { u32::MAX };
         while ends.len() > 0 && self.generator.fill(&mut self.stars, ends.len().min(BATCH)) {
             for (mut star, end) in self.stars.iter().zip(&mut ends) {
                 if star.is_empty() {
@@ -118,8 +133,9 @@ impl<'a> Spans<'a> {
                     continue;
                 }
                 star = &star[usize::from(star.first().is_some_and(|edge| edge.length == 1))..];
-                while let [shorter @ .., _] = star
-                    && shorter.last().is_some_and(|edge| edge.length >= self.longest)
+                while let [shorter @ .., last] = star
+                    && (last.distance > window
+                        || shorter.last().is_some_and(|edge| edge.length >= self.longest))
                 {
                     star = shorter;
                 }

@@ -41,6 +41,12 @@ pub(super) fn run(experiment: Experiment, runner: &Runner) -> Result<Findings> {
         Experiment::Patches => patches::run(runner)?,
         Experiment::Dictionaries => dictionaries::run(runner)?,
         Experiment::Seeking => seeking::run(runner),
+        Experiment::Zstd => {
+            let mut findings =
+                peers::run(runner, "zstd", "zstd writers", tools::zstd_writers(args));
+            findings.tables.extend(reading::of_zstd(runner));
+            findings
+        }
         Experiment::Gzip => peers::run(runner, "gzip", "gzip writers", tools::gzip_writers(args)),
         Experiment::Snappy => {
             peers::run(runner, "snappy", "Snappy writers", tools::snappy_writers(args))

@@ -31,6 +31,17 @@ pub(super) fn presets(runner: &Runner) -> Findings {
     }
 }
 
+/// libzstd on the files of our zstd writer.
+pub(super) fn of_zstd(runner: &Runner) -> [Table; 2] {
+    let levels = runner.args.levels.iter().filter_map(|&level| Level::new(level).ok());
+    measure(
+        runner,
+        "zstd-reading",
+        "Reading zstd in memory",
+        levels.map(Codec::bolz_as_zstd).collect(),
+    )
+}
+
 /// Size against reading speed, as `--favor` moves.
 pub(super) fn curve(runner: &Runner) -> Findings {
     let favors = [Favor::Size].into_iter().chain(RATES.map(|rate| Favor::Rate(rate << 20)));

@@ -4,7 +4,6 @@ use bolz_codes::bits::BitSink;
 
 use bolz_sssp::Threads;
 
-use super::alignments::Alignments;
 use super::coding::{FittedCoding, Setting, Written};
 use super::preset::PresetModel;
 use super::{layout, schedule};
@@ -15,6 +14,7 @@ use crate::filters::{Filtered, choice};
 use crate::history::Preface;
 use crate::memory::Bytes;
 use crate::scout::{Excerpt, Survey};
+use crate::search::Alignments;
 use crate::search::{search, search_spans};
 use crate::settings::{Level, Memory, TimePrice, Work};
 

@@ -8,7 +8,6 @@ use bolz_codes::price::{self, BIT};
 use bolz_sssp::Sequence;
 use bolz_sssp::beam::Span;
 
-use super::alignments::Alignments;
 use super::field::Fitter;
 use super::guess::Guess;
 use super::menus::Menu;
@@ -21,6 +20,7 @@ use super::write::{Half, Pen};
 use super::{cut, first, strides};
 use crate::bolz::fitted::SIZE_ORDER;
 use crate::bolz::section::{MOST_SEQUENCES, SHORTEST_SECTION};
+use crate::search::Alignments;
 use crate::search::{Coding, Fit, Round, Section, SpanParser, Start};
 use crate::settings::TimePrice;
 

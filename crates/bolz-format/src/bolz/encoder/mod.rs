@@ -12,12 +12,11 @@
 //! | which codes suit a parse? | [`tokens`] and [`alphabet`]; then for each [`column`](mod@column), [`field`] tries the [`menus`] by [`histogram`] and [`cluster`], and that makes a [`model`] |
 //! | how large is it really? | [`write`](mod@write) |
 //! | where might a section end? | [`cut`] |
-//! | what else is worth a try? | [`strides`], and in a patch its [`alignments`] |
+//! | what else is worth a try? | [`strides`], and in a patch its [alignments](crate::search::Alignments) |
 //!
 //! [`coding`] ties them together for a span, and [`block`] for a block. To [`teach`](mod@teach) a
 //! dictionary its codes is the same fit, over many samples at once.
 
-mod alignments;
 mod alphabet;
 mod block;
 mod cluster;

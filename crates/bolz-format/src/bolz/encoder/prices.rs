@@ -5,7 +5,6 @@ use std::sync::Arc;
 use bolz_codes::price::{self, BIT};
 use bolz_sssp::beam::{History, Prices};
 
-use super::alignments::Alignments;
 use super::alphabet::{Alphabet, LENGTHS, is_taken, nearest_step};
 use super::field::FieldModel;
 use super::histogram::Counts;
@@ -15,6 +14,7 @@ use super::waits::Waits;
 use crate::bolz::fitted::selector::{LAST_PLACE, MOST_TERMS, Source};
 use crate::bolz::section::binning::{Bins, DISTANCE, LENGTH, RUN};
 use crate::bolz::section::literals::MOST_CONTEXTS;
+use crate::search::Alignments;
 use crate::settings::TimePrice;
 
 /// Each table is priced as if it had seen this many more tokens, spread as in the whole field. More
@@ -306,7 +306,7 @@ impl Prices for ModelPrices<'_> {
     }
 
     #[inline(always)]
-    fn hints(&self, position: usize) -> [u32; 2] {
+    fn hints(&self, position: usize, _: &History<Context>) -> [u32; 2] {
         self.alignments.around(position)
     }
 

@@ -6,7 +6,6 @@ use bolz_codes::bits::BitSink;
 use bolz_sssp::Sequence;
 use bolz_sssp::beam::{Beam, Effort};
 
-use super::alignments::Alignments;
 use super::alphabet::{Alphabet, steps};
 use super::column::{Column, Joined};
 use super::field::{FieldModel, Fitter};
@@ -24,6 +23,7 @@ use crate::bolz::fitted::weights::Weights;
 use crate::bolz::section::binning::{DISTANCE, FIRST_STEP, LENGTH, RUN};
 use crate::error::Error;
 use crate::history::Preface;
+use crate::search::Alignments;
 use crate::settings::{TimePrice, Work};
 
 /// The codes hold the numbers of texts this many times as long as the longest sample.

@@ -62,7 +62,7 @@ impl Blocks {
         self.submit(is_last)?;
         self.write_out(0, writer)?;
         if is_last {
-            writer.write_all(&self.format.trailer())?;
+            writer.write_all(&self.format.trailer()?)?;
         }
         Ok(())
     }
@@ -83,7 +83,7 @@ impl Blocks {
         let end = self.filled + count;
         if end as u64 > self.options.memory_limit / 2 {
             // No method can work on this block, so it is not read to its end.
-            self.options.check_memory(self.block_len)?;
+            self.options.check_memory(self.block_len, false)?;
         }
         if end > self.buffer.len() {
             let room = if self.has_filled_a_block { usize::MAX } else { end.max(2 * self.filled) };
@@ -101,7 +101,7 @@ impl Blocks {
         if self.filled == 0 {
             return Ok(());
         }
-        self.options.check_memory(self.filled)?;
+        self.options.check_memory(self.filled, is_last && self.workers.is_none())?;
         let only_block = is_last.then_some(self.filled);
         let start = || Workers::new(&self.options, only_block, &self.spare_pool);
         let workers = self.workers.get_or_insert_with(start);

@@ -74,6 +74,12 @@ impl Options {
         Self { wishes: Wishes { seekable: Some(size), ..self.wishes }, ..self }
     }
 
+    /// Says that the input has this many bytes, for a zstd frame to state. That is known anyway of an
+    /// input of one block, and of one in memory. A longer input of another length fails at its end.
+    pub fn content_size(self, size: u64) -> Self {
+        Self { wishes: Wishes { content_size: Some(size), ..self.wishes }, ..self }
+    }
+
     /// Works on this many threads, across blocks and within one. 0 means one for each core.
     pub fn threads(self, threads: usize) -> Self {
         Self { threads, ..self }
@@ -99,7 +105,8 @@ impl Options {
 
     /// The most memory that one thread needs for an input of `len` bytes.
     pub fn memory_needed(&self, len: u64) -> u64 {
-        self.format().memory(len.min(self.block_len() as u64)).alone
+        let block_len = self.block_len() as u64;
+        self.format().memory(len.min(block_len), len <= block_len).alone
     }
 
     /// Checks the options without starting a stream.
@@ -108,13 +115,21 @@ impl Options {
     /// If the block size is out of range, the method's codes are refused, or two options cannot go
     /// together.
     pub fn check(&self) -> Result<(), Error> {
-        if let Some(size) =
-            self.wishes.block_size.filter(|size| !(1..=MAX_BLOCK_SIZE).contains(size))
-        {
-            let (value, most) = (size as u64, MAX_BLOCK_SIZE as u64);
-            return Err(Error::OutOfRange { option: "the block size", value, least: 1, most });
+        for (option, size) in [
+            ("the block size", self.wishes.block_size),
+            ("the size of a seekable block", self.wishes.seekable),
+        ] {
+            if let Some(size) = size.filter(|size| !(1..=MAX_BLOCK_SIZE).contains(size)) {
+                return Err(Error::OutOfRange {
+                    option,
+                    value: size as u64,
+                    least: 1,
+                    most: MAX_BLOCK_SIZE as u64,
+                });
+            }
         }
-        self.method.check(&self.wishes)
+        self.method.check(&self.wishes)?;
+        self.format().check(self.block_len())
     }
 
     /// The writer of a new stream.
@@ -128,14 +143,16 @@ impl Options {
     }
 
     /// Fails if a block of `len` bytes does not fit in the memory limit.
-    pub(super) fn check_memory(&self, len: usize) -> Result<(), Error> {
-        let (needed, limit) = (self.memory_needed(len as u64), self.memory_limit);
+    pub(super) fn check_memory(&self, len: usize, is_only: bool) -> Result<(), Error> {
+        let (needed, limit) = (self.format().memory(len as u64, is_only).alone, self.memory_limit);
         if needed <= limit {
             return Ok(());
         }
         let mut sizes = (0..=len.max(1).ilog2()).rev().map(|log| 1_usize << log);
-        let fitting_block_size =
-            sizes.find(|&size| self.clone().block_size(size).memory_needed(len as u64) <= limit);
+        let fitting_block_size = sizes.find(|&size| {
+            self.clone().block_size(size).memory_needed(if is_only { len as u64 } else { u64::MAX })
+                <= limit
+        });
         Err(Error::BudgetTooSmall { block: len, needed, limit, fitting_block_size })
     }
 }

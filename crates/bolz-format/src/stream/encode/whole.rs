@@ -50,13 +50,15 @@ impl Compressor {
         Ok(Self { options: options.clone(), pool: None })
     }
 
-    /// `data` as one whole stream: the same bytes as an [`Encoder`](crate::Encoder) writes.
+    /// `data` as one whole stream: the same bytes as an [`Encoder`](crate::Encoder) writes that is
+    /// told their [size](Options::content_size).
     ///
     /// # Errors
     /// If a block exceeds the memory limit, the codes are refused for a block, or the progress
     /// callback cancels. The compressor stays usable.
     pub fn compress(&mut self, mut data: &[u8]) -> Result<Vec<u8>, Error> {
-        let mut blocks = Blocks::new(self.options.clone(), self.pool.take());
+        let mut blocks =
+            Blocks::new(self.options.clone().content_size(data.len() as u64), self.pool.take());
         let mut packed = Vec::new();
         while !data.is_empty() {
             data = &data[blocks.write(data, &mut packed)?..];

@@ -32,7 +32,9 @@ impl Workers {
             Some(..=SHORT_STREAM) => 1,
             _ => thread_count(options.threads) as u64,
         };
-        let memory = options.format().memory(only_block.unwrap_or(options.block_len()) as u64);
+        let memory = options
+            .format()
+            .memory(only_block.unwrap_or(options.block_len()) as u64, only_block.is_some());
         let most_lanes = if only_block.is_some() { 1 } else { wanted };
         let lanes = (options.memory_limit / memory.alone).clamp(1, most_lanes);
         let helpers = options.memory_limit.saturating_sub(lanes * memory.alone) / memory.helper;

@@ -2,8 +2,8 @@
 //!
 //! When machine code moves, an address changes every few instructions. The longest copy at each
 //! position then comes from anywhere, while the cheap parse keeps to one distance, the *alignment*, and
-//! codes what differs as literals relative to their echoes. That is Percival's idea behind bsdiff. As
-//! with [strides](super::strides), prices alone do not lead there.
+//! codes what differs as literals relative to their echoes. That is Percival's idea behind bsdiff. Prices
+//! alone do not lead there.
 
 use std::ops::Range;
 
@@ -22,7 +22,7 @@ const HOLDS: u32 = 6;
 const LOST: usize = 24;
 
 #[derive(Default)]
-pub(super) struct Alignments {
+pub(crate) struct Alignments {
     /// Where each starts, and its distance.
     stretches: Vec<(usize, u32)>,
     first: usize,
@@ -30,7 +30,7 @@ pub(super) struct Alignments {
 }
 
 impl Alignments {
-    pub(super) fn new(text: &[u8], span: &Span) -> Self {
+    pub(crate) fn new(text: &[u8], span: &Span) -> Self {
         let Range { start: first, end } = span.positions();
         let agrees = |at: usize, distance: u32| {
             distance > 0 && text.get(at.wrapping_sub(distance as usize)) == Some(&text[at])
@@ -65,14 +65,14 @@ impl Alignments {
     }
 
     #[inline(always)]
-    pub(super) fn around(&self, position: usize) -> [u32; 2] {
+    pub(crate) fn around(&self, position: usize) -> [u32; 2] {
         let grains = self.by_grain.get((position - self.first) / GRAIN..);
         grains.and_then(<[u32]>::first_chunk).copied().unwrap_or_default()
     }
 
     /// The parse of `range` that keeps to them where they hold, and is `usual` elsewhere. `None` if they
     /// hold for less than half of it.
-    pub(super) fn parse(
+    pub(crate) fn parse(
         &self,
         text: &[u8],
         range: Range<usize>,

@@ -1,0 +1,181 @@
+//! One block's bytes (RFC 8878, 3.1.1.2 and 3.1.1.3).
+
+use bolz_codes::bits::BitSink;
+use bolz_sssp::Sequence;
+
+use super::fse::{self, Encoder};
+use super::huffman::Huffman;
+use super::symbols::{Coded, Counts, LENGTH, OFFSET, RUN};
+use super::tables::{Mode, Pick, State};
+
+/// The kinds of block, and the first three those of literals too.
+const RAW: u64 = 0;
+const ONE_BYTE: u64 = 1;
+const COMPRESSED: u64 = 2;
+const IN_THE_CODE_BEFORE: u64 = 3;
+/// So many literals or more are split into four streams.
+const FOUR_STREAMS: usize = 1 << 10;
+
+/// Some text, with a parse whose numbers fit in a block.
+pub(super) struct Block<'a> {
+    pub(super) text: &'a [u8],
+    pub(super) sequences: Vec<Sequence>,
+}
+
+/// For each field that is due a new table, the counts of all blocks that the table is meant for.
+pub(super) type Plan = [Option<Vec<u32>>; 4];
+
+fn number(value: u64, bytes: usize) -> Vec<u8> {
+    value.to_le_bytes()[..bytes].to_vec()
+}
+
+/// A last block that holds nothing.
+pub(super) fn empty_last() -> Vec<u8> {
+    number(1 | RAW << 1, 3)
+}
+
+impl Block<'_> {
+    /// Appends it to `out` in the smallest of the three kinds. Only a compressed one changes `state`.
+    pub(super) fn write(&self, plan: &Plan, state: &mut State, is_last: bool, out: &mut Vec<u8>) {
+        let (mut after, mut literals, mut rest) = (state.clone(), Vec::new(), self.text);
+        let mut counts = Counts::NONE;
+        let code = |sequence: &Sequence| {
+            literals.extend(&rest[..sequence.run as usize]);
+            rest = &rest[(sequence.run + sequence.length) as usize..];
+            after.offsets.code(sequence)
+        };
+        let codes: Vec<_> = self.sequences.iter().map(code).collect();
+        literals.extend(rest);
+        counts.add_literals(&literals);
+        codes.iter().for_each(|&codes| counts.add_codes(codes));
+
+        let mut body =
+            write_literals(&literals, &counts.literals, plan[3].as_deref(), &mut after.huffman);
+        write_sequences(&codes, &counts, plan, &mut after, &mut body);
+        let (kind, size, body) = match self.text {
+            [first, others @ ..] if others.iter().all(|byte| byte == first) => {
+                (ONE_BYTE, self.text.len(), &self.text[..1])
+            }
+            text if text.len() <= body.len() => (RAW, text.len(), text),
+            _ => {
+                *state = after;
+                (COMPRESSED, body.len(), &body[..])
+            }
+        };
+        out.extend(number(u64::from(is_last) | kind << 1 | (size as u64) << 3, 3));
+        out.extend(body);
+    }
+}
+
+fn write_literals(
+    literals: &[u8],
+    counts: &[u32],
+    planned: Option<&[u32]>,
+    before: &mut Option<Huffman>,
+) -> Vec<u8> {
+    let len = literals.len() as u64;
+    let header = |kind: u64| match len {
+        ..32 => number(kind | len << 3, 1),
+        32..4096 => number(kind | 1 << 2 | len << 4, 2),
+        _ => number(kind | 3 << 2 | len << 4, 3),
+    };
+    if len > 0 && counts.contains(&(len as u32)) {
+        return [header(ONE_BYTE), vec![literals[0]]].concat();
+    }
+    let raw = [&header(RAW), literals].concat();
+    let planned = planned.filter(|planned| planned.iter().zip(counts).all(|(all, own)| all >= own));
+    let bits_before = before.as_ref().and_then(|code| code.bits(planned.unwrap_or(counts)));
+    let is_better = |own: &Huffman| {
+        bits_before.is_none_or(|before| {
+            own.bits(planned.unwrap_or(counts))
+                .is_some_and(|bits| bits + 8 * (own.description.len() as u64) < before)
+        })
+    };
+    let own = (planned.is_some() || bits_before.is_none())
+        .then(|| Huffman::fit(planned.unwrap_or(counts)))
+        .flatten()
+        .filter(is_better);
+    let Some(code) =
+        own.as_ref().or(before.as_ref().filter(|_| bits_before.is_some())).filter(|_| len > 0)
+    else {
+        return raw;
+    };
+
+    let streams = code.streams(literals.chunks(if literals.len() < FOUR_STREAMS {
+        FOUR_STREAMS
+    } else {
+        literals.len().div_ceil(4)
+    }));
+    let mut body = own.as_ref().map_or(Vec::new(), |own| own.description.clone());
+    streams[..streams.len() - 1]
+        .iter()
+        .for_each(|stream| body.extend(number(stream.len() as u64, 2)));
+    body.extend(streams.concat());
+    let (format, bits, bytes) = match len {
+        ..0x400 => (0, 10, 3),
+        0x400..0x4000 => (2, 14, 4),
+        _ => (3, 18, 5),
+    };
+    if bytes + body.len() >= raw.len() {
+        return raw;
+    }
+    let kind = if own.is_some() { COMPRESSED } else { IN_THE_CODE_BEFORE };
+    *before = own.or(before.take());
+    [number(kind | format << 2 | len << 4 | (body.len() as u64) << (4 + bits), bytes), body]
+        .concat()
+}
+
+fn write_sequences(
+    codes: &[[Coded; 3]],
+    counts: &Counts,
+    plan: &Plan,
+    state: &mut State,
+    out: &mut Vec<u8>,
+) {
+    match codes.len() {
+        count @ ..0x80 => out.push(count as u8),
+        count @ ..0x7f00 => out.extend((0x8000 | count as u16).to_be_bytes()),
+        count => out.extend(number(0xff | (count as u64 - 0x7f00) << 8, 3)),
+    }
+    let Some((last, others)) = codes.split_last() else { return };
+    let modes = out.len();
+    out.push(0);
+    let mut encoders = [RUN, OFFSET, LENGTH].map(|field| {
+        let (own, before) = (&counts.codes[field], &mut state.tables[field]);
+        // A block before that was stored after all has left other offsets than were planned for.
+        let planned = plan[field]
+            .as_deref()
+            .filter(|planned| planned.iter().zip(own).all(|(all, own)| all >= own));
+        let (mode, table) = match before.take() {
+            Some(table) if plan[field].is_none() && table.price(own).is_some() => {
+                (Mode::AsBefore, table)
+            }
+            table => {
+                let Pick { mode, table, .. } =
+                    Pick::best(field, planned.unwrap_or(own), table.as_ref());
+                (mode, table)
+            }
+        };
+        out[modes] |= (mode as u8) << (6 - 2 * field);
+        if let Mode::OneSymbol | Mode::Described = mode {
+            out.extend(table.describe());
+        }
+        Encoder::new(before.insert(table), last[field].code)
+    });
+
+    let mut sink = BitSink::new();
+    let put_extra = |codes: &[Coded; 3], sink: &mut BitSink| {
+        [RUN, LENGTH, OFFSET]
+            .into_iter()
+            .for_each(|field| sink.put(codes[field].extra.into(), codes[field].bits.into()));
+    };
+    put_extra(last, &mut sink);
+    for codes in others.iter().rev() {
+        [OFFSET, LENGTH, RUN]
+            .into_iter()
+            .for_each(|field| encoders[field].put(codes[field].code, &mut sink));
+        put_extra(codes, &mut sink);
+    }
+    [LENGTH, OFFSET, RUN].into_iter().for_each(|field| encoders[field].finish(&mut sink));
+    out.extend(fse::close(sink));
+}

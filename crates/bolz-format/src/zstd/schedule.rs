@@ -1,0 +1,80 @@
+//! What each level does.
+
+use bolz_codes::price::BIT;
+use bolz_sssp::beam::Effort;
+
+use crate::search::{Round, Step};
+use crate::settings::Level;
+
+/// Where a parse takes its prices from.
+#[derive(Clone, Copy)]
+pub(super) enum Source {
+    /// The counts of the section's last parse.
+    Latest,
+    /// The real codewords of its best parse's literals, and the counts of its codes.
+    Codewords,
+    /// Those codewords, and the real tables of its codes.
+    Tables,
+}
+
+/// One arrival is enough to let the codes settle.
+const NARROW: Effort = {
+    let mut effort = Effort::QUICK;
+    effort.slack = 2 * BIT;
+    effort.every_length = 64;
+    effort.long_copy = 256;
+    effort
+};
+
+/// Four find most of what the repeated offsets offer.
+const WIDE: Effort = {
+    let mut effort = Effort::QUICK;
+    effort.arrivals = 4;
+    effort.slack = 4 * BIT;
+    effort.margin = 8 * BIT;
+    effort.every_length = 128;
+    effort.long_copy = 1024;
+    effort
+};
+
+const WIDEST: Effort = {
+    let mut effort = WIDE;
+    effort.arrivals = 16;
+    effort.slack = 6 * BIT;
+    effort.margin = 12 * BIT;
+    effort.long_copy = 2048;
+    effort
+};
+
+const THOROUGH: Effort = {
+    let mut effort = WIDEST;
+    effort.is_thorough = true;
+    effort
+};
+
+const fn parse(pricing: Source, effort: Effort) -> Step<Source, ()> {
+    Step::Parse(Round { pricing, effort, fitting: () })
+}
+
+/// A finer grain finds better boundaries, in more time.
+const fn divide(grain: usize) -> Step<Source, ()> {
+    Step::Divide { grain }
+}
+
+const LEVELS: [&[Step<Source, ()>]; 9] = [
+    &[divide(8192)],
+    &[parse(Source::Latest, NARROW)],
+    &[divide(4096)],
+    &[parse(Source::Latest, NARROW)],
+    &[parse(Source::Latest, WIDE)],
+    &[divide(2048)],
+    &[parse(Source::Codewords, WIDEST)],
+    &[divide(768), parse(Source::Codewords, WIDEST)],
+    &[parse(Source::Latest, NARROW), parse(Source::Latest, WIDE), divide(512), parse(Source::Tables, THOROUGH)],
+];
+
+/// A level takes the steps of all lower ones first. Sections are judged apart and then share tables,
+/// which can undo a gain of a few bytes, so each lower level's result is kept to compete.
+pub(super) fn steps(level: Level) -> Vec<Step<Source, ()>> {
+    LEVELS[..level.get().into()].join(&Step::Keep)
+}

@@ -1,0 +1,106 @@
+//! What can be asked of a zstd stream.
+
+use super::dictionary::Start;
+use super::frame::{SMALLEST_WINDOW, statable};
+use crate::error::Error;
+use crate::history::OldFile;
+use crate::settings::Level;
+
+/// The settings of [`Method::Zstd`](crate::Method::Zstd) and [`Method::Dcz`](crate::Method::Dcz).
+///
+/// ```
+/// use bolz_format::{Level, Method, Options, Zstd};
+///
+/// let method = Method::Zstd(Zstd::new(Level::SMALLEST).window(128 << 20));
+/// let packed = bolz_format::compress_with(b"for any zstd decoder", &Options::new(method))?;
+/// assert_eq!(zstd::decode_all(&packed[..])?, b"for any zstd decoder");
+/// # Ok::<(), std::io::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[must_use]
+pub struct Zstd {
+    pub(super) level: Level,
+    window: Option<usize>,
+}
+
+/// What the reader has already.
+#[derive(Clone, Debug)]
+pub(crate) enum Known<D> {
+    Nothing,
+    Dictionary(D),
+    OldFile(OldFile),
+}
+
+impl Zstd {
+    /// The window unless another is set: 8 MiB, which is what browsers accept.
+    pub const DEFAULT_WINDOW: usize = 8 << 20;
+    /// The largest window that `zstd -d` accepts without a flag, and that `.dcz` allows: 128 MiB.
+    pub const USUAL_LIMIT: usize = 128 << 20;
+    /// The largest window that can be set, and the largest old file: 512 MiB.
+    pub const MAX_WINDOW: usize = 512 << 20;
+
+    /// This level, with the default window.
+    pub fn new(level: Level) -> Self {
+        Self { level, window: None }
+    }
+
+    /// Lets copies come from up to this many bytes back, from 1 KiB to [`MAX_WINDOW`](Self::MAX_WINDOW).
+    /// A reader needs as much memory, unless the content is shorter and its length is known.
+    ///
+    /// For a patch, the default is a quarter more than the old file, if that is more than 8 MiB.
+    pub fn window(self, window: usize) -> Self {
+        Self { window: Some(window), ..self }
+    }
+
+    /// The window of a stream after an old file of `old_len` bytes.
+    pub(super) fn window_after(self, old_len: u64, is_dcz: bool) -> Result<usize, Error> {
+        let out_of_range = |option, value: u64, least: usize, most: usize| Error::OutOfRange {
+            option,
+            value,
+            least: least as u64,
+            most: most as u64,
+        };
+        if old_len > Self::MAX_WINDOW as u64 {
+            return Err(out_of_range(
+                "the size of an old file for zstd",
+                old_len,
+                0,
+                Self::MAX_WINDOW,
+            ));
+        }
+        let covering = (old_len as usize / 4 * 5).max(Self::DEFAULT_WINDOW);
+        // With an old file, `zstd -d` accepts a window as large as that.
+        let usual = covering.min(if is_dcz {
+            Self::USUAL_LIMIT
+        } else {
+            Self::USUAL_LIMIT.max(old_len as usize)
+        });
+        let most = if is_dcz { usual } else { Self::MAX_WINDOW };
+        match self.window.unwrap_or(usual) {
+            window if (SMALLEST_WINDOW..=most).contains(&window) => Ok(statable(window)),
+            window => Err(out_of_range("the window", window as u64, SMALLEST_WINDOW, most)),
+        }
+    }
+}
+
+impl<D: AsRef<[u8]>> Known<D> {
+    pub(super) fn len(&self) -> u64 {
+        match self {
+            Self::Nothing => 0,
+            Self::Dictionary(bytes) => bytes.as_ref().len() as u64,
+            Self::OldFile(old) => old.len(),
+        }
+    }
+
+    pub(super) fn start(&self) -> Result<Start, Error> {
+        match self {
+            Self::Nothing => Ok(Start::raw(Vec::new())),
+            Self::Dictionary(bytes) => Start::from_dictionary(bytes.as_ref()),
+            Self::OldFile(old) => {
+                let mut bytes = crate::memory::zeroed_vec(old.len())?;
+                old.read_at(0, &mut bytes)?;
+                Ok(Start::raw(bytes))
+            }
+        }
+    }
+}
