@@ -12,6 +12,7 @@ use crate::console::Console;
 use crate::files::{Input, Output, Outputs};
 use crate::history::History;
 use crate::plan::{Conversion, Destination};
+use crate::system;
 use crate::transfer::{Converted, Transfer};
 use crate::verify::verify;
 
@@ -27,12 +28,12 @@ impl Converter<'_> {
     pub(crate) fn convert(&self, input: &Input) -> Result<Converted> {
         let Conversion { encoding, force, remove_source, .. } = self.conversion;
         let source = input.open().with_context(|| input.name())?;
-        let before = source.metadata().with_context(|| input.name())?;
+        let before = system::regular(&source).with_context(|| input.name())?;
         if encoding.is_none() && source.is_terminal() && !force {
             bail!("{}: compressed data is not read from a terminal without -f", input.name());
         }
         let removed = input.path.as_deref().filter(|_| *remove_source);
-        if removed.is_some_and(|path| !before.is_file() || path.is_symlink()) {
+        if removed.is_some_and(|path| before.is_none() || path.is_symlink()) {
             bail!("{}: --rm removes only regular files", input.name());
         }
         if removed.is_some()
@@ -56,22 +57,20 @@ impl Converter<'_> {
         let mut converted = converted.inspect_err(|_| self.outputs.release(&output))?;
         self.history.filter(|_| encoding.is_some()).map_or(Ok(()), History::check)?;
         let changed = || anyhow!("{}: changed while it was read, so it is kept", input.name());
+        let is_unchanged = || before.as_ref().is_some_and(|before| input.is_unchanged(before));
         if removed.is_some() {
             let verified = verify(&transfer, &output.file, self.history);
-            ensure!(input.is_unchanged(&before), changed());
+            ensure!(is_unchanged(), changed());
             verified.with_context(|| {
                 format!("{}: not removed: its output fails the check", input.name())
             })?;
-        } else if input.path.is_some() && before.is_file() && !input.is_unchanged(&before) {
+        } else if input.path.is_some() && before.is_some() && !is_unchanged() {
             console.warn(&input.name(), "changed while it was read");
         }
         converted.output_name = output.is_staged().then(|| output.name.clone());
-        output.commit(
-            Some(&before).filter(|m| m.is_file() && input.path.is_some()),
-            removed.is_some(),
-        )?;
+        output.commit(before.as_ref().filter(|_| input.path.is_some()), removed.is_some())?;
         if let Some(path) = removed {
-            ensure!(input.is_unchanged(&before), changed());
+            ensure!(is_unchanged(), changed());
             fs::remove_file(path)
                 .with_context(|| format!("{}: cannot be removed", input.name()))?;
         }

@@ -8,12 +8,12 @@ use bolz_format::{Dictionary, OldFile};
 
 use crate::files::Input;
 use crate::plan::{Conversion, Plan};
-use crate::system::Patient;
+use crate::system::{self, Patient};
 use crate::values::size_argument;
 
 pub(crate) struct History {
     pub(crate) input: Input,
-    before: Metadata,
+    before: Option<Metadata>,
     kind: Kind,
 }
 
@@ -30,7 +30,7 @@ impl History {
         let input = Input::new(Some(path.clone()))?;
         let open = || -> Result<_> {
             let file = input.open()?;
-            let before = file.metadata()?;
+            let before = system::regular(&file)?;
             let kind =
                 match plan.dictionary {
                     Some(_) => Kind::Dictionary(Dictionary::new(&read_whole(
@@ -99,7 +99,7 @@ impl History {
 
     /// Fails if it has been written to since it was hashed. What was made from it could not be read.
     pub(crate) fn check(&self) -> Result<()> {
-        let is_whole = !self.before.is_file() || self.input.is_unchanged(&self.before);
+        let is_whole = self.before.as_ref().is_none_or(|before| self.input.is_unchanged(before));
         ensure!(is_whole, "{}: changed while it was in use", self.input.name());
         Ok(())
     }

@@ -1,7 +1,7 @@
 #![doc = include_str!("../README.md")]
 
-#[cfg(not(unix))]
-compile_error!("the bolz command needs a Unix system; the library crates do not");
+#[cfg(not(any(unix, windows)))]
+compile_error!("the bolz command needs Unix or Windows; the library crates do not");
 
 mod advice;
 mod args;

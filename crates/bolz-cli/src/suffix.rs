@@ -26,11 +26,10 @@ impl Suffix {
 
     /// `path` without the suffix, if it has one and something before it.
     pub(crate) fn taken_off(&self, path: &Path) -> Option<PathBuf> {
-        let name = path.file_name()?.as_encoded_bytes();
+        let name = path.file_name()?;
         [self.as_str(), self.usual].into_iter().find_map(|suffix| {
-            let (stem, end) = name.split_at(name.len().checked_sub(suffix.len())?);
-            let has_it = !stem.is_empty() && end.eq_ignore_ascii_case(suffix.as_bytes());
-            has_it.then(|| path.with_file_name(system::name_of(stem)))
+            let stem = system::without_suffix(name, suffix).filter(|stem| !stem.is_empty())?;
+            Some(path.with_file_name(stem))
         })
     }
 }

@@ -2,18 +2,16 @@
 
 use std::fs::{self, File, Metadata};
 use std::io;
-use std::os::fd::AsFd;
-use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail};
 use walkdir::WalkDir;
 
-use super::identity::Identity;
 use super::staged::is_temporary;
 use crate::console::{Console, Verbosity, name};
 use crate::plan::Plan;
 use crate::suffix::Suffix;
+use crate::system::{self, Facts, Identity};
 
 /// A file that was there when the call began.
 #[derive(Debug)]
@@ -23,6 +21,7 @@ pub(crate) struct Input {
     pub(super) identity: Option<Identity>,
     /// Known for regular files.
     pub(crate) len: Option<u64>,
+    is_disk: bool,
 }
 
 /// Which files inside folders are taken.
@@ -88,18 +87,17 @@ pub(crate) fn find_inputs(plan: &Plan, wanted: Wanted, console: &Console) -> Vec
 
 impl Input {
     pub(crate) fn new(path: Option<PathBuf>) -> Result<Self> {
-        let mut input = Self { path, identity: None, len: None };
-        let metadata = match &input.path {
-            Some(path) => fs::metadata(path),
-            None => input.open().and_then(|file| file.metadata()),
+        let input = Self { path, identity: None, len: None, is_disk: false };
+        let facts = match &input.path {
+            Some(path) => Facts::of_path(path),
+            None => input.open().and_then(|file| Facts::of_file(&file)),
         };
-        let metadata = metadata.with_context(|| input.name())?;
-        if metadata.is_dir() {
+        let Facts { identity, len, is_folder, is_disk, .. } =
+            facts.with_context(|| input.name())?;
+        if is_folder {
             bail!("{}: is a folder; -r works on the files inside", input.name());
         }
-        input.identity = Identity::of(&metadata);
-        input.len = metadata.is_file().then_some(metadata.len());
-        Ok(input)
+        Ok(Self { identity, len, is_disk, ..input })
     }
 
     pub(crate) fn name(&self) -> String {
@@ -112,26 +110,19 @@ impl Input {
 
     /// Whether it is a pipe or the like, and neither a file nor a disk.
     pub(crate) fn is_stream(&self) -> bool {
-        let is_disk = |path: &PathBuf| {
-            fs::metadata(path).is_ok_and(|metadata| metadata.file_type().is_block_device())
-        };
-        self.len.is_none() && !self.path.as_ref().is_some_and(is_disk)
+        self.len.is_none() && !(self.is_disk && self.path.is_some())
     }
 
     pub(crate) fn open(&self) -> io::Result<File> {
         match &self.path {
             Some(path) => File::open(path),
-            None => Ok(io::stdin().as_fd().try_clone_to_owned()?.into()),
+            None => system::duplicate(io::stdin()),
         }
     }
 
     /// Whether the name still leads to the file that `before` describes, and nobody has written to it.
     pub(crate) fn is_unchanged(&self, before: &Metadata) -> bool {
-        let Some(Ok(now)) = self.path.as_ref().map(fs::metadata) else { return false };
-        let state = |m: &Metadata| (Identity::of(m), m.len(), m.mtime(), m.mtime_nsec());
-        // The change time shows a write whose time was set back, but removing a link moves it too.
-        let changed_at = |m: &Metadata| (m.ctime(), m.ctime_nsec());
-        state(&now) == state(before)
-            && (changed_at(&now) == changed_at(before) || now.nlink() < before.nlink())
+        let now = self.path.as_ref().and_then(|path| fs::metadata(path).ok());
+        now.is_some_and(|now| system::is_untouched(before, &now))
     }
 }

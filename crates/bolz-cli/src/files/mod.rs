@@ -1,6 +1,5 @@
 //! Finding inputs and making outputs, so that nothing is lost.
 
-mod identity;
 mod input;
 mod output;
 mod sparse;

@@ -7,22 +7,20 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Context, Result, bail};
-use rustix::fs::Mode;
 
-use super::identity::Identity;
 use super::input::Input;
 use super::sparse::Sparse;
 use super::staged::{Staged, folder_of};
 use super::stdout::{STDOUT, stdout};
 use crate::console::name;
-use crate::system::{self, Patient};
+use crate::system::{self, Access, Facts, Identity, Patient};
 
 /// Opens the outputs of one call, and keeps them off its inputs and off each other.
 pub(crate) struct Outputs {
     inputs: HashSet<Identity>,
     claimed: Mutex<HashSet<PathBuf>>,
     force: bool,
-    new_file_mode: u32,
+    access: Access,
 }
 
 /// Something open for writing.
@@ -34,22 +32,18 @@ pub(crate) struct Output {
 }
 
 impl Outputs {
-    /// Call this while no other thread creates files: reading the umask means setting it.
+    /// Call this while no other thread creates files, as [`Access::read`] asks.
     pub(crate) fn new<'a>(inputs: impl IntoIterator<Item = &'a Input>, force: bool) -> Self {
-        let umask = rustix::process::umask(Mode::from_raw_mode(0o077));
-        rustix::process::umask(umask);
-        #[allow(clippy::useless_conversion, reason = "a mode has 16 bits on some systems")]
-        let new_file_mode = 0o666 & !u32::from(umask.as_raw_mode());
         Self {
             inputs: inputs.into_iter().filter_map(|input| input.identity).collect(),
             claimed: Mutex::default(),
             force,
-            new_file_mode,
+            access: Access::read(),
         }
     }
 
-    fn refuse_input(&self, metadata: &Metadata) -> Result<()> {
-        if Identity::of(metadata).is_some_and(|identity| self.inputs.contains(&identity)) {
+    fn refuse_input(&self, facts: Facts) -> Result<()> {
+        if facts.identity.is_some_and(|identity| self.inputs.contains(&identity)) {
             bail!("is also an input of this call, so it is not written to");
         }
         Ok(())
@@ -57,7 +51,7 @@ impl Outputs {
 
     pub(crate) fn stdout(&self) -> Result<Output> {
         let file = stdout()?;
-        self.refuse_input(&file.metadata().context(STDOUT)?).context(STDOUT)?;
+        self.refuse_input(Facts::of_file(&file).context(STDOUT)?).context(STDOUT)?;
         Ok(Output { file, name: STDOUT.to_owned(), staged: None })
     }
 
@@ -68,19 +62,17 @@ impl Outputs {
     }
 
     fn open(&self, path: &Path, is_named: bool) -> Result<(File, Option<Staged>)> {
-        if let Ok(existing) = fs::metadata(path) {
-            self.refuse_input(&existing)?;
-            if existing.is_dir() {
+        if let Ok(existing) = Facts::of_path(path) {
+            self.refuse_input(existing)?;
+            if existing.is_folder {
                 bail!("is a folder");
             }
             // /dev/stdout and /dev/fd/3 are links to what the caller opened, and must stay.
             let is_descriptor =
                 path.is_symlink() && (path.starts_with("/dev") || path.starts_with("/proc"));
-            if (is_descriptor || !existing.is_file()) && (is_named || self.force) {
-                return Ok((
-                    OpenOptions::new().write(true).append(existing.is_file()).open(path)?,
-                    None,
-                ));
+            let is_file = existing.len.is_some();
+            if (is_descriptor || !is_file) && (is_named || self.force) {
+                return Ok((OpenOptions::new().write(true).append(is_file).open(path)?, None));
             }
         }
         match fs::symlink_metadata(path) {
@@ -97,8 +89,7 @@ impl Outputs {
         {
             bail!("is already the output of another file of this call");
         }
-        let (file, staged) =
-            Staged::create(destination, name(path), self.force, self.new_file_mode)?;
+        let (file, staged) = Staged::create(destination, name(path), self.force, self.access)?;
         Ok((file, Some(staged)))
     }
 

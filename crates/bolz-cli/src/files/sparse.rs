@@ -17,9 +17,9 @@ pub(super) struct Sparse<'a> {
 impl<'a> Sparse<'a> {
     /// `None` unless what is sought over in `file` will read as zeros.
     pub(super) fn new(mut file: &'a File) -> Option<Self> {
-        let metadata = file.metadata().ok().filter(|own| own.is_file())?;
+        let metadata = system::regular(file).ok()??;
         let position = file.stream_position().ok()?;
-        (position >= metadata.len() && !system::is_appending(file))
+        (position >= metadata.len() && system::can_have_holes(file))
             .then_some(Self { file, position })
     }
 }

@@ -1,14 +1,13 @@
 //! A private temporary file that takes its name when it is whole, and is removed otherwise.
 
-use std::fs::{self, File, FileTimes, Metadata, Permissions};
+use std::fs::{self, File, FileTimes, Metadata};
 use std::io;
-use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow};
 use tempfile::TempPath;
 
-use crate::system::{self, Unfinished};
+use crate::system::{self, Access, Unfinished};
 
 const PREFIX: &str = ".bolz-";
 const SUFFIX: &str = ".tmp";
@@ -27,7 +26,7 @@ pub(super) struct Staged {
     temporary: Option<TempPath>,
     pub(super) destination: PathBuf,
     replaces: bool,
-    new_file_mode: u32,
+    access: Access,
 }
 
 impl Staged {
@@ -36,7 +35,7 @@ impl Staged {
         destination: PathBuf,
         name: String,
         replaces: bool,
-        new_file_mode: u32,
+        access: Access,
     ) -> Result<(File, Self)> {
         let mut unfinished = system::unfinished();
         let created = tempfile::Builder::new()
@@ -47,7 +46,7 @@ impl Staged {
         let created = created.map_err(|error| anyhow!("cannot be created there: {}", error.kind()));
         let (file, temporary) = created?.into_parts();
         unfinished.push(Unfinished { temporary: temporary.to_path_buf(), name });
-        Ok((file, Self { temporary: Some(temporary), destination, replaces, new_file_mode }))
+        Ok((file, Self { temporary: Some(temporary), destination, replaces, access }))
     }
 
     /// Gives `file` the owner, mode and times of `source`, and its final name. With `durably`, both
@@ -58,13 +57,14 @@ impl Staged {
         source: Option<&Metadata>,
         durably: bool,
     ) -> io::Result<()> {
-        copy_metadata(&file, source, self.new_file_mode);
+        source.inspect(|source| copy_times(&file, source));
+        self.access.grant(&file, source);
         if durably {
             file.sync_all()?;
         }
         system::close(file)?;
         self.rename()?;
-        if durably { File::open(folder_of(&self.destination))?.sync_all() } else { Ok(()) }
+        if durably { system::sync_folder(folder_of(&self.destination)) } else { Ok(()) }
     }
 
     fn rename(&mut self) -> io::Result<()> {
@@ -101,20 +101,9 @@ impl Drop for Staged {
     }
 }
 
-/// Some file systems keep no owners, modes or times, and that is no reason to fail.
-fn copy_metadata(file: &File, source: Option<&Metadata>, new_file_mode: u32) {
-    let mut mode = new_file_mode;
-    if let Some(source) = source {
-        // Setuid, setgid and sticky were granted to the source's bytes, and these are others.
-        mode = source.mode() & 0o777;
-        if fchown(file, None, Some(source.gid())).is_err() {
-            // Another group gets no more than everyone else has.
-            mode &= !0o070 | (mode & 0o007) << 3;
-        }
-        let _ = fchown(file, Some(source.uid()), None);
-        if let (Ok(accessed), Ok(modified)) = (source.accessed(), source.modified()) {
-            let _ = file.set_times(FileTimes::new().set_accessed(accessed).set_modified(modified));
-        }
+/// Some file systems keep no times, and that is no reason to fail.
+fn copy_times(file: &File, source: &Metadata) {
+    if let (Ok(accessed), Ok(modified)) = (source.accessed(), source.modified()) {
+        let _ = file.set_times(FileTimes::new().set_accessed(accessed).set_modified(modified));
     }
-    let _ = file.set_permissions(Permissions::from_mode(mode));
 }

@@ -59,10 +59,10 @@ fn give_up() -> ! {
         let names = files.iter().flat_map(|file| [&file.name, ": "]);
         let cause = "out of memory; try a smaller --block-size or --memory\n";
         for part in ["bolz: "].into_iter().chain(names).chain([cause]) {
-            let _ = rustix::io::write(std::io::stderr(), part.as_bytes());
+            super::complain(part);
         }
         // Leaving from here keeps the list locked, so that no other thread makes a new file.
-        signal_hook::low_level::exit(1)
+        super::leave(1)
     }
-    signal_hook::low_level::exit(1)
+    super::leave(1)
 }

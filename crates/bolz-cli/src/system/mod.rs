@@ -1,22 +1,49 @@
 //! What the command asks of the operating system beyond the standard library. All of its `unsafe`
-//! code is here.
+//! code is here. `unix` and `windows` offer the same names, and no other module knows which it runs on.
 #![allow(unsafe_code)]
 
 mod allocator;
-mod descriptor;
-mod memory;
-mod signals;
 mod unfinished;
+#[cfg(unix)]
+mod unix;
+#[cfg(windows)]
+mod windows;
 
 use std::ffi::OsStr;
-use std::os::unix::ffi::OsStrExt;
 
-pub(crate) use self::descriptor::{Patient, close, is_appending};
-pub(crate) use self::memory::free_memory;
-pub(crate) use self::signals::{die_of_closed_pipe, watch_signals};
 pub(crate) use self::unfinished::{Unfinished, unfinished};
+#[cfg(unix)]
+pub(crate) use self::unix::*;
+#[cfg(windows)]
+pub(crate) use self::windows::*;
 
-/// The file name with these bytes.
-pub(crate) fn name_of(bytes: &[u8]) -> &OsStr {
-    OsStr::from_bytes(bytes)
+/// What a file is, whichever name or link leads to it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Identity {
+    volume: u64,
+    number: u64,
+}
+
+/// What is known of a file before it is read or written.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Facts {
+    /// `None` for terminals, sockets and the like, which can be read and written at once.
+    pub(crate) identity: Option<Identity>,
+    /// Known for regular files.
+    pub(crate) len: Option<u64>,
+    pub(crate) is_folder: bool,
+    /// A whole disk, which has no length but can be read twice.
+    pub(crate) is_disk: bool,
+    /// A pipe or a socket.
+    pub(crate) is_pipe: bool,
+}
+
+/// `name` without `suffix`, if it ends so in any letter case.
+pub(crate) fn without_suffix<'a>(name: &'a OsStr, suffix: &str) -> Option<&'a OsStr> {
+    let name = name.as_encoded_bytes();
+    let (stem, end) = name.split_at(name.len().checked_sub(suffix.len())?);
+    // SAFETY: a name may be split at its end, or before valid UTF-8. The case of ASCII letters does
+    // not change whether bytes are that.
+    let stem = || unsafe { OsStr::from_encoded_bytes_unchecked(stem) };
+    end.eq_ignore_ascii_case(suffix.as_bytes()).then(stem)
 }

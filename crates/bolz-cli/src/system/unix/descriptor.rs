@@ -45,9 +45,15 @@ impl<W: Write + AsFd> Write for Patient<W> {
     }
 }
 
-/// Whether every write goes to the end of `file`, wherever it was told to seek.
-pub(crate) fn is_appending(file: &File) -> bool {
-    fcntl_getfl(file).map_or(true, |flags| flags.contains(OFlags::APPEND))
+/// A standard stream as a file of its own.
+pub(crate) fn duplicate(stream: impl AsFd) -> io::Result<File> {
+    Ok(stream.as_fd().try_clone_to_owned()?.into())
+}
+
+/// Whether seeking past the end of a regular `file` leaves a hole. One that is appended to gets every
+/// write at its end, wherever it was told to seek.
+pub(crate) fn can_have_holes(file: &File) -> bool {
+    fcntl_getfl(file).is_ok_and(|flags| !flags.contains(OFlags::APPEND))
 }
 
 /// Closes `file`. Network file systems tell only now that a write has failed, and `drop` would not

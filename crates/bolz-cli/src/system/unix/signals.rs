@@ -8,7 +8,7 @@ use signal_hook::consts::signal::*;
 use signal_hook::iterator::Signals;
 use signal_hook::low_level;
 
-use super::unfinished::{remove_all, unfinished};
+use crate::system::unfinished::{remove_all, unfinished};
 
 /// The signals that are sent to end a process, or that end it unasked.
 const FATAL: [c_int; 9] =
@@ -60,5 +60,5 @@ fn die_of(signal: c_int) -> ! {
     unsafe { libc::signal(signal, libc::SIG_DFL) };
     let _ = low_level::raise(signal);
     // Process 1 of a container cannot be killed from within. This is the status a shell would show.
-    low_level::exit(128 + signal)
+    super::leave(128 + signal)
 }

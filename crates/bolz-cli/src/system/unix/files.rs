@@ -1,0 +1,84 @@
+//! Kinds of files, their owners and their modes.
+
+use std::fs::{self, File, Metadata, Permissions};
+use std::io;
+use std::os::unix::fs::{FileTypeExt, MetadataExt, PermissionsExt, fchown};
+use std::path::Path;
+
+use rustix::fs::Mode;
+
+use crate::system::{Facts, Identity};
+
+impl Facts {
+    pub(crate) fn of_path(path: &Path) -> io::Result<Self> {
+        fs::metadata(path).map(|metadata| Self::new(&metadata))
+    }
+
+    pub(crate) fn of_file(file: &File) -> io::Result<Self> {
+        file.metadata().map(|metadata| Self::new(&metadata))
+    }
+
+    fn new(metadata: &Metadata) -> Self {
+        let kind = metadata.file_type();
+        let is_duplex = kind.is_char_device() || kind.is_socket();
+        Self {
+            identity: (!is_duplex)
+                .then(|| Identity { volume: metadata.dev(), number: metadata.ino() }),
+            len: kind.is_file().then_some(metadata.len()),
+            is_folder: kind.is_dir(),
+            is_disk: kind.is_block_device(),
+            is_pipe: kind.is_fifo() || kind.is_socket(),
+        }
+    }
+}
+
+/// The metadata of `file`, if it is a regular file.
+pub(crate) fn regular(file: &File) -> io::Result<Option<Metadata>> {
+    Ok(Some(file.metadata()?).filter(Metadata::is_file))
+}
+
+/// Whether these describe one file, with no write between them.
+pub(crate) fn is_untouched(before: &Metadata, now: &Metadata) -> bool {
+    let state = |m: &Metadata| (m.dev(), m.ino(), m.len(), m.mtime(), m.mtime_nsec());
+    // The change time shows a write whose time was set back, but removing a link moves it too.
+    let changed_at = |m: &Metadata| (m.ctime(), m.ctime_nsec());
+    state(now) == state(before)
+        && (changed_at(now) == changed_at(before) || now.nlink() < before.nlink())
+}
+
+/// Puts the names in `folder` on the disk.
+pub(crate) fn sync_folder(folder: &Path) -> io::Result<()> {
+    File::open(folder)?.sync_all()
+}
+
+/// Who may use the files that this process makes.
+#[derive(Clone, Copy)]
+pub(crate) struct Access {
+    new_file_mode: u32,
+}
+
+impl Access {
+    /// Call this while no other thread creates files: reading the umask means setting it.
+    pub(crate) fn read() -> Self {
+        let umask = rustix::process::umask(Mode::from_raw_mode(0o077));
+        rustix::process::umask(umask);
+        #[allow(clippy::useless_conversion, reason = "a mode has 16 bits on some systems")]
+        Self { new_file_mode: 0o666 & !u32::from(umask.as_raw_mode()) }
+    }
+
+    /// Gives `file` the owner and mode of `source`, or those of a new file. Some file systems keep
+    /// neither, and that is no reason to fail.
+    pub(crate) fn grant(self, file: &File, source: Option<&Metadata>) {
+        let mut mode = self.new_file_mode;
+        if let Some(source) = source {
+            // Setuid, setgid and sticky were granted to the source's bytes, and these are others.
+            mode = source.mode() & 0o777;
+            if fchown(file, None, Some(source.gid())).is_err() {
+                // Another group gets no more than everyone else has.
+                mode &= !0o070 | (mode & 0o007) << 3;
+            }
+            let _ = fchown(file, Some(source.uid()), None);
+        }
+        let _ = file.set_permissions(Permissions::from_mode(mode));
+    }
+}

@@ -1,0 +1,54 @@
+//! The memory of the process, and its early end.
+
+use std::io::{self, Write};
+
+use windows_sys::Win32::Foundation::STATUS_CONTROL_C_EXIT;
+use windows_sys::Win32::System::Console::SetConsoleCtrlHandler;
+use windows_sys::Win32::System::SystemInformation::{GlobalMemoryStatusEx, MEMORYSTATUSEX};
+use windows_sys::core::BOOL;
+
+use crate::system::unfinished::{remove_all, unfinished};
+
+/// The least of what the machine, its limit on promised memory and the address space leave.
+pub(crate) fn free_memory() -> u64 {
+    let mut status =
+        MEMORYSTATUSEX { dwLength: size_of::<MEMORYSTATUSEX>() as u32, ..Default::default() };
+    // SAFETY: the call only fills in `status`, which states its own length.
+    match unsafe { GlobalMemoryStatusEx(&mut status) } {
+        0 => u64::MAX,
+        _ => status.ullAvailPhys.min(status.ullAvailPageFile).min(status.ullAvailVirtual),
+    }
+}
+
+/// Has Ctrl-C, Ctrl-Break and a closed console remove the temporary files.
+pub(crate) fn watch_signals() -> io::Result<()> {
+    extern "system" fn interrupted(_: u32) -> BOOL {
+        die(STATUS_CONTROL_C_EXIT)
+    }
+    // SAFETY: the handler runs on a thread of its own, where it may do what any thread may.
+    match unsafe { SetConsoleCtrlHandler(Some(interrupted), 1) } {
+        0 => Err(io::Error::last_os_error()),
+        _ => Ok(()),
+    }
+}
+
+/// Ends the process quietly.
+pub(crate) fn die_of_closed_pipe() {
+    die(1);
+}
+
+fn die(status: i32) -> ! {
+    let files = unfinished();
+    remove_all(&files);
+    leave(status)
+}
+
+/// Writes to standard error, with no allocation.
+pub(in crate::system) fn complain(text: &str) {
+    let _ = io::stderr().write_all(text.as_bytes());
+}
+
+/// Ends the process at once, whatever other threads are doing.
+pub(in crate::system) fn leave(status: i32) -> ! {
+    std::process::exit(status)
+}
