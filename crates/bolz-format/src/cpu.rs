@@ -4,6 +4,9 @@
 //! The second mostly gains by shifts that take their count from any register. Where vectors
 //! gain more than a compiler finds, a file `avx2.rs` stands beside the portable loop.
 
+/// WebAssembly has none, and a module is a sixth smaller without the code that would start them.
+pub(crate) const HAS_THREADS: bool = !cfg!(target_family = "wasm");
+
 /// The instructions that loops may use.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Cpu {

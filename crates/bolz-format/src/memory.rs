@@ -18,8 +18,9 @@ pub(crate) enum Bytes {
 
 impl Bytes {
     pub(crate) fn zeroed(len: usize) -> io::Result<Self> {
-        if len < HUGE_PAGE {
-            return Ok(Self::Heap(vec![0; len]));
+        // WebAssembly maps no memory.
+        if len < HUGE_PAGE || cfg!(target_family = "wasm") {
+            return zeroed_vec(len as u64).map(Self::Heap);
         }
         let map = MmapMut::map_anon(len.next_multiple_of(HUGE_PAGE))?;
         // Advice only: without it the bytes are slower to reach, and no less correct.

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::block::content_hash;
 use super::primer::Primer;
+use crate::bolz::crc;
 use crate::error::{Error, Need};
 
 const MAGIC: [u8; 4] = *b"\xb0LD\x1a";
@@ -63,7 +64,7 @@ impl Dictionary {
                 });
             }
             Some([VERSION, body @ .., a, b, c, d])
-                if crc32fast::hash(&bytes[..bytes.len() - 4]).to_le_bytes() == [*a, *b, *c, *d] =>
+                if crc::hash(&bytes[..bytes.len() - 4]).to_le_bytes() == [*a, *b, *c, *d] =>
             {
                 Primer::read(body).map_err(|_| damaged())?
             }
@@ -99,7 +100,7 @@ impl Dictionary {
     #[cfg(feature = "encoder")]
     pub(super) fn wrap(body: &[u8]) -> Vec<u8> {
         let mut bytes = [&MAGIC[..], &[VERSION], body].concat();
-        bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
+        bytes.extend(crc::hash(&bytes).to_le_bytes());
         bytes
     }
 }

@@ -9,6 +9,7 @@
 mod block;
 mod codewords;
 mod copy;
+mod crc;
 mod decoder;
 mod dictionary;
 #[cfg(feature = "encoder")]

@@ -3,8 +3,7 @@
 use std::collections::VecDeque;
 use std::num::NonZero;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::sync::mpsc::{Receiver, sync_channel};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::{fmt, thread};
 
 pub(crate) type Job = Box<dyn FnOnce() + Send>;
@@ -30,12 +29,17 @@ struct Queue {
 pub(crate) struct Pipeline<T> {
     most_lanes: usize,
     queue: Arc<Mutex<Queue>>,
-    /// The mutex is never locked. It makes a receiver `Sync`, and with it the adapters.
-    results: VecDeque<Mutex<Receiver<thread::Result<T>>>>,
+    results: VecDeque<Arc<Slot<T>>>,
 }
 
-fn lock(queue: &Mutex<Queue>) -> MutexGuard<'_, Queue> {
-    queue.lock().unwrap_or_else(PoisonError::into_inner)
+/// Where a job leaves its result, or its panic.
+struct Slot<T> {
+    result: Mutex<Option<thread::Result<T>>>,
+    filled: Condvar,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl<T: Send + 'static> Pipeline<T> {
@@ -54,13 +58,14 @@ impl<T: Send + 'static> Pipeline<T> {
         job: impl FnOnce() -> T + Send + 'static,
         start_lane: impl FnOnce(Job),
     ) {
-        let (sender, receiver) = sync_channel(1);
-        self.results.push_back(Mutex::new(receiver));
+        let slot = Arc::new(Slot { result: Mutex::new(None), filled: Condvar::new() });
+        self.results.push_back(Arc::clone(&slot));
         let mut queue = lock(&self.queue);
-        // Sending fails only if the pipeline is gone, and then nobody wants the result.
-        queue
-            .jobs
-            .push_back(Box::new(move || drop(sender.send(catch_unwind(AssertUnwindSafe(job))))));
+        queue.jobs.push_back(Box::new(move || {
+            let result = catch_unwind(AssertUnwindSafe(job));
+            *lock(&slot.result) = Some(result);
+            slot.filled.notify_one();
+        }));
         if queue.lanes == self.most_lanes {
             return;
         }
@@ -79,11 +84,9 @@ impl<T: Send + 'static> Pipeline<T> {
 
     /// Waits for the result of the oldest job, if there is one.
     pub(crate) fn next(&mut self) -> Option<T> {
-        let receiver = self.results.pop_front()?.into_inner();
-        let result = receiver
-            .unwrap_or_else(PoisonError::into_inner)
-            .recv()
-            .expect("a lane runs every queued job");
+        let slot = self.results.pop_front()?;
+        let filled = slot.filled.wait_while(lock(&slot.result), |result| result.is_none());
+        let result = filled.unwrap_or_else(PoisonError::into_inner).take()?;
         Some(result.unwrap_or_else(|panic| resume_unwind(panic)))
     }
 }

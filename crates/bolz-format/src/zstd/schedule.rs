@@ -70,7 +70,12 @@ const LEVELS: [&[Step<Source, ()>]; 9] = [
     &[divide(2048)],
     &[parse(Source::Codewords, WIDEST)],
     &[divide(768), parse(Source::Codewords, WIDEST)],
-    &[parse(Source::Latest, NARROW), parse(Source::Latest, WIDE), divide(512), parse(Source::Tables, THOROUGH)],
+    &[
+        parse(Source::Latest, NARROW),
+        parse(Source::Latest, WIDE),
+        divide(512),
+        parse(Source::Tables, THOROUGH),
+    ],
 ];
 
 /// A level takes the steps of all lower ones first. Sections are judged apart and then share tables,

@@ -1,6 +1,7 @@
 //! The header of a record, read from as many bytes as have come.
 
 use super::END_MARK;
+use crate::bolz::crc;
 use crate::varint::{LONGEST_VARINT, take_long};
 
 /// The longest header: a kind, four varints and two checksums. No preamble is longer.
@@ -27,7 +28,7 @@ pub(super) enum Unread {
 
 /// The checksum that closes a header. It goes on from the preamble's, and so covers that too.
 fn header_check(preamble: u32, fields: &[u8]) -> u32 {
-    let mut crc = crc32fast::Hasher::new_with_initial(preamble);
+    let mut crc = crc::Hasher::new_with_initial(preamble);
     crc.update(fields);
     crc.finalize()
 }

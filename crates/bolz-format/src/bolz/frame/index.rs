@@ -10,6 +10,7 @@
 use super::header::{Header, holds, take};
 use super::preamble::{MAGIC, Opening, Preamble};
 use super::{END_MARK, GROUP_TABLE, TOP_TABLE};
+use crate::bolz::crc;
 use crate::error::Corrupt;
 use crate::varint::{LONGEST_VARINT, take_long};
 
@@ -114,7 +115,7 @@ impl Footer {
             && start.starts_with(&MAGIC)
             && preamble_len as u64 == top.preamble_len
             && (header.kind, len) == (TOP_TABLE, self.header_len)
-            && holds(header.check, crc32fast::hash(payload))
+            && holds(header.check, crc::hash(payload))
             && [header.number, self.blocks].map(Some) == [sum(|group| group.blocks); 2]
             && header.position == sum(|group| group.content_len);
         if is_own { Ok(preamble) } else { Err(Corrupt) }
@@ -140,9 +141,8 @@ impl Group {
         let (header, len) = Header::read(head, true, preamble.check).map_err(|_| Corrupt)?;
         let record = head
             .split_off(..usize::try_from(len as u64 + header.payload_len).map_err(|_| Corrupt)?);
-        let is_own = |payload: &&[u8]| {
-            header.kind == GROUP_TABLE && holds(self.check, crc32fast::hash(payload))
-        };
+        let is_own =
+            |payload: &&[u8]| header.kind == GROUP_TABLE && holds(self.check, crc::hash(payload));
         let mut rest = record.map(|record| &record[len..]).filter(is_own).ok_or(Corrupt)?;
         let (mut table, mut end) =
             (Table { block_len: take_long(&mut rest)?, blocks: Vec::new() }, 0_u64);
@@ -177,7 +177,7 @@ mod write {
                 push_varint(&mut table, block.len() as u64);
                 table.extend(place.header.check.to_le_bytes());
             }
-            let check = crc32fast::hash(&table);
+            let check = crc::hash(&table);
             let mut bytes = [&places[0].record(GROUP_TABLE, 0, check, &table), shared].concat();
             let head_len = bytes.len() as u64;
             blocks.iter().for_each(|block| bytes.extend(block));
@@ -204,7 +204,7 @@ mod write {
             table.extend([self.digest(), payload_len as u32].map(u32::to_le_bytes).as_flattened());
             table.push(header_len as u8);
             table.extend(FOOTER_MAGIC);
-            place.record(TOP_TABLE, 0, crc32fast::hash(&table), &table)
+            place.record(TOP_TABLE, 0, crc::hash(&table), &table)
         }
     }
 }

@@ -16,6 +16,7 @@ pub(crate) use self::{
     preamble::LONGEST_COMPACT,
     writer::{FrameWriter, Place},
 };
+use crate::bolz::crc;
 use crate::error::{Damage, Error, Need};
 
 const END_MARK: u8 = 0;
@@ -36,7 +37,7 @@ pub(crate) const LEAST_SHARING: usize = 1 << 18;
 
 /// The checksum in the end mark: a CRC-32 of the blocks' content hashes, in order.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Digest(crc32fast::Hasher);
+pub(crate) struct Digest(crc::Hasher);
 
 impl Digest {
     pub(crate) fn add(&mut self, content_hash: u64) {

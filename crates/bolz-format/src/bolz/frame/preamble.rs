@@ -1,6 +1,7 @@
 //! The start of a frame: what it is, and what it needs.
 
 use super::header::{Header, Unread, take, varint};
+use crate::bolz::crc;
 use crate::bolz::kind::Layout;
 use crate::error::Need;
 
@@ -77,7 +78,7 @@ impl Opening {
             _ => return newer(4, "format version", version),
         }
         let len = bytes.len() - rest.len();
-        preamble.check = crc32fast::hash(&bytes[..len]);
+        preamble.check = crc::hash(&bytes[..len]);
         Ok((Self::Frame(preamble), len))
     }
 }
@@ -105,6 +106,6 @@ impl Preamble {
             }
             None => {}
         }
-        (Self { need, most_windows, is_seekable, check: crc32fast::hash(&bytes) }, bytes)
+        (Self { need, most_windows, is_seekable, check: crc::hash(&bytes) }, bytes)
     }
 }

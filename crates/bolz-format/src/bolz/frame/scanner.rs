@@ -10,6 +10,7 @@ use super::{
     SHARED, TOP_TABLE,
 };
 use crate::bolz::block::{Block, Past, Role};
+use crate::bolz::crc;
 use crate::bolz::kind::Layout;
 use crate::error::{Damage, Error, ForeignFormat, Need};
 use crate::settings::MAX_BLOCK_SIZE;
@@ -48,7 +49,7 @@ struct Frame {
     /// The length of the last shared dictionary, and the position that its blocks must reach.
     shared: Option<(u64, u64)>,
     /// The part of the index that is being passed: where it starts, its check, and that of its bytes so far.
-    table: Option<(u64, u32, crc32fast::Hasher)>,
+    table: Option<(u64, u32, crc::Hasher)>,
     damaged_index: Option<u64>,
     has_index: bool,
 }
@@ -272,7 +273,7 @@ impl Scanner {
             _ => {
                 self.gap = self.gap.or((kind < FIRST_SKIPPABLE).then_some(offset));
                 if preamble.is_seekable && matches!(kind, GROUP_TABLE | TOP_TABLE) {
-                    self.frame.table = Some((offset, check, crc32fast::Hasher::new()));
+                    self.frame.table = Some((offset, check, crc::Hasher::new()));
                     self.frame.has_index |= kind == TOP_TABLE;
                 }
                 self.state = State::Skip(payload_len);

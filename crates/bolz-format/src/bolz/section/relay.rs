@@ -9,7 +9,7 @@ use std::sync::{Mutex, PoisonError};
 use std::thread;
 
 use super::Section;
-use crate::cpu::Cpu;
+use crate::cpu::{Cpu, HAS_THREADS};
 use crate::error::Refusal;
 
 /// The sections that the helper may be ahead by. More even out unequal ones, and leave the cache.
@@ -50,7 +50,7 @@ impl<Scratch: Default + Send> Relay<Scratch> {
         cpu: Cpu,
     ) -> Result<(), Refusal> {
         let Self { scratch, section, helper_scratch, helper_sections } = self;
-        if !has_helper {
+        if !(has_helper && HAS_THREADS) {
             return sections.into_iter().try_for_each(|packed| {
                 packed?.unpack(scratch, section, cpu)?;
                 Ok(section.expand(out, cpu)?)

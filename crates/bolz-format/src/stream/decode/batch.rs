@@ -6,6 +6,7 @@ use std::thread;
 
 use super::options::DecodeOptions;
 use crate::bolz::{Block, BlockDecoder, EndMark, Pasts, Record, Role, Scanner};
+use crate::cpu::HAS_THREADS;
 use crate::error::Error;
 
 /// Starting a thread takes a few percent of the time of decoding this much.
@@ -131,14 +132,16 @@ pub(super) fn decode_batch(
             *hash = decoder.decode(block, payload, pasts, place, threads / lanes);
         }
     };
-    if let [own, others @ ..] = &mut decoders[..lanes] {
-        thread::scope(|scope| {
+    match &mut decoders[..lanes] {
+        [] => {}
+        [own, ..] if !HAS_THREADS => work(own),
+        [own, others @ ..] => thread::scope(|scope| {
             for decoder in others {
                 // If the system has no thread to give, the others take its blocks.
                 let _ = thread::Builder::new().spawn_scoped(scope, || work(decoder));
             }
             work(own);
-        });
+        }),
     }
     hashes
 }

@@ -12,6 +12,7 @@ use std::thread;
 use super::kit::Kit;
 use super::options::DecodeOptions;
 use crate::bolz::{Block, BlockDecoder, Digest, EndMark, Past, Record, Role, Scanner};
+use crate::cpu::HAS_THREADS;
 use crate::error::Error;
 use crate::stream::pipeline::{Job, Pipeline, thread_count};
 use crate::stream::progress::Progress;
@@ -278,7 +279,7 @@ impl Blocks {
             || (block.role, self.extent) == (Role::WholeFrame, Extent::FirstFrame);
         let pasts = self.options.pasts.clone();
         self.steps.push_back(Step::Block { memory, offset, role: block.role, part });
-        let is_inline = self.threads == 1 || block.content_len < WORTH_A_THREAD;
+        let is_inline = !HAS_THREADS || self.threads == 1 || block.content_len < WORTH_A_THREAD;
         let start_lane = |lane: Job| if is_inline { lane() } else { spawn_or_run(lane) };
         // The first blocks in line may be the only ones, so they share the threads that are idle.
         let threads = self.threads / (self.pipeline.len() + 1);

@@ -1,0 +1,127 @@
+//! The decoder as a WebAssembly module. `js/instance.ts` is its one caller.
+//!
+//! An instance is one decoder. The caller asks for [`room`], puts bytes there, and calls a function
+//! that takes them. Content and errors come back through the two imports, while that call lasts.
+#![cfg(target_family = "wasm")]
+#![allow(unsafe_code, reason = "to name imports and exports")]
+
+use std::cell::RefCell;
+use std::io::{self, Cursor, Write};
+use std::mem::take;
+
+use bolz_format::{Damage, DecodeOptions, Decompressor, Dictionary, Error, OldFile, write};
+
+#[link(wasm_import_module = "bolz")]
+unsafe extern "C" {
+    safe fn content(bytes: *const u8, len: usize);
+    safe fn failure(text: *const u8, len: usize);
+}
+
+#[derive(Default)]
+struct State {
+    input: Vec<u8>,
+    options: DecodeOptions,
+    whole: Option<Decompressor>,
+    stream: Option<write::Decoder<Caller>>,
+}
+
+thread_local! {
+    static STATE: RefCell<State> = RefCell::default();
+}
+
+struct Caller;
+
+impl Write for Caller {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        content(bytes.as_ptr(), bytes.len());
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// Runs `action`, and reports its error as a code, a space and the message.
+fn attempt(action: impl FnOnce(&mut State) -> Result<(), Error>) {
+    if let Err(error) = STATE.with_borrow_mut(action) {
+        let code = match &error {
+            Error::NotBolz { .. } => "not-bolz",
+            Error::Newer { .. } => "newer",
+            Error::Damaged { damage: Damage::Truncated, .. } => "truncated",
+            Error::Needs { .. } => "needs",
+            Error::OutputExceedsLimit { .. } | Error::BlockExceedsMemory { .. } => "limit",
+            Error::Io(cause) if cause.kind() == io::ErrorKind::OutOfMemory => "memory",
+            _ => "damaged",
+        };
+        let text = format!("{code} {error}");
+        failure(text.as_ptr(), text.len());
+    }
+}
+
+/// Forgets everything, and takes these limits. Infinity is none.
+#[unsafe(no_mangle)]
+pub extern "C" fn reset(output_limit: f64, memory_limit: f64) {
+    let options =
+        DecodeOptions::new().output_limit(output_limit as u64).memory_limit(memory_limit as u64);
+    STATE.set(State { options, ..State::default() });
+}
+
+/// Where to put the `len` bytes of the next call.
+#[unsafe(no_mangle)]
+pub extern "C" fn room(len: usize) -> *mut u8 {
+    attempt(|State { input, .. }| {
+        input.clear();
+        input.try_reserve_exact(len).map_err(io::Error::from)?;
+        input.resize(len, 0);
+        Ok(())
+    });
+    STATE.with_borrow_mut(|state| state.input.as_mut_ptr())
+}
+
+/// Takes the bytes as the dictionary.
+#[unsafe(no_mangle)]
+pub extern "C" fn dictionary() {
+    attempt(|State { input, options, .. }| {
+        *options = options.clone().dictionary(&Dictionary::new(&take(input))?);
+        Ok(())
+    });
+}
+
+/// Takes the bytes as the old file.
+#[unsafe(no_mangle)]
+pub extern "C" fn old_file() {
+    attempt(|State { input, options, .. }| {
+        *options = options.clone().patch_from(&OldFile::new(Cursor::new(take(input)))?);
+        Ok(())
+    });
+}
+
+/// Takes the bytes as whole frames, and hands over their content in one piece.
+#[unsafe(no_mangle)]
+pub extern "C" fn decompress() {
+    attempt(|State { input, options, whole, .. }| {
+        let bytes = whole.get_or_insert_with(|| Decompressor::new(options)).decompress(input)?;
+        content(bytes.as_ptr(), bytes.len());
+        Ok(())
+    });
+}
+
+/// Takes the bytes as the next of a stream, and hands over each block that they complete.
+#[unsafe(no_mangle)]
+pub extern "C" fn push() {
+    attempt(|State { input, options, stream, .. }| {
+        let stream = stream.get_or_insert_with(|| write::Decoder::with_options(Caller, options));
+        stream.write_all(input)?;
+        Ok(stream.flush()?)
+    });
+}
+
+/// Ends the stream, which fails unless it was whole.
+#[unsafe(no_mangle)]
+pub extern "C" fn finish() {
+    attempt(|State { options, stream, .. }| {
+        let stream = stream.take().unwrap_or_else(|| write::Decoder::with_options(Caller, options));
+        stream.finish().map(drop)
+    });
+}
