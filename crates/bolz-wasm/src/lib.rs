@@ -1,6 +1,6 @@
 //! The decoder as a WebAssembly module. `js/instance.ts` is its one caller.
 //!
-//! An instance is one decoder. The caller asks for [`room`], puts bytes there, and calls a function
+//! An instance is one decoder. The caller asks for `room`, puts bytes there, and calls a function
 //! that takes them. Content and errors come back through the two imports, while that call lasts.
 #![cfg(target_family = "wasm")]
 #![allow(unsafe_code, reason = "to name imports and exports")]
