@@ -8,6 +8,7 @@ use bolz_format::Zstd;
 use rayon::prelude::*;
 
 use crate::advice::OverBudget;
+use crate::args::Format;
 use crate::budget::Resources;
 use crate::console::{Console, Verbosity};
 use crate::convert::Converter;
@@ -31,6 +32,14 @@ pub(crate) fn run(plan: &Plan, conversion: &Conversion, console: &Console) -> Re
             "--window",
             format_args!("a file above 128M will need 'zstd -d --memory={window}'"),
         );
+    } else if let (Format::Zstd, Some(History { input: old, .. })) = (conversion.format, &history)
+        && old.len > Some(Zstd::USUAL_LIMIT as u64)
+    {
+        let window = size_argument(Zstd::MAX_WINDOW as u64);
+        let warning = format_args!(
+            "a new file that is longer than this, or comes from a pipe, will need 'zstd -d --memory={window}'"
+        );
+        console.warn(&old.name(), warning);
     }
     let wanted = match conversion.encoding {
         Some(_) => Wanted::Without(&conversion.suffix),

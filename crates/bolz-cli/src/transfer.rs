@@ -55,7 +55,9 @@ impl Transfer<'_> {
     fn encode(&self, options: &Options, source: impl Read, sink: impl Write) -> Result<(), Error> {
         let Fitted { options, smaller_block } =
             self.resources.fit(options, self.input.len, self.conversion.is_block_adjustable);
-        let options = self.input.len.map_or(options.clone(), |len| options.content_size(len));
+        // The files under /proc say that they are empty.
+        let len = self.input.len.filter(|&len| len > 0);
+        let options = len.map_or(options.clone(), |len| options.content_size(len));
         let mut encoder = Encoder::with_options(sink, &options.progress(self.progress()))?;
         let mut source = BufReader::with_capacity(PIECE, source);
         // An input that ends within the smaller block gets the same bytes as anywhere.

@@ -135,6 +135,26 @@ fn repeats_and_tables_outlive_a_block_that_is_stored() {
 }
 
 #[test]
+fn shapes_that_older_decoders_refuse_are_avoided() {
+    for text in [vec![0; 2 * BLOCK], b"abcdefg\n".repeat(3 * BLOCK / 8 + 10)] {
+        let packed = check(&text, &options(level(6)));
+        // The header has the magic, its flags and a length of four bytes.
+        let (mut rest, mut kinds) = (&packed[9..packed.len() - 4], Vec::new());
+        while let [a, b, c, after @ ..] = rest {
+            let (kind, size) = (a >> 1 & 3, u32::from_le_bytes([*a, *b, *c, 0]) as usize >> 3);
+            let body;
+            (body, rest) = after.split_at(if kind == 1 { 1 } else { size });
+            // A few raw literals, a count of one byte, and the rest.
+            assert!(kind != 2 || body.len() >= 1 + usize::from(body[0] >> 3) + 1 + 4);
+            kinds.push(kind);
+        }
+        assert_eq!(kinds[0], 2);
+    }
+    let short = options(level(6)).dictionary(&Dictionary::new(b"hello").unwrap());
+    check(b"hello, hello world hello hello hello", &short);
+}
+
+#[test]
 fn a_stream_states_no_length_that_it_does_not_know_or_keep() {
     let (text, options) = (words(9000), options(level(1)).block_size(2000));
     let write = |options: &Options| {

@@ -1,7 +1,7 @@
 //! The inputs of a call.
 
 use std::fs::{self, File, Metadata};
-use std::io;
+use std::io::{self, Seek};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail};
@@ -97,6 +97,10 @@ impl Input {
         if is_folder {
             bail!("{}: is a folder; -r works on the files inside", input.name());
         }
+        // The rest of a file that somebody has begun to read is taken as a stream.
+        let is_begun =
+            || input.open().and_then(|mut file| file.stream_position()).is_ok_and(|at| at > 0);
+        let len = len.filter(|_| input.path.is_some() || !is_begun());
         Ok(Self { identity, len, is_disk, ..input })
     }
 

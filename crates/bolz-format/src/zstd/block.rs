@@ -15,6 +15,8 @@ const COMPRESSED: u64 = 2;
 const IN_THE_CODE_BEFORE: u64 = 3;
 /// So many literals or more are split into four streams.
 const FOUR_STREAMS: usize = 1 << 10;
+/// libzstd up to 1.4.0 refuses a block with fewer bytes after its count of sequences.
+const FEWEST_CODE_BYTES: usize = 4;
 
 /// Some text, with a parse whose numbers fit in a block.
 pub(super) struct Block<'a> {
@@ -37,6 +39,8 @@ pub(super) fn empty_last() -> Vec<u8> {
 impl Block<'_> {
     /// Appends it to `out` in the smallest of the three kinds. Only a compressed one changes `state`.
     pub(super) fn write(&self, plan: &Plan, state: &mut State, is_last: bool, out: &mut Vec<u8>) {
+        // The zstd command up to 1.4.3 stumbles over a first block of one byte that others follow.
+        let may_be_one_byte = !std::mem::take(&mut state.is_fresh) || is_last;
         let (mut after, mut literals, mut rest) = (state.clone(), Vec::new(), self.text);
         let mut counts = Counts::NONE;
         let code = |sequence: &Sequence| {
@@ -53,7 +57,7 @@ impl Block<'_> {
             write_literals(&literals, &counts.literals, plan[3].as_deref(), &mut after.huffman);
         write_sequences(&codes, &counts, plan, &mut after, &mut body);
         let (kind, size, body) = match self.text {
-            [first, others @ ..] if others.iter().all(|byte| byte == first) => {
+            [first, others @ ..] if may_be_one_byte && others.iter().all(|byte| byte == first) => {
                 (ONE_BYTE, self.text.len(), &self.text[..1])
             }
             text if text.len() <= body.len() => (RAW, text.len(), text),
@@ -137,6 +141,24 @@ fn write_sequences(
         count @ ..0x7f00 => out.extend((0x8000 | count as u16).to_be_bytes()),
         count => out.extend(number(0xff | (count as u64 - 0x7f00) << 8, 3)),
     }
+    let start = out.len();
+    write_codes(codes, counts, plan, state, out);
+    if (1..FEWEST_CODE_BYTES).contains(&(out.len() - start)) {
+        // Any three tables that are not those of the block before take enough.
+        out.truncate(start);
+        state.tables = Default::default();
+        write_codes(codes, counts, plan, state, out);
+    }
+}
+
+/// The modes, the tables and the bits of `codes`, if there are any.
+fn write_codes(
+    codes: &[[Coded; 3]],
+    counts: &Counts,
+    plan: &Plan,
+    state: &mut State,
+    out: &mut Vec<u8>,
+) {
     let Some((last, others)) = codes.split_last() else { return };
     let modes = out.len();
     out.push(0);

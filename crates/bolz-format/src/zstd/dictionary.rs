@@ -10,6 +10,9 @@ const MAGIC: [u8; 4] = 0xec30_a437_u32.to_le_bytes();
 /// By field, the codes that there are.
 const CODES: [usize; 3] = [36, 32, 53];
 
+/// A shorter dictionary is not allowed, so no copy comes from one.
+pub(super) const SHORTEST_DICTIONARY: usize = 8;
+
 /// What a frame starts from.
 #[derive(Clone, Debug)]
 pub(super) struct Start {
@@ -21,7 +24,8 @@ pub(super) struct Start {
 
 impl Start {
     pub(super) fn raw(history: Vec<u8>) -> Self {
-        Self { id: 0, state: State { offsets: Offsets::FIRST, ..State::default() }, history }
+        let state = State { is_fresh: true, offsets: Offsets::FIRST, ..State::default() };
+        Self { id: 0, state, history }
     }
 
     /// From a dictionary that zstd trained, or from any other bytes.
@@ -38,7 +42,8 @@ impl Start {
         let number =
             |bytes: &mut &[u8]| Some(u32::from_le_bytes(*bytes.split_off(..4)?.first_chunk()?));
         let id = number(&mut bytes).ok_or(Corrupt)?;
-        let mut state = State { huffman: Some(Huffman::read(&mut bytes)?), ..State::default() };
+        let huffman = Some(Huffman::read(&mut bytes)?);
+        let mut state = State { is_fresh: true, huffman, ..State::default() };
         for field in [OFFSET, LENGTH, RUN] {
             state.tables[field] = Some(Table::read(&mut bytes, MOST_LOGS[field], CODES[field])?);
         }

@@ -4,7 +4,7 @@ use super::dictionary::Start;
 use super::frame::{SMALLEST_WINDOW, statable};
 use crate::error::Error;
 use crate::history::OldFile;
-use crate::settings::Level;
+use crate::settings::{DEFAULT_BLOCK_SIZE, Level, MAX_BLOCK_SIZE};
 
 /// The settings of [`Method::Zstd`](crate::Method::Zstd) and [`Method::Dcz`](crate::Method::Dcz).
 ///
@@ -47,7 +47,8 @@ impl Zstd {
     /// Lets copies come from up to this many bytes back, from 1 KiB to [`MAX_WINDOW`](Self::MAX_WINDOW).
     /// A reader needs as much memory, unless the content is shorter and its length is known.
     ///
-    /// For a patch, the default is a quarter more than the old file, if that is more than 8 MiB.
+    /// For a patch, the default is a quarter more than the old file, from 8 MiB to 128 MiB. It goes
+    /// above that only for an old file that does.
     pub fn window(self, window: usize) -> Self {
         Self { window: Some(window), ..self }
     }
@@ -69,11 +70,10 @@ impl Zstd {
             ));
         }
         let covering = (old_len as usize / 4 * 5).max(Self::DEFAULT_WINDOW);
-        // With an old file, `zstd -d` accepts a window as large as that.
-        let usual = covering.min(if is_dcz {
-            Self::USUAL_LIMIT
-        } else {
-            Self::USUAL_LIMIT.max(old_len as usize)
+        // Up to the usual limit, `zstd -d` needs no flag.
+        let usual = covering.min(match is_dcz || old_len <= Self::USUAL_LIMIT as u64 {
+            true => Self::USUAL_LIMIT,
+            false => Self::MAX_WINDOW.min(MAX_BLOCK_SIZE - DEFAULT_BLOCK_SIZE - old_len as usize),
         });
         let most = if is_dcz { usual } else { Self::MAX_WINDOW };
         match self.window.unwrap_or(usual) {

@@ -27,6 +27,8 @@ pub(super) fn predefined(field: usize) -> Table {
 /// What is not known of it, as at the start of a span, is not used.
 #[derive(Clone, Debug, Default)]
 pub(super) struct State {
+    /// Whether the frame has had no block yet.
+    pub(super) is_fresh: bool,
     pub(super) offsets: Offsets,
     pub(super) huffman: Option<Huffman>,
     pub(super) tables: [Option<Table>; 3],

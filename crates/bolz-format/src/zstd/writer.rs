@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 
 use twox_hash::XxHash64;
 
-use super::dictionary::Start;
+use super::dictionary::{SHORTEST_DICTIONARY, Start};
 use super::piece::{self, Piece};
 use super::settings::{Known, Zstd};
 use super::tables::State;
@@ -64,8 +64,11 @@ impl<D: AsRef<[u8]>> ZstdWriter<D> {
     }
 
     fn start(&self, stated: Option<u64>) -> Result<Started, Error> {
-        let (window, start) = (self.window()?, self.known.start()?);
+        let (window, mut start) = (self.window()?, self.known.start()?);
         let mut header = if self.is_dcz { frame::dcz_header(&start.history) } else { Vec::new() };
+        if start.history.len() < SHORTEST_DICTIONARY {
+            start.history.clear();
+        }
         if self.seekable.is_none() {
             header.extend(frame::header(window, stated, start.id));
         }
