@@ -34,11 +34,11 @@ fn every_golden_file_decodes_to_its_original() {
         let (mut part, start) = (vec![0; original.len()], original.len() / 3);
         let len = decoder.read_at(&mut part, start as u64).unwrap();
         assert!(
-            part[..len] == original[start..] && decoder.is_indexed() == (how == "seekable"),
+            part[..len] == original[start..] && decoder.is_indexed() == how.starts_with("seekable"),
             "{name}"
         );
         kinds.extend(bolz_format::list(&packed[..]).unwrap().kinds);
         files += 1;
     }
-    assert_eq!((files, kinds.len()), (69, 4), "a golden file is never removed");
+    assert_eq!((files, kinds.len()), (92, 4), "a golden file is never removed");
 }

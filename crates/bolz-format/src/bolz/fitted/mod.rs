@@ -39,6 +39,8 @@ use crate::settings::MAX_BLOCK_SIZE;
 
 /// The order of the Exp-Golomb code for a length in bytes, or a size in bits.
 pub(super) const SIZE_ORDER: u32 = 16;
+/// A block has at most two filtered ranges, and one more for each of these. That bounds their memory.
+const BYTES_A_FILTER: usize = 1 << 12;
 
 /// A payload whose header has been read.
 pub(super) struct Opened<'a> {
@@ -62,7 +64,7 @@ pub(super) fn open<'a>(
         let after = u64::from(source.take_golomb(SIZE_ORDER));
         let start = filters.last().map_or(0, |last| last.range.end) as u64 + after;
         let end = start + u64::from(source.take_golomb(SIZE_ORDER));
-        if end > positions.len() as u64 {
+        if end > positions.len() as u64 || filters.len() == 2 + positions.len() / BYTES_A_FILTER {
             return Err(Corrupt);
         }
         let range = start as usize..end as usize;
