@@ -63,10 +63,12 @@ pub use error::{Damage, Error, ForeignFormat, Need};
 pub use history::OldFile;
 pub use settings::MAX_BLOCK_SIZE;
 pub use stream::decode::read::Decoder;
-pub use stream::decode::{DecodeOptions, Decompressor, Listing, decompress, decompress_with, list};
+pub use stream::decode::{
+    DecodeOptions, Decompressor, Listing, content_len, decompress, decompress_with, list,
+};
 #[cfg(feature = "encoder")]
 pub use {
-    bolz::{Exact, Lz78, Trained, train},
+    bolz::{Exact, Lz78, Trained, train, train_with},
     bolz_sssp::{Code, GeneratorKind, Literals, ParseError, Strategy},
     method::Method,
     settings::{Favor, Level},

@@ -113,6 +113,26 @@ fn a_callback_cancels() {
 }
 
 #[test]
+fn a_caller_that_waits_for_other_threads_is_asked_too() {
+    let caller = std::thread::current().id();
+    let on_the_caller = move |_| match std::thread::current().id() == caller {
+        true => ControlFlow::Break(()),
+        false => ControlFlow::Continue(()),
+    };
+    let options = Options::new(Method::Fitted(Level::SMALLEST)).threads(2).progress(on_the_caller);
+    let packed = compress_with(&mixture(0, 8 << 20), &options);
+    assert!(matches!(packed, Err(Error::Cancelled)));
+}
+
+#[test]
+fn the_length_of_the_content_comes_from_the_headers() {
+    let frames = [1000, 0, 77].map(|len| compress(&noise(len)).unwrap()).concat();
+    assert_eq!(bolz_format::content_len(&frames).unwrap(), 1077);
+    let cut = bolz_format::content_len(&frames[..frames.len() - 1]);
+    assert!(matches!(cut, Err(Error::Damaged { damage: Damage::Truncated, .. })));
+}
+
+#[test]
 fn progress_moves_within_a_block_and_ends_at_the_whole() {
     let text = mixture(0, 300_000);
     let exact = Method::Exact(Exact::new(Code::GAMMA, Code::GAMMA));

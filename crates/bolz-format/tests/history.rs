@@ -3,6 +3,7 @@
 mod common;
 
 use std::io::{Cursor, Read};
+use std::ops::ControlFlow;
 
 use bolz_format::{
     Code, DecodeOptions, Decoder, Dictionary, Error, Exact, Level, Method, OldFile, Options,
@@ -94,6 +95,12 @@ fn training_gives_the_same_bytes_or_names_the_cause() {
     assert!(cause(&Vec::from_iter(noise(9000).chunks(300)), 1024).contains("too little in common"));
     assert!(cause(&[b"a", b"b", b"a"], 1024).contains("too little in common"));
     assert!(cause(&[b"one", b"two"], 10).contains("from 256"));
+}
+
+#[test]
+fn training_can_be_cancelled() {
+    let trained = bolz_format::train_with(&records(0, 100), 4096, || ControlFlow::Break(()));
+    assert!(matches!(trained, Err(Error::Cancelled)));
 }
 
 #[test]

@@ -85,6 +85,18 @@ fn bytes(samples: &[&[u8]]) -> usize {
 /// If `size` is below 256 or above [`Dictionary::MAX_SIZE`], or the samples are too few or have nothing
 /// in common. The error says which.
 pub fn train(samples: &[impl AsRef<[u8]>], size: usize) -> Result<Trained, Error> {
+    train_with(samples, size, || ControlFlow::Continue(()))
+}
+
+/// As [`train`], and asks `proceed` again and again, on the calling thread, whether to go on.
+///
+/// # Errors
+/// As [`train`], and if `proceed` returns [`ControlFlow::Break`].
+pub fn train_with(
+    samples: &[impl AsRef<[u8]>],
+    size: usize,
+    proceed: impl Fn() -> ControlFlow<()> + Sync,
+) -> Result<Trained, Error> {
     if !(SMALLEST_SIZE..=Dictionary::MAX_SIZE).contains(&size) {
         let [value, least, most] =
             [size, SMALLEST_SIZE, Dictionary::MAX_SIZE].map(|size| size as u64);
@@ -111,7 +123,7 @@ pub fn train(samples: &[impl AsRef<[u8]>], size: usize) -> Result<Trained, Error
     let trainer = Trainer {
         samples: &FOR_SELECTING.of(&taught),
         size,
-        work: &Work { threads: Threads::Caller, observer: &|_| ControlFlow::Continue(()) },
+        work: &Work { threads: Threads::Caller, observer: &|_| proceed() },
     };
 
     let (trial, tried) = (FOR_TRIALS.of(&held), FOR_TEACHING.of(&held));

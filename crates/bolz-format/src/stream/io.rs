@@ -1,6 +1,6 @@
-//! Calls on readers and writers that go on after an interruption, as `write_all` does.
+//! What the adapters share: calls on readers and writers, which go on after an interruption.
 
-use std::io::{self, BufRead, Write};
+use std::io::{self, BufRead, Read, Write};
 
 use crate::error::Error;
 
@@ -15,6 +15,16 @@ pub(crate) fn is_pause(error: &Error) -> bool {
 /// Flushes `writer`.
 pub(crate) fn flush_whole(writer: &mut impl Write) -> io::Result<()> {
     uninterrupted(|| writer.flush())
+}
+
+/// [`Read::read`] for a reader that has a buffer of its own.
+pub(crate) fn read_buffered(reader: &mut impl BufRead, buffer: &mut [u8]) -> io::Result<usize> {
+    if buffer.is_empty() {
+        return Ok(0);
+    }
+    let count = reader.fill_buf()?.read(buffer)?;
+    reader.consume(count);
+    Ok(count)
 }
 
 /// Gives `take` the next bytes of `reader`, or none at its end, and consumes as many as it returns.

@@ -82,6 +82,16 @@ impl<T: Send + 'static> Pipeline<T> {
         }));
     }
 
+    /// Whether the oldest job is still at work after a wait of up to `time`.
+    #[cfg(feature = "encoder")]
+    pub(crate) fn is_busy_after(&self, time: std::time::Duration) -> bool {
+        self.results.front().is_some_and(|slot| {
+            let is_empty = |result: &mut Option<_>| result.is_none();
+            let waited = slot.filled.wait_timeout_while(lock(&slot.result), time, is_empty);
+            waited.unwrap_or_else(PoisonError::into_inner).0.is_none()
+        })
+    }
+
     /// Waits for the result of the oldest job, if there is one.
     pub(crate) fn next(&mut self) -> Option<T> {
         let slot = self.results.pop_front()?;

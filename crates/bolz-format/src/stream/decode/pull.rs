@@ -6,7 +6,7 @@ use super::blocks::{Blocks, Extent, Next};
 use super::options::DecodeOptions;
 use crate::error::Error;
 use crate::stream::fuse::Fuse;
-use crate::stream::io::{is_pause, offer_next};
+use crate::stream::io::{is_pause, offer_next, read_buffered};
 
 #[derive(Debug)]
 pub(super) struct Pull<R> {
@@ -74,11 +74,6 @@ impl<R: BufRead> BufRead for Pull<R> {
 
 impl<R: BufRead> Read for Pull<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if buffer.is_empty() {
-            return Ok(0);
-        }
-        let count = self.fill_buf()?.read(buffer)?;
-        self.consume(count);
-        Ok(count)
+        read_buffered(self, buffer)
     }
 }

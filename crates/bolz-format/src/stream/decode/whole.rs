@@ -31,6 +31,28 @@ pub fn decompress_with(data: &[u8], options: &DecodeOptions) -> Result<Vec<u8>, 
     Decompressor::new(options).decompress(data)
 }
 
+/// The length of the content of all of `data`, as its headers state it. Nothing is decoded.
+///
+/// # Errors
+/// If the headers show damage, or the data is cut short.
+pub fn content_len(data: &[u8]) -> Result<u64, Error> {
+    let (len, end) = stated_len(data);
+    end.map(|()| len)
+}
+
+/// The content that is stated before the end or the first fault, and which of those came.
+fn stated_len(mut data: &[u8]) -> (u64, Result<(), Error>) {
+    let (mut scanner, mut len) = (Scanner::default(), 0);
+    loop {
+        match scanner.next(&mut data) {
+            Ok(Some(Record::Block(block))) => len += block.output_len() as u64,
+            Ok(Some(_)) => {}
+            Ok(None) => return (len, scanner.finish()),
+            Err(error) => return (len, Err(error)),
+        }
+    }
+}
+
 /// Decompresses one input after another with the same options, and keeps its tables in between.
 #[derive(Debug, Default)]
 pub struct Decompressor {
@@ -51,11 +73,8 @@ impl Decompressor {
     /// If the data is damaged or beyond a limit, the system refuses the memory, or the progress
     /// callback cancels. The decompressor stays usable.
     pub fn decompress(&mut self, data: &[u8]) -> Result<Vec<u8>, Error> {
-        let (mut scanner, mut rest, mut stated) = (Scanner::default(), data, 0);
         // A fault is met again below, after the blocks before it.
-        while let Ok(Some(record)) = scanner.next(&mut rest) {
-            stated += if let Record::Block(block) = record { block.output_len() as u64 } else { 0 };
-        }
+        let (stated, _) = stated_len(data);
         let room = stated.min(self.options.output_limit).min(self.options.memory_limit);
         let mut content = zeroed_vec(room + SLACK as u64)?;
         let len = self.fill(data, &mut content, Owner::Decoder)?;
@@ -64,7 +83,7 @@ impl Decompressor {
     }
 
     /// Writes the content of all of `data` to the start of `out`, and returns its length.
-    /// [`list`](crate::list) tells that length beforehand. This is the fastest way to read.
+    /// [`content_len`] tells that length beforehand. This is the fastest way to read.
     ///
     /// The rest of `out` may be changed too, and after an error all of it is rubbish. `out` does not
     /// count against the memory limit.

@@ -3,6 +3,7 @@
 use std::io::Write;
 use std::ops::ControlFlow;
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::options::Options;
 use super::workers::{Pool, Workers};
@@ -10,6 +11,9 @@ use crate::error::Error;
 use crate::memory::Bytes;
 use crate::settings::{Format, Work};
 use crate::stream::progress::Progress;
+
+/// How often a caller that waits for other threads is asked whether to go on.
+const HEARTBEAT: Duration = Duration::from_millis(100);
 
 /// The blocks on their way from the caller to the writer.
 #[derive(Debug)]
@@ -121,9 +125,11 @@ impl Blocks {
     fn write_out(&mut self, remaining: usize, writer: &mut impl Write) -> Result<(), Error> {
         while let Some(Workers { pipeline, .. }) = &mut self.workers
             && pipeline.len() > remaining
-            && let Some(block) = pipeline.next()
         {
-            let block = block?;
+            while pipeline.is_busy_after(HEARTBEAT) {
+                self.progress.advance(0)?;
+            }
+            let block = pipeline.next().expect("a block is in flight")?;
             self.write_header(writer)?;
             writer.write_all(&block)?;
         }

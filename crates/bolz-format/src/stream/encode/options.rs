@@ -39,6 +39,11 @@ impl Options {
         }
     }
 
+    /// Takes another method, and keeps the rest.
+    pub fn method(self, method: Method) -> Self {
+        Self { method, ..self }
+    }
+
     /// Trades size for reading time. It has an effect on [`Method::Fitted`], and on the optimal
     /// parse of [`Method::Exact`], which is then proven to minimise bits + λ · time.
     pub fn favor(self, favor: Favor) -> Self {
@@ -96,6 +101,9 @@ impl Options {
     ///
     /// One stream makes one call at a time, and holds no lock meanwhile. So `progress` may block, use
     /// rayon, or compress something else. It must not wait for this stream to go on.
+    ///
+    /// While the stream's own thread waits for others, it calls `progress` too, about ten times a
+    /// second. That is for signals which only one thread can see.
     pub fn progress(
         self,
         progress: impl Fn(u64) -> ControlFlow<()> + Send + Sync + 'static,

@@ -12,6 +12,7 @@ use std::sync::Arc;
 use self::file::File;
 use super::options::DecodeOptions;
 use crate::error::Error;
+use crate::stream::io::read_buffered;
 
 /// Reads any part of the content of a `.bolz` file, and decodes only the blocks that hold it.
 ///
@@ -137,12 +138,7 @@ impl<R: Read + Seek> BufRead for Decoder<R> {
 
 impl<R: Read + Seek> Read for Decoder<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if buffer.is_empty() {
-            return Ok(0);
-        }
-        let count = self.fill_buf()?.read(buffer)?;
-        self.consume(count);
-        Ok(count)
+        read_buffered(self, buffer)
     }
 }
 
