@@ -1,0 +1,66 @@
+from collections.abc import Iterable, Mapping
+from typing import Final, Self, Unpack, final
+
+from _typeshed import SupportsRead
+from typing_extensions import Buffer
+
+from ._options import ReadOptions, WriteOptions
+
+__all__ = [
+    "BolzCompressor",
+    "BolzDecompressor",
+    "BolzDict",
+    "BolzError",
+    "Reader",
+    "__version__",
+    "compress",
+    "decompress",
+    "parse",
+    "train_dict",
+]
+__version__: Final[str]
+
+class BolzError(Exception): ...
+
+def compress(data: Buffer, level: int | None = 6, **options: Unpack[WriteOptions]) -> bytes: ...
+def decompress(
+    data: Buffer, *, max_size: int | None = None, **options: Unpack[ReadOptions]
+) -> bytes: ...
+def train_dict(samples: Iterable[Buffer], dict_size: int = 32768) -> BolzDict: ...
+def parse(
+    data: Buffer, history: Buffer, rules: Mapping[str, object]
+) -> list[tuple[int, int, int, int]]: ...
+
+@final
+class BolzDict:
+    def __new__(cls, dict_content: Buffer) -> Self: ...
+    @property
+    def dict_content(self) -> bytes: ...
+
+@final
+class BolzCompressor:
+    FLUSH_BLOCK: Final = 1
+    FLUSH_FRAME: Final = 2
+    def __new__(cls, level: int | None = 6, **options: Unpack[WriteOptions]) -> Self: ...
+    def compress(self, data: Buffer) -> bytes: ...
+    def flush(self, mode: int = 2) -> bytes: ...
+
+@final
+class BolzDecompressor:
+    def __new__(cls, **options: Unpack[ReadOptions]) -> Self: ...
+    def decompress(self, data: Buffer, max_length: int = -1) -> bytes: ...
+    @property
+    def eof(self) -> bool: ...
+    @property
+    def needs_input(self) -> bool: ...
+    @property
+    def unused_data(self) -> bytes: ...
+
+@final
+class Reader:
+    def __new__(cls, file: SupportsRead[bytes], start: int, **options: object) -> Self: ...
+    def readinto(self, buffer: Buffer) -> int: ...
+    def read_block(self) -> bytes: ...
+    def seek(self, offset: int, whence: int) -> int: ...
+    @property
+    def position(self) -> int: ...

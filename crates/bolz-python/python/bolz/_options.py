@@ -1,0 +1,41 @@
+"""The keywords that the functions and classes take. None always means the default."""
+
+from os import PathLike
+from typing import TYPE_CHECKING, Literal, TypedDict
+
+from ._bolz import BolzDict
+
+if TYPE_CHECKING:
+    from typing_extensions import Buffer
+
+
+class ReadOptions(TypedDict, total=False):
+    """Keywords for reading, and for writing too.
+
+    dictionary  a BolzDict, or its bytes
+    patch_from  the old file of a patch: its content, or its path
+    threads     1 by default; 0 means one for each core
+    memlimit    the most bytes of working memory
+    """
+
+    dictionary: "BolzDict | Buffer | None"
+    patch_from: "Buffer | str | PathLike[str] | None"
+    threads: int | None
+    memlimit: int | None
+
+
+class WriteOptions(ReadOptions, total=False):
+    """Keywords for writing, beside those of ReadOptions.
+
+    format      "bolz", or one that other decoders read
+    favor       "size", "balance", "speed", or the bytes a second at which the file is fetched
+    seekable    True, or the size of the small blocks; it adds an index, for quick seeks
+    block_size  32 MiB by default
+    window      for zstd and dcz; 8 MiB by default
+    """
+
+    format: Literal["bolz", "zstd", "dcz", "gzip", "zlib", "deflate", "snappy"] | None
+    favor: Literal["size", "balance", "speed"] | int | None
+    seekable: bool | int | None
+    block_size: int | None
+    window: int | None

@@ -1,0 +1,59 @@
+//! A call into the library: without the GIL, open to Ctrl-C, and with its error as an exception.
+
+use std::cell::{Cell, RefCell};
+use std::ops::ControlFlow;
+use std::time::{Duration, Instant};
+
+use bolz_format::Error;
+use pyo3::exceptions::{PyException, PyValueError};
+use pyo3::prelude::*;
+
+pyo3::create_exception!(
+    bolz,
+    BolzError,
+    PyException,
+    "Data is damaged, is beyond a limit, or needs something that was not given."
+);
+
+/// Taking the GIL can mean a wait of 5 ms, so signals are looked for no more often than this.
+const PAUSE: Duration = Duration::from_millis(100);
+
+thread_local! {
+    /// When signals were last looked for. The library's own threads never look.
+    static LOOKED: Cell<Option<Instant>> = const { Cell::new(None) };
+    /// What a signal's handler raised.
+    static RAISED: RefCell<Option<PyErr>> = const { RefCell::new(None) };
+}
+
+/// Runs `work` while other Python threads go on.
+pub(crate) fn call<T: Send>(
+    py: Python,
+    work: impl FnOnce() -> Result<T, Error> + Send,
+) -> PyResult<T> {
+    LOOKED.set(Some(Instant::now()));
+    let result = py.detach(work);
+    RAISED.take().map_or_else(|| result.map_err(exception), Err)
+}
+
+/// For a progress callback: runs the handlers of signals, and cancels if one raises.
+pub(crate) fn heed_signals() -> ControlFlow<()> {
+    if LOOKED.get().is_some_and(|looked| looked.elapsed() >= PAUSE) {
+        LOOKED.set(Some(Instant::now()));
+        if let Some(Err(raised)) = Python::try_attach(|py| py.check_signals()) {
+            RAISED.set(Some(raised));
+            return ControlFlow::Break(());
+        }
+    }
+    ControlFlow::Continue(())
+}
+
+pub(crate) fn exception(error: Error) -> PyErr {
+    match error {
+        // What a Python file raised comes out as it was.
+        Error::Io(cause) => cause.into(),
+        Error::OutOfRange { .. } | Error::Conflict { .. } => {
+            PyValueError::new_err(error.to_string())
+        }
+        _ => BolzError::new_err(error.to_string()),
+    }
+}

@@ -1,0 +1,50 @@
+//! Dictionaries, and their training.
+
+use bolz_format::{Dictionary, train_with};
+use pyo3::prelude::*;
+use pyo3::types::PyBytes;
+
+use crate::buffers::Input;
+use crate::call::{call, heed_signals};
+
+/// A dictionary, prepared once: the bytes of a trained one, or any others. Threads can share it.
+#[pyclass(frozen, module = "bolz")]
+pub(crate) struct BolzDict {
+    /// Its bytes, to be stored.
+    #[pyo3(get)]
+    dict_content: Py<PyBytes>,
+    pub(crate) prepared: Dictionary,
+}
+
+impl BolzDict {
+    fn prepare(py: Python, content: &[u8]) -> PyResult<Self> {
+        let prepared = call(py, || Dictionary::new(content))?;
+        Ok(Self { dict_content: PyBytes::new(py, content).unbind(), prepared })
+    }
+}
+
+#[pymethods]
+impl BolzDict {
+    #[new]
+    fn new(py: Python, dict_content: Input) -> PyResult<Self> {
+        Self::prepare(py, dict_content.as_ref())
+    }
+
+    fn __getnewargs__(&self) -> (&Py<PyBytes>,) {
+        (&self.dict_content,)
+    }
+
+    fn __repr__(&self) -> String {
+        format!("<bolz {}>", self.prepared.as_need())
+    }
+}
+
+/// Train a dictionary of at most dict_size bytes. It does best with a thousand samples or more.
+#[pyfunction]
+#[pyo3(signature = (samples, dict_size=32768))]
+pub(crate) fn train_dict(samples: &Bound<PyAny>, dict_size: usize) -> PyResult<BolzDict> {
+    let py = samples.py();
+    let samples: Vec<Input> =
+        samples.try_iter()?.map(|sample| sample?.extract()).collect::<PyResult<_>>()?;
+    BolzDict::prepare(py, &call(py, || train_with(&samples, dict_size, heed_signals))?.bytes)
+}

@@ -1,0 +1,130 @@
+//! The content of a Python file object, for `python/bolz/_file.py`.
+
+use std::io::{self, BufRead, Read, Seek, SeekFrom};
+use std::sync::Arc;
+
+use bolz_format::{DecodeOptions, Decoder, seek};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::PyBytes;
+
+use crate::buffers::{Input, new_bytes, with_writable};
+use crate::call::call;
+use crate::options::{self, Keywords};
+
+/// A binary file, from `start` on.
+#[derive(Clone)]
+struct Source {
+    file: Arc<Py<PyAny>>,
+    start: u64,
+}
+
+impl Read for Source {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        Python::attach(|py| {
+            let piece: Option<Input> =
+                self.file.call_method1(py, "read", (buffer.len(),))?.extract(py)?;
+            piece.ok_or(io::ErrorKind::WouldBlock)?.as_ref().read(buffer)
+        })
+    }
+}
+
+impl Seek for Source {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let (offset, whence): (i128, _) = match to {
+            SeekFrom::Start(position) => (i128::from(self.start) + i128::from(position), 0),
+            SeekFrom::Current(step) => (step.into(), 1),
+            SeekFrom::End(step) => (step.into(), 2),
+        };
+        Python::attach(|py| {
+            self.file.call_method1(py, "seek", (offset, whence))?;
+            let position: u64 = self.file.call_method0(py, "tell")?.extract(py)?;
+            Ok(position.saturating_sub(self.start))
+        })
+    }
+}
+
+enum Way {
+    /// From front to back, which takes threads and works on a pipe.
+    InOrder(Box<Decoder<Source>>),
+    Seeking(seek::Decoder<Source>),
+}
+
+/// Reads in order until it is first asked to seek.
+#[pyclass(module = "bolz._bolz")]
+pub(crate) struct Reader {
+    options: DecodeOptions,
+    way: Way,
+    #[pyo3(get)]
+    position: u64,
+}
+
+impl Reader {
+    /// Gives `take` the rest of the current block, up to `most` bytes, and moves past them.
+    fn next<T>(
+        &mut self,
+        py: Python,
+        most: usize,
+        take: impl FnOnce(&[u8]) -> PyResult<T>,
+    ) -> PyResult<T> {
+        let decoder: &mut (dyn BufRead + Send) = match &mut self.way {
+            Way::InOrder(decoder) => decoder,
+            Way::Seeking(decoder) => decoder,
+        };
+        let content = call(py, || Ok(decoder.fill_buf()?))?;
+        let count = content.len().min(most);
+        let taken = take(&content[..count])?;
+        decoder.consume(count);
+        self.position += count as u64;
+        Ok(taken)
+    }
+
+    fn seeking(&mut self, py: Python) -> PyResult<&mut seek::Decoder<Source>> {
+        if let Way::InOrder(decoder) = &self.way {
+            let (source, options) = (decoder.get_ref().clone(), &self.options);
+            let mut decoder = call(py, || seek::Decoder::with_options(source, options))?;
+            decoder.seek(SeekFrom::Start(self.position))?;
+            self.way = Way::Seeking(decoder);
+        }
+        let Way::Seeking(decoder) = &mut self.way else { unreachable!("it has just been set") };
+        Ok(decoder)
+    }
+}
+
+#[pymethods]
+impl Reader {
+    #[new]
+    #[pyo3(signature = (file, start, **options))]
+    fn new(file: Py<PyAny>, start: u64, options: Option<Keywords>) -> PyResult<Self> {
+        let options = options::reading(options)?;
+        let decoder = Decoder::with_options(Source { file: file.into(), start }, &options);
+        Ok(Self { options, way: Way::InOrder(decoder.into()), position: 0 })
+    }
+
+    fn readinto(&mut self, buffer: &Bound<PyAny>) -> PyResult<usize> {
+        with_writable(buffer, |room| {
+            self.next(buffer.py(), room.len(), |mut content| Ok(content.read(room)?))
+        })
+    }
+
+    fn read_block<'py>(&mut self, py: Python<'py>) -> PyResult<Bound<'py, PyBytes>> {
+        self.next(py, usize::MAX, |mut content| {
+            new_bytes(py, content.len(), |room| call(py, || Ok(content.read_exact(room)?)))
+        })
+    }
+
+    fn seek(&mut self, py: Python, offset: i64, whence: u8) -> PyResult<u64> {
+        let place = match whence {
+            0 => offset.try_into().ok(),
+            1 => self.position.checked_add_signed(offset),
+            2 => self.seeking(py)?.len().checked_add_signed(offset),
+            _ => return Err(PyValueError::new_err("whence must be 0, 1 or 2")),
+        };
+        let place =
+            place.ok_or_else(|| PyValueError::new_err("the position is before the start"))?;
+        if place != self.position {
+            self.position = self.seeking(py)?.seek(SeekFrom::Start(place))?;
+        }
+        Ok(place)
+    }
+}

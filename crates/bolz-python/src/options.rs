@@ -1,0 +1,137 @@
+//! Keyword arguments as the library's options. `python/bolz/_options.py` says what each means.
+
+use std::fs::File;
+use std::io::Cursor;
+use std::path::PathBuf;
+
+use bolz_format::{DecodeOptions, Dictionary, Favor, Level, Method, OldFile, Options, Zstd};
+use pyo3::exceptions::{PyOSError, PyTypeError, PyValueError};
+use pyo3::prelude::*;
+use pyo3::types::{PyBool, PyDict, PyString};
+
+use crate::buffers::Input;
+use crate::call::{call, exception, heed_signals};
+use crate::dictionary::BolzDict;
+
+pub(crate) type Keywords<'a, 'py> = &'a Bound<'py, PyDict>;
+
+/// The options for writing.
+pub(crate) fn writing(level: Option<i64>, keywords: Option<Keywords>) -> PyResult<Options> {
+    let given = |name| {
+        let value = keywords.map(|keywords| keywords.get_item(name)).transpose()?;
+        PyResult::Ok(value.flatten().filter(|value| !value.is_none()))
+    };
+    if given("dictionary")?.is_some() && given("patch_from")?.is_some() {
+        return Err(PyValueError::new_err("dictionary cannot be used with patch_from"));
+    }
+    let format: Option<String> = given("format")?.map(|name| name.extract()).transpose()?;
+    let window = given("window")?.map(|size| size.extract()).transpose()?;
+    let method = method(format.as_deref().unwrap_or("bolz"), level, window)?;
+    let options = fold(keywords, Options::new(method), |options, name, value| {
+        Ok(Some(match name {
+            "format" | "window" => options,
+            "favor" => options.favor(favor(value)?),
+            "block_size" => options.block_size(value.extract()?),
+            "seekable" if !value.is_instance_of::<PyBool>() => options.seekable(value.extract()?),
+            "seekable" if value.is_truthy()? => options.seekable(Options::DEFAULT_SEEKABLE_SIZE),
+            "seekable" => options,
+            "dictionary" => options.dictionary(&dictionary(value)?),
+            "patch_from" => options.patch_from(&old_file(value)?),
+            "threads" => options.threads(value.extract()?),
+            "memlimit" => options.memory_limit(value.extract()?),
+            _ => return Ok(None),
+        }))
+    })?;
+    Ok(options.progress(|_| heed_signals()))
+}
+
+/// The options for reading.
+pub(crate) fn reading(keywords: Option<Keywords>) -> PyResult<DecodeOptions> {
+    fold(keywords, DecodeOptions::new(), |options, name, value| {
+        Ok(Some(match name {
+            "dictionary" => options.dictionary(&dictionary(value)?),
+            "patch_from" => options.patch_from(&old_file(value)?),
+            "threads" => options.threads(value.extract()?),
+            "memlimit" => options.memory_limit(value.extract()?),
+            _ => return Ok(None),
+        }))
+    })
+}
+
+/// Sets each keyword that is not `None`. `set` gives nothing for a name that it does not know.
+fn fold<T>(
+    keywords: Option<Keywords>,
+    mut options: T,
+    set: impl Fn(T, &str, &Bound<PyAny>) -> PyResult<Option<T>>,
+) -> PyResult<T> {
+    for (name, value) in keywords.into_iter().flatten().filter(|(_, value)| !value.is_none()) {
+        let name = name.extract()?;
+        options = set(options, name, &value)?
+            .ok_or_else(|| PyTypeError::new_err(format!("unexpected keyword argument '{name}'")))?;
+    }
+    Ok(options)
+}
+
+fn method(format: &str, level: Option<i64>, window: Option<usize>) -> PyResult<Method> {
+    let level = level.map_or(Ok(Level::DEFAULT), |number| {
+        let level = number.try_into().ok().and_then(|number| Level::new(number).ok());
+        level.ok_or_else(|| {
+            PyValueError::new_err(format!("the level must be from 1 to 9, not {number}"))
+        })
+    })?;
+    let zstd = window.into_iter().fold(Zstd::new(level), Zstd::window);
+    Ok(match format {
+        "zstd" => Method::Zstd(zstd),
+        "dcz" => Method::Dcz(zstd),
+        _ if window.is_some() => {
+            return Err(PyValueError::new_err("only zstd and dcz take a window"));
+        }
+        "bolz" => Method::Fitted(level),
+        "gzip" => Method::Gzip(level),
+        "zlib" => Method::Zlib(level),
+        "deflate" => Method::Deflate(level),
+        "snappy" => Method::Snappy,
+        _ => {
+            return Err(unknown(
+                "format",
+                format,
+                "bolz, zstd, dcz, gzip, zlib, deflate or snappy",
+            ));
+        }
+    })
+}
+
+fn favor(value: &Bound<PyAny>) -> PyResult<Favor> {
+    match value.extract() {
+        Ok("size") => Ok(Favor::Size),
+        Ok("balance") => Ok(Favor::Balance),
+        Ok("speed") => Ok(Favor::Speed),
+        Ok(other) => {
+            Err(unknown("favor", other, "size, balance, speed or a number of bytes a second"))
+        }
+        Err(_) => value.extract().map(Favor::Rate),
+    }
+}
+
+fn dictionary(value: &Bound<PyAny>) -> PyResult<Dictionary> {
+    match value.cast::<BolzDict>() {
+        Ok(prepared) => Ok(prepared.get().prepared.clone()),
+        Err(_) => Dictionary::new(value.extract::<Input>()?.as_ref()).map_err(exception),
+    }
+}
+
+fn old_file(value: &Bound<PyAny>) -> PyResult<OldFile> {
+    if !value.is_instance_of::<PyString>() && !value.hasattr("__fspath__")? {
+        let content: Input = value.extract()?;
+        return call(value.py(), || OldFile::new(Cursor::new(content)));
+    }
+    let file = File::open(value.extract::<PathBuf>()?).map_err(|error| {
+        PyOSError::new_err((error.raw_os_error(), error.kind().to_string(), value.clone().unbind()))
+    })?;
+    call(value.py(), || OldFile::new(file))
+}
+
+/// The error for a name that is not among the `choices`.
+pub(crate) fn unknown(option: &str, name: &str, choices: &str) -> PyErr {
+    PyValueError::new_err(format!("{option} must be {choices}, not '{name}'"))
+}
