@@ -1,0 +1,233 @@
+/* bolz: compression for data that is packed once and read many times.
+ *
+ * - A call that can fail returns a bolz_status, and bolz_last_error() then gives the cause in words.
+ * - A pointer to bytes may be null if their length is 0. Null options are the default ones. Any other
+ *   null pointer gives BOLZ_INVALID_ARGUMENT, but the functions that free take it and do nothing.
+ * - Options are copied by the call that takes them, and may be freed after it.
+ * - What a call takes as const may be shared by threads. Anything else is for one thread at a time.
+ * - A callback must return: it may neither throw nor longjmp.
+ * - A build that only reads has no bolz_compress, bolz_train, bolz_buffer_free, bolz_encoder_* or options
+ *   for writing. Its pkg-config file defines BOLZ_DECODER_ONLY.
+ */
+
+#ifndef BOLZ_H
+#define BOLZ_H
+
+/* Generated from the Rust source by `BOLZ_WRITE_HEADER=1 cargo test -p bolz-c`. */
+
+#include <stddef.h>
+#include <stdint.h>
+
+// .bolz, the default.
+#define BOLZ_FORMAT_BOLZ 0
+
+// Zstandard.
+#define BOLZ_FORMAT_ZSTD 1
+
+// A dictionary-compressed HTTP response. It needs an old file.
+#define BOLZ_FORMAT_DCZ 2
+
+// gzip.
+#define BOLZ_FORMAT_GZIP 3
+
+// zlib.
+#define BOLZ_FORMAT_ZLIB 4
+
+// Raw DEFLATE.
+#define BOLZ_FORMAT_DEFLATE 5
+
+// Framed Snappy.
+#define BOLZ_FORMAT_SNAPPY 6
+
+// How a call ended. Later versions may add failures.
+typedef enum {
+  // Success.
+  BOLZ_OK = 0,
+  // A pointer is null, a number is out of range, or two options cannot go together.
+  BOLZ_INVALID_ARGUMENT = 1,
+  // The input is in another format.
+  BOLZ_NOT_BOLZ = 2,
+  // The input needs a newer version of bolz.
+  BOLZ_NEWER = 3,
+  // The input is damaged.
+  BOLZ_DAMAGED = 4,
+  // The input ends early.
+  BOLZ_TRUNCATED = 5,
+  // The input needs a dictionary or an old file that the options lack.
+  BOLZ_NEEDS_HISTORY = 6,
+  // The bytes are no usable dictionary, or none can be trained on the samples.
+  BOLZ_NO_DICTIONARY = 7,
+  // The output is longer than its buffer or its limit.
+  BOLZ_OUTPUT_TOO_LONG = 8,
+  // The work needs more memory than the limit allows, or than the system gives.
+  BOLZ_MEMORY = 9,
+  // A range starts past the end of the content.
+  BOLZ_PAST_THE_END = 10,
+  // A callback has failed.
+  BOLZ_CALLBACK = 11,
+  // A fault in bolz itself. Free the object that it happened to.
+  BOLZ_INTERNAL = 12,
+} bolz_status;
+
+// Decompresses input that comes in pieces.
+typedef struct bolz_decoder bolz_decoder;
+
+// Compresses input that comes in pieces, in bounded memory.
+typedef struct bolz_encoder bolz_encoder;
+
+// A file whose content is read in ranges. It keeps the last few blocks.
+typedef struct bolz_file bolz_file;
+
+// Options, with a dictionary or an old file if there is one.
+typedef struct bolz_options bolz_options;
+
+// Takes all `len` bytes of some output. It returns 0, or anything else to fail the call that it serves.
+typedef int (*bolz_write_fn)(void *context, const void *data, size_t len);
+
+// Bytes that the library has allocated.
+typedef struct {
+  // The first of them, or null after a failure.
+  uint8_t *data;
+  // Their count.
+  size_t len;
+} bolz_buffer;
+
+// An option that is a number: one of the constants below.
+typedef int bolz_option;
+
+// Fills all `len` bytes of `out` from `offset` of a compressed file. It returns 0, or anything else to
+// fail the call that it serves. One file makes one such call at a time.
+typedef int (*bolz_read_fn)(void *context, uint64_t offset, void *out, size_t len);
+
+// The threads to work on: 1 by default, and 0 for one on each core. They never change the output.
+#define BOLZ_THREADS 1
+
+// The most bytes of working memory. Set it for input that you do not trust.
+#define BOLZ_MEMORY_LIMIT 2
+
+// Reading: the most bytes of content. Set it for a stream that you do not trust.
+#define BOLZ_OUTPUT_LIMIT 3
+
+// Writing: the effort, from 1 to 9. It is 6 by default.
+#define BOLZ_LEVEL 101
+
+// Writing: one of the formats below. This library reads only the first.
+#define BOLZ_FORMAT 102
+
+// Writing: lets the output grow, for the least time to fetch it at this many bytes a second and decode it.
+// 0, the default, is for the least size. The command's `balance` is 64 << 20, and its `speed` 160 << 20.
+#define BOLZ_FAVOR_RATE 103
+
+// Writing: the bytes of a block. It is 32 MiB by default.
+#define BOLZ_BLOCK_SIZE 104
+
+// Writing: small blocks of this many bytes and an index, so that ranges are quick. 65536 is a good size.
+#define BOLZ_SEEKABLE 105
+
+// Writing: the window of zstd and dcz. It is 8 MiB by default.
+#define BOLZ_WINDOW 106
+
+#ifdef __cplusplus
+extern "C" {
+#endif // __cplusplus
+
+// The library's version, as in "0.2.0".
+const char *bolz_version(void);
+
+// Tells the length of the content of `data`, from its headers alone.
+bolz_status bolz_content_size(const void *data, size_t len, uint64_t *size);
+
+// Decompresses all of `data`, which may hold several frames, to the start of `out`. The rest of its
+// `capacity` may be changed too, and after a failure all of it is rubbish.
+bolz_status bolz_decompress(const bolz_options *options,
+                            const void *data,
+                            size_t len,
+                            void *out,
+                            size_t capacity,
+                            size_t *out_len);
+
+// Makes a decoder that gives the content to `write`, on the calling thread. No byte is given before its
+// checksum holds.
+bolz_status bolz_decoder_new(const bolz_options *options,
+                             bolz_write_fn write,
+                             void *context,
+                             bolz_decoder **decoder);
+
+// Takes all of the next piece, which may have any size. After a failure, later calls fail the same way.
+bolz_status bolz_decoder_write(bolz_decoder *decoder, const void *data, size_t len);
+
+// Gives out the rest of the content. Only this call tells whether the input was whole.
+bolz_status bolz_decoder_finish(bolz_decoder *decoder);
+
+// Frees a decoder, finished or not.
+void bolz_decoder_free(bolz_decoder *decoder);
+
+// Frees the bytes of a buffer, and leaves it empty.
+void bolz_buffer_free(bolz_buffer *buffer);
+
+// Compresses `data` into a new buffer.
+bolz_status bolz_compress(const bolz_options *options, const void *data, size_t len, bolz_buffer *out);
+
+// Trains a dictionary of at most `size` bytes on `count` samples, which lie one after another and have
+// these `lens`. A good start is 32768 bytes, from a thousand samples or more.
+bolz_status bolz_train(const void *samples, const size_t *lens, size_t count, size_t size, bolz_buffer *out);
+
+// Makes an encoder that gives its output to `write`, on the calling thread.
+bolz_status bolz_encoder_new(const bolz_options *options,
+                             bolz_write_fn write,
+                             void *context,
+                             bolz_encoder **encoder);
+
+// Takes all of the next piece, which may have any size. After a failure, later calls fail the same way.
+bolz_status bolz_encoder_write(bolz_encoder *encoder, const void *data, size_t len);
+
+// Gives out all that a reader needs for the input so far. It ends a block early, which costs compression.
+bolz_status bolz_encoder_flush(bolz_encoder *encoder);
+
+// Gives out the rest and the end of the stream. Without this call, readers take it to be cut short.
+bolz_status bolz_encoder_finish(bolz_encoder *encoder);
+
+// Frees an encoder, finished or not.
+void bolz_encoder_free(bolz_encoder *encoder);
+
+// Makes the default options.
+bolz_status bolz_options_new(bolz_options **options);
+
+// Sets one option.
+bolz_status bolz_options_set(bolz_options *options, bolz_option option, uint64_t value);
+
+// Sets a dictionary: a trained one, or any bytes. They are copied and prepared once, for all calls with
+// these options.
+bolz_status bolz_options_set_dictionary(bolz_options *options, const void *data, size_t len);
+
+// Sets the old file of a patch. It is copied, once for all calls with these options.
+bolz_status bolz_options_set_old_file(bolz_options *options, const void *data, size_t len);
+
+// Frees options.
+void bolz_options_free(bolz_options *options);
+
+// Opens any .bolz file of `size` bytes, which `read` fetches. If it was written seekable, that takes two
+// reads, and a range in one block at most two more.
+bolz_status bolz_file_open(const bolz_options *options,
+                           bolz_read_fn read,
+                           void *context,
+                           uint64_t size,
+                           bolz_file **file);
+
+// Tells the length of the content.
+bolz_status bolz_file_content_size(const bolz_file *file, uint64_t *size);
+
+// Reads `len` bytes of the content from `offset` on, or as many as there are.
+bolz_status bolz_file_read(const bolz_file *file, uint64_t offset, void *out, size_t len, size_t *out_len);
+
+// Frees a file.
+void bolz_file_free(bolz_file *file);
+
+// Why the last failed call of this thread failed, in words. The text lasts until its next failure.
+const char *bolz_last_error(void);
+
+#ifdef __cplusplus
+}  // extern "C"
+#endif  // __cplusplus
+
+#endif  /* BOLZ_H */

@@ -1,0 +1,124 @@
+//! Compressing all at once and as a stream, and training.
+
+use std::ffi::c_void;
+use std::io::Write;
+use std::ptr;
+
+use bolz_format::{Encoder, compress_with, train};
+
+use crate::options::bolz_options;
+use crate::pointers::{
+    Sink, bolz_write_fn, bytes, create, destroy, items, present, put, unfinished,
+};
+use crate::status::{Failure, bolz_status, guard};
+
+/// Bytes that the library has allocated.
+#[repr(C)]
+pub struct bolz_buffer {
+    /// The first of them, or null after a failure.
+    pub data: *mut u8,
+    /// Their count.
+    pub len: usize,
+}
+
+impl bolz_buffer {
+    const NONE: Self = Self { data: ptr::null_mut(), len: 0 };
+
+    /// Hands what `make` makes to the caller.
+    unsafe fn create(
+        out: *mut Self,
+        make: impl FnOnce() -> Result<Vec<u8>, Failure>,
+    ) -> bolz_status {
+        guard(|| unsafe {
+            put(out, Self::NONE)?;
+            let bytes = Box::into_raw(make()?.into_boxed_slice());
+            put(out, Self { data: bytes.cast(), len: bytes.len() })
+        })
+    }
+}
+
+/// Frees the bytes of a buffer, and leaves it empty.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bolz_buffer_free(buffer: Option<&mut bolz_buffer>) {
+    if let Some(buffer) = buffer {
+        let bolz_buffer { data, len } = std::mem::replace(buffer, bolz_buffer::NONE);
+        unsafe { destroy(ptr::slice_from_raw_parts_mut(data, len)) }
+    }
+}
+
+/// Compresses `data` into a new buffer.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bolz_compress(
+    options: Option<&bolz_options>,
+    data: *const c_void,
+    len: usize,
+    out: *mut bolz_buffer,
+) -> bolz_status {
+    let options = &bolz_options::or_default(options).writing.options;
+    unsafe { bolz_buffer::create(out, || Ok(compress_with(bytes(data, len)?, options)?)) }
+}
+
+/// Trains a dictionary of at most `size` bytes on `count` samples, which lie one after another and have
+/// these `lens`. A good start is 32768 bytes, from a thousand samples or more.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bolz_train(
+    samples: *const c_void,
+    lens: *const usize,
+    count: usize,
+    size: usize,
+    out: *mut bolz_buffer,
+) -> bolz_status {
+    let make = || {
+        let lens = unsafe { items(lens, count) }?;
+        let mut rest =
+            unsafe { bytes(samples, lens.iter().copied().fold(0, usize::saturating_add)) }?;
+        let samples: Vec<_> = lens.iter().filter_map(|&len| rest.split_off(..len)).collect();
+        Ok(train(&samples, size)?.bytes)
+    };
+    unsafe { bolz_buffer::create(out, make) }
+}
+
+/// Compresses input that comes in pieces, in bounded memory.
+pub struct bolz_encoder(Option<Encoder<Sink>>);
+
+/// Makes an encoder that gives its output to `write`, on the calling thread.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bolz_encoder_new(
+    options: Option<&bolz_options>,
+    write: bolz_write_fn,
+    context: *mut c_void,
+    encoder: *mut *mut bolz_encoder,
+) -> bolz_status {
+    let options = &bolz_options::or_default(options).writing.options;
+    let make =
+        || Ok(bolz_encoder(Some(Encoder::with_options(Sink::new(write, context)?, options)?)));
+    guard(|| unsafe { create(encoder, make) })
+}
+
+/// Takes all of the next piece, which may have any size. After a failure, later calls fail the same way.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bolz_encoder_write(
+    encoder: Option<&mut bolz_encoder>,
+    data: *const c_void,
+    len: usize,
+) -> bolz_status {
+    guard(|| Ok(unfinished(present(encoder)?.0.as_mut())?.write_all(unsafe { bytes(data, len) }?)?))
+}
+
+/// Gives out all that a reader needs for the input so far. It ends a block early, which costs compression.
+#[unsafe(no_mangle)]
+pub extern "C" fn bolz_encoder_flush(encoder: Option<&mut bolz_encoder>) -> bolz_status {
+    guard(|| Ok(unfinished(present(encoder)?.0.as_mut())?.flush()?))
+}
+
+/// Gives out the rest and the end of the stream. Without this call, readers take it to be cut short.
+#[unsafe(no_mangle)]
+pub extern "C" fn bolz_encoder_finish(encoder: Option<&mut bolz_encoder>) -> bolz_status {
+    guard(|| Ok(unfinished(present(encoder)?.0.take())?.finish().map(drop)?))
+}
+
+/// Frees an encoder, finished or not.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bolz_encoder_free(encoder: *mut bolz_encoder) {
+    unsafe { destroy(encoder) }
+}

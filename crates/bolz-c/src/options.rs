@@ -1,0 +1,110 @@
+//! One set of options, for writing and reading.
+
+use std::ffi::{c_int, c_void};
+use std::io::{self, Cursor};
+use std::sync::LazyLock;
+
+use bolz_format::{DecodeOptions, Dictionary, OldFile};
+
+use crate::pointers::{bytes, create, destroy, present};
+use crate::status::{Failure, bolz_status, guard};
+
+/// An option that is a number: one of the constants below.
+pub type bolz_option = c_int;
+/// The threads to work on: 1 by default, and 0 for one on each core. They never change the output.
+pub const BOLZ_THREADS: bolz_option = 1;
+/// The most bytes of working memory. Set it for input that you do not trust.
+pub const BOLZ_MEMORY_LIMIT: bolz_option = 2;
+/// Reading: the most bytes of content. Set it for a stream that you do not trust.
+pub const BOLZ_OUTPUT_LIMIT: bolz_option = 3;
+
+/// Options, with a dictionary or an old file if there is one.
+#[derive(Default)]
+pub struct bolz_options {
+    pub(crate) reading: DecodeOptions,
+    #[cfg(feature = "encoder")]
+    pub(crate) writing: crate::wishes::Wishes,
+}
+
+impl bolz_options {
+    pub(crate) fn or_default(options: Option<&Self>) -> &Self {
+        static DEFAULT: LazyLock<bolz_options> = LazyLock::new(bolz_options::default);
+        options.unwrap_or(&DEFAULT)
+    }
+}
+
+/// Makes the default options.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bolz_options_new(options: *mut *mut bolz_options) -> bolz_status {
+    guard(|| unsafe { create(options, || Ok(bolz_options::default())) })
+}
+
+/// Sets one option.
+#[unsafe(no_mangle)]
+pub extern "C" fn bolz_options_set(
+    options: Option<&mut bolz_options>,
+    option: bolz_option,
+    value: u64,
+) -> bolz_status {
+    guard(|| {
+        let options = present(options)?;
+        let reading = options.reading.clone();
+        #[cfg(feature = "encoder")]
+        let is_for_writing = options.writing.set(option, value)?;
+        #[cfg(not(feature = "encoder"))]
+        let is_for_writing = false;
+        options.reading = match option {
+            BOLZ_THREADS => reading.threads(value.try_into().unwrap_or(usize::MAX)),
+            BOLZ_MEMORY_LIMIT => reading.memory_limit(value),
+            BOLZ_OUTPUT_LIMIT => reading.output_limit(value),
+            _ if is_for_writing => reading,
+            _ => return Err(Failure::argument(format!("there is no option {option}"))),
+        };
+        Ok(())
+    })
+}
+
+/// Sets a dictionary: a trained one, or any bytes. They are copied and prepared once, for all calls with
+/// these options.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bolz_options_set_dictionary(
+    options: Option<&mut bolz_options>,
+    data: *const c_void,
+    len: usize,
+) -> bolz_status {
+    guard(|| {
+        let (options, dictionary) =
+            (present(options)?, Dictionary::new(unsafe { bytes(data, len) }?)?);
+        options.reading = options.reading.clone().dictionary(&dictionary);
+        #[cfg(feature = "encoder")]
+        options.writing.change(|writing| writing.dictionary(&dictionary));
+        Ok(())
+    })
+}
+
+/// Sets the old file of a patch. It is copied, once for all calls with these options.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bolz_options_set_old_file(
+    options: Option<&mut bolz_options>,
+    data: *const c_void,
+    len: usize,
+) -> bolz_status {
+    guard(|| {
+        // After a failure, other threads may read on for a moment. So the caller's bytes will not do.
+        let (options, bytes, mut copy) =
+            (present(options)?, unsafe { bytes(data, len) }?, Vec::new());
+        copy.try_reserve_exact(len).map_err(io::Error::from)?;
+        copy.extend_from_slice(bytes);
+        let old = OldFile::new(Cursor::new(copy))?;
+        options.reading = options.reading.clone().patch_from(&old);
+        #[cfg(feature = "encoder")]
+        options.writing.change(|writing| writing.patch_from(&old));
+        Ok(())
+    })
+}
+
+/// Frees options.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bolz_options_free(options: *mut bolz_options) {
+    unsafe { destroy(options) }
+}

@@ -1,0 +1,106 @@
+//! How a call ends: with a code, a message, and never a panic.
+
+use std::cell::RefCell;
+use std::ffi::{CString, c_char};
+use std::io::{self, ErrorKind};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use bolz_format::{Damage, Error};
+
+use self::bolz_status::*;
+
+/// How a call ended. Later versions may add failures.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(C)]
+pub enum bolz_status {
+    /// Success.
+    BOLZ_OK = 0,
+    /// A pointer is null, a number is out of range, or two options cannot go together.
+    BOLZ_INVALID_ARGUMENT = 1,
+    /// The input is in another format.
+    BOLZ_NOT_BOLZ = 2,
+    /// The input needs a newer version of bolz.
+    BOLZ_NEWER = 3,
+    /// The input is damaged.
+    BOLZ_DAMAGED = 4,
+    /// The input ends early.
+    BOLZ_TRUNCATED = 5,
+    /// The input needs a dictionary or an old file that the options lack.
+    BOLZ_NEEDS_HISTORY = 6,
+    /// The bytes are no usable dictionary, or none can be trained on the samples.
+    BOLZ_NO_DICTIONARY = 7,
+    /// The output is longer than its buffer or its limit.
+    BOLZ_OUTPUT_TOO_LONG = 8,
+    /// The work needs more memory than the limit allows, or than the system gives.
+    BOLZ_MEMORY = 9,
+    /// A range starts past the end of the content.
+    BOLZ_PAST_THE_END = 10,
+    /// A callback has failed.
+    BOLZ_CALLBACK = 11,
+    /// A fault in bolz itself. Free the object that it happened to.
+    BOLZ_INTERNAL = 12,
+}
+
+thread_local! {
+    static LAST_ERROR: RefCell<CString> = RefCell::default();
+}
+
+/// Why the last failed call of this thread failed, in words. The text lasts until its next failure.
+#[unsafe(no_mangle)]
+pub extern "C" fn bolz_last_error() -> *const c_char {
+    LAST_ERROR.try_with(|text| text.borrow().as_ptr()).unwrap_or(c"".as_ptr())
+}
+
+pub(crate) struct Failure(bolz_status, String);
+
+impl Failure {
+    pub(crate) fn argument(message: impl Into<String>) -> Self {
+        Self(BOLZ_INVALID_ARGUMENT, message.into())
+    }
+}
+
+impl<E: Into<Error>> From<E> for Failure {
+    fn from(error: E) -> Self {
+        let error = error.into();
+        let message = error.to_string();
+        let status = match error {
+            Error::NotBolz { .. } => BOLZ_NOT_BOLZ,
+            Error::Newer { .. } => BOLZ_NEWER,
+            Error::Damaged { damage: Damage::Truncated, .. } => BOLZ_TRUNCATED,
+            Error::Damaged { .. } => BOLZ_DAMAGED,
+            Error::Needs { .. } => BOLZ_NEEDS_HISTORY,
+            Error::NoDictionary { .. } => BOLZ_NO_DICTIONARY,
+            Error::OutputExceedsLimit { .. } => BOLZ_OUTPUT_TOO_LONG,
+            Error::PastTheEnd { .. } => BOLZ_PAST_THE_END,
+            Error::Io(ref cause) if cause.kind() != ErrorKind::OutOfMemory => BOLZ_CALLBACK,
+            _ if io::Error::from(error).kind() == ErrorKind::OutOfMemory => BOLZ_MEMORY,
+            _ => BOLZ_INVALID_ARGUMENT,
+        };
+        Self(status, message)
+    }
+}
+
+/// Runs the body of an exported function.
+pub(crate) fn guard(body: impl FnOnce() -> Result<(), Failure>) -> bolz_status {
+    let Failure(status, message) = match catch_unwind(AssertUnwindSafe(body)) {
+        Ok(Ok(())) => return BOLZ_OK,
+        Ok(Err(failure)) => failure,
+        Err(_) => Failure(BOLZ_INTERNAL, "internal error".to_owned()),
+    };
+    // While a thread ends, there is nowhere to keep it.
+    let _ = LAST_ERROR.try_with(|text| text.replace(CString::new(message).unwrap_or_default()));
+    status
+}
+
+#[cfg(test)]
+mod tests {
+    use std::ffi::CStr;
+
+    use super::*;
+
+    #[test]
+    fn a_panic_becomes_a_status() {
+        assert_eq!(guard(|| panic!("on purpose")), BOLZ_INTERNAL);
+        assert_eq!(unsafe { CStr::from_ptr(bolz_last_error()) }, c"internal error");
+    }
+}

@@ -1,0 +1,187 @@
+/* Every function of the library, called from C. The argument is the folder of golden files. */
+
+#include <bolz.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define CHECK(condition) \
+    ((condition) ? (void)0 : (fprintf(stderr, "line %d: %s (%s)\n", __LINE__, #condition, bolz_last_error()), exit(1)))
+#define OK(call) CHECK((call) == BOLZ_OK)
+
+typedef struct {
+    size_t len;
+    uint8_t data[1 << 19];
+} Bytes;
+
+static const char *golden;
+static Bytes original, packed, history, found;
+
+static void load(Bytes *bytes, const char *name) {
+    char path[4096];
+    snprintf(path, sizeof path, "%s/%s", golden, name);
+    FILE *file = fopen(path, "rb");
+    CHECK(file);
+    bytes->len = fread(bytes->data, 1, sizeof bytes->data, file);
+    fclose(file);
+}
+
+static int append(void *context, const void *data, size_t len) {
+    Bytes *bytes = context;
+    if (!bytes) return 7;
+    memcpy(bytes->data + bytes->len, data, len);
+    bytes->len += len;
+    return 0;
+}
+
+static int fetch(void *context, uint64_t offset, void *out, size_t len) {
+    memcpy(out, ((Bytes *)context)->data + offset, len);
+    return 0;
+}
+
+static int is_original(void) {
+    return found.len == original.len && !memcmp(found.data, original.data, found.len);
+}
+
+static bolz_status decompress(const bolz_options *options, const uint8_t *data, size_t len) {
+    return bolz_decompress(options, data, len, found.data, original.len, &found.len);
+}
+
+/* Streams the first `len` bytes of `packed` to `out`. */
+static bolz_status stream(const bolz_options *options, size_t len, Bytes *out) {
+    bolz_decoder *decoder;
+    found.len = 0;
+    bolz_status status = bolz_decoder_new(options, append, out, &decoder);
+    for (size_t at = 0; at < len && status == BOLZ_OK; at += 100)
+        status = bolz_decoder_write(decoder, packed.data + at, len - at < 100 ? len - at : 100);
+    if (status == BOLZ_OK) status = bolz_decoder_finish(decoder);
+    bolz_decoder_free(decoder);
+    return status;
+}
+
+static void reading(void) {
+    load(&original, "orders");
+    load(&packed, "orders.seekable.bolz");
+    uint64_t size;
+    OK(bolz_content_size(packed.data, packed.len, &size));
+    OK(decompress(NULL, packed.data, packed.len));
+    CHECK(size == original.len && is_original());
+    OK(stream(NULL, packed.len, &found));
+    CHECK(is_original());
+
+    bolz_file *file;
+    OK(bolz_file_open(NULL, fetch, &packed, packed.len, &file));
+    OK(bolz_file_content_size(file, &size));
+    OK(bolz_file_read(file, size - 30000, found.data, 50000, &found.len));
+    CHECK(found.len == 30000 && !memcmp(found.data, original.data + size - 30000, 30000));
+    CHECK(bolz_file_read(file, size + 1, found.data, 1, &found.len) == BOLZ_PAST_THE_END);
+    bolz_file_free(file);
+}
+
+static void reading_with_history(void) {
+    bolz_options *options;
+    OK(bolz_options_new(&options));
+    OK(bolz_options_set(options, BOLZ_THREADS, 2));
+    load(&history, "trained.dict");
+    CHECK(bolz_options_set_dictionary(options, history.data, history.len - 1) == BOLZ_NO_DICTIONARY);
+    OK(bolz_options_set_dictionary(options, history.data, history.len));
+    load(&history, "text");
+    OK(bolz_options_set_old_file(options, history.data, history.len));
+    const char *names[][2] = {{"orders", "orders.trained.bolz"}, {"edited", "edited.patch.bolz"}};
+    for (int which = 0; which < 2; which++) {
+        load(&original, names[which][0]);
+        load(&packed, names[which][1]);
+        CHECK(decompress(NULL, packed.data, packed.len) == BOLZ_NEEDS_HISTORY);
+        OK(stream(options, packed.len, &found));
+        CHECK(is_original());
+    }
+    OK(bolz_options_set(options, BOLZ_OUTPUT_LIMIT, 100));
+    CHECK(stream(options, packed.len, &found) == BOLZ_OUTPUT_TOO_LONG);
+    OK(bolz_options_set(options, BOLZ_OUTPUT_LIMIT, UINT64_MAX));
+    OK(bolz_options_set(options, BOLZ_MEMORY_LIMIT, 100));
+    CHECK(stream(options, packed.len, &found) == BOLZ_MEMORY);
+    CHECK(bolz_options_set(options, 9999, 0) == BOLZ_INVALID_ARGUMENT);
+    bolz_options_free(options);
+}
+
+static void failures(void) {
+    load(&original, "text");
+    load(&packed, "text.lanes.bolz");
+    CHECK(decompress(NULL, original.data, original.len) == BOLZ_NOT_BOLZ);
+    CHECK(strstr(bolz_last_error(), "not in the bolz format"));
+    CHECK(decompress(NULL, NULL, 5) == BOLZ_INVALID_ARGUMENT);
+    CHECK(decompress(NULL, NULL, 0) == BOLZ_TRUNCATED);
+    CHECK(bolz_decompress(NULL, packed.data, packed.len, found.data, 99, &found.len) == BOLZ_OUTPUT_TOO_LONG);
+    CHECK(stream(NULL, packed.len - 1, &found) == BOLZ_TRUNCATED);
+    CHECK(stream(NULL, packed.len, NULL) == BOLZ_CALLBACK && strstr(bolz_last_error(), "7"));
+    CHECK(bolz_decoder_finish(NULL) == BOLZ_INVALID_ARGUMENT);
+    packed.data[100] ^= 1;
+    CHECK(decompress(NULL, packed.data, packed.len) == BOLZ_DAMAGED);
+    packed.data[4] = 99;
+    CHECK(decompress(NULL, packed.data, packed.len) == BOLZ_NEWER);
+}
+
+#ifndef BOLZ_DECODER_ONLY
+/* The size of `original` under these options. It must come back, and a stream must give the same bytes. */
+static size_t round_trip(const bolz_options *options) {
+    bolz_buffer whole;
+    bolz_encoder *encoder;
+    OK(bolz_compress(options, original.data, original.len, &whole));
+    OK(decompress(options, whole.data, whole.len));
+    CHECK(is_original());
+    packed.len = 0;
+    OK(bolz_encoder_new(options, append, &packed, &encoder));
+    OK(bolz_encoder_write(encoder, original.data, 10));
+    OK(bolz_encoder_write(encoder, original.data + 10, original.len - 10));
+    OK(bolz_encoder_finish(encoder));
+    CHECK(bolz_encoder_flush(encoder) == BOLZ_INVALID_ARGUMENT);
+    CHECK(packed.len == whole.len && !memcmp(packed.data, whole.data, whole.len));
+    bolz_encoder_free(encoder);
+    bolz_buffer_free(&whole);
+    return packed.len;
+}
+
+static void writing(void) {
+    bolz_options *options;
+    bolz_buffer buffer;
+    OK(bolz_options_new(&options));
+    load(&original, "text");
+    size_t usual = round_trip(NULL);
+    OK(bolz_options_set(options, BOLZ_LEVEL, 1));
+    CHECK(bolz_options_set(options, BOLZ_LEVEL, 10) == BOLZ_INVALID_ARGUMENT);
+    CHECK(round_trip(options) > usual);
+    OK(bolz_options_set_old_file(options, original.data, original.len));
+    CHECK(round_trip(options) < 100);
+
+    load(&history, "orders");
+    size_t lens[200];
+    for (int sample = 0; sample < 200; sample++) lens[sample] = 80;
+    CHECK(bolz_train(history.data, lens, 1, 1024, &buffer) == BOLZ_NO_DICTIONARY && !buffer.data);
+    OK(bolz_train(history.data, lens, 200, 1024, &buffer));
+    OK(bolz_options_set_dictionary(options, buffer.data, buffer.len));
+    bolz_buffer_free(&buffer);
+    load(&original, "order");
+    CHECK(round_trip(options) < round_trip(NULL) / 2);
+
+    OK(bolz_options_set(options, BOLZ_FORMAT, BOLZ_FORMAT_GZIP));
+    CHECK(bolz_compress(options, "x", 1, &buffer) == BOLZ_INVALID_ARGUMENT);
+    OK(bolz_options_set_dictionary(options, NULL, 0));
+    OK(bolz_options_set(options, BOLZ_FORMAT, BOLZ_FORMAT_ZSTD));
+    OK(bolz_compress(options, "x", 1, &buffer));
+    CHECK(!memcmp(buffer.data, "\x28\xb5\x2f\xfd", 4));
+    bolz_buffer_free(&buffer);
+    bolz_options_free(options);
+}
+#endif
+
+int main(int argc, char **argv) {
+    CHECK(argc == 2 && strchr(bolz_version(), '.'));
+    golden = argv[1];
+    reading();
+    reading_with_history();
+    failures();
+#ifndef BOLZ_DECODER_ONLY
+    writing();
+#endif
+    return 0;
+}
