@@ -26,7 +26,8 @@ pub fn words(len: usize) -> Vec<u8> {
         (0..letters).map(|_| LETTERS[zipf(&mut rng, LETTERS.len())]).collect()
     };
     let vocabulary: Vec<Vec<u8>> = (0..VOCABULARY).map(spell).collect();
-    let (mut text, mut word) = (Vec::with_capacity(len + 16), 0);
+    let mut text = Vec::with_capacity(len + 16);
+    let mut word = 0;
     while text.len() < len {
         let favourite = (word * 64 + zipf(&mut rng, 64)) as u64;
         word = if rng.bool() {
@@ -43,8 +44,10 @@ pub fn words(len: usize) -> Vec<u8> {
 
 /// `len` bytes of JSON lines from made-up sensors.
 pub fn records(len: usize) -> Vec<u8> {
-    let (mut rng, mut text) = (Rng::with_seed(2), Vec::with_capacity(len + 128));
-    let (mut time, mut levels) = (1_700_000_000_u64, [500_i32; 32]);
+    let mut rng = Rng::with_seed(2);
+    let mut text = Vec::with_capacity(len + 128);
+    let mut time = 1_700_000_000_u64;
+    let mut levels = [500_i32; 32];
     while text.len() < len {
         let sensor = zipf(&mut rng, levels.len());
         time += rng.u64(1..40);

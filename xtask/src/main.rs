@@ -23,8 +23,8 @@ enum Task {
 }
 
 fn snap(decompress: bool) -> anyhow::Result<()> {
-    let (input, mut output) =
-        (io::stdin().lock(), File::from(io::stdout().as_fd().try_clone_to_owned()?));
+    let input = io::stdin().lock();
+    let mut output = File::from(io::stdout().as_fd().try_clone_to_owned()?);
     let filter: Box<dyn Read> = match decompress {
         true => Box::new(snap::read::FrameDecoder::new(input)),
         false => Box::new(snap::read::FrameEncoder::new(input)),

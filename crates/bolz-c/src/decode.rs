@@ -3,7 +3,7 @@
 use std::ffi::c_void;
 use std::io::Write;
 
-use bolz_format::{Decompressor, content_len, write};
+use bolz_format::{Decompressor, content_size, write};
 
 use crate::options::bolz_options;
 use crate::pointers::{
@@ -18,7 +18,7 @@ pub unsafe extern "C" fn bolz_content_size(
     len: usize,
     size: *mut u64,
 ) -> bolz_status {
-    guard(|| unsafe { put(size, content_len(bytes(data, len)?)?) })
+    guard(|| unsafe { put(size, content_size(bytes(data, len)?)?) })
 }
 
 /// Decompresses all of `data`, which may hold several frames, to the start of `out`. The rest of its

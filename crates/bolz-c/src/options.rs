@@ -73,8 +73,8 @@ pub unsafe extern "C" fn bolz_options_set_dictionary(
     len: usize,
 ) -> bolz_status {
     guard(|| {
-        let (options, dictionary) =
-            (present(options)?, Dictionary::new(unsafe { bytes(data, len) }?)?);
+        let options = present(options)?;
+        let dictionary = Dictionary::new(unsafe { bytes(data, len) }?)?;
         options.reading = options.reading.clone().dictionary(&dictionary);
         #[cfg(feature = "encoder")]
         options.writing.change(|writing| writing.dictionary(&dictionary));
@@ -91,8 +91,9 @@ pub unsafe extern "C" fn bolz_options_set_old_file(
 ) -> bolz_status {
     guard(|| {
         // After a failure, other threads may read on for a moment. So the caller's bytes will not do.
-        let (options, bytes, mut copy) =
-            (present(options)?, unsafe { bytes(data, len) }?, Vec::new());
+        let options = present(options)?;
+        let bytes = unsafe { bytes(data, len) }?;
+        let mut copy = Vec::new();
         copy.try_reserve_exact(len).map_err(io::Error::from)?;
         copy.extend_from_slice(bytes);
         let old = OldFile::new(Cursor::new(copy))?;

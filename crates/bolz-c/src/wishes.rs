@@ -46,7 +46,8 @@ pub(crate) struct Wishes {
 impl Wishes {
     /// Whether `option` is one for writing. A failure changes nothing.
     pub(crate) fn set(&mut self, option: bolz_option, value: u64) -> Result<bool, Failure> {
-        let (mut next, size) = (self.clone(), value.try_into().unwrap_or(usize::MAX));
+        let mut next = self.clone();
+        let size = value.try_into().unwrap_or(usize::MAX);
         match option {
             BOLZ_LEVEL => next.level = Level::new(value.try_into().unwrap_or(u8::MAX))?,
             BOLZ_FORMAT => next.format = value,

@@ -39,7 +39,8 @@ pub(crate) struct Transfer<'a> {
 
 impl Transfer<'_> {
     pub(crate) fn run(&self, sink: impl Write, sink_name: &str) -> Result<Converted> {
-        let (mut source, mut sink) = (Counted::new(Patient(self.source)), Counted::new(sink));
+        let mut source = Counted::new(Patient(self.source));
+        let mut sink = Counted::new(sink);
         let transferred = match &self.conversion.encoding {
             Some(options) => self.encode(options, &mut source, &mut sink),
             None => match self.conversion.range {
@@ -118,7 +119,8 @@ impl Transfer<'_> {
 
     /// A callback that moves the bar.
     fn progress(&self) -> impl Fn(u64) -> ControlFlow<()> + 'static {
-        let (bar, shown) = (self.console.bar.clone(), AtomicU64::new(0));
+        let bar = self.console.bar.clone();
+        let shown = AtomicU64::new(0);
         move |done| {
             bar.inc(done - shown.swap(done, Relaxed));
             ControlFlow::Continue(())

@@ -47,7 +47,9 @@ pub(crate) fn verify(
 
 /// `ruzstd` takes only trained dictionaries. This is one whose tables no frame of a raw one uses.
 fn raw(content: Vec<u8>) -> Result<Dictionary> {
-    let (start, huffman, table) = (b"\x37\xa4\x30\xec\x01\0\0\0", b"\x80\x10", b"\xf0\x03");
+    let start = b"\x37\xa4\x30\xec\x01\0\0\0";
+    let huffman = b"\x80\x10";
+    let table = b"\xf0\x03";
     let offsets = [1, 4, 8].map(u32::to_le_bytes);
     let mut dictionary = Dictionary::decode_dict(
         &[&start[..], huffman, table, table, table, offsets.as_flattened()].concat(),
@@ -66,7 +68,8 @@ struct ZstdFrames<'a> {
 
 impl<'a> ZstdFrames<'a> {
     fn new(file: &'a File, history: Option<&History>) -> Result<Self> {
-        let (mut decoder, mut id) = (FrameDecoder::new(), None);
+        let mut decoder = FrameDecoder::new();
+        let mut id = None;
         decoder.set_max_window_size(Zstd::MAX_WINDOW as u64);
         if let Some(history) = history {
             let bytes = history.read_again()?;

@@ -40,11 +40,13 @@ impl CostClasses {
             match classes.last_mut() {
                 Some(before) if bits == before.bits => before.last = covered,
                 Some(before) if bits < before.bits => {
-                    let (name, bits_before) = (code.name(), before.bits);
+                    let name = code.name();
+                    let bits_before = before.bits;
                     return Err(CodeError::CostFalls { name, at: first, bits_before, bits });
                 }
                 _ if full => {
-                    let (name, most) = (code.name(), Self::MOST);
+                    let name = code.name();
+                    let most = Self::MOST;
                     return Err(CodeError::TooManyClasses { name, limit, most });
                 }
                 _ => classes.push(CostClass { first, last: covered, bits }),

@@ -39,7 +39,8 @@ fn unlimited_depths(weights: &[u64]) -> Vec<u8> {
         return vec![1; count];
     }
     // Inner nodes are made in order of weight, so they form a second sorted queue.
-    let (mut inner, mut parents) = (vec![u64::MAX; count], vec![0; 2 * count - 1]);
+    let mut inner = vec![u64::MAX; count];
+    let mut parents = vec![0; 2 * count - 1];
     let (mut leaf, mut taken) = (0, 0);
     for made in 0..count - 1 {
         let mut sum = 0;
@@ -61,14 +62,15 @@ fn unlimited_depths(weights: &[u64]) -> Vec<u8> {
 /// of the level below, and keeps only how many leaves precede each place.
 fn limited_depths(weights: &[u64], limit: u8) -> Vec<u8> {
     let count = weights.len() - 1;
-    let (mut packages, mut merged) = (vec![u64::MAX], Vec::with_capacity(2 * count));
+    let mut packages = vec![u64::MAX];
+    let mut merged = Vec::with_capacity(2 * count);
     let mut leaves_before = vec![0_u32; usize::from(limit) * (2 * count + 1)];
     for level in leaves_before.chunks_mut(2 * count + 1) {
         let (mut leaf, mut package) = (0, 0);
         merged.clear();
         merged.extend(level[1..count + packages.len()].iter_mut().map(|before| {
-            let (weight, is_leaf) =
-                (weights[leaf].min(packages[package]), weights[leaf] <= packages[package]);
+            let weight = weights[leaf].min(packages[package]);
+            let is_leaf = weights[leaf] <= packages[package];
             (leaf, package) = (leaf + usize::from(is_leaf), package + usize::from(!is_leaf));
             *before = leaf as u32;
             weight
@@ -76,7 +78,8 @@ fn limited_depths(weights: &[u64], limit: u8) -> Vec<u8> {
         packages.clear();
         packages.extend(merged.as_chunks().0.iter().map(|[a, b]| a + b).chain([u64::MAX]));
     }
-    let (mut depths, mut taken) = (vec![0; count], 2 * count - 2);
+    let mut depths = vec![0; count];
+    let mut taken = 2 * count - 2;
     for level in leaves_before.chunks(2 * count + 1).rev() {
         let own = level[taken] as usize;
         depths[..own].iter_mut().for_each(|depth| *depth += 1);
@@ -91,7 +94,8 @@ pub fn codewords(lengths: &[u8]) -> Vec<u32> {
     let mut symbols: Vec<usize> =
         (0..lengths.len()).filter(|&symbol| lengths[symbol] > 0).collect();
     symbols.sort_by_key(|&symbol| lengths[symbol]);
-    let (mut codewords, mut next) = (vec![0; lengths.len()], 0_u32);
+    let mut codewords = vec![0; lengths.len()];
+    let mut next = 0_u32;
     for symbol in symbols {
         codewords[symbol] = next.reverse_bits();
         next = next.wrapping_add(1 << 32_u8.saturating_sub(lengths[symbol]));

@@ -32,7 +32,8 @@ fn fine_log2(x: u64) -> u64 {
         return LOG2[x as usize].into();
     }
     let shift = x.ilog2() + 1 - TABLE.ilog2();
-    let (top, rest) = ((x >> shift) as usize, x & ((1 << shift) - 1));
+    let top = (x >> shift) as usize;
+    let rest = x & ((1 << shift) - 1);
     let between = (u64::from(LOG2[top + 1] - LOG2[top]) * rest) >> shift;
     u64::from(LOG2[top] + (shift << FRACTION)) + between
 }

@@ -64,7 +64,7 @@ pub use history::OldFile;
 pub use settings::MAX_BLOCK_SIZE;
 pub use stream::decode::read::Decoder;
 pub use stream::decode::{
-    DecodeOptions, Decompressor, Listing, content_len, decompress, decompress_with, list,
+    DecodeOptions, Decompressor, Listing, content_size, decompress, decompress_with, list,
 };
 #[cfg(feature = "encoder")]
 pub use {

@@ -127,8 +127,8 @@ fn a_caller_that_waits_for_other_threads_is_asked_too() {
 #[test]
 fn the_length_of_the_content_comes_from_the_headers() {
     let frames = [1000, 0, 77].map(|len| compress(&noise(len)).unwrap()).concat();
-    assert_eq!(bolz_format::content_len(&frames).unwrap(), 1077);
-    let cut = bolz_format::content_len(&frames[..frames.len() - 1]);
+    assert_eq!(bolz_format::content_size(&frames).unwrap(), 1077);
+    let cut = bolz_format::content_size(&frames[..frames.len() - 1]);
     assert!(matches!(cut, Err(Error::Damaged { damage: Damage::Truncated, .. })));
 }
 

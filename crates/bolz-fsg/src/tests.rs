@@ -63,7 +63,8 @@ fn a_star_may_hold_more_copies_than_one_group() {
 #[test]
 fn a_batch_may_change_its_size_and_its_buffer() {
     let text: Vec<u8> = (1..90).rev().flat_map(|len| (0..len).chain([200])).chain(0..90).collect();
-    let (mut frontier, mut position) = (Frontier::new(&text).unwrap(), 0);
+    let mut frontier = Frontier::new(&text).unwrap();
+    let mut position = 0;
     rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap().install(|| {
         for at_most in [150, 0, 7, usize::MAX, 1].into_iter().cycle() {
             let mut stars = ForwardStars::new();
@@ -143,7 +144,8 @@ proptest! {
 
 #[test]
 fn a_pushed_star_leaves_the_others_as_they_were() {
-    let (text, mut stars) = (b"abcabcab", ForwardStars::new());
+    let text = b"abcabcab";
+    let mut stars = ForwardStars::new();
     Frontier::new(text).unwrap().fill(&mut stars, 99);
     stars.push(&[Edge::new(7, 7)]);
     assert_eq!(stars.get(3).unwrap(), frontier_by_comparison(text, 3, usize::MAX));

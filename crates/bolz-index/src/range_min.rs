@@ -45,7 +45,8 @@ impl RangeMin {
         let within = |first: usize, last: usize| {
             values[first + (self.marks[last] >> (first % BLOCK)).trailing_zeros() as usize]
         };
-        let (after_first, last_block) = (first / BLOCK + 1, last / BLOCK);
+        let after_first = first / BLOCK + 1;
+        let last_block = last / BLOCK;
         if after_first > last_block {
             return within(first, last);
         }

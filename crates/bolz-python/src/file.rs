@@ -81,7 +81,8 @@ impl Reader {
 
     fn seeking(&mut self, py: Python) -> PyResult<&mut seek::Decoder<Source>> {
         if let Way::InOrder(decoder) = &self.way {
-            let (source, options) = (decoder.get_ref().clone(), &self.options);
+            let source = decoder.get_ref().clone();
+            let options = &self.options;
             let mut decoder = call(py, || seek::Decoder::with_options(source, options))?;
             decoder.seek(SeekFrom::Start(self.position))?;
             self.way = Way::Seeking(decoder);

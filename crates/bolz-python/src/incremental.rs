@@ -111,7 +111,8 @@ impl BolzDecompressor {
         }
         call(py, || {
             self.decoder.get_mut().0.extend(data.as_ref());
-            let (mut content, most) = (Vec::new(), max_length.try_into().unwrap_or(u64::MAX));
+            let mut content = Vec::new();
+            let most = max_length.try_into().unwrap_or(u64::MAX);
             let read = self.decoder.by_ref().take(most).read_to_end(&mut content);
             match read.and_then(|_| self.decoder.fill_buf()) {
                 Ok(next) => (self.eof, self.needs_input) = (next.is_empty(), false),

@@ -29,7 +29,8 @@ pub(crate) fn parse(
     history: Input,
     rules: Rules,
 ) -> PyResult<Vec<Phrase>> {
-    let (model, parts) = (rules.model()?, [history.as_ref(), data.as_ref()]);
+    let model = rules.model()?;
+    let parts = [history.as_ref(), data.as_ref()];
     let strategy = match &*rules.parser {
         "optimal" => Strategy::Optimal,
         "greedy" => Strategy::Greedy,
@@ -76,7 +77,8 @@ fn phrases<S: Symbol, const WIDTH: usize>(
     }
     call(py, || {
         let symbols = parts.iter().flat_map(|part| part.as_chunks().0);
-        let (text, start) = (Vec::from_iter(symbols.copied().map(symbol)), parts[0].len() / WIDTH);
+        let text = Vec::from_iter(symbols.copied().map(symbol));
+        let start = parts[0].len() / WIDTH;
         let parser =
             Parser::new().threads(Threads::Caller).history(start).observer(&|_| heed_signals());
         let parse = parser.parse(&text, model, strategy).map_err(Error::from)?;

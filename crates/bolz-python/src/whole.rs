@@ -1,6 +1,6 @@
 //! Data that is all in memory.
 
-use bolz_format::{Decompressor, compress_with, content_len};
+use bolz_format::{Decompressor, compress_with, content_size};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
@@ -35,8 +35,9 @@ pub(crate) fn decompress<'py>(
     max_size: Option<u64>,
     options: Option<Keywords>,
 ) -> PyResult<Bound<'py, PyBytes>> {
-    let (data, limit) = (data.as_ref(), max_size.unwrap_or(u64::MAX));
-    let len = content_len(data).map_err(exception)?;
+    let data = data.as_ref();
+    let limit = max_size.unwrap_or(u64::MAX);
+    let len = content_size(data).map_err(exception)?;
     if len > limit {
         let message = format!("the content has {len} bytes, and max_size is {limit}");
         return Err(BolzError::new_err(message));

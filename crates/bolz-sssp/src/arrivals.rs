@@ -120,7 +120,8 @@ impl Arrivals {
     /// is the true start or one inside the copy.
     pub(crate) fn trace(&self, copy_bits: impl Fn(Edge) -> u32) -> Vec<Edge> {
         let mut phrases = Vec::with_capacity(self.place.strides);
-        let (mut edge, mut bits) = (Edge::default(), 0);
+        let mut edge = Edge::default();
+        let mut bits = 0;
         for stride in self.strides[1..self.place.strides].iter().rev() {
             if edge.length == 0 {
                 edge.distance = stride.distance;

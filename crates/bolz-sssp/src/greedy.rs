@@ -20,7 +20,8 @@ impl<'a, S: Symbol> Greedy<'a, S> {
     }
 
     pub(crate) fn advance(&mut self, stars: &ForwardStars) {
-        let (reach, cap) = (self.prices.distances.cap(), self.prices.lengths.cap());
+        let reach = self.prices.distances.cap();
+        let cap = self.prices.lengths.cap();
         while let Some(star) = stars.get(self.position) {
             let mut longest = LITERAL;
             for edge in star.iter().take_while(|edge| edge.distance <= reach) {

@@ -25,7 +25,8 @@ impl<'a, S: Symbol> Optimal<'a, S> {
 
     #[inline(never)]
     pub(crate) fn advance(&mut self, stars: &ForwardStars) -> Result<(), ParseError> {
-        let (prices, edges) = (self.prices, &mut self.edges);
+        let prices = self.prices;
+        let edges = &mut self.edges;
         self.arrivals.settle(stars.positions().end, |mut vertex| {
             let star = stars.get(vertex.position as usize).unwrap_or_default();
             vertex.relax(LITERAL, prices.literal(vertex.position));

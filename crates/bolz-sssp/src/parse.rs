@@ -88,7 +88,8 @@ impl Parse {
     pub fn phrases(&self) -> impl ExactSizeIterator<Item = Phrase> + '_ {
         let mut end = 0;
         self.phrases.iter().map(move |edge| {
-            let (position, length) = (end, edge.length as usize);
+            let position = end;
+            let length = edge.length as usize;
             end += length;
             Phrase { position, length, distance: edge.distance as usize }
         })

@@ -126,7 +126,8 @@ impl<'a> Parser<'a> {
         strategy: Strategy,
     ) -> Result<Parse, ParseError> {
         let prices = Prices::new(model, text, self.history, generator.longest_copy())?;
-        let (text, mut generator) = (prices.text, After::new(generator, self.history));
+        let text = prices.text;
+        let mut generator = After::new(generator, self.history);
         match strategy {
             Strategy::Optimal => {
                 let mut parser = Optimal::new(&prices)?;
@@ -186,8 +187,8 @@ impl<'a> Parser<'a> {
         prices: &[Prices<S>],
         generator: impl Generator,
     ) -> Result<Vec<Comparison>, ParseError> {
-        let (text_len, mut generator) =
-            (text_len.saturating_sub(self.history), After::new(generator, self.history));
+        let text_len = text_len.saturating_sub(self.history);
+        let mut generator = After::new(generator, self.history);
         let pairs = prices.iter().map(|prices| Ok((Optimal::new(prices)?, Greedy::new(prices))));
         let mut pairs: Vec<_> = pairs.collect::<Result<_, ParseError>>()?;
         drive(&mut generator, text_len, self.threads, self.observer, |stars| {

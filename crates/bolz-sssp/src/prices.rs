@@ -122,8 +122,9 @@ impl<'a, S: Symbol> Prices<'a, S> {
         longest_copy: usize,
     ) -> Result<Self, ParseError> {
         model.check_alphabet::<S>()?;
-        let (literals, whole_len, text) =
-            (model.literals, text.len(), text.get(history..).unwrap_or_default());
+        let literals = model.literals;
+        let whole_len = text.len();
+        let text = text.get(history..).unwrap_or_default();
         let mut small_literals = [1 + S::BITS; 256];
         let mut dearest_literal = 1 + S::BITS;
         if literals == Literals::Paper {

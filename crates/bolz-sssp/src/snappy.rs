@@ -51,7 +51,8 @@ fn header_bytes(run: u32) -> u32 {
 
 /// For each position, the longest copy in each form.
 fn longest_copies(text: &[u8]) -> Result<Buffer<[Edge; 3]>, ParseError> {
-    let (mut frontier, mut stars) = (Frontier::new(text)?, ForwardStars::new());
+    let mut frontier = Frontier::new(text)?;
+    let mut stars = ForwardStars::new();
     let mut copies = Buffer::<[Edge; 3]>::zeroed(text.len())?;
     while frontier.fill(&mut stars, 1 << 11) {
         for (star, longest) in stars.iter().zip(&mut copies[stars.positions()]) {
@@ -91,7 +92,8 @@ pub fn parse(text: &[u8]) -> Result<Parse, ParseError> {
                 end.position - position,
             )
         };
-        let (mut best, mut distance) = ((0..5).map(run).fold(u64::MAX, u64::min), 0);
+        let mut best = (0..5).map(run).fold(u64::MAX, u64::min);
+        let mut distance = 0;
         let mut offer = |edge: Edge, shortest: u32, longest: u32, bytes: u32| {
             let lengths = shortest..longest.min(edge.length) + 1;
             let ends =
@@ -112,7 +114,9 @@ pub fn parse(text: &[u8]) -> Result<Parse, ParseError> {
         run_ends[total as usize % 8] = RunEnd { position, total };
     }
 
-    let (mut sequences, mut position, mut run) = (Vec::new(), 0, 0);
+    let mut sequences = Vec::new();
+    let mut position = 0;
+    let mut run = 0;
     while let Some(&[Edge { length, distance }, ..]) = copies.get(position) {
         if distance != 0 || run != 0 {
             sequences.push(Sequence {

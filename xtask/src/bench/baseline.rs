@@ -26,7 +26,9 @@ impl Baseline {
     }
 
     pub(super) fn compare(&self, tables: &[Table]) -> Table {
-        let (mut changes, mut matched, mut new) = (Vec::new(), 0, 0);
+        let mut changes = Vec::new();
+        let mut matched = 0;
+        let mut new = 0;
         for table in tables {
             let keys: Vec<_> =
                 table.columns().iter().filter(|column| column.role == Role::Key).collect();

@@ -43,7 +43,8 @@ pub(super) fn find(roots: &[PathBuf], scratch: &Path) -> Result<Vec<Sample>> {
         let base = if root.is_dir() { root } else { root.parent().unwrap_or(root) };
         for entry in WalkDir::new(root).follow_links(true).sort_by_file_name() {
             let entry = entry.map_err(|error| anyhow::anyhow!("{error}"))?;
-            let (path, len) = (entry.path().to_owned(), entry.metadata()?.len());
+            let path = entry.path().to_owned();
+            let len = entry.metadata()?.len();
             if !entry.file_type().is_file() || samples.iter().any(|sample| sample.path == path) {
                 continue;
             }

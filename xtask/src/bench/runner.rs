@@ -90,7 +90,9 @@ impl<'a> Runner<'a> {
             ["input", "packed", "restored"].map(|name| self.scratch.path().join(name));
         let content = sample.read()?;
         sample.old.as_ref().map(|old| fs::copy(old, self.old_file())).transpose()?;
-        let (mut compress, mut decompress, mut compressed_bytes) = (Vec::new(), Vec::new(), 0);
+        let mut compress = Vec::new();
+        let mut decompress = Vec::new();
+        let mut compressed_bytes = 0;
         for _ in 0..repeat {
             fs::write(&input, &content)?;
             compress.push(self.time(&tool.compress, &input, &packed).context("compressing")?);

@@ -31,7 +31,8 @@ impl Args {
             &[("--parser", self.analyze && self.parser.is_some())],
             "--analyze, which runs both",
         )?;
-        let (codes, literals) = (self.codes_or("gamma,gamma")?, self.literals.unwrap_or_default());
+        let codes = self.codes_or("gamma,gamma")?;
+        let literals = self.literals.unwrap_or_default();
         let model = |codes: &Codes| -> Result<CostModel, clap::Error> {
             let (distance, length) = pair(codes)?;
             let model = CostModel::new(distance, length, literals.into()).map_err(wrong)?;

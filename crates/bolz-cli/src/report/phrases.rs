@@ -32,7 +32,8 @@ pub(super) fn print<S: Symbol>(
     printer: &mut Printer,
 ) -> Result<()> {
     let Subject { study, input, parser, .. } = subject;
-    let (name, text) = (json_name(input), &whole[subject.start..]);
+    let name = json_name(input);
+    let text = &whole[subject.start..];
     let file = subject.has_company.then_some(&*name);
     let line = |position, length, source, bits| Line { file, position, length, source, bits };
     if let Some([model]) = study.models.as_deref() {
@@ -95,8 +96,8 @@ fn print_lines<'a, S: Symbol>(
 /// The start of a phrase: bytes in quotes with escapes, wider symbols as numbers.
 fn excerpt<S: Symbol>(symbols: &[S]) -> String {
     let most = if S::BITS == 8 { 40 } else { 8 };
-    let (start, more) =
-        (&symbols[..symbols.len().min(most)], if symbols.len() > most { "..." } else { "" });
+    let start = &symbols[..symbols.len().min(most)];
+    let more = if symbols.len() > most { "..." } else { "" };
     match S::as_bytes(start) {
         Some(bytes) => format!("\"{}\"{more}", bytes.escape_ascii()),
         None => {

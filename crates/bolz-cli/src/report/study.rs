@@ -27,10 +27,8 @@ pub(crate) fn study(plan: &Plan, study: &Study, console: &Console) -> Result<()>
         console.bar.inc(symbols as u64 * study.symbol_bytes as u64);
         ControlFlow::Continue(())
     };
-    let (history, width) = (
-        History::bytes(plan, (plan.resources.memory / 20).min(MAX_BLOCK_SIZE as u64))?,
-        study.symbol_bytes as usize,
-    );
+    let history = History::bytes(plan, (plan.resources.memory / 20).min(MAX_BLOCK_SIZE as u64))?;
+    let width = study.symbol_bytes as usize;
     ensure!(
         history.len().is_multiple_of(width),
         "the history is not a whole number of {width}-byte symbols"
@@ -72,11 +70,12 @@ fn read(history: &[u8], input: &Input, study: &Study, memory: u64) -> Result<Vec
     let for_parses = (20 * study.codes.len() as u64).max(if study.goal.is_some() { 60 } else { 0 });
     let per_symbol = 20 + width + for_parses;
     let check = |bytes: u64| {
-        let (symbols, most) =
-            ((bytes + history.len() as u64).div_ceil(width), MAX_BLOCK_SIZE as u64);
+        let symbols = (bytes + history.len() as u64).div_ceil(width);
+        let most = MAX_BLOCK_SIZE as u64;
         ensure!(symbols <= most, "has more than the {most} symbols that one block can hold");
         if symbols * per_symbol > memory {
-            let (needed, memory) = (size_argument(symbols * per_symbol), size_argument(memory));
+            let needed = size_argument(symbols * per_symbol);
+            let memory = size_argument(memory);
             bail!(
                 "the memory budget of {memory} is too small for this as one block; pass --memory {needed}"
             );

@@ -59,8 +59,10 @@ impl Decoder {
             out.fill(self.steps[0].symbol());
             return Ok(());
         }
-        let (steps, mut stream) = (&*self.steps, *source);
-        let (lanes, mut states) = (lanes(out.len()), [0; LANES]);
+        let steps = &*self.steps;
+        let mut stream = *source;
+        let lanes = lanes(out.len());
+        let mut states = [0; LANES];
         states[..lanes].fill_with(|| stream.take(log) as usize);
         let body = out.len() - lanes;
         let groups = out[..if lanes == LANES { body } else { 0 }].as_chunks_mut().0;
@@ -81,8 +83,10 @@ impl Decoder {
     #[inline(always)]
     fn read_table(&mut self, source: &mut BitSource) -> Result<u32, BadTable> {
         let weights = Weights::read(source)?;
-        let (log, frequencies) = (weights.log, weights.frequencies());
-        let (size, mut filled) = (1 << log, 0);
+        let log = weights.log;
+        let frequencies = weights.frequencies();
+        let size = 1 << log;
+        let mut filled = 0;
         // Each symbol's next step, with its number in place of its base.
         let mut next = [0; 256];
         for (symbol, frequency) in (0..=u8::MAX).zip(frequencies).filter(|(_, own)| *own > 0) {
@@ -118,7 +122,8 @@ fn read_groups(
     stream: &mut BitSource,
     groups: &mut [[u8; LANES]],
 ) -> usize {
-    let (mut states, mut done) = (*lanes, 0);
+    let mut states = *lanes;
+    let mut done = 0;
     let mut next_byte = stream.position().div_ceil(8) as usize;
     let mut held = (stream.position().wrapping_neg() % 8) as u32;
     let mut word = stream.peek() & !(u64::MAX << held);

@@ -37,9 +37,13 @@ pub fn encode(symbols: &[u8], sink: &mut BitSink) {
     symbols.iter().for_each(|&symbol| counts[usize::from(symbol)] += 1);
     let weights = Weights::fit(&counts);
     weights.write(sink);
-    let (log, size, frequencies) = (weights.log, 1_u32 << weights.log, weights.frequencies());
+    let log = weights.log;
+    let size = 1_u32 << weights.log;
+    let frequencies = weights.frequencies();
 
-    let (mut coders, mut places, mut place) = ([Coder::default(); 256], [0; 256], 0_u32);
+    let mut coders = [Coder::default(); 256];
+    let mut places = [0; 256];
+    let mut place = 0_u32;
     for (symbol, frequency) in
         frequencies.map(u32::from).into_iter().enumerate().filter(|(_, f)| *f > 0)
     {
@@ -59,14 +63,16 @@ pub fn encode(symbols: &[u8], sink: &mut BitSink) {
 
     // States run from the last symbol to the first, and the bits are read the other way. Each lane
     // starts in a state of its last symbol, which then takes no bits.
-    let (lanes, mut states) = (lanes(symbols.len()), [0; LANES]);
+    let lanes = lanes(symbols.len());
+    let mut states = [0; LANES];
     let (body, tail) = symbols.split_at(symbols.len() - lanes);
     for (at, &symbol) in (body.len()..).zip(tail) {
         states[at % lanes] = u32::from(next[usize::from(coders[usize::from(symbol)].first_place)]);
     }
     let mut shed = vec![0_u16; body.len()];
     for (at, (&symbol, shed)) in body.iter().zip(&mut shed).enumerate().rev() {
-        let (coder, state) = (coders[usize::from(symbol)], &mut states[at & (lanes - 1)]);
+        let coder = coders[usize::from(symbol)];
+        let state = &mut states[at & (lanes - 1)];
         let bits = state.wrapping_add(coder.bits_bias) >> 16;
         *shed = ((*state & ((1 << bits) - 1)) << 4 | bits) as u16;
         *state = next[(*state >> bits).wrapping_add(coder.place_bias) as usize].into();

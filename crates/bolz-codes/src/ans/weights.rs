@@ -78,7 +78,9 @@ impl Weights {
     /// Gives `number` each value of the table after its fixed fields, with its code's order. After a
     /// 0 comes the count of further zeros, and the root after those is known not to be 0.
     fn describe(&self, mut number: impl FnMut(u32, u32)) {
-        let (mut order, mut symbol, mut least) = (Order::new(), 0, 0);
+        let mut order = Order::new();
+        let mut symbol = 0;
+        let mut least = 0;
         while symbol < self.symbols {
             let root = u32::from(self.roots[symbol]);
             let coded = fold(root - least, self.guess(symbol).saturating_sub(least));
@@ -113,7 +115,8 @@ impl Weights {
     }
 
     pub(super) fn read(source: &mut BitSource) -> Result<Self, BadTable> {
-        let (log, last) = (source.take(4), source.take_golomb(5) as usize);
+        let log = source.take(4);
+        let last = source.take_golomb(5) as usize;
         if log > MOST_LOG || last > 255 {
             return Err(BadTable);
         }
@@ -123,7 +126,9 @@ impl Weights {
             return Ok(weights);
         }
         weights.stride = source.take(2) as usize;
-        let (mut order, mut symbol, mut least) = (Order::new(), 0, 0);
+        let mut order = Order::new();
+        let mut symbol = 0;
+        let mut least = 0;
         while symbol <= last {
             let coded = source.take_golomb(order.get());
             let root =
@@ -145,9 +150,11 @@ impl Weights {
     pub(super) fn frequencies(&self) -> [u16; 256] {
         let mut weights = self.roots.map(|root| u64::from(root).pow(2));
         let weights = &mut weights[..self.symbols];
-        let (mut frequencies, mut states) = ([0; 256], 1_u64 << self.log);
+        let mut frequencies = [0; 256];
+        let mut states = 1_u64 << self.log;
         let total = loop {
-            let (total, before) = (weights.iter().sum::<u64>(), states);
+            let total = weights.iter().sum::<u64>();
+            let before = states;
             for (weight, frequency) in weights.iter_mut().zip(&mut frequencies) {
                 if *weight > 0 && *weight * before < total {
                     (*weight, *frequency, states) = (0, 1, states - 1);

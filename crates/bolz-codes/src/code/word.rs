@@ -57,7 +57,8 @@ impl Code {
     /// [`write`](crate::IntegerCode::write) writes a longer one, or fails.
     #[inline(always)]
     pub fn encode_word(&self, x: u64) -> Option<Codeword> {
-        let (below, bits) = (x.checked_sub(1)?, self.bits(x));
+        let below = x.checked_sub(1)?;
+        let bits = self.bits(x);
         if bits > Self::WORD_BITS.into() {
             return None;
         }

@@ -29,7 +29,8 @@ fn copy_overlapping(out: &mut [u8], from: usize, to: usize, length: usize) {
     if length <= period {
         return out.copy_within(from..from + WIDE, to);
     }
-    let (mut pattern, mut valid) = (0, 8 * period);
+    let mut pattern = 0;
+    let mut valid = 8 * period;
     if let Some(bytes) = out[from..].first_chunk() {
         pattern = u128::from_le_bytes(*bytes) & ((1 << valid) - 1);
     }

@@ -67,7 +67,8 @@ impl BlockDecoder {
                 primer.preface.with_room(len + SLACK, |room| after_history(job, room))?
             }
             Past::OldFile(most) => {
-                let (old, mut payload) = (pasts.old_file(block)?, payload);
+                let old = pasts.old_file(block)?;
+                let mut payload = payload;
                 let windows = patch::take_windows(&mut payload, old.len(), most)
                     .map_err(|why| block.refused(why.into()))?;
                 if payload.is_empty() && windows.len() == len {
@@ -156,7 +157,8 @@ fn assert_twins_agree(
     preset: Option<&Preset>,
     len: usize,
 ) -> Option<Vec<u8>> {
-    let (start, end) = (history.len(), history.len() + len);
+    let start = history.len();
+    let end = history.len() + len;
     let [portable, fast] =
         [(Cpu::PORTABLE, false), (Cpu::detect(), true)].map(|(cpu, has_helper)| {
             let mut room = history.to_vec();
@@ -171,10 +173,8 @@ fn assert_twins_agree(
             filled.map(|()| room[start..end].to_vec())
         });
     assert!(portable == fast, "the twins disagree");
-    let (mut room, job) = (
-        [history, &vec![0; len + SLACK]].concat(),
-        Job { layout, payload, preset, start, end, has_helper: false },
-    );
+    let mut room = [history, &vec![0; len + SLACK]].concat();
+    let job = Job { layout, payload, preset, start, end, has_helper: false };
     if preset
         .and_then(|preset| BlockDecoder::default().read_as_record(job, preset, &mut room))
         .is_some()
@@ -224,7 +224,8 @@ mod tests {
             Dictionary::new(&fs::read(format!("{folder}/trained.dict")).unwrap()).unwrap();
         let mut blocks = 0;
         for path in paths.filter(|path| path.extension().is_some_and(|own| own == "bolz")) {
-            let (file, mut rng) = (fs::read(path).unwrap(), fastrand::Rng::with_seed(1));
+            let file = fs::read(path).unwrap();
+            let mut rng = fastrand::Rng::with_seed(1);
             let mut rest = &file[..];
             let Ok(Some(Record::Block(block))) = Scanner::default().next(&mut rest) else {
                 continue;

@@ -88,8 +88,8 @@ pub(super) fn encode(
 
     let blocks =
         encoder.work.map(&members, |Member { place, range, filters, is_sharing }, work| {
-            let (encoder, applied) =
-                (Encoder { work, ..encoder }, Applied { filters, origin: range.start });
+            let encoder = Encoder { work, ..encoder };
+            let applied = Applied { filters, origin: range.start };
             let own = &filtered[range.clone()];
             let block = match shared.as_ref().filter(|_| *is_sharing) {
                 Some((primer, _)) => encoder

@@ -38,7 +38,8 @@ pub(super) fn decode(payload: &[u8], out: &mut [u8]) -> Result<(), Corrupt> {
     let mut stream = Codewords::new(payload);
     let code = stream.code()?;
     let mut dictionary = Dictionary { ends: vec![0], children: HashMap::default(), current: 0 };
-    let (len, mut written) = (out.len() - SLACK, 0);
+    let len = out.len() - SLACK;
+    let mut written = 0;
     while written < len {
         let entry = usize::try_from(stream.integer(&code)? - 1).map_err(|_| Corrupt)?;
         let end = *dictionary.ends.get(entry).ok_or(Corrupt)? as usize;

@@ -86,8 +86,8 @@ impl Exact {
         favor: Favor,
         work: &Work,
     ) -> Result<Option<Vec<u8>>, Error> {
-        let (parser, text) =
-            (work.parser().generator(self.generator).history(start), &whole[start..]);
+        let parser = work.parser().generator(self.generator).history(start);
+        let text = &whole[start..];
         let parse = match self.goal(favor) {
             Some(goal) => {
                 parser.parse_timed(whole, &self.model()?.with_times(exact_times()), goal)?

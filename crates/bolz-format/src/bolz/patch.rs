@@ -13,9 +13,11 @@ pub(super) fn take_windows(
     old_len: u64,
     most: u64,
 ) -> Result<Windows, Corrupt> {
-    let (mut windows, mut left) = (Vec::new(), most as usize);
+    let mut windows = Vec::new();
+    let mut left = most as usize;
     for _ in 0..take_varint(payload, MOST_WINDOWS)? {
-        let (start, len) = (take_long(payload)?, take_varint(payload, left)?);
+        let start = take_long(payload)?;
+        let len = take_varint(payload, left)?;
         left -= len;
         windows.push(
             Some(start..start + len as u64)

@@ -137,8 +137,8 @@ pub fn train_with(
     }
     let file =
         trainer.file(&best.expect("a history may be empty").1, FOR_TEACHING, FINAL_ROUNDS)?;
-    let (packed_with, packed_without) =
-        (trainer.packed(&tried, Some(&file))?, trainer.packed(&tried, None)?);
+    let packed_with = trainer.packed(&tried, Some(&file))?;
+    let packed_without = trainer.packed(&tried, None)?;
     // A compact frame alone saves this much on each, whatever the dictionary.
     if packed_with >= trainer.packed(&tried, Some(&[]))? {
         return Err(Error::NoDictionary {
@@ -163,7 +163,8 @@ struct Trainer<'a> {
 impl Trainer<'_> {
     /// The histories that are worth a trial.
     fn prefaces(&self) -> impl Iterator<Item = Preface> {
-        let (room, total) = (self.size - WRAPPING - CODES_LENGTH, bytes(self.samples));
+        let room = self.size - WRAPPING - CODES_LENGTH;
+        let total = bytes(self.samples);
         let longest = self.samples.iter().map(|sample| sample.len()).max().unwrap_or(0);
         let segments =
             &SEGMENTS[..SEGMENTS.len().min(1 + SEGMENTS.partition_point(|&len| len < longest))];
@@ -184,7 +185,8 @@ impl Trainer<'_> {
             !codes.as_ref().is_ok_and(|codes| codes.len() > self.size / CODES_SHARE)
         };
         let codes = all_codes.find(fits).transpose()?.unwrap_or_default();
-        let (history, room) = (preface.bytes(), self.size - WRAPPING - CODES_LENGTH - codes.len());
+        let history = preface.bytes();
+        let room = self.size - WRAPPING - CODES_LENGTH - codes.len();
         Ok(Dictionary::wrap(&Primer::body(&codes, &history[history.len().saturating_sub(room)..])))
     }
 

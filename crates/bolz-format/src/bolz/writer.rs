@@ -90,7 +90,8 @@ impl Bolz {
 
     fn admit_group(&mut self, text: &[u8], block_len: usize) -> Coder {
         let places: Vec<_> = text.chunks(block_len).map(|block| self.frame.admit(block)).collect();
-        let (recipe, listed) = (self.recipe.clone(), Arc::new(OnceLock::new()));
+        let recipe = self.recipe.clone();
+        let listed = Arc::new(OnceLock::new());
         self.groups.push(Arc::clone(&listed));
         Box::new(move |text, work| {
             let (shared, blocks) = match (&recipe.history, &recipe.phrasing) {
@@ -166,8 +167,9 @@ impl Format for Bolz {
             return self.admit_group(text, block_len);
         }
         let compact = self.compact(text).filter(|_| is_last);
-        let (place, recipe, position) =
-            (self.frame.admit(text), self.recipe.clone(), self.position);
+        let place = self.frame.admit(text);
+        let recipe = self.recipe.clone();
+        let position = self.position;
         self.position += text.len() as u64;
         self.is_compact = compact.is_some();
         Box::new(move |text, work| match compact {

@@ -110,11 +110,14 @@ impl Codes {
 /// `counts` with each long run of similar counts set to its mean. A count is similar if it is
 /// within `tolerance` halves of a standard deviation of the run so far. `gap` zeros in a row end a run.
 fn evened(counts: &Counts, tolerance: u64, gap: usize) -> Counts {
-    let (mut evened, mut start) = (*counts, 0);
+    let mut evened = *counts;
+    let mut start = 0;
     while start < SYMBOLS {
-        let (mut end, mut sum) = (start + 1, u64::from(counts[start]));
+        let mut end = start + 1;
+        let mut sum = u64::from(counts[start]);
         while end < SYMBOLS && end != FIRST_DISTANCE && counts[start] > 0 {
-            let (len, count) = ((end - start) as u64, u64::from(counts[end]));
+            let len = (end - start) as u64;
+            let count = u64::from(counts[end]);
             let is_similar = 4 * (count * len).abs_diff(sum).pow(2) <= tolerance.pow(2) * sum * len;
             if !is_similar || counts[end..].iter().take(gap).all(|&count| count == 0) {
                 break;

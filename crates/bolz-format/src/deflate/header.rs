@@ -75,8 +75,8 @@ impl Header {
     }
 
     pub(super) fn write(&self, sink: &mut BitSink) {
-        let (order, codewords) =
-            (&ORDER[..stated_in_order(&self.item_lengths)], huffman::codewords(&self.item_lengths));
+        let order = &ORDER[..stated_in_order(&self.item_lengths)];
+        let codewords = huffman::codewords(&self.item_lengths);
         sink.put(self.stated[0] as u64 - 257, 5);
         sink.put(self.stated[1] as u64 - 1, 5);
         sink.put(order.len() as u64 - 4, 4);
@@ -107,7 +107,8 @@ fn cheapest_items(row: &[u8], item_lengths: &[u8]) -> Vec<Item> {
     let price = |symbol: u8| {
         Some(item_lengths[usize::from(symbol)]).filter(|&bits| bits > 0).map_or(8, u32::from)
     };
-    let (mut best, mut run) = (vec![(0, Item::default()); row.len() + 1], 0);
+    let mut best = vec![(0, Item::default()); row.len() + 1];
+    let mut run = 0;
     for (at, &length) in row.iter().enumerate().rev() {
         run = if row.get(at + 1) == Some(&length) { run + 1 } else { 1 };
         best[at] = (price(length) + best[at + 1].0, Item { symbol: length, covers: 1 });

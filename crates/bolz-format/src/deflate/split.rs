@@ -112,8 +112,11 @@ pub(super) fn split(tokens: &[Token], grain: usize) -> Vec<Range<usize>> {
         for step in
             std::iter::successors(Some(grain), |step| (*step > FINEST_MOVE).then(|| step / 2))
         {
-            let (before, after) = (&parts[at - 1], &parts[at]);
-            let (start, middle, end) = (before.tokens.start, after.tokens.start, after.tokens.end);
+            let before = &parts[at - 1];
+            let after = &parts[at];
+            let start = before.tokens.start;
+            let middle = after.tokens.start;
+            let end = after.tokens.end;
             let places =
                 [middle.saturating_sub(step), middle + step].map(|place| boundary(tokens, place));
             let moves = places.into_iter().filter(|&place| start < place && place < end);

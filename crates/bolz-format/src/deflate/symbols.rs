@@ -46,7 +46,8 @@ impl Token {
 
     /// The bytes it spells. A copy's are counted with its length.
     pub(super) fn bytes(self) -> usize {
-        let (symbol, bits) = (usize::from(self.symbol), extra_bits(self.symbol.into()));
+        let symbol = usize::from(self.symbol);
+        let bits = extra_bits(self.symbol.into());
         match symbol {
             ..END_OF_BLOCK => 1,
             285 => LONGEST as usize,

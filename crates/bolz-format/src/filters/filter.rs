@@ -121,7 +121,8 @@ mod tests {
         for filter in FOR_CODE.into_iter().chain(Numbers::all().map(Filter::Numbers)) {
             let mut changes = 0;
             for _ in 0..if FOR_CODE.contains(&filter) { 20_000 } else { 50 } {
-                let (original, start) = (bytes(&mut rng), rng.usize(..1 << 30));
+                let original = bytes(&mut rng);
+                let start = rng.usize(..1 << 30);
                 let mut bytes = original.clone();
                 filter.apply(&mut bytes, start, |_, _| {});
                 changes += usize::from(bytes != original);

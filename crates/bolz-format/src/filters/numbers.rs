@@ -64,7 +64,8 @@ impl Numbers {
 
     fn join<const WIDTH: usize>(self, bytes: &mut [u8]) {
         let (numbers, _) = bytes.as_chunks_mut::<WIDTH>();
-        let (count, copy) = (numbers.len(), numbers.as_flattened().to_vec());
+        let count = numbers.len();
+        let copy = numbers.as_flattened().to_vec();
         let planes: [&[u8]; WIDTH] = std::array::from_fn(|plane| &copy[plane * count..][..count]);
         let folded =
             |at: usize| planes.iter().fold(0, |word, plane| word << 8 | u64::from(plane[at]));
@@ -72,7 +73,8 @@ impl Numbers {
             let bytes = word.to_be_bytes();
             std::array::from_fn(|at| bytes[if self.is_big_endian { at } else { WIDTH - 1 - at }])
         };
-        let (spare, masks) = (64 - 8 * WIDTH, self.masks());
+        let spare = 64 - 8 * WIDTH;
+        let masks = self.masks();
         if self.order == 0 {
             let unfold = |folded: u64| folded >> 1 << spare | folded << 63;
             return (0..count)
@@ -80,7 +82,8 @@ impl Numbers {
                 .for_each(|(at, number)| *number = spell(unfold(folded(at))));
         }
         for channel in 0..self.channels {
-            let (mut sums, mut at) = ([0; MOST_ORDER as usize], channel);
+            let mut sums = [0; MOST_ORDER as usize];
+            let mut at = channel;
             while at < count {
                 let mut word = (folded(at) >> 1 ^ (folded(at) & 1).wrapping_neg()) << spare;
                 for (sum, mask) in sums.iter_mut().zip(masks) {
@@ -113,7 +116,8 @@ impl Numbers {
     }
 
     pub(super) fn apply(self, bytes: &mut [u8]) {
-        let (count, copy) = (bytes.len() / self.width, bytes.to_vec());
+        let count = bytes.len() / self.width;
+        let copy = bytes.to_vec();
         self.for_each_difference(&copy, |at, folded| {
             let planes = (0..self.width).rev().zip(folded.to_le_bytes());
             planes.for_each(|(plane, byte)| bytes[plane * count + at] = byte);
@@ -126,9 +130,12 @@ impl Numbers {
     }
 
     fn differences<const WIDTH: usize>(self, bytes: &[u8], mut visit: impl FnMut(usize, u64)) {
-        let (numbers, spare, masks) = (bytes.as_chunks::<WIDTH>().0, 64 - 8 * WIDTH, self.masks());
+        let numbers = bytes.as_chunks::<WIDTH>().0;
+        let spare = 64 - 8 * WIDTH;
+        let masks = self.masks();
         for channel in 0..self.channels {
-            let (mut before, mut at) = ([0; MOST_ORDER as usize], channel);
+            let mut before = [0; MOST_ORDER as usize];
+            let mut at = channel;
             while let Some(number) = numbers.get(at) {
                 let padded = std::array::from_fn(|at| number.get(at).copied().unwrap_or(0));
                 let mut word = if self.is_big_endian {

@@ -16,7 +16,8 @@ const AUIPC: u32 = 0x17;
 fn for_each_reference(bytes: &mut [u8], start: u32, mut visit: impl FnMut(u32, Reference)) {
     let mut at = 0;
     while let Some(&[low, high]) = bytes.get(at..).and_then(<[u8]>::first_chunk) {
-        let (bits, position) = (u32::from(u16::from_le_bytes([low, high])), start + at as u32);
+        let bits = u32::from(u16::from_le_bytes([low, high]));
+        let position = start + at as u32;
         let reference = match &mut bytes[at..] {
             rest if bits & 0xfff == CALL => rest.first_chunk_mut().map(Reference::Call),
             rest if bits & 0x7f == AUIPC => rest.first_chunk_mut().map(Reference::Pair),
@@ -59,8 +60,9 @@ pub(super) fn undo(bytes: &mut [u8], start: u32) {
         }
         Reference::Pair(bytes) => {
             let both = u64::from_le_bytes(*bytes);
-            let (first, second, target) =
-                (both as u32 & 0xfff, both as u32 >> 12, ((both >> 32) as u32).swap_bytes());
+            let first = both as u32 & 0xfff;
+            let second = both as u32 >> 12;
+            let target = ((both >> 32) as u32).swap_bytes();
             let offset = target.wrapping_sub(if is_pair(first, second) { position } else { 0 });
             let high = offset.wrapping_add(0x800) & !0xfff;
             *bytes =
@@ -84,7 +86,8 @@ pub(super) fn apply(bytes: &mut [u8], start: u32, mut witness: impl FnMut(u32, u
         }
         Reference::Pair(bytes) => {
             let both = u64::from_le_bytes(*bytes);
-            let (first, second) = (both as u32, (both >> 32) as u32);
+            let first = both as u32;
+            let second = (both >> 32) as u32;
             let offset = (first & !0xfff).wrapping_add_signed(second as i32 >> 20);
             let target = offset.wrapping_add(if is_pair(first, second) { position } else { 0 });
             witness(offset, target);

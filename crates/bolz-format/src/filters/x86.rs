@@ -16,7 +16,8 @@ const RELATIVE: u8 = 0x05;
 /// last bytes of vector loads.
 static TAKES_ADDRESS: [bool; 256] = {
     let opcodes = [0x8b, 0x8d, 0x89, 0xff, 0x10, 0x28, 0x6f, 0x7e, 0x3b, 0x39];
-    let (mut table, mut at) = ([false; 256], 0);
+    let mut table = [false; 256];
+    let mut at = 0;
     while at < opcodes.len() {
         table[opcodes[at]] = true;
         at += 1;

@@ -47,7 +47,9 @@ impl OldFile {
     /// If reading or seeking fails.
     pub fn new(mut source: impl Read + Seek + Send + 'static) -> Result<Self, Error> {
         source.rewind()?;
-        let (mut hasher, mut len, mut piece) = (twox_hash::XxHash3_64::new(), 0, Vec::new());
+        let mut hasher = twox_hash::XxHash3_64::new();
+        let mut len = 0;
+        let mut piece = Vec::new();
         while source.by_ref().take(PIECE as u64).read_to_end(&mut piece)? > 0 {
             hasher.write(&piece);
             len += piece.len() as u64;

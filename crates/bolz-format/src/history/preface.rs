@@ -35,7 +35,8 @@ impl Preface {
         job: impl FnOnce(&mut [u8]) -> R,
     ) -> io::Result<R> {
         let rooms = || self.rooms.lock().unwrap_or_else(PoisonError::into_inner);
-        let (start, is_usual) = (self.bytes.len(), len <= USUAL_TEXT);
+        let start = self.bytes.len();
+        let is_usual = len <= USUAL_TEXT;
         let mut room = match is_usual.then(|| rooms().pop()).flatten() {
             Some(room) => room,
             None => {

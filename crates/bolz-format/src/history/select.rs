@@ -30,7 +30,8 @@ impl Shingles {
     #[inline(always)]
     fn for_each(&mut self, bytes: &[u8], mut visit: impl FnMut(usize, &mut Slot)) {
         self.stamp = self.stamp.checked_add(1).unwrap_or(1);
-        let (mask, mut met) = (self.slots.len() - 1, [(0, 0); 256]);
+        let mask = self.slots.len() - 1;
+        let mut met = [(0, 0); 256];
         for start in (0..bytes.len()).step_by(met.len()) {
             let mut count = 0;
             for (at, &word) in (start..).zip(bytes[start..].array_windows::<8>().take(met.len())) {
@@ -76,7 +77,8 @@ pub(crate) fn select(samples: &[&[u8]], size: usize, segment_len: usize) -> Vec<
         segments.iter().map(|segment| shingles.worth(segment)).zip(0..).collect();
 
     // A worth only falls, so it is looked at again only when it is the best by its last count.
-    let (mut taken, mut left) = (Vec::new(), size);
+    let mut taken = Vec::new();
+    let mut left = size;
     while left > 0
         && let Some((1.., number)) = queue.pop()
     {
@@ -86,7 +88,8 @@ pub(crate) fn select(samples: &[&[u8]], size: usize, segment_len: usize) -> Vec<
             queue.push((worth, number));
             continue;
         }
-        let (mut first, mut end) = (segment.len(), 0);
+        let mut first = segment.len();
+        let mut end = 0;
         shingles.for_each(segment, |at, slot| {
             if std::mem::take(&mut slot.samples) > 1 {
                 first = first.min(at);

@@ -35,7 +35,8 @@ impl Sketch {
     ) -> io::Result<Self> {
         let spacing = (2 * len / MOST_ANCHORS as u64).max(CLOSEST_SPACING);
         let mut sketch = Self { threshold: u64::MAX / spacing, anchors: Vec::new() };
-        let (mut piece, mut last_hash) = (vec![0; PIECE + KEY - 1], 0);
+        let mut piece = vec![0; PIECE + KEY - 1];
+        let mut last_hash = 0;
         for start in (0..len).step_by(PIECE) {
             piece.truncate((len - start).try_into().unwrap_or(usize::MAX));
             read_at(start, &mut piece)?;

@@ -40,7 +40,8 @@ impl Tree {
         };
         let mut suffixes = sorted_suffixes(preface)?.to_vec();
         suffixes.retain(|suffix| key(suffix).is_some());
-        let (mut roots, mut spine) = (Vec::new(), Vec::<u32>::new());
+        let mut roots = Vec::new();
+        let mut spine = Vec::<u32>::new();
         for bucket in suffixes.chunk_by(|a, b| key(a) == key(b)) {
             for &suffix in bucket {
                 while let Some(earlier) = spine.pop_if(|above| *above < suffix) {
@@ -86,14 +87,16 @@ impl Tree {
     #[inline]
     fn extend(&self, room: &[u8], position: usize, star: &mut Vec<Edge>) {
         let Some(key) = self.key(room, position) else { return };
-        let (preface, own) = (&room[..self.children.len()], &room[position..]);
-        let (mut node, mut longest) =
-            (self.roots[self.find(key)][1], star.last().map_or(0, |edge| edge.length));
+        let preface = &room[..self.children.len()];
+        let own = &room[position..];
+        let mut node = self.roots[self.find(key)][1];
+        let mut longest = star.last().map_or(0, |edge| edge.length);
         // What the nearest suffix on either side shares with this one. All between share the lesser.
         let mut shared = [0; 2];
         for _ in 0..DEEPEST {
             let Some(children) = self.children.get(node as usize) else { return };
-            let (source, known) = (&preface[node as usize..], shared[0].min(shared[1]));
+            let source = &preface[node as usize..];
+            let known = shared[0].min(shared[1]);
             let length = known + common_prefix(&source[known..], &own[known..]) as usize;
             if length as u32 > longest {
                 longest = length as u32;
@@ -174,9 +177,11 @@ mod tests {
     fn a_walk_finds_the_nearest_source_of_each_length() {
         let mut rng = fastrand::Rng::with_seed(1);
         let room: Vec<u8> = (0..2300).map(|_| rng.u8(..3)).collect();
-        let (preface, tree) = (&room[..2000], Tree::new(&room[..2000]).unwrap());
+        let preface = &room[..2000];
+        let tree = Tree::new(&room[..2000]).unwrap();
         for position in 2000..room.len() - 4 {
-            let (mut found, mut expected) = (Vec::new(), Vec::<Edge>::new());
+            let mut found = Vec::new();
+            let mut expected = Vec::<Edge>::new();
             tree.extend(&room, position, &mut found);
             for source in (0..preface.len() - 3).rev() {
                 let length = common_prefix(&preface[source..], &room[position..]);

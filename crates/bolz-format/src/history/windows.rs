@@ -56,7 +56,8 @@ pub(crate) fn choose(
         return Ok(Likeness::Same(Windows(sources.collect())));
     }
     let window = |source: u64, before: usize, after: usize| {
-        let (start, end) = (source.saturating_sub(before as u64), source + after as u64);
+        let start = source.saturating_sub(before as u64);
+        let end = source + after as u64;
         (start / PAGE * PAGE).min(old.len())..end.next_multiple_of(PAGE).min(old.len())
     };
     let mut wanted: Vec<_> = (0..)
@@ -100,7 +101,8 @@ struct Finder<'a> {
 impl Finder<'_> {
     /// In order, and clear of each other.
     fn matches(&mut self, position: u64) -> io::Result<Vec<Match>> {
-        let (sketch, mut matches) = (self.old.sketch()?, Vec::<Match>::new());
+        let sketch = self.old.sketch()?;
+        let mut matches = Vec::<Match>::new();
         let (mut from, mut covered, mut shift) = (0, 0, position);
         while let Some((at, hash)) = sketch.next_anchor(self.text, from) {
             from = at + KEY;
@@ -125,7 +127,8 @@ impl Finder<'_> {
 
     /// The bytes from `at` on that the old file has from `source` on.
     fn ahead(&mut self, at: usize, source: u64) -> io::Result<usize> {
-        let (old, rest) = (self.old, &self.text[at..]);
+        let old = self.old;
+        let rest = &self.text[at..];
         let most = old.len().saturating_sub(source).min(rest.len() as u64) as usize;
         self.agreeing(most, |done, bytes| {
             old.read_at(source + done as u64, bytes)?;
@@ -135,7 +138,8 @@ impl Finder<'_> {
 
     /// The bytes at the end of `range` that the old file has before `source`.
     fn behind(&mut self, range: Range<usize>, source: u64) -> io::Result<usize> {
-        let (old, rest) = (self.old, &self.text[range]);
+        let old = self.old;
+        let rest = &self.text[range];
         self.agreeing(source.min(rest.len() as u64) as usize, |done, bytes| {
             old.read_at(source - (done + bytes.len()) as u64, bytes)?;
             let pairs = bytes.iter().rev().zip(rest[..rest.len() - done].iter().rev());

@@ -28,7 +28,8 @@ pub(super) fn find<'a>(
     positions: Range<usize>,
     anchors: &'a mut [u32; BATCH],
 ) -> &'a [u32] {
-    let (mut count, bytes) = (0, &text[positions.start..text.len().min(positions.end + KEY - 1)]);
+    let mut count = 0;
+    let bytes = &text[positions.start..text.len().min(positions.end + KEY - 1)];
     for (position, &bytes) in (positions.start as u32..).zip(bytes.array_windows::<KEY>()) {
         let key = u64::from_le_bytes(bytes);
         anchors[count % BATCH] = position;

@@ -49,7 +49,8 @@ fn near_changes(left_out: &[&LongCopy], text: Range<usize>) -> Vec<bool> {
         }
     }
     places.sort_unstable();
-    let (mut done, grains) = (0, is_near.len());
+    let mut done = 0;
+    let grains = is_near.len();
     for (first, end) in places {
         is_near.get_mut(first.max(done)..end.min(grains)).unwrap_or_default().fill(true);
         done = done.max(end);
@@ -115,7 +116,8 @@ impl<'a> Excerpt<'a> {
             .get(grains_before)
             .map_or(0, |place| self.start.saturating_sub(place.start as usize));
         let next_kept = grains_before * GRAIN + cut_grain;
-        let (frontier, stars) = (Frontier::on(kept, threads)?, ForwardStars::new());
+        let frontier = Frontier::on(kept, threads)?;
+        let stars = ForwardStars::new();
         let whole = Whole {
             excerpt: self,
             frontier,
@@ -153,7 +155,8 @@ impl Whole<'_> {
         while self.stars.get(self.next_kept).is_none() && self.frontier.fill(&mut self.stars, BATCH)
         {
         }
-        let (text, position) = (self.excerpt.text, self.position);
+        let text = self.excerpt.text;
+        let position = self.position;
         for edge in self.stars.get(self.next_kept).unwrap_or_default() {
             let Some((source, source_room)) =
                 self.excerpt.place(self.next_kept - edge.distance as usize)
@@ -180,8 +183,8 @@ impl Whole<'_> {
 impl Generator for Whole<'_> {
     fn fill(&mut self, stars: &mut ForwardStars, at_most: usize) -> bool {
         stars.restart(self.position);
-        let (end, mut star) =
-            (self.excerpt.text.len().min(self.position + at_most.max(1)), Vec::new());
+        let end = self.excerpt.text.len().min(self.position + at_most.max(1));
+        let mut star = Vec::new();
         while self.position < end {
             let next_kept =
                 self.excerpt.place(self.next_kept).map_or(end, |(position, _)| position as usize);

@@ -99,7 +99,8 @@ impl Surveyor<'_> {
     fn judge(&mut self, piece: Range<usize>) {
         let mut barren_sources = Vec::new();
         let mut worth = Worth::new(self.text, piece.clone());
-        let (mut room, mut start) = ([0; BATCH], piece.start.max(self.covered));
+        let mut room = [0; BATCH];
+        let mut start = piece.start.max(self.covered);
         while start < piece.end {
             let end = piece.end.min(start + BATCH);
             let anchors = anchors::find(self.text, start..end, &mut room);

@@ -35,7 +35,8 @@ impl Alignments {
         let agrees = |at: usize, distance: u32| {
             distance > 0 && text.get(at.wrapping_sub(distance as usize)) == Some(&text[at])
         };
-        let (mut stretches, mut at) = (vec![(first, 0)], first);
+        let mut stretches = vec![(first, 0)];
+        let mut at = first;
         while at < end {
             let (start, distance) = stretches[stretches.len() - 1];
             if agrees(at, distance) {
@@ -84,8 +85,8 @@ impl Alignments {
         {
             let end =
                 self.stretches.get(number + 1).map_or(range.end, |next| next.0.min(range.end));
-            let (mut at, mut sure) =
-                (start.max(range.start).max(distance as usize), (aligned.len(), 0));
+            let mut at = start.max(range.start).max(distance as usize);
+            let mut sure = (aligned.len(), 0);
             while at < end {
                 let length = common_prefix(&text[at - distance as usize..], &text[at..end]);
                 if length >= HOLDS && at > sure.1 + LOST {
@@ -107,7 +108,8 @@ impl Alignments {
                 Some((*end - own.length as usize..*end, own.distance))
             })
             .peekable();
-        let (mut sequences, mut copied) = (Vec::new(), range.start);
+        let mut sequences = Vec::new();
+        let mut copied = range.start;
         for (start, length, distance) in aligned.into_iter().chain([(range.end, 0, 0)]) {
             let is_lost = start > copied + LOST;
             let mut add = |copy: Range<usize>, distance: u32| {

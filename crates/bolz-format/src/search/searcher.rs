@@ -85,7 +85,8 @@ impl<C: Coding> Searcher<'_, C> {
     ) {
         for sequences in self.coding.propose(section, self.parser.span()) {
             let fit = self.coding.fit(&section.range, sequences, fitting, None);
-            let (mut rival, best) = (Section::new(section.range.clone(), fit), section.best.bits);
+            let mut rival = Section::new(section.range.clone(), fit);
+            let best = section.best.bits;
             for round in then {
                 if rival.best.bits < best + best / HOPEFUL {
                     self.parse(&mut rival, round);

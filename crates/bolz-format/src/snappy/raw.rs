@@ -14,7 +14,8 @@ use crate::varint::push_varint;
 /// If `data` is longer than [`MAX_BLOCK_SIZE`](crate::MAX_BLOCK_SIZE), or memory runs out.
 pub fn compress_raw_snappy(data: &[u8]) -> Result<Vec<u8>, Error> {
     let parse = bolz_sssp::snappy::parse(data)?;
-    let (mut block, mut position) = (Vec::with_capacity(parse.bytes + 5), 0);
+    let mut block = Vec::with_capacity(parse.bytes + 5);
+    let mut position = 0;
     push_varint(&mut block, data.len() as u64);
     for Sequence { run, length, distance } in parse.sequences {
         push_run(&mut block, &data[position..][..run as usize]);

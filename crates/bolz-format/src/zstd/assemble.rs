@@ -29,10 +29,12 @@ pub(super) fn cut<'a>(
         *end += (own.run + own.length) as usize;
         Some((*end - own.length as usize..*end, own.distance))
     });
-    let (mut copies, mut start) = (copies.peekable(), range.start);
+    let mut copies = copies.peekable();
+    let mut start = range.start;
     while start < range.end {
-        let (mut end, mut copied, mut sequences) =
-            (range.end.min(start + longest), start, Vec::new());
+        let mut end = range.end.min(start + longest);
+        let mut copied = start;
+        let mut sequences = Vec::new();
         while let Some((copy, distance)) =
             copies.peek().filter(|(copy, _)| copy.start < end).cloned()
         {

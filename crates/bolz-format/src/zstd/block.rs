@@ -41,7 +41,9 @@ impl Block<'_> {
     pub(super) fn write(&self, plan: &Plan, state: &mut State, is_last: bool, out: &mut Vec<u8>) {
         // The zstd command up to 1.4.3 stumbles over a first block of one byte that others follow.
         let may_be_one_byte = !std::mem::take(&mut state.is_fresh) || is_last;
-        let (mut after, mut literals, mut rest) = (state.clone(), Vec::new(), self.text);
+        let mut after = state.clone();
+        let mut literals = Vec::new();
+        let mut rest = self.text;
         let mut counts = Counts::NONE;
         let code = |sequence: &Sequence| {
             literals.extend(&rest[..sequence.run as usize]);
@@ -163,7 +165,8 @@ fn write_codes(
     let modes = out.len();
     out.push(0);
     let mut encoders = [RUN, OFFSET, LENGTH].map(|field| {
-        let (own, before) = (&counts.codes[field], &mut state.tables[field]);
+        let own = &counts.codes[field];
+        let before = &mut state.tables[field];
         // A block before that was stored after all has left other offsets than were planned for.
         let planned = plan[field]
             .as_deref()

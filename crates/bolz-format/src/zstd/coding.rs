@@ -90,7 +90,8 @@ impl<'a> Coding for ZstdCoding<'a> {
         section: &Section<Model>,
         round: &Round<Source, ()>,
     ) -> Option<Self::Prices> {
-        let (best, none) = (&section.best.model, &Default::default());
+        let best = &section.best.model;
+        let none = &Default::default();
         let tariff = match round.pricing {
             Source::Latest => tariff(&section.latest().counts, None, none),
             Source::Codewords => tariff(&best.counts, best.huffman.as_ref(), none),

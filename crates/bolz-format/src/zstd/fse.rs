@@ -85,7 +85,9 @@ impl Table {
         if self.log == 0 {
             return vec![self.shares.len() as u8 - 1];
         }
-        let (mut sink, mut left, mut rest) = (BitSink::new(), 1 << self.log, &self.shares[..]);
+        let mut sink = BitSink::new();
+        let mut left = 1 << self.log;
+        let mut rest = &self.shares[..];
         sink.put((self.log - LEAST_LOG).into(), 4);
         while let Some(&share) = rest.split_off_first() {
             let (value, (bits, short)) = ((share + 1) as u32, value_bits(left));
@@ -113,7 +115,8 @@ impl Table {
     ) -> Result<Self, Corrupt> {
         let mut source = BitSource::new(bytes);
         let log = Some(source.take(4) + LEAST_LOG).filter(|&log| log <= most_log).ok_or(Corrupt)?;
-        let (mut shares, mut left) = (Vec::new(), 1 << log);
+        let mut shares = Vec::new();
+        let mut left = 1 << log;
         while left > 0 && shares.len() < most_symbols {
             let (bits, short) = value_bits(left);
             let low = source.take(bits - 1);
@@ -142,7 +145,9 @@ impl Table {
     /// The symbol of each state.
     pub(super) fn spread(&self) -> Vec<u8> {
         let size = 1_usize << self.log;
-        let (mut symbols, mut end, mut place) = (vec![0; size], size, 0);
+        let mut symbols = vec![0; size];
+        let mut end = size;
+        let mut place = 0;
         for (symbol, _) in (0..).zip(&self.shares).filter(|(_, share)| **share == RARE) {
             end -= 1;
             symbols[end] = symbol;

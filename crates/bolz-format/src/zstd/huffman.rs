@@ -24,7 +24,8 @@ impl Huffman {
     pub(super) fn fit(counts: &[u32]) -> Option<Self> {
         let present = Some(counts.iter().filter(|&&count| count > 0).count())
             .filter(|&present| present > 1)?;
-        let (mut best, mut limit) = (None::<(u64, Self)>, LONGEST_CODEWORD);
+        let mut best = None::<(u64, Self)>;
+        let mut limit = LONGEST_CODEWORD;
         while u32::from(limit) >= present.next_power_of_two().ilog2() {
             let lengths = huffman::lengths(counts, limit);
             limit = lengths.iter().max()? - 1;
@@ -54,7 +55,8 @@ impl Huffman {
         // The longest codewords come first, from 0 up.
         let mut order: Vec<_> = (0..256).filter(|&byte| self.lengths[byte] > 0).collect();
         order.sort_by_key(|&byte| std::cmp::Reverse(self.lengths[byte]));
-        let (mut codewords, mut next) = ([0_u32; 256], 0);
+        let mut codewords = [0_u32; 256];
+        let mut next = 0;
         for byte in order {
             let spare = u16::BITS - u32::from(self.lengths[byte]);
             codewords[byte] = next >> spare;
@@ -99,7 +101,8 @@ impl Huffman {
 
 /// The shortest description of `lengths`, if one is short enough.
 fn describe(lengths: &[u8]) -> Option<Vec<u8>> {
-    let (longest, last) = (lengths.iter().max()?, lengths.iter().rposition(|&length| length > 0)?);
+    let longest = lengths.iter().max()?;
+    let last = lengths.iter().rposition(|&length| length > 0)?;
     let weights: Vec<_> = lengths[..last]
         .iter()
         .map(|&length| if length == 0 { 0 } else { longest + 1 - length })
@@ -121,7 +124,8 @@ fn encode_weights(weights: &[u8], log: u32) -> Option<Vec<u8>> {
     if counts[usize::from(last)] as usize == weights.len() {
         counts.push(1);
     }
-    let (table, mut sink) = (Table::normalised(&counts, log), BitSink::new());
+    let table = Table::normalised(&counts, log);
+    let mut sink = BitSink::new();
     let mut states = [before_last, last].map(|weight| Encoder::new(&table, weight));
     states.rotate_left(others.len() % 2);
     others.iter().enumerate().rev().for_each(|(at, &weight)| states[at % 2].put(weight, &mut sink));
@@ -132,15 +136,15 @@ fn encode_weights(weights: &[u8], log: u32) -> Option<Vec<u8>> {
 
 fn decode_weights(mut bytes: &[u8]) -> Result<Vec<u8>, Corrupt> {
     let table = Table::read(&mut bytes, MOST_WEIGHT_LOG, usize::from(LONGEST_CODEWORD) + 1)?;
-    let (symbols, last) =
-        (table.spread(), bytes.last().and_then(|last| last.checked_ilog2()).ok_or(Corrupt)?);
+    let symbols = table.spread();
+    let last = bytes.last().and_then(|last| last.checked_ilog2()).ok_or(Corrupt)?;
     let mut left = 8 * (bytes.len() as u64 - 1) + u64::from(last);
     let mut take = |count: u32| {
         left = left.checked_sub(count.into())?;
         Some(BitSource::new(bytes).at(left).take(count) as usize)
     };
-    let (mut states, mut weights) =
-        ([take(table.log).ok_or(Corrupt)?, take(table.log).ok_or(Corrupt)?], Vec::new());
+    let mut states = [take(table.log).ok_or(Corrupt)?, take(table.log).ok_or(Corrupt)?];
+    let mut weights = Vec::new();
     while weights.len() < 254 {
         let symbol = symbols[states[0]];
         weights.push(symbol);

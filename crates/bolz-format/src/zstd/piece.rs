@@ -42,7 +42,8 @@ impl Piece {
         text: &[u8],
         work: &Work,
     ) -> Result<Vec<u8>, Error> {
-        let (whole, start) = ([history, text].concat(), history.len());
+        let whole = [history, text].concat();
+        let start = history.len();
         // Until the content is as long as the window, a copy may come from anywhere in a dictionary.
         let free_end = start
             + (self.window as u64).saturating_sub(self.position).min(text.len() as u64) as usize;
@@ -60,10 +61,12 @@ impl Piece {
         let equal_parts =
             |len: usize| (0..len.div_ceil(SPAN)).map(move |part| (len + part) / len.div_ceil(SPAN));
         let lens: Vec<_> = stretches.into_iter().flat_map(equal_parts).collect();
-        let (excerpt, limited) = (Excerpt::new(&whole, start, &survey)?, start + stretches[0]);
+        let excerpt = Excerpt::new(&whole, start, &survey)?;
+        let limited = start + stretches[0];
         let spans = excerpt.spans(work.threads)?.with_window_from(limited, self.window as u32);
 
-        let (steps, unknown) = (schedule::steps(self.level), State::default());
+        let steps = schedule::steps(self.level);
+        let unknown = State::default();
         let blocks = search_spans(spans, &lens, work.threads, |span| {
             let positions = span.positions();
             let alignments = if self.has_dictionary {

@@ -61,8 +61,11 @@ fn parts(
     sequences: &[Sequence],
     grain: usize,
 ) -> Vec<(usize, Counts)> {
-    let (mut parts, mut counts, mut weight) = (Vec::new(), Counts::NONE, 0);
-    let (mut position, mut offsets) = (range.start, Offsets::default());
+    let mut parts = Vec::new();
+    let mut counts = Counts::NONE;
+    let mut weight = 0;
+    let mut position = range.start;
+    let mut offsets = Offsets::default();
     for sequence in sequences.iter().map(Some).chain([None]) {
         let end = sequence.map_or(range.end, |own| position + own.run as usize);
         loop {

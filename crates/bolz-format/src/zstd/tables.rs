@@ -80,7 +80,8 @@ pub(super) fn estimate(counts: &[u32], sixteenths: u64) -> u64 {
         present += 1;
         logs += price::weighted_log(count);
     }
-    let (entropy, bit) = (price::weighted_log(total).saturating_sub(logs), u64::from(BIT));
+    let entropy = price::weighted_log(total).saturating_sub(logs);
+    let bit = u64::from(BIT);
     let table = |bits: u64| bits * bit * sixteenths / 16;
     match (present, counts.len()) {
         (0, _) => 0,

@@ -64,7 +64,8 @@ impl<D: AsRef<[u8]>> ZstdWriter<D> {
     }
 
     fn start(&self, stated: Option<u64>) -> Result<Started, Error> {
-        let (window, mut start) = (self.window()?, self.known.start()?);
+        let window = self.window()?;
+        let mut start = self.known.start()?;
         let mut header = if self.is_dcz { frame::dcz_header(&start.history) } else { Vec::new() };
         if start.history.len() < SHORTEST_DICTIONARY {
             start.history.clear();
@@ -104,7 +105,8 @@ impl Started {
     }
 
     fn frames(&mut self, piece: Piece, len: usize) -> Coder {
-        let (start, sizes) = (Arc::clone(&self.start), Arc::new(OnceLock::new()));
+        let start = Arc::clone(&self.start);
+        let sizes = Arc::new(OnceLock::new());
         let piece = Piece { state: start.state.clone(), is_last: true, ..piece };
         self.sizes.push(Arc::clone(&sizes));
         Box::new(move |text, work| {

@@ -59,7 +59,10 @@ fn note_neighbours(suffixes: &[u32], cells: &[AtomicU32]) {
 /// Replaces the neighbours of the positions from `first` on with their boundaries, and returns the
 /// greatest depth.
 fn measure<S: Symbol>(text: &[S], first: usize, cells: &mut [u32]) -> u32 {
-    let (mut expected, mut match_end, mut depth_before, mut longest) = (u32::MAX, 0_usize, 0, 0);
+    let mut expected = u32::MAX;
+    let mut match_end = 0_usize;
+    let mut depth_before = 0;
+    let mut longest = 0;
     let mut breaks = [0_u8; CHUNK];
     for (start, cells) in (first..).step_by(CHUNK).zip(cells.chunks_mut(CHUNK)) {
         let mut count = 0;
@@ -70,7 +73,8 @@ fn measure<S: Symbol>(text: &[S], first: usize, cells: &mut [u32]) -> u32 {
             expected = neighbour + 1;
         }
         for &at in &breaks[..count] {
-            let (position, cell) = (start + usize::from(at), &mut cells[usize::from(at)]);
+            let position = start + usize::from(at);
+            let cell = &mut cells[usize::from(at)];
             let depth = shared(text, position, *cell as usize, match_end.saturating_sub(position));
             (match_end, longest) = (position + depth as usize, longest.max(depth));
             *cell = Boundary::new(depth, true).0;

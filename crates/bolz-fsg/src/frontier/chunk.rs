@@ -56,7 +56,9 @@ impl Chunk {
     #[inline(never)]
     pub(super) fn changes(&mut self) -> &mut [Slot] {
         self.changes[0] = self.changes[self.count];
-        let (mut sweep, mut before, mut count) = (Sweep::new(), self.changes[0].depth, 0);
+        let mut sweep = Sweep::new();
+        let mut before = self.changes[0].depth;
+        let mut count = 0;
         for at in 0..self.len.min(CHUNK) {
             let depth = deeper(sweep.cross(self.boundaries[at]), self.from_right[at]);
             self.changes[count % CHUNK + 1] = Slot { depth, value: at as u32 };

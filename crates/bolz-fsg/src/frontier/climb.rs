@@ -86,8 +86,10 @@ impl Climb {
         edges: &mut [Edge],
         spans: &mut [Range<u32>],
     ) -> bool {
-        let (mut position, mut before) = (self.position as u32, self.before.clone());
-        let (mut halted, mut lookahead) = (self.halted.take(), Lookahead::default());
+        let mut position = self.position as u32;
+        let mut before = self.before.clone();
+        let mut halted = self.halted.take();
+        let mut lookahead = Lookahead::default();
         let full_below = edges.len().saturating_sub(ForwardStars::MOST_EDGES);
         let ended = 'batch: {
             for (at, (span, start)) in spans.iter_mut().zip(starts).enumerate() {

@@ -83,7 +83,9 @@ impl<'a> Forest<'a> {
         root_depth: u32,
         boundaries: &mut [Slot],
     ) {
-        let (nodes, paths, first_node) = (&mut *self.nodes, &mut *self.paths, self.first_node);
+        let nodes = &mut *self.nodes;
+        let paths = &mut *self.paths;
+        let first_node = self.first_node;
         let depth_of = |nodes: &[Slot], open: &Open| {
             nodes.get(open.node.wrapping_sub(first_node) as usize).map_or(0, |node| node.depth)
         };

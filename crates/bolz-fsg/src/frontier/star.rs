@@ -60,9 +60,11 @@ impl<'a> Star<'a> {
     /// top. Returns the link to the next path, or changes nothing if the copies might not fit.
     #[inline(always)]
     pub(super) fn visit(&mut self, records: &mut [Slot], link: Slot) -> Option<Slot> {
-        let (depth, record) = (link.depth, link.value as usize);
+        let depth = link.depth;
+        let record = link.value as usize;
         let Slot { depth: top_depth, value: top } = records[record + 1];
-        let (top, parent) = (top as usize, records[record]);
+        let top = top as usize;
+        let parent = records[record];
         let new_top = if top_depth >= depth {
             self.offer(depth, records[top].value);
             top + usize::from(depth < top_depth)

@@ -45,7 +45,8 @@ impl<'a> Blocks<'a> {
         tile: usize,
         found: &mut Vec<Found>,
     ) {
-        let (start, len) = (tile * TILE, self.index.len());
+        let start = tile * TILE;
+        let len = self.index.len();
         let mut sorted = Sorted { positions: self.index.suffixes(), lcps: self.index.lcps() };
         let mut range = 0..len;
         let mut lists = &mut self.lists[..];
@@ -161,7 +162,8 @@ fn descend_in_parallel<S: Symbol>(
         descent.work.run(passes, &mut Sieve::new(passes), &mut descent.lists, sorted, half);
     };
     let cut = || {
-        let (mut sieve, report) = (Sieve::new(passes), |copy| found.push(copy));
+        let mut sieve = Sieve::new(passes);
+        let report = |copy| found.push(copy);
         visit_cut(passes, &mut sieve, sorted, &tile, middle, &mut Vec::new(), report);
     };
     let halves =
@@ -195,7 +197,8 @@ impl Work {
     ) {
         let (list, deeper) = lists.split_first_mut().expect("a list for each halving");
         list.narrow(sieve, outer, range.clone(), prunes(range.len()));
-        let (sorted, report) = (list.sorted(), |copy| self.found.push(copy));
+        let sorted = list.sorted();
+        let report = |copy| self.found.push(copy);
         if sorted.positions.len() < 2 {
             return;
         } else if passes.is_one_block(&range) {

@@ -30,7 +30,9 @@ pub(super) struct Sieve<'a, S> {
 
 impl<'a, S: Symbol> Sieve<'a, S> {
     pub(super) fn new(&Passes { text, root_depth, .. }: &Passes<'a, S>) -> Self {
-        let (positions, lcps, from_left) = ([0; 2 * CHUNK], [0; 2 * CHUNK], [0; CHUNK]);
+        let positions = [0; 2 * CHUNK];
+        let lcps = [0; 2 * CHUNK];
+        let from_left = [0; CHUNK];
         Self { text, root_depth, positions, lcps, from_left }
     }
 
@@ -44,7 +46,8 @@ impl<'a, S: Symbol> Sieve<'a, S> {
         prune: bool,
         mut sink: impl FnMut(Sorted),
     ) {
-        let (first, width) = (span.start as u32, span.len() as u32);
+        let first = span.start as u32;
+        let width = span.len() as u32;
         let mut shared = 0;
         for (positions, lcps) in outer.positions.chunks(CHUNK).zip(outer.lcps.chunks(CHUNK)) {
             let mut count = 0;
@@ -66,8 +69,10 @@ impl<'a, S: Symbol> Sieve<'a, S> {
     /// Lowers the LCPs of the first `count` entries to those of left-maximal nodes, and drops the
     /// entries that then hang from the root. The suffix after them shares at most `shared_after`.
     fn prune(&mut self, count: usize, shared_after: u32) -> usize {
-        let (positions, lcps) = (&self.positions[..count], &mut self.lcps[..count]);
-        let (mut sweep, mut before) = (Sweep::new(), u64::MAX);
+        let positions = &self.positions[..count];
+        let lcps = &mut self.lcps[..count];
+        let mut sweep = Sweep::new();
+        let mut before = u64::MAX;
         for ((&position, lcp), from_left) in
             positions.iter().zip(&mut *lcps).zip(&mut self.from_left)
         {
@@ -82,7 +87,9 @@ impl<'a, S: Symbol> Sieve<'a, S> {
         self.lcps[count] = shared_after;
         let mut kept = 0;
         for at in 0..count.min(CHUNK) {
-            let (position, lcp, next_lcp) = (self.positions[at], self.lcps[at], self.lcps[at + 1]);
+            let position = self.positions[at];
+            let lcp = self.lcps[at];
+            let next_lcp = self.lcps[at + 1];
             self.positions[kept % (2 * CHUNK)] = position;
             self.lcps[kept % (2 * CHUNK)] = lcp;
             kept += usize::from(lcp | next_lcp != 0);
@@ -113,7 +120,9 @@ impl List {
         span: Range<usize>,
         prune: bool,
     ) {
-        let (positions, lcps, mut len) = (&mut *self.positions, &mut *self.lcps, 0);
+        let positions = &mut *self.positions;
+        let lcps = &mut *self.lcps;
+        let mut len = 0;
         sieve.narrow(outer, span, prune, |piece| {
             positions[len..][..piece.lcps.len()].copy_from_slice(piece.positions);
             lcps[len..][..piece.lcps.len()].copy_from_slice(piece.lcps);

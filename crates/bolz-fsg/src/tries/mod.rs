@@ -151,7 +151,8 @@ impl<'a, S: Symbol> BlockTries<'a, S> {
 
     /// Adds a copy to the running ones, unless one that costs no more ends no earlier.
     fn offer(&mut self, Found { position, edge }: Found) {
-        let (end, reach_below) = (position + edge.length, self.passes.reach_below(edge.distance));
+        let end = position + edge.length;
+        let reach_below = self.passes.reach_below(edge.distance);
         let dearer = self.running.iter().take_while(|copy| copy.reach_below > reach_below).count();
         let next = self.running.get(dearer);
         if next.is_some_and(|copy| copy.end >= end) {

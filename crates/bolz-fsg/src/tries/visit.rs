@@ -53,7 +53,8 @@ impl<'a, S: Symbol, F: FnMut(Found), const WITHIN: bool> Visit<'a, S, F, WITHIN>
         stack: &'a mut Vec<Subtree>,
         report: F,
     ) -> Self {
-        let (block_start, current) = (block_start as u32, Subtree::default());
+        let block_start = block_start as u32;
+        let current = Subtree::default();
         Self { passes, block_start, report, stack, top: 0, current }
     }
 
@@ -78,7 +79,9 @@ impl<'a, S: Symbol, F: FnMut(Found), const WITHIN: bool> Visit<'a, S, F, WITHIN>
     }
 
     fn feed_chunk(&mut self, positions: &[u32], lcps: &[u32]) {
-        let (stack, passes, window) = (&mut self.stack[..], self.passes, self.passes.window());
+        let stack = &mut self.stack[..];
+        let passes = self.passes;
+        let window = self.passes.window();
         let (mut top, Subtree { mut first, mut last, .. }) = (self.top, self.current);
         let mut report = |position: u32, source: u32, length: u32| {
             // Any other copy is inherited from the position before.

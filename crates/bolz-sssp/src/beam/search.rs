@@ -143,7 +143,8 @@ impl Beam {
             range.len().min(LONGEST_STRETCH + 2 * GRACE + LONGEST_SEARCHED_COPY as usize) + 2;
         self.slots.clear();
         self.slots.resize(vertices * SLOTS, UNREACHED);
-        let (slots, offers) = (self.slots.as_chunks_mut().0, &mut self.offers);
+        let slots = self.slots.as_chunks_mut().0;
+        let offers = &mut self.offers;
         let mut search = Search::<P, SLOTS> {
             text: span.text,
             stars: span.stars(),
@@ -281,7 +282,8 @@ impl<P: Prices, const SLOTS: usize> Search<'_, P, SLOTS> {
     /// copies that are cut short: the others are kept for their repeats.
     #[inline(always)]
     fn go_on(&mut self, node: Node<P::Context>, cost: u32, is_best: bool) {
-        let (vertex, covered) = (node.vertex as usize, node.via.end - node.vertex);
+        let vertex = node.vertex as usize;
+        let covered = node.via.end - node.vertex;
         let from = Departure {
             vertex,
             position: self.range.start + vertex,
@@ -328,7 +330,8 @@ impl<P: Prices, const SLOTS: usize> Search<'_, P, SLOTS> {
             if length >= from.shortest {
                 let (price, by_length) = self.prices.copy(distance, from.history);
                 let shortest = if at_every_length { from.shortest } else { length };
-                let (offer, cost) = (from.offer(length, distance), from.cost.wrapping_add(price));
+                let offer = from.offer(length, distance);
+                let cost = from.cost.wrapping_add(price);
                 self.relax(from.vertex, offer, shortest, cost, by_length);
             }
             found &= found - 1;
@@ -360,7 +363,8 @@ impl<P: Prices, const SLOTS: usize> Search<'_, P, SLOTS> {
 
     #[inline(always)]
     fn try_frontier(&mut self, from: &Departure<P::Context>) {
-        let (mut shortest, mut cost_before) = (from.shortest.max(2), 0);
+        let mut shortest = from.shortest.max(2);
+        let mut cost_before = 0;
         if self.is_deep_in_a_repeat(from) {
             shortest = P::LONGEST;
         }
@@ -418,16 +422,15 @@ impl<P: Prices, const SLOTS: usize> Search<'_, P, SLOTS> {
     /// Relaxes a copy from `shortest` up to its full length.
     #[inline(always)]
     fn relax(&mut self, vertex: usize, offer: Offer, shortest: u32, cost: u32, by_length: &[u32]) {
-        let (base, slot) = (
-            key(cost, self.offers.len()),
-            self.slot(
-                offer.distance,
-                || self.nodes[offer.node as usize].history.repeats.0[0],
-                false,
-            ),
+        let base = key(cost, self.offers.len());
+        let slot = self.slot(
+            offer.distance,
+            || self.nodes[offer.node as usize].history.repeats.0[0],
+            false,
         );
         self.offers.push(offer);
-        let (first, full) = (shortest as usize, offer.end as usize - vertex);
+        let first = shortest as usize;
+        let full = offer.end as usize - vertex;
         let whole = base.wrapping_add(u64::from(by_length[full.min(by_length.len() - 1)]) << 32);
         let end = full.min(self.effort.every_length as usize + 1).min(by_length.len());
         let end = end.min(LONGEST_SEARCHED_COPY as usize);
@@ -454,11 +457,13 @@ impl<P: Prices, const SLOTS: usize> Search<'_, P, SLOTS> {
 
     /// Appends the copies of the path that ends with `last`.
     fn trace(&self, last: Node<P::Context>, sequences: &mut Vec<Sequence>) {
-        let (before, mut node) = (sequences.len(), &last);
+        let before = sequences.len();
+        let mut node = &last;
         while node.vertex > 0 {
             let start = &self.nodes[node.via.node as usize];
             if node.via.distance != 0 {
-                let (run, length) = (start.history.run, node.vertex - start.vertex);
+                let run = start.history.run;
+                let length = node.vertex - start.vertex;
                 sequences.push(Sequence { run, length, distance: node.via.distance });
             }
             node = start;

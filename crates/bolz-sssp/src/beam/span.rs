@@ -124,7 +124,9 @@ impl<'a> Spans<'a> {
             Some(buffers) => buffers,
             None => (Buffer::zeroed(len + 1)?, Buffer::zeroed(len * (NEAREST + LONGEST))?),
         };
-        let (mut ends, room, mut used) = (starts[1..=len].iter_mut(), &mut *edges, 0);
+        let mut ends = starts[1..=len].iter_mut();
+        let room = &mut *edges;
+        let mut used = 0;
         let window = if first >= self.window.0 { self.window.1 } else { u32::MAX };
         while ends.len() > 0 && self.generator.fill(&mut self.stars, ends.len().min(BATCH)) {
             for (mut star, end) in self.stars.iter().zip(&mut ends) {

@@ -33,8 +33,8 @@ impl CostsToGo {
     pub(super) fn record(&mut self, position: usize, bits: u64) {
         let mut least = bits << POSITION_BITS | u64::from(position as u16);
         for level in 0..self.levels {
-            let (own, next) =
-                (self.cell(position, level), self.cell(position + (1 << level), level));
+            let own = self.cell(position, level);
+            let next = self.cell(position + (1 << level), level);
             self.cells[own] = least;
             least = least.min(self.cells[next]);
         }

@@ -20,7 +20,8 @@ pub(super) struct Dictionary {
 
 impl Dictionary {
     pub(super) fn new<S: Symbol>(text: &[S], most_entries: usize) -> Self {
-        let (mut entries, mut children) = (vec![Entry::default()], HashMap::default());
+        let mut entries = vec![Entry::default()];
+        let mut children = HashMap::default();
         let (mut parent, mut length) = (0, 0);
         for (completed, &symbol) in (1..).zip(text) {
             if entries.len() > most_entries {
@@ -79,7 +80,8 @@ impl Dictionary {
                 prefetch(&cells, later as usize);
                 prefetch(text, later as usize);
             }
-            let (suffix, cell) = (&text[position as usize..], &mut cells[position as usize]);
+            let suffix = &text[position as usize..];
+            let cell = &mut cells[position as usize];
             // If more is shared than the path is long, the walk would stop at the same symbol.
             if (*cell as usize) < path.len() {
                 path.truncate(*cell as usize + 1);

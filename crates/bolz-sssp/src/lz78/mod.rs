@@ -70,7 +70,8 @@ impl Parse {
     pub fn phrases(&self) -> impl ExactSizeIterator<Item = Phrase> + '_ {
         let mut end = 0;
         self.steps.iter().map(move |step| {
-            let (position, length) = (end, step.length as usize);
+            let position = end;
+            let length = step.length as usize;
             end += length;
             Phrase { position, length, entry: step.entry as usize }
         })
@@ -100,7 +101,9 @@ impl Parser<'_> {
             Strategy::Greedy => None,
         };
 
-        let (mut steps, mut summary, mut position) = (Vec::new(), Summary::default(), 0);
+        let mut steps = Vec::new();
+        let mut summary = Summary::default();
+        let mut position = 0;
         while position < text.len() {
             let most = best.as_ref().map_or(text.len(), |best| best.lengths[position] as usize);
             let entry = dictionary.longest(text, position, most - 1);

@@ -34,7 +34,8 @@ fn ranges(dictionary: &Dictionary, classes: &[CostClass]) -> Vec<Range> {
     let mut ranges: Vec<Range> = Vec::with_capacity(dictionary.entries.len());
     for class in classes {
         for entry in &dictionary.entries[class.first as usize - 1..class.last as usize] {
-            let (longest, bits) = (entry.length as u16, class.bits.min(u32::MAX.into()) as u32);
+            let longest = entry.length as u16;
+            let bits = class.bits.min(u32::MAX.into()) as u32;
             ranges.push(match ranges.get(entry.parent as usize) {
                 Some(&parent) if parent.bits == bits => Range { longest, ..parent },
                 _ => Range { shortest: longest, longest, bits, cheaper: entry.parent },
@@ -65,7 +66,9 @@ pub(super) fn search<S: Symbol>(
             prefetch(&ranges, cells[at.saturating_sub(16)] as usize);
             prefetch(&ranges, ranges[cells[at.saturating_sub(8)] as usize].cheaper as usize);
             let position = batch * BATCH + at;
-            let (mut range, mut least, mut end) = (ranges[cells[at] as usize], u64::MAX, 0);
+            let mut range = ranges[cells[at] as usize];
+            let mut least = u64::MAX;
+            let mut end = 0;
             loop {
                 let [first, last] = [range.shortest, range.longest].map(usize::from);
                 let rest = to_go.cheapest(position + first + 1, position + last + 1);

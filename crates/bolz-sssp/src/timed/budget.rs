@@ -29,7 +29,8 @@ pub(super) fn within<S: Symbol>(
         return Ok(smallest);
     }
     let budget = (u128::from(smallest.summary().picoseconds) * u128::from(percent) / 100) as u64;
-    let (mut slow, mut quick) = (smallest, lightest(Weights::TIME_FIRST)?);
+    let mut slow = smallest;
+    let mut quick = lightest(Weights::TIME_FIRST)?;
     if quick.summary().picoseconds >= budget {
         return Ok(quick);
     }
@@ -108,8 +109,9 @@ impl<'a, S: Symbol> Splices<'a, S> {
             position: 0,
             passed: Totals::default(),
         };
-        let (mut slow, mut quick, whole) =
-            (start(self.slow), start(self.quick), self.quick.summary());
+        let mut slow = start(self.slow);
+        let mut quick = start(self.quick);
+        let whole = self.quick.summary();
         let mut next = Some(0);
         std::iter::from_fn(move || {
             let position = next?;

@@ -66,9 +66,11 @@ fn search<S: Symbol>(
     weights: Weights,
 ) -> Result<Parse, ParseError> {
     let mut generator = After::new(generator, parser.history);
-    let (len, times) = (prices.text.len(), &prices.model.times);
+    let len = prices.text.len();
+    let times = &prices.model.times;
     // For each position, its least weight so far and the phrase that gives it, if that has a length.
-    let (mut least, mut via) = (Buffer::<u128>::zeroed(len + 1)?, Buffer::<Edge>::zeroed(len + 1)?);
+    let mut least = Buffer::<u128>::zeroed(len + 1)?;
+    let mut via = Buffer::<Edge>::zeroed(len + 1)?;
     let mut edges = 0;
     let advance = |stars: &ForwardStars| {
         for (position, star) in stars.positions().zip(stars.iter()) {
@@ -97,7 +99,9 @@ fn search<S: Symbol>(
     drive(&mut generator, len, parser.threads, parser.observer, advance)?;
     drop((generator, least));
 
-    let (mut phrases, mut bits, mut position) = (Vec::new(), 0, len);
+    let mut phrases = Vec::new();
+    let mut bits = 0;
+    let mut position = len;
     while position > 0 {
         let edge = via[position];
         position -= edge.length as usize;

@@ -92,7 +92,9 @@ fn zstd(samples: &[Vec<u8>]) -> Result<Entrant> {
 fn measure(runner: &Runner, name: &str, Kind { train, test }: &Kind) -> Result<Vec<Row>> {
     let mut entrants = [bolz(train)?, zstd(train)?];
     let mut out = vec![0; test.iter().map(Vec::len).max().unwrap_or(0)];
-    let (mut sizes, mut writing, mut reading) = ([0; 2], [f64::INFINITY; 2], [f64::INFINITY; 2]);
+    let mut sizes = [0; 2];
+    let mut writing = [f64::INFINITY; 2];
+    let mut reading = [f64::INFINITY; 2];
     for _ in 0..3 * runner.args.repeat {
         for (at, Entrant { name, write, read, .. }) in entrants.iter_mut().enumerate() {
             let (packed, seconds) =

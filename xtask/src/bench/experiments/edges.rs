@@ -14,7 +14,8 @@ use crate::bench::table::{Row, Table};
 /// The edges of the whole graph: a literal and each allowed length of copy, at every position.
 fn whole_graph(text: &[u8], model: &CostModel, longest: u64) -> Result<u64> {
     let mut frontier = Frontier::new(text)?.with_window(model.reach());
-    let (mut stars, mut edges) = (ForwardStars::new(), text.len() as u64);
+    let mut stars = ForwardStars::new();
+    let mut edges = text.len() as u64;
     while frontier.fill(&mut stars, 1 << 12) {
         edges += stars
             .iter()
@@ -26,7 +27,8 @@ fn whole_graph(text: &[u8], model: &CostModel, longest: u64) -> Result<u64> {
 }
 
 fn count(runner: &Runner, name: &str, text: &[u8], codes: &Codes) -> Result<Row> {
-    let (model, n) = (runner.args.model(codes)?, text.len() as u64);
+    let model = runner.args.model(codes)?;
+    let n = text.len() as u64;
     let relaxed = bolz_sssp::optimal(text, &model)?.summary().edges;
     let classes =
         CostClasses::of(&codes.distance, n)?.len() + CostClasses::of(&codes.length, n)?.len();
@@ -55,7 +57,8 @@ pub(super) fn run(runner: &Runner) -> Result<Findings> {
     }
 
     // On most files the whole graph is below the bound. On a run it is quadratic.
-    let (sample, codes) = (largest(runner), &runner.args.codes[0]);
+    let sample = largest(runner);
+    let codes = &runner.args.codes[0];
     let text = sample.read()?;
     let lengths = || {
         std::iter::successors(Some(text.len()), |len| Some(len / 4)).take_while(|&len| len >= 64)
@@ -71,7 +74,8 @@ pub(super) fn run(runner: &Runner) -> Result<Findings> {
             format!("{label}: {}", row.text("file"))
         }));
     }
-    let (x, y) = (("bytes", "n (bytes)", Scale::Log), ("", "edges", Scale::Log));
+    let x = ("bytes", "n (bytes)", Scale::Log);
+    let y = ("", "edges", Scale::Log);
     let plots = vec![lines("edges", &format!("Edges against n, {codes}"), x, y, curves)];
     let tables = vec![
         Table::new("edges", "Edges, file by file", rows),

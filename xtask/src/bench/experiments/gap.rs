@@ -72,10 +72,8 @@ pub(super) fn run(runner: &Runner) -> Result<Findings> {
         "Greedy's loss on S_l, {}",
         first.first().map_or(String::new(), |row| row.text("codes"))
     );
-    let (x, y) = (
-        ("l", "l (the string has about 2^l bytes)", Scale::Linear),
-        ("", "ratio of bits", Scale::Log),
-    );
+    let x = ("l", "l (the string has about 2^l bytes)", Scale::Linear);
+    let y = ("", "ratio of bits", Scale::Log);
     let plots = vec![lines("gap", &title, x, y, curves.collect())];
     Ok(Findings {
         tables: vec![Table::new("gap", "Greedy's loss on the strings S_l", rows)],

@@ -96,7 +96,8 @@ type Axis = (&'static str, &'static str, Scale);
 fn series(rows: &[Row], x: &str, y: &str, label: impl Fn(&Row) -> String) -> Vec<Series> {
     let mut all: Vec<Series> = Vec::new();
     for row in rows {
-        let (label, point) = (label(row), (row.number(x), row.number(y)));
+        let label = label(row);
+        let point = (row.number(x), row.number(y));
         match all.iter_mut().find(|series| series.label == label) {
             Some(series) => series.points.push(point),
             None => all.push(Series { label, points: vec![point] }),
@@ -119,8 +120,8 @@ fn size_against_speed(
 ) -> Vec<Plot> {
     let size = ("percent", "compressed size (% of input)", Scale::Linear);
     let plot = |(which, speed): (&str, Axis)| {
-        let (name, title) =
-            (format!("{name}-{which}"), format!("{title}: size against {which} speed"));
+        let name = format!("{name}-{which}");
+        let title = format!("{title}: size against {which} speed");
         Plot {
             is_scatter: true,
             ..lines(&name, &title, speed, size, series(rows, speed.0, size.0, &label))

@@ -102,7 +102,8 @@ fn dot(shares: &[f64], factors: &[f64]) -> f64 {
 fn fit(shares: &[Vec<f64>], start: f64) -> Vec<f64> {
     let mut factors = vec![start; shares[0].len()];
     for chore in (0..factors.len()).cycle().take(SWEEPS * factors.len()) {
-        let (mut slope, mut curvature) = (PULL * (factors[chore] - start), PULL);
+        let mut slope = PULL * (factors[chore] - start);
+        let mut curvature = PULL;
         for shares in shares {
             slope += shares[chore] * (dot(shares, &factors) - 1.0);
             curvature += shares[chore].powi(2);

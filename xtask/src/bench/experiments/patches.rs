@@ -29,7 +29,8 @@ pub(super) fn run(runner: &Runner) -> Result<Findings> {
 
 /// `text` with a few bytes replaced by others about every kilobyte.
 fn edited(mut text: &[u8]) -> Vec<u8> {
-    let (mut rng, mut new) = (Rng::with_seed(1), Vec::new());
+    let mut rng = Rng::with_seed(1);
+    let mut new = Vec::new();
     while let Some(kept) = text.split_off(..rng.usize(20..2000)) {
         new.extend(&kept[rng.usize(..10)..]);
         new.extend((0..rng.u8(..10)).map(|_| rng.u8(b'a'..=b'z')));

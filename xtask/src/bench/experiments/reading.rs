@@ -50,10 +50,8 @@ pub(super) fn curve(runner: &Runner) -> Findings {
     codecs.extend([Codec::xz(), Codec::brotli(), Codec::lz4()]);
     codecs.extend([15, 9, 3, 1].map(Codec::zstd));
     let tables = measure(runner, "tradeoff", "Size against reading speed", codecs);
-    let (speed, size) = (
-        ("mb_s", "reading in memory (MB/s)", Scale::Log),
-        ("percent", "compressed size (% of input)", Scale::Linear),
-    );
+    let speed = ("mb_s", "reading in memory (MB/s)", Scale::Log);
+    let size = ("percent", "compressed size (% of input)", Scale::Linear);
     let mut rows = tables[1].rows.clone();
     rows.sort_by(|a, b| a.number("percent").total_cmp(&b.number("percent")));
     let curves = series(&rows, speed.0, size.0, |row| row.text("family"));
@@ -96,7 +94,8 @@ fn measure(runner: &Runner, name: &str, title: &str, mut codecs: Vec<Codec>) -> 
     let chosen = &runner.args.tools;
     codecs.retain(|codec| chosen.is_empty() || chosen.iter().any(|family| family == codec.family));
     codecs.push(Codec::zstd(19));
-    let (mut rows, mut totals) = (Vec::new(), vec![Sum::default(); codecs.len()]);
+    let mut rows = Vec::new();
+    let mut totals = vec![Sum::default(); codecs.len()];
     for sample in &runner.samples {
         let Some(laps) = race(runner, &mut codecs, sample) else { continue };
         let alone = |lap: &Lap| Sum::default().and(sample.len, lap);

@@ -101,7 +101,8 @@ fn measure(runner: &Runner, sample: &Sample) -> Result<Figures> {
     let content = sample.read()?;
     let (ours, seekable) =
         timed(|| Ok(compress_with(&content, &Options::default().seekable(BLOCK))?))?;
-    let (theirs, plain) = (zstd_seekable(&content)?, timed(|| Ok(compress(&content)?))?.1);
+    let theirs = zstd_seekable(&content)?;
+    let plain = timed(|| Ok(compress(&content)?))?.1;
     let mut figures = Figures {
         bytes: [&ours, &theirs].map(|packed| packed.len() as u64),
         reading: [f64::INFINITY; 2],

@@ -31,7 +31,9 @@ fn findings(
 }
 
 pub(super) fn window(runner: &Runner) -> Findings {
-    let (args, sample, codes) = (runner.args, largest(runner), &runner.args.codes[0]);
+    let args = runner.args;
+    let sample = largest(runner);
+    let codes = &runner.args.codes[0];
     let windows =
         std::iter::successors(Some(64_u64), |&window| (window < sample.len).then_some(4 * window));
     let mut rows = Vec::new();
@@ -58,7 +60,8 @@ pub(super) fn window(runner: &Runner) -> Findings {
 }
 
 pub(super) fn scaling(runner: &Runner) -> Result<Findings> {
-    let (args, codes) = (runner.args, &runner.args.codes[0]);
+    let args = runner.args;
+    let codes = &runner.args.codes[0];
     let text = generated::words(usize::from(args.largest) << 20);
     let mut rows = Vec::new();
     for len in (0..5).rev().map(|step| text.len() >> (2 * step)) {

@@ -50,7 +50,8 @@ impl Ranged for Axis {
         let round = |factors: &'static [f64]| {
             (-6..19).flat_map(move |e| factors.iter().map(move |f| f * 10_f64.powi(e)))
         };
-        let (span, range) = (self.high - self.low, self.range());
+        let span = self.high - self.low;
+        let range = self.range();
         // Less than a decade has too few such ticks, and takes evenly spaced ones.
         if self.is_log && span > 0.9 {
             let factors: &[f64] = if span > 3.5 { &[1.0] } else { &[1.0, 2.0, 5.0] };

@@ -138,7 +138,9 @@ mod tests {
         assert!(markdown(&table).contains("| =a,\"b\"\\|&lt;i&gt; |"));
 
         let series = vec![Series { label: NAME.to_owned(), points: vec![(1.0, 1.0)] }];
-        let (name, title, axis) = (String::new(), NAME.to_owned(), ("x", Scale::Log));
+        let name = String::new();
+        let title = NAME.to_owned();
+        let axis = ("x", Scale::Log);
         let svg = Plot { name, title, x: axis, y: axis, series, is_scatter: true }.svg().unwrap();
         assert!(svg.contains("&lt;i&gt;") && !svg.contains("<i>"));
     }

@@ -57,10 +57,8 @@ impl Plot {
             })
             .collect();
         let points = || series.iter().flat_map(|(_, points)| points);
-        let (x, y) = (
-            Axis::around(points().map(|p| p.0), self.x.1),
-            Axis::around(points().map(|p| p.1), self.y.1),
-        );
+        let x = Axis::around(points().map(|p| p.0), self.x.1);
+        let y = Axis::around(points().map(|p| p.1), self.y.1);
         let widest = series.iter().map(|(label, _)| labels::width(label)).max().unwrap_or(0);
         let legend = if self.is_scatter { 0 } else { widest + 30 };
 
@@ -118,7 +116,8 @@ impl Plot {
                 chart.draw_series(
                     LineSeries::new(points.clone(), colour.filled().stroke_width(2)).point_size(3),
                 )?;
-                let (x, y) = (across.end + 16, down.start + 12 + 22 * row);
+                let x = across.end + 16;
+                let y = down.start + 12 + 22 * row;
                 root.draw(&PathElement::new([(x, y), (x + 18, y)], colour.stroke_width(3)))?;
                 root.draw(&Text::new(&**label, (x + 24, y), text(HPos::Left)))?;
             }

@@ -85,8 +85,9 @@ impl Alphabet {
         let room = |largest: usize| vec![0; FINEST.token(largest as u32 | 7) + 1];
         // Each distance is counted under the first of `STEP_OCTAVES` that takes its step, if any does.
         let mut new: [_; STEP_OCTAVES.len() + 1] = std::array::from_fn(|_| room(end));
-        let (mut taken, mut lengths, mut runs) =
-            ([[0; 256]; STEP_OCTAVES.len() + 1], room(len), room(len));
+        let mut taken = [[0; 256]; STEP_OCTAVES.len() + 1];
+        let mut lengths = room(len);
+        let mut runs = room(len);
         for (&Sequence { run, length, distance }, &step) in sequences.iter().zip(steps) {
             let refusals =
                 STEP_OCTAVES.iter().filter(|&&octaves| !is_taken(step, distance, octaves)).count();
@@ -153,7 +154,8 @@ fn best_binning(
         .map(|(step, &count)| step / REPEATS as u64 * u64::from(count));
     let in_steps: u64 = in_steps.sum();
     let price = |&binning: &Binning| {
-        let (mut counts, mut raw) = (*others, in_steps);
+        let mut counts = *others;
+        let mut raw = in_steps;
         for &(number, count) in &numbers {
             let token = binning.token(number);
             counts[tokens.start + token] += count;

@@ -90,14 +90,12 @@ impl Encoder<'_> {
             None => Survey::new(whole, start)?,
         };
 
-        let (steps, lens) = (
-            if start > text.len() / 2 {
-                schedule::steps_of_a_patch(self.level)
-            } else {
-                schedule::steps(self.level)
-            },
-            layout::span_lens(start..whole.len(), &filters, &survey.gains),
-        );
+        let steps = if start > text.len() / 2 {
+            schedule::steps_of_a_patch(self.level)
+        } else {
+            schedule::steps(self.level)
+        };
+        let lens = layout::span_lens(start..whole.len(), &filters, &survey.gains);
         let (excerpt, Self { time, work, .. }) = (Excerpt::new(whole, start, &survey)?, *self);
         let sections = search_spans(excerpt.spans(work.threads)?, &lens, work.threads, |span| {
             let is_barren = survey.is_barren(span.positions());
@@ -164,7 +162,8 @@ impl Encoder<'_> {
             is_barren,
             time: self.time,
         };
-        let (excerpt, threads) = (Excerpt::new(text, 0, &survey)?, self.work.threads);
+        let excerpt = Excerpt::new(text, 0, &survey)?;
+        let threads = self.work.threads;
         let lens = layout::span_lens(0..text.len(), applied.filters, &[]);
         let sections = search_spans(excerpt.spans(threads)?, &lens, threads, |span| {
             search(FittedCoding::new(setting), span, &steps, self.work)
@@ -178,7 +177,8 @@ impl Encoder<'_> {
         sections: &[Written],
         len: usize,
     ) -> Option<Vec<u8>> {
-        let (mut sink, mut end) = (BitSink::new(), 0);
+        let mut sink = BitSink::new();
+        let mut end = 0;
         for Filtered { filter, range } in filters {
             sink.put(1, 1);
             sink.put_golomb((range.start - end) as u32, SIZE_ORDER);

@@ -127,7 +127,8 @@ impl Clusters {
         }
 
         // A context that does not occur extends a run.
-        let (mut order, mut map) = (Vec::new(), Vec::with_capacity(1 << width));
+        let mut order = Vec::new();
+        let mut map = Vec::with_capacity(1 << width);
         for (context, group) in contexts.iter().zip(placed.into_iter().flatten()) {
             let number = order.iter().position(|&known| known == group).unwrap_or(order.len());
             order.extend((number == order.len()).then_some(group));

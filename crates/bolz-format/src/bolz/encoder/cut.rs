@@ -30,7 +30,8 @@ pub(super) fn best(
 ) -> Option<usize> {
     let step = range.len().div_ceil(PLACES).max(SHORTEST_SECTION / 4);
     let mut steps: Vec<Counts> = vec![[[0; 256]; 4]; range.len().div_ceil(step)];
-    let (mut position, mut repeats) = (range.start, Repeats::START);
+    let mut position = range.start;
+    let mut repeats = Repeats::START;
     let count_run = |steps: &mut [Counts], run: Range<usize>, repeats: &Repeats| {
         let weight = if run.len() < LONG_RUN { 1 } else { SPARSELY };
         for at in run.step_by(weight) {

@@ -40,7 +40,8 @@ pub(super) fn parse(
 /// be quite unlike the whole, as in records with long padding.
 fn try_on_strips(text: &[u8], parser: &mut SpanParser, guess: &Guess, time: TimePrice) -> Guess {
     let range = parser.positions();
-    let (spacing, mut informed) = (range.len() / STRIPS, guess.clone());
+    let spacing = range.len() / STRIPS;
+    let mut informed = guess.clone();
     for round in 1..=STRIP_ROUNDS {
         let prices = FlatPrices::new(text, &informed, time);
         let strips: [_; STRIPS] = std::array::from_fn(|strip| {

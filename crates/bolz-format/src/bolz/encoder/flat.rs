@@ -37,7 +37,8 @@ fn prices(counts: &Counts) -> [u32; 256] {
 
 impl<'a> FlatPrices<'a> {
     pub(super) fn new(text: &'a [u8], guess: &Guess, time: TimePrice) -> Self {
-        let (waits, bins) = (Waits::without_contexts(time), ALPHABET.bins());
+        let waits = Waits::without_contexts(time);
+        let bins = ALPHABET.bins();
         let [distances, lengths, runs] = [DISTANCE, LENGTH, RUN].map(|field| {
             let tokens = prices(&guess.sequences[field]);
             std::array::from_fn(|token| {

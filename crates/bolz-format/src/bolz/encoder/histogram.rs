@@ -48,7 +48,9 @@ impl Histogram {
             self.counts = vec![0; 256 << width];
         }
         self.pairs.resize(tokens.len().min(256 << width) + 1, 0);
-        let (counts, pairs, mut met) = (&mut self.counts[..], &mut self.pairs[..], 0);
+        let counts = &mut self.counts[..];
+        let pairs = &mut self.pairs[..];
+        let mut met = 0;
         for (&context, &token) in contexts.iter().zip(tokens) {
             let pair = u32::from(context) << 8 | u32::from(token);
             let count = &mut counts[pair as usize];

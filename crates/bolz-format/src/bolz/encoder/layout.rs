@@ -39,11 +39,13 @@ pub(super) fn span_lens(content: Range<usize>, filters: &[Filtered], gains: &[u3
     seams.retain(|&seam| seam + SHORTEST_SECTION <= content.end);
     seams.sort_unstable();
 
-    let (mut lens, mut start, longest) =
-        (Vec::new(), content.start, longest_span(content.len(), content.start));
+    let mut lens = Vec::new();
+    let mut start = content.start;
+    let longest = longest_span(content.len(), content.start);
     for seam in seams.into_iter().chain([content.end]) {
         if seam >= start + SHORTEST_SECTION || seam == content.end {
-            let (whole, spans) = (seam - start, (seam - start).div_ceil(longest));
+            let whole = seam - start;
+            let spans = (seam - start).div_ceil(longest);
             lens.extend((0..spans).map(|span| whole / spans + usize::from(span < whole % spans)));
             start = seam;
         }

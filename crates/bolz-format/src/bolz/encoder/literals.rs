@@ -47,9 +47,12 @@ pub(super) fn byte_before(text: &[u8], position: usize, distance: usize) -> u8 {
 /// For each literal of `runs`, the byte of `text` that lies so far back.
 fn gather(text: &[u8], runs: &[Run], back: impl Fn(&Run) -> u32) -> Vec<u8> {
     let count: usize = runs.iter().map(|run| run.len as usize).sum();
-    let (mut bytes, mut filled) = (vec![0; count + WIDE], 0);
+    let mut bytes = vec![0; count + WIDE];
+    let mut filled = 0;
     for run in runs {
-        let (start, len, back) = (run.start as usize, run.len as usize, back(run) as usize);
+        let start = run.start as usize;
+        let len = run.len as usize;
+        let back = back(run) as usize;
         match text.get(start.wrapping_sub(back)..).map(|rest| (rest, rest.first_chunk::<WIDE>())) {
             Some((_, Some(wide))) if len <= WIDE => bytes[filled..][..WIDE].copy_from_slice(wide),
             Some((rest, _)) => bytes[filled..][..len].copy_from_slice(&rest[..len]),
@@ -70,13 +73,15 @@ impl<'a> LiteralColumn<'a> {
         sequences: &[Sequence],
         part: Part,
     ) -> Self {
-        let (mut runs, mut count) = (vec![Run::default(); sequences.len() + 1], 0);
+        let mut runs = vec![Run::default(); sequences.len() + 1];
+        let mut count = 0;
         let mut add = |run: Range<usize>, distance: u32| {
             let own = part.of(run);
             runs[count] = Run { start: own.start as u32, len: own.len() as u32, distance };
             count += usize::from(!own.is_empty());
         };
-        let (mut position, mut last_distance) = (range.start, FIRST_REPEATS[0]);
+        let mut position = range.start;
+        let mut last_distance = FIRST_REPEATS[0];
         for &Sequence { run, length, distance } in sequences {
             add(position..position + run as usize, last_distance);
             position += (run + length) as usize;
@@ -104,7 +109,8 @@ impl<'a> LiteralColumn<'a> {
     pub(super) fn sample(&self) -> Option<Self> {
         let spacing =
             Some(self.bytes.len() / STRIPS).filter(|&spacing| 2 * spacing >= 3 * STRIP)?;
-        let (mut runs, mut first) = (Vec::new(), 0);
+        let mut runs = Vec::new();
+        let mut first = 0;
         for run in &self.runs {
             let end = first + run.len as usize;
             for strip in (first / spacing * spacing..end).step_by(spacing) {

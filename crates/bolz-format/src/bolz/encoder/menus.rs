@@ -35,7 +35,8 @@ pub(super) struct Choice {
 }
 
 const fn by(terms: &[(Source, View, u32)]) -> Choice {
-    let (mut selector, mut term) = (Selector([None; 3]), 0);
+    let mut selector = Selector([None; 3]);
+    let mut term = 0;
     while term < terms.len() {
         let (source, view, width) = terms[term];
         selector.0[term] = Some(Term { source, view, width });

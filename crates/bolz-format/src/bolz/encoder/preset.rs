@@ -43,7 +43,8 @@ impl PresetModel {
             binnings: preset.binnings,
             step_octaves: last_step.map_or(0, |step| step / REPEATS + 1) as u32,
         };
-        let (leading, literals) = (preset.leading.as_deref().map(field), field(&preset.literals));
+        let leading = preset.leading.as_deref().map(field);
+        let literals = field(&preset.literals);
         Self { model: Model { alphabet, sequences, leading, literals }, prices: OnceLock::new() }
     }
 

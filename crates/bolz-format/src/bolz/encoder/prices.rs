@@ -179,8 +179,10 @@ pub(super) struct PriceList {
 
 impl PriceList {
     pub(super) fn new(model: &Model, time: TimePrice) -> Self {
-        let (alphabet, waits) = (model.alphabet, Waits::new(model, time));
-        let (binnings, bins) = (alphabet.binnings, alphabet.bins());
+        let alphabet = model.alphabet;
+        let waits = Waits::new(model, time);
+        let binnings = alphabet.binnings;
+        let bins = alphabet.bins();
         let sequences: [Table; 3] = std::array::from_fn(|field| {
             Table::new(&model.sequences[field], Some((field, &bins)), |source| {
                 place_for_sequences(source, field)

@@ -67,7 +67,8 @@ pub(super) fn parse(
 /// The distances that most copies in `strips` have. A barren span has none, so there each pair of
 /// bytes votes for where it last stood.
 fn elect(text: &[u8], span: &Span, strips: &[Range<usize>]) -> Vec<usize> {
-    let (mut votes, mut last) = (Vec::new(), [0; 1 << 10]);
+    let mut votes = Vec::new();
+    let mut last = [0; 1 << 10];
     for voter in strips.iter().flat_map(|strip| strip.clone().take(VOTERS)) {
         votes.extend(span.copies(voter).iter().map(|copy| copy.distance as usize));
         if let ([], Some(&pair)) = (span.copies(voter), text[voter..].first_chunk()) {
@@ -105,8 +106,9 @@ impl Plan<'_> {
 
     /// The first copy at each stride may be short, since it sets the echo.
     fn parse(self, text: &[u8], range: Range<usize>) -> Vec<Sequence> {
-        let (mut sequences, mut copied, mut at) =
-            (Vec::<Sequence>::new(), range.start, range.start);
+        let mut sequences = Vec::<Sequence>::new();
+        let mut copied = range.start;
+        let mut at = range.start;
         while at < range.end {
             let stretch = at..range.end.min(at + STRETCH);
             let mut last = sequences.last().map_or(0, |last| last.distance as usize);
@@ -132,9 +134,12 @@ impl Plan<'_> {
 
     /// The rough price of `strips`, with literals either plain or relative, and by their place modulo 4.
     fn price(self, text: &[u8], strips: &[Range<usize>]) -> u64 {
-        let (mut numbers, mut plain, mut relative) = ([[0; 256]; 2], [0; 256], [[0; 256]; 4]);
+        let mut numbers = [[0; 256]; 2];
+        let mut plain = [0; 256];
+        let mut relative = [[0; 256]; 4];
         for strip in strips {
-            let (mut at, mut stride) = (strip.start, 1);
+            let mut at = strip.start;
+            let mut stride = 1;
             let sequences = self.parse(text, strip.clone());
             let spelled: u32 =
                 sequences.iter().map(|sequence| sequence.run + sequence.length).sum();

@@ -44,10 +44,11 @@ pub(crate) fn teach(
     time: TimePrice,
     work: &Work,
 ) -> Result<Vec<u8>, Error> {
-    let (mut fitter, start) = (Fitter::new(time), preface.bytes().len());
+    let mut fitter = Fitter::new(time);
+    let start = preface.bytes().len();
     let longest = samples.iter().map(|sample| sample.len()).max().unwrap_or(0) * HEADROOM;
-    let (guess, time) =
-        (Guess::first(&samples.concat(), start + longest), fitter.steering(Menu::All));
+    let guess = Guess::first(&samples.concat(), start + longest);
+    let time = fitter.steering(Menu::All);
     let are_records =
         samples.iter().map(|sample| sample.len()).sum::<usize>() <= LONGEST_RECORD * samples.len();
     let mut model: Option<Model> = None;
@@ -57,7 +58,8 @@ pub(crate) fn teach(
             work.report(0)?;
             preface.with_room(sample.len(), |text| {
                 text[start..].copy_from_slice(sample);
-                let (span, mut beam) = (preface.spans(text)?.next_span(sample.len())?, Beam::new());
+                let span = preface.spans(text)?.next_span(sample.len())?;
+                let mut beam = Beam::new();
                 Ok(match list.clone() {
                     Some(list) => beam.parse(
                         &span,
@@ -125,7 +127,8 @@ fn fit(
     // same position modulo 8, and their copies from the history reach back by that much more.
     let mut text = history.to_vec();
     let mut lay = |(sample, parse): &(&[u8], Vec<Sequence>)| {
-        let (shift, mut position) = ((text.len() - history.len()).next_multiple_of(8), 0);
+        let shift = (text.len() - history.len()).next_multiple_of(8);
+        let mut position = 0;
         text.resize(history.len() + shift, 0);
         text.extend(*sample);
         let shifted = |own: &Sequence| {

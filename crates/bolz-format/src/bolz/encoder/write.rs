@@ -34,7 +34,8 @@ pub(super) struct Pen {
 // Each gives `None` if the codes lack a token, which only a preset's can.
 impl Pen {
     pub(super) fn sequences(self, model: &Model, tokens: &Tokens) -> Option<Half> {
-        let (mut half, is_preset) = (Half::default(), model.sequences[0].preset.is_some());
+        let mut half = Half::default();
+        let is_preset = model.sequences[0].preset.is_some();
         half.bits.put_golomb(tokens.sequences.len() as u32, count_order(tokens.range.len()));
         half.tally.add(Chore::Section, 1);
         if tokens.sequences.is_empty() {
@@ -56,7 +57,8 @@ impl Pen {
     }
 
     pub(super) fn literals(self, model: &Model, tokens: &Tokens) -> Option<Half> {
-        let (mut half, is_preset) = (Half::default(), model.literals.preset.is_some());
+        let mut half = Half::default();
+        let is_preset = model.literals.preset.is_some();
         half.bits.put(is_preset.into(), self.has_preset.into());
         let own_flag = |bits: &mut BitSink, flag: bool| {
             bits.put((flag && !is_preset).into(), (!is_preset).into())
@@ -77,7 +79,8 @@ impl Pen {
         column: Column,
         Half { bits, tally }: &mut Half,
     ) -> Option<()> {
-        let (codes, tokens) = (&model.codes, column.tokens(model.is_relative));
+        let codes = &model.codes;
+        let tokens = column.tokens(model.is_relative);
         let (coders, lanes) = match &model.preset {
             Some(coders) if tokens.len() < FEWEST_TO_STATE_LANES => {
                 (Cow::Borrowed(coders), Lanes::One)

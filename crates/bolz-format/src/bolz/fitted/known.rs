@@ -69,8 +69,8 @@ impl Known {
     #[inline(always)]
     pub(super) fn of_sequences(&self, earlier: &[Vec<u8>], known: &mut [u8]) {
         for (term, (field, lag, values)) in self.earlier.iter().enumerate() {
-            let (tokens, kept) =
-                (&earlier[*field][MOST_LAG - lag..], if term == 0 { 0 } else { u8::MAX });
+            let tokens = &earlier[*field][MOST_LAG - lag..];
+            let kept = if term == 0 { 0 } else { u8::MAX };
             for (known, &token) in known.iter_mut().zip(tokens) {
                 *known = *known & kept | values[usize::from(token)];
             }
@@ -100,7 +100,8 @@ impl Known {
         let skipped = usize::from(part == Part::Trailing);
         let most = if part == Part::Leading { 1 } else { usize::MAX };
         let [first_places, later_places] = [skipped, WIDE].map(|place| wide(&by_place[place..]));
-        let (mut position, mut at) = (sequences.range().start + skipped, 0);
+        let mut position = sequences.range().start + skipped;
+        let mut at = 0;
         for (&run, &length) in sequences.runs_and_last().iter().zip(sequences.with_spare(LENGTH)) {
             let count = (run as usize).saturating_sub(skipped).min(most);
             let mut write = |done: usize, places: u128| {

@@ -30,7 +30,8 @@ pub(super) fn read(
 
 #[cfg(feature = "encoder")]
 pub(super) fn write(map: &[u8], sink: &mut bolz_codes::bits::BitSink) {
-    let (mut left, mut seen) = (map.len(), 0);
+    let mut left = map.len();
+    let mut seen = 0;
     for run in map.chunk_by(u8::eq) {
         sink.put(run[0].into(), number_bits(seen));
         if left > 1 {

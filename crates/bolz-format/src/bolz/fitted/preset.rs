@@ -45,8 +45,8 @@ impl Preset {
     /// Reads all of `source`.
     pub(crate) fn read(source: &mut BitSource) -> Result<Self, Refusal> {
         let mut binnings = [Binning { direct: 0, high: 0, low: 0 }; 3];
-        let (mut bins, mut sequences) =
-            (Box::new([[Bin::default(); 256]; 3]), Box::<[PresetField; 3]>::default());
+        let mut bins = Box::new([[Bin::default(); 256]; 3]);
+        let mut sequences = Box::<[PresetField; 3]>::default();
         for (field, own) in sequences.iter_mut().enumerate() {
             binnings[field] = Binning::read(source)?;
             bins[field] = binnings[field].bins_with_steps(field);
@@ -54,8 +54,8 @@ impl Preset {
         }
         let is_parted = source.take(1) == 1;
         let mut literal_field = || PresetField::read(source, None).map(Box::new);
-        let (leading, literals) =
-            (is_parted.then(&mut literal_field).transpose()?, literal_field()?);
+        let leading = is_parted.then(&mut literal_field).transpose()?;
+        let literals = literal_field()?;
         let is_plain = |field: &PresetField| {
             !field.is_relative && !field.codes.is_raw() && field.codes.selector.suits_records()
         };

@@ -71,7 +71,8 @@ pub(crate) fn decode(
         .get_mut(..payload.len())
         .filter(|_| preset.suits_records)?
         .copy_from_slice(payload);
-    let (mut bit, order) = (0, count_order(positions.len()));
+    let mut bit = 0;
+    let order = count_order(positions.len());
     (bits.take(&mut bit, 2) == OPENING).then_some(())?;
     let zeros = Some(bits.at(bit).trailing_zeros()).filter(|&zeros| zeros < 8 && order < 16)?;
     bit += zeros as usize + 1;
@@ -105,9 +106,11 @@ pub(crate) fn decode(
         .then_some(())?;
 
     let PresetField { prepared, .. } = &*preset.literals;
-    let (by_place, mut after) = (prepared.known.by_place(), bit);
+    let by_place = prepared.known.by_place();
+    let mut after = bit;
     let mut lone = start(&prepared.tables, bits, &mut after);
-    let (mut position, mut repeats) = (positions.start, FIRST_REPEATS);
+    let mut position = positions.start;
+    let mut repeats = FIRST_REPEATS;
     for at in 0..=count {
         for (place, literal) in room[position..][..numbers[RUN][at] as usize].iter_mut().enumerate()
         {
@@ -116,10 +119,8 @@ pub(crate) fn decode(
         position += numbers[RUN][at] as usize;
         if at < count {
             repeats = after_copy(repeats, tokens[DISTANCE][MOST_LAG + at], numbers[DISTANCE][at]);
-            let (from, length) = (
-                position.checked_sub(repeats[0] as usize).filter(|&from| from < position)?,
-                numbers[LENGTH][at] as usize,
-            );
+            let from = position.checked_sub(repeats[0] as usize).filter(|&from| from < position)?;
+            let length = numbers[LENGTH][at] as usize;
             copy(room, from, position, length);
             position += length;
         }

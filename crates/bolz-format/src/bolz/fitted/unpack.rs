@@ -241,7 +241,8 @@ impl Reader<'_> {
 
     fn raw_tokens(&mut self, tokens: &mut [u8]) {
         const AT_ONCE: usize = 7;
-        let (mut source, mut done) = (self.source, 0);
+        let mut source = self.source;
+        let mut done = 0;
         while let Some(room) = tokens[done..].first_chunk_mut() {
             *room = source.peek().to_le_bytes();
             source.skip(8 * AT_ONCE as u32);
@@ -253,7 +254,8 @@ impl Reader<'_> {
 
     /// Reads where a sorted field's streams lie. To the lanes, a token's stream is its context.
     fn streams(&mut self, streams: usize, literals: &mut Literals) -> Result<(), Corrupt> {
-        let (count, mut start) = (literals.tokens_mut().len(), 0);
+        let count = literals.tokens_mut().len();
+        let mut start = 0;
         literals.streams.clear();
         for stream in 0..streams {
             let len = match stream + 1 == streams {

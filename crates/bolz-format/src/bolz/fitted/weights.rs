@@ -42,7 +42,9 @@ impl Weights {
     pub(crate) fn read(source: &mut BitSource) -> Result<Self, Corrupt> {
         let len = source.take_golomb(LAST_ORDER).min(256) as usize + 1;
         let mut weights = Self { roots: [0; 256], len, stride: source.take(2) as usize };
-        let (mut order, mut token, mut least) = (Order::START, 0, 0);
+        let mut order = Order::START;
+        let mut token = 0;
+        let mut least = 0;
         while token < len {
             let coded = source.take_golomb(order.get()).min(2 * LARGEST_ROOT);
             let guess = weights.guess(token, least);
@@ -84,7 +86,8 @@ impl Weights {
         let excess = move |weight: u64| (weight << log).saturating_sub(total);
         let left = (1 << log) - self.present() as u64;
         let scale = (left << POINT) / weights.clone().map(excess).sum::<u64>().max(1);
-        let (mut sum, mut given) = (1 << (POINT - 1), 0);
+        let mut sum = 1 << (POINT - 1);
+        let mut given = 0;
         weights.map(move |weight| {
             sum += excess(weight) * scale;
             let due = (sum >> POINT) as u32;
@@ -121,7 +124,9 @@ impl Weights {
     /// Gives `number` each value of the table after its stride, with its code's order. After a 0
     /// comes the count of further zeros, and the root after those is known not to be 0.
     fn describe(&self, mut number: impl FnMut(u32, u32)) {
-        let (mut order, mut token, mut least) = (Order::START, 0, 0);
+        let mut order = Order::START;
+        let mut token = 0;
+        let mut least = 0;
         while token < self.len {
             let root = u32::from(self.roots[token]);
             let guess = self.guess(token, least);

@@ -60,8 +60,8 @@ impl Footer {
                 tail.split_at_checked(tail.len().checked_sub(end_mark_len)?)?;
             let mut footer =
                 &before.strip_suffix(&FOOTER_MAGIC).and(before.last_chunk::<FOOTER>())?[..];
-            let (digest, payload_len) =
-                (number(&mut footer).ok()?, number(&mut footer).ok()? as usize);
+            let digest = number(&mut footer).ok()?;
+            let payload_len = number(&mut footer).ok()? as usize;
             let (Header { kind, number: blocks, check, .. }, len) =
                 Header::read(end_mark, true, 0).ok()?;
             let is_own =
@@ -84,7 +84,8 @@ impl Footer {
     pub(crate) fn top(&self, end: &[u8]) -> Result<Top, Corrupt> {
         let mut rest = &end[self.header_len..][..self.payload_len - FOOTER];
         let preamble_len = take_long(&mut rest)?;
-        let (mut groups, mut frame_len) = (Vec::new(), preamble_len + self.reach());
+        let mut groups = Vec::new();
+        let mut frame_len = preamble_len + self.reach();
         while !rest.is_empty() {
             let mut long = || take_long(&mut rest);
             let (blocks, content_len, head_len, body_len) = (long()?, long()?, long()?, long()?);
@@ -144,8 +145,8 @@ impl Group {
         let is_own =
             |payload: &&[u8]| header.kind == GROUP_TABLE && holds(self.check, crc::hash(payload));
         let mut rest = record.map(|record| &record[len..]).filter(is_own).ok_or(Corrupt)?;
-        let (mut table, mut end) =
-            (Table { block_len: take_long(&mut rest)?, blocks: Vec::new() }, 0_u64);
+        let mut table = Table { block_len: take_long(&mut rest)?, blocks: Vec::new() };
+        let mut end = 0_u64;
         while !rest.is_empty() {
             end = end.checked_add(take_long(&mut rest)?).ok_or(Corrupt)?;
             table.blocks.push((end, number(&mut rest)?));
@@ -198,7 +199,8 @@ mod write {
                 }
                 table.extend(group.check.to_le_bytes());
             }
-            let (place, payload_len) = (self.next_place(), table.len() + FOOTER);
+            let place = self.next_place();
+            let payload_len = table.len() + FOOTER;
             let header_len =
                 place.record(TOP_TABLE, 0, 0, &vec![0; payload_len]).len() - payload_len;
             table.extend([self.digest(), payload_len as u32].map(u32::to_le_bytes).as_flattened());

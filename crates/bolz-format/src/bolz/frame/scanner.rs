@@ -179,7 +179,8 @@ impl Scanner {
         input: &mut &[u8],
         read: impl FnOnce(&Self, &[u8]) -> Result<Result<(T, usize), Unread>, Error>,
     ) -> Result<Option<T>, Error> {
-        let (offset, had) = (self.header_offset(), self.partial.len());
+        let offset = self.header_offset();
+        let had = self.partial.len();
         let more = &input[..input.len().min(LONGEST_HEADER - had)];
         let joined = (had > 0).then(|| [&self.partial, more].concat());
         match read(self, joined.as_deref().unwrap_or(more))? {

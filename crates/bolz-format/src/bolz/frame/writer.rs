@@ -24,7 +24,8 @@ impl Place {
         check: u32,
         payload: &[u8],
     ) -> Vec<u8> {
-        let (content_len, payload_len) = (content_len as u64, payload.len() as u64);
+        let content_len = content_len as u64;
+        let payload_len = payload.len() as u64;
         let header = Header { kind, content_len, payload_len, check, ..self.header };
         [&header.write(self.preamble.check), payload].concat()
     }
@@ -88,7 +89,8 @@ impl FrameWriter {
 
     /// Counts `content` as the next block.
     pub(crate) fn admit(&mut self, content: &[u8]) -> Place {
-        let (hash, mut place) = (content_hash(content), self.next_place());
+        let hash = content_hash(content);
+        let mut place = self.next_place();
         place.header.content_len = content.len() as u64;
         place.header.check = hash as u32;
         self.blocks += 1;

@@ -27,7 +27,8 @@ pub(super) fn decode(
     cpu: Cpu,
 ) -> Result<(), Refusal> {
     let len = out.len();
-    let (call_ranges, mut calls) = (take_varint(&mut payload, len)?, payload);
+    let call_ranges = take_varint(&mut payload, len)?;
+    let mut calls = payload;
     for _ in 0..2 * call_ranges {
         take_varint(&mut payload, len)?;
     }

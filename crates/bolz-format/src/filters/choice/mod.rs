@@ -29,7 +29,8 @@ pub(crate) fn choose(text: &[u8], survey: &Survey, toll: impl Fn(usize) -> u64) 
                     .map(|bytes| bytes < PIECE / share),
             )
         });
-    let (mut judge, mut chosen) = (code::Judge::default(), Vec::<Filtered>::new());
+    let mut judge = code::Judge::default();
+    let mut chosen = Vec::<Filtered>::new();
     for (index, piece) in text.chunks(PIECE).enumerate() {
         let range = index * PIECE..index * PIECE + piece.len();
         let last = chosen.last_mut().filter(|last| last.range.end == range.start);

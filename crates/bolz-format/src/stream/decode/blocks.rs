@@ -143,8 +143,8 @@ impl Blocks {
     pub(super) fn end_input(&mut self, reason: Result<(), Error>) {
         if !std::mem::replace(&mut self.has_ended, true) {
             self.incoming = None;
-            let (start, len) =
-                (self.range.as_ref().map_or(0, |range| range.start), self.stated_len);
+            let start = self.range.as_ref().map_or(0, |range| range.start);
+            let len = self.stated_len;
             let past_the_end = (start > len).then_some(Error::PastTheEnd { start, len });
             let failure = reason.and_then(|()| self.scanner.finish()).err().or(past_the_end);
             self.steps.extend(failure.map(Step::Failure));
@@ -273,8 +273,9 @@ impl Blocks {
             self.incoming = Some(Incoming::Filling(block, kit));
             return Ok(());
         }
-        let (memory, offset, part) =
-            (kit.memory(&block), self.scanner.offset(), self.wanted(block.content_len));
+        let memory = kit.memory(&block);
+        let offset = self.scanner.offset();
+        let part = self.wanted(block.content_len);
         self.has_ended = self.is_past_the_range()
             || (block.role, self.extent) == (Role::WholeFrame, Extent::FirstFrame);
         let pasts = self.options.pasts.clone();

@@ -17,4 +17,4 @@ pub(crate) mod write;
 
 pub use self::listing::{Listing, list};
 pub use self::options::DecodeOptions;
-pub use self::whole::{Decompressor, content_len, decompress, decompress_with};
+pub use self::whole::{Decompressor, content_size, decompress, decompress_with};

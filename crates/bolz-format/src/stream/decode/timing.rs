@@ -47,7 +47,9 @@ impl ReadingTime {
 /// # Errors
 /// If the data is damaged in a way that shows without its content.
 pub fn reading_time(mut data: &[u8]) -> Result<Option<ReadingTime>, Error> {
-    let (mut scanner, mut tally, mut is_covered) = (Scanner::default(), Tally::default(), true);
+    let mut scanner = Scanner::default();
+    let mut tally = Tally::default();
+    let mut is_covered = true;
     while let Some(record) = scanner.next(&mut data)? {
         if let Record::Block(block) = record
             && let Some(payload) = data.get(..block.payload_len)

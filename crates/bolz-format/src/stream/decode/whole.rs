@@ -35,14 +35,15 @@ pub fn decompress_with(data: &[u8], options: &DecodeOptions) -> Result<Vec<u8>, 
 ///
 /// # Errors
 /// If the headers show damage, or the data is cut short.
-pub fn content_len(data: &[u8]) -> Result<u64, Error> {
+pub fn content_size(data: &[u8]) -> Result<u64, Error> {
     let (len, end) = stated_len(data);
     end.map(|()| len)
 }
 
 /// The content that is stated before the end or the first fault, and which of those came.
 fn stated_len(mut data: &[u8]) -> (u64, Result<(), Error>) {
-    let (mut scanner, mut len) = (Scanner::default(), 0);
+    let mut scanner = Scanner::default();
+    let mut len = 0;
     loop {
         match scanner.next(&mut data) {
             Ok(Some(Record::Block(block))) => len += block.output_len() as u64,
@@ -83,7 +84,7 @@ impl Decompressor {
     }
 
     /// Writes the content of all of `data` to the start of `out`, and returns its length.
-    /// [`content_len`] tells that length beforehand. This is the fastest way to read.
+    /// [`content_size`] tells that length beforehand. This is the fastest way to read.
     ///
     /// The rest of `out` may be changed too, and after an error all of it is rubbish. `out` does not
     /// count against the memory limit.
@@ -120,8 +121,10 @@ impl Decompressor {
         let threads = thread_count(self.options.threads);
         let progress = Progress::new(self.options.progress.clone());
         let mut reader = Reader::new(data, &self.options, out.len(), owner);
-        let (mut digest, mut reported) = (Digest::default(), 0);
-        let (mut batch, mut pasts) = (Vec::new(), Cow::Borrowed(&self.options.pasts));
+        let mut digest = Digest::default();
+        let mut reported = 0;
+        let mut batch = Vec::new();
+        let mut pasts = Cow::Borrowed(&self.options.pasts);
         loop {
             // What ends a batch is dealt with after its blocks, so faults come in the order of the input.
             let end = reader.next_batch(threads, &mut batch);

@@ -152,7 +152,8 @@ impl Options {
 
     /// Fails if a block of `len` bytes does not fit in the memory limit.
     pub(super) fn check_memory(&self, len: usize, is_only: bool) -> Result<(), Error> {
-        let (needed, limit) = (self.format().memory(len as u64, is_only).alone, self.memory_limit);
+        let needed = self.format().memory(len as u64, is_only).alone;
+        let limit = self.memory_limit;
         if needed <= limit {
             return Ok(());
         }

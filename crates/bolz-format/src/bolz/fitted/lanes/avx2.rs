@@ -61,7 +61,8 @@ fn rounds<
     source: &mut BitSource,
     tokens: &mut [u8],
 ) -> usize {
-    let (turns, bytes) = (reader.turns, source.bytes());
+    let turns = reader.turns;
+    let bytes = source.bytes();
     let starts = reader.starts.unwrap_or(&[0; MOST_CONTEXTS]);
     assert!(turns.lanes == VECTORS * WIDTH && turns.lanes * turns.rounds <= tokens.len());
     assert!(tokens.len() < 1 << 30 && reader.log <= MOST_LOG);
@@ -70,10 +71,13 @@ fn rounds<
     let own = reader.own.map(|(shift, mask)| (splat(shift), splat(mask)));
     let pieces = cast(std::array::from_fn::<_, WIDTH, _>(|lane| (lane * turns.rounds) as u32));
     let vectors = |lanes: &[u32]| -> [__m256i; VECTORS] { pod_vectors(lanes) };
-    let (mut states, mut histories) = (vectors(&progress.states), vectors(&progress.histories));
+    let mut states = vectors(&progress.states);
+    let mut histories = vectors(&progress.histories);
 
     let reach = (GROUP * turns.lanes * MOST_LOG as usize / 8 + size_of::<__m128i>()) as u64;
-    let (mut bit, mut round, tokens) = (source.position(), 0, tokens.as_mut_ptr());
+    let mut bit = source.position();
+    let mut round = 0;
+    let tokens = tokens.as_mut_ptr();
     while round + GROUP < turns.rounds && bit / 8 + reach <= bytes.len() as u64 {
         // In pieces, a word of each lane holds its four known bytes, and the tokens push them out.
         let piece = |vector: usize| tokens.wrapping_add(vector * WIDTH * turns.rounds + round);

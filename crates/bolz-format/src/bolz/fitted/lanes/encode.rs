@@ -28,10 +28,12 @@ pub(crate) struct Coders {
 
 impl Coders {
     pub(crate) fn new(codes: &Codes) -> Self {
-        let (log, size) = (codes.log, 1_usize << codes.log);
+        let log = codes.log;
+        let size = 1_usize << codes.log;
         let mut coders = vec![[None; 256]; codes.tables.len()];
         let mut states = vec![0; codes.tables.len() << log];
-        let (mut laid_out, mut place) = (Vec::with_capacity(size), 0);
+        let mut laid_out = Vec::with_capacity(size);
+        let mut place = 0;
         for (weights, coders) in codes.tables.iter().zip(&mut coders) {
             let mut places = [0; 256];
             laid_out.clear();

@@ -59,7 +59,8 @@ impl Reader<'_> {
         bits: &mut BitSource,
         tokens: &mut [u8],
     ) {
-        let (turns, mut source) = (self.turns, *bits);
+        let turns = self.turns;
+        let mut source = *bits;
         let Progress { states, histories } = progress;
         let last = turns.lanes - 1;
         // One lane alone keeps its state in a register.

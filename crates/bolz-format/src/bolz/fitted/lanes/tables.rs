@@ -101,7 +101,8 @@ impl Tables {
     pub(crate) fn build(&mut self, codes: &Codes, own: &[u8; 256]) {
         const WIDE: usize = 32;
         const NUMBER: u32 = 1 << Step::BITS_SHIFT;
-        let (log, size) = (codes.log, 1 << codes.log);
+        let log = codes.log;
+        let size = 1 << codes.log;
         assert!(log <= MOST_LOG);
         self.picking.set(codes);
         self.count = 0;
@@ -111,7 +112,8 @@ impl Tables {
 
         for (weights, steps) in codes.tables.iter().zip(self.steps.chunks_exact_mut(size)) {
             // Each token's next step, with its number in place of its bits and its base.
-            let (mut next, mut filled) = ([0; 256], 0);
+            let mut next = [0; 256];
+            let mut filled = 0;
             for (token, frequency) in (0..=u8::MAX).zip(weights.frequencies(log)) {
                 self.laid_out[filled..][..WIDE].fill(token);
                 if frequency as usize > WIDE {
@@ -123,7 +125,8 @@ impl Tables {
             }
             // A token that has f states numbers them from f to 2f − 1, so no step leaves the table.
             assert_eq!(filled, size);
-            let (laid_out, mask) = (&self.laid_out[..size], size - 1);
+            let laid_out = &self.laid_out[..size];
+            let mask = size - 1;
             for (state, step) in steps.iter_mut().enumerate() {
                 let next = &mut next[usize::from(laid_out[(state * spread_step(log)) & mask])];
                 *step = Step(*next);

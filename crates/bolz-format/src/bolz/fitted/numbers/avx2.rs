@@ -73,7 +73,9 @@ fn read<const KIND: u8>(
 ) -> usize {
     let Binning { direct, high, low } = binning;
     let splat = |value: u32| _mm256_set1_epi32(value as i32);
-    let (bytes, mut bit, mut done) = (source.bytes(), source.position() as usize, 0);
+    let bytes = source.bytes();
+    let mut bit = source.position() as usize;
+    let mut done = 0;
     for (tokens, numbers) in tokens.as_chunks::<8>().0.iter().zip(numbers.as_chunks_mut::<8>().0) {
         let Some(window) = bytes.get(bit / 8..).and_then(<[u8]>::first_chunk::<32>) else { break };
         let tokens = _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(i64::from_le_bytes(*tokens)));

@@ -24,7 +24,8 @@ static BY_DISTANCE: [Shuffles; WIDE] = {
     let mut all = [Shuffles { shifts: [none; 4], from_first: none, from_last: none }; WIDE];
     let mut entry = WIDE;
     while entry < WIDE * WIDE {
-        let (distance, at) = (entry / WIDE, entry % WIDE);
+        let distance = entry / WIDE;
+        let at = entry % WIDE;
         all[distance].from_first[at] = (at % distance) as u8;
         all[distance].from_last[at] = (WIDE - distance + at % distance) as u8;
         let mut step = 0;

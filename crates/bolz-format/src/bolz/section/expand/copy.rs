@@ -54,8 +54,8 @@ unsafe fn repeat(from: *mut u8, period: usize, length: usize) -> Result<(), Corr
     }
     // SAFETY: every move starts before the end of the copy, and so ends within the room.
     unsafe {
-        let (to, mut pattern) =
-            (from.add(period), u128::from_le_bytes(from.cast::<[u8; WIDE]>().read()));
+        let to = from.add(period);
+        let mut pattern = u128::from_le_bytes(from.cast::<[u8; WIDE]>().read());
         if length > period {
             let mut valid = 8 * period;
             pattern &= (1 << valid) - 1;

@@ -73,9 +73,11 @@ struct Expander<'a, R> {
 
 impl<'a, R: Runs> Expander<'a, R> {
     fn new(section: &'a Section, runs: R, out: &'a mut [u8]) -> Self {
-        let (sequences, taken) = (&section.sequences, section.literals.tokens.as_ptr());
+        let sequences = &section.sequences;
+        let taken = section.literals.tokens.as_ptr();
         assert!(sequences.range().end <= out.len());
-        let (position, distance) = (sequences.range().start, FIRST_REPEATS[0] as usize);
+        let position = sequences.range().start;
+        let distance = FIRST_REPEATS[0] as usize;
         Self { sequences, taken, runs, out, next: 0, position, distance }
     }
 
@@ -83,7 +85,8 @@ impl<'a, R: Runs> Expander<'a, R> {
         let [distances, lengths, runs] =
             [DISTANCE, LENGTH, RUN].map(|field| self.sequences.field(field));
         let last_run = self.sequences.runs_and_last()[runs.len()] as usize;
-        let (mut roomy, mut end) = (runs.len(), self.sequences.range().end - last_run);
+        let mut roomy = runs.len();
+        let mut end = self.sequences.range().end - last_run;
         while roomy > 0 && end + ROOM > self.out.len() {
             roomy -= 1;
             end -= (runs[roomy] + lengths[roomy]) as usize;
@@ -115,8 +118,9 @@ impl<'a, R: Runs> Expander<'a, R> {
     unsafe fn quickly(&mut self, end: usize) -> Result<(), Corrupt> {
         let [distances, lengths, runs] = [DISTANCE, LENGTH, RUN]
             .map(|field| self.sequences.with_spare(field)[..end + AHEAD].as_ptr());
-        let (mut position, mut distance, start) =
-            (self.position, self.distance, self.out.as_mut_ptr());
+        let mut position = self.position;
+        let mut distance = self.distance;
+        let start = self.out.as_mut_ptr();
         let mut taken = self.taken;
         // SAFETY: the three arrays were just cut to `end + AHEAD`. By `Sequences`, each run and copy
         // lies within the section, and each distance is checked before it is used.
@@ -155,9 +159,12 @@ impl<'a, R: Runs> Expander<'a, R> {
     /// Writes a run that may lie anywhere. Where it lacks the bytes around it that a quick write needs,
     /// its literals go one by one through a buffer that has them.
     fn run_with_care(&mut self, count: usize, cpu: Cpu) {
-        let (first, end, distance) = (self.position, self.position + count, self.distance);
+        let first = self.position;
+        let end = self.position + count;
+        let distance = self.distance;
         while self.position < end {
-            let (position, starts_run) = (self.position, self.position == first);
+            let position = self.position;
+            let starts_run = self.position == first;
             let roomy = end.min(self.out.len().saturating_sub(ROOM)).saturating_sub(position);
             if roomy > 0 && position >= BEHIND.max(distance) {
                 let to = self.out.as_mut_ptr().wrapping_add(position);
@@ -172,7 +179,8 @@ impl<'a, R: Runs> Expander<'a, R> {
             }
             let back =
                 |distance: usize| position.checked_sub(distance).map_or(0, |at| self.out[at]);
-            let (mut buffer, echo) = ([0; BEHIND + 1 + ROOM], [back(distance); 1 + ROOM]);
+            let mut buffer = [0; BEHIND + 1 + ROOM];
+            let echo = [back(distance); 1 + ROOM];
             buffer[..BEHIND].copy_from_slice(&[back(2), back(1)]);
             let to = buffer.as_mut_ptr().wrapping_add(BEHIND);
             // SAFETY: both buffers have the room for one literal.

@@ -147,7 +147,8 @@ impl<R: Runs> Runs for Parted<'_, R> {
     #[inline(always)]
     unsafe fn write(&mut self, next: &mut *const u8, place: Place, count: usize) {
         let Place { to, echo, position, starts_run } = place;
-        let (field, leading) = (&mut self.leading, usize::from(starts_run && count > 0));
+        let field = &mut self.leading;
+        let leading = usize::from(starts_run && count > 0);
         // SAFETY: the first byte is within the room, and the rest of the run has what the whole had.
         unsafe {
             let stream =

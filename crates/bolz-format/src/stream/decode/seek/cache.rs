@@ -31,7 +31,8 @@ impl<T> Cache<T> {
         }
         drop(entries);
         let (value, size) = make()?;
-        let (value, mut entries) = (Arc::new(value), lock());
+        let value = Arc::new(value);
+        let mut entries = lock();
         entries.retain(|entry| entry.0 != key);
         while !entries.is_empty()
             && (entries.len() >= self.most_entries

@@ -53,9 +53,10 @@ pub(super) struct File<R> {
 impl<R: Read + Seek> File<R> {
     pub(super) fn open(reader: R, options: &DecodeOptions) -> Result<Self, Error> {
         let source = Source::new(reader)?;
-        let (map, bytes) =
-            (Map::new(&source, options)?, CACHED_BYTES.min(options.memory_limit / 4));
-        let (blocks, heads) = (Cache::new(CACHED_BLOCKS, bytes), Cache::new(CACHED_GROUPS, bytes));
+        let map = Map::new(&source, options)?;
+        let bytes = CACHED_BYTES.min(options.memory_limit / 4);
+        let blocks = Cache::new(CACHED_BLOCKS, bytes);
+        let heads = Cache::new(CACHED_GROUPS, bytes);
         Ok(Self {
             source,
             options: options.clone(),
@@ -134,18 +135,19 @@ impl<R: Read + Seek> File<R> {
         table: &Table,
         member: u64,
     ) -> Result<(Vec<u8>, u64), Error> {
-        let (first, before) = (group.offset + group.group.head_len, member * table.block_len);
+        let first = group.offset + group.group.head_len;
+        let before = member * table.block_len;
         let (end, check) = table.blocks[member as usize];
         let start = table.blocks[..member as usize].last().map_or(0, |last| last.0);
-        let (len, damaged) =
-            (table.block_len.min(group.group.content_len - before), Damage::Index.at(group.offset));
+        let len = table.block_len.min(group.group.content_len - before);
+        let damaged = Damage::Index.at(group.offset);
         if end - start > len.saturating_add(LONGEST_HEADER as u64) {
             return Err(damaged);
         }
         self.options.admit(first + start, 0, len)?;
         let bytes = self.source.read(first + start..first + end)?;
-        let (mut rest, shared) =
-            (&bytes[..], head.shared.as_ref().map(|(shared, _)| shared.content_len as u64));
+        let mut rest = &bytes[..];
+        let shared = head.shared.as_ref().map(|(shared, _)| shared.content_len as u64);
         let scanner = Scanner::resume(
             group.preamble,
             first + start,

@@ -50,7 +50,8 @@ impl Map {
         source: &Source<impl Read + Seek>,
         options: &DecodeOptions,
     ) -> Result<Self, Error> {
-        let (mut front, mut frames) = (source.len, Vec::new());
+        let mut front = source.len;
+        let mut frames = Vec::new();
         while let Some((top, preamble)) = indexed_frame(source, front)? {
             front -= top.frame_len;
             frames.push((front, top, preamble));

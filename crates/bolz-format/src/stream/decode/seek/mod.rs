@@ -82,7 +82,8 @@ impl<R: Read + Seek> Decoder<R> {
             .len()
             .checked_sub(offset)
             .ok_or(Error::PastTheEnd { start: offset, len: self.len() })?;
-        let (mut done, len) = (0, left.min(buffer.len() as u64) as usize);
+        let mut done = 0;
+        let len = left.min(buffer.len() as u64) as usize;
         while done < len {
             let (start, content) = self.file.block_at(offset + done as u64)?;
             done +=
