@@ -65,7 +65,7 @@ impl Piece {
         let limited = start + stretches[0];
         let spans = excerpt.spans(work.threads)?.with_window_from(limited, self.window as u32);
 
-        let steps = schedule::steps(self.level);
+        let steps = schedule::steps(self.level, whole.len());
         let unknown = State::default();
         let blocks = search_spans(spans, &lens, work.threads, |span| {
             let positions = span.positions();

@@ -78,8 +78,13 @@ const LEVELS: [&[Step<Source, ()>]; 9] = [
     ],
 ];
 
-/// A level takes the steps of all lower ones first. Sections are judged apart and then share tables,
-/// which can undo a gain of a few bytes, so each lower level's result is kept to compete.
-pub(super) fn steps(level: Level) -> Vec<Step<Source, ()>> {
-    LEVELS[..level.get().into()].join(&Step::Keep)
+/// A text no longer than this, with its history, has too few choices for a second parse to find another.
+const TINY_TEXT: usize = 12;
+
+/// The steps for a text of `len` bytes. A level takes those of all lower ones first. Sections are judged
+/// apart and then share tables, which can undo a gain of a few bytes, so each lower level's result is
+/// kept to compete.
+pub(super) fn steps(level: Level, len: usize) -> Vec<Step<Source, ()>> {
+    let levels = if len <= TINY_TEXT { 0 } else { level.get().into() };
+    LEVELS[..levels].join(&Step::Keep)
 }
