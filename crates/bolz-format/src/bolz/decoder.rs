@@ -133,7 +133,7 @@ impl BlockDecoder {
                 room[..end].copy_from_slice(payload);
                 Ok(())
             }
-            Layout::Exact => with_slack(|room| exact::decode(payload, room, start), room, end),
+            Layout::Exact => Ok(exact::decode(payload, room, start..end)?),
             Layout::Lz78 => with_slack(|room| lz78::decode(payload, room), room, end),
             Layout::Fitted => {
                 let opened = fitted::open(payload, start..end, preset)?;
@@ -184,8 +184,8 @@ fn assert_twins_agree(
     fast.ok()
 }
 
-/// Runs a decoder that scribbles on [`SLACK`] bytes after the content. A room with history has
-/// those. If another lacks them, it writes to a buffer of its own.
+/// Runs a decoder that scribbles on [`SLACK`] bytes after the content. If `out` lacks those, it
+/// writes to a buffer of its own.
 fn with_slack(
     decode: impl FnOnce(&mut [u8]) -> Result<(), Corrupt>,
     out: &mut [u8],

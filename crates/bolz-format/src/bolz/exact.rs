@@ -1,5 +1,7 @@
 //! Blocks of LZ77 phrases in two named codes, bit for bit as the cost model counts them.
 
+use std::ops::Range;
+
 use bolz_codes::Code;
 
 use super::codewords::Codewords;
@@ -51,39 +53,66 @@ impl Spelling {
     }
 }
 
-/// Fills `out` from `start` on, but for its [`SLACK`].
-pub(super) fn decode(payload: &[u8], out: &mut [u8], start: usize) -> Result<(), Corrupt> {
+/// Fills the `content` of `out`. Up to [`SLACK`] bytes after that may be spoiled.
+pub(super) fn decode(payload: &[u8], out: &mut [u8], content: Range<usize>) -> Result<(), Corrupt> {
     let mut stream = Codewords::new(payload);
     let spelling = Spelling::read(&mut stream)?;
-    // With every byte value laid out in the slack, a literal is one more copy, and costs no branch.
-    let len = out.len() - SLACK;
-    let alphabet = len + SLACK / 4;
-    out[alphabet..].iter_mut().zip(0..=u8::MAX).for_each(|(byte, value)| *byte = value);
+    let Range { start: mut written, end } = content;
+    // Up to here a copy may write too much.
+    let roomy = out.len().saturating_sub(SLACK).min(end);
+    // With every byte value laid out after that, a literal is one more copy, and costs no branch.
+    let alphabet = roomy + SLACK / 4;
+    if written < roomy {
+        out[alphabet..].iter_mut().zip(0..=u8::MAX).for_each(|(byte, value)| *byte = value);
+    }
     let literal = |byte: u8| Move { from: (alphabet + usize::from(byte)) as u32, length: 1 };
+    let checked = |position: usize, distance: u64, length: u64| {
+        let fits = distance <= position as u64 && length <= (end - position) as u64;
+        fits.then(|| Move { from: position as u32 - distance as u32, length: length as u32 })
+            .ok_or(Corrupt)
+    };
 
     let mut batch = [Move::default(); BATCH];
-    let mut written = start;
-    while written < len {
-        let (mut count, mut position) = (0, written);
-        while count < BATCH && position < len {
+    // What is left of the copy that crosses `roomy`.
+    let mut rest = Move::default();
+    while written < roomy {
+        let mut count = 0;
+        let mut position = written;
+        while count < BATCH && position < roomy {
             batch[count] = match spelling.phrase(&mut stream)? {
                 Phrase::Literal(byte) => literal(byte),
                 Phrase::Copy { distance, length } => {
-                    if distance > position as u64 || length > (len - position) as u64 {
-                        return Err(Corrupt);
-                    }
-                    prefetch(&out[position - distance as usize]);
-                    Move { from: position as u32 - distance as u32, length: length as u32 }
+                    let own = checked(position, distance, length)?;
+                    prefetch(&out[own.from as usize]);
+                    own
                 }
             };
             position += batch[count].length as usize;
             count += 1;
         }
         stream.check()?;
+        let (last, over) = (&mut batch[count - 1], position.saturating_sub(roomy) as u32);
+        last.length -= over;
+        rest = Move { from: last.from + last.length, length: over };
         for &Move { from, length } in &batch[..count] {
             copy(out, from as usize, written, length as usize);
             written += length as usize;
         }
+    }
+
+    // The last bytes, one by one.
+    for position in written..end {
+        if rest.length == 0 {
+            match spelling.phrase(&mut stream)? {
+                Phrase::Literal(byte) => {
+                    out[position] = byte;
+                    continue;
+                }
+                Phrase::Copy { distance, length } => rest = checked(position, distance, length)?,
+            }
+        }
+        out[position] = out[rest.from as usize];
+        rest = Move { from: rest.from + 1, length: rest.length - 1 };
     }
     stream.finish()
 }
