@@ -16,6 +16,8 @@ use super::symbols::{CODES, Counts, LENGTH, OFFSET, Offsets, RUN};
 use super::tables::{Mode, Pick, State, predefined};
 use crate::search::{Alignments, Coding, Fit, Round, Section, SpanParser, Start};
 
+/// With this many literals for each copy, a section has next to no copies that pay.
+const SPARSE_COPIES: usize = 256;
 /// The first guess at the price of an empty run. The predefined table makes it too dear.
 const EMPTY_RUN: u32 = 2 * BIT;
 
@@ -90,7 +92,14 @@ impl<'a> Coding for ZstdCoding<'a> {
         section: &Section<Model>,
         round: &Round<Source, ()>,
     ) -> Option<Self::Prices> {
+        // A thorough search takes longest where many copies are on offer and none pays.
         let best = &section.best.model;
+        let literals = best.counts.literals.iter().sum::<u32>() as usize;
+        if round.effort.is_thorough
+            && literals >= SPARSE_COPIES * (section.best.sequences.len() + 1)
+        {
+            return None;
+        }
         let none = &Default::default();
         let tariff = match round.pricing {
             Source::Latest => tariff(&section.latest().counts, None, none),
