@@ -115,7 +115,7 @@ typedef int (*bolz_read_fn)(void *context, uint64_t offset, void *out, size_t le
 #define BOLZ_FORMAT 102
 
 // Writing: lets the output grow, for the least time to fetch it at this many bytes a second and decode it.
-// 0, the default, is for the least size. The command's `balance` is 64 << 20, and its `speed` 160 << 20.
+// 0, the default, is for the least size. The command's `balance` is 64 << 20, and its `speed` 208 << 20.
 #define BOLZ_FAVOR_RATE 103
 
 // Writing: the bytes of a block. It is 32 MiB by default.

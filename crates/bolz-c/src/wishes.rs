@@ -10,7 +10,7 @@ pub const BOLZ_LEVEL: bolz_option = 101;
 /// Writing: one of the formats below. This library reads only the first.
 pub const BOLZ_FORMAT: bolz_option = 102;
 /// Writing: lets the output grow, for the least time to fetch it at this many bytes a second and decode it.
-/// 0, the default, is for the least size. The command's `balance` is 64 << 20, and its `speed` 160 << 20.
+/// 0, the default, is for the least size. The command's `balance` is 64 << 20, and its `speed` 208 << 20.
 pub const BOLZ_FAVOR_RATE: bolz_option = 103;
 /// Writing: the bytes of a block. It is 32 MiB by default.
 pub const BOLZ_BLOCK_SIZE: bolz_option = 104;

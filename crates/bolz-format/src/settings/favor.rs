@@ -26,7 +26,7 @@ impl Favor {
         match self {
             Self::Size => 0,
             Self::Balance => 64 << 20,
-            Self::Speed => 160 << 20,
+            Self::Speed => 208 << 20,
             Self::Rate(rate) => rate,
         }
     }
