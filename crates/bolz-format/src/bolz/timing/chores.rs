@@ -30,7 +30,7 @@ macro_rules! chores {
 // In picoseconds, as `cargo xtask bench -e model` fits them. They decide the bytes that are written.
 chores! {
     /// A byte of content: moving it, and hashing it.
-    Byte = 57,
+    Byte = 110,
     /// Setting up a section.
     Section = 3_660_000,
     /// A run and a copy, from their tokens to the output.
@@ -78,13 +78,13 @@ chores! {
     /// A sorted literal, by anything else.
     MixedLiteral = 2_800,
     /// Undoing a filter.
-    FilteredByte = 269,
+    FilteredByte = 400,
     /// A literal of an exact block.
-    ExactLiteral = 3_000,
+    ExactLiteral = 3_960,
     /// A copy of an exact block.
-    ExactCopy = 12_000,
+    ExactCopy = 14_800,
     /// What that takes more from beyond the second-level cache.
-    ExactFarCopy = 1_000,
+    ExactFarCopy = 1_100,
     /// What it takes more if it needs a second step.
-    ExactLongCopy = 8_000,
+    ExactLongCopy = 7_920,
 }
