@@ -61,14 +61,15 @@ const fn divide(grain: usize) -> Step<Source, ()> {
     Step::Divide { grain }
 }
 
+/// The steps after the first parse, by level.
 const LEVELS: [&[Step<Source, ()>]; 9] = [
+    &[],
     &[divide(8192)],
     &[parse(Source::Latest, NARROW)],
     &[divide(4096)],
-    &[parse(Source::Latest, NARROW)],
     &[parse(Source::Latest, WIDE)],
     &[divide(2048)],
-    &[parse(Source::Codewords, WIDEST)],
+    &[parse(Source::Latest, NARROW), parse(Source::Codewords, WIDEST)],
     &[divide(768), parse(Source::Codewords, WIDEST)],
     &[
         parse(Source::Latest, NARROW),
