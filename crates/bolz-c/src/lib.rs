@@ -11,6 +11,7 @@
 pub mod decode;
 #[cfg(feature = "encoder")]
 pub mod encode;
+pub mod keys;
 pub mod options;
 pub mod pointers;
 pub mod ranges;

@@ -1,22 +1,14 @@
 //! One set of options, for writing and reading.
 
-use std::ffi::{c_int, c_void};
+use std::ffi::c_void;
 use std::io::{self, Cursor};
 use std::sync::LazyLock;
 
 use bolz_format::{DecodeOptions, Dictionary, OldFile};
 
+use crate::keys::{BOLZ_MEMORY_LIMIT, BOLZ_OUTPUT_LIMIT, BOLZ_THREADS, bolz_option};
 use crate::pointers::{bytes, create, destroy, present};
 use crate::status::{Failure, bolz_status, guard};
-
-/// An option that is a number: one of the constants below.
-pub type bolz_option = c_int;
-/// The threads to work on: 1 by default, and 0 for one on each core. They never change the output.
-pub const BOLZ_THREADS: bolz_option = 1;
-/// The most bytes of working memory. Set it for input that you do not trust.
-pub const BOLZ_MEMORY_LIMIT: bolz_option = 2;
-/// Reading: the most bytes of content. Set it for a stream that you do not trust.
-pub const BOLZ_OUTPUT_LIMIT: bolz_option = 3;
 
 /// Options, with a dictionary or an old file if there is one.
 #[derive(Default)]

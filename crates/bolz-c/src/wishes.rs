@@ -2,37 +2,8 @@
 
 use bolz_format::{Favor, Level, Method, Options, Zstd};
 
-use crate::options::{BOLZ_MEMORY_LIMIT, BOLZ_THREADS, bolz_option};
+use crate::keys::*;
 use crate::status::Failure;
-
-/// Writing: the effort, from 1 to 9. It is 6 by default.
-pub const BOLZ_LEVEL: bolz_option = 101;
-/// Writing: one of the formats below. This library reads only the first.
-pub const BOLZ_FORMAT: bolz_option = 102;
-/// Writing: lets the output grow, for the least time to fetch it at this many bytes a second and decode it.
-/// 0, the default, is for the least size. The command's `balance` is 64 << 20, and its `speed` 208 << 20.
-pub const BOLZ_FAVOR_RATE: bolz_option = 103;
-/// Writing: the bytes of a block. It is 32 MiB by default.
-pub const BOLZ_BLOCK_SIZE: bolz_option = 104;
-/// Writing: small blocks of this many bytes and an index, so that ranges are quick. 65536 is a good size.
-pub const BOLZ_SEEKABLE: bolz_option = 105;
-/// Writing: the window of zstd and dcz. It is 8 MiB by default.
-pub const BOLZ_WINDOW: bolz_option = 106;
-
-/// .bolz, the default.
-pub const BOLZ_FORMAT_BOLZ: u64 = 0;
-/// Zstandard.
-pub const BOLZ_FORMAT_ZSTD: u64 = 1;
-/// A dictionary-compressed HTTP response. It needs an old file.
-pub const BOLZ_FORMAT_DCZ: u64 = 2;
-/// gzip.
-pub const BOLZ_FORMAT_GZIP: u64 = 3;
-/// zlib.
-pub const BOLZ_FORMAT_ZLIB: u64 = 4;
-/// Raw DEFLATE.
-pub const BOLZ_FORMAT_DEFLATE: u64 = 5;
-/// Framed Snappy.
-pub const BOLZ_FORMAT_SNAPPY: u64 = 6;
 
 /// The library's options, and the three numbers that their method comes from.
 #[derive(Clone, Default)]
