@@ -20,6 +20,7 @@ fn shifted(word: u32, words: u32, pages: u32) -> u32 {
     select(word >> 26 == 0x25, call, select(is_address, address, word))
 }
 
+#[inline(always)]
 pub(super) fn undo(bytes: &mut [u8], start: u32) {
     for (at, word) in (0..).zip(bytes.as_chunks_mut().0) {
         let words: u32 = start / 4 + at;

@@ -6,6 +6,7 @@ use bolz_codes::bits::BitSource;
 
 use super::numbers::Numbers;
 use super::{arm64, riscv, x86};
+use crate::cpu::Cpu;
 use crate::error::Corrupt;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,15 +41,18 @@ impl Filter {
     }
 
     /// Restores `bytes`, which stand at position `start` of their block.
-    pub(crate) fn undo(self, bytes: &mut [u8], start: usize) {
+    pub(crate) fn undo(self, bytes: &mut [u8], start: usize, cpu: Cpu) {
         let start = start as u32;
-        match self {
-            Self::X86Calls => x86::undo::<false>(bytes, start),
-            Self::X86 => x86::undo::<true>(bytes, start),
-            Self::Arm64 => arm64::undo(bytes, start),
-            Self::RiscV => riscv::undo(bytes, start),
-            Self::Numbers(numbers) => numbers.undo(bytes),
-        }
+        cpu.run(
+            #[inline(always)]
+            || match self {
+                Self::X86Calls => x86::undo::<false>(bytes, start),
+                Self::X86 => x86::undo::<true>(bytes, start),
+                Self::Arm64 => arm64::undo(bytes, start),
+                Self::RiscV => riscv::undo(bytes, start),
+                Self::Numbers(numbers) => numbers.undo(bytes),
+            },
+        );
     }
 }
 
@@ -104,12 +108,12 @@ mod tests {
     use super::*;
 
     /// Bytes that start or go on with the instructions that the filters look for, and any others.
-    fn bytes(rng: &mut fastrand::Rng) -> Vec<u8> {
+    fn bytes(rng: &mut fastrand::Rng, longest: usize) -> Vec<u8> {
         let likely = [
             0xe8, 0x8d, 0x8b, 0xff, 0x05, 0x15, 0, 0x94, 0x97, 0x90, 0xf0, 0xef, 0x17, 0xe7, 0x80,
             0x6f,
         ];
-        let len = rng.usize(..200);
+        let len = rng.usize(..longest);
         (0..len)
             .map(|_| if rng.u8(..4) == 0 { rng.u8(..) } else { likely[rng.usize(..likely.len())] })
             .collect()
@@ -120,14 +124,20 @@ mod tests {
         let mut rng = fastrand::Rng::with_seed(1);
         for filter in FOR_CODE.into_iter().chain(Numbers::all().map(Filter::Numbers)) {
             let mut changes = 0;
-            for _ in 0..if FOR_CODE.contains(&filter) { 20_000 } else { 50 } {
-                let original = bytes(&mut rng);
+            // Numbers are restored in batches, so these must be long enough for several.
+            let (cases, longest) =
+                if FOR_CODE.contains(&filter) { (20_000, 200) } else { (30, 16_000) };
+            for _ in 0..cases {
+                let original = bytes(&mut rng, longest);
                 let start = rng.usize(..1 << 30);
                 let mut bytes = original.clone();
                 filter.apply(&mut bytes, start, |_, _| {});
                 changes += usize::from(bytes != original);
-                filter.undo(&mut bytes, start);
-                assert_eq!(bytes, original, "{filter:?}");
+                for cpu in [Cpu::PORTABLE, Cpu::detect()] {
+                    let mut bytes = bytes.clone();
+                    filter.undo(&mut bytes, start, cpu);
+                    assert_eq!(bytes, original, "{filter:?}");
+                }
             }
             assert!(changes > 25, "{filter:?}");
 

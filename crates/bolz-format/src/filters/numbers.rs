@@ -15,6 +15,8 @@ use crate::error::Corrupt;
 const WIDTHS: [usize; 4] = [2, 3, 4, 8];
 const MOST_ORDER: u32 = 3;
 const CHANNEL_BITS: u32 = 3;
+/// The numbers that are restored at once. Every count of channels divides it.
+const BATCH: usize = 840;
 /// The longest range. Undoing it takes a copy, which then stays in cache.
 pub(super) const LONGEST_RANGE: usize = 1 << 21;
 
@@ -41,7 +43,6 @@ macro_rules! by_width {
     };
 }
 
-// A number stands in the high bytes of a word, so that sums wrap and signs show as they should.
 impl Numbers {
     pub(super) fn read(source: &mut BitSource, len: usize) -> Result<Self, Corrupt> {
         let numbers = Self {
@@ -53,46 +54,54 @@ impl Numbers {
         if len <= LONGEST_RANGE { Ok(numbers) } else { Err(Corrupt) }
     }
 
-    /// For each order of difference, all ones if it is taken.
-    fn masks(self) -> [u64; MOST_ORDER as usize] {
-        std::array::from_fn(|order| if (order as u32) < self.order { u64::MAX } else { 0 })
-    }
-
+    #[inline(always)]
     pub(super) fn undo(self, bytes: &mut [u8]) {
         by_width!(self.join(bytes));
     }
 
+    /// Each step is a loop of its own over a batch of words, so all but the sums run in vectors.
+    #[inline(always)]
     fn join<const WIDTH: usize>(self, bytes: &mut [u8]) {
         let (numbers, _) = bytes.as_chunks_mut::<WIDTH>();
         let count = numbers.len();
         let copy = numbers.as_flattened().to_vec();
-        let planes: [&[u8]; WIDTH] = std::array::from_fn(|plane| &copy[plane * count..][..count]);
-        let folded =
-            |at: usize| planes.iter().fold(0, |word, plane| word << 8 | u64::from(plane[at]));
-        let spell = |word: u64| -> [u8; WIDTH] {
-            let bytes = word.to_be_bytes();
-            std::array::from_fn(|at| bytes[if self.is_big_endian { at } else { WIDTH - 1 - at }])
-        };
-        let spare = 64 - 8 * WIDTH;
-        let masks = self.masks();
-        if self.order == 0 {
-            let unfold = |folded: u64| folded >> 1 << spare | folded << 63;
-            return (0..count)
-                .zip(numbers)
-                .for_each(|(at, number)| *number = spell(unfold(folded(at))));
-        }
-        for channel in 0..self.channels {
-            let mut sums = [0; MOST_ORDER as usize];
-            let mut at = channel;
-            while at < count {
-                let mut word = (folded(at) >> 1 ^ (folded(at) & 1).wrapping_neg()) << spare;
-                for (sum, mask) in sums.iter_mut().zip(masks) {
-                    word = word.wrapping_add(*sum);
-                    *sum = word & mask;
-                }
-                numbers[at] = spell(word);
-                at += self.channels;
+        // With no prediction the sign is the top bit alone. A difference flips with it.
+        let flips = if self.order == 0 { 1 << (8 * WIDTH - 1) } else { u64::MAX };
+        let mut batch = [0; BATCH];
+        let mut sums = [[0; 1 << CHANNEL_BITS]; MOST_ORDER as usize];
+        for (start, numbers) in (0..).step_by(BATCH).zip(numbers.chunks_mut(BATCH)) {
+            let words = &mut batch[..numbers.len()];
+            let planes: [&[u8]; WIDTH] =
+                std::array::from_fn(|plane| &copy[plane * count + start..][..words.len()]);
+            for (at, word) in words.iter_mut().enumerate() {
+                let folded = planes.iter().fold(0, |word, plane| word << 8 | u64::from(plane[at]));
+                *word = folded >> 1 ^ (folded & 1).wrapping_neg() & flips;
             }
+            for sums in &mut sums[..self.order as usize] {
+                add_up(words, &mut sums[..self.channels]);
+            }
+            for (number, word) in numbers.iter_mut().zip(&*words) {
+                let bytes = word.to_le_bytes();
+                *number = std::array::from_fn(|at| {
+                    bytes[if self.is_big_endian { WIDTH - 1 - at } else { at }]
+                });
+            }
+        }
+    }
+}
+
+/// Replaces each word with the running sum of its channel, which goes on from that in `sums`.
+#[inline(never)]
+fn add_up(words: &mut [u64], sums: &mut [u64]) {
+    let channels = sums.len();
+    for (channel, sum) in sums.iter_mut().enumerate() {
+        let mut add = |word: &mut u64| {
+            *sum = sum.wrapping_add(*word);
+            *word = *sum;
+        };
+        match channels {
+            1 => words.iter_mut().for_each(add),
+            _ => words.iter_mut().skip(channel).step_by(channels).for_each(&mut add),
         }
     }
 }
@@ -129,10 +138,13 @@ impl Numbers {
         by_width!(self.differences(bytes, visit));
     }
 
+    /// A number stands in the high bytes of a word, so that sums wrap and signs show as they should.
     fn differences<const WIDTH: usize>(self, bytes: &[u8], mut visit: impl FnMut(usize, u64)) {
         let numbers = bytes.as_chunks::<WIDTH>().0;
         let spare = 64 - 8 * WIDTH;
-        let masks = self.masks();
+        // For each order of difference, all ones if it is taken.
+        let masks: [u64; MOST_ORDER as usize] =
+            std::array::from_fn(|order| if (order as u32) < self.order { u64::MAX } else { 0 });
         for channel in 0..self.channels {
             let mut before = [0; MOST_ORDER as usize];
             let mut at = channel;

@@ -90,7 +90,11 @@ impl Opened<'_> {
         let positions = self.sections.positions.clone();
         relay.run(self.sections, room, has_helper, cpu)?;
         for Filtered { filter, range } in self.filters {
-            filter.undo(&mut room[positions.start..][range.clone()], self.origin + range.start);
+            filter.undo(
+                &mut room[positions.start..][range.clone()],
+                self.origin + range.start,
+                cpu,
+            );
         }
         Ok(())
     }

@@ -45,7 +45,7 @@ pub(super) fn decode(
     for _ in 0..call_ranges {
         let start = end + take_varint(&mut calls, len - end)?;
         end = start + take_varint(&mut calls, len - start)?;
-        Filter::X86Calls.undo(&mut out[start..end], start);
+        Filter::X86Calls.undo(&mut out[start..end], start, cpu);
     }
     if payload.is_empty() { Ok(()) } else { Err(Refusal::Corrupt) }
 }

@@ -47,7 +47,10 @@ impl<'a> Streams<'a> {
         let stream = usize::from(stream);
         self.places[stream] += count as u32;
         let token = self.tokens.get(self.places[stream] as usize).copied().unwrap_or(0);
-        std::mem::replace(&mut self.heads[stream], self.all_heads[usize::from(token)])
+        // Field by field, each part is a load of its own, with no shift after it in the chain.
+        let due = Head { token: self.heads[stream].token, value: self.heads[stream].value };
+        self.heads[stream] = self.all_heads[usize::from(token)];
+        due
     }
 
     /// The next token of `stream`, where no context waits for it. It must not be mixed with `take`.

@@ -77,6 +77,8 @@ chores! {
     SortedLiteral = 1_690,
     /// A sorted literal, by anything else.
     MixedLiteral = 2_800,
+    /// What that takes more if it is relative, since its context then waits for the sum.
+    MixedRelativeLiteral = 1_500,
     /// Undoing a filter.
     FilteredByte = 400,
     /// A literal of an exact block.

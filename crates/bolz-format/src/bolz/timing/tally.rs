@@ -137,6 +137,7 @@ impl Tally {
         } else if selector.is_sorted() {
             let is_simple = uses_only(ECHO) || (uses_only(BYTE_BEFORE) && !is_relative);
             self.add(if is_simple { Chore::SortedLiteral } else { Chore::MixedLiteral }, tokens);
+            self.add(Chore::MixedRelativeLiteral, usize::from(is_relative && !is_simple) * tokens);
             self.add(Chore::SortedRun, runs);
         } else if is_relative {
             self.add(Chore::RelativeRun, sequences);

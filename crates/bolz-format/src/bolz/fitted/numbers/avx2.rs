@@ -55,10 +55,10 @@ fn survey(tokens: &[u8], last_direct: u8, last: u8) -> (u8, usize) {
         some.iter().fold(0, |count: u8, &token| count + u8::from(token > last_direct))
     };
     let (chunks, _) = tokens.as_chunks::<128>();
-    (
-        tokens.iter().fold(0, |most, &token| most.max(if token <= last { token } else { 0 })),
-        chunks.iter().map(|some| usize::from(count(some))).sum(),
-    )
+    // Lifted, the tokens above `last` wrap round to the least. A comparison would not be vectorised.
+    let lift = u8::MAX - last;
+    let lifted = tokens.iter().fold(lift, |most, &token| most.max(token.wrapping_add(lift)));
+    (lifted - lift, chunks.iter().map(|some| usize::from(count(some))).sum())
 }
 
 /// Tokens count from `first`, and numbers from `least`.

@@ -4,7 +4,7 @@ use super::runs::{Place, Runs};
 use crate::bolz::section::literals::{
     BYTE_BEFORE, ECHO, Literals, MOST_CONTEXTS, POSITION, Picker, TWO_BEFORE,
 };
-use crate::bolz::section::streams::{Head, Streams};
+use crate::bolz::section::streams::Streams;
 
 /// What a literal waits for. Each has a loop of its own, with nothing else in its chain.
 pub(super) type Chain = u8;
@@ -31,6 +31,7 @@ pub(super) fn chain(field: &Literals) -> Chain {
 }
 
 pub(super) struct Sorted<'a, const CHAIN: Chain> {
+    /// Each of its parts is below [`MOST_CONTEXTS`], and so is each head's value.
     picker: Picker,
     /// All ones if the field is relative.
     echo_mask: u8,
@@ -41,7 +42,9 @@ pub(super) struct Sorted<'a, const CHAIN: Chain> {
 
 impl<'a, const CHAIN: Chain> Sorted<'a, CHAIN> {
     pub(super) fn new(field: &'a Literals) -> Self {
-        let picker = if field.streams.len() > 1 { field.picker.clone() } else { Picker::default() };
+        let mut picker =
+            if field.streams.len() > 1 { field.picker.clone() } else { Picker::default() };
+        picker.0.as_flattened_mut().iter_mut().for_each(|part| *part %= MOST_CONTEXTS as u16);
         let mut map = [0; 2 * MOST_CONTEXTS];
         map[..field.map.len()].copy_from_slice(&field.map);
         if let BY_BYTE_BEFORE | BY_ECHO = CHAIN {
@@ -58,8 +61,8 @@ impl<'a, const CHAIN: Chain> Sorted<'a, CHAIN> {
     }
 
     #[inline(always)]
-    fn part(&self, source: u8, byte: u8) -> u16 {
-        self.picker.0[usize::from(source)][usize::from(byte)]
+    fn part(&self, source: u8, byte: u8) -> usize {
+        self.picker.0[usize::from(source)][usize::from(byte)].into()
     }
 
     /// Writes a run of 16-bit numbers, whose echoes need not go through memory.
@@ -73,12 +76,16 @@ impl<'a, const CHAIN: Chain> Sorted<'a, CHAIN> {
     }
 
     /// The stream of a literal, where `late` is the part of its context that the byte before gives.
+    ///
+    /// # Safety
+    /// `late` is below [`MOST_CONTEXTS`].
     #[inline(always)]
-    fn stream(&self, late: u16, two_before: u8, echo: u8, position: usize) -> u8 {
+    unsafe fn stream(&self, late: usize, two_before: u8, echo: u8, position: usize) -> u8 {
         let early = self.part(TWO_BEFORE, two_before)
             | self.part(ECHO, echo)
             | self.part(POSITION, position as u8);
-        self.map[usize::from(early) % MOST_CONTEXTS..][usize::from(late) % MOST_CONTEXTS]
+        // SAFETY: the map has room for the sum of the two. A mask would be one more step in the chain.
+        unsafe { *self.map.as_ptr().add(early).add(late) }
     }
 }
 
@@ -112,12 +119,20 @@ impl<const CHAIN: Chain> Runs for Sorted<'_, CHAIN> {
                     _ => self.stream(value, two_before, echo, position + at),
                 };
                 two_before = before;
-                if let BY_ECHO | BY_ANY_RELATIVE = CHAIN {
-                    before =
-                        self.streams.take_plainly(stream, 1).wrapping_add(echo & self.echo_mask);
-                    value = self.part(BYTE_BEFORE, before);
-                } else {
-                    Head { token: before, value } = self.streams.take(stream, 1);
+                match CHAIN {
+                    BY_ECHO => {
+                        let token = self.streams.take_plainly(stream, 1);
+                        before = token.wrapping_add(echo & self.echo_mask);
+                    }
+                    BY_ANY_RELATIVE => {
+                        before = self.streams.take(stream, 1).token.wrapping_add(echo);
+                        value = self.part(BYTE_BEFORE, before);
+                    }
+                    _ => {
+                        let head = self.streams.take(stream, 1);
+                        before = head.token;
+                        value = head.value.into();
+                    }
                 }
                 // This keeps the compiler from unrolling the loop, which only adds branches to miss.
                 to.add(at).write_volatile(before);
