@@ -57,11 +57,23 @@ impl BitSink {
         self.put(shifted ^ (1 << bits), bits);
     }
 
+    /// Writes `bytes`, wherever in a byte the last bit stands.
+    pub fn put_bytes(&mut self, bytes: &[u8]) {
+        let (words, rest) = bytes.as_chunks();
+        let Self { mut word, pending, .. } = *self;
+        self.bytes.extend(words.iter().flat_map(|&next| {
+            let next = u64::from_le_bytes(next);
+            let full = word | next << pending;
+            word = next >> 1 >> (63 - pending);
+            full.to_le_bytes()
+        }));
+        self.word = word;
+        rest.iter().for_each(|&byte| self.put(byte.into(), 8));
+    }
+
     /// Writes all the bits of `other`.
     pub fn append(&mut self, other: &Self) {
-        for &word in other.bytes.as_chunks().0 {
-            self.put(u32::from_le_bytes(word).into(), 32);
-        }
+        self.put_bytes(&other.bytes);
         self.put(other.word & 0xffff_ffff, other.pending.min(32));
         self.put(other.word >> 32, other.pending.saturating_sub(32));
     }

@@ -1,7 +1,7 @@
 //! Counting a field's tokens by context.
 //!
 //! Most pairs of context and token never occur, and a short field has very few. So the pairs that do
-//! occur are listed as they are met, and no step looks at the others.
+//! occur are listed, and no later step looks at the others.
 
 use bolz_codes::price::{self, BIT};
 
@@ -17,6 +17,11 @@ const MAP_ENTRY: u64 = 5 * BIT as u64;
 const PRIOR: u64 = 24;
 /// One token, where parts of one are counted.
 const ONE: u64 = 1 << 10;
+
+/// Listing a token's pair as it is met takes as long as looking through this many counts afterwards.
+const CELLS_A_TOKEN: usize = 4;
+/// The counts that are passed over at once if all are 0.
+const SCANNED: usize = 16;
 
 /// The price of some tokens in one table, and what their contexts may save of it.
 pub(super) struct Promise {
@@ -47,16 +52,30 @@ impl Histogram {
         if self.counts.len() < 256 << width {
             self.counts = vec![0; 256 << width];
         }
-        self.pairs.resize(tokens.len().min(256 << width) + 1, 0);
-        let counts = &mut self.counts[..];
-        let pairs = &mut self.pairs[..];
+        let counts = &mut self.counts[..256 << width];
+        let pairs = contexts.iter().zip(tokens);
+        let pairs = pairs.map(|(&context, &token)| u32::from(context) << 8 | u32::from(token));
+        self.pairs.resize(tokens.len().min(counts.len()) + 1, 0);
+        let list = &mut self.pairs[..];
         let mut met = 0;
-        for (&context, &token) in contexts.iter().zip(tokens) {
-            let pair = u32::from(context) << 8 | u32::from(token);
-            let count = &mut counts[pair as usize];
-            pairs[met] = pair;
-            met += usize::from(*count == 0);
-            *count += 1;
+        if tokens.len() < counts.len() / CELLS_A_TOKEN {
+            for pair in pairs {
+                let count = &mut counts[pair as usize];
+                list[met] = pair;
+                met += usize::from(*count == 0);
+                *count += 1;
+            }
+        } else {
+            pairs.for_each(|pair| counts[pair as usize] += 1);
+            let cells = (0..).step_by(SCANNED).zip(counts.as_chunks::<SCANNED>().0);
+            for (first, cells) in
+                cells.filter(|(_, cells)| cells.iter().fold(0, |any, count| any | count) > 0)
+            {
+                for (pair, &count) in (first..).zip(cells) {
+                    list[met] = pair;
+                    met += usize::from(count > 0);
+                }
+            }
         }
         self.pairs.truncate(met);
     }

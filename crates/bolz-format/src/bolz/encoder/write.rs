@@ -98,10 +98,7 @@ impl Pen {
         };
         tally.add_tokens(codes, lanes, tokens.len(), column.role(model.is_relative));
         if codes.is_raw() {
-            let word = |bytes: &[u8]| {
-                bytes.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte))
-            };
-            tokens.chunks(7).for_each(|some| bits.put(word(some), 8 * some.len() as u32));
+            bits.put_bytes(tokens);
             return Some(());
         }
         let mut contexts = Vec::new();

@@ -35,13 +35,15 @@ pub(crate) fn choose(text: &[u8], survey: &Survey, toll: impl Fn(usize) -> u64) 
         let range = index * PIECE..index * PIECE + piece.len();
         let last = chosen.last_mut().filter(|last| last.range.end == range.start);
         let toll = toll(piece.len());
-        let for_code =
-            || judge.best(piece, range.start, last.as_ref().map(|last| last.filter), toll);
-        let for_code = may_be_code[index].then(for_code).flatten();
         let for_numbers = || samples::best(text, range.clone(), last.as_deref(), toll);
         let for_numbers = (may_be_numbers[index] && survey.gains[index] < NUMBERS_IF_GAIN_BELOW)
             .then(for_numbers)
             .flatten();
+        // Numbers that go on as they were are no code.
+        let last_filter = last.as_ref().map(|last| last.filter);
+        let goes_on = for_numbers.as_ref().is_some_and(|next| Some(next.filter) == last_filter);
+        let for_code = || judge.best(piece, range.start, last_filter, toll);
+        let for_code = (may_be_code[index] && !goes_on).then(for_code).flatten();
         match (for_code.map(|filter| Filtered { filter, range }).or(for_numbers), last) {
             (Some(next), Some(last)) if samples::continues(last, &next) => {
                 last.range.end = next.range.end

@@ -6,6 +6,7 @@ use bolz_codes::price::{self, BIT};
 
 use crate::filters::filter::{Filter, Filtered};
 use crate::filters::numbers::{LONGEST_RANGE, Numbers};
+use crate::scout::PIECE;
 
 /// The bytes that every reading of a piece is ranked on, by the lengths of its differences.
 const GLANCE: usize = 768;
@@ -18,6 +19,8 @@ const STRIP: usize = 3 << 10;
 const CLEAR_GAIN: u64 = 20;
 /// A range goes on unless another reading gains one part in this many. Each range has its own tables.
 const LOYALTY: u64 = 40;
+/// While a range's reading pays, others are tried on one piece in this many. Ranking them is slow.
+const PIECES_A_CHALLENGE: usize = 4;
 
 /// A way to read a piece as numbers, the first of which starts at `phase`.
 #[derive(Clone, Copy)]
@@ -68,16 +71,18 @@ pub(super) fn best(
         }),
         _ => None,
     });
+    let toll = toll * u64::from(BIT) * (STRIPS * STRIP) as u64 / piece.len() as u64;
+    let pays = |price: u64| price + toll + plain / CLEAR_GAIN < plain;
     let loyal = going_on.map(|reading| (price(reading) * (LOYALTY - 1) / LOYALTY, reading));
-    let others = finalists(&piece[spacing..][..GLANCE + 8], plain)
-        .into_iter()
-        .map(|reading| (price(reading), reading));
+    let is_challenged = loyal.is_none_or(|(price, _)| !pays(price))
+        || (range.start / PIECE).is_multiple_of(PIECES_A_CHALLENGE);
+    let others = is_challenged.then(|| finalists(&piece[spacing..][..GLANCE + 8], plain));
+    let others = others.into_iter().flatten().map(|reading| (price(reading), reading));
     let (least, Reading { numbers, phase }) =
         loyal.into_iter().chain(others).min_by_key(|(price, _)| *price)?;
-    let toll = toll * u64::from(BIT) * (STRIPS * STRIP) as u64 / piece.len() as u64;
     let filtered =
         Filtered { filter: Filter::Numbers(numbers), range: range.start + phase..range.end };
-    (least + toll + plain / CLEAR_GAIN < plain).then_some(filtered)
+    pays(least).then_some(filtered)
 }
 
 /// With the usual correction for a small sample, whose counts are more uneven than its source.

@@ -73,8 +73,8 @@ pub(crate) fn encode(
     // States run from the last turn to the first, and the bits are read the other way. Each lane
     // starts in a state of its last token, which then takes no bits.
     let mut states = [0; MOST_LANES];
-    let mut shed = vec![0_u16; tokens.len()];
-    let mut turn = shed.iter_mut().rev();
+    let mut shed = vec![0_u16; tokens.len().next_multiple_of(4)];
+    let mut turn = shed[..tokens.len()].iter_mut().rev();
     let mut code = |at: usize, state: &mut u32| {
         let coder = coders[usize::from(tables[at])][usize::from(tokens[at])].as_ref()?;
         let shed = turn.next().expect("each token has one turn");
@@ -87,16 +87,20 @@ pub(crate) fn encode(
         *state = next[place as usize].into();
         Some(())
     };
-    turns.rest().rev().try_for_each(|at| code(at, &mut states[turns.lanes - 1]))?;
-    for round in (0..turns.rounds).rev() {
-        for (lane, state) in states[..turns.lanes].iter_mut().enumerate().rev() {
-            code(turns.token(round, lane), state)?;
+    // The tokens after the last round come first, all in the last lane. With one call of `code`, that
+    // is inlined.
+    let rest = turns.rest().map(|at| (at, turns.lanes - 1..turns.lanes));
+    let rounds = (0..turns.rounds).map(|round| (turns.token(round, 0), 0..turns.lanes));
+    let spacing = turns.token(0, 1);
+    for (first, lanes) in rounds.chain(rest).rev() {
+        for (turn, state) in states[lanes].iter_mut().enumerate().rev() {
+            code(first + turn * spacing, state)?;
         }
     }
     states[..turns.lanes]
         .iter()
         .for_each(|state| sink.put((state % (1 << codes.log)).into(), codes.log));
-    for four in shed.chunks(4) {
+    for four in shed.as_chunks::<4>().0 {
         let join = |(word, bits): (u64, u32), shed: &u16| {
             (word | u64::from(shed >> 4) << bits, bits + u32::from(shed & 15))
         };
