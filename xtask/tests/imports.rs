@@ -10,7 +10,7 @@ use syn::{Item, UseTree};
 /// A folder of `bolz-format` imports only from the rows above its own.
 const ROWS: [&[&str]; 8] = [
     &["error"],
-    &["cpu", "memory", "varint"],
+    &["cpu", "memory", "sync", "varint"],
     &["settings"],
     &["history", "scout", "search"],
     &["filters"],

@@ -32,6 +32,24 @@ proptest! {
     })]
 
     #[test]
+    fn bytes_and_sinks_are_added_as_if_bit_by_bit(
+        before in prop::collection::vec(any::<bool>(), 0..140),
+        bytes in prop::collection::vec(any::<u8>(), 0..40),
+    ) {
+        let put_each = |sink: &mut BitSink| before.iter().for_each(|&bit| sink.put(bit.into(), 1));
+        let (mut quick, mut slow) = (BitSink::new(), BitSink::new());
+        put_each(&mut quick);
+        quick.put_bytes(&bytes);
+        quick.append(&quick.clone());
+        for _ in 0..2 {
+            put_each(&mut slow);
+            bytes.iter().for_each(|&byte| slow.put(byte.into(), 8));
+        }
+        prop_assert_eq!(quick.bits(), slow.bits());
+        prop_assert_eq!(quick.into_bytes(), slow.into_bytes());
+    }
+
+    #[test]
     fn a_stream_round_trips_near_its_estimate(
         draws in prop::collection::vec(any::<(u8, u8)>(), 0..3000),
         skew in 1..40_u8,

@@ -4,9 +4,10 @@ use std::fmt;
 use std::hash::Hasher;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use crate::error::{Error, Need};
+use crate::sync::lock;
 
 /// The bytes that are read at a time when all are.
 const PIECE: usize = 1 << 18;
@@ -75,7 +76,7 @@ impl OldFile {
 
     /// Fills `bytes` with those from `offset` on.
     pub(crate) fn read_at(&self, offset: u64, bytes: &mut [u8]) -> io::Result<()> {
-        let mut source = self.0.source.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut source = lock(&self.0.source);
         let read = source.seek(SeekFrom::Start(offset)).and_then(|_| source.read_exact(bytes));
         read.map_err(|error| match error.kind() {
             io::ErrorKind::UnexpectedEof => io::Error::other("the old file has become shorter"),
@@ -86,7 +87,7 @@ impl OldFile {
     /// The first call takes a pass over the file.
     #[cfg(feature = "encoder")]
     pub(super) fn sketch(&self) -> io::Result<Arc<super::sketch::Sketch>> {
-        let mut kept = self.0.sketch.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut kept = lock(&self.0.sketch);
         if let Some(sketch) = &*kept {
             return Ok(Arc::clone(sketch));
         }

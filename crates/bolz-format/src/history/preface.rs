@@ -1,9 +1,10 @@
 //! History that stands before many texts.
 
 use std::io;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use crate::memory::Bytes;
+use crate::sync::lock;
 
 /// A room is made for a text of this length at least, and is kept only if that is what it has.
 const USUAL_TEXT: usize = (1 << 18) + (1 << 10);
@@ -34,7 +35,7 @@ impl Preface {
         len: usize,
         job: impl FnOnce(&mut [u8]) -> R,
     ) -> io::Result<R> {
-        let rooms = || self.rooms.lock().unwrap_or_else(PoisonError::into_inner);
+        let rooms = || lock(&self.rooms);
         let start = self.bytes.len();
         let is_usual = len <= USUAL_TEXT;
         let mut room = match is_usual.then(|| rooms().pop()).flatten() {

@@ -4,13 +4,15 @@
 //! span, hands the frontier to a new task, and then searches its span. Nobody waits for a lock, so
 //! drawing may itself use the pool. A search does not, so a thread holds one span at most.
 
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{Sender, channel};
-use std::sync::{Mutex, PoisonError};
 
 use bolz_sssp::beam::{Span, Spans};
 use bolz_sssp::{ParseError, Threads};
 use rayon::Scope;
+
+use crate::sync::lock;
 
 /// The results of `search` on consecutive spans of these `lens`, in order.
 pub(crate) fn search_spans<T: Send>(
@@ -39,7 +41,7 @@ struct Spent<'t>(Mutex<Vec<Span<'t>>>);
 
 impl<'t> Spent<'t> {
     fn draw(&self, spans: &mut Spans<'t>, len: usize) -> Result<Span<'t>, ParseError> {
-        let spent = self.0.lock().unwrap_or_else(PoisonError::into_inner).pop();
+        let spent = lock(&self.0).pop();
         match spent {
             Some(spent) => spans.next_span_in(len, spent),
             None => spans.next_span(len),
@@ -48,7 +50,7 @@ impl<'t> Spent<'t> {
 
     fn after<R>(&self, span: Span<'t>, search: impl Fn(&Span) -> R) -> R {
         let result = search(&span);
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).push(span);
+        lock(&self.0).push(span);
         result
     }
 }

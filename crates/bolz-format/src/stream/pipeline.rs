@@ -3,8 +3,10 @@
 use std::collections::VecDeque;
 use std::num::NonZero;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::{fmt, thread};
+
+use crate::sync::lock;
 
 pub(crate) type Job = Box<dyn FnOnce() + Send>;
 
@@ -36,10 +38,6 @@ pub(crate) struct Pipeline<T> {
 struct Slot<T> {
     result: Mutex<Option<thread::Result<T>>>,
     filled: Condvar,
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl<T: Send + 'static> Pipeline<T> {

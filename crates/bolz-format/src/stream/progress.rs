@@ -3,9 +3,10 @@
 use std::fmt;
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use crate::error::Error;
+use crate::sync::lock;
 
 /// The caller's function, as options hold it.
 #[derive(Clone)]
@@ -52,8 +53,7 @@ impl Progress {
 
     /// No lock is held during the call, so the callback may do anything, even use the same pool.
     fn report(&self, Callback(callback): &Callback, bytes: u64) {
-        let lock = || self.tally.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut tally = lock();
+        let mut tally = lock(&self.tally);
         tally.done += bytes;
         if std::mem::replace(&mut tally.is_reporting, true) {
             return;
@@ -66,7 +66,7 @@ impl Progress {
                 self.stop();
             }
             reported = Some(done);
-            tally = lock();
+            tally = lock(&self.tally);
         }
         tally.is_reporting = false;
     }

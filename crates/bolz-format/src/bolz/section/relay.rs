@@ -4,16 +4,17 @@
 //! When the caller would have to wait, it unpacks a later section itself, so both stay busy whichever
 //! stage is the slower.
 
+use std::sync::Mutex;
 use std::sync::mpsc::{Receiver, Sender, channel};
-use std::sync::{Mutex, PoisonError};
 use std::thread;
 
 use super::Section;
 use crate::cpu::{Cpu, HAS_THREADS};
 use crate::error::Refusal;
+use crate::sync::lock;
 
 /// The sections that the helper may be ahead by. More even out unequal ones, and leave the cache.
-const LEAD: usize = 2;
+const LEAD: usize = 4;
 
 /// A section as it lies in the payload.
 pub(crate) trait Packed: Send {
@@ -57,7 +58,7 @@ impl<Scratch: Default + Send> Relay<Scratch> {
             });
         }
         let sections = Mutex::new(sections.enumerate());
-        let next = || sections.lock().unwrap_or_else(PoisonError::into_inner).next();
+        let next = || lock(&sections).next();
         let unpack_next = |scratch: &mut Scratch, section: &mut Section| {
             let (number, packed) = next()?;
             Some((number, packed.and_then(|packed| packed.unpack(scratch, section, cpu))))
@@ -67,7 +68,9 @@ impl<Scratch: Default + Send> Relay<Scratch> {
             let (hand_over, full) = channel::<Unpacked>();
             helper_sections.iter_mut().for_each(|section| drop(give_back.send(section)));
             let unpack_next = &unpack_next;
+            let (starting, has_started) = channel::<()>();
             let help = move || {
+                drop(starting);
                 let scratch = helper_scratch.get_or_insert_default();
                 for section in empty {
                     let Some((number, unpacked)) = unpack_next(scratch, section) else { return };
@@ -76,6 +79,9 @@ impl<Scratch: Default + Send> Relay<Scratch> {
             };
             // If the system has no thread to give, the caller unpacks every section.
             let _ = thread::Builder::new().spawn_scoped(scope, help);
+            // A new thread may queue for milliseconds behind its parent, on the same core. One that
+            // is woken goes to an idle core, so the caller sleeps until the helper runs.
+            let _ = has_started.recv();
             let own = |section: &mut Section| unpack_next(scratch, section);
             lead(own, section, &full, &give_back, |section| Ok(section.expand(out, cpu)?))
         })

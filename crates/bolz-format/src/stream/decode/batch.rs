@@ -1,13 +1,14 @@
 //! Blocks that lie in memory, a batch at a time. Threads borrow their places in the output, so they
 //! start and end with each batch.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 use std::thread;
 
 use super::options::DecodeOptions;
 use crate::bolz::{Block, BlockDecoder, EndMark, Pasts, Record, Role, Scanner};
 use crate::cpu::HAS_THREADS;
 use crate::error::Error;
+use crate::sync::lock;
 
 /// Starting a thread takes a few percent of the time of decoding this much.
 const SHARE_OF_A_THREAD: usize = 1 << 21;
@@ -126,7 +127,7 @@ pub(super) fn decode_batch(
         )
     });
     let jobs = Mutex::new(jobs);
-    let next = || jobs.lock().unwrap_or_else(PoisonError::into_inner).next();
+    let next = || lock(&jobs).next();
     let work = |decoder: &mut BlockDecoder| {
         while let Some((block, payload, place, hash)) = next() {
             *hash = decoder.decode(block, payload, pasts, place, threads / lanes);

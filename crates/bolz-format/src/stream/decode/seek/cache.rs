@@ -1,6 +1,8 @@
 //! The few things that were used last.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
+
+use crate::sync::lock;
 
 /// Values by key, each with its size, the newest last. No lock is held while one is made, so two
 /// threads may make the same.
@@ -23,8 +25,7 @@ impl<T> Cache<T> {
         key: u64,
         make: impl FnOnce() -> Result<(T, u64), E>,
     ) -> Result<Arc<T>, E> {
-        let lock = || self.entries.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut entries = lock();
+        let mut entries = lock(&self.entries);
         if let Some(at) = entries.iter().position(|entry| entry.0 == key) {
             entries[at..].rotate_left(1);
             return Ok(Arc::clone(&entries[entries.len() - 1].2));
@@ -32,7 +33,7 @@ impl<T> Cache<T> {
         drop(entries);
         let (value, size) = make()?;
         let value = Arc::new(value);
-        let mut entries = lock();
+        let mut entries = lock(&self.entries);
         entries.retain(|entry| entry.0 != key);
         while !entries.is_empty()
             && (entries.len() >= self.most_entries

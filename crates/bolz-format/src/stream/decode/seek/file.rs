@@ -1,7 +1,7 @@
 //! Fetching and decoding the block that holds a position.
 
 use std::io::{Read, Seek};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use super::cache::Cache;
 use super::map::{IndexedGroup, Located, Map, Stretch};
@@ -12,6 +12,7 @@ use crate::error::{Damage, Error};
 use crate::memory::zeroed_vec;
 use crate::stream::decode::options::DecodeOptions;
 use crate::stream::pipeline::thread_count;
+use crate::sync::lock;
 
 /// The most blocks and groups that are kept, and the most bytes for each kind.
 const CACHED_BLOCKS: usize = 16;
@@ -173,7 +174,7 @@ impl<R: Read + Seek> File<R> {
         head: Option<&Head>,
     ) -> Result<(Vec<u8>, u64), Error> {
         self.options.admit(block.offset, 0, block.memory())?;
-        let decoders = || self.decoders.lock().unwrap_or_else(PoisonError::into_inner);
+        let decoders = || lock(&self.decoders);
         let mut decoder = decoders().pop().unwrap_or_default();
         let pasts = match (block.past, head) {
             (Past::Shared(_), Some(Head { shared: Some((shared, payload)), pasts, .. })) => {

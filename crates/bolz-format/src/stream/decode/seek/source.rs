@@ -2,9 +2,10 @@
 
 use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use crate::error::{Damage, Error};
+use crate::sync::lock;
 
 #[derive(Debug)]
 pub(super) struct Source<R> {
@@ -24,7 +25,7 @@ impl<R: Read + Seek> Source<R> {
             return Err(Damage::Truncated.at(self.len));
         }
         let mut bytes = crate::memory::zeroed_vec(range.end - range.start)?;
-        let mut reader = self.reader.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut reader = lock(&self.reader);
         reader.seek(SeekFrom::Start(range.start))?;
         reader.read_exact(&mut bytes)?;
         Ok(bytes)
