@@ -30,13 +30,13 @@ macro_rules! chores {
 // In picoseconds, as `cargo xtask bench -e model` fits them. They decide the bytes that are written.
 chores! {
     /// A byte of content: moving it, and hashing it.
-    Byte = 110,
+    Byte = 125,
     /// Setting up a section.
-    Section = 3_660_000,
+    Section = 3_000_000,
     /// A run and a copy, from their tokens to the output.
-    Sequence = 4_390,
+    Sequence = 3_800,
     /// A copy from beyond the second-level cache.
-    FarCopy = 300,
+    FarCopy = 350,
     /// A copy that takes more than one step.
     LongCopy = 3_560,
     /// A copy from so near that it waits for its own bytes.
@@ -46,7 +46,7 @@ chores! {
     /// A token that is stored as it is.
     RawToken = 82,
     /// A token that is coded.
-    Token = 900,
+    Token = 830,
     /// What such a token takes more in a field of one lane.
     LoneToken = 1_930,
     /// The same in a field of eight lanes.
@@ -54,37 +54,37 @@ chores! {
     /// What it takes more if its tables outgrow the first-level cache.
     CrowdedToken = 146,
     /// A part of its context that an earlier field gives.
-    KnownTerm = 437,
+    KnownTerm = 530,
     /// A context that holds earlier tokens of the same field.
     OwnToken = 116,
     /// A context of several parts, which must be mapped to its table.
-    MappedToken = 284,
+    MappedToken = 310,
     /// Laying out the contexts of a run's literals.
-    KnownRun = 1_100,
+    KnownRun = 1_300,
     /// Reading one weight of a table.
-    Entry = 17_000,
+    Entry = 13_000,
     /// Building one state of a table.
-    State = 1_190,
+    State = 1_120,
     /// Taking a run's first literal from a field of its own.
-    PartedRun = 4_730,
+    PartedRun = 5_000,
     /// Adding the echoes to a run.
     RelativeRun = 1_100,
     /// The same, for each of its literals.
     RelativeLiteral = 50,
     /// Starting on a run of sorted literals.
-    SortedRun = 7_120,
+    SortedRun = 7_400,
     /// A sorted literal, by the byte before or by the echo alone.
     SortedLiteral = 1_690,
     /// A sorted literal, by anything else.
-    MixedLiteral = 2_800,
+    MixedLiteral = 3_500,
     /// What that takes more if it is relative, since its context then waits for the sum.
-    MixedRelativeLiteral = 1_500,
+    MixedRelativeLiteral = 1_700,
     /// Undoing a filter.
-    FilteredByte = 400,
+    FilteredByte = 430,
     /// A literal of an exact block.
-    ExactLiteral = 3_960,
+    ExactLiteral = 5_600,
     /// A copy of an exact block.
-    ExactCopy = 14_800,
+    ExactCopy = 17_000,
     /// What that takes more from beyond the second-level cache.
     ExactFarCopy = 1_100,
     /// What it takes more if it needs a second step.
