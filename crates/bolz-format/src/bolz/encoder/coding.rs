@@ -26,8 +26,6 @@ use crate::settings::TimePrice;
 
 /// With this many literals, it is no chance that a section has few copies.
 const LONG_ENOUGH_TO_TELL: usize = 1 << 16;
-/// A search with no more arrivals than this finds no copies that a well-informed guess missed.
-const NARROW_ARRIVALS: usize = 2;
 /// Literals alone are tried unless the first parse beats their plain entropy by one part in this
 /// many. Contexts seldom save more than that, and trying costs a fit of every byte.
 const CLEAR_WIN: u64 = 8;
@@ -39,7 +37,7 @@ const CLEAR_STRIDES: u64 = 128;
 /// A boundary is tried if plain counts promise to save this many bits by it, or one part in so many.
 const WORTH_A_CUT: u64 = 8 * 300;
 const CUT_SHARE: u64 = 200;
-/// With this many literals for each copy, a section has next to nothing for a narrow search to change.
+/// With this many literals for each copy, a section has next to nothing for a quick search to change.
 const SPARSE_COPIES: usize = 128;
 
 /// Some sections, written out.
@@ -194,7 +192,8 @@ impl<'a> Coding for FittedCoding<'a> {
         let sequences = &section.best.sequences;
         let literals =
             section.range.len() - sequences.iter().map(|own| own.length as usize).sum::<usize>();
-        let is_hopeless = round.effort.arrivals <= NARROW_ARRIVALS
+        // A search with no slack finds no copies that a well-informed guess missed.
+        let is_hopeless = round.effort.slack == 0
             && literals >= (SPARSE_COPIES * sequences.len()).max(LONG_ENOUGH_TO_TELL);
         (!is_hopeless).then(|| {
             self.priced(Arc::new(PriceList::new(

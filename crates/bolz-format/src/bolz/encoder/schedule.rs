@@ -23,12 +23,19 @@ pub(super) const NARROW: Effort = {
     effort
 };
 
-/// About twice the time of [`NARROW`].
-pub(super) const WIDE: Effort = {
+/// It keeps paths that are further behind, which machine code and fonts need to stay below xz.
+/// A parse takes a third longer.
+const BROAD: Effort = {
     let mut effort = NARROW;
-    effort.arrivals = 4;
+    effort.arrivals = 8;
+    effort.margin = 9 * BIT;
+    effort
+};
+
+/// It passes over fewer vertices, in about twice the time of [`NARROW`].
+pub(super) const WIDE: Effort = {
+    let mut effort = BROAD;
     effort.slack = 2 * BIT;
-    effort.margin = 6 * BIT;
     effort
 };
 
@@ -60,7 +67,7 @@ const LEVELS: [&Steps; 9] = [
     &[Step::Propose { fitting: Menu::All, then: &[round(NARROW, Menu::All)] }],
     &[halve(2)],
     &[halve(4)],
-    &[Step::Parse(round(NARROW, Menu::All))],
+    &[Step::Parse(round(BROAD, Menu::All)), halve(2)],
     &[Step::Parse(round(WIDE, Menu::All))],
     &[halve(3), Step::Parse(round(WIDE, Menu::Thorough))],
     &[Step::Parse(round(WIDEST, Menu::Thorough))],
