@@ -4,7 +4,7 @@ use std::io::{Read, Write};
 use std::path::Path;
 use std::process::Command;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use bolz_format::{DecodeOptions, Decompressor, Exact, Favor, Level, Method, Options, Zstd};
 
 use super::args::Codes;
@@ -121,16 +121,32 @@ impl Codec {
         Self::streamed::<Xz>("xz", "xz -9e", Box::new(write))
     }
 
+    /// One bare block after a checksum like bolz's. The crate's frame reader takes twice as long.
     pub(super) fn lz4() -> Self {
+        fn checksum(content: &[u8]) -> [u8; 8] {
+            twox_hash::XxHash3_64::oneshot(content).to_le_bytes()
+        }
+        fn read_into(packed: &[u8], out: &mut [u8]) -> Result<()> {
+            let (expected, block) = packed.split_first_chunk().context("there is no checksum")?;
+            lz4::block::decompress_to_buffer(block, Some(out.len().try_into()?), out)?;
+            ensure!(checksum(out) == *expected, "the checksum differs");
+            Ok(())
+        }
         let write = |_: &Sample, content: &[u8]| {
-            let mut builder = lz4::EncoderBuilder::new();
-            let mut encoder =
-                builder.level(12).block_size(lz4::BlockSize::Max4MB).build(Vec::new())?;
-            encoder.write_all(content)?;
-            let (packed, finished) = encoder.finish();
-            Ok(finished.map(|()| packed)?)
+            let mode = lz4::block::CompressionMode::HIGHCOMPRESSION(12);
+            Ok([&checksum(content)[..], &lz4::block::compress(content, Some(mode), false)?]
+                .concat())
         };
-        Self::streamed::<Lz4>("lz4", "lz4 -12", Box::new(write))
+        Self {
+            family: "lz4",
+            name: "lz4 -12".to_owned(),
+            write: Box::new(write),
+            read_into: Box::new(read_into),
+            read_anew: |packed, len| {
+                let mut out = vec![0; len];
+                read_into(packed, &mut out).map(|()| out)
+            },
+        }
     }
 
     pub(super) fn brotli() -> Self {
@@ -172,18 +188,11 @@ trait Streamed: 'static {
 }
 
 struct Xz;
-struct Lz4;
 struct Brotli;
 
 impl Streamed for Xz {
     fn reader(packed: &[u8]) -> Result<impl Read> {
         Ok(liblzma::bufread::XzDecoder::new(packed))
-    }
-}
-
-impl Streamed for Lz4 {
-    fn reader(packed: &[u8]) -> Result<impl Read> {
-        Ok(lz4::Decoder::new(packed)?)
     }
 }
 
