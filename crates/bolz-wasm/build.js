@@ -1,7 +1,7 @@
 // Builds the WebAssembly module, and puts it into a script. So no bundler or server has to know of it.
 
 import { execFileSync } from "node:child_process";
-import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 
 const build = "rustc --locked --package bolz-wasm --profile wasm --target wasm32-unknown-unknown";
 const messages = execFileSync(
@@ -20,3 +20,6 @@ const text = Buffer.from(wasm.map((byte) => byte ^ 0x1f))
   .toString("latin1")
   .replace(/[\0\n\r"\\]/g, (awkward) => String.fromCharCode(awkward.charCodeAt(0) + 256));
 writeFileSync(new URL("wasm.js", dist), `export const WASM = "${text}";\n`);
+
+// npm packs no links, so one of the two licences is copied.
+copyFileSync(new URL("../../LICENSE-MIT", import.meta.url), new URL("LICENSE-MIT", dist));
