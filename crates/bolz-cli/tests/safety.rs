@@ -6,6 +6,7 @@ use std::fs;
 use std::os::unix::fs::PermissionsExt;
 use std::os::unix::process::ExitStatusExt;
 use std::process::{Child, Stdio};
+use std::sync::Arc;
 use std::time::Duration;
 
 use common::{Folder, TEXT, noise};
@@ -120,6 +121,9 @@ fn a_full_disk_is_reported() {
 
 #[test]
 fn a_signal_leaves_no_partial_output() {
+    // A background job ignores interrupts, and its children would too. A handler is not handed down.
+    signal_hook::flag::register_conditional_default(Signal::INT.as_raw(), Arc::new(true.into()))
+        .unwrap();
     for signal in [Signal::INT, Signal::TERM, Signal::XCPU, Signal::USR1, Signal::KILL] {
         let folder = Folder::new();
         let mut child = start(&folder, "-o out");

@@ -7,7 +7,7 @@ use bolz_format::{
     decompress, reading_time,
 };
 use bolz_sssp::CostModel;
-use common::{mixture, noise};
+use common::{mixture, noise, words};
 
 fn round_trip(text: &[u8], options: &Options) -> Vec<u8> {
     let packed = compress_with(text, options).unwrap();
@@ -58,7 +58,8 @@ fn every_level_round_trips_and_none_is_larger_than_the_one_below() {
 
 #[test]
 fn a_favour_trades_bytes_for_time_and_a_higher_level_is_never_worse() {
-    let text = mixture(12, 400_000);
+    // Words have short copies and contexts to give up. A mixture alone may be as small without them.
+    let text = [mixture(12, 200_000), words(150_000)].concat();
     let measure = |level, favor| {
         let packed = round_trip(&text, &fitted(level).favor(favor));
         (packed.len() as f64, reading_time(&packed).unwrap().unwrap().total().as_secs_f64())
