@@ -10,7 +10,7 @@ use super::{layout, schedule};
 use crate::bolz::fitted::SIZE_ORDER;
 use crate::bolz::timing::Chore;
 use crate::error::Error;
-use crate::filters::{Filtered, choice};
+use crate::filters::{Filter, Filtered, choice};
 use crate::history::Preface;
 use crate::memory::Bytes;
 use crate::scout::{Excerpt, Survey};
@@ -104,13 +104,11 @@ impl Encoder<'_> {
             } else {
                 Alignments::default()
             };
-            let coding = FittedCoding::new(Setting {
-                text: whole,
-                preset,
-                alignments: &alignments,
-                is_barren,
-                time,
-            });
+            let setting = Setting { text: whole, preset, alignments: &alignments, is_barren, time };
+            let coding = match is_in_planes(&filters, span.positions().start - start) {
+                true => FittedCoding::for_planes(setting),
+                false => FittedCoding::new(setting),
+            };
             search(coding, span, if is_barren { schedule::BARREN } else { &steps }, work)
         })?;
         Ok(self.payload(Applied { filters: &filters, origin: 0 }, &sections, text.len()))
@@ -195,6 +193,11 @@ impl Encoder<'_> {
             + sections.iter().map(|written| written.cost).sum::<u64>();
         Some(sink.into_bytes()).filter(|payload| cost < 8 * len as u64 && payload.len() < len)
     }
+}
+
+fn is_in_planes(filters: &[Filtered], position: usize) -> bool {
+    let next = filters.get(filters.partition_point(|own| own.range.end <= position));
+    next.is_some_and(|own| matches!(own.filter, Filter::Numbers(_)) && own.range.start <= position)
 }
 
 /// A copy of `whole` with `filters` applied to its text from `start` on.

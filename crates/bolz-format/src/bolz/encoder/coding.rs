@@ -76,6 +76,11 @@ impl<'a> FittedCoding<'a> {
         Self { setting, fitter: Fitter::new(setting.time) }
     }
 
+    /// For a span that the filter for numbers has sorted into planes.
+    pub(super) fn for_planes(setting: Setting<'a>) -> Self {
+        Self { setting, fitter: Fitter::for_planes(setting.time) }
+    }
+
     /// The dictionary's codes, if they can hold the numbers of a section at `range`.
     fn preset(&self, range: &Range<usize>) -> Option<&'a PresetModel> {
         self.setting.preset.filter(|preset| preset.model.alphabet.holds(range.len(), range.end))

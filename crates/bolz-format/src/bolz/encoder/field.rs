@@ -29,6 +29,9 @@ const WORTH_REFINING: u64 = 1000 * 8 * BIT as u64;
 /// Where only size is asked for, choices are still steered as if time were worth this much. It costs
 /// a few bytes in a thousand, and keeps out contexts that save next to nothing.
 const LEAST_STEERING: TimePrice = TimePrice(2 << 20);
+/// The same for planes of numbers. Nearly every byte is a literal there, so a slow context costs most,
+/// and the filter has gained far more than the context would.
+const STEERING_OF_PLANES: TimePrice = TimePrice(8 << 20);
 /// The most tables that a field gets, but from a thorough fit. Each is one more to try for every context.
 const USUAL_GROUPS: usize = 32;
 /// A record is read in the time of a few cache misses, so all of its tables should stay in the first level.
@@ -74,6 +77,7 @@ impl FieldModel {
 /// The memory for fitting, and what time is worth.
 pub(super) struct Fitter {
     asked: TimePrice,
+    least_steering: TimePrice,
     /// Those of the fit in hand.
     time: TimePrice,
     most_groups: usize,
@@ -85,6 +89,7 @@ impl Fitter {
     pub(super) fn new(time: TimePrice) -> Self {
         Self {
             asked: time,
+            least_steering: LEAST_STEERING,
             time,
             most_groups: USUAL_GROUPS,
             histogram: Histogram::default(),
@@ -92,9 +97,13 @@ impl Fitter {
         }
     }
 
+    pub(super) fn for_planes(time: TimePrice) -> Self {
+        Self { least_steering: STEERING_OF_PLANES, ..Self::new(time) }
+    }
+
     /// What time is worth in the choices that lead up to a fit from `menu`.
     pub(super) fn steering(&self, menu: Menu) -> TimePrice {
-        if menu == Menu::Thorough { self.asked } else { self.asked.max(LEAST_STEERING) }
+        if menu == Menu::Thorough { self.asked } else { self.asked.max(self.least_steering) }
     }
 
     /// The best of no context, the choices on `menu`, and that of an `earlier` model.
