@@ -121,7 +121,7 @@ impl Codec {
         Self::streamed::<Xz>("xz", "xz -9e", Box::new(write))
     }
 
-    /// One bare block after a checksum like bolz's. The crate's frame reader takes twice as long.
+    /// One bare block after a checksum like bolz's. The crate's frame reader would copy each block.
     pub(super) fn lz4() -> Self {
         fn checksum(content: &[u8]) -> [u8; 8] {
             twox_hash::XxHash3_64::oneshot(content).to_le_bytes()

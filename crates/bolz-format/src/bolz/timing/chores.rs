@@ -27,7 +27,8 @@ macro_rules! chores {
     };
 }
 
-// In picoseconds, as `cargo xtask bench -e model` fits them. They decide the bytes that are written.
+// In picoseconds. Runs of `cargo xtask bench -e model` fit them differently, and these lie near those
+// fits, over one common factor. They decide the bytes that are written.
 chores! {
     /// A byte of content: moving it, and hashing it.
     Byte = 125,
