@@ -99,6 +99,7 @@ impl BlockDecoder {
         Ok(())
     }
 
+    #[inline(always)]
     fn run(&mut self, job: Job, room: &mut [u8]) -> Result<(), Refusal> {
         if job.end > MAX_BLOCK_SIZE {
             return Err(Refusal::Corrupt);

@@ -88,11 +88,6 @@ impl Known {
         })
     }
 
-    #[inline(always)]
-    pub(super) fn by_place(&self) -> &[u8; 2 * WIDE] {
-        self.around.as_ref().map_or(&[0; 2 * WIDE], |(_, by_place)| by_place)
-    }
-
     /// For this part of the literals. `known` has room for all of them, and for a wide write after.
     #[inline(always)]
     pub(super) fn of_literals(&self, part: Part, sequences: &Sequences, known: &mut [u8]) {

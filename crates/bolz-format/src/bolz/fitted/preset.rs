@@ -3,6 +3,7 @@
 use bolz_codes::bits::BitSource;
 
 use super::field::Codes;
+use super::lanes::Links;
 use super::prepared::Prepared;
 use crate::bolz::section::binning::{Bin, Binning, Bins};
 use crate::cpu::Cpu;
@@ -24,8 +25,9 @@ pub(crate) struct Preset {
     pub(crate) sequences: Box<[PresetField; 3]>,
     pub(crate) leading: Option<Box<PresetField>>,
     pub(crate) literals: Box<PresetField>,
-    /// Whether a block in these codes can be read as a [`record`](super::record).
-    pub(super) suits_records: bool,
+    /// For the three sequence fields and the literals, if a block in these codes can be read as a
+    /// [`record`](super::record).
+    pub(super) links: Option<Box<[Links; 4]>>,
 }
 
 impl PresetField {
@@ -38,6 +40,11 @@ impl PresetField {
         field.codes.read(source, usize::MAX, of_sequences.map(|(field, _)| field))?;
         field.prepared.prepare(&field.codes, of_sequences, Cpu::detect());
         Ok(field)
+    }
+
+    fn links(&self) -> Option<Links> {
+        let is_plain = !self.is_relative && !self.codes.is_raw() && self.codes.selector.suits_records();
+        is_plain.then(|| Links::new(&self.prepared.tables))?
     }
 }
 
@@ -56,11 +63,10 @@ impl Preset {
         let mut literal_field = || PresetField::read(source, None).map(Box::new);
         let leading = is_parted.then(&mut literal_field).transpose()?;
         let literals = literal_field()?;
-        let is_plain = |field: &PresetField| {
-            !field.is_relative && !field.codes.is_raw() && field.codes.selector.suits_records()
-        };
-        let suits_records = leading.is_none() && sequences.iter().chain([&*literals]).all(is_plain);
-        let preset = Self { binnings, bins, sequences, leading, literals, suits_records };
+        let links = sequences.iter().chain([&*literals]).map(PresetField::links);
+        let links = links.collect::<Option<Vec<_>>>().filter(|_| leading.is_none());
+        let links = links.and_then(|links| links.try_into().ok());
+        let preset = Self { binnings, bins, sequences, leading, literals, links };
         if source.is_at_end() { Ok(preset) } else { Err(Refusal::Corrupt) }
     }
 }

@@ -8,9 +8,9 @@
 use std::hint::select_unpredictable as select;
 use std::ops::Range;
 
-use super::lanes::{Lone, Tables};
-use super::preset::{FEWEST_TO_STATE_LANES, Preset, PresetField};
-use super::selector::{LAST_PLACE, MOST_LAG};
+use super::lanes::{Links, Lone};
+use super::preset::{FEWEST_TO_STATE_LANES, Preset};
+use super::selector::MOST_LAG;
 use crate::bolz::copy::copy;
 use crate::bolz::section::binning::{DISTANCE, FIRST_REPEATS, FIRST_STEP, LENGTH, REPEATS, RUN};
 use crate::bolz::section::count_order;
@@ -29,12 +29,13 @@ pub(crate) struct Pad {
     bits: Bits,
     /// By field, after `MOST_LAG` zeros.
     tokens: [[u8; MOST_LAG + MOST_SEQUENCES]; 3],
-    numbers: [[u32; MOST_SEQUENCES + 1]; 3],
+    /// The distances and the lengths.
+    numbers: [[u32; MOST_SEQUENCES]; 2],
 }
 
 impl Default for Pad {
     fn default() -> Self {
-        Self { bits: Bits { bytes: [0; LONGEST + 8] }, tokens: [[0; _]; 3], numbers: [[0; _]; 3] }
+        Self { bits: Bits { bytes: [0; LONGEST + 8] }, tokens: [[0; _]; 3], numbers: [[0; _]; 2] }
     }
 }
 
@@ -53,6 +54,15 @@ impl Bits {
         *bit += count as usize;
         value
     }
+
+    /// The number that a `token` of `field` stands for, with its raw bits.
+    #[inline(always)]
+    fn number(&self, bit: &mut usize, preset: &Preset, field: usize, token: u8) -> u32 {
+        let bin = &preset.bins[field][usize::from(token)];
+        let number = bin.number(field, self.at(*bit));
+        *bit += usize::from(bin.raw_bits);
+        number
+    }
 }
 
 /// Writes the content of `payload` to the `positions` of `room`, which has slack after them.
@@ -67,10 +77,9 @@ pub(crate) fn decode(
     // No filter, and one section.
     const OPENING: u32 = 0b10;
     let Pad { bits, tokens, numbers } = pad;
-    bits.bytes[..LONGEST]
-        .get_mut(..payload.len())
-        .filter(|_| preset.suits_records)?
-        .copy_from_slice(payload);
+    let links = preset.links.as_deref()?;
+    bits.bytes[..LONGEST].get_mut(..payload.len())?.copy_from_slice(payload);
+    let bits = &*bits;
     let mut bit = 0;
     let order = count_order(positions.len());
     (bits.take(&mut bit, 2) == OPENING).then_some(())?;
@@ -80,61 +89,72 @@ pub(crate) fn decode(
         ((1 << (zeros + order) | bits.take(&mut bit, zeros + order)) - (1 << order)) as usize;
     ((1..=MOST_SEQUENCES).contains(&count) && bits.take(&mut bit, 1) == 1).then_some(())?;
 
+    // A field's raw bits follow its tokens. They are read in the next loop, beside the next chain.
+    let [distances, lengths] = numbers.each_mut().map(|numbers| &mut numbers[..count]);
+    let mut fields = Fields { preset, links, bits, tokens, count, bit, raw: 0 };
+    fields.read::<DISTANCE>(|_, _| {});
+    fields.read::<LENGTH>(|at, distance| distances[at] = distance);
     let mut copied = 0;
-    for field in [DISTANCE, LENGTH, RUN] {
-        let (earlier, own) = tokens.split_at_mut(field);
-        let (own, PresetField { prepared, .. }) =
-            (&mut own[0][MOST_LAG..][..count], &preset.sequences[field]);
-        let (source, values) = prepared.known.lone_term(earlier);
-        let mut lone = start(&prepared.tables, bits, &mut bit);
-        for (token, &source) in own.iter_mut().zip(source) {
-            *token = lone.next(values[usize::from(source)], bits.at(bit), &mut bit);
-        }
-        lone.finish(&mut bit);
-        for (&token, number) in own.iter().zip(&mut numbers[field]) {
-            let bin = &preset.bins[field][usize::from(token)];
-            *number = bin.number(field, bits.at(bit));
-            bit += usize::from(bin.raw_bits);
-            copied += if field == LENGTH { u64::from(*number) } else { 0 };
-        }
-    }
-    let literals = (positions.len() as u64).checked_sub(copied)?;
-    numbers[RUN][count] =
-        literals.checked_sub(numbers[RUN][..count].iter().map(|&run| u64::from(run)).sum())? as u32;
-    (bits.take(&mut bit, 1) == 1
-        && (literals < FEWEST_TO_STATE_LANES as u64 || bits.take(&mut bit, 1) == 1))
+    fields.read::<RUN>(|at, length| {
+        lengths[at] = length;
+        copied += u64::from(length);
+    });
+    let Fields { mut bit, mut raw, .. } = fields;
+    let mut literals = (positions.len() as u64).checked_sub(copied)? as usize;
+    (bits.take(&mut bit, 1) == 1 && (literals < FEWEST_TO_STATE_LANES || bits.take(&mut bit, 1) == 1))
         .then_some(())?;
 
-    let PresetField { prepared, .. } = &*preset.literals;
-    let by_place = prepared.known.by_place();
-    let mut after = bit;
-    let mut lone = start(&prepared.tables, bits, &mut after);
+    let mut lone = Lone::new(&links[3], |bit| bits.at(bit), bit);
     let mut position = positions.start;
     let mut repeats = FIRST_REPEATS;
-    for at in 0..=count {
-        for (place, literal) in room[position..][..numbers[RUN][at] as usize].iter_mut().enumerate()
-        {
-            *literal = lone.next(by_place[place.min(LAST_PLACE)], bits.at(after), &mut after);
-        }
-        position += numbers[RUN][at] as usize;
-        if at < count {
-            repeats = after_copy(repeats, tokens[DISTANCE][MOST_LAG + at], numbers[DISTANCE][at]);
-            let from = position.checked_sub(repeats[0] as usize).filter(|&from| from < position)?;
-            let length = numbers[LENGTH][at] as usize;
-            copy(room, from, position, length);
-            position += length;
-        }
+    for at in 0..count {
+        let run = bits.number(&mut raw, preset, RUN, tokens[RUN][MOST_LAG + at]) as usize;
+        literals = literals.checked_sub(run)?;
+        lone.fill(&mut room[position..][..run]);
+        position += run;
+        repeats = after_copy(repeats, tokens[DISTANCE][MOST_LAG + at], distances[at]);
+        let from = position.checked_sub(repeats[0] as usize).filter(|&from| from < position)?;
+        copy(room, from, position, lengths[at] as usize);
+        position += lengths[at] as usize;
     }
-    lone.finish(&mut after);
-    let end = if literals > 0 { after } else { bit };
+    lone.fill(&mut room[position..][..literals]);
+    let end = lone.end();
     (end.div_ceil(8) == payload.len()
         && bits.at(end) as u8 & !(u8::MAX << (end.wrapping_neg() % 8)) == 0)
         .then_some(())
 }
 
-#[inline(always)]
-fn start<'a>(tables: &'a Tables, bits: &Bits, bit: &mut usize) -> Lone<'a> {
-    Lone::new(tables, |count| bits.take(bit, count))
+/// Reads the fields of the sequences, one after another.
+struct Fields<'a> {
+    preset: &'a Preset,
+    links: &'a [Links; 4],
+    bits: &'a Bits,
+    tokens: &'a mut [[u8; MOST_LAG + MOST_SEQUENCES]; 3],
+    count: usize,
+    /// Where the last field's raw bits start, and where they end.
+    raw: usize,
+    bit: usize,
+}
+
+impl Fields<'_> {
+    /// Reads the tokens of `FIELD`, and gives `take` each number of the field before it.
+    #[inline(always)]
+    fn read<const FIELD: usize>(&mut self, mut take: impl FnMut(usize, u32)) {
+        let Self { preset, bits, count, .. } = *self;
+        let (earlier, own) = self.tokens.split_at_mut(FIELD);
+        let (source, values) = preset.sequences[FIELD].prepared.known.lone_term(earlier);
+        let mut lone = Lone::new(&self.links[FIELD], |bit| bits.at(bit), self.bit);
+        let mut raw_bits = 0;
+        for (at, (token, &source)) in own[0][MOST_LAG..][..count].iter_mut().zip(&source[..count]).enumerate() {
+            *token = lone.next(values[usize::from(source)]);
+            raw_bits += usize::from(preset.bins[FIELD][usize::from(*token)].raw_bits);
+            if let Some(before) = earlier.last() {
+                take(at, bits.number(&mut self.raw, preset, earlier.len() - 1, before[MOST_LAG + at]));
+            }
+        }
+        self.raw = lone.end();
+        self.bit = self.raw + raw_bits;
+    }
 }
 
 /// The repeats after a copy whose distance has this `token` and `number`.

@@ -204,7 +204,7 @@ impl Selector {
     pub(crate) fn suits_records(self) -> bool {
         match self.0 {
             [first, None, None] => first.is_none_or(|term| {
-                matches!(term.source, Source::Own(1) | Source::Place | Source::Earlier { .. })
+                matches!(term.source, Source::Own(1) | Source::Earlier { .. })
             }),
             _ => false,
         }

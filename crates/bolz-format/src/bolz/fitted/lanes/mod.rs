@@ -19,7 +19,7 @@ mod tables;
 mod turns;
 
 pub(crate) use self::decode::decode;
-pub(crate) use self::lone::Lone;
+pub(crate) use self::lone::{Links, Lone};
 pub(crate) use self::tables::Tables;
 #[cfg(feature = "encoder")]
 pub(crate) use self::{
