@@ -118,7 +118,7 @@ fn put_in_order(
             .iter_mut()
             .for_each(|token| *token = streams.take_plainly(field.map[usize::from(*token)], 1));
     } else {
-        let mut coming = 0_u16;
+        let mut coming = 0_u32;
         for token in tokens {
             let head = streams.take(field.map[usize::from(*token | coming as u8)], 1);
             *token = head.token;

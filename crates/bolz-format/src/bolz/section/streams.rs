@@ -8,10 +8,10 @@ use std::ops::Range;
 
 /// A stream's next token, and what that adds to the context after it.
 #[derive(Clone, Copy, Default)]
-#[repr(align(4))]
+#[repr(align(8))]
 pub(crate) struct Head {
     pub(crate) token: u8,
-    pub(crate) value: u16,
+    pub(crate) value: u32,
 }
 
 pub(crate) struct Streams<'a> {
@@ -31,7 +31,7 @@ impl<'a> Streams<'a> {
         value: impl Fn(usize) -> u16,
     ) -> Self {
         let all_heads =
-            std::array::from_fn(|token| Head { token: token as u8, value: value(token) });
+            std::array::from_fn(|token| Head { token: token as u8, value: value(token).into() });
         let mut streams =
             Self { tokens, ranges, all_heads, heads: [Head::default(); 256], places: [0; 256] };
         for (stream, range) in (0..=u8::MAX).zip(ranges) {

@@ -2,7 +2,13 @@
 
 use crate::bolz::fitted::field::{Codes, MOST_LOG};
 use crate::bolz::fitted::selector::MOST_OWN_TERMS;
+use crate::bolz::fitted::weights::Weights;
 use crate::bolz::section::literals::MOST_CONTEXTS;
+
+/// Each state of a table waits for the one before it, so this many tables are built together.
+const SIDE_BY_SIDE: usize = 3;
+/// A token is laid out this often at once, so that a small frequency decides no branch.
+const WIDE: usize = 32;
 
 /// The states of a table go round its tokens, laid out by their frequencies, in steps of this size.
 /// It is odd, so that it meets every place, and near the golden section, so that it mixes evenly.
@@ -99,25 +105,38 @@ impl Tables {
     /// `own` is what each token adds to later contexts.
     #[inline(always)]
     pub(crate) fn build(&mut self, codes: &Codes, own: &[u8; 256]) {
-        const WIDE: usize = 32;
-        const NUMBER: u32 = 1 << Step::BITS_SHIFT;
         let log = codes.log;
-        let size = 1 << codes.log;
         assert!(log <= MOST_LOG);
         self.picking.set(codes);
         self.count = 0;
         self.log = log;
         self.steps.resize(self.steps.len().max(codes.tables.len() << log), Step::default());
-        self.laid_out.resize(size + WIDE, 0);
+        self.laid_out.resize(SIDE_BY_SIDE * ((1 << log) + WIDE), 0);
+        let (groups, rest) = codes.tables.as_chunks::<SIDE_BY_SIDE>();
+        for group in groups {
+            self.push(group, own);
+        }
+        for weights in rest {
+            self.push(std::array::from_ref(weights), own);
+        }
+    }
 
-        for (weights, steps) in codes.tables.iter().zip(self.steps.chunks_exact_mut(size)) {
-            // Each token's next step, with its number in place of its bits and its base.
-            let mut next = [0; 256];
+    /// Adds `N` tables.
+    #[inline(always)]
+    fn push<const N: usize>(&mut self, tables: &[Weights; N], own: &[u8; 256]) {
+        const NUMBER: u32 = 1 << Step::BITS_SHIFT;
+        let log = self.log;
+        let size = 1 << log;
+        // Each token's next step, with its number in place of its bits and its base.
+        let mut next = [[0; 256]; N];
+        let rooms = self.laid_out.chunks_exact_mut(size + WIDE);
+        for ((weights, next), laid_out) in tables.iter().zip(&mut next).zip(rooms) {
             let mut filled = 0;
-            for (token, frequency) in (0..=u8::MAX).zip(weights.frequencies(log)) {
-                self.laid_out[filled..][..WIDE].fill(token);
+            for (token, frequency) in weights.frequencies(log).enumerate() {
+                let token = token as u8;
+                laid_out[filled..][..WIDE].fill(token);
                 if frequency as usize > WIDE {
-                    self.laid_out[filled..][..frequency as usize].fill(token);
+                    laid_out[filled..][..frequency as usize].fill(token);
                 }
                 let bytes = u16::from_le_bytes([token, own[usize::from(token)]]);
                 next[usize::from(token)] = frequency * NUMBER + u32::from(bytes);
@@ -125,22 +144,26 @@ impl Tables {
             }
             // A token that has f states numbers them from f to 2f − 1, so no step leaves the table.
             assert_eq!(filled, size);
-            let laid_out = &self.laid_out[..size];
-            let mask = size - 1;
-            for (state, step) in steps.iter_mut().enumerate() {
-                let next = &mut next[usize::from(laid_out[(state * spread_step(log)) & mask])];
-                *step = Step(*next);
+        }
+        let steps = &mut self.steps[self.count << log..][..N << log];
+        let laid_out: [_; N] = std::array::from_fn(|table| &self.laid_out[table * (size + WIDE)..][..size]);
+        let mut each = steps.chunks_exact_mut(size);
+        let each: [_; N] = std::array::from_fn(|_| &mut each.next().expect("there are N")[..size]);
+        for state in 0..size {
+            let place = (state * spread_step(log)) & (size - 1);
+            for table in 0..N {
+                let next = &mut next[table][usize::from(laid_out[table][place])];
+                each[table][state] = Step(*next);
                 *next += NUMBER;
             }
-            for step in steps {
-                // A conversion to floating point finds the leading bit, and does so in vectors.
-                let number = step.0 / NUMBER;
-                let bits = log + 127 - ((number as i32 as f32).to_bits() >> 23);
-                let base = (number << bits) - size as u32;
-                *step =
-                    Step(base << Step::BASE_SHIFT | bits << Step::BITS_SHIFT | (step.0 % NUMBER));
-            }
-            self.count += 1;
         }
+        for step in steps {
+            // A conversion to floating point finds the leading bit, and does so in vectors.
+            let number = step.0 / NUMBER;
+            let bits = log + 127 - ((number as i32 as f32).to_bits() >> 23);
+            let base = (number << bits) - size as u32;
+            *step = Step(base << Step::BASE_SHIFT | bits << Step::BITS_SHIFT | (step.0 % NUMBER));
+        }
+        self.count += N;
     }
 }

@@ -131,7 +131,7 @@ impl<const CHAIN: Chain> Runs for Sorted<'_, CHAIN> {
                     _ => {
                         let head = self.streams.take(stream, 1);
                         before = head.token;
-                        value = head.value.into();
+                        value = head.value as usize;
                     }
                 }
                 // This keeps the compiler from unrolling the loop, which only adds branches to miss.
