@@ -43,7 +43,8 @@ impl PresetField {
     }
 
     fn links(&self) -> Option<Links> {
-        let is_plain = !self.is_relative && !self.codes.is_raw() && self.codes.selector.suits_records();
+        let is_plain =
+            !self.is_relative && !self.codes.is_raw() && self.codes.selector.suits_records();
         is_plain.then(|| Links::new(&self.prepared.tables))?
     }
 }

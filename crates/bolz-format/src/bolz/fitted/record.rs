@@ -101,7 +101,8 @@ pub(crate) fn decode(
     });
     let Fields { mut bit, mut raw, .. } = fields;
     let mut literals = (positions.len() as u64).checked_sub(copied)? as usize;
-    (bits.take(&mut bit, 1) == 1 && (literals < FEWEST_TO_STATE_LANES || bits.take(&mut bit, 1) == 1))
+    (bits.take(&mut bit, 1) == 1
+        && (literals < FEWEST_TO_STATE_LANES || bits.take(&mut bit, 1) == 1))
         .then_some(())?;
 
     let mut lone = Lone::new(&links[3], |bit| bits.at(bit), bit);
@@ -145,11 +146,16 @@ impl Fields<'_> {
         let (source, values) = preset.sequences[FIELD].prepared.known.lone_term(earlier);
         let mut lone = Lone::new(&self.links[FIELD], |bit| bits.at(bit), self.bit);
         let mut raw_bits = 0;
-        for (at, (token, &source)) in own[0][MOST_LAG..][..count].iter_mut().zip(&source[..count]).enumerate() {
+        for (at, (token, &source)) in
+            own[0][MOST_LAG..][..count].iter_mut().zip(&source[..count]).enumerate()
+        {
             *token = lone.next(values[usize::from(source)]);
             raw_bits += usize::from(preset.bins[FIELD][usize::from(*token)].raw_bits);
             if let Some(before) = earlier.last() {
-                take(at, bits.number(&mut self.raw, preset, earlier.len() - 1, before[MOST_LAG + at]));
+                take(
+                    at,
+                    bits.number(&mut self.raw, preset, earlier.len() - 1, before[MOST_LAG + at]),
+                );
             }
         }
         self.raw = lone.end();

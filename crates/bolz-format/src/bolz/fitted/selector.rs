@@ -203,9 +203,8 @@ impl Selector {
     /// Whether the reader of [records](super::record) knows it.
     pub(crate) fn suits_records(self) -> bool {
         match self.0 {
-            [first, None, None] => first.is_none_or(|term| {
-                matches!(term.source, Source::Own(1) | Source::Earlier { .. })
-            }),
+            [first, None, None] => first
+                .is_none_or(|term| matches!(term.source, Source::Own(1) | Source::Earlier { .. })),
             _ => false,
         }
     }

@@ -146,7 +146,8 @@ impl Tables {
             assert_eq!(filled, size);
         }
         let steps = &mut self.steps[self.count << log..][..N << log];
-        let laid_out: [_; N] = std::array::from_fn(|table| &self.laid_out[table * (size + WIDE)..][..size]);
+        let laid_out: [_; N] =
+            std::array::from_fn(|table| &self.laid_out[table * (size + WIDE)..][..size]);
         let mut each = steps.chunks_exact_mut(size);
         let each: [_; N] = std::array::from_fn(|_| &mut each.next().expect("there are N")[..size]);
         for state in 0..size {

@@ -16,7 +16,10 @@ mod sorted;
 use self::copy::{AT_ONCE, copy_exactly, copy_quickly};
 use self::in_order::{Plain, Relative};
 use self::runs::{Place, ROOM, Runs};
-use self::sorted::{BY_ANY, BY_ANY_RELATIVE, BY_BYTE_BEFORE, BY_ECHO, Parted, Sorted};
+use self::sorted::{
+    BY_ANY, BY_ANY_RELATIVE, BY_BEFORE_AND_ECHO, BY_BYTE_BEFORE, BY_ECHO, BY_TWO_BEFORE, Parted,
+    Sorted,
+};
 use super::Section;
 use super::binning::{DISTANCE, FIRST_REPEATS, LENGTH, RUN};
 use super::sequences::{SPARE, Sequences};
@@ -45,6 +48,10 @@ impl Section {
             _ if field.streams.len() == 1 => self.expand_with(Plain, out, cpu),
             BY_BYTE_BEFORE => self.expand_with(Sorted::<BY_BYTE_BEFORE>::new(field), out, cpu),
             BY_ECHO => self.expand_with(Sorted::<BY_ECHO>::new(field), out, cpu),
+            BY_BEFORE_AND_ECHO => {
+                self.expand_with(Sorted::<BY_BEFORE_AND_ECHO>::new(field), out, cpu)
+            }
+            BY_TWO_BEFORE => self.expand_with(Sorted::<BY_TWO_BEFORE>::new(field), out, cpu),
             BY_ANY => self.expand_with(Sorted::<BY_ANY>::new(field), out, cpu),
             _ => self.expand_with(Sorted::<BY_ANY_RELATIVE>::new(field), out, cpu),
         }

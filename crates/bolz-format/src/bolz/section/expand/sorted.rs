@@ -15,16 +15,22 @@ pub(super) const BY_ECHO: Chain = 1;
 /// Any context in a field that is not relative. A head's value is its part of the next context.
 pub(super) const BY_ANY: Chain = 2;
 pub(super) const BY_ANY_RELATIVE: Chain = 3;
+/// The two commonest kinds of [`BY_ANY`], which look at one byte beside the byte before.
+pub(super) const BY_BEFORE_AND_ECHO: Chain = 4;
+pub(super) const BY_TWO_BEFORE: Chain = 5;
 
 /// A run of this length pays for a call.
 const LONG_RUN: usize = 32;
 
 /// The quickest loop that suits `field`.
 pub(super) fn chain(field: &Literals) -> Chain {
-    let uses_only = |only: u8| (0..4).all(|source| source == only || !field.picker.uses(source));
+    let uses_only =
+        |only: &[u8]| (0..4).all(|source| only.contains(&source) || !field.picker.uses(source));
     match field.is_relative {
-        _ if uses_only(ECHO) => BY_ECHO,
-        false if uses_only(BYTE_BEFORE) => BY_BYTE_BEFORE,
+        _ if uses_only(&[ECHO]) => BY_ECHO,
+        false if uses_only(&[BYTE_BEFORE]) => BY_BYTE_BEFORE,
+        false if uses_only(&[BYTE_BEFORE, ECHO]) => BY_BEFORE_AND_ECHO,
+        false if uses_only(&[BYTE_BEFORE, TWO_BEFORE]) => BY_TWO_BEFORE,
         false => BY_ANY,
         true => BY_ANY_RELATIVE,
     }
@@ -81,9 +87,15 @@ impl<'a, const CHAIN: Chain> Sorted<'a, CHAIN> {
     /// `late` is below [`MOST_CONTEXTS`].
     #[inline(always)]
     unsafe fn stream(&self, late: usize, two_before: u8, echo: u8, position: usize) -> u8 {
-        let early = self.part(TWO_BEFORE, two_before)
-            | self.part(ECHO, echo)
-            | self.part(POSITION, position as u8);
+        let early = match CHAIN {
+            BY_BEFORE_AND_ECHO => self.part(ECHO, echo),
+            BY_TWO_BEFORE => self.part(TWO_BEFORE, two_before),
+            _ => {
+                self.part(TWO_BEFORE, two_before)
+                    | self.part(ECHO, echo)
+                    | self.part(POSITION, position as u8)
+            }
+        };
         // SAFETY: the map has room for the sum of the two. A mask would be one more step in the chain.
         unsafe { *self.map.as_ptr().add(early).add(late) }
     }
