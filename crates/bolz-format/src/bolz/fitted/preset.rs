@@ -52,7 +52,7 @@ impl PresetField {
 impl Preset {
     /// Reads all of `source`.
     pub(crate) fn read(source: &mut BitSource) -> Result<Self, Refusal> {
-        let mut binnings = [Binning { direct: 0, high: 0, low: 0 }; 3];
+        let mut binnings = [Binning::default(); 3];
         let mut bins = Box::new([[Bin::default(); 256]; 3]);
         let mut sequences = Box::<[PresetField; 3]>::default();
         for (field, own) in sequences.iter_mut().enumerate() {

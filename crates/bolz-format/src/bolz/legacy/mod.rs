@@ -6,6 +6,7 @@
 
 mod context;
 mod field;
+mod numbers;
 mod unpack;
 
 use bolz_codes::bits::BitSource;

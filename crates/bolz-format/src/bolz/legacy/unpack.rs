@@ -7,7 +7,8 @@ use bolz_codes::bits::BitSource;
 
 use super::context::{MOST_LAG, Selector, Term};
 use super::field::Field;
-use crate::bolz::section::binning::{Bin, Binning, Bins, DISTANCE, LENGTH, REPEATS, RUN};
+use super::numbers::Spelling;
+use crate::bolz::section::binning::{Bin, Binning, Bins, DISTANCE, REPEATS};
 use crate::bolz::section::literals::Literals;
 use crate::bolz::section::relay::Packed;
 use crate::bolz::section::streams::Streams;
@@ -43,51 +44,25 @@ impl Packed for PackedSection<'_> {
         {
             return Err(Refusal::Corrupt);
         }
+        let mut binnings = [Binning::default(); 3];
         let mut bins = [[Bin::default(); 256]; 3];
         scratch.tokens.iter_mut().for_each(|tokens| tokens.resize(MOST_LAG + sequences, 0));
         for field in (0..3).filter(|_| sequences > 0) {
-            bins[field] = Binning::read(&mut source)?.bins(field);
+            binnings[field] = Binning::read(&mut source)?;
+            bins[field] = binnings[field].bins(field);
             scratch.read_tokens(&mut source, field, &bins, cpu)?;
         }
         scratch.read_literals(&mut source, leading, &mut section.leading, cpu)?;
         scratch.read_literals(&mut source, literals, &mut section.literals, cpu)?;
         let tokens = scratch.tokens.each_ref().map(|tokens| &tokens[MOST_LAG..]);
         let numbers = section.sequences.reset(sequences);
-        cpu.run(
-            #[inline(always)]
-            || read_numbers(tokens, &bins, &mut source, numbers),
-        );
+        Spelling { binnings, bins: &bins }.read(tokens, &mut source, numbers, cpu);
         // This kind has no steps.
         let ranks = &mut scratch.tokens[DISTANCE][MOST_LAG..];
         ranks.iter_mut().for_each(|token| *token = (REPEATS as u8).min(*token));
         section.sequences.settle(range, ranks, cpu)?;
         if source.is_at_end() { Ok(()) } else { Err(Refusal::Corrupt) }
     }
-}
-
-/// Gives each token its number. The raw bits of a sequence's three lie together.
-#[inline(always)]
-fn read_numbers(
-    tokens: [&[u8]; 3],
-    bins: &[Bins; 3],
-    bits: &mut BitSource,
-    [distances, lengths, runs]: [&mut [u32]; 3],
-) {
-    let mut source = *bits;
-    let tokens = tokens.map(|tokens| &tokens[..distances.len()]);
-    for (at, ((distance, length), run)) in distances.iter_mut().zip(lengths).zip(runs).enumerate() {
-        let bin = |field: usize| bins[field][usize::from(tokens[field][at])];
-        let (of_distance, of_length, of_run) = (bin(DISTANCE), bin(LENGTH), bin(RUN));
-        *distance = of_distance.number(DISTANCE, source.peek());
-        source.skip(of_distance.raw_bits.into());
-        *length = of_length.least + 1;
-        *run = of_run.least;
-        if of_length.raw_bits | of_run.raw_bits != 0 {
-            *length = of_length.number(LENGTH, source.take(of_length.raw_bits.into()).into());
-            *run = of_run.number(RUN, source.take(of_run.raw_bits.into()).into());
-        }
-    }
-    *bits = source;
 }
 
 /// Fills `tokens` from the `sorted` streams of `field`, and tells whether that used them up.

@@ -1,5 +1,8 @@
 //! Numbers as a token and some raw bits.
 
+#[cfg(target_arch = "x86_64")]
+pub(crate) mod avx2;
+
 use bolz_codes::bits::BitSource;
 
 use crate::error::Corrupt;
@@ -22,7 +25,7 @@ pub(crate) const OCTAVES: u32 = 30;
 
 /// Numbers below 2^`direct` are their own token. The token of a larger one holds its octave, the
 /// `high` bits after its leading one, and its `low` last bits; the bits between are raw.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Binning {
     pub(crate) direct: u32,
     pub(crate) high: u32,

@@ -1,0 +1,54 @@
+//! From the tokens of the sequences to their numbers. The raw bits of a sequence's three lie together.
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+
+use bolz_codes::bits::BitSource;
+
+use crate::bolz::section::binning::{Binning, Bins};
+use crate::cpu::Cpu;
+
+/// The sequences of one vector.
+const GROUP: usize = 8;
+
+/// How the tokens of each field stand for numbers.
+pub(super) struct Spelling<'a> {
+    #[cfg_attr(
+        not(target_arch = "x86_64"),
+        allow(dead_code, reason = "only vector code works bins out")
+    )]
+    pub(super) binnings: [Binning; 3],
+    pub(super) bins: &'a [Bins; 3],
+}
+
+impl Spelling<'_> {
+    /// Gives each of `tokens` its number. That of a repeat is 0.
+    pub(super) fn read(
+        &self,
+        tokens: [&[u8]; 3],
+        bits: &mut BitSource,
+        mut numbers: [&mut [u32]; 3],
+        cpu: Cpu,
+    ) {
+        let count = numbers[0].len();
+        let mut source = *bits;
+        let mut done = 0;
+        while done < count {
+            #[cfg(target_arch = "x86_64")]
+            {
+                done = avx2::go_on(self.binnings, done, tokens, &mut source, &mut numbers, cpu);
+            }
+            #[cfg(not(target_arch = "x86_64"))]
+            let _ = cpu;
+            for at in done..count.min(done + GROUP) {
+                for (field, numbers) in numbers.iter_mut().enumerate() {
+                    let bin = &self.bins[field][usize::from(tokens[field][at])];
+                    numbers[at] = bin.number(field, source.peek());
+                    source.skip(bin.raw_bits.into());
+                }
+            }
+            done += GROUP;
+        }
+        *bits = source;
+    }
+}
