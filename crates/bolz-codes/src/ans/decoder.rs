@@ -5,6 +5,7 @@ use super::{BadTable, LANES, MOST_LOG, lanes, spread_step_back};
 use crate::bits::BitSource;
 
 const MOST_STATES: usize = 1 << MOST_LOG;
+const _: () = assert!((LANES as u32 + 1) * MOST_LOG <= u64::BITS);
 
 /// From the lowest byte up: the bits to read, the symbol, and in the high half what they are added to.
 #[derive(Clone, Copy, Debug, Default)]
@@ -126,19 +127,22 @@ fn read_groups(
     let mut done = 0;
     let mut next_byte = stream.position().div_ceil(8) as usize;
     let mut held = (stream.position().wrapping_neg() % 8) as u32;
-    let mut word = stream.peek() & !(u64::MAX << held);
+    let mut word = stream.peek();
     for group in groups {
         let Some(&bytes) = stream.bytes().get(next_byte..).and_then(<[u8]>::first_chunk) else {
             break;
         };
+        // A group leaves enough bits for one more symbol, so the first lane need not wait for new ones.
+        let mut next_bits = word;
         word |= u64::from_le_bytes(bytes) << held;
         next_byte += (63 - held as usize) / 8;
         held |= 56;
         for (symbol, state) in group.iter_mut().zip(&mut states) {
             let step = steps[*state % MOST_STATES];
             *symbol = step.symbol();
-            *state = step.next(word);
+            *state = step.next(next_bits);
             word >>= step.bits();
+            next_bits = word;
             held = held.wrapping_sub(step.0);
         }
         held %= 64;

@@ -93,11 +93,16 @@ fn put_in_order(
             .iter_mut()
             .for_each(|token| *token = streams.take_plainly(field.map[usize::from(*token)], 1));
     } else {
-        let mut coming = 0_u32;
+        // The part that comes last is added last, so the chain holds no more than it must.
+        let mut map = [0; 2 * 256];
+        map[..256].copy_from_slice(&field.map);
+        let [mut one_back, mut two_back, mut coming] = [0; 3];
         for token in tokens {
-            let head = streams.take(field.map[usize::from(*token | coming as u8)], 1);
+            let row = &map[usize::from(*token | two_back)..];
+            let head = streams.take(row[usize::from(one_back)], 1);
             *token = head.token;
-            coming = coming >> 8 | head.value;
+            two_back = coming;
+            [one_back, coming, ..] = head.value.to_le_bytes();
         }
     }
     streams.are_used_up()

@@ -53,6 +53,15 @@ impl<'a> Streams<'a> {
         due
     }
 
+    /// The token of the head of `stream`, for a caller that wants no head's value.
+    #[inline(always)]
+    pub(crate) fn take_token(&mut self, stream: u8) -> u8 {
+        let stream = usize::from(stream);
+        self.places[stream] += 1;
+        let token = self.tokens.get(self.places[stream] as usize).copied().unwrap_or(0);
+        std::mem::replace(&mut self.heads[stream].token, token)
+    }
+
     /// The next token of `stream`, where no context waits for it. It must not be mixed with `take`.
     #[inline(always)]
     pub(crate) fn take_plainly(&mut self, stream: u8, count: usize) -> u8 {

@@ -19,6 +19,12 @@ pub(super) const BY_ANY_RELATIVE: Chain = 3;
 pub(super) const BY_BEFORE_AND_ECHO: Chain = 4;
 pub(super) const BY_TWO_BEFORE: Chain = 5;
 
+/// The byte before and the position modulo [`PHASES`], in a relative field. The map is indexed by both
+/// as they are.
+pub(super) const BY_PHASE: Chain = 6;
+
+const PHASES: usize = 4;
+
 /// A run of this length pays for a call.
 const LONG_RUN: usize = 32;
 
@@ -26,12 +32,14 @@ const LONG_RUN: usize = 32;
 pub(super) fn chain(field: &Literals) -> Chain {
     let uses_only =
         |only: &[u8]| (0..4).all(|source| only.contains(&source) || !field.picker.uses(source));
+    let by_position = &field.picker.0[usize::from(POSITION)];
     match field.is_relative {
         _ if uses_only(&[ECHO]) => BY_ECHO,
         false if uses_only(&[BYTE_BEFORE]) => BY_BYTE_BEFORE,
         false if uses_only(&[BYTE_BEFORE, ECHO]) => BY_BEFORE_AND_ECHO,
         false if uses_only(&[BYTE_BEFORE, TWO_BEFORE]) => BY_TWO_BEFORE,
         false => BY_ANY,
+        true if uses_only(&[BYTE_BEFORE, POSITION]) && by_position[PHASES..] == by_position[..256 - PHASES] => BY_PHASE,
         true => BY_ANY_RELATIVE,
     }
 }
@@ -57,6 +65,11 @@ impl<'a, const CHAIN: Chain> Sorted<'a, CHAIN> {
             let source = if CHAIN == BY_ECHO { ECHO } else { BYTE_BEFORE };
             let by_byte = picker.0[usize::from(source)].map(|context| map[usize::from(context)]);
             map[..256].copy_from_slice(&by_byte);
+        }
+        if CHAIN == BY_PHASE {
+            let [by_byte, .., by_position] = &picker.0;
+            let rows: [_; PHASES] = std::array::from_fn(|phase| by_byte.map(|part| map[usize::from(part | by_position[phase])]));
+            map[..PHASES * 256].copy_from_slice(rows.as_flattened());
         }
         let value = |token: usize| match CHAIN {
             BY_BYTE_BEFORE => map[token].into(),
@@ -128,6 +141,7 @@ impl<const CHAIN: Chain> Runs for Sorted<'_, CHAIN> {
                 let stream = match CHAIN {
                     BY_BYTE_BEFORE => value as u8,
                     BY_ECHO => self.map[usize::from(echo)],
+                    BY_PHASE => self.map[(position + at) % PHASES * 256..][usize::from(before)],
                     _ => self.stream(value, two_before, echo, position + at),
                 };
                 two_before = before;
@@ -136,8 +150,9 @@ impl<const CHAIN: Chain> Runs for Sorted<'_, CHAIN> {
                         let token = self.streams.take_plainly(stream, 1);
                         before = token.wrapping_add(echo & self.echo_mask);
                     }
+                    BY_PHASE => before = self.streams.take_token(stream).wrapping_add(echo),
                     BY_ANY_RELATIVE => {
-                        before = self.streams.take(stream, 1).token.wrapping_add(echo);
+                        before = self.streams.take_token(stream).wrapping_add(echo);
                         value = self.part(BYTE_BEFORE, before);
                     }
                     _ => {
