@@ -52,7 +52,9 @@ impl Section {
                 self.expand_with(Sorted::<BY_BEFORE_AND_ECHO>::new(field), out, cpu)
             }
             BY_TWO_BEFORE => self.expand_with(Sorted::<BY_TWO_BEFORE>::new(field), out, cpu),
-            sorted::BY_PHASE => self.expand_with(Sorted::<{sorted::BY_PHASE}>::new(field), out, cpu),
+            sorted::BY_PHASE => {
+                self.expand_with(Sorted::<{ sorted::BY_PHASE }>::new(field), out, cpu)
+            }
             BY_ANY => self.expand_with(Sorted::<BY_ANY>::new(field), out, cpu),
             _ => self.expand_with(Sorted::<BY_ANY_RELATIVE>::new(field), out, cpu),
         }

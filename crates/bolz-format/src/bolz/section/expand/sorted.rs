@@ -39,7 +39,11 @@ pub(super) fn chain(field: &Literals) -> Chain {
         false if uses_only(&[BYTE_BEFORE, ECHO]) => BY_BEFORE_AND_ECHO,
         false if uses_only(&[BYTE_BEFORE, TWO_BEFORE]) => BY_TWO_BEFORE,
         false => BY_ANY,
-        true if uses_only(&[BYTE_BEFORE, POSITION]) && by_position[PHASES..] == by_position[..256 - PHASES] => BY_PHASE,
+        true if uses_only(&[BYTE_BEFORE, POSITION])
+            && by_position[PHASES..] == by_position[..256 - PHASES] =>
+        {
+            BY_PHASE
+        }
         true => BY_ANY_RELATIVE,
     }
 }
@@ -68,7 +72,9 @@ impl<'a, const CHAIN: Chain> Sorted<'a, CHAIN> {
         }
         if CHAIN == BY_PHASE {
             let [by_byte, .., by_position] = &picker.0;
-            let rows: [_; PHASES] = std::array::from_fn(|phase| by_byte.map(|part| map[usize::from(part | by_position[phase])]));
+            let rows: [_; PHASES] = std::array::from_fn(|phase| {
+                by_byte.map(|part| map[usize::from(part | by_position[phase])])
+            });
             map[..PHASES * 256].copy_from_slice(rows.as_flattened());
         }
         let value = |token: usize| match CHAIN {
@@ -88,7 +94,7 @@ impl<'a, const CHAIN: Chain> Sorted<'a, CHAIN> {
     #[inline(never)]
     fn write_pairs(&mut self, run: &mut [u8], [mut echo, mut next_echo]: [u8; 2]) {
         for literal in run {
-            let token = self.streams.take_plainly(self.map[usize::from(echo)], 1);
+            let token = self.streams.take_token(self.map[usize::from(echo)]);
             *literal = token.wrapping_add(echo & self.echo_mask);
             echo = std::mem::replace(&mut next_echo, *literal);
         }
@@ -147,7 +153,7 @@ impl<const CHAIN: Chain> Runs for Sorted<'_, CHAIN> {
                 two_before = before;
                 match CHAIN {
                     BY_ECHO => {
-                        let token = self.streams.take_plainly(stream, 1);
+                        let token = self.streams.take_token(stream);
                         before = token.wrapping_add(echo & self.echo_mask);
                     }
                     BY_PHASE => before = self.streams.take_token(stream).wrapping_add(echo),
