@@ -42,7 +42,7 @@ pub(super) enum Opening {
 
 impl Opening {
     /// What `bytes` start with, which is one of the two magics as far as they go, and its length.
-    #[inline]
+    #[inline(always)]
     pub(super) fn read(bytes: &[u8]) -> Result<(Self, usize), Unread> {
         let mut rest = bytes;
         let dictionary =

@@ -87,6 +87,18 @@ impl Scanner {
         Self { state: State::Header, offset, frame, ..Self::default() }
     }
 
+    /// The block and the payload of `data`, if that is one compact frame and no more.
+    #[inline(always)]
+    pub(crate) fn lone_compact_frame(data: &[u8]) -> Option<(Block, &[u8])> {
+        data.starts_with(&COMPACT_MAGIC).then_some(())?;
+        let (Opening::Compact(preamble, header), len) = Opening::read(data).ok()? else {
+            return None;
+        };
+        let frame = Frame { preamble, is_compact: true, ..Frame::default() };
+        let block = Self { frame, ..Self::default() }.block(header, 0).ok()?;
+        (len + block.payload_len == data.len()).then(|| (block, &data[len..]))
+    }
+
     /// The bytes taken so far.
     pub(crate) fn offset(&self) -> u64 {
         self.offset
@@ -294,7 +306,7 @@ impl Scanner {
     }
 
     /// Checks the header of the block that is due.
-    #[inline]
+    #[inline(always)]
     fn block(&mut self, header: Header, offset: u64) -> Result<Block, Error> {
         let Header { kind, number, position, content_len, payload_len, check } = header;
         let (Frame { preamble, is_compact, shared, .. }, corrupt) =

@@ -98,20 +98,18 @@ impl Decompressor {
     /// The length of the content, if `data` is one compact frame and all is well with it. A batch would
     /// take as long to set up as such a frame does to decode.
     #[inline]
-    fn fill_compact(&mut self, mut data: &[u8], out: &mut [u8], owner: Owner) -> Option<usize> {
-        let Record::Block(block) = Scanner::default().next(&mut data).ok()?? else { return None };
+    fn fill_compact(&mut self, data: &[u8], out: &mut [u8], owner: Owner) -> Option<usize> {
+        let (block, payload) = Scanner::lone_compact_frame(data)?;
         let Self { options, decoders } = self;
         let memory = block.working_memory()
             + if owner == Owner::Decoder { block.content_len as u64 } else { 0 };
-        let is_plain = (block.role, block.payload_len) == (Role::WholeFrame, data.len())
-            && block.content_len <= out.len();
-        (is_plain && options.progress.is_none()).then_some(())?;
+        (block.content_len <= out.len() && options.progress.is_none()).then_some(())?;
         options
             .admit(block.offset, block.content_len as u64, memory)
             .and_then(|()| options.pasts.check(block.need))
             .ok()?;
         decoders.resize_with(decoders.len().max(1), BlockDecoder::default);
-        decoders[0].decode(&block, data, &options.pasts, out, 1).ok().map(|_| block.content_len)
+        decoders[0].decode(&block, payload, &options.pasts, out, 1).ok().map(|_| block.content_len)
     }
 
     fn fill(&mut self, data: &[u8], mut out: &mut [u8], owner: Owner) -> Result<usize, Error> {
