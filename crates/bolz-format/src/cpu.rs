@@ -7,6 +7,9 @@
 /// WebAssembly has none, and a module is a sixth smaller without the code that would start them.
 pub(crate) const HAS_THREADS: bool = !cfg!(target_family = "wasm");
 
+/// A WebAssembly module is downloaded, so it goes without the loops that only serve one case quicker.
+pub(crate) const IS_LEAN: bool = cfg!(target_family = "wasm");
+
 /// The instructions that loops may use.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Cpu {

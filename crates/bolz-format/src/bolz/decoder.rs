@@ -10,7 +10,7 @@ use super::pasts::Pasts;
 use super::primer::Primer;
 use super::section::relay::Relay;
 use super::{exact, fitted, legacy, lz78, patch};
-use crate::cpu::Cpu;
+use crate::cpu::{Cpu, IS_LEAN};
 use crate::error::{Corrupt, Error, Refusal};
 use crate::memory::Bytes;
 use crate::settings::MAX_BLOCK_SIZE;
@@ -120,7 +120,8 @@ impl BlockDecoder {
 
     #[inline]
     fn read_as_record(&mut self, job: Job, preset: &Preset, room: &mut [u8]) -> Option<()> {
-        let pad = (job.layout == Layout::Fitted).then(|| self.pad.get_or_insert_default())?;
+        let pad =
+            (job.layout == Layout::Fitted && !IS_LEAN).then(|| self.pad.get_or_insert_default())?;
         self.cpu.run(
             #[inline(always)]
             || fitted::record::decode(job.payload, preset, room, job.start..job.end, pad),

@@ -105,9 +105,10 @@ impl Encoder<'_> {
                 Alignments::default()
             };
             let setting = Setting { text: whole, preset, alignments: &alignments, is_barren, time };
-            let coding = match is_in_planes(&filters, span.positions().start - start) {
-                true => FittedCoding::for_planes(setting),
-                false => FittedCoding::new(setting),
+            let first = span.positions().start - start;
+            let coding = match choice::filter_of(&filters, first..first + 1) {
+                Some(Filter::Numbers(_)) => FittedCoding::for_planes(setting),
+                _ => FittedCoding::new(setting),
             };
             search(coding, span, if is_barren { schedule::BARREN } else { &steps }, work)
         })?;
@@ -193,11 +194,6 @@ impl Encoder<'_> {
             + sections.iter().map(|written| written.cost).sum::<u64>();
         Some(sink.into_bytes()).filter(|payload| cost < 8 * len as u64 && payload.len() < len)
     }
-}
-
-fn is_in_planes(filters: &[Filtered], position: usize) -> bool {
-    let next = filters.get(filters.partition_point(|own| own.range.end <= position));
-    next.is_some_and(|own| matches!(own.filter, Filter::Numbers(_)) && own.range.start <= position)
 }
 
 /// A copy of `whole` with `filters` applied to its text from `start` on.

@@ -6,7 +6,7 @@ use super::field::Codes;
 use super::lanes::Links;
 use super::prepared::Prepared;
 use crate::bolz::section::binning::{Bin, Binning, Bins};
-use crate::cpu::Cpu;
+use crate::cpu::{Cpu, IS_LEAN};
 use crate::error::Refusal;
 
 /// A shorter field in preset codes has one lane, and does not say so.
@@ -45,7 +45,7 @@ impl PresetField {
     fn links(&self) -> Option<Links> {
         let is_plain =
             !self.is_relative && !self.codes.is_raw() && self.codes.selector.suits_records();
-        is_plain.then(|| Links::new(&self.prepared.tables))?
+        (is_plain && !IS_LEAN).then(|| Links::new(&self.prepared.tables))?
     }
 }
 

@@ -62,7 +62,8 @@ impl<'a> Streams<'a> {
         std::mem::replace(&mut self.heads[stream].token, token)
     }
 
-    /// The next token of `stream`, where no context waits for it. It must not be mixed with `take`.
+    /// The next token of `stream`, where no context waits for it. It leaves the heads behind, so it
+    /// must not be mixed with the other two.
     #[inline(always)]
     pub(crate) fn take_plainly(&mut self, stream: u8, count: usize) -> u8 {
         let place = &mut self.places[usize::from(stream)];

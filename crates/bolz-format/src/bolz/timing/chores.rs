@@ -83,11 +83,11 @@ chores! {
     /// Undoing a filter.
     FilteredByte = 430,
     /// A literal of an exact block.
-    ExactLiteral = 5_600,
+    ExactLiteral = 4_400,
     /// A copy of an exact block.
-    ExactCopy = 17_000,
+    ExactCopy = 17_800,
     /// What that takes more from beyond the second-level cache.
-    ExactFarCopy = 1_100,
+    ExactFarCopy = 1_000,
     /// What it takes more if it needs a second step.
-    ExactLongCopy = 7_920,
+    ExactLongCopy = 7_200,
 }

@@ -54,12 +54,15 @@ pub(crate) fn choose(text: &[u8], survey: &Survey, toll: impl Fn(usize) -> u64) 
     chosen
 }
 
+/// The first of `filters`, which are in order, that touches `range`.
+pub(crate) fn filter_of(filters: &[Filtered], range: Range<usize>) -> Option<Filter> {
+    let first = filters.get(filters.partition_point(|own| own.range.end <= range.start))?;
+    (first.range.start < range.end).then_some(first.filter)
+}
+
 /// Takes from `survey` what `filters` make untrue. They mix the pieces of each range of numbers.
 pub(crate) fn forget_filtered(survey: &mut Survey, filters: &[Filtered]) {
-    let is_filtered = |range: Range<usize>| {
-        let first = filters.partition_point(|own| own.range.end <= range.start);
-        filters.get(first).is_some_and(|own| own.range.start < range.end)
-    };
+    let is_filtered = |range| filter_of(filters, range).is_some();
     survey.copies.retain(|copy| !is_filtered(copy.range()) && !is_filtered(copy.source()));
     for Filtered { filter, range } in filters {
         let gains = &mut survey.gains[range.start / PIECE..range.end.div_ceil(PIECE)];

@@ -4,9 +4,10 @@ use crate::bolz::fitted::field::{Codes, MOST_LOG};
 use crate::bolz::fitted::selector::MOST_OWN_TERMS;
 use crate::bolz::fitted::weights::Weights;
 use crate::bolz::section::literals::MOST_CONTEXTS;
+use crate::cpu::IS_LEAN;
 
 /// Each state of a table waits for the one before it, so this many tables are built together.
-const SIDE_BY_SIDE: usize = 3;
+const SIDE_BY_SIDE: usize = if IS_LEAN { 1 } else { 3 };
 /// A token is laid out this often at once, so that a small frequency decides no branch.
 const WIDE: usize = 32;
 
@@ -148,13 +149,15 @@ impl Tables {
         let steps = &mut self.steps[self.count << log..][..N << log];
         let laid_out: [_; N] =
             std::array::from_fn(|table| &self.laid_out[table * (size + WIDE)..][..size]);
-        let mut each = steps.chunks_exact_mut(size);
-        let each: [_; N] = std::array::from_fn(|_| &mut each.next().expect("there are N")[..size]);
+        let mut parts = steps.chunks_exact_mut(size);
+        let parts: [_; N] =
+            std::array::from_fn(|_| &mut parts.next().expect("there are N")[..size]);
+        #[allow(clippy::needless_range_loop, reason = "a state is one of each table")]
         for state in 0..size {
             let place = (state * spread_step(log)) & (size - 1);
             for table in 0..N {
                 let next = &mut next[table][usize::from(laid_out[table][place])];
-                each[table][state] = Step(*next);
+                parts[table][state] = Step(*next);
                 *next += NUMBER;
             }
         }

@@ -17,8 +17,8 @@ use self::copy::{AT_ONCE, copy_exactly, copy_quickly};
 use self::in_order::{Plain, Relative};
 use self::runs::{Place, ROOM, Runs};
 use self::sorted::{
-    BY_ANY, BY_ANY_RELATIVE, BY_BEFORE_AND_ECHO, BY_BYTE_BEFORE, BY_ECHO, BY_TWO_BEFORE, Parted,
-    Sorted,
+    BY_ANY, BY_ANY_RELATIVE, BY_BEFORE_AND_ECHO, BY_BYTE_BEFORE, BY_ECHO, BY_PHASE, BY_TWO_BEFORE,
+    Parted, Sorted,
 };
 use super::Section;
 use super::binning::{DISTANCE, FIRST_REPEATS, LENGTH, RUN};
@@ -52,9 +52,7 @@ impl Section {
                 self.expand_with(Sorted::<BY_BEFORE_AND_ECHO>::new(field), out, cpu)
             }
             BY_TWO_BEFORE => self.expand_with(Sorted::<BY_TWO_BEFORE>::new(field), out, cpu),
-            sorted::BY_PHASE => {
-                self.expand_with(Sorted::<{ sorted::BY_PHASE }>::new(field), out, cpu)
-            }
+            BY_PHASE => self.expand_with(Sorted::<BY_PHASE>::new(field), out, cpu),
             BY_ANY => self.expand_with(Sorted::<BY_ANY>::new(field), out, cpu),
             _ => self.expand_with(Sorted::<BY_ANY_RELATIVE>::new(field), out, cpu),
         }

@@ -5,6 +5,7 @@ use crate::bolz::section::literals::{
     BYTE_BEFORE, ECHO, Literals, MOST_CONTEXTS, POSITION, Picker, TWO_BEFORE,
 };
 use crate::bolz::section::streams::Streams;
+use crate::cpu::IS_LEAN;
 
 /// What a literal waits for. Each has a loop of its own, with nothing else in its chain.
 pub(super) type Chain = u8;
@@ -18,23 +19,26 @@ pub(super) const BY_ANY_RELATIVE: Chain = 3;
 /// The two commonest kinds of [`BY_ANY`], which look at one byte beside the byte before.
 pub(super) const BY_BEFORE_AND_ECHO: Chain = 4;
 pub(super) const BY_TWO_BEFORE: Chain = 5;
-
 /// The byte before and the position modulo [`PHASES`], in a relative field. The map is indexed by both
 /// as they are.
 pub(super) const BY_PHASE: Chain = 6;
 
+/// The bytes of a number that a context of the position tells apart.
 const PHASES: usize = 4;
 
 /// A run of this length pays for a call.
 const LONG_RUN: usize = 32;
 
 /// The quickest loop that suits `field`.
+#[inline(always)]
 pub(super) fn chain(field: &Literals) -> Chain {
     let uses_only =
         |only: &[u8]| (0..4).all(|source| only.contains(&source) || !field.picker.uses(source));
     let by_position = &field.picker.0[usize::from(POSITION)];
     match field.is_relative {
         _ if uses_only(&[ECHO]) => BY_ECHO,
+        false if IS_LEAN => BY_ANY,
+        true if IS_LEAN => BY_ANY_RELATIVE,
         false if uses_only(&[BYTE_BEFORE]) => BY_BYTE_BEFORE,
         false if uses_only(&[BYTE_BEFORE, ECHO]) => BY_BEFORE_AND_ECHO,
         false if uses_only(&[BYTE_BEFORE, TWO_BEFORE]) => BY_TWO_BEFORE,
