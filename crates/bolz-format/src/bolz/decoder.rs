@@ -251,4 +251,23 @@ mod tests {
         }
         assert!(blocks > 60);
     }
+
+    #[test]
+    fn a_record_takes_the_quick_way() {
+        let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/../../testdata/golden");
+        let read = |name: &str| fs::read(format!("{folder}/{name}"));
+        // A packaged crate has no such folder.
+        let Ok(frame) = read("order.compact.bolz") else { return };
+        let dictionary = Dictionary::new(&read("trained.dict").unwrap()).unwrap();
+        let (block, payload) = Scanner::lone_compact_frame(&frame).unwrap();
+        let start = dictionary.history().len();
+        let end = start + block.content_len;
+        let mut room = dictionary.history().to_vec();
+        room.resize(end + SLACK, 0);
+        let preset = dictionary.primer().preset.as_ref().unwrap();
+        let job =
+            Job { layout: block.layout, payload, preset: None, start, end, has_helper: false };
+        assert!(BlockDecoder::default().read_as_record(job, preset, &mut room).is_some());
+        assert_eq!(room[start..end], read("order").unwrap());
+    }
 }
