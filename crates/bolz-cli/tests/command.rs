@@ -55,6 +55,8 @@ fn wrong_calls_are_refused_with_the_reason() {
         ("a a -o b", "-o takes one input"),
         ("--block-size 2G", "1G"),
         ("--dictionary lz78 --window 5", "lz78"),
+        ("--dictionary a a", "with -D"),
+        ("--seekable 16K a", "--seekable=16K"),
     ];
     let folder = Folder::new();
     for (call, reason) in calls {

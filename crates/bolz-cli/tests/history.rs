@@ -129,6 +129,6 @@ fn zstd_output_of_every_kind_is_verified_before_its_source_goes() {
     // The frame must not state the length of all of a file whose start somebody else has read.
     folder.succeeds("{ read -r line; bolz --format zstd --block-size 1k; } < a > rest.zst");
     folder.fails("bolz --format dcz a", 2, "needs --patch-from");
-    folder.fails("bolz --format zstd --window 100 a", 2, "the window must be from 1024");
+    folder.fails("bolz --format zstd --window 100 a", 2, "must be from 1K to 512M");
     folder.fails("bolz -d a.zst", 1, "zstd -d");
 }

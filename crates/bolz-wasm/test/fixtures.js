@@ -13,6 +13,6 @@ const large = Buffer.alloc(32 << 20, fixtures.get("orders"));
 for (let at = 0; at < large.length; at += 4099) large.writeUInt16LE(at % 65521, at);
 const [command, ...start] = process.env.BOLZ
   ? [process.env.BOLZ]
-  : "cargo run --quiet --package bolz-cli --".split(" ");
+  : "cargo run --package bolz-cli --".split(" ");
 fixtures.set("large", large);
 fixtures.set("large.bolz", execFileSync(command, [...start, "-1"], { input: large, maxBuffer: 1 << 26 }));

@@ -58,7 +58,7 @@ pub fn run(args: &Args) -> Result<()> {
     println!("\nJSON, CSV, Markdown and plots are in {}", folder.display());
     ensure!(
         runner.failures.get() == 0,
-        "{} measurements failed and are left out",
+        "measurements that failed are left out: {}",
         runner.failures.get()
     );
     Ok(())

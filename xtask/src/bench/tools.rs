@@ -44,7 +44,9 @@ impl Tool {
             family if FAMILIES.contains(&family) => (family, "--version"),
             _ => return Some("-".to_owned()),
         };
-        let line = first_line(Command::new(program).arg(flag))?;
+        // bsdiff answers every such call with a failure, so it is enough that the program starts.
+        Command::new(program).arg(flag).output().ok()?;
+        let line = first_line(Command::new(program).arg(flag)).unwrap_or_default();
         let words = line.split([' ', ',']).map(|word| word.trim_start_matches('v'));
         let is_version =
             |word: &&str| word.starts_with(|c: char| c.is_ascii_digit()) && word.contains('.');

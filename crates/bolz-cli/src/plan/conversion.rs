@@ -9,7 +9,7 @@ use super::conflicts::{refuse, wrong};
 use super::exact::pair;
 use crate::args::{Args, Format};
 use crate::suffix::Suffix;
-use crate::values::Part;
+use crate::values::{Part, parse_size};
 
 #[derive(Clone)]
 pub(crate) struct Conversion {
@@ -101,6 +101,12 @@ impl Args {
         }
         if let Some(size) = size("--seekable", self.seekable)? {
             refuse(&self.history()[1..], "--seekable")?;
+            let is_a_size = |name: &&str| parse_size(name).is_ok() && !Path::new(name).exists();
+            if let Some(name) = self.files.iter().filter_map(|file| file.to_str()).find(is_a_size) {
+                return Err(wrong(format!(
+                    "there is no file {name}; for a size, write --seekable={name}"
+                )));
+            }
             options = options.seekable(size);
         }
         // What dcz allows depends on the old file, and is checked with that.
@@ -122,6 +128,10 @@ impl Args {
                     &[&self.history(), &self.compression()[3..]].concat(),
                     "--format gzip or snappy",
                 )?;
+            }
+            if self.window.is_some_and(|size| !(1 << 10..=Zstd::MAX_WINDOW as u64).contains(&size))
+            {
+                return Err(wrong("--window must be from 1K to 512M"));
             }
             let zstd = self
                 .window

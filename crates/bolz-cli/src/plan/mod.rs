@@ -9,6 +9,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::Parser;
+use clap::error::{ContextKind, ErrorKind};
 
 use self::conflicts::{refuse, wrong};
 pub(crate) use self::conversion::{Conversion, Destination};
@@ -46,9 +47,18 @@ pub(crate) struct Training {
     pub(crate) force: bool,
 }
 
+/// `--dictionary` is easily taken for the long form of `-D`.
+fn explain(error: clap::Error) -> clap::Error {
+    let argument = error.get(ContextKind::InvalidArg).map(ToString::to_string).unwrap_or_default();
+    match error.kind() == ErrorKind::InvalidValue && argument.starts_with("--dictionary") {
+        true => wrong("--dictionary takes lz77 or lz78; name a dictionary file with -D"),
+        false => error,
+    }
+}
+
 impl Plan {
     pub(crate) fn from_call(call: Vec<OsString>) -> Result<Self, clap::Error> {
-        let args = Args::try_parse_from(args::spell_out_levels(call))?;
+        let args = Args::try_parse_from(args::spell_out_levels(call)).map_err(explain)?;
         let task = match (args.completions, args.man) {
             (Some(shell), _) => Task::Completions(shell),
             (_, true) => Task::ManPage,

@@ -24,7 +24,10 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let options = DecodeOptions::new().dictionary(&dictionary);
     let _ = decompress_with(&frame, &options);
 
-    // The encoder must cope with any codes too.
+    // The encoder must cope with any codes too. It is far slower, so most inputs are only read.
+    if payload.len() % 32 != 0 {
+        return;
+    }
     let text =
         [&dictionary.history()[dictionary.history().len().saturating_sub(60)..], payload].concat();
     let packed = compress_with(&text, &Options::default().dictionary(&dictionary)).unwrap();
