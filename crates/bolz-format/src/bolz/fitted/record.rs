@@ -12,16 +12,19 @@ use super::lanes::{Links, Lone};
 use super::preset::{FEWEST_TO_STATE_LANES, Preset};
 use super::selector::MOST_LAG;
 use crate::bolz::copy::copy;
-use crate::bolz::section::binning::{DISTANCE, FIRST_REPEATS, FIRST_STEP, LENGTH, REPEATS, RUN};
+use crate::bolz::section::binning::{
+    Bins, DISTANCE, FIRST_REPEATS, FIRST_STEP, LENGTH, REPEATS, RUN,
+};
 use crate::bolz::section::count_order;
 
 /// The longest payload.
 const LONGEST: usize = 1 << 9;
 const MOST_SEQUENCES: usize = FEWEST_TO_STATE_LANES - 1;
 
-/// A copy of the payload, so that no read needs a check. One past its end gives rubbish.
+/// A copy of the payload, with room for every position of 16 bits, so that no read needs a check. One
+/// past its end gives rubbish.
 struct Bits {
-    bytes: [u8; LONGEST + 8],
+    bytes: [u8; (1 << u16::BITS) / 8 + 8],
 }
 
 /// The memory for reading a record, which one leaves to the next.
@@ -35,14 +38,14 @@ pub(crate) struct Pad {
 
 impl Default for Pad {
     fn default() -> Self {
-        Self { bits: Bits { bytes: [0; LONGEST + 8] }, tokens: [[0; _]; 3], numbers: [[0; _]; 2] }
+        Self { bits: Bits { bytes: [0; _] }, tokens: [[0; _]; 3], numbers: [[0; _]; 2] }
     }
 }
 
 impl Bits {
     #[inline(always)]
     fn at(&self, bit: usize) -> u64 {
-        let word = self.bytes[bit / 8 % LONGEST..]
+        let word = self.bytes[usize::from(bit as u16) / 8..]
             .first_chunk()
             .map_or(0, |&word| u64::from_le_bytes(word));
         word >> (bit % 8)
@@ -57,8 +60,8 @@ impl Bits {
 
     /// The number that a `token` of `field` stands for, with its raw bits.
     #[inline(always)]
-    fn number(&self, bit: &mut usize, preset: &Preset, field: usize, token: u8) -> u32 {
-        let bin = &preset.bins[field][usize::from(token)];
+    fn number(&self, bit: &mut usize, bins: &[Bins; 3], field: usize, token: u8) -> u32 {
+        let bin = &bins[field][usize::from(token)];
         let number = bin.number(field, self.at(*bit));
         *bit += usize::from(bin.raw_bits);
         number
@@ -79,7 +82,7 @@ pub(crate) fn decode(
     let Pad { bits, tokens, numbers } = pad;
     let links = preset.links.as_deref()?;
     bits.bytes[..LONGEST].get_mut(..payload.len())?.copy_from_slice(payload);
-    let bits = &*bits;
+    let (bits, bins) = (&*bits, &*preset.bins);
     let mut bit = 0;
     let order = count_order(positions.len());
     (bits.take(&mut bit, 2) == OPENING).then_some(())?;
@@ -91,7 +94,7 @@ pub(crate) fn decode(
 
     // A field's raw bits follow its tokens. They are read in the next loop, beside the next chain.
     let [distances, lengths] = numbers.each_mut().map(|numbers| &mut numbers[..count]);
-    let mut fields = Fields { preset, links, bits, tokens, count, bit, raw: 0 };
+    let mut fields = Fields { preset, bins, links, bits, tokens, count, bit, raw: 0 };
     fields.read::<DISTANCE>(|_, _| {});
     fields.read::<LENGTH>(|at, distance| distances[at] = distance);
     let mut copied = 0;
@@ -108,13 +111,15 @@ pub(crate) fn decode(
     let mut lone = Lone::new(&links[3], |bit| bits.at(bit), bit);
     let mut position = positions.start;
     let mut repeats = FIRST_REPEATS;
+    let [of_distances, _, of_runs] = tokens.each_ref().map(|tokens| &tokens[MOST_LAG..][..count]);
     for at in 0..count {
-        let run = bits.number(&mut raw, preset, RUN, tokens[RUN][MOST_LAG + at]) as usize;
+        let run = bits.number(&mut raw, bins, RUN, of_runs[at]) as usize;
         literals = literals.checked_sub(run)?;
-        lone.fill(&mut room[position..][..run]);
+        lone.fill(&mut room[position..position + run]);
         position += run;
-        repeats = after_copy(repeats, tokens[DISTANCE][MOST_LAG + at], distances[at]);
-        let from = position.checked_sub(repeats[0] as usize).filter(|&from| from < position)?;
+        repeats = after_copy(repeats, of_distances[at], distances[at]);
+        let from = position.wrapping_sub(repeats[0] as usize);
+        (from < position).then_some(())?;
         copy(room, from, position, lengths[at] as usize);
         position += lengths[at] as usize;
     }
@@ -128,6 +133,7 @@ pub(crate) fn decode(
 /// Reads the fields of the sequences, one after another.
 struct Fields<'a> {
     preset: &'a Preset,
+    bins: &'a [Bins; 3],
     links: &'a [Links; 4],
     bits: &'a Bits,
     tokens: &'a mut [[u8; MOST_LAG + MOST_SEQUENCES]; 3],
@@ -141,21 +147,18 @@ impl Fields<'_> {
     /// Reads the tokens of `FIELD`, and gives `take` each number of the field before it.
     #[inline(always)]
     fn read<const FIELD: usize>(&mut self, mut take: impl FnMut(usize, u32)) {
-        let Self { preset, bits, count, .. } = *self;
+        let Self { preset, bins, bits, count, .. } = *self;
         let (earlier, own) = self.tokens.split_at_mut(FIELD);
         let (source, values) = preset.sequences[FIELD].prepared.known.lone_term(earlier);
         let mut lone = Lone::new(&self.links[FIELD], |bit| bits.at(bit), self.bit);
+        let (own, source) = (&mut own[0][MOST_LAG..][..count], &source[..count]);
+        let before = earlier.last().map(|tokens| &tokens[MOST_LAG..][..count]);
         let mut raw_bits = 0;
-        for (at, (token, &source)) in
-            own[0][MOST_LAG..][..count].iter_mut().zip(&source[..count]).enumerate()
-        {
-            *token = lone.next(values[usize::from(source)]);
-            raw_bits += usize::from(preset.bins[FIELD][usize::from(*token)].raw_bits);
-            if let Some(before) = earlier.last() {
-                take(
-                    at,
-                    bits.number(&mut self.raw, preset, earlier.len() - 1, before[MOST_LAG + at]),
-                );
+        for at in 0..count {
+            own[at] = lone.next(values[usize::from(source[at])]);
+            raw_bits += usize::from(bins[FIELD][usize::from(own[at])].raw_bits);
+            if let Some(before) = before {
+                take(at, bits.number(&mut self.raw, bins, earlier.len() - 1, before[at]));
             }
         }
         self.raw = lone.end();

@@ -60,7 +60,7 @@ impl<'a, B: Fn(usize) -> u64> Lone<'a, B> {
     /// The next token, which takes the table `known` unless it looks back.
     #[inline(always)]
     pub(crate) fn next(&mut self, known: u8) -> u8 {
-        let link = &self.links[usize::from(known) << self.log..][self.state];
+        let link = &self.links[(usize::from(known) << self.log) + self.state];
         // This spares the chain a mask of the count.
         assert!(u32::from(link.bits) <= MOST_LOG);
         self.state = usize::from(link.base) + (self.word & !(u64::MAX << link.bits)) as usize;
