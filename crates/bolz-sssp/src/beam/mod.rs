@@ -148,6 +148,8 @@ pub struct Effort {
     pub slack: u32,
     /// An arrival is dropped if it costs this much more than the best at its vertex.
     pub margin: u32,
+    /// A new distance is priced only if it could win at this much above its [floor](Prices::floor).
+    pub surcharge: u32,
     /// A copy is tried at each length up to this, and beyond it only at its full length.
     pub every_length: u32,
     /// A copy this long is taken without a search through it. At most 2048.
@@ -162,6 +164,7 @@ impl Effort {
         arrivals: 1,
         slack: 0,
         margin: 0,
+        surcharge: 0,
         every_length: 16,
         long_copy: 128,
         is_thorough: false,

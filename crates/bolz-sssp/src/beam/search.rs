@@ -17,9 +17,12 @@
 //! every path meets, or with a long copy, or at a fixed length; its best path is then final.
 //!
 //! A vertex has a few slots, and an arrival's last distance picks its slot. Arrivals that would go
-//! on alike thus compete, others mostly do not, and relaxing an edge is one `min` with no branch. A
-//! slot holds only a cost and the number of an [`Offer`]. The history is worked out when the search
-//! goes on from the arrival, as a [`Node`], which most arrivals never become.
+//! on alike thus compete, others mostly do not, and relaxing an edge takes no branch. A slot holds
+//! only a cost and the number of an [`Offer`]. The history is worked out when the search goes on from
+//! the arrival, as a [`Node`], which most arrivals never become.
+//!
+//! The best arrival of each vertex stands in an array of its own. That is all that most vertices are
+//! asked for, and all that a copy that was cut short can become.
 //!
 //! # What it leaves out
 //!
@@ -98,8 +101,10 @@ impl<C> Departure<'_, C> {
 /// The working memory of the search. Reuse it from parse to parse.
 #[derive(Debug, Default)]
 pub struct Beam {
-    /// For each vertex and slot, the least cost above the inverted number of its offer: of equal
-    /// paths, the one with the shortest last phrase wins.
+    /// For each vertex, the least cost above the inverted number of its offer: of equal paths, the
+    /// one with the shortest last phrase wins.
+    best: Vec<u64>,
+    /// The same for each vertex and slot, of the arrivals by a whole phrase.
     slots: Vec<u64>,
     offers: Vec<Offer>,
 }
@@ -139,20 +144,22 @@ impl Beam {
         mut effort: Effort,
     ) -> Vec<Sequence> {
         effort.long_copy = effort.long_copy.clamp(2, LONGEST_SEARCHED_COPY);
+        effort.every_length = effort.every_length.min(effort.long_copy - 1);
         let vertices =
             range.len().min(LONGEST_STRETCH + 2 * GRACE + LONGEST_SEARCHED_COPY as usize) + 2;
+        self.best.clear();
+        self.best.resize(vertices, UNREACHED);
         self.slots.clear();
         self.slots.resize(vertices * SLOTS, UNREACHED);
-        let slots = self.slots.as_chunks_mut().0;
-        let offers = &mut self.offers;
         let mut search = Search::<P, SLOTS> {
             text: span.text,
             stars: span.stars(),
             prices,
             effort,
             range,
-            slots,
-            offers,
+            best: &mut self.best,
+            slots: self.slots.as_chunks_mut().0,
+            offers: std::mem::take(&mut self.offers),
             nodes: Vec::new(),
             farthest: 0,
             long: None,
@@ -166,6 +173,7 @@ impl Beam {
             search.range.start += last.vertex as usize;
             history = last.history;
         }
+        self.offers = search.offers;
         sequences
     }
 }
@@ -185,15 +193,12 @@ struct Search<'a, P: Prices, const SLOTS: usize> {
     effort: Effort,
     /// The positions still to parse. Vertices count from its start.
     range: Range<usize>,
+    best: &'a mut [u64],
     slots: &'a mut [[u64; SLOTS]],
-    offers: &'a mut Vec<Offer>,
+    offers: Vec<Offer>,
     nodes: Vec<Node<P::Context>>,
     farthest: usize,
     long: Option<LongCopy>,
-}
-
-fn least(slots: &[u64]) -> u64 {
-    slots.iter().copied().fold(UNREACHED, u64::min)
 }
 
 /// The flags as bits, the first one lowest.
@@ -209,14 +214,16 @@ fn cost(key: u64) -> u32 {
 impl<P: Prices, const SLOTS: usize> Search<'_, P, SLOTS> {
     /// Searches one stretch, and returns the arrival that ends it.
     fn stretch(&mut self, history: History<P::Context>) -> Node<P::Context> {
-        self.slots[..=self.farthest].fill([UNREACHED; SLOTS]);
+        self.best[..=self.farthest].fill(UNREACHED);
+        if SLOTS > 1 {
+            self.slots[..=self.farthest].fill([UNREACHED; SLOTS]);
+        }
         self.offers.clear();
         self.nodes.clear();
         (self.farthest, self.long) = (0, None);
         self.go_on(Node { vertex: 0, via: Offer::default(), history }, START_COST, true);
         for vertex in 1.. {
-            let slots = self.slots[vertex];
-            let best = least(&slots);
+            let best = self.best[vertex];
             if let Some(long) = self.long {
                 if vertex > long.first_seen + GRACE || vertex >= long.end {
                     return self.arrive(long.key, long.end);
@@ -233,8 +240,7 @@ impl<P: Prices, const SLOTS: usize> Search<'_, P, SLOTS> {
                 }
                 return node;
             }
-            let next = least(&self.slots[vertex + 1]);
-            let bound = cost(next).saturating_add(self.effort.slack);
+            let bound = cost(self.best[vertex + 1]).saturating_add(self.effort.slack);
             if cost(best) >= bound {
                 continue;
             }
@@ -244,12 +250,12 @@ impl<P: Prices, const SLOTS: usize> Search<'_, P, SLOTS> {
                 self.go_on(self.arrive(best, vertex), cost(best), true);
             }
             let bound = bound.min(cost(best).saturating_add(self.effort.margin));
-            let mut close = mask(slots.map(|key| (cost(key) < bound) & (key != best)));
+            // One test for both ends: keys up to the best one wrap around to the largest numbers.
+            let room = (u64::from(bound) << 32).saturating_sub(best + 1);
+            let mut close = mask(self.slots[vertex].map(|key| key.wrapping_sub(best + 1) < room));
             while SLOTS > 1 && close != 0 {
-                let key = slots[close.trailing_zeros() as usize % SLOTS];
-                if self.covered(key, vertex) == 0 {
-                    self.go_on(self.arrive(key, vertex), cost(key), false);
-                }
+                let key = self.slots[vertex][close.trailing_zeros() as usize % SLOTS];
+                self.go_on(self.arrive(key, vertex), cost(key), false);
                 close &= close - 1;
             }
         }
@@ -310,30 +316,24 @@ impl<P: Prices, const SLOTS: usize> Search<'_, P, SLOTS> {
     fn try_literal(&mut self, from: &Departure<P::Context>) {
         let cost = from.cost.wrapping_add(self.prices.literal(from.position, from.history));
         let slot = self.slot(from.history.repeats.0[0], || from.history.repeats.0[1], true);
-        let slot = &mut self.slots[from.vertex + 1][slot];
-        *slot = key(cost, self.offers.len()).min(*slot);
+        self.reach(from.vertex + 1, slot, key(cost, self.offers.len()));
         self.offers.push(from.offer(1, 0));
-        self.farthest = self.farthest.max(from.vertex + 1);
     }
 
     #[inline(always)]
     fn try_repeats(&mut self, from: &Departure<P::Context>, at_every_length: bool) {
         let (text, position, Repeats(repeats)) = (self.text, from.position, from.history.repeats);
-        let ahead = &text[position..position + from.longest as usize];
-        let source = |distance: u32| text.get(position.wrapping_sub(distance as usize));
-        let mut found = mask(repeats.map(|distance| source(distance) == ahead.first()));
+        // The last byte that a copy must have rules out more of them than the first.
+        let needed = from.shortest as usize - 1;
+        let Some(&byte) = text.get(position + needed) else { return };
+        let before = &text[needed..][..position];
+        let source = |distance: u32| before.get(position.wrapping_sub(distance as usize));
+        let mut found = mask(repeats.map(|distance| source(distance) == Some(&byte)));
         // The last distance, straight after its copy, would only go on with that copy.
         found &= !u32::from(from.history.run == 0 && from.vertex > 0);
         while found != 0 {
             let distance = repeats[found.trailing_zeros() as usize % repeats.len()];
-            let length = common_prefix(&text[position - distance as usize..], ahead);
-            if length >= from.shortest {
-                let (price, by_length) = self.prices.copy(distance, from.history);
-                let shortest = if at_every_length { from.shortest } else { length };
-                let offer = from.offer(length, distance);
-                let cost = from.cost.wrapping_add(price);
-                self.relax(from.vertex, offer, shortest, cost, by_length);
-            }
+            self.try_distance(from, distance, at_every_length);
             found &= found - 1;
         }
     }
@@ -341,23 +341,28 @@ impl<P: Prices, const SLOTS: usize> Search<'_, P, SLOTS> {
     #[inline(always)]
     fn try_hints(&mut self, from: &Departure<P::Context>) {
         let [first, second] = self.prices.hints(from.position, from.history);
+        if first | second == 0 {
+            return;
+        }
         for distance in [first, if second == first { 0 } else { second }] {
             if (1..=from.position).contains(&(distance as usize))
                 && !from.history.repeats.0.contains(&distance)
             {
-                let ahead = &self.text[from.position..][..from.longest as usize];
-                let length = common_prefix(&self.text[from.position - distance as usize..], ahead);
-                if length >= from.shortest {
-                    let (price, by_length) = self.prices.copy(distance, from.history);
-                    self.relax(
-                        from.vertex,
-                        from.offer(length, distance),
-                        length,
-                        from.cost.wrapping_add(price),
-                        by_length,
-                    );
-                }
+                self.try_distance(from, distance, false);
             }
+        }
+    }
+
+    /// Tries the copy from a `distance` whose length is not known yet.
+    #[inline(always)]
+    fn try_distance(&mut self, from: &Departure<P::Context>, distance: u32, at_every_length: bool) {
+        let ahead = &self.text[from.position..][..from.longest as usize];
+        let length = common_prefix(&self.text[from.position - distance as usize..], ahead);
+        if length >= from.shortest {
+            let (price, by_length) = self.prices.copy(distance, from.history);
+            let shortest = if at_every_length { from.shortest } else { length };
+            let cost = from.cost.wrapping_add(price);
+            self.relax(from.vertex, from.offer(length, distance), shortest, cost, by_length);
         }
     }
 
@@ -365,6 +370,7 @@ impl<P: Prices, const SLOTS: usize> Search<'_, P, SLOTS> {
     fn try_frontier(&mut self, from: &Departure<P::Context>) {
         let mut shortest = from.shortest.max(2);
         let mut cost_before = 0;
+        let least_cost = from.cost + self.effort.surcharge;
         if self.is_deep_in_a_repeat(from) {
             shortest = P::LONGEST;
         }
@@ -373,9 +379,9 @@ impl<P: Prices, const SLOTS: usize> Search<'_, P, SLOTS> {
             if length < shortest {
                 continue;
             }
-            let end = self.slots.get(from.vertex + length as usize);
-            let reached = cost(end.map_or(UNREACHED, |slots| least(slots)));
-            let could_win = from.cost + self.prices.floor_after(distance, from.history)
+            let end = self.best.get(from.vertex + length as usize);
+            let reached = cost(end.copied().unwrap_or(UNREACHED));
+            let could_win = least_cost + self.prices.floor_after(distance, from.history)
                 < reached.saturating_add(self.effort.margin);
             if could_win && !(P::HAS_REPEATS && from.history.repeats.0.contains(&distance)) {
                 if P::HAS_REPEATS {
@@ -429,30 +435,36 @@ impl<P: Prices, const SLOTS: usize> Search<'_, P, SLOTS> {
             false,
         );
         self.offers.push(offer);
-        let first = shortest as usize;
         let full = offer.end as usize - vertex;
         let whole = base.wrapping_add(u64::from(by_length[full.min(by_length.len() - 1)]) << 32);
-        let end = full.min(self.effort.every_length as usize + 1).min(by_length.len());
-        let end = end.min(LONGEST_SEARCHED_COPY as usize);
-        if first < end {
-            for (slots, &price) in
-                self.slots[vertex + first..vertex + end].iter_mut().zip(&by_length[first..])
-            {
-                slots[slot] = slots[slot].min(base.wrapping_add(u64::from(price) << 32));
-            }
+        // Most ranges hold a length or two, which a plain loop starts on soonest.
+        let last = full.min(self.effort.every_length as usize).min(by_length.len() - 1);
+        let mut length = shortest as usize;
+        while length <= last {
+            let best = &mut self.best[vertex + length];
+            *best = base.wrapping_add(u64::from(by_length[length]) << 32).min(*best);
+            length += 1;
         }
         if full < self.effort.long_copy as usize {
-            let slot = &mut self.slots[vertex + full][slot];
-            *slot = whole.min(*slot);
-            self.farthest = self.farthest.max(vertex + full);
+            self.reach(vertex + full, slot, whole);
         } else {
-            self.farthest = self.farthest.max(vertex + end);
+            self.farthest = self.farthest.max(vertex + last);
             let offered = LongCopy { first_seen: vertex, end: vertex + full, key: whole };
             let best = self.long.get_or_insert(offered);
             if (offered.end, best.key) > (best.end, offered.key) {
                 (best.end, best.key) = (offered.end, offered.key);
             }
         }
+    }
+
+    /// Notes the arrival of a whole phrase.
+    #[inline(always)]
+    fn reach(&mut self, vertex: usize, slot: usize, key: u64) {
+        self.best[vertex] = key.min(self.best[vertex]);
+        if SLOTS > 1 {
+            self.slots[vertex][slot] = key.min(self.slots[vertex][slot]);
+        }
+        self.farthest = self.farthest.max(vertex);
     }
 
     /// Appends the copies of the path that ends with `last`.

@@ -1,5 +1,6 @@
 //! How a section's sequences become tokens, and choosing that.
 
+use std::array::from_fn;
 use std::hint::select_unpredictable;
 
 use bolz_codes::ans;
@@ -84,7 +85,7 @@ impl Alphabet {
     pub(super) fn fit(sequences: &[Sequence], steps: &[u32], len: usize, end: usize) -> Self {
         let room = |largest: usize| vec![0; FINEST.token(largest as u32 | 7) + 1];
         // Each distance is counted under the first of `STEP_OCTAVES` that takes its step, if any does.
-        let mut new: [_; STEP_OCTAVES.len() + 1] = std::array::from_fn(|_| room(end));
+        let mut new: [_; STEP_OCTAVES.len() + 1] = from_fn(|_| room(end));
         let mut taken = [[0; 256]; STEP_OCTAVES.len() + 1];
         let mut lengths = room(len);
         let mut runs = room(len);
@@ -100,9 +101,7 @@ impl Alphabet {
             let finest: Vec<u32> = (0..new[0].len())
                 .map(|token| new[choice + 1..].iter().map(|counts| counts[token]).sum())
                 .collect();
-            let taken = std::array::from_fn(|token| {
-                taken[..=choice].iter().map(|counts| counts[token]).sum()
-            });
+            let taken = from_fn(|token| taken[..=choice].iter().map(|counts| counts[token]).sum());
             (best_binning(DISTANCE, &finest, &taken, end), step_octaves)
         };
         let choices = STEP_OCTAVES.into_iter().enumerate().map(distances);
@@ -121,15 +120,44 @@ impl Alphabet {
     }
 
     pub(super) fn bins(&self) -> [Bins; 3] {
-        std::array::from_fn(|field| self.binnings[field].bins_with_steps(field))
+        from_fn(|field| self.binnings[field].bins_with_steps(field))
     }
 
     /// The token of `distance`, whose [`nearest_step`] is `step`.
     #[inline(always)]
     pub(super) fn distance_token(&self, distance: u32, step: u32) -> u8 {
-        let new = REPEATS + self.binnings[DISTANCE].token(distance);
-        select_unpredictable(is_taken(step, distance, self.step_octaves), step_token(step), new)
-            as u8
+        self.step_or((REPEATS + self.binnings[DISTANCE].token(distance)) as u8, distance, step)
+    }
+
+    /// The same, if `new` is its token as a new distance.
+    #[inline(always)]
+    pub(super) fn step_or(&self, new: u8, distance: u32, step: u32) -> u8 {
+        select_unpredictable(
+            is_taken(step, distance, self.step_octaves),
+            step_token(step) as u8,
+            new,
+        )
+    }
+}
+
+/// The tokens of new distances, by octave and by the three highest and lowest bits, which is all that
+/// a binning looks at. The parser asks for several at each position, and a look-up is quicker than a sum.
+pub(super) struct NewDistances([[[u8; 8]; 8]; 32]);
+
+impl NewDistances {
+    pub(super) fn new(binning: Binning) -> Self {
+        let token = |octave: usize, high: usize, low: usize| {
+            let distance = (8 + high as u64) << octave >> 3 & !7 | low as u64;
+            (REPEATS + binning.token(distance as u32)) as u8
+        };
+        Self(from_fn(|octave| from_fn(|high| from_fn(|low| token(octave, high, low)))))
+    }
+
+    #[inline(always)]
+    pub(super) fn token(&self, distance: u32) -> u8 {
+        let octave = (distance | 1).ilog2();
+        let high = u64::from(distance) << 3 >> octave;
+        self.0[octave as usize][high as usize % 8][distance as usize % 8]
     }
 }
 
@@ -170,4 +198,23 @@ fn best_binning(
         .map(price)
         .min_by_key(|(price, _)| *price)
         .expect("the first holds any number")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_new_distance_is_looked_up_as_its_binning_has_it() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let far = (0..20_000).map(|_| (rng.u32(..1 << 31) >> rng.u32(..31)).max(1));
+        let distances: Vec<_> = (1..5000).chain(far).collect();
+        for binning in FOR_DISTANCES {
+            let table = NewDistances::new(binning);
+            for &distance in &distances {
+                let token = REPEATS + binning.token(distance);
+                assert_eq!(table.token(distance), token as u8, "{distance} in {binning:?}");
+            }
+        }
+    }
 }

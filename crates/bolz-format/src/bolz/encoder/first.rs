@@ -3,10 +3,11 @@
 use std::ops::Range;
 
 use bolz_sssp::Sequence;
-use bolz_sssp::beam::{Effort, Span};
+use bolz_sssp::beam::Span;
 
 use super::flat::FlatPrices;
 use super::guess::{ALPHABET, Guess};
+use super::schedule::FIRST;
 use super::tokens::Tokens;
 use crate::search::SpanParser;
 use crate::settings::TimePrice;
@@ -29,11 +30,7 @@ pub(super) fn parse(
 ) -> Vec<Sequence> {
     let range = parser.positions();
     let informed = (range.len() >= LONG_SPAN).then(|| try_on_strips(text, parser, guess, time));
-    parser.parse(
-        &range,
-        &FlatPrices::new(text, informed.as_ref().unwrap_or(guess), time),
-        Effort::QUICK,
-    )
+    parser.parse(&range, &FlatPrices::new(text, informed.as_ref().unwrap_or(guess), time), FIRST)
 }
 
 /// A better guess, from parsing a small part of a long span. The bytes that are left as literals can
@@ -47,7 +44,7 @@ fn try_on_strips(text: &[u8], parser: &mut SpanParser, guess: &Guess, time: Time
         let strips: [_; STRIPS] = std::array::from_fn(|strip| {
             let start = range.start + strip * spacing + round * spacing / (STRIP_ROUNDS + 1);
             let strip = start..start + spacing / STRIP_SHARE;
-            (parser.parse(&strip, &prices, Effort::QUICK), strip)
+            (parser.parse(&strip, &prices, FIRST), strip)
         });
         let tokens = strips
             .each_ref()

@@ -1,18 +1,19 @@
 //! A fitted model as the parser's prices.
 
+use std::hint::select_unpredictable;
 use std::sync::Arc;
 
 use bolz_codes::price::{self, BIT};
 use bolz_sssp::beam::{History, Prices};
 
-use super::alphabet::{Alphabet, LENGTHS, is_taken, nearest_step};
+use super::alphabet::{Alphabet, LENGTHS, NewDistances, is_taken, nearest_step};
 use super::field::FieldModel;
 use super::histogram::Counts;
 use super::literals::byte_before;
 use super::model::Model;
 use super::waits::Waits;
 use crate::bolz::fitted::selector::{LAST_PLACE, MOST_TERMS, Source};
-use crate::bolz::section::binning::{Bins, DISTANCE, LENGTH, RUN};
+use crate::bolz::section::binning::{Bins, DISTANCE, LENGTH, REPEATS, RUN};
 use crate::bolz::section::literals::MOST_CONTEXTS;
 use crate::search::Alignments;
 use crate::settings::TimePrice;
@@ -152,6 +153,8 @@ pub(super) struct Context {
     known: [u16; 3],
     /// The tokens of the last sequence.
     tokens: [u8; 3],
+    /// The token of the run so far.
+    run: u8,
 }
 
 /// A price list, and the text that it is applied to.
@@ -163,12 +166,14 @@ pub(super) struct ModelPrices<'a> {
 
 pub(super) struct PriceList {
     alphabet: Alphabet,
+    new_distances: NewDistances,
     /// The part of each field's context that a sequence's own distance token gives.
     by_distance: [[u16; 256]; 3],
     sequences: [Table; 3],
     lengths: Vec<[u32; LENGTHS]>,
     advances: [u32; 256],
-    short_runs: [u8; 256],
+    /// The tokens of each field's small numbers.
+    small: [[u8; 256]; 3],
     /// For the first literal of a run if that has a field of its own, and for the others.
     literals: [LiteralTable; 2],
     is_parted: bool,
@@ -199,11 +204,12 @@ impl PriceList {
         };
         Self {
             alphabet,
+            new_distances: NewDistances::new(binnings[DISTANCE]),
             by_distance,
             lengths: sequences[LENGTH].rows.iter().map(by_length).collect(),
             sequences,
             advances: advances(&overall(&model.sequences[RUN])),
-            short_runs: std::array::from_fn(|run| binnings[RUN].token(run as u32) as u8),
+            small: binnings.map(|own| std::array::from_fn(|number| own.token(number as u32) as u8)),
             literals: [model.leading.as_ref().unwrap_or(&model.literals), &model.literals]
                 .map(|field| LiteralTable::new(field)),
             is_parted: model.leading.is_some(),
@@ -229,24 +235,23 @@ impl PriceList {
 
     #[inline(always)]
     fn distance_token(&self, distance: u32, history: &History<Context>) -> u8 {
-        let step = match self.alphabet.step_octaves {
-            0 => history.repeats.rank(distance) as u32,
-            _ => nearest_step(distance, &history.repeats),
-        };
-        self.alphabet.distance_token(distance, step)
+        let new = self.new_distances.token(distance);
+        if self.alphabet.step_octaves == 0 {
+            let rank = history.repeats.rank(distance);
+            return select_unpredictable(rank < REPEATS, rank as u8, new);
+        }
+        self.alphabet.step_or(new, distance, nearest_step(distance, &history.repeats))
     }
 
     #[inline(always)]
-    fn run_token(&self, run: u32) -> u8 {
-        self.short_runs
-            .get(run as usize)
-            .copied()
-            .unwrap_or_else(|| self.alphabet.binnings[RUN].token(run) as u8)
+    fn count_token(&self, field: usize, number: u32) -> u8 {
+        let small = self.small[field].get(number as usize).copied();
+        small.unwrap_or_else(|| self.alphabet.binnings[field].token(number) as u8)
     }
 
     #[inline(always)]
-    fn advance(&self, run: u32) -> u32 {
-        self.advances[usize::from(self.run_token(run))]
+    fn advance(&self, run_token: u8) -> u32 {
+        self.advances[usize::from(run_token)]
     }
 }
 
@@ -265,13 +270,14 @@ impl Prices for ModelPrices<'_> {
             table.context(u64::from(history.context.literals[field]) << 32 | u64::from(around));
         table.price(context, token)
             + self.list.waits.literal(history.run)
-            + self.list.advance(history.run + 1)
-            - self.list.advance(history.run)
+            + self.list.advance(self.list.count_token(RUN, history.run + 1))
+            - self.list.advance(history.context.run)
     }
 
     #[inline(always)]
     fn after_literal(&self, position: usize, history: &History<Context>) -> Context {
-        let mut context = history.context;
+        let mut context =
+            Context { run: self.list.count_token(RUN, history.run + 1), ..history.context };
         if self.list.remembers_literals {
             let (field, token, _) = self.list.literal_token(self.text, position, history);
             context.literals = std::array::from_fn(|own| {
@@ -289,10 +295,10 @@ impl Prices for ModelPrices<'_> {
             history.context.known[field] | self.list.by_distance[field][usize::from(token)]
         };
         let price = self.list.sequences[DISTANCE].price(history.context.known[DISTANCE], token)
-            + self.list.sequences[RUN].price(context(RUN), self.list.run_token(history.run))
+            + self.list.sequences[RUN].price(context(RUN), history.context.run)
             + self.list.waits.copy(distance);
         (
-            price.wrapping_sub(self.list.advance(history.run)),
+            price.wrapping_sub(self.list.advance(history.context.run)),
             &self.list.lengths[self.list.sequences[LENGTH].row(context(LENGTH))],
         )
     }
@@ -302,7 +308,7 @@ impl Prices for ModelPrices<'_> {
         let octaves = self.list.alphabet.step_octaves;
         let is_step =
             octaves > 0 && is_taken(nearest_step(distance, &history.repeats), distance, octaves);
-        (if is_step { 1 } else { distance | 1 }).ilog2() * BIT
+        u32::from(!is_step) * (distance | 1).ilog2() * BIT
             + LEAST_TOKENS
             + self.list.waits.any_copy()
     }
@@ -315,11 +321,11 @@ impl Prices for ModelPrices<'_> {
     #[inline(always)]
     fn after_copy(&self, length: u32, distance: u32, history: &History<Context>) -> Context {
         let token = self.list.distance_token(distance, history);
-        let length = self.list.alphabet.binnings[LENGTH].token(length - 1) as u8;
-        let tokens = [token, length, self.list.run_token(history.run)];
+        let length = self.list.count_token(LENGTH, length - 1);
+        let tokens = [token, length, history.context.run];
         let ([a, b, c], [d, e, f]) = (tokens, history.context.tokens);
         let bytes = u64::from_le_bytes([0, a, b, c, d, e, f, 0]);
         let known = self.list.sequences.each_ref().map(|table| table.context(bytes));
-        Context { known, tokens, literals: history.context.literals }
+        Context { known, tokens, literals: history.context.literals, run: 0 }
     }
 }

@@ -13,6 +13,13 @@ pub(crate) const LONGEST_SHORT: usize = 1 << 18;
 /// One up to this length cannot pay for codes of its own, so that start is all it gets.
 pub(super) const LONGEST_RECORD: usize = 1 << 11;
 
+/// The first parse. Its floor is the price of a distance alone, and a length and a run add this at least.
+pub(super) const FIRST: Effort = {
+    let mut effort = Effort::QUICK;
+    effort.surcharge = 4 * BIT;
+    effort
+};
+
 /// Two arrivals a vertex find most of what repeated distances offer, for little more than one costs.
 pub(super) const NARROW: Effort = {
     let mut effort = Effort::QUICK;
@@ -24,11 +31,13 @@ pub(super) const NARROW: Effort = {
 };
 
 /// It keeps paths that are further behind, which machine code and fonts need to stay below xz.
-/// A parse takes a third longer.
+/// A parse takes a quarter longer. The margin is for paths that have a repeat to come back to, so the
+/// surcharge takes nearly all of it from new distances.
 const BROAD: Effort = {
     let mut effort = NARROW;
     effort.arrivals = 8;
     effort.margin = 9 * BIT;
+    effort.surcharge = 8 * BIT;
     effort
 };
 
@@ -36,6 +45,7 @@ const BROAD: Effort = {
 pub(super) const WIDE: Effort = {
     let mut effort = BROAD;
     effort.slack = 2 * BIT;
+    effort.surcharge = 0;
     effort
 };
 
