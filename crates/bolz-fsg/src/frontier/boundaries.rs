@@ -14,7 +14,7 @@ use crate::Threads;
 use crate::left_maximal::Boundary;
 
 const CHUNK: usize = if cfg!(test) { 16 } else { 1 << u8::BITS };
-const AHEAD: usize = 32;
+const AHEAD: usize = 64;
 
 pub(super) struct Boundaries {
     /// A [`Boundary`] for each position.

@@ -5,7 +5,7 @@ use bolz_index::{Buffer, prefetch};
 use super::slot::Slot;
 use crate::short::{NOBODY, ShortCopies};
 
-const AHEAD: usize = 32;
+const AHEAD: usize = 64;
 
 /// Where a position's climb starts, and the sources of the copies that are too short for the tree.
 #[derive(Clone, Copy, Debug)]
