@@ -31,7 +31,7 @@ macro_rules! chores {
 // fits, over one common factor. They decide the bytes that are written.
 chores! {
     /// A byte of content: moving it, and hashing it.
-    Byte = 125,
+    Byte = 160,
     /// Setting up a section.
     Section = 3_000_000,
     /// A run and a copy, from their tokens to the output.
@@ -83,11 +83,11 @@ chores! {
     /// Undoing a filter.
     FilteredByte = 430,
     /// A literal of an exact block.
-    ExactLiteral = 4_400,
+    ExactLiteral = 4_700,
     /// A copy of an exact block.
-    ExactCopy = 17_800,
+    ExactCopy = 15_500,
     /// What that takes more from beyond the second-level cache.
-    ExactFarCopy = 1_000,
+    ExactFarCopy = 750,
     /// What it takes more if it needs a second step.
-    ExactLongCopy = 7_200,
+    ExactLongCopy = 8_500,
 }
