@@ -144,6 +144,7 @@ impl Beam {
         mut effort: Effort,
     ) -> Vec<Sequence> {
         effort.long_copy = effort.long_copy.clamp(2, LONGEST_SEARCHED_COPY);
+        effort.surcharge = effort.surcharge.min(START_COST);
         effort.every_length = effort.every_length.min(effort.long_copy - 1);
         let vertices =
             range.len().min(LONGEST_STRETCH + 2 * GRACE + LONGEST_SEARCHED_COPY as usize) + 2;

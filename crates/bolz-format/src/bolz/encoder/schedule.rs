@@ -13,7 +13,7 @@ pub(crate) const LONGEST_SHORT: usize = 1 << 18;
 /// One up to this length cannot pay for codes of its own, so that start is all it gets.
 pub(super) const LONGEST_RECORD: usize = 1 << 11;
 
-/// The first parse. Its floor is the price of a distance alone, and a length and a run add this at least.
+/// The first parse. Its floor is the price of a distance alone, and a length and a run seldom add less than this.
 pub(super) const FIRST: Effort = {
     let mut effort = Effort::QUICK;
     effort.surcharge = 4 * BIT;
@@ -31,8 +31,8 @@ pub(super) const NARROW: Effort = {
 };
 
 /// It keeps paths that are further behind, which machine code and fonts need to stay below xz.
-/// A parse takes a quarter longer. The margin is for paths that have a repeat to come back to, so the
-/// surcharge takes nearly all of it from new distances.
+/// The margin is for paths that have a repeat to come back to, so the surcharge takes nearly all of it
+/// from new distances. That saves a tenth of a parse's steps, for a few bytes in ten thousand.
 const BROAD: Effort = {
     let mut effort = NARROW;
     effort.arrivals = 8;
