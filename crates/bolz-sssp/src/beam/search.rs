@@ -104,7 +104,8 @@ pub struct Beam {
     /// For each vertex, the least cost above the inverted number of its offer: of equal paths, the
     /// one with the shortest last phrase wins.
     best: Vec<u64>,
-    /// The same for each vertex and slot, of the arrivals by a whole phrase.
+    /// The same for each vertex and slot, of the arrivals by a whole phrase. A search with one arrival
+    /// needs none.
     slots: Vec<u64>,
     offers: Vec<Offer>,
 }
@@ -151,7 +152,7 @@ impl Beam {
         self.best.clear();
         self.best.resize(vertices, UNREACHED);
         self.slots.clear();
-        self.slots.resize(vertices * SLOTS, UNREACHED);
+        self.slots.resize(if SLOTS > 1 { vertices * SLOTS } else { 0 }, UNREACHED);
         let mut search = Search::<P, SLOTS> {
             text: span.text,
             stars: span.stars(),
@@ -250,11 +251,14 @@ impl<P: Prices, const SLOTS: usize> Search<'_, P, SLOTS> {
             if covered == 0 || star.last().is_some_and(|longest| longest.length > covered) {
                 self.go_on(self.arrive(best, vertex), cost(best), true);
             }
+            if SLOTS == 1 {
+                continue;
+            }
             let bound = bound.min(cost(best).saturating_add(self.effort.margin));
             // One test for both ends: keys up to the best one wrap around to the largest numbers.
             let room = (u64::from(bound) << 32).saturating_sub(best + 1);
             let mut close = mask(self.slots[vertex].map(|key| key.wrapping_sub(best + 1) < room));
-            while SLOTS > 1 && close != 0 {
+            while close != 0 {
                 let key = self.slots[vertex][close.trailing_zeros() as usize % SLOTS];
                 self.go_on(self.arrive(key, vertex), cost(key), false);
                 close &= close - 1;
