@@ -53,18 +53,22 @@ impl BlockDecoder {
         let has_helper = threads > 1 && len >= WORTH_A_HELPER;
         let job =
             Job { layout: block.layout, payload, preset: None, start: 0, end: len, has_helper };
-        let mut after_history = |job: Job, room: &mut [u8]| {
-            let start = room.len() - len - SLACK;
-            self.run(Job { start, end: start + len, ..job }, room)?;
-            out[..len].copy_from_slice(&room[start..][..len]);
-            Ok(())
-        };
         let filled = match block.past {
             Past::Nothing => self.run(job, out),
             Past::Dictionary | Past::Shared(_) => {
                 let primer = pasts.primer(block)?;
                 let job = Job { preset: primer.preset.as_ref(), ..job };
-                primer.preface.with_room(len + SLACK, |room| after_history(job, room))?
+                let preface = &primer.preface;
+                match self.read_as_record(job, preface.bytes(), out) {
+                    Some(()) => {
+                        #[cfg(fuzzing)]
+                        assert_twins_agree(job.layout, payload, preface.bytes(), job.preset, len);
+                        Ok(())
+                    }
+                    None => {
+                        preface.with_room(len + SLACK, |room| self.after_history(job, room, out))?
+                    }
+                }
             }
             Past::OldFile(most) => {
                 let old = pasts.old_file(block)?;
@@ -77,7 +81,7 @@ impl BlockDecoder {
                 } else {
                     let mut room = Bytes::zeroed(windows.len() + len + SLACK)?;
                     windows.read(old, &mut room)?;
-                    after_history(Job { payload, ..job }, &mut room)
+                    self.after_history(Job { payload, ..job }, &mut room, out)
                 }
             }
         };
@@ -99,7 +103,15 @@ impl BlockDecoder {
         Ok(())
     }
 
-    #[inline(always)]
+    /// Runs `job` at the end of `room`, which holds its history, and copies the content to `out`.
+    fn after_history(&mut self, job: Job, room: &mut [u8], out: &mut [u8]) -> Result<(), Refusal> {
+        let len = job.end;
+        let start = room.len() - len - SLACK;
+        self.run(Job { start, end: start + len, ..job }, room)?;
+        out[..len].copy_from_slice(&room[start..][..len]);
+        Ok(())
+    }
+
     fn run(&mut self, job: Job, room: &mut [u8]) -> Result<(), Refusal> {
         if job.end > MAX_BLOCK_SIZE {
             return Err(Refusal::Corrupt);
@@ -112,19 +124,16 @@ impl BlockDecoder {
             job.preset,
             job.end - job.start,
         );
-        match job.preset.and_then(|preset| self.read_as_record(job, preset, room)) {
-            Some(()) => Ok(()),
-            None => self.fill(job, room),
-        }
+        self.fill(job, room)
     }
 
     #[inline]
-    fn read_as_record(&mut self, job: Job, preset: &Preset, room: &mut [u8]) -> Option<()> {
-        let pad =
-            (job.layout == Layout::Fitted && !IS_LEAN).then(|| self.pad.get_or_insert_default())?;
+    fn read_as_record(&mut self, job: Job, history: &[u8], out: &mut [u8]) -> Option<()> {
+        let preset = job.preset.filter(|_| job.layout == Layout::Fitted && !IS_LEAN)?;
+        let pad = self.pad.get_or_insert_default();
         self.cpu.run(
             #[inline(always)]
-            || fitted::record::decode(job.payload, preset, room, job.start..job.end, pad),
+            || fitted::record::decode(job.payload, preset, history, out, job.end, pad),
         )
     }
 
@@ -175,13 +184,11 @@ fn assert_twins_agree(
             filled.map(|()| room[start..end].to_vec())
         });
     assert!(portable == fast, "the twins disagree");
-    let mut room = [history, &vec![0; len + SLACK]].concat();
-    let job = Job { layout, payload, preset, start, end, has_helper: false };
-    if preset
-        .and_then(|preset| BlockDecoder::default().read_as_record(job, preset, &mut room))
-        .is_some()
-    {
-        assert!(fast.as_deref() == Ok(&room[start..end]), "the record differs");
+    let job = Job { layout, payload, preset, start: 0, end: len, has_helper: false };
+    for mut out in [0, SLACK].map(|slack| vec![0; len + slack]) {
+        if BlockDecoder::default().read_as_record(job, history, &mut out).is_some() {
+            assert!(fast.as_deref() == Ok(&out[..len]), "the record differs");
+        }
     }
     fast.ok()
 }
@@ -260,14 +267,12 @@ mod tests {
         let Ok(frame) = read("order.compact.bolz") else { return };
         let dictionary = Dictionary::new(&read("trained.dict").unwrap()).unwrap();
         let (block, payload) = Scanner::lone_compact_frame(&frame).unwrap();
-        let start = dictionary.history().len();
-        let end = start + block.content_len;
-        let mut room = dictionary.history().to_vec();
-        room.resize(end + SLACK, 0);
-        let preset = dictionary.primer().preset.as_ref().unwrap();
-        let job =
-            Job { layout: block.layout, payload, preset: None, start, end, has_helper: false };
-        assert!(BlockDecoder::default().read_as_record(job, preset, &mut room).is_some());
-        assert_eq!(room[start..end], read("order").unwrap());
+        let preset = dictionary.primer().preset.as_ref();
+        let end = block.content_len;
+        let job = Job { layout: block.layout, payload, preset, start: 0, end, has_helper: false };
+        let mut out = vec![0; end];
+        let history = dictionary.history();
+        assert!(BlockDecoder::default().read_as_record(job, history, &mut out).is_some());
+        assert_eq!(out, read("order").unwrap());
     }
 }

@@ -33,7 +33,7 @@ const PRIOR: u64 = 12;
 /// A table has this many states for each of its tokens, so that the rare ones waste little.
 const STATES_A_TOKEN: usize = 24;
 /// Those for records are smaller, to stay in cache.
-const STATES_FOR_RECORDS: usize = 4;
+const STATES_FOR_RECORDS: usize = 3;
 
 /// The bytes of a preset for texts like `samples` after `preface`, from so many `rounds` of parsing and
 /// fitting. There are none if the preface holds most of each sample, as it will not of other texts.

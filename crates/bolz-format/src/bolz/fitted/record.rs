@@ -2,23 +2,23 @@
 //!
 //! The two stages and their lanes pay for long sections. A record has a few dozen tokens, and setting
 //! them up would take most of its time. So this reads the same bits with one state, into small
-//! arrays, and writes each literal straight to its place. It gives up on whatever is unusual or wrong,
-//! and the block then goes the usual way.
+//! arrays, and writes each literal straight to its place. The history stays where it is, so threads
+//! that share a dictionary take no lock. It gives up on whatever is unusual or wrong, and the block then
+//! goes the usual way.
 
 use std::hint::select_unpredictable as select;
-use std::ops::Range;
 
 use super::lanes::{Links, Lone};
 use super::preset::{FEWEST_TO_STATE_LANES, Preset};
 use super::selector::MOST_LAG;
-use crate::bolz::copy::copy;
+use crate::bolz::copy::copy_after;
 use crate::bolz::section::binning::{
     Bins, DISTANCE, FIRST_REPEATS, FIRST_STEP, LENGTH, REPEATS, RUN,
 };
 use crate::bolz::section::count_order;
 
 /// The longest payload.
-const LONGEST: usize = 1 << 9;
+const LONGEST: usize = 1 << 11;
 const MOST_SEQUENCES: usize = FEWEST_TO_STATE_LANES - 1;
 
 /// A copy of the payload, with room for every position of 16 bits, so that no read needs a check. One
@@ -68,13 +68,14 @@ impl Bits {
     }
 }
 
-/// Writes the content of `payload` to the `positions` of `room`, which has slack after them.
+/// Writes the content of `payload`, which has `len` bytes, to the start of `out`. The rest is scratch.
 #[inline(always)]
 pub(crate) fn decode(
     payload: &[u8],
     preset: &Preset,
-    room: &mut [u8],
-    positions: Range<usize>,
+    history: &[u8],
+    out: &mut [u8],
+    len: usize,
     pad: &mut Pad,
 ) -> Option<()> {
     // No filter, and one section.
@@ -84,7 +85,7 @@ pub(crate) fn decode(
     bits.bytes[..LONGEST].get_mut(..payload.len())?.copy_from_slice(payload);
     let (bits, bins) = (&*bits, &*preset.bins);
     let mut bit = 0;
-    let order = count_order(positions.len());
+    let order = count_order(len);
     (bits.take(&mut bit, 2) == OPENING).then_some(())?;
     let zeros = Some(bits.at(bit).trailing_zeros()).filter(|&zeros| zeros < 8 && order < 16)?;
     bit += zeros as usize + 1;
@@ -103,27 +104,25 @@ pub(crate) fn decode(
         copied += u64::from(length);
     });
     let Fields { mut bit, mut raw, .. } = fields;
-    let mut literals = (positions.len() as u64).checked_sub(copied)? as usize;
+    let mut literals = (len as u64).checked_sub(copied)? as usize;
     (bits.take(&mut bit, 1) == 1
         && (literals < FEWEST_TO_STATE_LANES || bits.take(&mut bit, 1) == 1))
         .then_some(())?;
 
     let mut lone = Lone::new(&links[3], |bit| bits.at(bit), bit);
-    let mut position = positions.start;
+    let mut position = 0;
     let mut repeats = FIRST_REPEATS;
     let [of_distances, _, of_runs] = tokens.each_ref().map(|tokens| &tokens[MOST_LAG..][..count]);
     for at in 0..count {
         let run = bits.number(&mut raw, bins, RUN, of_runs[at]) as usize;
         literals = literals.checked_sub(run)?;
-        lone.fill(&mut room[position..position + run]);
+        lone.fill(&mut out[position..position + run]);
         position += run;
         repeats = after_copy(repeats, of_distances[at], distances[at]);
-        let from = position.wrapping_sub(repeats[0] as usize);
-        (from < position).then_some(())?;
-        copy(room, from, position, lengths[at] as usize);
+        copy_after(history, out, position, repeats[0] as usize, lengths[at] as usize)?;
         position += lengths[at] as usize;
     }
-    lone.fill(&mut room[position..][..literals]);
+    lone.fill(&mut out[position..][..literals]);
     let end = lone.end();
     (end.div_ceil(8) == payload.len()
         && bits.at(end) as u8 & !(u8::MAX << (end.wrapping_neg() % 8)) == 0)
