@@ -54,6 +54,7 @@ mod settings;
 #[cfg(feature = "encoder")]
 mod snappy;
 mod stream;
+mod sums;
 mod sync;
 mod varint;
 #[cfg(feature = "encoder")]

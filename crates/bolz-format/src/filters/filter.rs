@@ -46,11 +46,11 @@ impl Filter {
         cpu.run(
             #[inline(always)]
             || match self {
-                Self::X86Calls => x86::undo::<false>(bytes, start),
-                Self::X86 => x86::undo::<true>(bytes, start),
+                Self::X86Calls => x86::undo::<false>(bytes, start, cpu),
+                Self::X86 => x86::undo::<true>(bytes, start, cpu),
                 Self::Arm64 => arm64::undo(bytes, start),
                 Self::RiscV => riscv::undo(bytes, start),
-                Self::Numbers(numbers) => numbers.undo(bytes),
+                Self::Numbers(numbers) => numbers.undo(bytes, cpu),
             },
         );
     }
@@ -126,7 +126,7 @@ mod tests {
             let mut changes = 0;
             // Numbers are restored in batches, so these must be long enough for several.
             let (cases, longest) =
-                if FOR_CODE.contains(&filter) { (20_000, 200) } else { (30, 16_000) };
+                if FOR_CODE.contains(&filter) { (20_000, 400) } else { (30, 16_000) };
             for _ in 0..cases {
                 let original = bytes(&mut rng, longest);
                 let start = rng.usize(..1 << 30);

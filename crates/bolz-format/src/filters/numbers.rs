@@ -10,7 +10,9 @@
 
 use bolz_codes::bits::BitSource;
 
+use crate::cpu::Cpu;
 use crate::error::Corrupt;
+use crate::sums::{Word, add_up};
 
 const WIDTHS: [usize; 4] = [2, 3, 4, 8];
 const MOST_ORDER: u32 = 3;
@@ -31,18 +33,6 @@ pub(crate) struct Numbers {
     pub(super) order: u32,
 }
 
-/// Calls `$method` with the width as its constant.
-macro_rules! by_width {
-    ($numbers:ident.$method:ident($($argument:expr),*)) => {
-        match $numbers.width {
-            2 => $numbers.$method::<2>($($argument),*),
-            3 => $numbers.$method::<3>($($argument),*),
-            4 => $numbers.$method::<4>($($argument),*),
-            _ => $numbers.$method::<8>($($argument),*),
-        }
-    };
-}
-
 impl Numbers {
     pub(super) fn read(source: &mut BitSource, len: usize) -> Result<Self, Corrupt> {
         let numbers = Self {
@@ -55,53 +45,42 @@ impl Numbers {
     }
 
     #[inline(always)]
-    pub(super) fn undo(self, bytes: &mut [u8]) {
-        by_width!(self.join(bytes));
+    pub(super) fn undo(self, bytes: &mut [u8], cpu: Cpu) {
+        match self.width {
+            2 => self.join::<2, u16>(bytes, cpu),
+            3 => self.join::<3, u32>(bytes, cpu),
+            4 => self.join::<4, u32>(bytes, cpu),
+            _ => self.join::<8, u64>(bytes, cpu),
+        }
     }
 
-    /// Each step is a loop of its own over a batch of words, so all but the sums run in vectors.
+    /// Each step is a loop of its own over a batch of words, so that it runs in vectors.
     #[inline(always)]
-    fn join<const WIDTH: usize>(self, bytes: &mut [u8]) {
+    fn join<const WIDTH: usize, W: Word>(self, bytes: &mut [u8], cpu: Cpu) {
         let (numbers, _) = bytes.as_chunks_mut::<WIDTH>();
         let count = numbers.len();
         let copy = numbers.as_flattened().to_vec();
         // With no prediction the sign is the top bit alone. A difference flips with it.
         let flips = if self.order == 0 { 1 << (8 * WIDTH - 1) } else { u64::MAX };
-        let mut batch = [0; BATCH];
-        let mut sums = [[0; 1 << CHANNEL_BITS]; MOST_ORDER as usize];
+        let mut batch = [W::cut(0); BATCH];
+        let mut sums = [[W::cut(0); 1 << CHANNEL_BITS]; MOST_ORDER as usize];
         for (start, numbers) in (0..).step_by(BATCH).zip(numbers.chunks_mut(BATCH)) {
             let words = &mut batch[..numbers.len()];
             let planes: [&[u8]; WIDTH] =
                 std::array::from_fn(|plane| &copy[plane * count + start..][..words.len()]);
             for (at, word) in words.iter_mut().enumerate() {
                 let folded = planes.iter().fold(0, |word, plane| word << 8 | u64::from(plane[at]));
-                *word = folded >> 1 ^ (folded & 1).wrapping_neg() & flips;
+                *word = W::cut(folded >> 1 ^ (folded & 1).wrapping_neg() & flips);
             }
             for sums in &mut sums[..self.order as usize] {
-                add_up(words, &mut sums[..self.channels]);
+                add_up(&mut batch, &mut sums[..self.channels], cpu);
             }
-            for (number, word) in numbers.iter_mut().zip(&*words) {
-                let bytes = word.to_le_bytes();
+            for (number, word) in numbers.iter_mut().zip(&batch) {
+                let bytes = (*word).into().to_le_bytes();
                 *number = std::array::from_fn(|at| {
                     bytes[if self.is_big_endian { WIDTH - 1 - at } else { at }]
                 });
             }
-        }
-    }
-}
-
-/// Replaces each word with the running sum of its channel, which goes on from that in `sums`.
-#[inline(never)]
-fn add_up(words: &mut [u64], sums: &mut [u64]) {
-    let channels = sums.len();
-    for (channel, sum) in sums.iter_mut().enumerate() {
-        let mut add = |word: &mut u64| {
-            *sum = sum.wrapping_add(*word);
-            *word = *sum;
-        };
-        match channels {
-            1 => words.iter_mut().for_each(add),
-            _ => words.iter_mut().skip(channel).step_by(channels).for_each(&mut add),
         }
     }
 }
@@ -135,7 +114,12 @@ impl Numbers {
 
     /// Gives `visit` the place of each number, and what replaces it.
     pub(super) fn for_each_difference(self, bytes: &[u8], visit: impl FnMut(usize, u64)) {
-        by_width!(self.differences(bytes, visit));
+        match self.width {
+            2 => self.differences::<2>(bytes, visit),
+            3 => self.differences::<3>(bytes, visit),
+            4 => self.differences::<4>(bytes, visit),
+            _ => self.differences::<8>(bytes, visit),
+        }
     }
 
     /// A number stands in the high bytes of a word, so that sums wrap and signs show as they should.

@@ -6,8 +6,6 @@
 //! Checking each move instead takes half as long again.
 #![allow(unsafe_code)]
 
-#[cfg(target_arch = "x86_64")]
-mod avx2;
 mod copy;
 mod in_order;
 mod runs;

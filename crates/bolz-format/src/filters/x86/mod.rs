@@ -7,23 +7,35 @@
 //!
 //! Jumps are left alone. Most are short and local, and their offsets repeat more than their targets.
 
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+
+use crate::cpu::Cpu;
+
 const CALL: u8 = 0xe8;
+/// The bytes of an offset.
+const OPERAND: usize = 4;
 /// The bits of an operand's byte that say it is relative to the instruction, and their value then.
 const MODE: u8 = 0xc7;
 const RELATIVE: u8 = 0x05;
 
 /// The opcodes that commonly take such an operand: moves, `lea`, indirect calls and jumps, and the
 /// last bytes of vector loads.
-static TAKES_ADDRESS: [bool; 256] = {
-    let opcodes = [0x8b, 0x8d, 0x89, 0xff, 0x10, 0x28, 0x6f, 0x7e, 0x3b, 0x39];
-    let mut table = [false; 256];
-    let mut at = 0;
-    while at < opcodes.len() {
-        table[opcodes[at]] = true;
-        at += 1;
-    }
-    table
-};
+const TAKING_ADDRESSES: [u8; 10] = [0x8b, 0x8d, 0x89, 0xff, 0x10, 0x28, 0x6f, 0x7e, 0x3b, 0x39];
+
+#[inline(always)]
+fn takes_address(opcode: u8) -> bool {
+    static TABLE: [bool; 256] = {
+        let mut table = [false; 256];
+        let mut at = 0;
+        while at < TAKING_ADDRESSES.len() {
+            table[TAKING_ADDRESSES[at] as usize] = true;
+            at += 1;
+        }
+        table
+    };
+    TABLE[usize::from(opcode)]
+}
 
 /// The top bit of each byte of `word` that is `value`.
 #[inline(always)]
@@ -46,7 +58,7 @@ fn next_reference(bytes: &[u8], from: usize) -> Option<usize> {
         while marks != 0 {
             let found = at + marks.trailing_zeros() as usize / 8;
             let opcode = bytes[found.saturating_sub(1)];
-            if (bytes[found] == CALL) | ((found > from) & TAKES_ADDRESS[usize::from(opcode)]) {
+            if (bytes[found] == CALL) | ((found > from) & takes_address(opcode)) {
                 return Some(found);
             }
             marks &= marks - 1;
@@ -61,7 +73,7 @@ fn next_reference(bytes: &[u8], from: usize) -> Option<usize> {
 fn for_each_reference<const WITH_DATA: bool>(
     bytes: &mut [u8],
     start: u32,
-    mut visit: impl FnMut(i32, &mut [u8; 4]),
+    mut visit: impl FnMut(i32, &mut [u8; OPERAND]),
 ) {
     let next = |bytes: &[u8], from: usize| match WITH_DATA {
         true => next_reference(bytes, from),
@@ -71,7 +83,7 @@ fn for_each_reference<const WITH_DATA: bool>(
     while let Some(found) = next(bytes, from)
         && let Some(operand) = bytes[found + 1..].first_chunk_mut()
     {
-        from = found + 5;
+        from = found + 1 + OPERAND;
         visit((start + from as u32) as i32, operand);
     }
 }
@@ -82,10 +94,17 @@ fn shifted(value: i32, shift: i32) -> i32 {
     if narrow(value) == value { narrow(value.wrapping_add(shift)) } else { value }
 }
 
-pub(super) fn undo<const WITH_DATA: bool>(bytes: &mut [u8], start: u32) {
-    for_each_reference::<WITH_DATA>(bytes, start, |after, operand| {
-        *operand = shifted(i32::from_be_bytes(*operand), -after).to_le_bytes();
-    });
+#[inline(always)]
+fn restore(after: i32, operand: &mut [u8; OPERAND]) {
+    *operand = shifted(i32::from_be_bytes(*operand), -after).to_le_bytes();
+}
+
+pub(super) fn undo<const WITH_DATA: bool>(bytes: &mut [u8], start: u32, cpu: Cpu) {
+    #[cfg(target_arch = "x86_64")]
+    let done = avx2::undo::<WITH_DATA>(bytes, start, cpu);
+    #[cfg(not(target_arch = "x86_64"))]
+    let (done, _) = (0, cpu);
+    for_each_reference::<WITH_DATA>(&mut bytes[done..], start + done as u32, restore);
 }
 
 #[cfg(feature = "encoder")]
