@@ -8,9 +8,10 @@ use syn::visit::{self, Visit};
 use syn::{Item, UseTree};
 
 /// A folder of `bolz-format` imports only from the rows above its own.
-const ROWS: [&[&str]; 8] = [
+const ROWS: [&[&str]; 9] = [
     &["error"],
-    &["cpu", "memory", "sync", "varint"],
+    &["cpu", "memory", "varint"],
+    &["sums", "sync"],
     &["settings"],
     &["history", "scout", "search"],
     &["filters"],
@@ -18,7 +19,7 @@ const ROWS: [&[&str]; 8] = [
     &["method"],
     &["stream"],
 ];
-const FORMATS: &[&str] = ROWS[5];
+const FORMATS: &[&str] = ROWS[6];
 
 /// A path from a crate's root.
 type Name = Vec<String>;

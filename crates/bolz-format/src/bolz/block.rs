@@ -1,13 +1,9 @@
 //! A block as its header describes it.
 
+use super::hash::content_hash;
 use super::kind::Layout;
 use super::lz78;
 use crate::error::{Damage, Error, Need, Refusal};
-
-/// The hash of a block's content. Its header holds the low half, and the end mark covers all of it.
-pub(crate) fn content_hash(content: &[u8]) -> u64 {
-    twox_hash::XxHash3_64::oneshot(content)
-}
 
 /// What a block is to its frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -84,7 +80,11 @@ impl Block {
 
     /// The hash of `content`, if that is this block's.
     pub(crate) fn verify(&self, content: &[u8]) -> Result<u64, Error> {
-        let hash = content_hash(content);
+        self.verify_hash(content_hash(content))
+    }
+
+    /// `hash`, if it is that of this block's content.
+    pub(super) fn verify_hash(&self, hash: u64) -> Result<u64, Error> {
         let mismatch = || Damage::Checksum(self.number).at(self.offset);
         (hash as u32 == self.content_check).then_some(hash).ok_or_else(mismatch)
     }

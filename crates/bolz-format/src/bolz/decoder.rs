@@ -38,6 +38,9 @@ struct Job<'a> {
     has_helper: bool,
 }
 
+/// How a job ended: with the content's hash, if a helper took that on the way.
+type Filled = Result<Option<u64>, Refusal>;
+
 impl BlockDecoder {
     /// Decodes `block` to the start of `out`, and returns its hash. The rest of `out` is scratch. A
     /// second thread is started if there are `threads` for it and that pays.
@@ -63,7 +66,7 @@ impl BlockDecoder {
                     Some(()) => {
                         #[cfg(fuzzing)]
                         assert_twins_agree(job.layout, payload, preface.bytes(), job.preset, len);
-                        Ok(())
+                        Ok(None)
                     }
                     None => {
                         preface.with_room(len + SLACK, |room| self.after_history(job, room, out))?
@@ -77,7 +80,7 @@ impl BlockDecoder {
                     .map_err(|why| block.refused(why.into()))?;
                 if payload.is_empty() && windows.len() == len {
                     windows.read(old, out)?;
-                    Ok(())
+                    Ok(None)
                 } else {
                     let mut room = Bytes::zeroed(windows.len() + len + SLACK)?;
                     windows.read(old, &mut room)?;
@@ -85,8 +88,10 @@ impl BlockDecoder {
                 }
             }
         };
-        filled.map_err(|why| block.refused(why))?;
-        block.verify(&out[..len])
+        match filled.map_err(|why| block.refused(why))? {
+            Some(hash) => block.verify_hash(hash),
+            None => block.verify(&out[..len]),
+        }
     }
 
     /// Decodes `block`, which is a shared dictionary, and puts that among `pasts`.
@@ -104,15 +109,15 @@ impl BlockDecoder {
     }
 
     /// Runs `job` at the end of `room`, which holds its history, and copies the content to `out`.
-    fn after_history(&mut self, job: Job, room: &mut [u8], out: &mut [u8]) -> Result<(), Refusal> {
+    fn after_history(&mut self, job: Job, room: &mut [u8], out: &mut [u8]) -> Filled {
         let len = job.end;
         let start = room.len() - len - SLACK;
-        self.run(Job { start, end: start + len, ..job }, room)?;
+        let hash = self.run(Job { start, end: start + len, ..job }, room)?;
         out[..len].copy_from_slice(&room[start..][..len]);
-        Ok(())
+        Ok(hash)
     }
 
-    fn run(&mut self, job: Job, room: &mut [u8]) -> Result<(), Refusal> {
+    fn run(&mut self, job: Job, room: &mut [u8]) -> Filled {
         if job.end > MAX_BLOCK_SIZE {
             return Err(Refusal::Corrupt);
         }
@@ -137,24 +142,23 @@ impl BlockDecoder {
         )
     }
 
-    fn fill(&mut self, job: Job, room: &mut [u8]) -> Result<(), Refusal> {
+    fn fill(&mut self, job: Job, room: &mut [u8]) -> Filled {
         let Job { layout, payload, preset, start, end, has_helper } = job;
         match layout {
-            Layout::Stored => {
-                room[..end].copy_from_slice(payload);
-                Ok(())
-            }
-            Layout::Exact => Ok(exact::decode(payload, room, start..end)?),
-            Layout::Lz78 => with_slack(|room| lz78::decode(payload, room), room, end),
+            Layout::Stored => room[..end].copy_from_slice(payload),
+            Layout::Exact => exact::decode(payload, room, start..end)?,
+            Layout::Lz78 => with_slack(|room| lz78::decode(payload, room), room, end)?,
             Layout::Fitted => {
                 let opened = fitted::open(payload, start..end, preset)?;
-                opened.decode(room, self.fitted.get_or_insert_default(), has_helper, self.cpu)
+                let relay = self.fitted.get_or_insert_default();
+                return opened.decode(room, relay, has_helper, self.cpu);
             }
             Layout::Legacy => {
                 let relay = self.legacy.get_or_insert_default();
-                legacy::decode(payload, &mut room[..end], relay, has_helper, self.cpu)
+                return legacy::decode(payload, &mut room[..end], relay, has_helper, self.cpu);
             }
         }
+        Ok(None)
     }
 }
 
@@ -181,7 +185,11 @@ fn assert_twins_agree(
             let filled =
                 decoder.fill(Job { layout, payload, preset, start, end, has_helper }, &mut room);
             assert!(room.starts_with(history), "the history was changed");
-            filled.map(|()| room[start..end].to_vec())
+            let content = room[start..end].to_vec();
+            if let Ok(Some(hash)) = filled {
+                assert_eq!(hash, super::hash::content_hash(&content), "the helper's hash is wrong");
+            }
+            filled.map(|_| content)
         });
     assert!(portable == fast, "the twins disagree");
     let job = Job { layout, payload, preset, start: 0, end: len, has_helper: false };

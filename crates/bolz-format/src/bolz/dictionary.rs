@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::block::content_hash;
+use super::hash::content_hash;
 use super::primer::Primer;
 use crate::bolz::crc;
 use crate::error::{Error, Need};

@@ -19,6 +19,7 @@ mod fitted;
 mod frame;
 #[cfg(feature = "encoder")]
 mod group;
+mod hash;
 mod kind;
 mod legacy;
 mod lz78;

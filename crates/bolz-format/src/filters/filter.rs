@@ -8,6 +8,7 @@ use super::numbers::Numbers;
 use super::{arm64, riscv, x86};
 use crate::cpu::Cpu;
 use crate::error::Corrupt;
+use crate::sync::share_out;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Filter {
@@ -23,6 +24,8 @@ pub(crate) enum Filter {
 pub(super) const FOR_CODE: [Filter; 4] =
     [Filter::X86Calls, Filter::X86, Filter::Arm64, Filter::RiscV];
 const NUMBER_BITS: u32 = 4;
+/// Fewer bytes are restored in about the time that a thread takes to start and to end.
+const WORTH_A_HELPER: usize = 1 << 20;
 
 /// A filter, and the positions of a block that it is applied to.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -54,6 +57,28 @@ impl Filter {
             },
         );
     }
+}
+
+/// Restores the ranges of `content`, which stands at position `origin`. They are in order, and apart.
+pub(crate) fn undo_all(
+    filters: &[Filtered],
+    mut content: &mut [u8],
+    origin: usize,
+    has_helper: bool,
+    cpu: Cpu,
+) {
+    let lens = || filters.iter().map(|own| own.range.len());
+    let beside_longest = lens().sum::<usize>() - lens().max().unwrap_or(0);
+    let threads = 1 + usize::from(has_helper && beside_longest >= WORTH_A_HELPER);
+    let mut end = 0;
+    let ranges = filters.iter().map(|own| {
+        let gap = own.range.start - std::mem::replace(&mut end, own.range.end);
+        let bytes = content.split_off_mut(..gap + own.range.len()).expect("it is in the content");
+        (own, &mut bytes[gap..])
+    });
+    share_out(ranges, &mut [cpu; 2][..threads], |cpu, (own, bytes)| {
+        own.filter.undo(bytes, origin + own.range.start, *cpu);
+    });
 }
 
 #[cfg(feature = "encoder")]
@@ -117,6 +142,27 @@ mod tests {
         (0..len)
             .map(|_| if rng.u8(..4) == 0 { rng.u8(..) } else { likely[rng.usize(..likely.len())] })
             .collect()
+    }
+
+    #[test]
+    fn ranges_are_restored_alike_on_one_thread_and_on_two() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let original = bytes(&mut rng, 4000).repeat(4000)[..3 * WORTH_A_HELPER].to_vec();
+        let starts = (7..original.len() - 300_000).step_by(300_000);
+        let filters = FOR_CODE.into_iter().chain(Numbers::all().step_by(9).map(Filter::Numbers));
+        let filters: Vec<_> = starts
+            .zip(filters)
+            .map(|(start, filter)| Filtered { filter, range: start..start + 290_000 })
+            .collect();
+        let mut filtered = original.clone();
+        for Filtered { filter, range } in &filters {
+            filter.apply(&mut filtered[range.clone()], 12 + range.start, |_, _| {});
+        }
+        for has_helper in [false, true] {
+            let mut content = filtered.clone();
+            undo_all(&filters, &mut content, 12, has_helper, Cpu::detect());
+            assert!(content == original && content != filtered);
+        }
     }
 
     #[test]

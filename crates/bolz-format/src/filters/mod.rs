@@ -11,4 +11,4 @@ mod numbers;
 mod riscv;
 mod x86;
 
-pub(crate) use self::filter::{Filter, Filtered};
+pub(crate) use self::filter::{Filter, Filtered, undo_all};

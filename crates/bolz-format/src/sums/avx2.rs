@@ -95,7 +95,8 @@ pub(super) fn add_up<W: Word>(words: &mut [W], sums: &mut [W], cpu: Cpu) -> bool
         }
         sums.copy_from_slice(&bytemuck::cast::<_, [u8; WIDE]>(running.before)[..sums.len()]);
     }
-    let suits = cpu.has_avx2() && size_of_val(sums) < WIDE && size_of_val(words) % WIDE == 0;
+    let suits =
+        cpu.has_avx2() && size_of_val(sums) < WIDE && size_of_val(words).is_multiple_of(WIDE);
     if suits {
         // SAFETY: the processor has the feature.
         unsafe { in_vectors::<W>(bytemuck::cast_slice_mut(words), bytemuck::cast_slice_mut(sums)) };

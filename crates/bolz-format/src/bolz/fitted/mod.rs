@@ -30,11 +30,11 @@ use bolz_codes::bits::BitSource;
 
 use self::preset::Preset;
 pub(super) use self::unpack::{PackedSection, Scratch};
-use super::section::relay::Relay;
+use super::section::relay::{Help, Relay};
 use super::section::{LONGEST_SECTION, SHORTEST_SECTION};
 use crate::cpu::Cpu;
 use crate::error::{Corrupt, Refusal};
-use crate::filters::{Filter, Filtered};
+use crate::filters::{Filter, Filtered, undo_all};
 use crate::settings::MAX_BLOCK_SIZE;
 
 /// The order of the Exp-Golomb code for a length in bytes, or a size in bits.
@@ -78,7 +78,8 @@ pub(super) fn open<'a>(
 }
 
 impl Opened<'_> {
-    /// Writes the content to its place in `room`. What lies after that may be spoiled.
+    /// Writes the content to its place in `room`. What lies after that may be spoiled. Returns its
+    /// hash, if the helper took that.
     #[inline]
     pub(super) fn decode(
         self,
@@ -86,17 +87,12 @@ impl Opened<'_> {
         relay: &mut Relay<Scratch>,
         has_helper: bool,
         cpu: Cpu,
-    ) -> Result<(), Refusal> {
+    ) -> Result<Option<u64>, Refusal> {
         let positions = self.sections.positions.clone();
-        relay.run(self.sections, room, has_helper, cpu)?;
-        for Filtered { filter, range } in self.filters {
-            filter.undo(
-                &mut room[positions.start..][range.clone()],
-                self.origin + range.start,
-                cpu,
-            );
-        }
-        Ok(())
+        let help = Help::new(has_helper, self.filters.is_empty() && positions.start == 0);
+        let hash = relay.run(self.sections, room, help, cpu)?;
+        undo_all(&self.filters, &mut room[positions], self.origin, has_helper, cpu);
+        Ok(hash)
     }
 }
 

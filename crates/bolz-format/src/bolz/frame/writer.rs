@@ -3,7 +3,7 @@
 use super::header::Header;
 use super::preamble::{COMPACT_MAGIC, Preamble};
 use super::{AFTER_SHARED, Digest, END_MARK, SHARED};
-use crate::bolz::block::content_hash;
+use crate::bolz::hash::content_hash;
 use crate::bolz::kind::Layout;
 use crate::error::Need;
 use crate::varint::push_varint;

@@ -13,20 +13,21 @@ use bolz_codes::bits::BitSource;
 
 use self::unpack::PackedSection;
 pub(super) use self::unpack::Scratch;
-use super::section::relay::Relay;
+use super::section::relay::{Help, Relay};
 use super::section::{LONGEST_SECTION, SHORTEST_SECTION};
 use crate::cpu::Cpu;
 use crate::error::{Corrupt, Refusal};
 use crate::filters::Filter;
 use crate::varint::take_varint;
 
+/// Returns the content's hash, if the helper took that.
 pub(super) fn decode(
     mut payload: &[u8],
     out: &mut [u8],
     relay: &mut Relay<Scratch>,
     has_helper: bool,
     cpu: Cpu,
-) -> Result<(), Refusal> {
+) -> Result<Option<u64>, Refusal> {
     let len = out.len();
     let call_ranges = take_varint(&mut payload, len)?;
     let mut calls = payload;
@@ -40,7 +41,7 @@ pub(super) fn decode(
         start = section.as_ref().map_or(len, |section| section.range.end);
         Some(section)
     });
-    relay.run(sections, out, has_helper, cpu)?;
+    let hash = relay.run(sections, out, Help::new(has_helper, call_ranges == 0), cpu)?;
 
     let mut end = 0;
     for _ in 0..call_ranges {
@@ -48,7 +49,7 @@ pub(super) fn decode(
         end = start + take_varint(&mut calls, len - start)?;
         Filter::X86Calls.undo(&mut out[start..end], start, cpu);
     }
-    if payload.is_empty() { Ok(()) } else { Err(Refusal::Corrupt) }
+    if payload.is_empty() { Ok(hash) } else { Err(Refusal::Corrupt) }
 }
 
 fn next_section<'a>(

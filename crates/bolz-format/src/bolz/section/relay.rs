@@ -2,19 +2,40 @@
 //!
 //! With two, the helper unpacks one section after another, and the caller expands them in order.
 //! When the caller would have to wait, it unpacks a later section itself, so both stay busy whichever
-//! stage is the slower.
+//! stage is the slower. The helper also hashes the output, behind the caller.
 
 use std::sync::Mutex;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread;
 
 use super::Section;
+use super::expand::Output;
+use crate::bolz::hash::GrowingHash;
 use crate::cpu::{Cpu, HAS_THREADS};
 use crate::error::Refusal;
-use crate::sync::lock;
+use crate::sync::{lock, start};
 
 /// The sections that the helper may be ahead by. More even out unequal ones, and leave the cache.
 const LEAD: usize = 4;
+
+/// What a second thread does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Help {
+    None,
+    Unpacking,
+    UnpackingAndHashing,
+}
+
+impl Help {
+    /// The output `is_content` if it has no history before it, and no filter to be undone.
+    pub(crate) fn new(has_helper: bool, is_content: bool) -> Self {
+        match (has_helper, is_content) {
+            (false, _) => Self::None,
+            (true, false) => Self::Unpacking,
+            (true, true) => Self::UnpackingAndHashing,
+        }
+    }
+}
 
 /// A section as it lies in the payload.
 pub(crate) trait Packed: Send {
@@ -40,22 +61,27 @@ pub(crate) struct Relay<Scratch> {
 
 /// A section's number in its block, and the section unless it is refused.
 type Unpacked<'a> = (usize, Result<&'a mut Section, Refusal>);
+/// One of the helper's sections after it was expanded, and the output so far.
+type Emptied<'a> = (&'a mut Section, &'a [u8]);
 
 impl<Scratch: Default + Send> Relay<Scratch> {
-    /// Writes `sections` to `out`. A refusal is that of the first section that has one.
+    /// Writes `sections` to `out`, and returns the hash up to their end if `help` is with that. A
+    /// refusal is that of the first section that has one.
     pub(crate) fn run<P: Packed<Scratch = Scratch>>(
         &mut self,
         sections: impl Iterator<Item = Result<P, Refusal>> + Send,
         out: &mut [u8],
-        has_helper: bool,
+        help: Help,
         cpu: Cpu,
-    ) -> Result<(), Refusal> {
+    ) -> Result<Option<u64>, Refusal> {
         let Self { scratch, section, helper_scratch, helper_sections } = self;
-        if !(has_helper && HAS_THREADS) {
-            return sections.into_iter().try_for_each(|packed| {
+        let mut out = Output::new(out);
+        if help == Help::None || !HAS_THREADS {
+            for packed in sections {
                 packed?.unpack(scratch, section, cpu)?;
-                Ok(section.expand(out, cpu)?)
-            });
+                out.expand(section, cpu)?;
+            }
+            return Ok(None);
         }
         let sections = Mutex::new(sections.enumerate());
         let next = || lock(&sections).next();
@@ -63,28 +89,48 @@ impl<Scratch: Default + Send> Relay<Scratch> {
             let (number, packed) = next()?;
             Some((number, packed.and_then(|packed| packed.unpack(scratch, section, cpu))))
         };
+        let mut hasher = (help == Help::UnpackingAndHashing).then(GrowingHash::default);
         thread::scope(|scope| {
-            let (give_back, empty) = channel::<&mut Section>();
-            let (hand_over, full) = channel::<Unpacked>();
-            helper_sections.iter_mut().for_each(|section| drop(give_back.send(section)));
-            let unpack_next = &unpack_next;
-            let (starting, has_started) = channel::<()>();
-            let help = move || {
-                drop(starting);
+            let (give_back, empty) = channel();
+            let (hand_over, full) = channel();
+            helper_sections.iter_mut().for_each(|section| drop(give_back.send((section, &[][..]))));
+            let helper = || {
                 let scratch = helper_scratch.get_or_insert_default();
-                for section in empty {
-                    let Some((number, unpacked)) = unpack_next(scratch, section) else { return };
-                    let _ = hand_over.send((number, unpacked.map(|()| section)));
-                }
+                assist(|section| unpack_next(scratch, section), empty, hand_over, hasher.as_mut());
             };
             // If the system has no thread to give, the caller unpacks every section.
-            let _ = thread::Builder::new().spawn_scoped(scope, help);
-            // A new thread may queue for milliseconds behind its parent, on the same core. One that
-            // is woken goes to an idle core, so the caller sleeps until the helper runs.
-            let _ = has_started.recv();
+            start(scope, [helper]);
             let own = |section: &mut Section| unpack_next(scratch, section);
-            lead(own, section, &full, &give_back, |section| Ok(section.expand(out, cpu)?))
-        })
+            lead(own, section, &full, &give_back, &mut out, cpu)
+        })?;
+        Ok(hasher.map(|hasher| hasher.finish(out.finished())))
+    }
+}
+
+/// The helper's part: unpacks into each empty section, and then hashes what is finished.
+fn assist<'a>(
+    mut unpack_next: impl FnMut(&mut Section) -> Option<(usize, Result<(), Refusal>)>,
+    empty: Receiver<Emptied<'a>>,
+    hand_over: Sender<Unpacked<'a>>,
+    mut hasher: Option<&mut GrowingHash>,
+) {
+    for (section, finished) in &empty {
+        let unpacked = unpack_next(section);
+        let is_done = unpacked.is_none();
+        if let Some((number, unpacked)) = unpacked {
+            let _ = hand_over.send((number, unpacked.map(|()| section)));
+        }
+        if let Some(hasher) = &mut hasher {
+            hasher.grow(finished);
+        }
+        if is_done {
+            break;
+        }
+    }
+    drop(hand_over);
+    // The last section is left to the caller, who has it in cache and would only wait.
+    if let Some(hasher) = hasher {
+        empty.iter().take(LEAD - 2).for_each(|(_, finished)| hasher.grow(finished));
     }
 }
 
@@ -93,8 +139,9 @@ fn lead<'a>(
     mut unpack_next: impl FnMut(&mut Section) -> Option<(usize, Result<(), Refusal>)>,
     own: &mut Section,
     full: &Receiver<Unpacked<'a>>,
-    give_back: &Sender<&'a mut Section>,
-    mut expand: impl FnMut(&Section) -> Result<(), Refusal>,
+    give_back: &Sender<Emptied<'a>>,
+    out: &mut Output<'a>,
+    cpu: Cpu,
 ) -> Result<(), Refusal> {
     let mut held = None;
     for due in 0.. {
@@ -104,11 +151,12 @@ fn lead<'a>(
             held = unpack_next(own);
         }
         if let Some((_, unpacked)) = held.take_if(|(number, _)| *number == due) {
-            unpacked.and_then(|()| expand(own))?;
+            unpacked?;
+            out.expand(own, cpu)?;
         } else if let Some((_, unpacked)) = ready.or_else(|| full.recv().ok()) {
             let section = unpacked?;
-            expand(section)?;
-            let _ = give_back.send(section);
+            out.expand(section, cpu)?;
+            let _ = give_back.send((section, out.finished()));
         } else {
             break;
         }

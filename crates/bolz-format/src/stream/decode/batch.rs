@@ -1,14 +1,10 @@
 //! Blocks that lie in memory, a batch at a time. Threads borrow their places in the output, so they
 //! start and end with each batch.
 
-use std::sync::Mutex;
-use std::thread;
-
 use super::options::DecodeOptions;
 use crate::bolz::{Block, BlockDecoder, EndMark, Pasts, Record, Role, Scanner};
-use crate::cpu::HAS_THREADS;
 use crate::error::Error;
-use crate::sync::lock;
+use crate::sync::share_out;
 
 /// Starting a thread takes a few percent of the time of decoding this much.
 const SHARE_OF_A_THREAD: usize = 1 << 21;
@@ -126,23 +122,8 @@ pub(super) fn decode_batch(
             hash,
         )
     });
-    let jobs = Mutex::new(jobs);
-    let next = || lock(&jobs).next();
-    let work = |decoder: &mut BlockDecoder| {
-        while let Some((block, payload, place, hash)) = next() {
-            *hash = decoder.decode(block, payload, pasts, place, threads / lanes);
-        }
-    };
-    match &mut decoders[..lanes] {
-        [] => {}
-        [own, ..] if !HAS_THREADS => work(own),
-        [own, others @ ..] => thread::scope(|scope| {
-            for decoder in others {
-                // If the system has no thread to give, the others take its blocks.
-                let _ = thread::Builder::new().spawn_scoped(scope, || work(decoder));
-            }
-            work(own);
-        }),
-    }
+    share_out(jobs, &mut decoders[..lanes], |decoder, (block, payload, place, hash)| {
+        *hash = decoder.decode(block, payload, pasts, place, threads / lanes);
+    });
     hashes
 }

@@ -1,11 +1,19 @@
 //! Carrying out a copy, as if byte by byte.
 
+use std::cell::Cell;
+
 use crate::error::Corrupt;
 
 /// One move. Every processor of note has registers this wide.
 const WIDE: usize = 16;
 /// The bytes that are moved whatever a copy's length. Most copies are no longer.
 pub(super) const AT_ONCE: usize = 2 * WIDE;
+
+/// A pointer to read and write all of `bytes` through.
+#[inline(always)]
+pub(super) fn start_of(bytes: &[Cell<u8>]) -> *mut u8 {
+    bytes.as_ptr().cast_mut().cast()
+}
 
 /// Copies `length` bytes from `distance` back to `position`, unless that is before the `start`.
 ///
@@ -75,7 +83,7 @@ unsafe fn repeat(from: *mut u8, period: usize, length: usize) -> Result<(), Corr
 
 /// Touches no other byte. Each move doubles what there is to copy from.
 pub(super) fn copy_exactly(
-    out: &mut [u8],
+    out: &[Cell<u8>],
     position: usize,
     distance: usize,
     length: usize,
@@ -84,7 +92,9 @@ pub(super) fn copy_exactly(
     let mut done = 0;
     while done < length {
         let count = (length - done).min(distance + done);
-        out.copy_within(from..from + count, position + done);
+        let [source, place] = [from, position + done].map(|start| start_of(&out[start..][..count]));
+        // SAFETY: both were just cut to `count`, and the source ends where the place starts, or before.
+        unsafe { place.copy_from_nonoverlapping(source, count) };
         done += count;
     }
     Ok(())

@@ -11,7 +11,9 @@ mod in_order;
 mod runs;
 mod sorted;
 
-use self::copy::{AT_ONCE, copy_exactly, copy_quickly};
+use std::cell::Cell;
+
+use self::copy::{AT_ONCE, copy_exactly, copy_quickly, start_of};
 use self::in_order::{Plain, Relative};
 use self::runs::{Place, ROOM, Runs};
 use self::sorted::{
@@ -30,10 +32,37 @@ const AHEAD: usize = SPARE;
 /// The bytes before a literal that its context may hold.
 const BEHIND: usize = 2;
 
+/// A block and its history, while one section after another is written. Nothing is written before a
+/// section's start, so another thread may read what is finished.
+pub(super) struct Output<'a> {
+    bytes: &'a [Cell<u8>],
+    finished: usize,
+}
+
+impl<'a> Output<'a> {
+    pub(super) fn new(bytes: &'a mut [u8]) -> Self {
+        Self { bytes: Cell::from_mut(bytes).as_slice_of_cells(), finished: 0 }
+    }
+
+    /// Writes `section` to its place. What lies after that may be spoiled.
+    pub(super) fn expand(&mut self, section: &Section, cpu: Cpu) -> Result<(), Corrupt> {
+        let range = section.sequences.range();
+        assert!(range.start >= self.finished);
+        section.expand(self.bytes, cpu)?;
+        self.finished = range.end;
+        Ok(())
+    }
+
+    /// Everything up to the end of the last section.
+    pub(super) fn finished(&self) -> &'a [u8] {
+        let bytes = &self.bytes[..self.finished];
+        // SAFETY: a cell is laid out as its byte. Only `expand` writes these, and never again so early.
+        unsafe { std::slice::from_raw_parts(bytes.as_ptr().cast(), bytes.len()) }
+    }
+}
+
 impl Section {
-    /// Writes this section to its place in `out`, which holds the block and its history. What lies
-    /// after the section may be spoiled.
-    pub(super) fn expand(&self, out: &mut [u8], cpu: Cpu) -> Result<(), Corrupt> {
+    fn expand(&self, out: &[Cell<u8>], cpu: Cpu) -> Result<(), Corrupt> {
         let field = &self.literals;
         let leading = if self.is_parted { self.sequences.runs_with_literals(cpu) } else { 0 };
         if self.leading.count != leading || leading + field.count != self.sequences.literals() {
@@ -56,7 +85,7 @@ impl Section {
         }
     }
 
-    fn expand_with(&self, runs: impl Runs, out: &mut [u8], cpu: Cpu) -> Result<(), Corrupt> {
+    fn expand_with(&self, runs: impl Runs, out: &[Cell<u8>], cpu: Cpu) -> Result<(), Corrupt> {
         match self.is_parted {
             true => Expander::new(self, Parted::new(&self.leading, runs), out).run(cpu),
             false => Expander::new(self, runs, out).run(cpu),
@@ -70,7 +99,7 @@ struct Expander<'a, R> {
     runs: R,
     /// The next token, if they are in order. It stands apart from `runs` so that it can stay in a register.
     taken: *const u8,
-    out: &'a mut [u8],
+    out: &'a [Cell<u8>],
     next: usize,
     position: usize,
     /// That of the last copy.
@@ -78,7 +107,7 @@ struct Expander<'a, R> {
 }
 
 impl<'a, R: Runs> Expander<'a, R> {
-    fn new(section: &'a Section, runs: R, out: &'a mut [u8]) -> Self {
+    fn new(section: &'a Section, runs: R, out: &'a [Cell<u8>]) -> Self {
         let sequences = &section.sequences;
         let taken = section.literals.tokens.as_ptr();
         assert!(sequences.range().end <= out.len());
@@ -126,7 +155,7 @@ impl<'a, R: Runs> Expander<'a, R> {
             .map(|field| self.sequences.with_spare(field)[..end + AHEAD].as_ptr());
         let mut position = self.position;
         let mut distance = self.distance;
-        let start = self.out.as_mut_ptr();
+        let start = start_of(self.out);
         let mut taken = self.taken;
         // SAFETY: the three arrays were just cut to `end + AHEAD`. By `Sequences`, each run and copy
         // lies within the section, and each distance is checked before it is used.
@@ -173,7 +202,7 @@ impl<'a, R: Runs> Expander<'a, R> {
             let starts_run = self.position == first;
             let roomy = end.min(self.out.len().saturating_sub(ROOM)).saturating_sub(position);
             if roomy > 0 && position >= BEHIND.max(distance) {
-                let to = self.out.as_mut_ptr().wrapping_add(position);
+                let to = start_of(self.out).wrapping_add(position);
                 let place = Place { to, echo: to.wrapping_sub(distance), position, starts_run };
                 // SAFETY: just checked.
                 cpu.run(
@@ -184,7 +213,7 @@ impl<'a, R: Runs> Expander<'a, R> {
                 continue;
             }
             let back =
-                |distance: usize| position.checked_sub(distance).map_or(0, |at| self.out[at]);
+                |distance: usize| position.checked_sub(distance).map_or(0, |at| self.out[at].get());
             let mut buffer = [0; BEHIND + 1 + ROOM];
             let echo = [back(distance); 1 + ROOM];
             buffer[..BEHIND].copy_from_slice(&[back(2), back(1)]);
@@ -197,7 +226,7 @@ impl<'a, R: Runs> Expander<'a, R> {
                     1,
                 )
             };
-            self.out[position] = buffer[BEHIND];
+            self.out[position].set(buffer[BEHIND]);
             self.position += 1;
         }
     }
