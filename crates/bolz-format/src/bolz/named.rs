@@ -62,7 +62,8 @@ impl Exact {
     }
 
     /// The time that this crate's decoder takes for each phrase of an exact block, as
-    /// [`reading_time`](crate::reading_time) counts it.
+    /// [`reading_time`](crate::reading_time) counts it. That adds a little for each byte past the
+    /// first 16 MiB, whatever the parse.
     pub fn times() -> TimeModel {
         exact_times()
     }

@@ -31,63 +31,65 @@ macro_rules! chores {
 // fits, over one common factor. They decide the bytes that are written.
 chores! {
     /// A byte of content: moving it, and hashing it.
-    Byte = 160,
+    Byte = 65,
+    /// What that takes more once the output has outgrown the last cache. No choice changes it.
+    ColdByte = 160,
     /// Setting up a section.
-    Section = 3_000_000,
+    Section = 4_000_000,
     /// A run and a copy, from their tokens to the output.
-    Sequence = 3_800,
+    Sequence = 4_900,
     /// A copy from beyond the second-level cache.
-    FarCopy = 350,
+    FarCopy = 250,
     /// A copy that takes more than one step.
-    LongCopy = 3_560,
+    LongCopy = 2_000,
     /// A copy from so near that it waits for its own bytes.
-    NearCopy = 3_580,
+    NearCopy = 6_700,
     /// A run that takes more than one step.
-    LongRun = 6_280,
+    LongRun = 9_200,
     /// A token that is stored as it is.
-    RawToken = 82,
+    RawToken = 135,
     /// A token that is coded.
-    Token = 830,
+    Token = 870,
     /// What such a token takes more in a field of one lane.
-    LoneToken = 1_930,
+    LoneToken = 2_100,
     /// The same in a field of eight lanes.
-    FewLanesToken = 1_370,
+    FewLanesToken = 1_450,
     /// What it takes more if its tables outgrow the first-level cache.
     CrowdedToken = 146,
     /// A part of its context that an earlier field gives.
-    KnownTerm = 530,
+    KnownTerm = 450,
     /// A context that holds earlier tokens of the same field.
     OwnToken = 116,
     /// A context of several parts, which must be mapped to its table.
-    MappedToken = 310,
+    MappedToken = 370,
     /// Laying out the contexts of a run's literals.
-    KnownRun = 1_300,
+    KnownRun = 1_800,
     /// Reading one weight of a table.
-    Entry = 13_000,
+    Entry = 16_000,
     /// Building one state of a table.
-    State = 1_120,
+    State = 1_650,
     /// Taking a run's first literal from a field of its own.
-    PartedRun = 5_000,
+    PartedRun = 4_800,
     /// Adding the echoes to a run.
-    RelativeRun = 1_100,
+    RelativeRun = 1_700,
     /// The same, for each of its literals.
     RelativeLiteral = 50,
     /// Starting on a run of sorted literals.
-    SortedRun = 7_400,
+    SortedRun = 6_400,
     /// A sorted literal, by the byte before or by the echo alone.
-    SortedLiteral = 1_690,
+    SortedLiteral = 1_600,
     /// A sorted literal, by anything else.
-    MixedLiteral = 3_500,
+    MixedLiteral = 3_400,
     /// What that takes more if it is relative, since its context then waits for the sum.
     MixedRelativeLiteral = 1_700,
     /// Undoing a filter.
-    FilteredByte = 430,
+    FilteredByte = 265,
     /// A literal of an exact block.
-    ExactLiteral = 4_700,
+    ExactLiteral = 6_000,
     /// A copy of an exact block.
-    ExactCopy = 15_500,
+    ExactCopy = 18_500,
     /// What that takes more from beyond the second-level cache.
-    ExactFarCopy = 750,
+    ExactFarCopy = 500,
     /// What it takes more if it needs a second step.
-    ExactLongCopy = 8_500,
+    ExactLongCopy = 5_600,
 }

@@ -16,7 +16,7 @@ use crate::error::{Error, Refusal};
 
 /// Adds the chores of `block` to `tally`, and tells whether the model covers its kind.
 pub(crate) fn survey(block: &Block, payload: &[u8], tally: &mut Tally) -> Result<bool, Error> {
-    tally.add(Chore::Byte, block.content_len);
+    tally.add_content(block.content_len);
     let surveyed = match block.layout {
         _ if block.past != Past::Nothing => return Ok(false),
         Layout::Stored => Ok(()),

@@ -14,6 +14,8 @@ pub(crate) const ONE_STEP: u32 = 32;
 pub(crate) const NEAR: u32 = 16;
 /// From this far back, a source has left the second-level cache of most processors.
 pub(crate) const FAR: u32 = 1 << 19;
+/// The output that a last cache of 32 MiB holds, beside the input and the tables.
+const WARM: u64 = 16 << 20;
 /// The states that a first-level cache of 32 KiB holds.
 const UNCROWDED_STATES: usize = 1 << 13;
 /// An exact block's copy of up to this length is moved in one step.
@@ -74,6 +76,12 @@ impl Tally {
             .iter()
             .map(|&chore| self.count(chore).saturating_mul(chore.picoseconds()))
             .fold(0, u64::saturating_add)
+    }
+
+    /// Counts so many more bytes of content.
+    pub(super) fn add_content(&mut self, len: usize) {
+        self.add(Chore::Byte, len);
+        self.0[Chore::ColdByte as usize] = self.count(Chore::Byte).saturating_sub(WARM);
     }
 
     /// Counts a sequence, without its tokens.
