@@ -34,6 +34,26 @@ fn running_out_of_memory_is_an_error_that_leaves_nothing() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn reading_takes_fewer_threads_where_their_copies_of_a_dictionary_do_not_fit() {
+    let folder = Folder::new();
+    folder.write("d", &vec![0; 24 << 20]);
+    folder.write("a", &TEXT.repeat(8));
+    folder.succeeds("bolz -1 -D d a; for n in $(seq 64); do cat a.bolz; done >z");
+    folder.succeeds("ulimit -v 170000; bolz -t -T8 -D d z");
+}
+
+#[test]
+fn reading_goes_on_where_no_thread_can_be_started() {
+    let folder = Folder::new();
+    folder.write("a", &TEXT.repeat(100));
+    folder.succeeds("bolz -1 a; bolz -1c --block-size 64k a >z");
+    // No system has the memory for such a stack.
+    let read = "RUST_MIN_STACK=1000000000000000 bolz -dc -T2";
+    folder.succeeds(&format!("{read} a.bolz | cmp - a; {read} z | cmp - a"));
+}
+
+#[test]
 fn signals_that_the_caller_ignores_stay_ignored() {
     let folder = Folder::new();
     folder.succeeds(

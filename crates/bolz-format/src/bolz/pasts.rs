@@ -28,6 +28,12 @@ impl Pasts {
         if given == Some(need) { Ok(()) } else { Err(Error::Needs { need, given }) }
     }
 
+    /// The bytes of the caller's dictionary that decoding `block` may take a copy of.
+    pub(crate) fn copy_len(&self, block: &Block) -> u64 {
+        let dictionary = self.dictionary.as_ref().filter(|_| block.past == Past::Dictionary);
+        dictionary.map_or(0, |dictionary| dictionary.history().len() as u64)
+    }
+
     /// That of a block whose past is a dictionary of either kind.
     #[inline]
     pub(super) fn primer(&self, block: &Block) -> Result<&Primer, Error> {

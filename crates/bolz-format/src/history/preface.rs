@@ -6,7 +6,7 @@ use std::sync::Mutex;
 use crate::memory::Bytes;
 use crate::sync::lock;
 
-/// A room is made for a text of this length at least, and is kept only if that is what it has.
+/// A room is made for a text of this length at least.
 const USUAL_TEXT: usize = (1 << 18) + (1 << 10);
 
 /// Some bytes, and *rooms* that start with a copy of them. A thread borrows one and puts its text
@@ -37,17 +37,22 @@ impl Preface {
     ) -> io::Result<R> {
         let rooms = || lock(&self.rooms);
         let start = self.bytes.len();
-        let is_usual = len <= USUAL_TEXT;
-        let mut room = match is_usual.then(|| rooms().pop()).flatten() {
+        // A text that is longer than these bytes pays for a copy of its own.
+        let longest_kept = start.max(USUAL_TEXT);
+        let is_kept = len <= longest_kept;
+        let spare = is_kept.then(|| rooms().pop()).flatten();
+        let mut room = match spare.filter(|room| room.len() >= start + len) {
             Some(room) => room,
             None => {
-                let mut room = Bytes::zeroed(start + len.max(USUAL_TEXT))?;
+                // Doubling keeps ever longer texts from taking a copy each.
+                let most = (2 * len).clamp(USUAL_TEXT, longest_kept).max(len);
+                let mut room = Bytes::zeroed(start + most)?;
                 room[..start].copy_from_slice(&self.bytes);
                 room
             }
         };
         let result = job(&mut room[..start + len]);
-        if is_usual {
+        if is_kept {
             rooms().push(room);
         }
         Ok(result)
@@ -61,5 +66,25 @@ impl Preface {
     ) -> Result<bolz_sssp::beam::Spans<'a>, bolz_sssp::ParseError> {
         let tree = self.tree.get_or_init(|| super::tree::Tree::new(&self.bytes));
         tree.as_ref().map_err(Clone::clone)?.spans(room)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ever_longer_texts_take_few_copies() {
+        let preface = Preface::new((0..=u8::MAX).cycle().take(8 * USUAL_TEXT).collect());
+        let start = preface.bytes().len();
+        let is_new = |&len: &usize| {
+            let mark = |room: &mut [u8]| {
+                assert!(room.len() == start + len && room.starts_with(preface.bytes()));
+                std::mem::replace(&mut room[start], 1) == 0
+            };
+            preface.with_room(len, mark).unwrap()
+        };
+        assert_eq!((1..start).step_by(10_000).filter(is_new).count(), 4);
+        assert_eq!([start + 1, start + 1, 1].iter().filter(|len| is_new(len)).count(), 2);
     }
 }

@@ -199,7 +199,9 @@ impl Blocks {
             _ => 0,
         });
         let share = (2 * block.content_len as u64).max(block.memory()) * self.threads as u64;
-        held.sum::<u64>() + memory <= self.options.memory_limit.min(share)
+        // Each block works on a copy of the dictionary. The first is the caller's, as the dictionary is.
+        let copies = self.options.pasts.copy_len(block) * self.pipeline.len() as u64;
+        held.sum::<u64>() + memory <= self.options.memory_limit.saturating_sub(copies).min(share)
     }
 
     fn take_record(&mut self, input: &mut &[u8]) -> Result<(), Error> {

@@ -38,9 +38,9 @@ impl DecodeOptions {
 
     /// Holds the blocks in memory to this many bytes, and refuses one that needs more before
     /// anything is allocated for it. A block needs its content and its payload, and an LZ78 block
-    /// about 19 times its content more. One with history needs its content twice, and the history too
-    /// unless that is the caller's dictionary. Set this for input that you do not trust: a few bytes can
-    /// state a block of 1 GiB.
+    /// about 19 times its content more. One with history needs its content twice, and the history too.
+    /// The caller's dictionary, and one copy of it, do not count. Set this for input that you do not
+    /// trust: a few bytes can state a block of 1 GiB.
     ///
     /// Where the content is returned whole, all of it counts and the payloads do not.
     pub fn memory_limit(self, memory_limit: u64) -> Self {
