@@ -56,7 +56,7 @@ typedef enum {
   // The input needs a dictionary or an old file that the options lack.
   BOLZ_NEEDS_HISTORY = 6,
   // The bytes are no usable dictionary, or none can be trained on the samples.
-  BOLZ_NO_DICTIONARY = 7,
+  BOLZ_BAD_DICTIONARY = 7,
   // The output is longer than its buffer or its limit.
   BOLZ_OUTPUT_TOO_LONG = 8,
   // The work needs more memory than the limit allows, or than the system gives.
@@ -105,7 +105,8 @@ typedef int (*bolz_read_fn)(void *context, uint64_t offset, void *out, size_t le
 // The most bytes of working memory. Set it for input that you do not trust.
 #define BOLZ_MEMORY_LIMIT 2
 
-// Reading: the most bytes of content. Set it for a stream that you do not trust.
+// Reading: the most bytes of content. Set it for a stream that you do not trust. A `bolz_file` has no
+// such limit, since each call says how much it reads.
 #define BOLZ_OUTPUT_LIMIT 3
 
 // Writing: the effort, from 1 to 9. It is 6 by default.
@@ -124,7 +125,7 @@ typedef int (*bolz_read_fn)(void *context, uint64_t offset, void *out, size_t le
 // Writing: small blocks of this many bytes and an index, so that ranges are quick. 65536 is a good size.
 #define BOLZ_SEEKABLE 105
 
-// Writing: the window of zstd and dcz. It is 8 MiB by default.
+// Writing: the window of zstd and dcz. It is 8 MiB by default. Other formats ignore it.
 #define BOLZ_WINDOW 106
 
 #ifdef __cplusplus
@@ -197,10 +198,11 @@ bolz_status bolz_options_new(bolz_options **options);
 bolz_status bolz_options_set(bolz_options *options, bolz_option option, uint64_t value);
 
 // Sets a dictionary: a trained one, or any bytes. They are copied and prepared once, for all calls with
-// these options.
+// these options. For writing, it takes the place of an earlier dictionary or old file.
 bolz_status bolz_options_set_dictionary(bolz_options *options, const void *data, size_t len);
 
-// Sets the old file of a patch. It is copied, once for all calls with these options.
+// Sets the old file of a patch. It is copied, once for all calls with these options. For writing, it
+// takes the place of an earlier dictionary or old file.
 bolz_status bolz_options_set_old_file(bolz_options *options, const void *data, size_t len);
 
 // Frees options.

@@ -8,7 +8,8 @@ pub type bolz_option = c_int;
 pub const BOLZ_THREADS: bolz_option = 1;
 /// The most bytes of working memory. Set it for input that you do not trust.
 pub const BOLZ_MEMORY_LIMIT: bolz_option = 2;
-/// Reading: the most bytes of content. Set it for a stream that you do not trust.
+/// Reading: the most bytes of content. Set it for a stream that you do not trust. A `bolz_file` has no
+/// such limit, since each call says how much it reads.
 pub const BOLZ_OUTPUT_LIMIT: bolz_option = 3;
 /// Writing: the effort, from 1 to 9. It is 6 by default.
 pub const BOLZ_LEVEL: bolz_option = 101;
@@ -21,7 +22,7 @@ pub const BOLZ_FAVOR_RATE: bolz_option = 103;
 pub const BOLZ_BLOCK_SIZE: bolz_option = 104;
 /// Writing: small blocks of this many bytes and an index, so that ranges are quick. 65536 is a good size.
 pub const BOLZ_SEEKABLE: bolz_option = 105;
-/// Writing: the window of zstd and dcz. It is 8 MiB by default.
+/// Writing: the window of zstd and dcz. It is 8 MiB by default. Other formats ignore it.
 pub const BOLZ_WINDOW: bolz_option = 106;
 
 /// .bolz, the default.

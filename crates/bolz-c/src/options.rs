@@ -57,7 +57,7 @@ pub extern "C" fn bolz_options_set(
 }
 
 /// Sets a dictionary: a trained one, or any bytes. They are copied and prepared once, for all calls with
-/// these options.
+/// these options. For writing, it takes the place of an earlier dictionary or old file.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bolz_options_set_dictionary(
     options: Option<&mut bolz_options>,
@@ -74,7 +74,8 @@ pub unsafe extern "C" fn bolz_options_set_dictionary(
     })
 }
 
-/// Sets the old file of a patch. It is copied, once for all calls with these options.
+/// Sets the old file of a patch. It is copied, once for all calls with these options. For writing, it
+/// takes the place of an earlier dictionary or old file.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bolz_options_set_old_file(
     options: Option<&mut bolz_options>,

@@ -28,7 +28,7 @@ pub enum bolz_status {
     /// The input needs a dictionary or an old file that the options lack.
     BOLZ_NEEDS_HISTORY = 6,
     /// The bytes are no usable dictionary, or none can be trained on the samples.
-    BOLZ_NO_DICTIONARY = 7,
+    BOLZ_BAD_DICTIONARY = 7,
     /// The output is longer than its buffer or its limit.
     BOLZ_OUTPUT_TOO_LONG = 8,
     /// The work needs more memory than the limit allows, or than the system gives.
@@ -69,7 +69,7 @@ impl<E: Into<Error>> From<E> for Failure {
             Error::Damaged { damage: Damage::Truncated, .. } => BOLZ_TRUNCATED,
             Error::Damaged { .. } => BOLZ_DAMAGED,
             Error::Needs { .. } => BOLZ_NEEDS_HISTORY,
-            Error::NoDictionary { .. } => BOLZ_NO_DICTIONARY,
+            Error::BadDictionary { .. } => BOLZ_BAD_DICTIONARY,
             Error::OutputExceedsLimit { .. } => BOLZ_OUTPUT_TOO_LONG,
             Error::PastTheEnd { .. } => BOLZ_PAST_THE_END,
             Error::Io(ref cause) if cause.kind() != ErrorKind::OutOfMemory => BOLZ_CALLBACK,

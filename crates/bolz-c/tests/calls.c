@@ -83,7 +83,7 @@ static void reading_with_history(void) {
     OK(bolz_options_new(&options));
     OK(bolz_options_set(options, BOLZ_THREADS, 2));
     load(&history, "trained.dict");
-    CHECK(bolz_options_set_dictionary(options, history.data, history.len - 1) == BOLZ_NO_DICTIONARY);
+    CHECK(bolz_options_set_dictionary(options, history.data, history.len - 1) == BOLZ_BAD_DICTIONARY);
     OK(bolz_options_set_dictionary(options, history.data, history.len));
     load(&history, "text");
     OK(bolz_options_set_old_file(options, history.data, history.len));
@@ -156,7 +156,7 @@ static void writing(void) {
     load(&history, "orders");
     size_t lens[200];
     for (int sample = 0; sample < 200; sample++) lens[sample] = 80;
-    CHECK(bolz_train(history.data, lens, 1, 1024, &buffer) == BOLZ_NO_DICTIONARY && !buffer.data);
+    CHECK(bolz_train(history.data, lens, 1, 1024, &buffer) == BOLZ_BAD_DICTIONARY && !buffer.data);
     OK(bolz_train(history.data, lens, 200, 1024, &buffer));
     OK(bolz_options_set_dictionary(options, buffer.data, buffer.len));
     bolz_buffer_free(&buffer);

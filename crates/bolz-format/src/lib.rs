@@ -70,8 +70,8 @@ pub use stream::decode::{
 };
 #[cfg(feature = "encoder")]
 pub use {
-    bolz::{Exact, Lz78, Trained, train, train_with},
-    bolz_sssp::{Code, GeneratorKind, Literals, ParseError, Strategy},
+    bolz::{Exact, Lz78, TrainOptions, Trained, train, train_with},
+    bolz_sssp::{Code, GeneratorKind, Literals, ParseError, Strategy, timed::TimeModel},
     method::Method,
     settings::{Favor, Level},
     snappy::compress_raw_snappy,

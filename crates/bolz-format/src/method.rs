@@ -8,7 +8,7 @@ use crate::settings::{Format, Level};
 use crate::snappy::Snappy;
 use crate::zstd::{Known, Zstd, ZstdWriter};
 
-/// A format and a way to fill it. With the block size, it alone decides the bytes written.
+/// A format and a way to fill it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Method {

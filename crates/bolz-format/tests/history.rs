@@ -99,7 +99,8 @@ fn training_gives_the_same_bytes_or_names_the_cause() {
 
 #[test]
 fn training_can_be_cancelled() {
-    let trained = bolz_format::train_with(&records(0, 100), 4096, || ControlFlow::Break(()));
+    let options = bolz_format::TrainOptions::new(4096).proceed(|| ControlFlow::Break(()));
+    let trained = bolz_format::train_with(&records(0, 100), &options);
     assert!(matches!(trained, Err(Error::Cancelled)));
 }
 

@@ -221,7 +221,7 @@ fn a_dictionary_that_zstd_trained_lends_its_tables() {
                 &records[..300],
                 &options(level(1)).dictionary(&Dictionary::new(bytes).unwrap()),
             );
-            assert!(matches!(packed, Ok(_) | Err(Error::NoDictionary { .. })));
+            assert!(matches!(packed, Ok(_) | Err(Error::BadDictionary { .. })));
         }
     }
 }

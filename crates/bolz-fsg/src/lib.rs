@@ -27,6 +27,8 @@ mod stars;
 mod threads;
 mod tries;
 
+// For `bolz-sssp`, which pins this crate's version. It is not part of the API.
+#[doc(hidden)]
 pub use after::After;
 pub use bolz_index::{Index, IndexError, Symbol};
 pub use frontier::Frontier;

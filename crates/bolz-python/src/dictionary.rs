@@ -1,6 +1,6 @@
 //! Dictionaries, and their training.
 
-use bolz_format::{Dictionary, train_with};
+use bolz_format::{Dictionary, TrainOptions, train_with};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
@@ -41,10 +41,11 @@ impl BolzDict {
 
 /// Train a dictionary of at most dict_size bytes. It does best with a thousand samples or more.
 #[pyfunction]
-#[pyo3(signature = (samples, dict_size=32768))]
+#[pyo3(signature = (samples, dict_size=65536))]
 pub(crate) fn train_dict(samples: &Bound<PyAny>, dict_size: usize) -> PyResult<BolzDict> {
     let py = samples.py();
     let samples: Vec<Input> =
         samples.try_iter()?.map(|sample| sample?.extract()).collect::<PyResult<_>>()?;
-    BolzDict::prepare(py, &call(py, || train_with(&samples, dict_size, heed_signals))?.bytes)
+    let options = TrainOptions::new(dict_size).proceed(heed_signals);
+    BolzDict::prepare(py, &call(py, || train_with(&samples, &options))?.bytes)
 }

@@ -49,7 +49,7 @@ impl Dictionary {
     /// If they are more than [`MAX_SIZE`](Self::MAX_SIZE), or start as a trained dictionary does and
     /// are damaged.
     pub fn new(bytes: &[u8]) -> Result<Self, Error> {
-        let refused = |reason| Error::NoDictionary { reason };
+        let refused = |reason| Error::BadDictionary { reason };
         let damaged = || refused("the dictionary is damaged or cut short");
         let primer = match bytes.strip_prefix(&MAGIC) {
             _ if bytes.len() > Self::MAX_SIZE => {

@@ -48,7 +48,7 @@ pub(crate) use self::pasts::Pasts;
 #[cfg(feature = "encoder")]
 pub use self::{
     named::{Exact, Lz78},
-    train::{Trained, train, train_with},
+    train::{TrainOptions, Trained, train, train_with},
 };
 #[cfg(feature = "encoder")]
 pub(crate) use self::{

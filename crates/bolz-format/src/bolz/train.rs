@@ -1,6 +1,8 @@
 //! Training a dictionary on samples.
 
+use std::fmt;
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
 use bolz_sssp::Threads;
 
@@ -40,6 +42,33 @@ const FINAL_ROUNDS: usize = 4;
 /// taking the time for their tables to be worth more and more.
 const CODES_SHARE: usize = 4;
 const TIME_PRICES: [TimePrice; 3] = [TimePrice(0), TimePrice(64 << 20), TimePrice(1 << 30)];
+
+/// Everything that can be set for [`train_with`].
+#[derive(Clone)]
+#[must_use]
+pub struct TrainOptions {
+    size: usize,
+    proceed: Arc<dyn Fn() -> ControlFlow<()> + Send + Sync>,
+}
+
+impl TrainOptions {
+    /// For a dictionary of at most `size` bytes.
+    pub fn new(size: usize) -> Self {
+        Self { size, proceed: Arc::new(|| ControlFlow::Continue(())) }
+    }
+
+    /// Asks `proceed` again and again, on the calling thread, whether to go on. It cancels the
+    /// training by returning [`ControlFlow::Break`].
+    pub fn proceed(self, proceed: impl Fn() -> ControlFlow<()> + Send + Sync + 'static) -> Self {
+        Self { proceed: Arc::new(proceed), ..self }
+    }
+}
+
+impl fmt::Debug for TrainOptions {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("TrainOptions").field("size", &self.size).finish_non_exhaustive()
+    }
+}
 
 /// A trained dictionary, and what it gains on the samples that were held back from its training.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -85,18 +114,15 @@ fn bytes(samples: &[&[u8]]) -> usize {
 /// If `size` is below 256 or above [`Dictionary::MAX_SIZE`], or the samples are too few or have nothing
 /// in common. The error says which.
 pub fn train(samples: &[impl AsRef<[u8]>], size: usize) -> Result<Trained, Error> {
-    train_with(samples, size, || ControlFlow::Continue(()))
+    train_with(samples, &TrainOptions::new(size))
 }
 
-/// As [`train`], and asks `proceed` again and again, on the calling thread, whether to go on.
+/// Trains a dictionary for inputs like `samples`, with these options.
 ///
 /// # Errors
-/// As [`train`], and if `proceed` returns [`ControlFlow::Break`].
-pub fn train_with(
-    samples: &[impl AsRef<[u8]>],
-    size: usize,
-    proceed: impl Fn() -> ControlFlow<()> + Sync,
-) -> Result<Trained, Error> {
+/// As [`train`], and if it is cancelled.
+pub fn train_with(samples: &[impl AsRef<[u8]>], options: &TrainOptions) -> Result<Trained, Error> {
+    let &TrainOptions { size, ref proceed } = options;
     if !(SMALLEST_SIZE..=Dictionary::MAX_SIZE).contains(&size) {
         let [value, least, most] =
             [size, SMALLEST_SIZE, Dictionary::MAX_SIZE].map(|size| size as u64);
@@ -105,7 +131,7 @@ pub fn train_with(
     let pieces: Vec<_> =
         samples.iter().flat_map(|sample| sample.as_ref().chunks(LONGEST_SAMPLE)).collect();
     if pieces.len() < 2 {
-        return Err(Error::NoDictionary {
+        return Err(Error::BadDictionary {
             reason: "training needs two samples that are not empty, and does best with a thousand; a single file can serve as a dictionary as it is",
         });
     }
@@ -141,7 +167,7 @@ pub fn train_with(
     let packed_without = trainer.packed(&tried, None)?;
     // A compact frame alone saves this much on each, whatever the dictionary.
     if packed_with >= trainer.packed(&tried, Some(&[]))? {
-        return Err(Error::NoDictionary {
+        return Err(Error::BadDictionary {
             reason: "the samples have too little in common: those that were held back gain nothing from a dictionary of the others",
         });
     }

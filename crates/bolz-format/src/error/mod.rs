@@ -62,7 +62,7 @@ pub enum Error {
     /// Some bytes cannot serve as a dictionary, or no dictionary can be trained on some samples.
     #[error("{reason}")]
     #[non_exhaustive]
-    NoDictionary {
+    BadDictionary {
         /// Why, for people.
         reason: &'static str,
     },
@@ -182,7 +182,7 @@ impl Error {
             Self::Newer { offset, what, number } => Self::Newer { offset, what, number },
             Self::Damaged { offset, damage } => Self::Damaged { offset, damage },
             Self::Needs { need, given } => Self::Needs { need, given },
-            Self::NoDictionary { reason } => Self::NoDictionary { reason },
+            Self::BadDictionary { reason } => Self::BadDictionary { reason },
             Self::Conflict { option, with } => Self::Conflict { option, with },
             Self::WrongLength { stated, found } => Self::WrongLength { stated, found },
             Self::PastTheEnd { start, len } => Self::PastTheEnd { start, len },
@@ -207,7 +207,7 @@ impl Error {
         match self {
             Self::Io(error) => error.kind(),
             Self::Damaged { damage: Damage::Truncated, .. } => UnexpectedEof,
-            Self::NotBolz { .. } | Self::Damaged { .. } | Self::NoDictionary { .. } => InvalidData,
+            Self::NotBolz { .. } | Self::Damaged { .. } | Self::BadDictionary { .. } => InvalidData,
             Self::Newer { .. } => Unsupported,
             Self::BlockExceedsMemory { .. } | Self::BudgetTooSmall { .. } => OutOfMemory,
             Self::OutputExceedsLimit { .. } => FileTooLarge,

@@ -168,7 +168,14 @@ mod tests {
     #[test]
     fn every_filter_is_undone_exactly_on_any_bytes() {
         let mut rng = fastrand::Rng::with_seed(1);
-        for filter in FOR_CODE.into_iter().chain(Numbers::all().map(Filter::Numbers)) {
+        // The format has more shapes than the encoder tries.
+        let any_shape = |_| {
+            let [low, high] = (rng.u16(..) << NUMBER_BITS | FOR_CODE.len() as u16).to_le_bytes();
+            Filter::read(&mut BitSource::new(&[low, high]), 200).unwrap()
+        };
+        let others: Vec<_> = (0..60).map(any_shape).collect();
+        for filter in FOR_CODE.into_iter().chain(Numbers::all().map(Filter::Numbers)).chain(others)
+        {
             let mut changes = 0;
             // Numbers are restored in batches, so these must be long enough for several.
             let (cases, longest) =

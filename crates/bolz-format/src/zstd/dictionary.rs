@@ -31,7 +31,7 @@ impl Start {
     /// From a dictionary that zstd trained, or from any other bytes.
     pub(super) fn from_dictionary(bytes: &[u8]) -> Result<Self, Error> {
         match bytes.strip_prefix(&MAGIC) {
-            Some(rest) => Self::trained(rest).map_err(|_| Error::NoDictionary {
+            Some(rest) => Self::trained(rest).map_err(|_| Error::BadDictionary {
                 reason: "the zstd dictionary is damaged or cut short",
             }),
             None => Ok(Self::raw(bytes.to_vec())),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from . import _bolz
@@ -19,7 +20,8 @@ class Phrase(NamedTuple):
     bits: int
 
 
-class Parse(NamedTuple):
+@dataclass(frozen=True)
+class Parse:
     """Phrases that spell a text, and the sum of their bits."""
 
     bits: int

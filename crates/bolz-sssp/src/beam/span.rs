@@ -64,7 +64,8 @@ impl<'a> Spans<'a> {
         Ok(Self::from_generator(text, 0, frontier, longest))
     }
 
-    /// The spans of `text` from `start` on, with the copies of a `generator` that stands there.
+    /// The spans of `text` from `start` on, with the copies of a `generator` that stands there. Its
+    /// positions must count from the start of `text`.
     pub fn from_generator(
         text: &'a [u8],
         start: usize,
@@ -83,6 +84,7 @@ impl<'a> Spans<'a> {
     }
 
     /// Leaves out copies from more than `window` bytes back, in the spans that start at `position` or later.
+    #[doc(hidden)]
     #[must_use]
     pub fn with_window_from(self, position: usize, window: u32) -> Self {
         Self { window: (position, window), ..self }
@@ -109,6 +111,7 @@ impl<'a> Spans<'a> {
     ///
     /// # Errors
     /// If memory runs out.
+    #[doc(hidden)]
     pub fn next_span_in(&mut self, len: usize, spent: Span) -> Result<Span<'a>, ParseError> {
         self.fill(len, Some((spent.starts, spent.edges)))
     }
@@ -184,6 +187,7 @@ impl Span<'_> {
     }
 
     /// The first position from `position` on that has a copy.
+    #[doc(hidden)]
     pub fn next_with_copies(&self, position: usize) -> Option<usize> {
         let starts = self.stars().starts.get(position.checked_sub(self.first)?..)?;
         let first = *starts.first()?;
