@@ -6,14 +6,13 @@
 
 use std::sync::Mutex;
 use std::sync::mpsc::{Receiver, Sender, channel};
-use std::thread;
 
 use super::Section;
 use super::expand::Output;
 use crate::bolz::hash::GrowingHash;
 use crate::cpu::{Cpu, HAS_THREADS};
 use crate::error::Refusal;
-use crate::sync::{lock, start};
+use crate::sync::{beside, lock};
 
 /// The sections that the helper may be ahead by. More even out unequal ones, and leave the cache.
 const LEAD: usize = 4;
@@ -90,19 +89,16 @@ impl<Scratch: Default + Send> Relay<Scratch> {
             Some((number, packed.and_then(|packed| packed.unpack(scratch, section, cpu))))
         };
         let mut hasher = (help == Help::UnpackingAndHashing).then(GrowingHash::default);
-        thread::scope(|scope| {
-            let (give_back, empty) = channel();
-            let (hand_over, full) = channel();
-            helper_sections.iter_mut().for_each(|section| drop(give_back.send((section, &[][..]))));
-            let helper = || {
-                let scratch = helper_scratch.get_or_insert_default();
-                assist(|section| unpack_next(scratch, section), empty, hand_over, hasher.as_mut());
-            };
-            // If the system has no thread to give, the caller unpacks every section.
-            start(scope, [helper]);
-            let own = |section: &mut Section| unpack_next(scratch, section);
-            lead(own, section, &full, &give_back, &mut out, cpu)
-        })?;
+        let (give_back, empty) = channel();
+        let (hand_over, full) = channel();
+        helper_sections.iter_mut().for_each(|section| drop(give_back.send((section, &[][..]))));
+        let helper = || {
+            let scratch = helper_scratch.get_or_insert_default();
+            assist(|section| unpack_next(scratch, section), empty, hand_over, hasher.as_mut());
+        };
+        let own = |section: &mut Section| unpack_next(scratch, section);
+        // If the system has no thread to give, the caller unpacks every section.
+        beside([helper], || lead(own, section, full, give_back, &mut out, cpu))?;
         Ok(hasher.map(|hasher| hasher.finish(out.finished())))
     }
 }
@@ -134,12 +130,13 @@ fn assist<'a>(
     }
 }
 
-/// The caller's part: expands the helper's sections and its `own`, in order.
+/// The caller's part: expands the helper's sections and its `own`, in order. The helper ends once
+/// these channels are dropped.
 fn lead<'a>(
     mut unpack_next: impl FnMut(&mut Section) -> Option<(usize, Result<(), Refusal>)>,
     own: &mut Section,
-    full: &Receiver<Unpacked<'a>>,
-    give_back: &Sender<Emptied<'a>>,
+    full: Receiver<Unpacked<'a>>,
+    give_back: Sender<Emptied<'a>>,
     out: &mut Output<'a>,
     cpu: Cpu,
 ) -> Result<(), Refusal> {
