@@ -98,6 +98,29 @@ fn training_gives_the_same_bytes_or_names_the_cause() {
 }
 
 #[test]
+fn a_record_that_favours_speed_is_still_compressed() {
+    let dictionary = Dictionary::new(&train(&records(0, 300), 4096).unwrap().bytes).unwrap();
+    for record in records(1, 20) {
+        let options = Options::default().favor(bolz_format::Favor::Speed);
+        assert!(with(&dictionary, record.as_bytes(), options).len() < record.len() / 2);
+    }
+}
+
+#[test]
+fn a_small_dictionary_does_not_cost_numbers_their_filter() {
+    let mut rng = Rng::with_seed(1);
+    let (mut level, mut slope) = (0_i32, 0);
+    let mut sample = |_| {
+        slope += rng.i32(-3..=3);
+        level += slope;
+        level.to_le_bytes()
+    };
+    let wave: Vec<_> = (0..20_000).flat_map(&mut sample).collect();
+    let packed = with(&Dictionary::new(b"unrelated").unwrap(), &wave, Options::default());
+    assert!(packed.len() < compress(&wave).unwrap().len() * 21 / 20);
+}
+
+#[test]
 fn training_can_be_cancelled() {
     let options = bolz_format::TrainOptions::new(4096).proceed(|| ControlFlow::Break(()));
     let trained = bolz_format::train_with(&records(0, 100), &options);

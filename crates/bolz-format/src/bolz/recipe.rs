@@ -1,7 +1,7 @@
 //! Coding one block by a recipe, after whatever history it has.
 
 use super::dictionary::Dictionary;
-use super::encoder::{self, Applied, Encoder, LONGEST_SHORT};
+use super::encoder::{self, Applied, Encoder};
 use super::kind::Layout;
 use super::named::{Exact, Lz78};
 use super::patch::{self, MOST_WINDOWS};
@@ -84,7 +84,7 @@ impl Recipe {
         let payload = match (&self.history, &self.phrasing) {
             (History::None, _) => self.after(text, 0, work)?,
             (History::Dictionary(dictionary), &Phrasing::Fitted(level))
-                if text.len() <= LONGEST_SHORT =>
+                if encoder::is_short(text.len(), dictionary.history().len()) =>
             {
                 self.encoder(level, work).short(
                     text,

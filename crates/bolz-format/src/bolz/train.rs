@@ -168,7 +168,7 @@ pub fn train_with(samples: &[impl AsRef<[u8]>], options: &TrainOptions) -> Resul
     // A compact frame alone saves this much on each, whatever the dictionary.
     if packed_with >= trainer.packed(&tried, Some(&[]))? {
         return Err(Error::BadDictionary {
-            reason: "the samples have too little in common: those that were held back gain nothing from a dictionary of the others",
+            reason: "the samples that were held back gain nothing from a dictionary of the others: they have too little in common, what they share needs a larger one, or they are tiny already once compressed",
         });
     }
     Ok(Trained {

@@ -19,7 +19,8 @@ impl ForeignFormat {
     pub(crate) fn of(start: &[u8]) -> Option<Self> {
         Some(match start {
             [0x1f, 0x8b, ..] => Self::Gzip,
-            [0x28, 0xb5, 0x2f, 0xfd, ..] => Self::Zstd,
+            // The second is how dcz starts.
+            [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x5e, 0x2a, 0x4d, 0x18, ..] => Self::Zstd,
             [0xfd, b'7', b'z', b'X', ..] => Self::Xz,
             [b'B', b'Z', b'h', ..] => Self::Bzip2,
             [0x04, 0x22, 0x4d, 0x18, ..] => Self::Lz4,

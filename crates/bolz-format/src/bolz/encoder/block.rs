@@ -39,6 +39,16 @@ pub(crate) fn memory(len: u64, history: u64) -> Memory {
     }
 }
 
+/// Whether a text of `len` bytes is for [`Encoder::short`], under a dictionary with so much `history`.
+/// One that may be filtered is not, and takes little longer to index with the history than without.
+pub(crate) fn is_short(len: usize, history: usize) -> bool {
+    len <= schedule::LONGEST_RECORD || (len <= schedule::LONGEST_SHORT && !may_filter(len, history))
+}
+
+fn may_filter(len: usize, history: usize) -> bool {
+    len / FILTERED_IF_LONGER >= history
+}
+
 /// A dictionary, as the encoder needs it.
 #[derive(Clone, Copy)]
 pub(crate) struct Primed<'a> {
@@ -75,8 +85,7 @@ impl Encoder<'_> {
         preset: Option<&PresetModel>,
     ) -> Result<Option<Vec<u8>>, Error> {
         let text = &whole[start..];
-        let own_survey =
-            (text.len() / FILTERED_IF_LONGER >= start).then(|| Survey::new(text, 0)).transpose()?;
+        let own_survey = may_filter(text.len(), start).then(|| Survey::new(text, 0)).transpose()?;
         let filters = own_survey.as_ref().map_or(Vec::new(), |survey| {
             choice::choose(text, survey, |len| self.filter_price(len))
         });

@@ -41,7 +41,7 @@ mod tokens;
 mod waits;
 mod write;
 
-pub(super) use self::block::{Applied, Encoder, Primed, memory};
+pub(super) use self::block::{Applied, Encoder, Primed, is_short, memory};
 pub(super) use self::preset::PresetModel;
 pub(super) use self::schedule::LONGEST_SHORT;
 pub(super) use self::teach::teach;

@@ -7,6 +7,7 @@ use bolz_codes::bits::BitSink;
 use super::column::Column;
 use super::field::{FieldModel, best_lanes};
 use super::model::{Columns, Model};
+use super::schedule::LONGEST_RECORD;
 use super::tokens::Tokens;
 use crate::bolz::fitted::field::{Lanes, length_order};
 use crate::bolz::fitted::lanes::{self, Coders};
@@ -37,7 +38,9 @@ impl Pen {
         let mut half = Half::default();
         let is_preset = model.sequences[0].preset.is_some();
         half.bits.put_golomb(tokens.sequences.len() as u32, count_order(tokens.range.len()));
-        half.tally.add(Chore::Section, 1);
+        // The decoder sets nothing up for a record.
+        let is_record = is_preset && tokens.range.len() <= LONGEST_RECORD;
+        half.tally.add(Chore::Section, (!is_record).into());
         if tokens.sequences.is_empty() {
             return Some(half);
         }
