@@ -1,21 +1,18 @@
 //! Errors that an option cures.
 
-use anyhow::anyhow;
 use bolz_format::{Error, Need};
 
 use crate::values::size_argument;
 
 /// A block that does not fit in the memory given, with what to do about it.
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
 pub(crate) struct OverBudget(String);
 
-impl std::fmt::Display for OverBudget {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(&self.0)
-    }
-}
-
-impl std::error::Error for OverBudget {}
+/// A dictionary or an old file that is missing or wrong, with the option that gives it.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub(crate) struct Lacking(String);
 
 /// Says which option cures an error, where one does.
 pub(crate) fn advise(error: Error) -> anyhow::Error {
@@ -34,10 +31,10 @@ pub(crate) fn advise(error: Error) -> anyhow::Error {
             ))
             .into()
         }
-        Error::Needs { need: Need::OldFile { .. }, .. } => {
-            anyhow!("{error}; name the right one with --patch-from")
+        Error::Needs { need, .. } => {
+            let option = if matches!(need, Need::OldFile { .. }) { "--patch-from" } else { "-D" };
+            Lacking(format!("{error}; name the right one with {option}")).into()
         }
-        Error::Needs { .. } => anyhow!("{error}; name the right one with -D"),
         other => other.into(),
     }
 }

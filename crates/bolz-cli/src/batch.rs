@@ -12,7 +12,7 @@ use crate::args::Format;
 use crate::budget::Resources;
 use crate::console::{Console, Verbosity};
 use crate::convert::Converter;
-use crate::files::{self, Input, Outputs, Wanted, find_inputs};
+use crate::files::{self, Input, Wanted, find_inputs};
 use crate::history::History;
 use crate::plan::{Conversion, Destination, Plan};
 use crate::transfer::Converted;
@@ -50,8 +50,7 @@ pub(crate) fn run(plan: &Plan, conversion: &Conversion, console: &Console) -> Re
     {
         bail!("nothing was tested");
     }
-    let outputs =
-        Outputs::new(inputs.iter().chain(history.as_ref().map(|own| &own.input)), conversion.force);
+    let outputs = History::outputs(plan, &inputs, conversion.force)?;
     let has_stream = inputs.iter().any(|input| input.path.is_none());
     let prints = conversion.prints(has_stream);
     // In a pipeline the terminal may be another program's: tar's, or a pager's.

@@ -43,8 +43,12 @@ impl Converter<'_> {
         }
         let Self { conversion, console, resources, .. } = *self;
         let transfer = Transfer { conversion, console, resources, input, source: &source };
+        let blame = |error| match self.history {
+            Some(history) => history.blame(error),
+            None => error,
+        };
         let Some(output) = self.open_output(input)? else {
-            return transfer.run(io::sink(), "");
+            return transfer.run(io::sink(), "").map_err(blame);
         };
         if encoding.is_some() && output.file.is_terminal() && !force {
             bail!("{}: compressed data is not written to a terminal without -f", output.name);
@@ -54,7 +58,8 @@ impl Converter<'_> {
         }
 
         let converted = transfer.run(output.writer(conversion.leaves_holes), &output.name);
-        let mut converted = converted.inspect_err(|_| self.outputs.release(&output))?;
+        let mut converted =
+            converted.inspect_err(|_| self.outputs.release(&output)).map_err(blame)?;
         self.history.filter(|_| encoding.is_some()).map_or(Ok(()), History::check)?;
         let changed = || anyhow!("{}: changed while it was read, so it is kept", input.name());
         let is_unchanged = || before.as_ref().is_some_and(|before| input.is_unchanged(before));

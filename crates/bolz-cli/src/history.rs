@@ -3,10 +3,12 @@
 use std::fs::Metadata;
 use std::io::{Cursor, Read};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use bolz_format::{Dictionary, OldFile};
 
-use crate::files::Input;
+use crate::advice::Lacking;
+use crate::console::name;
+use crate::files::{Input, Outputs};
 use crate::plan::{Conversion, Plan};
 use crate::system::{self, Patient};
 use crate::values::size_argument;
@@ -23,11 +25,26 @@ enum Kind {
 }
 
 impl History {
-    pub(crate) fn open(plan: &Plan) -> Result<Option<Self>> {
+    fn input(plan: &Plan) -> Result<Option<Input>> {
         let Some(path) = plan.dictionary.as_ref().or(plan.old_file.as_ref()) else {
             return Ok(None);
         };
-        let input = Input::new(Some(path.clone()))?;
+        ensure!(!path.is_dir(), "{}: is a folder, and -D and --patch-from take a file", name(path));
+        Input::new(Some(path.clone())).map(Some)
+    }
+
+    /// The outputs of a call, none of which may land on its `inputs` or on its history.
+    pub(crate) fn outputs(plan: &Plan, inputs: &[Input], force: bool) -> Result<Outputs> {
+        let own = Self::input(plan)?;
+        if let Some(own) = own.as_ref().filter(|own| own.is_stream()) {
+            let is_shared = inputs.iter().any(|input| input.is_same_file(own));
+            ensure!(!is_shared, "{}: is also an input, and cannot be read twice", own.name());
+        }
+        Ok(Outputs::new(inputs.iter().chain(&own), force))
+    }
+
+    pub(crate) fn open(plan: &Plan) -> Result<Option<Self>> {
+        let Some(input) = Self::input(plan)? else { return Ok(None) };
         let open = || -> Result<_> {
             let file = input.open()?;
             let before = system::regular(&file)?;
@@ -52,10 +69,7 @@ impl History {
 
     /// All that copies may come from, if that is no more than `most` bytes.
     pub(crate) fn bytes(plan: &Plan, most: u64) -> Result<Vec<u8>> {
-        let Some(path) = plan.dictionary.as_ref().or(plan.old_file.as_ref()) else {
-            return Ok(Vec::new());
-        };
-        let input = Input::new(Some(path.clone()))?;
+        let Some(input) = Self::input(plan)? else { return Ok(Vec::new()) };
         let read = || -> Result<_> {
             let bytes = read_whole(&input, input.open()?, most)?;
             Ok(if plan.dictionary.is_some() {
@@ -95,6 +109,18 @@ impl History {
         }
         ensure!(!self.input.is_stream(), "{}: cannot be read twice", self.input.name());
         read_whole(&self.input, self.input.open()?, bolz_format::MAX_BLOCK_SIZE as u64)
+    }
+
+    /// `error`, or what this has to do with it.
+    pub(crate) fn blame(&self, error: anyhow::Error) -> anyhow::Error {
+        match self.check() {
+            Err(changed) => changed,
+            Ok(()) if error.is::<Lacking>() => {
+                let option = if self.is_dictionary() { "-D" } else { "--patch-from" };
+                anyhow!("{error:#} ({option} names {})", self.input.name())
+            }
+            Ok(()) => error,
+        }
     }
 
     /// Fails if it has been written to since it was hashed. What was made from it could not be read.

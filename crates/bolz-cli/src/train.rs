@@ -36,7 +36,7 @@ pub(crate) fn run(plan: &Plan, training: &Training, console: &Console) -> Result
         console.say(
             Verbosity::Normal,
             format_args!(
-                "bolz: the samples are large, so only the first {} of each are read",
+                "bolz: the samples are too large to hold, so only the first {} of each are read",
                 Size(most)
             ),
         );

@@ -30,9 +30,22 @@ fn a_missing_or_changed_history_is_named_and_nothing_is_written() {
             1,
             "is another or has changed",
         );
+        folder.fails(&format!("bolz -t {option} a b.bolz"), 1, &format!("({option} names a)"));
+        folder.fails(&format!("bolz -d {option} . b.bolz"), 1, "take a file");
+        folder.fails(&format!("cat a | bolz {option} /dev/stdin"), 1, "cannot be read twice");
         assert!(folder.shell(&format!("bolz -dc {option} a b.bolz")).stdout.is_empty());
         assert_eq!(folder.names(), ["a", "b.bolz"]);
     }
+}
+
+#[test]
+fn an_old_file_that_changes_while_a_patch_is_applied_is_named() {
+    let folder = Folder::new();
+    folder.succeeds("sed s/bolz/BOLZ/ a > b; bolz --patch-from a b; mkfifo pipe");
+    // The pipe is opened only once the old file has been hashed.
+    let script =
+        "bolz -t --patch-from a pipe & exec 3>pipe; : >a; cat b.bolz >&3; exec 3>&-; wait $!";
+    folder.fails(script, 1, "a: changed while it was in use");
 }
 
 #[test]
@@ -40,7 +53,14 @@ fn the_history_is_never_written_to_or_removed() {
     for option in ["-D", "--patch-from"] {
         let folder = Folder::new();
         folder.succeeds(&format!("echo new > b; ln a link; bolz {option} a b"));
-        for call in ["-df b.bolz -o a", "-f b -o link", "-dc b.bolz >> a"] {
+        for call in [
+            "-df b.bolz -o a",
+            "-f b -o link",
+            "-dc b.bolz >> a",
+            "--analyze b >> a",
+            "--phrases b >> link",
+            "-l b.bolz >> a",
+        ] {
             folder.fails(&format!("bolz {option} a {call}"), 1, "also an input");
         }
         folder.fails(&format!("bolz {option} a --rm a"), 1, "--rm does not remove it");

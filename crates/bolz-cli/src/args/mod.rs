@@ -105,7 +105,7 @@ pub(crate) struct Args {
     #[arg(long, help_heading = "Files")]
     pub(crate) no_sparse: bool,
 
-    /// With -d, write only this part of the content. With no LENGTH, that is all from START on
+    /// With -d, write only this part of the content, to standard output or -o. With no LENGTH, that is all from START on
     #[arg(long, value_name = "START:LENGTH", value_parser = parse_range, help_heading = "Files")]
     pub(crate) range: Option<Part>,
 
@@ -159,7 +159,8 @@ pub(crate) struct Args {
     /// Take the fewest bits, or always the longest phrase [default: optimal]
     #[arg(long, ignore_case = true, help_heading = "Exact mode")]
     pub(crate) parser: Option<Strategy>,
-    /// Take the smallest parse that is read in this share of the time of the smallest of all
+    /// Take the smallest parse that is read in this share of the time of the smallest of all, or
+    /// else the quickest
     #[arg(long, value_name = "PERCENT", value_parser = parse_percent, help_heading = "Exact mode")]
     pub(crate) time_budget: Option<u32>,
     /// How copies are found; both give the same size [default: frontier]

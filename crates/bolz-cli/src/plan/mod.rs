@@ -63,7 +63,7 @@ impl Plan {
             (Some(shell), _) => Task::Completions(shell),
             (_, true) => Task::ManPage,
             _ if args.range.is_some() && (!args.decompress || args.test || args.list) => {
-                return Err(wrong("--range needs -d"));
+                return Err(wrong("--range needs -d, and cannot be used with -t or -l"));
             }
             _ if args.train => args.training()?,
             _ if args.analyze || args.phrases => Task::Study(args.study()?),

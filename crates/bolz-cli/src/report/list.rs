@@ -50,7 +50,7 @@ impl Needed {
 
 pub(crate) fn list(plan: &Plan, json: bool, suffix: &Suffix, console: &Console) -> Result<()> {
     let inputs = find_inputs(plan, Wanted::With(suffix), console);
-    let mut printer = Printer::new(&inputs)?;
+    let mut printer = Printer::new(plan, &inputs)?;
     let mut rows = Vec::new();
     for input in inputs {
         let listing = input.open().map(Patient).map_err(Into::into).and_then(bolz_format::list);

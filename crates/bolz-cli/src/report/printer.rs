@@ -6,17 +6,19 @@ use std::io::{BufWriter, Write};
 use anyhow::{Context, Result};
 use comfy_table::{CellAlignment, Table, presets};
 
-use crate::files::{Input, Outputs, STDOUT};
+use crate::files::{Input, STDOUT};
+use crate::history::History;
+use crate::plan::Plan;
 use crate::system::Patient;
 
 /// Standard output, whose errors say so.
 pub(super) struct Printer(BufWriter<Patient<File>>);
 
 impl Printer {
-    pub(super) fn new(inputs: &[Input]) -> Result<Self> {
+    pub(super) fn new(plan: &Plan, inputs: &[Input]) -> Result<Self> {
         Ok(Self(BufWriter::with_capacity(
             1 << 16,
-            Patient(Outputs::new(inputs, false).stdout()?.file),
+            Patient(History::outputs(plan, inputs, false)?.stdout()?.file),
         )))
     }
 

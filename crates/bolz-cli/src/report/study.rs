@@ -21,7 +21,7 @@ use crate::values::size_argument;
 pub(crate) fn study(plan: &Plan, study: &Study, console: &Console) -> Result<()> {
     let inputs = find_inputs(plan, Wanted::All, console);
     let pool = rayon::ThreadPoolBuilder::new().num_threads(plan.resources.threads).build()?;
-    let mut printer = Printer::new(&inputs)?;
+    let mut printer = Printer::new(plan, &inputs)?;
     console.start_bar(inputs.iter().map(|input| input.len).sum());
     let observer = |symbols: usize| {
         console.bar.inc(symbols as u64 * study.symbol_bytes as u64);
@@ -72,7 +72,11 @@ fn read(history: &[u8], input: &Input, study: &Study, memory: u64) -> Result<Vec
     let check = |bytes: u64| {
         let symbols = (bytes + history.len() as u64).div_ceil(width);
         let most = MAX_BLOCK_SIZE as u64;
-        ensure!(symbols <= most, "has more than the {most} symbols that one block can hold");
+        let together = if history.is_empty() { "" } else { ", with its history," };
+        ensure!(
+            symbols <= most,
+            "has{together} more than the {most} symbols that one block can hold"
+        );
         if symbols * per_symbol > memory {
             let needed = size_argument(symbols * per_symbol);
             let memory = size_argument(memory);
