@@ -74,18 +74,24 @@ pub(crate) fn run(plan: &Plan, conversion: &Conversion, console: &Console) -> Re
         }
         converted
     };
+    // The library counts neither a dictionary nor its first copy.
+    let copy_len = history.as_ref().map_or(0, History::copy_len);
+    let resources = plan.resources.less(2 * copy_len);
     let is_small = |input: &&Input| !prints && input.len.is_some_and(|len| len <= SMALL);
     let (small, mut in_turn): (Vec<_>, Vec<_>) = inputs.iter().partition(is_small);
     let largest = small.iter().filter_map(|input| input.len).max().unwrap_or(0);
-    let each = conversion.encoding.as_ref().map_or(1, |options| options.memory_needed(largest));
-    let affordable = (plan.resources.memory_for_threads() / each).try_into().unwrap_or(usize::MAX);
-    let workers = plan.resources.threads.min(small.len()).min(affordable);
+    let each = conversion
+        .encoding
+        .as_ref()
+        .map_or(copy_len.max(1), |options| options.memory_needed(largest));
+    let affordable = (resources.memory_for_threads() / each).try_into().unwrap_or(usize::MAX);
+    let workers = resources.threads.min(small.len()).min(affordable);
 
     let mut done = Vec::new();
     if workers > 1
         && let Ok(pool) = rayon::ThreadPoolBuilder::new().num_threads(workers).build()
     {
-        let share = plan.resources.share(workers);
+        let share = resources.share(workers);
         let attempt = |input| match convert(input, share) {
             // It may still fit in the whole budget.
             Err(error) if error.is::<OverBudget>() => Err(input),
@@ -103,7 +109,7 @@ pub(crate) fn run(plan: &Plan, conversion: &Conversion, console: &Console) -> Re
         in_turn = inputs.iter().collect();
     }
     for input in in_turn {
-        done.extend(convert(input, plan.resources).map_err(|error| console.fail(&error)));
+        done.extend(convert(input, resources).map_err(|error| console.fail(&error)));
     }
     console.bar.finish_and_clear();
 

@@ -48,6 +48,13 @@ impl Resources {
         if self.is_memory_given { self.memory } else { self.memory / 2 }
     }
 
+    /// What is left once `bytes` more are in use. A figure that was given is for the blocks alone.
+    pub(crate) fn less(self, bytes: u64) -> Self {
+        let memory =
+            if self.is_memory_given { self.memory } else { self.memory.saturating_sub(bytes) };
+        Self { memory, ..self }
+    }
+
     /// An equal part for each of `workers`.
     pub(crate) fn share(&self, workers: usize) -> Self {
         let memory = self.memory_for_threads() / workers as u64;

@@ -102,6 +102,14 @@ impl History {
         matches!(self.kind, Kind::Dictionary(_))
     }
 
+    /// The bytes that each thread which reads a block takes a copy of.
+    pub(crate) fn copy_len(&self) -> u64 {
+        match &self.kind {
+            Kind::Dictionary(dictionary) => dictionary.history().len() as u64,
+            Kind::OldFile(_) => 0,
+        }
+    }
+
     /// All that copies may come from, for another decoder.
     pub(crate) fn read_again(&self) -> Result<Vec<u8>> {
         if let Kind::Dictionary(dictionary) = &self.kind {
