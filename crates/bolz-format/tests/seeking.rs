@@ -114,6 +114,17 @@ fn sharing_pays_and_is_read_from_front_to_back_too() {
 }
 
 #[test]
+fn a_damaged_shared_dictionary_is_named_before_any_block_needs_it() {
+    let mut packed = SHARING.1.clone();
+    packed[1000] ^= 1;
+    let fault = |len: usize| decompress(&packed[..len], usize::MAX).unwrap_err().to_string();
+    let whole = fault(packed.len());
+    let end = Vec::from_iter(0..packed.len()).partition_point(|&len| fault(len) != whole);
+    let streamed = Decoder::new(&packed[..end]).read_to_end(&mut Vec::new()).unwrap_err();
+    assert_eq!(streamed.to_string(), whole);
+}
+
+#[test]
 fn threads_share_one_decoder() {
     let (text, packed) = &*SHARING;
     let decoder = seek::Decoder::new(Cursor::new(packed)).unwrap();

@@ -237,15 +237,19 @@ impl Blocks {
         }
         if block.role == Role::Shared {
             self.shared = Some((block, Vec::new()));
-        } else if let (true, Past::Shared(_)) = (is_wanted, block.past)
-            && let Some((shared, payload)) = self.shared.take()
-        {
-            BlockDecoder::default().share(&shared, &payload, &mut self.options.pasts)?;
+        } else if is_wanted && matches!(block.past, Past::Shared(_)) {
+            self.share()?;
         }
         self.incoming =
             Some(if is_wanted { Incoming::Waiting(block) } else { Incoming::Passing(block.role) });
         self.has_ended = !is_wanted && self.is_past_the_range();
         Ok(())
+    }
+
+    /// Decodes the last shared dictionary, unless that has been done.
+    fn share(&mut self) -> Result<(), Error> {
+        let Some((block, payload)) = self.shared.take() else { return Ok(()) };
+        BlockDecoder::default().share(&block, &payload, &mut self.options.pasts)
     }
 
     fn is_past_the_range(&self) -> bool {
@@ -255,11 +259,14 @@ impl Blocks {
     fn take_payload(&mut self, piece: &[u8]) -> Result<(), Error> {
         let (block, mut kit) = match self.incoming.take().expect("a header before each payload") {
             Incoming::Passing(role) => {
-                self.shared
-                    .iter_mut()
-                    .filter(|_| role == Role::Shared)
-                    .for_each(|(_, payload)| payload.extend(piece));
                 self.incoming = Some(Incoming::Passing(role));
+                if let (Role::Shared, Some((block, payload))) = (role, &mut self.shared) {
+                    payload.extend(piece);
+                    // Without a range all is checked, even a dictionary that no block needs.
+                    if self.range.is_none() && payload.len() == block.payload_len {
+                        self.share()?;
+                    }
+                }
                 return Ok(());
             }
             Incoming::Filling(block, kit) => (block, kit),
