@@ -219,3 +219,31 @@ fn tables_that_the_content_does_not_pay_for_are_refused() {
     let two = [&[0, 20, short.len() as u8], &short[..], &[0], &short].concat();
     assert_eq!(damage(&fitted_frame(40, &two)).0, Damage::CostlyTables(0));
 }
+
+#[test]
+fn a_file_that_is_zeros_from_any_byte_on_is_damaged() {
+    let text = mixture(8, 3000);
+    for options in [Options::default(), Options::default().seekable(500)] {
+        let packed = compress_with(&text, &options).unwrap();
+        for kept in 0..packed.len() {
+            let mut zeroed = packed[..kept].to_vec();
+            zeroed.resize(packed.len(), 0);
+            let after_another = [&packed[..], &zeroed].concat();
+            for data in [Some(&zeroed), Some(&after_another).filter(|_| kept > 0)].iter().flatten() {
+                let streamed = io::copy(&mut Decoder::new(&data[..]), &mut io::sink());
+                assert!(zeroed == packed || decompress(data, usize::MAX).is_err(), "{kept}");
+                assert!(zeroed == packed || streamed.is_err(), "{kept}");
+            }
+        }
+    }
+    assert_eq!(damage(&[&b"\xb0LZ\x1a\x01"[..], &[0; 99]].concat()), (Damage::Zeroed, 6));
+}
+
+#[test]
+fn an_empty_frame_may_be_padded() {
+    for options in [Options::default(), Options::default().seekable(500)] {
+        let mut packed = compress_with(b"", &options).unwrap();
+        packed.resize(512, 0);
+        assert_eq!(decompress(&packed.repeat(2), 0).unwrap(), b"");
+    }
+}

@@ -12,6 +12,9 @@ pub enum Damage {
     /// Something other than a frame or zero bytes follows a frame.
     #[error("trailing garbage")]
     TrailingGarbage,
+    /// Only zeros follow the first bytes of a frame, as in a file that a crash has left.
+    #[error("the rest of the file is zeros")]
+    Zeroed,
     /// A header fails its checksum, or states what cannot be.
     #[error("corrupt block header")]
     Header,

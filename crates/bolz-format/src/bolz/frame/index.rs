@@ -9,7 +9,7 @@
 
 use super::header::{Header, holds, take};
 use super::preamble::{MAGIC, Opening, Preamble};
-use super::{END_MARK, GROUP_TABLE, TOP_TABLE};
+use super::{END_MARK, GROUP_TABLE, SHORTEST_END_MARK, TOP_TABLE};
 use crate::bolz::crc;
 use crate::error::Corrupt;
 use crate::varint::{LONGEST_VARINT, take_long};
@@ -55,7 +55,7 @@ fn number(bytes: &mut &[u8]) -> Result<u32, Corrupt> {
 impl Footer {
     /// That of a seekable frame that ends as `tail` does, if its end mark is the one it was made for.
     pub(crate) fn find(tail: &[u8]) -> Option<Self> {
-        (6..=5 + LONGEST_VARINT).find_map(|end_mark_len| {
+        (SHORTEST_END_MARK..SHORTEST_END_MARK + LONGEST_VARINT).find_map(|end_mark_len| {
             let (before, end_mark) =
                 tail.split_at_checked(tail.len().checked_sub(end_mark_len)?)?;
             let mut footer =

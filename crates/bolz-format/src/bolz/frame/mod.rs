@@ -20,6 +20,8 @@ use crate::bolz::crc;
 use crate::error::{Damage, Error, Need};
 
 const END_MARK: u8 = 0;
+/// The length of an end mark whose count of blocks takes one byte.
+const SHORTEST_END_MARK: usize = 6;
 /// A dictionary for the blocks after it, as a stored or a fitted payload.
 const SHARED: u8 = 6;
 /// A fitted block under the last such dictionary.

@@ -7,7 +7,7 @@ use super::header::{Header, LONGEST_HEADER, Unread};
 use super::preamble::{COMPACT_MAGIC, MAGIC, Opening, Preamble};
 use super::{
     AFTER_SHARED, END_MARK, EndMark, FIRST_SKIPPABLE, GROUP_TABLE, LEAST_SHARING, LONGEST_SHARED,
-    SHARED, TOP_TABLE,
+    SHARED, SHORTEST_END_MARK, TOP_TABLE,
 };
 use crate::bolz::block::{Block, Past, Role};
 use crate::bolz::crc;
@@ -65,6 +65,9 @@ pub(crate) struct Scanner {
     /// Where a later block stood in place of the next. The frame is then only searched for that
     /// one, to tell whether it is missing or misplaced.
     gap: Option<u64>,
+    /// Where the last frame's end mark starts, if it is all zeros and nothing else shows that the frame
+    /// is meant to be empty. With more zeros after it, it is taken for content that was lost.
+    blank_end_mark: Option<u64>,
 }
 
 impl Scanner {
@@ -214,7 +217,10 @@ impl Scanner {
     fn opening(&mut self, input: &mut &[u8]) -> Result<Option<Record<'static>>, Error> {
         if self.state == State::Between && self.partial.is_empty() {
             // Tapes and archivers fill up their last record with zeros.
-            self.take(input, input.iter().take_while(|&&byte| byte == 0).count());
+            let padding = self.take(input, input.iter().take_while(|&&byte| byte == 0).count());
+            if let Some(offset) = self.blank_end_mark.take().filter(|_| !padding.is_empty()) {
+                return Err(Damage::Zeroed.at(offset));
+            }
         }
         let offset = self.header_offset();
         let read = |scanner: &Self, bytes: &[u8]| match bytes.len() < MAGIC.len() {
@@ -263,6 +269,9 @@ impl Scanner {
                 }
                 self.state = State::Between;
                 let Frame { damaged_index, has_index, .. } = self.frame;
+                let is_blank = (blocks, number, check) == (0, 0, 0)
+                    && self.offset - offset == SHORTEST_END_MARK as u64;
+                self.blank_end_mark = (is_blank && !has_index).then_some(offset);
                 let need = preamble.need;
                 Ok(Some(Record::End(EndMark {
                     offset,

@@ -104,6 +104,10 @@ impl FrameWriter {
     }
 
     pub(crate) fn end_mark(&self) -> Vec<u8> {
+        if self.blocks == 0 {
+            // The count of 0 takes two bytes, so that the mark cannot be mistaken for zeroed content.
+            return vec![END_MARK, 0x80, 0, 0, 0, 0, 0];
+        }
         Header { kind: END_MARK, number: self.blocks, check: self.digest(), ..Header::default() }
             .write(0)
     }
