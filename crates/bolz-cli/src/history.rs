@@ -131,7 +131,8 @@ impl History {
         }
     }
 
-    /// Fails if it has been written to since it was hashed. What was made from it could not be read.
+    /// Fails if its name now leads to other bytes than were hashed, so that what was made from it could
+    /// not be read. The library sees only the parts that it reads, and not a file that is replaced.
     pub(crate) fn check(&self) -> Result<()> {
         let is_whole = self.before.as_ref().is_none_or(|before| self.input.is_unchanged(before));
         ensure!(is_whole, "{}: changed while it was in use", self.input.name());

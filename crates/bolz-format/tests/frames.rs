@@ -229,7 +229,8 @@ fn a_file_that_is_zeros_from_any_byte_on_is_damaged() {
             let mut zeroed = packed[..kept].to_vec();
             zeroed.resize(packed.len(), 0);
             let after_another = [&packed[..], &zeroed].concat();
-            for data in [Some(&zeroed), Some(&after_another).filter(|_| kept > 0)].iter().flatten() {
+            for data in [Some(&zeroed), Some(&after_another).filter(|_| kept > 0)].iter().flatten()
+            {
                 let streamed = io::copy(&mut Decoder::new(&data[..]), &mut io::sink());
                 assert!(zeroed == packed || decompress(data, usize::MAX).is_err(), "{kept}");
                 assert!(zeroed == packed || streamed.is_err(), "{kept}");

@@ -249,3 +249,29 @@ fn options_that_cannot_go_together_are_refused() {
         assert!(matches!(options.check(), Err(Error::Conflict { .. })));
     }
 }
+
+#[test]
+fn an_old_file_that_changes_while_it_is_in_use_is_an_error() {
+    use std::io::Write;
+
+    use bolz_format::{Encoder, Zstd};
+
+    let text = words(50_000);
+    let edited = [&text[..20_000], b"and more", &text[20_000..]].concat();
+    let zstd = Options::new(Method::Zstd(Zstd::default()));
+    for options in methods().into_iter().chain([zstd]) {
+        for changed in [&edited[8..], &text[..40_000]] {
+            let file = tempfile::NamedTempFile::new().unwrap();
+            std::fs::write(&file, &text).unwrap();
+            let old = OldFile::new(file.reopen().unwrap()).unwrap();
+            let packed = compress_with(&edited, &Options::default().patch_from(&old)).unwrap();
+            let options = options.clone().patch_from(&old);
+            let mut encoder = Encoder::with_options(Vec::new(), &options).unwrap();
+            encoder.write_all(changed).unwrap();
+            std::fs::write(&file, changed).unwrap();
+            assert!(matches!(encoder.finish(), Err(Error::OldFileChanged)));
+            let applied = decompress_with(&packed, &DecodeOptions::new().patch_from(&old));
+            assert!(matches!(applied, Err(Error::OldFileChanged)));
+        }
+    }
+}

@@ -59,6 +59,10 @@ pub enum Error {
         /// What the options hold of that kind.
         given: Option<Need>,
     },
+    /// The [old file](crate::OldFile) has changed since it was opened. A patch that was made from it now
+    /// would fit neither its earlier content nor its present one.
+    #[error("the old file has changed while it was in use")]
+    OldFileChanged,
     /// Some bytes cannot serve as a dictionary, or no dictionary can be trained on some samples.
     #[error("{reason}")]
     #[non_exhaustive]
@@ -182,6 +186,7 @@ impl Error {
             Self::Newer { offset, what, number } => Self::Newer { offset, what, number },
             Self::Damaged { offset, damage } => Self::Damaged { offset, damage },
             Self::Needs { need, given } => Self::Needs { need, given },
+            Self::OldFileChanged => Self::OldFileChanged,
             Self::BadDictionary { reason } => Self::BadDictionary { reason },
             Self::Conflict { option, with } => Self::Conflict { option, with },
             Self::WrongLength { stated, found } => Self::WrongLength { stated, found },
@@ -207,7 +212,10 @@ impl Error {
         match self {
             Self::Io(error) => error.kind(),
             Self::Damaged { damage: Damage::Truncated, .. } => UnexpectedEof,
-            Self::NotBolz { .. } | Self::Damaged { .. } | Self::BadDictionary { .. } => InvalidData,
+            Self::NotBolz { .. }
+            | Self::Damaged { .. }
+            | Self::OldFileChanged
+            | Self::BadDictionary { .. } => InvalidData,
             Self::Newer { .. } => Unsupported,
             Self::BlockExceedsMemory { .. } | Self::BudgetTooSmall { .. } => OutOfMemory,
             Self::OutputExceedsLimit { .. } => FileTooLarge,

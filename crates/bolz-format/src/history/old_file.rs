@@ -6,11 +6,16 @@ use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
+use twox_hash::XxHash3_64;
+
 use crate::error::{Error, Need};
 use crate::sync::lock;
 
 /// The bytes that are read at a time when all are.
 const PIECE: usize = 1 << 18;
+/// The file is checked a page at a time. A large file has longer pages, so that it has no more than this.
+const MOST_PAGES: u64 = 1 << 20;
+const SHORTEST_PAGE: u64 = 1 << 12;
 
 trait Source: Read + Seek + Send {}
 
@@ -18,6 +23,9 @@ impl<S: Read + Seek + Send> Source for S {}
 
 /// What a patch is made from and applied to. It may be of any size, since only the parts that a
 /// block resembles are in memory at once. Clones share it.
+///
+/// Every part that is read later is held against what [`new`](Self::new) saw. If it has changed, the
+/// call that needs it fails with [`Error::OldFileChanged`].
 ///
 /// ```
 /// # #[cfg(feature = "encoder")] {
@@ -37,6 +45,9 @@ struct Shared {
     source: Mutex<Box<dyn Source>>,
     id: u64,
     len: u64,
+    page_len: usize,
+    /// The low half of each page's hash.
+    checks: Vec<u32>,
     #[cfg(feature = "encoder")]
     sketch: Mutex<Option<Arc<super::sketch::Sketch>>>,
 }
@@ -47,12 +58,21 @@ impl OldFile {
     /// # Errors
     /// If reading or seeking fails.
     pub fn new(mut source: impl Read + Seek + Send + 'static) -> Result<Self, Error> {
+        let page_len = (source.seek(SeekFrom::End(0))? / MOST_PAGES)
+            .max(SHORTEST_PAGE)
+            .next_power_of_two() as usize;
         source.rewind()?;
-        let mut hasher = twox_hash::XxHash3_64::new();
+        let mut hasher = XxHash3_64::new();
         let mut len = 0;
+        let mut checks = Vec::new();
         let mut piece = Vec::new();
-        while source.by_ref().take(PIECE as u64).read_to_end(&mut piece)? > 0 {
+        while source.by_ref().take(PIECE.max(page_len) as u64).read_to_end(&mut piece)? > 0 {
+            if len % page_len as u64 != 0 {
+                // It had ended within a page, and has grown since.
+                return Err(Error::OldFileChanged);
+            }
             hasher.write(&piece);
+            checks.extend(piece.chunks(page_len).map(check));
             len += piece.len() as u64;
             piece.clear();
         }
@@ -60,6 +80,8 @@ impl OldFile {
             source: Mutex::new(Box::new(source)),
             id: hasher.finish(),
             len,
+            page_len,
+            checks,
             #[cfg(feature = "encoder")]
             sketch: Mutex::default(),
         })))
@@ -74,14 +96,40 @@ impl OldFile {
         self.0.len
     }
 
-    /// Fills `bytes` with those from `offset` on.
-    pub(crate) fn read_at(&self, offset: u64, bytes: &mut [u8]) -> io::Result<()> {
-        let mut source = lock(&self.0.source);
-        let read = source.seek(SeekFrom::Start(offset)).and_then(|_| source.read_exact(bytes));
+    /// Fills `bytes` with those from `offset` on, which are all within the file.
+    pub(crate) fn read_at(&self, mut offset: u64, mut bytes: &mut [u8]) -> io::Result<()> {
+        let page_len = self.0.page_len;
+        while !bytes.is_empty() {
+            let skipped = (offset % page_len as u64) as usize;
+            let mut count = bytes.len() / page_len * page_len;
+            if skipped == 0 && count > 0 {
+                self.read_pages(offset, &mut bytes[..count])?;
+            } else {
+                let start = offset - skipped as u64;
+                let mut page = vec![0; (self.len() - start).min(page_len as u64) as usize];
+                self.read_pages(start, &mut page)?;
+                count = bytes.len().min(page_len - skipped);
+                bytes[..count].copy_from_slice(&page[skipped..][..count]);
+            }
+            offset += count as u64;
+            bytes = &mut bytes[count..];
+        }
+        Ok(())
+    }
+
+    /// Reads whole pages, and fails unless they are as they were when the file was hashed.
+    fn read_pages(&self, offset: u64, pages: &mut [u8]) -> io::Result<()> {
+        let Shared { source, page_len, checks, .. } = &*self.0;
+        let mut source = lock(source);
+        let read = source.seek(SeekFrom::Start(offset)).and_then(|_| source.read_exact(pages));
+        drop(source);
         read.map_err(|error| match error.kind() {
-            io::ErrorKind::UnexpectedEof => io::Error::other("the old file has become shorter"),
+            io::ErrorKind::UnexpectedEof => Error::OldFileChanged.into(),
             kind => io::Error::new(kind, format!("the old file cannot be read: {error}")),
-        })
+        })?;
+        let checks = &checks[(offset / *page_len as u64) as usize..];
+        let is_same = pages.chunks(*page_len).zip(checks).all(|(page, &own)| check(page) == own);
+        if is_same { Ok(()) } else { Err(Error::OldFileChanged.into()) }
     }
 
     /// The first call takes a pass over the file.
@@ -95,6 +143,10 @@ impl OldFile {
             super::sketch::Sketch::new(self.len(), |offset, bytes| self.read_at(offset, bytes))?;
         Ok(Arc::clone(kept.insert(Arc::new(sketch))))
     }
+}
+
+fn check(page: &[u8]) -> u32 {
+    XxHash3_64::oneshot(page) as u32
 }
 
 /// Parts of an old file. One after another, they are a block's history.
