@@ -17,6 +17,10 @@ const IN_THE_CODE_BEFORE: u64 = 3;
 const FOUR_STREAMS: usize = 1 << 10;
 /// libzstd up to 1.4.0 refuses a block with fewer bytes after its count of sequences.
 const FEWEST_CODE_BYTES: usize = 4;
+/// libzstd up to 1.3.4 refuses a block with fewer bytes from the start of its last described table on.
+const FEWEST_TABLE_BYTES: usize = 4;
+/// A table of this accuracy takes two bytes to describe, and so do the bits that hold its first state.
+const SAFE_LOG: u32 = 8;
 
 /// Some text, with a parse whose numbers fit in a block.
 pub(super) struct Block<'a> {
@@ -144,24 +148,35 @@ fn write_sequences(
         count => out.extend(number(0xff | (count as u64 - 0x7f00) << 8, 3)),
     }
     let start = out.len();
-    write_codes(codes, counts, plan, state, out);
-    if (1..FEWEST_CODE_BYTES).contains(&(out.len() - start)) {
-        // Any three tables that are not those of the block before take enough.
+    let mut before = state.tables.clone();
+    let mut least_log = 0;
+    loop {
+        let last_table = write_codes(codes, counts, plan, least_log, state, out);
+        if (1..FEWEST_CODE_BYTES).contains(&(out.len() - start)) {
+            // Any three tables that are not those of the block before take enough.
+            before = Default::default();
+        } else if last_table.is_some_and(|at| out.len() - at < FEWEST_TABLE_BYTES) {
+            least_log = SAFE_LOG;
+        } else {
+            return;
+        }
         out.truncate(start);
-        state.tables = Default::default();
-        write_codes(codes, counts, plan, state, out);
+        state.tables = before.clone();
     }
 }
 
-/// The modes, the tables and the bits of `codes`, if there are any.
+/// The modes, the tables and the bits of `codes`, if there are any. A table that is described has an
+/// accuracy of `least_log` or more. Returns where the last such table starts.
 fn write_codes(
     codes: &[[Coded; 3]],
     counts: &Counts,
     plan: &Plan,
+    least_log: u32,
     state: &mut State,
     out: &mut Vec<u8>,
-) {
-    let Some((last, others)) = codes.split_last() else { return };
+) -> Option<usize> {
+    let (last, others) = codes.split_last()?;
+    let mut last_table = None;
     let modes = out.len();
     out.push(0);
     let mut encoders = [RUN, OFFSET, LENGTH].map(|field| {
@@ -171,7 +186,7 @@ fn write_codes(
         let planned = plan[field]
             .as_deref()
             .filter(|planned| planned.iter().zip(own).all(|(all, own)| all >= own));
-        let (mode, table) = match before.take() {
+        let (mode, mut table) = match before.take() {
             Some(table) if plan[field].is_none() && table.price(own).is_some() => {
                 (Mode::AsBefore, table)
             }
@@ -182,6 +197,10 @@ fn write_codes(
             }
         };
         out[modes] |= (mode as u8) << (6 - 2 * field);
+        if mode == Mode::Described {
+            last_table = Some(out.len());
+            table.raise_log(least_log);
+        }
         if let Mode::OneSymbol | Mode::Described = mode {
             out.extend(table.describe());
         }
@@ -203,4 +222,47 @@ fn write_codes(
     }
     [LENGTH, OFFSET, RUN].into_iter().for_each(|field| encoders[field].finish(&mut sink));
     out.extend(fse::close(sink));
+    last_table
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::zstd::fse::Table;
+    use crate::zstd::symbols::Offsets;
+    use crate::zstd::tables::MOST_LOGS;
+
+    /// Runs of one letter each make the shortest tables and bit streams there are.
+    #[test]
+    fn old_decoders_find_enough_bytes_after_the_count_and_after_each_table() {
+        let mut described = 0;
+        for seed in 0..3000 {
+            let mut rng = fastrand::Rng::with_seed(seed);
+            let (mut text, mut sequences) = (Vec::new(), Vec::new());
+            for letter in (b'A'..).take(rng.usize(1..12)) {
+                let [run, length] = [1, 3].map(|least| least + u32::from(rng.u8(..6) == 0));
+                text.extend(std::iter::repeat_n(letter, (run + length) as usize));
+                sequences.push(Sequence { run, length, distance: 1 });
+            }
+            let mut offsets = Offsets::FIRST;
+            let counts = Counts::of(&text, &sequences, &mut offsets.clone());
+            let codes: Vec<_> = sequences.iter().map(|own| offsets.code(own)).collect();
+            let mut out = Vec::new();
+            write_sequences(&codes, &counts, &Plan::default(), &mut State::default(), &mut out);
+
+            assert!(out[1..].len() >= FEWEST_CODE_BYTES);
+            let mut rest = &out[2..];
+            for field in [RUN, OFFSET, LENGTH] {
+                let mode = out[1] >> (6 - 2 * field) & 3;
+                if mode == Mode::OneSymbol as u8 {
+                    rest = &rest[1..];
+                } else if mode == Mode::Described as u8 {
+                    assert!(rest.len() >= FEWEST_TABLE_BYTES, "seed {seed}");
+                    Table::read(&mut rest, MOST_LOGS[field], 53).unwrap();
+                    described += 1;
+                }
+            }
+        }
+        assert!(described > 100);
+    }
 }

@@ -19,6 +19,14 @@ pub(super) struct Table {
 }
 
 impl Table {
+    /// Gives it at least 2^`log` states, in the same proportions.
+    pub(super) fn raise_log(&mut self, log: u32) {
+        if log > self.log {
+            self.shares.iter_mut().for_each(|share| *share = share.abs() << (log - self.log));
+            self.log = log;
+        }
+    }
+
     /// The table for `counts`, of which one at least is not 0, that takes the fewest bits together with
     /// its description.
     pub(super) fn fit(counts: &[u32], most_log: u32) -> Self {
