@@ -231,3 +231,16 @@ fn parts_of_another_file_of_the_same_shape_are_noticed() {
         assert_never_wrong(&mixed, text);
     }
 }
+
+#[test]
+fn a_higher_level_is_never_larger() {
+    let short = (0..12).map(|seed| (mixture(4 * seed, 20_000), 64 << 10));
+    for (text, block) in short.chain([(mixture(0, 540_000), 4 << 10)]) {
+        let size = |level| {
+            let method = bolz_format::Method::Fitted(bolz_format::Level::new(level).unwrap());
+            compress_with(&text, &Options::new(method).seekable(block)).unwrap().len()
+        };
+        let sizes = [1, 2, 3, 5, 6, 7].map(size);
+        assert!(sizes.is_sorted_by(|lower, higher| lower >= higher), "{sizes:?}");
+    }
+}

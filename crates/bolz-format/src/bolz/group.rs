@@ -60,7 +60,11 @@ pub(super) fn encode(
     block_len: usize,
     places: &[Place],
 ) -> Result<(Vec<u8>, Vec<Vec<u8>>), Error> {
-    let encoder = Encoder { time: encoder.time.max(LEAST_TIME_PRICE), ..encoder };
+    let encoder = Encoder {
+        time: encoder.time.max(LEAST_TIME_PRICE),
+        keeps_smallest: encoder.time == TimePrice(0),
+        ..encoder
+    };
     let mut survey = Survey::new(text, 0)?;
     let filters = choice::choose(text, &survey, |len| encoder.filter_price(len));
     choice::forget_filtered(&mut survey, &filters);
@@ -99,14 +103,20 @@ pub(super) fn encode(
                     .alone(own, applied, !is_sharing)?
                     .map(|payload| place.block(Layout::Fitted, &payload)),
             };
-            Ok(block
-                .ok_or_else(|| place.block(Layout::Stored, &text[range.clone()]))
-                .map(|block| (block, *is_sharing)))
+            Ok(block.unwrap_or_else(|| place.block(Layout::Stored, &text[range.clone()])))
         })?;
-    let is_used = blocks.iter().any(|block| matches!(block, Ok((_, true))));
-    let blocks =
-        blocks.into_iter().map(|block| block.map_or_else(|stored| stored, |(block, _)| block));
-    Ok((shared.filter(|_| is_used).map_or(Vec::new(), |(_, record)| record), blocks.collect()))
+    let Some((_, record)) = shared else { return Ok((Vec::new(), blocks)) };
+    // The dictionary is dropped if the blocks under it save less than it takes.
+    let under_it = || members.iter().zip(&blocks).filter(|(member, _)| member.is_sharing);
+    let stored = |member: &Member| member.place.block(Layout::Stored, &text[member.range.clone()]);
+    let saved: usize = under_it().map(|(member, block)| stored(member).len() - block.len()).sum();
+    if saved > record.len() {
+        return Ok((record, blocks));
+    }
+    let alone = |(member, block)| {
+        if let &Member { is_sharing: true, .. } = member { stored(member) } else { block }
+    };
+    Ok((Vec::new(), members.iter().zip(blocks).map(alone).collect()))
 }
 
 /// A dictionary for the blocks `samples`, and its record.

@@ -70,7 +70,7 @@ impl Recipe {
     }
 
     pub(super) fn encoder<'a>(&self, level: Level, work: &'a Work) -> Encoder<'a> {
-        Encoder { level, time: self.favor.into(), work }
+        Encoder { level, time: self.favor.into(), keeps_smallest: false, work }
     }
 
     /// The kind and the payload of `text`, which stands at `position` of the stream. It is stored

@@ -5,6 +5,7 @@ use bolz_codes::bits::BitSink;
 use bolz_sssp::Threads;
 
 use super::coding::{FittedCoding, Setting, Written};
+use super::menus::Menu;
 use super::preset::PresetModel;
 use super::{layout, schedule};
 use crate::bolz::fitted::SIZE_ORDER;
@@ -15,7 +16,7 @@ use crate::history::Preface;
 use crate::memory::Bytes;
 use crate::scout::{Excerpt, Survey};
 use crate::search::Alignments;
-use crate::search::{search, search_spans};
+use crate::search::{Step, search, search_spans};
 use crate::settings::{Level, Memory, TimePrice, Work};
 
 /// The most memory for each byte of a block, and beside that. It holds the text, filtered and not, the
@@ -68,6 +69,8 @@ pub(crate) struct Applied<'a> {
 pub(crate) struct Encoder<'a> {
     pub(crate) level: Level,
     pub(crate) time: TimePrice,
+    /// Whether the price of time only steers the search, and the result with the fewest bytes wins.
+    pub(crate) keeps_smallest: bool,
     pub(crate) work: &'a Work<'a>,
 }
 
@@ -131,10 +134,10 @@ impl Encoder<'_> {
         applied: Applied,
         Primed { preface, preset }: Primed,
     ) -> Result<Option<Vec<u8>>, Error> {
-        let steps = match preset {
+        let steps = self.noted(match preset {
             Some(_) => schedule::steps_after_preset(self.level, text.len()),
             None => schedule::steps(self.level),
-        };
+        });
         let sections = preface.with_room(text.len(), |whole| {
             let content = whole.len() - text.len()..whole.len();
             whole[content.clone()].copy_from_slice(text);
@@ -162,7 +165,11 @@ impl Encoder<'_> {
     ) -> Result<Option<Vec<u8>>, Error> {
         let mut survey = Survey::new(text, 0)?;
         survey.gains.iter_mut().filter(|_| is_barren).for_each(|gain| *gain = 0);
-        let steps = if is_barren { schedule::BARREN.to_vec() } else { schedule::steps(self.level) };
+        let steps = self.noted(if is_barren {
+            schedule::BARREN.to_vec()
+        } else {
+            schedule::steps(self.level)
+        });
         let setting = Setting {
             text,
             preset: None,
@@ -177,6 +184,10 @@ impl Encoder<'_> {
             search(FittedCoding::new(setting), span, &steps, self.work)
         })?;
         Ok(self.payload(applied, &sections, text.len()))
+    }
+
+    fn noted(&self, steps: Vec<Step<(), Menu>>) -> Vec<Step<(), Menu>> {
+        if self.keeps_smallest { schedule::keeping_each(&steps) } else { steps }
     }
 
     fn payload(

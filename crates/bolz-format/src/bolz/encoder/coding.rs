@@ -43,7 +43,7 @@ const SPARSE_COPIES: usize = 128;
 /// Some sections, written out.
 pub(super) struct Written {
     pub(super) bits: BitSink,
-    /// Their bits and the price of their time.
+    /// The least sum of bits and the price of their time that the search has reached.
     pub(super) cost: u64,
 }
 
@@ -259,13 +259,17 @@ impl<'a> Coding for FittedCoding<'a> {
         )
     }
 
-    fn write(&self, sections: &[Section<Coded>], _: Option<Written>) -> Written {
+    fn write(&self, sections: &[Section<Coded>], kept: Option<Written>) -> Written {
         let mut bits = BitSink::new();
         for Section { range, best, .. } in sections {
             bits.put((range.end == self.setting.text.len()).into(), 1);
             self.header(range, &best.model.bits).for_each(|size| bits.put_golomb(size, SIZE_ORDER));
             bits.append(&best.model.bits);
         }
-        Written { bits, cost: sections.iter().map(|section| section.best.bits).sum() }
+        let cost = sections.iter().map(|section| section.best.bits).sum();
+        let is_kept =
+            |kept: &Written| kept.cost < Fit::<Coded>::UNWRITABLE && kept.bits.bits() < bits.bits();
+        let smaller = kept.filter(is_kept).map(|kept| kept.bits);
+        Written { bits: smaller.unwrap_or(bits), cost }
     }
 }

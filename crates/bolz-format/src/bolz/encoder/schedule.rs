@@ -90,6 +90,12 @@ pub(super) fn steps(level: Level) -> Vec<Step<(), Menu>> {
     LEVELS[..level.get().into()].concat()
 }
 
+/// `steps`, with the result of each noted. Where time has a price a step may add bytes, and the
+/// smallest of all results then stays one that no lower level beats.
+pub(super) fn keeping_each(steps: &Steps) -> Vec<Step<(), Menu>> {
+    steps.iter().flat_map(|&step| [Step::Keep, step]).collect()
+}
+
 /// The steps of a short text whose first parse had a dictionary's codes. Those leave less to gain.
 pub(super) fn steps_after_preset(level: Level, len: usize) -> Vec<Step<(), Menu>> {
     const LEVELS: [&Steps; 9] = [
