@@ -4,7 +4,7 @@
 use std::io::Cursor;
 
 use bolz_format::{DecodeOptions, Need, OldFile, Options, compress_with, decompress_with};
-use bolz_format_fuzz::varint;
+use bolz_format_fuzz::{decode_payload, varint};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let Some((&[mode, low, high], rest)) = input.split_first_chunk() else { return };
@@ -21,16 +21,8 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     }
     let Need::OldFile { id, .. } = old.as_need() else { panic!("it is an old file") };
     let sizes = [old_len, old_len].map(varint);
-    let mut frame = [
-        b"\xb0LZ\x1a\x01\x02",
-        &id.to_le_bytes()[..],
-        sizes.as_flattened(),
-        &[[2, 5][usize::from(mode % 2)], 0],
-    ]
-    .concat();
-    frame.extend([number, rest.len()].map(varint).as_flattened());
-    frame.extend([0; 4]);
-    frame.extend(crc32fast::hash(&frame).to_le_bytes());
-    frame.extend(rest);
-    assert!(decompress_with(&frame, &options).is_err());
+    let preamble = [b"\xb0LZ\x1a\x01\x02", &id.to_le_bytes()[..], sizes.as_flattened()].concat();
+    if !rest.is_empty() {
+        decode_payload(&preamble, [2, 5][usize::from(mode % 2)], number, rest, &options);
+    }
 });

@@ -1,6 +1,6 @@
 //! What the targets share.
 
-use bolz_format::{Damage, Error, decompress};
+use bolz_format::{Damage, DecodeOptions, Error, decompress_with};
 
 const FRAME_HEADER: &[u8] = b"\xb0LZ\x1a\x01\x00";
 const STORED: u8 = 1;
@@ -14,23 +14,28 @@ const MOST_CONTENT: usize = 1 << 17;
 /// `file` is read as a frame of one block with its checksums ignored, so real files are good seeds.
 pub fn decode_block(kind: u8, file: &[u8]) {
     let Some((content_len, payload)) = split(file) else { return };
+    decode_payload(FRAME_HEADER, kind, content_len, payload, &DecodeOptions::new());
+}
+
+/// Decodes `payload` as the one block of a frame with this `preamble`. The block's content check is 0.
+pub fn decode_payload(preamble: &[u8], kind: u8, content_len: usize, payload: &[u8], options: &DecodeOptions) {
     let content_len = match kind {
         STORED => payload.len(),
         _ => payload.len().max(content_len % MOST_CONTENT),
     };
-    let mut frame = [FRAME_HEADER, &[kind, 0]].concat();
+    let mut frame = [preamble, &[kind, 0]].concat();
     for size in [content_len, payload.len()] {
         frame.extend(varint(size));
     }
     frame.extend([0; 4]);
     frame.extend(crc32fast::hash(&frame).to_le_bytes());
     frame.extend(payload);
+    frame.extend([0, 1, 0, 0, 0, 0]);
 
-    // Any other result means that the block's decoder was never reached.
-    match decompress(&frame, usize::MAX) {
+    // Any other result means that the block's decoder was never reached, or that its check was passed over.
+    match decompress_with(&frame, options) {
         Err(Error::Damaged {
-            damage:
-                Damage::Payload(0) | Damage::CostlyTables(0) | Damage::Checksum(0) | Damage::Truncated,
+            damage: Damage::Payload(0) | Damage::CostlyTables(0) | Damage::Checksum(0),
             ..
         }) => {}
         other => panic!("{other:?}"),

@@ -230,15 +230,14 @@ mod tests {
     use super::*;
     use crate::bolz::{Dictionary, Record, Scanner};
 
+    const GOLDEN: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../testdata/golden");
+
     /// The golden files have every part of both fitted layouts.
     #[test]
     fn vector_code_and_portable_code_agree_on_whole_and_damaged_blocks() {
-        let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/../../testdata/golden");
-        // A packaged crate has no such folder.
-        let Ok(entries) = fs::read_dir(folder) else { return };
-        let paths = entries.map(|entry| entry.unwrap().path());
+        let paths = fs::read_dir(GOLDEN).unwrap().map(|entry| entry.unwrap().path());
         let dictionary =
-            Dictionary::new(&fs::read(format!("{folder}/trained.dict")).unwrap()).unwrap();
+            Dictionary::new(&fs::read(format!("{GOLDEN}/trained.dict")).unwrap()).unwrap();
         let mut blocks = 0;
         for path in paths.filter(|path| path.extension().is_some_and(|own| own == "bolz")) {
             let file = fs::read(path).unwrap();
@@ -269,11 +268,9 @@ mod tests {
 
     #[test]
     fn a_record_takes_the_quick_way() {
-        let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/../../testdata/golden");
-        let read = |name: &str| fs::read(format!("{folder}/{name}"));
-        // A packaged crate has no such folder.
-        let Ok(frame) = read("order.compact.bolz") else { return };
-        let dictionary = Dictionary::new(&read("trained.dict").unwrap()).unwrap();
+        let read = |name: &str| fs::read(format!("{GOLDEN}/{name}")).unwrap();
+        let frame = read("order.compact.bolz");
+        let dictionary = Dictionary::new(&read("trained.dict")).unwrap();
         let (block, payload) = Scanner::lone_compact_frame(&frame).unwrap();
         let preset = dictionary.primer().preset.as_ref();
         let end = block.content_len;
@@ -281,6 +278,6 @@ mod tests {
         let mut out = vec![0; end];
         let history = dictionary.history();
         assert!(BlockDecoder::default().read_as_record(job, history, &mut out).is_some());
-        assert_eq!(out, read("order").unwrap());
+        assert_eq!(out, read("order"));
     }
 }
