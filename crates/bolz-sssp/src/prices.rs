@@ -24,7 +24,7 @@ struct Class {
 pub(crate) struct Classes {
     classes: Vec<Class>,
     /// The class of the first integer in each of 32 buckets an octave.
-    by_bucket: [Class; 1024],
+    by_bucket: Box<[Class; 1024]>,
 }
 
 impl Classes {
@@ -46,7 +46,7 @@ impl Classes {
     }
 
     fn of(classes: Vec<Class>) -> Self {
-        let mut by_bucket = [Class::default(); 1024];
+        let mut by_bucket = Box::new([Class::default(); 1024]);
         let mut first = 1;
         while let Some(&class) = classes.get(classes.partition_point(|class| class.last < first)) {
             by_bucket[Self::bucket(first)] = class;

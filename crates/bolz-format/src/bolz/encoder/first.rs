@@ -41,15 +41,15 @@ fn try_on_strips(text: &[u8], parser: &mut SpanParser, guess: &Guess, time: Time
     let mut informed = guess.clone();
     for round in 1..=STRIP_ROUNDS {
         let prices = FlatPrices::new(text, &informed, time);
-        let strips: [_; STRIPS] = std::array::from_fn(|strip| {
+        let strips = Vec::from_iter((0..STRIPS).map(|strip| {
             let start = range.start + strip * spacing + round * spacing / (STRIP_ROUNDS + 1);
             let strip = start..start + spacing / STRIP_SHARE;
             (parser.parse(&strip, &prices, FIRST), strip)
-        });
+        }));
         let tokens = strips
-            .each_ref()
+            .iter()
             .map(|(sequences, strip)| Tokens::new(text, strip.clone(), sequences, Some(ALPHABET)));
-        informed = guess.informed_by(&tokens);
+        informed = guess.informed_by(&Vec::from_iter(tokens));
     }
     informed
 }
