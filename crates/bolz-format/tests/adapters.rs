@@ -154,3 +154,24 @@ const _: () = {
     is_shareable::<(read::Encoder<&[u8]>, read::Decoder<&[u8]>, bufread::Decoder<&[u8]>)>();
     is_shareable::<(write::Encoder<Vec<u8>>, write::Decoder<Vec<u8>>, Compressor, Decompressor)>();
 };
+
+#[test]
+fn on_two_threads_a_whole_frame_waits_for_no_more_input() {
+    struct Idle;
+    impl Read for Idle {
+        fn read(&mut self, _: &mut [u8]) -> std::io::Result<usize> {
+            panic!("this read would wait for ever")
+        }
+    }
+    let options = bolz_format::DecodeOptions::new().threads(2);
+    for text in [b"hi".to_vec(), common::words(40_000)] {
+        let packed = bolz_format::compress(&text).unwrap();
+        let mut content = vec![0; text.len()];
+        bolz_format::Decoder::with_options(packed.chain(Idle), &options)
+            .read_exact(&mut content)
+            .unwrap();
+        let mut decoder = bolz_format::write::Decoder::with_options(Vec::new(), &options);
+        decoder.write_all(&packed).unwrap();
+        assert!(content == text && *decoder.get_ref() == text);
+    }
+}

@@ -39,7 +39,7 @@ enum State {
 }
 
 /// What is known of the current frame.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 struct Frame {
     preamble: Preamble,
     is_compact: bool,
@@ -54,7 +54,7 @@ struct Frame {
     has_index: bool,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Scanner {
     state: State,
     /// The bytes taken so far.
@@ -105,6 +105,16 @@ impl Scanner {
     /// The bytes taken so far.
     pub(crate) fn offset(&self) -> u64 {
         self.offset
+    }
+
+    /// Whether the bytes taken so far end with a whole record.
+    pub(crate) fn is_after_a_record(&self) -> bool {
+        matches!(self.state, State::Header | State::Between) && self.partial.is_empty()
+    }
+
+    /// Whether they end with a whole frame.
+    pub(crate) fn is_after_a_frame(&self) -> bool {
+        self.state == State::Between && self.partial.is_empty()
     }
 
     /// Takes bytes off `input` up to the end of the next record. `None` means that it took them all.

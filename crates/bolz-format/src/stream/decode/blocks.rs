@@ -128,6 +128,16 @@ impl Blocks {
         has_room && !self.has_ended
     }
 
+    /// Whether the input so far ends with a whole record, and some of it has not been handed out.
+    pub(super) fn holds_whole_records(&self) -> bool {
+        self.scanner.is_after_a_record() && !self.steps.is_empty()
+    }
+
+    /// Whether the input so far ends with a whole frame.
+    pub(super) fn is_after_a_frame(&self) -> bool {
+        self.scanner.is_after_a_frame()
+    }
+
     /// Takes as much of `input` as it wants, and says how much. The content at hand is given up.
     pub(super) fn feed(&mut self, input: &[u8]) -> usize {
         let mut rest = input;

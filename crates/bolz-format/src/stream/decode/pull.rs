@@ -15,11 +15,19 @@ pub(super) struct Pull<R> {
     fuse: Fuse,
     /// The bytes at the end of the current block that have not been consumed.
     left: usize,
+    /// Whether all that the reader has given is taken, so that the next read may have to wait.
+    is_drained: bool,
 }
 
 impl<R: BufRead> Pull<R> {
     pub(super) fn new(reader: R, options: &DecodeOptions, extent: Extent) -> Self {
-        Self { reader, blocks: Blocks::new(options, extent), fuse: Fuse::default(), left: 0 }
+        Self {
+            reader,
+            blocks: Blocks::new(options, extent),
+            fuse: Fuse::default(),
+            left: 0,
+            is_drained: false,
+        }
     }
 
     /// Comes to the next block, or to the end.
@@ -41,12 +49,15 @@ impl<R: BufRead> Pull<R> {
 
     /// Reads while that is wanted. It fails only if the reader has nothing for now.
     fn read_ahead(&mut self) -> Result<(), Error> {
-        while self.blocks.wants_input() {
+        // A sender that pauses does so after a record, and must not keep that one waiting.
+        while self.blocks.wants_input() && !(self.is_drained && self.blocks.holds_whole_records()) {
             let offered = offer_next(&mut self.reader, |input| {
                 if input.is_empty() {
                     self.blocks.end_input(Ok(()));
                 }
-                Ok(self.blocks.feed(input))
+                let taken = self.blocks.feed(input);
+                self.is_drained = taken == input.len();
+                Ok(taken)
             });
             match offered {
                 Ok(()) => {}

@@ -73,7 +73,9 @@ impl<W: Write> Write for Decoder<W> {
     fn write(&mut self, input: &[u8]) -> io::Result<usize> {
         self.fuse.check()?;
         let taken = self.blocks.feed(input);
-        while !self.blocks.wants_input() && self.write_block()? {}
+        // Nothing may follow a frame for a long time, so its blocks do not wait for more.
+        let is_due = taken == input.len() && self.blocks.is_after_a_frame();
+        while (is_due || !self.blocks.wants_input()) && self.write_block()? {}
         Ok(taken)
     }
 
