@@ -244,3 +244,19 @@ fn a_higher_level_is_never_larger() {
         assert!(sizes.is_sorted_by(|lower, higher| lower >= higher), "{sizes:?}");
     }
 }
+
+#[test]
+fn more_blocks_than_the_memory_can_list_are_all_found() {
+    let text = common::noise(160_000);
+    let limited = bolz_format::DecodeOptions::new().memory_limit(1 << 20);
+    for options in [Options::default(), Options::default().seekable(8)] {
+        let packed = compress_with(&text, &options.block_size(8)).unwrap();
+        let decoder = seek::Decoder::with_options(Cursor::new(packed), &limited).unwrap();
+        let mut rng = fastrand::Rng::with_seed(1);
+        for start in (0..300).map(|_| rng.usize(..text.len() - 30)).chain([0, text.len() - 30]) {
+            let mut part = [0; 30];
+            decoder.read_at(&mut part, start as u64).unwrap();
+            assert_eq!(part, text[start..][..30]);
+        }
+    }
+}

@@ -4,8 +4,9 @@ use std::io::{Read, Seek};
 use std::sync::{Arc, Mutex, OnceLock};
 
 use super::cache::Cache;
-use super::map::{IndexedGroup, Located, Map, Stretch};
+use super::map::{IndexedGroup, Map, NotedBlock, Stretch};
 use super::source::Source;
+use super::walk::{Located, Walk};
 use crate::bolz::index::Table;
 use crate::bolz::{Block, BlockDecoder, LONGEST_HEADER, Past, Pasts, Record, Role, SLACK, Scanner};
 use crate::error::{Damage, Error};
@@ -49,6 +50,8 @@ pub(super) struct File<R> {
     /// By where they start in the file.
     heads: Cache<Head>,
     decoders: Mutex<Vec<BlockDecoder>>,
+    /// Where the last walk ended, so that reading in order passes each header once.
+    last_walk: Mutex<Option<(u64, NotedBlock)>>,
 }
 
 impl<R: Read + Seek> File<R> {
@@ -65,20 +68,22 @@ impl<R: Read + Seek> File<R> {
             blocks,
             heads,
             decoders: Mutex::default(),
+            last_walk: Mutex::default(),
         })
     }
 
     /// Where the block that holds `position` starts, and its content. `position` is before the end.
     pub(super) fn block_at(&self, position: u64) -> Result<(u64, Arc<Vec<u8>>), Error> {
         match self.map.find(position) {
-            (start, Stretch::Block(located, shared)) => {
-                let content = self.blocks.get(*start, || {
-                    let head = shared
-                        .map(|number| self.lone_head(&self.map.shared[number]))
-                        .transpose()?;
-                    self.decode(&located.0, &self.payload(located)?, head.as_deref())
+            (start, Stretch::Blocks(first)) => {
+                let (start, NotedBlock { located, after }) =
+                    self.walk_to(position, *start, first)?;
+                let content = self.blocks.get(start, || {
+                    let shared = after.shared.filter(|_| matches!(located.0.past, Past::Shared(_)));
+                    let head = shared.map(|shared| self.lone_head(&shared)).transpose()?;
+                    self.decode(&located.0, &self.payload(&located)?, head.as_deref())
                 });
-                Ok((*start, content?))
+                Ok((start, content?))
             }
             (start, Stretch::Group(group)) => {
                 let head = self.heads.get(group.offset, || self.head_of(group))?;
@@ -88,6 +93,27 @@ impl<R: Read + Seek> File<R> {
                 Ok((start, self.blocks.get(start, || self.member(group, &head, table, member))?))
             }
         }
+    }
+
+    /// The block that holds `position` and its start, given a `first` block at `start` that is not after it.
+    fn walk_to(
+        &self,
+        position: u64,
+        start: u64,
+        first: &NotedBlock,
+    ) -> Result<(u64, NotedBlock), Error> {
+        let last =
+            lock(&self.last_walk).clone().filter(|(own, _)| (start..=position).contains(own));
+        let (mut start, NotedBlock { mut located, after }) =
+            last.unwrap_or_else(|| (start, first.clone()));
+        let mut walk = Walk::new(&self.source, self.map.front, after);
+        while position - start >= located.0.content_len as u64 {
+            start += located.0.content_len as u64;
+            located = walk.next()?.ok_or(Damage::Truncated.at(self.map.front))?;
+        }
+        Ok(lock(&self.last_walk)
+            .insert((start, NotedBlock { located, after: walk.cursor }))
+            .clone())
     }
 
     fn payload(&self, (block, offset): &Located) -> Result<Vec<u8>, Error> {

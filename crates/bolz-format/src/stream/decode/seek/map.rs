@@ -1,29 +1,43 @@
 //! Where the content of a file lies.
 //!
 //! Frames with an index are found from the end, one before the other. Whatever is left at the front is
-//! stepped through, header by header. That is also what becomes of a frame whose top table is damaged.
+//! stepped through, header by header. That is also what becomes of a frame whose top table is damaged,
+//! or is too large for the memory limit.
 
 use std::io::{Read, Seek};
 
-use super::source::Source;
+use super::source::{GLANCE, Source};
+use super::walk::{Cursor, Located, Walk};
 use crate::bolz::index::{Footer, Group, Top};
-use crate::bolz::{Block, LONGEST_HEADER, Past, Preamble, Record, Role, Scanner};
+use crate::bolz::{LONGEST_HEADER, Preamble};
 use crate::error::{Damage, Error};
 use crate::stream::decode::options::DecodeOptions;
 
-/// The bytes that are read where only a few are sure to be needed. The top table of 8 GiB fits in them.
-const GLANCE: u64 = 1 << 13;
 /// A longer top table is taken for damage. This is that of 100 TiB.
 const LONGEST_TOP: u64 = 1 << 26;
 
-/// A block whose header has been read, and where its payload starts.
-pub(super) type Located = (Block, u64);
+/// The map may take one part in this many of the memory limit, and this much whatever the limit.
+const MEMORY_SHARE: u64 = 4;
+const LEAST_MEMORY: u64 = 1 << 19;
+/// The most memory for each byte of a top table, while its groups become stretches.
+const MEMORY_A_TOP_BYTE: u64 = 48;
+/// The same for a frame with an index, beside that.
+const MEMORY_A_FRAME: u64 = 512;
+/// Of more blocks than this without an index, only some are noted, and a walk leads to the others.
+const MOST_NOTED_BLOCKS: u64 = 1 << 16;
 
 #[derive(Debug)]
 pub(super) enum Stretch {
-    /// With the number of its shared dictionary in the map.
-    Block(Located, Option<usize>),
+    /// A block, and those up to the next stretch.
+    Blocks(Box<NotedBlock>),
     Group(IndexedGroup),
+}
+
+/// A block with no index, and where a walk goes on after it.
+#[derive(Clone, Debug)]
+pub(super) struct NotedBlock {
+    pub(super) located: Located,
+    pub(super) after: Cursor,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -40,7 +54,8 @@ pub(super) struct IndexedGroup {
 pub(super) struct Map {
     /// Each with the content before it.
     stretches: Vec<(u64, Stretch)>,
-    pub(super) shared: Vec<Located>,
+    /// The bytes at the start of the file that no index covers.
+    pub(super) front: u64,
     pub(super) len: u64,
     pub(super) is_indexed: bool,
 }
@@ -52,13 +67,14 @@ impl Map {
     ) -> Result<Self, Error> {
         let mut front = source.len;
         let mut frames = Vec::new();
-        while let Some((top, preamble)) = indexed_frame(source, front)? {
+        let mut memory = (options.memory_limit / MEMORY_SHARE).max(LEAST_MEMORY);
+        while let Some((top, preamble)) = indexed_frame(source, front, &mut memory)? {
             front -= top.frame_len;
             frames.push((front, top, preamble));
         }
-        let mut map = Self { is_indexed: front == 0, ..Self::default() };
+        let mut map = Self { is_indexed: front == 0, front, ..Self::default() };
         if front > 0 || frames.is_empty() {
-            map.step_through(source, front, options)?;
+            map.step_through(source, options)?;
         }
         for (start, top, preamble) in frames.into_iter().rev() {
             options.pasts.check(preamble.need)?;
@@ -86,42 +102,35 @@ impl Map {
         Some(())
     }
 
-    /// Adds the blocks of the frames that are the first `end` bytes.
+    /// Adds the blocks at the front. Whenever too many are noted, every other one is dropped.
     fn step_through(
         &mut self,
         source: &Source<impl Read + Seek>,
-        end: u64,
         options: &DecodeOptions,
     ) -> Result<(), Error> {
-        let mut scanner = Scanner::default();
-        while scanner.offset() < end {
-            let first = scanner.offset();
-            let bytes = source.read(first..end.min(first + GLANCE))?;
-            // A header at a time, so that the scanner never comes to a payload.
-            while let Some(rest @ [_, ..]) =
-                usize::try_from(scanner.offset() - first).ok().and_then(|at| bytes.get(at..))
-            {
-                match scanner.next(&mut &rest[..rest.len().min(LONGEST_HEADER)])? {
-                    Some(Record::Block(block)) if block.role == Role::Shared => {
-                        self.shared.push((block, scanner.offset()))
-                    }
-                    Some(Record::Block(block)) => {
-                        options.pasts.check(block.need)?;
-                        let shared =
-                            matches!(block.past, Past::Shared(_)).then(|| self.shared.len() - 1);
-                        self.add(
-                            block.content_len as u64,
-                            Stretch::Block((block, scanner.offset()), shared),
-                        );
-                    }
-                    // Damage to an index does no harm here, and the scanner sees only short ones whole.
-                    Some(Record::End(mark)) => mark.without_index().check(None)?,
-                    Some(Record::Payload(_)) | None => {}
-                }
-                scanner.leap();
+        let each = 2 * size_of::<(u64, Stretch)>() + size_of::<NotedBlock>();
+        let memory = (options.memory_limit / MEMORY_SHARE).max(LEAST_MEMORY);
+        let most = (memory / each as u64).min(MOST_NOTED_BLOCKS) as usize;
+        let mut walk = Walk::new(source, self.front, Cursor::default());
+        let (mut count, mut stride) = (0_u64, 1);
+        while let Some(located) = walk.next()? {
+            options.pasts.check(located.0.need)?;
+            if count % stride == 0 {
+                let noted = NotedBlock { located, after: walk.cursor.clone() };
+                self.stretches.push((self.len, Stretch::Blocks(Box::new(noted))));
             }
+            if self.stretches.len() > most {
+                let mut is_kept = false;
+                self.stretches.retain(|_| {
+                    is_kept = !is_kept;
+                    is_kept
+                });
+                stride *= 2;
+            }
+            count += 1;
+            self.len += located.0.content_len as u64;
         }
-        if scanner.offset() > end { Err(Damage::Truncated.at(end)) } else { scanner.finish() }
+        Ok(())
     }
 
     /// The stretch that holds `position`, which is before the end, and where that starts.
@@ -130,10 +139,12 @@ impl Map {
     }
 }
 
-/// The frame that ends at `end`, if it has an index whose top table is whole.
+/// The frame that ends at `end`, if it has an index whose top table is whole and fits in `memory`.
+/// That is then less by what the frame takes.
 fn indexed_frame(
     source: &Source<impl Read + Seek>,
     end: u64,
+    memory: &mut u64,
 ) -> Result<Option<(Top, Preamble)>, Error> {
     if end == 0 {
         return Ok(None);
@@ -143,6 +154,10 @@ fn indexed_frame(
     else {
         return Ok(None);
     };
+    let Some(left) = memory.checked_sub(MEMORY_A_FRAME + MEMORY_A_TOP_BYTE * footer.reach()) else {
+        return Ok(None);
+    };
+    *memory = left;
     let tail = match tail.len().checked_sub(footer.reach() as usize) {
         Some(start) => tail[start..].to_vec(),
         None => source.read(end - footer.reach()..end)?,

@@ -1,10 +1,11 @@
-//! The decoder that seeks. A [`map`] leads to a block, which a [`file`](mod@file) fetches from its
+//! The decoder that seeks. A [`map`] leads to a block, by an index or a [`walk`], which a [`file`](mod@file) fetches from its
 //! [`source`], decodes, and keeps in a [`cache`].
 
 mod cache;
 mod file;
 mod map;
 mod source;
+mod walk;
 
 use std::io::{self, BufRead, Read, Seek, SeekFrom};
 use std::sync::Arc;

@@ -7,6 +7,9 @@ use std::sync::Mutex;
 use crate::error::{Damage, Error};
 use crate::sync::lock;
 
+/// The bytes that are read where only a few are sure to be needed. The top table of 8 GiB fits in them.
+pub(super) const GLANCE: u64 = 1 << 13;
+
 #[derive(Debug)]
 pub(super) struct Source<R> {
     reader: Mutex<R>,
