@@ -15,8 +15,8 @@ const ROWS: [&[&str]; 9] = [
     &["settings"],
     &["history", "scout", "search"],
     &["filters"],
-    &["bolz", "deflate", "snappy", "zstd"],
-    &["method"],
+    &["bolz", "deflate", "snappy", "xz", "zstd"],
+    &["formats"],
     &["stream"],
 ];
 const FORMATS: &[&str] = ROWS[6];

@@ -1,14 +1,14 @@
 //! Converting all the files of a call: small ones side by side, large ones with every thread.
 
 use std::io::{self, IsTerminal};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Instant;
 
 use anyhow::{Result, bail};
-use bolz_format::Zstd;
+use bolz_format::{Format, Zstd};
 use rayon::prelude::*;
 
 use crate::advice::OverBudget;
-use crate::args::Format;
 use crate::budget::Resources;
 use crate::console::{Console, Verbosity};
 use crate::convert::Converter;
@@ -26,23 +26,11 @@ pub(crate) fn run(plan: &Plan, conversion: &Conversion, console: &Console) -> Re
     let history = History::open(plan)?;
     let conversion =
         &history.as_ref().map_or_else(|| Ok(conversion.clone()), |own| own.added_to(conversion))?;
-    if let Some(window) = conversion.window.filter(|&window| window > Zstd::USUAL_LIMIT as u64) {
-        let window = size_argument(window);
-        console.warn(
-            "--window",
-            format_args!("a file above 128M will need 'zstd -d --memory={window}'"),
-        );
-    } else if let (Format::Zstd, Some(History { input: old, .. })) = (conversion.format, &history)
-        && old.len > Some(Zstd::USUAL_LIMIT as u64)
-    {
-        let window = size_argument(Zstd::MAX_WINDOW as u64);
-        let warning = format_args!(
-            "a new file that is longer than this, or comes from a pipe, will need 'zstd -d --memory={window}'"
-        );
-        console.warn(&old.name(), warning);
-    }
+    conversion.warnings.iter().for_each(|(option, warning)| console.warn(option, warning));
+    warn_of_a_large_window(conversion, history.as_ref(), console);
     let wanted = match conversion.encoding {
-        Some(_) => Wanted::Without(&conversion.suffix),
+        Some(_) if conversion.decodes => Wanted::InOtherFormats(&conversion.suffix),
+        Some(_) => Wanted::Sources(&conversion.suffix),
         None => Wanted::With(&conversion.suffix),
     };
     let inputs = find_inputs(plan, wanted, console);
@@ -60,15 +48,27 @@ pub(crate) fn run(plan: &Plan, conversion: &Conversion, console: &Console) -> Re
         console.start_bar(inputs.iter().map(|input| input.len).sum());
     }
 
+    // A reader takes the last seek table for that of the whole file, so what is printed shares one.
+    let tabled = conversion.encoding.as_ref().filter(|options| prints && options.has_seek_table());
+    let seek_table = tabled.map(|_| files::begin_seek_table(console)).transpose()?;
+    let encoding =
+        tabled.zip(seek_table.as_ref()).map(|(options, table)| options.clone().seek_table(table));
+    let printed =
+        &Conversion { encoding: encoding.or(conversion.encoding.clone()), ..conversion.clone() };
+    let has_printed = AtomicBool::new(false);
+
     let convert = |input: &Input, resources: Resources| {
+        let is_printed = conversion.prints(input.path.is_none());
         let converted = Converter {
-            conversion,
+            conversion: if is_printed { printed } else { conversion },
+            is_alone: inputs.len() == 1,
             history: history.as_ref(),
             outputs: &outputs,
             console,
             resources,
         }
         .convert(input);
+        has_printed.fetch_or(is_printed && converted.is_ok(), Relaxed);
         if let Some(converted) = converted.as_ref().ok().filter(|_| inputs.len() > 1) {
             console.say(Verbosity::Verbose, describe(conversion, &input.name(), converted));
         }
@@ -77,14 +77,16 @@ pub(crate) fn run(plan: &Plan, conversion: &Conversion, console: &Console) -> Re
     // The library counts neither a dictionary nor its first copy.
     let copy_len = history.as_ref().map_or(0, History::copy_len);
     let resources = plan.resources.less(2 * copy_len);
-    let is_small = |input: &&Input| !prints && input.len.is_some_and(|len| len <= SMALL);
+    // How long the content of a compressed file is, and so what writing it takes, is not known.
+    let is_in_turn = prints || (conversion.decodes && conversion.encoding.is_some());
+    let is_small = |input: &&Input| !is_in_turn && input.len.is_some_and(|len| len <= SMALL);
     let (small, mut in_turn): (Vec<_>, Vec<_>) = inputs.iter().partition(is_small);
     let largest = small.iter().filter_map(|input| input.len).max().unwrap_or(0);
     let each = conversion
         .encoding
         .as_ref()
         .map_or(copy_len.max(1), |options| options.memory_needed(largest));
-    let affordable = (resources.memory_for_threads() / each).try_into().unwrap_or(usize::MAX);
+    let affordable = (resources.memory_for_threads / each).try_into().unwrap_or(usize::MAX);
     let workers = resources.threads.min(small.len()).min(affordable);
 
     let mut done = Vec::new();
@@ -112,6 +114,10 @@ pub(crate) fn run(plan: &Plan, conversion: &Conversion, console: &Console) -> Re
         done.extend(convert(input, resources).map_err(|error| console.fail(&error)));
     }
     console.bar.finish_and_clear();
+    seek_table
+        .filter(|_| has_printed.into_inner())
+        .as_ref()
+        .map_or(Ok(()), files::end_seek_table)?;
 
     let summary = match (&inputs[..], &done[..]) {
         (_, []) => return Ok(()),
@@ -131,6 +137,25 @@ pub(crate) fn run(plan: &Plan, conversion: &Conversion, console: &Console) -> Re
     let seconds = started.elapsed().as_secs_f64();
     console.say(least, format_args!("{summary}, {seconds:.2} s{failures}"));
     Ok(())
+}
+
+fn warn_of_a_large_window(conversion: &Conversion, history: Option<&History>, console: &Console) {
+    let is_zstd = conversion.encoding.is_some() && Format::named("zstd") == Some(conversion.format);
+    if let Some(window) = conversion.window.filter(|&window| window > Zstd::USUAL_LIMIT as u64) {
+        let window = size_argument(window);
+        console.warn(
+            "--window",
+            format_args!("a file above 128M will need 'zstd -d --memory={window}'"),
+        );
+    } else if let Some(History { input: old, .. }) = history.filter(|_| is_zstd)
+        && old.len > Some(Zstd::USUAL_LIMIT as u64)
+    {
+        let window = size_argument(Zstd::MAX_WINDOW as u64);
+        let warning = format_args!(
+            "a new file that is longer than this, or comes from a pipe, will need 'zstd -d --memory={window}'"
+        );
+        console.warn(&old.name(), warning);
+    }
 }
 
 fn describe(conversion: &Conversion, subject: &str, converted: &Converted) -> String {

@@ -47,7 +47,13 @@ impl Console {
         self.bar.set_style(ProgressStyle::with_template(template).expect("the template is valid"));
         self.bar.set_length(total.unwrap_or(u64::MAX));
         self.bar.set_draw_target(ProgressDrawTarget::stderr());
-        self.bar.enable_steady_tick(Duration::from_millis(100));
+        // indicatif would panic where no thread can be started. The bar then moves with the work alone.
+        let bar = self.bar.downgrade();
+        let _ = std::thread::Builder::new().spawn(move || {
+            while bar.upgrade().filter(|bar| !bar.is_finished()).map(|bar| bar.tick()).is_some() {
+                std::thread::sleep(Duration::from_millis(100));
+            }
+        });
     }
 
     pub(crate) fn say(&self, least: Verbosity, line: impl Display) {

@@ -5,7 +5,7 @@ use std::io::{self, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use bolz_format::Error;
+use bolz_format::{Error, ForeignFormat};
 
 use crate::budget::Resources;
 use crate::console::Console;
@@ -22,14 +22,26 @@ pub(crate) struct Converter<'a> {
     pub(crate) outputs: &'a Outputs,
     pub(crate) console: &'a Console,
     pub(crate) resources: Resources,
+    /// Whether the call has no other input.
+    pub(crate) is_alone: bool,
+}
+
+/// A file of the call that its output takes the place of, once that is verified.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Replaced {
+    Nothing,
+    /// It is recompressed under its own name.
+    Source,
+    /// It is updated by a patch.
+    OldFile,
 }
 
 impl Converter<'_> {
     pub(crate) fn convert(&self, input: &Input) -> Result<Converted> {
-        let Conversion { encoding, force, remove_source, .. } = self.conversion;
+        let Conversion { encoding, decodes, force, remove_source, syncs, .. } = self.conversion;
         let source = input.open().with_context(|| input.name())?;
         let before = system::regular(&source).with_context(|| input.name())?;
-        if encoding.is_none() && source.is_terminal() && !force {
+        if *decodes && source.is_terminal() && !force {
             bail!("{}: compressed data is not read from a terminal without -f", input.name());
         }
         let removed = input.path.as_deref().filter(|_| *remove_source);
@@ -47,7 +59,7 @@ impl Converter<'_> {
             Some(history) => history.blame(error),
             None => error,
         };
-        let Some(output) = self.open_output(input)? else {
+        let Some((output, replaced)) = self.open_output(input)? else {
             return transfer.run(io::sink(), "").map_err(blame);
         };
         if encoding.is_some() && output.file.is_terminal() && !force {
@@ -60,21 +72,30 @@ impl Converter<'_> {
         let converted = transfer.run(output.writer(conversion.leaves_holes), &output.name);
         let mut converted =
             converted.inspect_err(|_| self.outputs.release(&output)).map_err(blame)?;
-        self.history.filter(|_| encoding.is_some()).map_or(Ok(()), History::check)?;
+        let updated = self.history.filter(|_| replaced == Replaced::OldFile);
         let changed = || anyhow!("{}: changed while it was read, so it is kept", input.name());
         let is_unchanged = || before.as_ref().is_some_and(|before| input.is_unchanged(before));
-        if removed.is_some() {
-            let verified = verify(&transfer, &output.file, self.history);
-            ensure!(is_unchanged(), changed());
+        let loses_source = removed.is_some() || replaced == Replaced::Source;
+        let loses_a_file = loses_source || updated.is_some();
+        // A patch from a pipe cannot be read twice. Its checksums have held, and the output is synced.
+        if loses_a_file && !input.is_stream() {
+            let verified = verify(&transfer, &output.file).map_err(blame);
+            ensure!(!loses_source || is_unchanged(), changed());
             verified.with_context(|| {
-                format!("{}: not removed: its output fails the check", input.name())
+                format!("{}: nothing is removed: its output fails the check", input.name())
             })?;
         } else if input.path.is_some() && before.is_some() && !is_unchanged() {
             console.warn(&input.name(), "changed while it was read");
         }
+        self.history.filter(|_| encoding.is_some()).or(updated).map_or(Ok(()), History::check)?;
         converted.output_name = output.is_staged().then(|| output.name.clone());
-        output.commit(before.as_ref().filter(|_| input.path.is_some()), removed.is_some())?;
-        if let Some(path) = removed {
+        let source = before.as_ref().filter(|_| input.path.is_some());
+        output.commit(
+            source,
+            updated.and_then(|old| old.before.as_ref()),
+            loses_a_file && *syncs,
+        )?;
+        if let Some(path) = removed.filter(|_| replaced != Replaced::Source) {
             ensure!(is_unchanged(), changed());
             fs::remove_file(path)
                 .with_context(|| format!("{}: cannot be removed", input.name()))?;
@@ -82,33 +103,67 @@ impl Converter<'_> {
         Ok(converted)
     }
 
-    fn open_output(&self, input: &Input) -> Result<Option<Output>> {
-        Ok(Some(match (&self.conversion.destination, &input.path) {
+    fn open_output(&self, input: &Input) -> Result<Option<(Output, Replaced)>> {
+        let (path, is_named) = match (&self.conversion.destination, &input.path) {
             (Destination::Nowhere, _) => return Ok(None),
-            (Destination::Path(path), _) => self.outputs.create(path, true)?,
-            (Destination::Stdout, _) | (_, None) => self.outputs.stdout()?,
+            (Destination::Path(path), _) => (path.clone(), true),
+            (Destination::Stdout, _) | (_, None) => {
+                return Ok(Some((self.outputs.stdout()?, Replaced::Nothing)));
+            }
             (Destination::BesideSource, Some(path))
                 if path.starts_with("/dev") && !path.is_file() =>
             {
                 bail!("{}: is not a regular file; name the output with -o, or use -c", input.name())
             }
-            (Destination::BesideSource, Some(path)) => self
-                .outputs
-                .create(&self.output_path(path).with_context(|| input.name())?, false)?,
-        }))
+            (Destination::BesideSource, Some(path)) => {
+                (self.output_path(path).with_context(|| input.name())?, false)
+            }
+        };
+        let replaced = self.replaced(input, &path);
+        let output = match replaced {
+            Replaced::Nothing => self.outputs.create(&path, is_named)?,
+            _ => self.outputs.replace_input(&path, is_named)?,
+        };
+        Ok(Some((output, replaced)))
+    }
+
+    /// What an output at `path` is allowed to replace, though this call reads it.
+    fn replaced(&self, input: &Input, path: &Path) -> Replaced {
+        let Conversion { encoding, decodes, is_patch, range, force, .. } = self.conversion;
+        let is_at = |own: &Input| *force && *decodes && own.path.is_some() && own.is_at(path);
+        let is_history = self.history.is_some_and(|history| history.input.is_at(path));
+        match (encoding, self.history) {
+            (Some(_), _) if is_at(input) && !is_history => Replaced::Source,
+            (None, Some(old))
+                if *is_patch
+                    && self.is_alone
+                    && range.is_none()
+                    && is_at(&old.input)
+                    && !input.is_at(path) =>
+            {
+                Replaced::OldFile
+            }
+            _ => Replaced::Nothing,
+        }
     }
 
     fn output_path(&self, source: &Path) -> Result<PathBuf> {
         let suffix = &self.conversion.suffix;
+        let content = suffix.content_name(source).filter(|_| self.conversion.decodes);
         if self.conversion.encoding.is_some() {
-            return Ok(suffix.added_to(source));
-        } else if let Some(stem) = suffix.taken_off(source) {
-            return Ok(stem);
+            return Ok(suffix.added_to(content.as_deref().unwrap_or(source)));
+        } else if let Some(content) = content {
+            return Ok(content);
         }
-        // Being told that a file is gzip helps more than being told about its name.
+        // Being told that bolz cannot read a file helps more than being told about its name.
         let start = || bolz_format::list(File::open(source)?.take(6));
         match source.is_file().then(start) {
-            Some(Err(foreign @ Error::NotBolz { found: Some(_), .. })) => Err(foreign.into()),
+            Some(Err(
+                foreign @ Error::NotBolz {
+                    found: Some(ForeignFormat::Bzip2 | ForeignFormat::Lz4),
+                    ..
+                },
+            )) => Err(foreign.into()),
             _ => bail!(
                 "the name does not end in {}; name the output with -o, or use -c",
                 suffix.as_str()

@@ -15,7 +15,8 @@ use crate::values::size_argument;
 
 pub(crate) struct History {
     pub(crate) input: Input,
-    before: Option<Metadata>,
+    /// Its state when it was opened, if it is a regular file with a name.
+    pub(crate) before: Option<Metadata>,
     kind: Kind,
 }
 
@@ -30,7 +31,7 @@ impl History {
             return Ok(None);
         };
         ensure!(!path.is_dir(), "{}: is a folder, and -D and --patch-from take a file", name(path));
-        Input::new(Some(path.clone())).map(Some)
+        Input::named(path).map(Some)
     }
 
     /// The outputs of a call, none of which may land on its `inputs` or on its history.
@@ -47,7 +48,7 @@ impl History {
         let Some(input) = Self::input(plan)? else { return Ok(None) };
         let open = || -> Result<_> {
             let file = input.open()?;
-            let before = system::regular(&file)?;
+            let before = system::regular(&file)?.filter(|_| input.path.is_some());
             let kind =
                 match plan.dictionary {
                     Some(_) => Kind::Dictionary(Dictionary::new(&read_whole(
@@ -108,15 +109,6 @@ impl History {
             Kind::Dictionary(dictionary) => dictionary.history().len() as u64,
             Kind::OldFile(_) => 0,
         }
-    }
-
-    /// All that copies may come from, for another decoder.
-    pub(crate) fn read_again(&self) -> Result<Vec<u8>> {
-        if let Kind::Dictionary(dictionary) = &self.kind {
-            return Ok(dictionary.history().to_vec());
-        }
-        ensure!(!self.input.is_stream(), "{}: cannot be read twice", self.input.name());
-        read_whole(&self.input, self.input.open()?, bolz_format::MAX_BLOCK_SIZE as u64)
     }
 
     /// `error`, or what this has to do with it.

@@ -4,17 +4,28 @@ use std::io::{IsTerminal, Read, Write};
 use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
-use bolz_format::Trained;
+use bolz_format::{TrainOptions, Trained};
 
 use crate::console::{Console, Verbosity};
 use crate::files::{Input, Outputs, Wanted, find_inputs};
-use crate::plan::{Plan, Training};
+use crate::plan::{Plan, Sample, Training};
 use crate::system::Patient;
-use crate::values::Size;
+use crate::values::{Size, size_argument};
 
-/// No more than this is read in all, nor more than this share of the memory.
+/// No more than this is read in all.
 const MOST_BYTES: u64 = 256 << 20;
-const MEMORY_SHARE: u64 = 4;
+/// The list of the samples, which may have doubled as it grew.
+const MEMORY_A_SAMPLE: u64 = 32;
+
+impl Sample {
+    fn split(self, bytes: &[u8]) -> Box<dyn Iterator<Item = &[u8]> + '_> {
+        match self {
+            Self::File => Box::new([bytes].into_iter()),
+            Self::Line => Box::new(bytes.split_inclusive(|&byte| byte == b'\n')),
+            Self::Bytes(len) => Box::new(bytes.chunks(len)),
+        }
+    }
+}
 
 pub(crate) fn run(plan: &Plan, training: &Training, console: &Console) -> Result<()> {
     let started = Instant::now();
@@ -31,36 +42,55 @@ pub(crate) fn run(plan: &Plan, training: &Training, console: &Console) -> Result
         output.name
     );
 
-    let most = longest_start(&inputs, MOST_BYTES.min(plan.resources.memory / MEMORY_SHARE));
+    let most = longest_start(&inputs, MOST_BYTES);
     if inputs.iter().any(|input| input.len.is_some_and(|len| len > most)) {
         console.say(
             Verbosity::Normal,
             format_args!(
-                "bolz: the samples are too large to hold, so only the first {} of each are read",
+                "bolz: the samples are more than 256M, so only the first {} of each are read",
                 Size(most)
             ),
         );
     }
-    let read = |input: &Input| {
-        let mut bytes = Vec::new();
-        let read = input.open().and_then(|file| Patient(file).take(most).read_to_end(&mut bytes));
-        read.map(|_| bytes).with_context(|| input.name())
+    let options = TrainOptions::new(training.size);
+    // Less memory must not mean fewer samples, which would change the dictionary.
+    let check_memory = |count: u64, bytes: u64| {
+        let needed = bytes + MEMORY_A_SAMPLE * count + options.memory_needed(count, bytes);
+        let [limit, enough] = [plan.resources.memory, needed].map(size_argument);
+        ensure!(
+            needed <= plan.resources.memory,
+            "the memory budget of {limit} is too small for these samples; pass fewer, or --memory {enough}"
+        );
+        Ok(())
     };
-    let samples = inputs.iter().map(read).collect::<Result<Vec<_>>>()?;
-    let trained = bolz_format::train(&samples, training.size)
+    let known = |input: &Input| input.len.unwrap_or(0).min(most);
+    let mut total = inputs.iter().map(known).sum();
+    check_memory(inputs.len() as u64, total)?;
+    let mut files = Vec::new();
+    for input in &inputs {
+        let mut bytes = Vec::with_capacity(known(input) as usize);
+        let most = if input.len.is_some() { most } else { most.min(plan.resources.memory / 2) };
+        input
+            .open()
+            .and_then(|file| Patient(file).take(most).read_to_end(&mut bytes))
+            .with_context(|| input.name())?;
+        total = total - known(input) + bytes.len() as u64;
+        // A stream that was cut short here is taken to be as long as is ever read.
+        let is_cut = input.len.is_none() && bytes.len() as u64 == plan.resources.memory / 2;
+        check_memory(inputs.len() as u64, if is_cut { MOST_BYTES } else { total })?;
+        files.push(bytes);
+    }
+    let samples = || files.iter().flat_map(|bytes| training.sample.split(bytes));
+    check_memory(samples().count() as u64, total)?;
+    let samples = Vec::from_iter(samples());
+    let trained = bolz_format::train_with(&samples, &options)
         .with_context(|| format!("{}: not written", output.name))?;
     let Trained { bytes, tried_samples, tried_bytes, packed_without, packed_with, .. } = trained;
 
     let name = output.name.clone();
     output.writer(false).write_all(&bytes).with_context(|| name.clone())?;
-    output.commit(None, false)?;
-    let sizes = [
-        bytes.len() as u64,
-        samples.iter().map(|sample| sample.len() as u64).sum(),
-        tried_bytes,
-        packed_without,
-        packed_with,
-    ];
+    output.commit(None, None, false)?;
+    let sizes = [bytes.len() as u64, total, tried_bytes, packed_without, packed_with];
     let ([size, total, tried, without, with], seconds) =
         (sizes.map(Size), started.elapsed().as_secs_f64());
     let gain = 100.0 - 100.0 * packed_with as f64 / packed_without as f64;

@@ -45,8 +45,8 @@ fn wrong_calls_are_refused_with_the_reason() {
         ("--codes gamma,fixed:4 --literals paper", "cannot spell every text"),
         ("--codes steps:8/2,gamma", "falls"),
         ("-9 --codes gamma,gamma", "exact mode"),
-        ("--format gzip --window 9", "exact mode"),
-        ("--format snappy -9", "least size"),
+        ("--format gzip --codes gamma,gamma", "exact mode"),
+        ("--format snappy --seekable", "cannot be used with --format snappy"),
         ("-19", "19"),
         ("-d --analyze a", "--analyze"),
         ("-t x.bolz -o x", "-t"),
@@ -150,6 +150,6 @@ fn standard_formats_are_verified_and_named() {
     folder.succeeds("cp a b; cp a c; bolz --rm --format gzip b; gzip -dc b.gz | cmp - a");
     folder.succeeds("bolz --rm --format snappy c");
     assert_eq!(folder.names(), ["a", "b.gz", "c.sz"]);
-    folder.fails("bolz -d b.gz", 1, "gzip -d");
-    folder.fails("bolz -d c.sz", 1, "Snappy");
+    folder.fails("bolz -l b.gz", 1, "gzip");
+    folder.fails("printf BZh91AY >d.bz2; bolz -d d.bz2", 1, "bzip2 -d");
 }

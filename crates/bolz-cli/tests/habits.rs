@@ -88,3 +88,21 @@ fn holes_come_back_where_they_safely_can() {
         assert_eq!(["b", "c", "d"].map(is_sparse), [true, true, false]);
     }
 }
+
+#[test]
+fn options_that_may_surprise_are_warned_of() {
+    let folder = Folder::new();
+    let said = |call: &str| folder.succeeds(&format!("bolz {call} 2>&1 >z"));
+    assert!(said("-c --window 128M a").contains("exact mode"));
+    assert_eq!(
+        said("-c --window 128M --codes gamma,gamma a") + &said("-1c --window 1M --format zstd a"),
+        ""
+    );
+    assert!(
+        said("-1c --favor speed --format gzip a")
+            .contains("--favor: warning: it has no effect on gzip")
+    );
+    folder.succeeds("bolz -1 a");
+    assert!(said("-d --range 0:10 --range 100:10 a.bolz").contains("only the last"));
+    assert_eq!(folder.read("z"), common::TEXT[100..110]);
+}

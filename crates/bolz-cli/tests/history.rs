@@ -54,7 +54,7 @@ fn the_history_is_never_written_to_or_removed() {
         let folder = Folder::new();
         folder.succeeds(&format!("echo new > b; ln a link; bolz {option} a b"));
         for call in [
-            "-df b.bolz -o a",
+            "-d b.bolz -o a",
             "-f b -o link",
             "-dc b.bolz >> a",
             "--analyze b >> a",
@@ -73,7 +73,7 @@ fn training_reports_its_gain_or_its_cause() {
     let folder = Folder::new();
     folder.succeeds("mkdir s; for n in $(seq 60); do echo \"{ sensor: $n, state: steady, level: $((n * n)) }\" > s/$n; done");
     assert!(
-        folder.succeeds("bolz --train -r s -o dict --dict-size 1k 2>&1").contains("6 held back")
+        folder.succeeds("bolz --train -r s -o dict --dict-size 1k 2>&1").contains("8 held back")
     );
     folder.succeeds("bolz -D dict s/7; bolz -dc -D dict s/7.bolz | cmp - s/7");
     assert!(folder.read("s/7.bolz").len() < 24);
@@ -150,5 +150,47 @@ fn zstd_output_of_every_kind_is_verified_before_its_source_goes() {
     folder.succeeds("{ read -r line; bolz --format zstd --block-size 1k; } < a > rest.zst");
     folder.fails("bolz --format dcz a", 2, "needs --patch-from");
     folder.fails("bolz --format zstd --window 100 a", 2, "must be from 1K to 512M");
-    folder.fails("bolz -d a.zst", 1, "zstd -d");
+}
+
+#[test]
+fn a_patch_updates_its_old_file_with_force_and_keeps_the_mode() {
+    let folder = Folder::new();
+    folder.succeeds(
+        "cp a app; chmod 751 app; { cat a; echo more; } >new; bolz --patch-from app new -o p",
+    );
+    folder.fails("bolz -d --patch-from app p -o app", 1, "is also an input");
+    folder.fails("bolz -df --range 0:9 --patch-from app p -o app", 1, "is also an input");
+    folder.fails("head -c -3 p >cut; bolz -df --patch-from app cut -o app", 1, "truncated");
+    assert_eq!(folder.read("app"), common::TEXT);
+    for apply in ["bolz -df --patch-from app p -o app", "cat p | bolz -df --patch-from app -o app"]
+    {
+        assert_eq!(
+            folder.succeeds(&format!("cat a >app; {apply}; cmp app new; stat -c %a app")),
+            "751\n"
+        );
+    }
+}
+
+#[test]
+fn the_old_file_may_be_standard_input() {
+    let folder = Folder::new();
+    folder.succeeds(
+        "tail -c 5000 a >b; cat a | bolz --patch-from - b; bolz -dc --patch-from - b.bolz <a | cmp - b",
+    );
+    folder.fails("bolz --patch-from - <a", 2, "standard input cannot be both");
+}
+
+#[test]
+fn training_splits_files_and_memory_changes_nothing() {
+    let folder = Folder::new();
+    assert!(
+        folder
+            .succeeds(
+                "seq 1 300 | sed 's/$/ bottles on the wall/' >b; bolz --train --lines b -o d 2>&1"
+            )
+            .contains("from 300 samples")
+    );
+    folder.succeeds("bolz --train -B1024 a -o d1; bolz --train -M 12M -B 1k <a -o d2; cmp d1 d2");
+    folder.fails("bolz --train -M 1M -B1024 a -o d3", 1, "--memory");
+    folder.succeeds("bolz -Dd1 a; bolz -tDd1 a.bolz");
 }

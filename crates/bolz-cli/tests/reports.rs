@@ -82,7 +82,7 @@ fn a_timed_parse_is_reported_printed_and_written_alike() {
         let written = bolz_format::reading_time(&folder.read("a.bolz")).unwrap().unwrap();
         assert_eq!(written.total().as_nanos(), (time[1] / 1000).into());
     }
-    for wrong in ["--format gzip", "--dictionary lz78", "--parser greedy", "--time-budget 50"] {
+    for wrong in ["--dictionary lz78", "--parser greedy", "--time-budget 50"] {
         folder.fails(&format!("bolz -c --favor speed {wrong} a"), 2, "cannot be used with");
     }
 }

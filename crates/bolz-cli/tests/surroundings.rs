@@ -117,3 +117,64 @@ fn as_process_one_it_ends_on_sigterm() {
     assert_eq!(folder.shell(script).status.code(), Some(143));
     assert_eq!(folder.names(), ["a", "pipe"]);
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_patch_that_little_memory_changes_says_so() {
+    let folder = Folder::new();
+    folder.write("old", &noise(3 << 20));
+    folder.write("a", &Vec::from_iter(noise(3 << 20).chunks(100).step_by(40).flatten().copied()));
+    let script =
+        "bolz -1c --patch-from old a >free; ulimit -v 140000; bolz -1c --patch-from old a 2>&1 >z";
+    assert!(
+        folder.succeeds(script).contains("--block-size") || folder.read("z") == folder.read("free")
+    );
+}
+
+#[test]
+fn whole_blocks_are_written_while_the_input_is_idle() {
+    let folder = Folder::new();
+    folder.write("a", &TEXT.repeat(20));
+    folder.succeeds("bolz -1 a");
+    let ((stdin, mut feed), (mut drain, stdout)) =
+        (std::io::pipe().unwrap(), std::io::pipe().unwrap());
+    let mut child = folder.bolz("-d -T2").stdin(stdin).stdout(stdout).spawn().unwrap();
+    let packed = folder.read("a.bolz");
+    feed.write_all(&[&packed, &packed[..9]].concat()).unwrap();
+    let mut content = vec![0; 20 * TEXT.len()];
+    drain.read_exact(&mut content).unwrap();
+    feed.write_all(&packed[9..]).unwrap();
+    drop(feed);
+    drain.read_to_end(&mut content).unwrap();
+    assert!(child.wait().unwrap().success() && content == TEXT.repeat(40));
+}
+
+#[test]
+#[ignore = "needs strace"]
+fn every_mode_works_where_no_thread_can_be_started() {
+    let folder = Folder::new();
+    folder.write("b", &TEXT.repeat(9));
+    let bolz = "strace -o /dev/null -e inject=clone,clone3:error=EAGAIN bolz";
+    for call in ["-1 a b", "-l a.bolz", "-dc b.bolz", "--analyze a", "--train -B1k a -o d"] {
+        folder.succeeds(&format!("{bolz} -T2 {call}"));
+    }
+    let script = format!(
+        "mkfifo pipe; {bolz} -o z <pipe & exec 3>pipe
+         until ls .bolz-*; do sleep 0.01; done; kill $(cat /proc/$!/task/$!/children); wait $!"
+    );
+    assert_eq!(folder.shell(&script).status.code(), Some(143));
+    assert!(!folder.names().iter().any(|name| name.starts_with(".bolz-")));
+}
+
+#[test]
+#[ignore = "needs strace"]
+fn what_cannot_be_synced_is_named_and_no_sync_goes_on() {
+    let folder = Folder::new();
+    let bolz = |when| {
+        format!("strace -o /dev/null -e inject=fsync:error=EINVAL:when={when} bolz -1f --rm")
+    };
+    folder.fails(&format!("{} a", bolz("1")), 1, "a.bolz: cannot be synced to the disk");
+    folder.fails(&format!("{} a", bolz("2")), 1, "its folder");
+    folder.succeeds(&format!("{} --no-sync a", bolz("1+")));
+    assert_eq!(folder.names(), ["a.bolz"]);
+}

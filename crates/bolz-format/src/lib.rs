@@ -33,6 +33,8 @@
 //! # Ok::<(), std::io::Error>(())
 //! ```
 //!
+//! The feature `standard-readers` adds `Format::reader`, which reads those formats and xz with other crates.
+//!
 //! With `default-features = false` this crate is the decoder alone, with no C code and no rayon.
 #![cfg_attr(not(feature = "encoder"), allow(rustdoc::broken_intra_doc_links))]
 
@@ -42,10 +44,10 @@ mod cpu;
 mod deflate;
 mod error;
 mod filters;
+#[cfg(feature = "encoder")]
+mod formats;
 mod history;
 mod memory;
-#[cfg(feature = "encoder")]
-mod method;
 #[cfg(feature = "encoder")]
 mod scout;
 #[cfg(feature = "encoder")]
@@ -57,6 +59,8 @@ mod stream;
 mod sums;
 mod sync;
 mod varint;
+#[cfg(feature = "encoder")]
+mod xz;
 #[cfg(feature = "encoder")]
 mod zstd;
 
@@ -72,8 +76,8 @@ pub use stream::decode::{
 pub use {
     bolz::{Exact, Lz78, TrainOptions, Trained, train, train_with},
     bolz_sssp::{Code, GeneratorKind, Literals, ParseError, Strategy, timed::TimeModel},
-    method::Method,
-    settings::{Favor, Level},
+    formats::{Format, Method},
+    settings::{Favor, Level, SeekTable, Setting},
     snappy::compress_raw_snappy,
     stream::decode::timing::{ReadingChore, ReadingTime, reading_time},
     stream::encode::write::Encoder,

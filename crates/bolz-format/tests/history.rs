@@ -275,3 +275,35 @@ fn an_old_file_that_changes_while_it_is_in_use_is_an_error() {
         }
     }
 }
+
+#[test]
+fn training_depends_on_no_order_and_uses_all_of_few_samples() {
+    let mut samples = Vec::from_iter(records(1, 200).into_iter().map(String::into_bytes));
+    for (sample, noise) in samples.iter_mut().skip(9).step_by(10).zip(noise(4000).chunks(200)) {
+        *sample = noise.to_vec();
+    }
+    let dictionary = train(&samples, 2048).unwrap().bytes;
+    samples.reverse();
+    assert!(train(&samples, 2048).unwrap().bytes == dictionary);
+
+    let own = noise(5000);
+    let few = Vec::from_iter(own.chunks(1000).map(|own| [&words(1000), own].concat()));
+    let dictionary = Dictionary::new(&train(&few, 1 << 16).unwrap().bytes).unwrap();
+    let is_held = |sample: &Vec<u8>| with(&dictionary, sample, Options::default()).len() < 1100;
+    assert!(few.iter().all(is_held));
+}
+
+#[test]
+fn a_patch_is_held_to_the_memory_that_it_needs() {
+    let old = noise(4 << 20);
+    let new = [&old[..2 << 20], b"a change", &old[2 << 20..]].concat();
+    let old = OldFile::new(Cursor::new(old)).unwrap();
+    for method in [Method::default(), Method::Zstd(bolz_format::Zstd::default())] {
+        let options = Options::new(method).patch_from(&old);
+        let limit = options.memory_needed(new.len() as u64) / 3;
+        let patch = compress_with(&new, &options.clone().memory_limit(limit)).unwrap();
+        assert!(patch == compress_with(&new, &options).unwrap());
+        let refusal = compress_with(&words(4 << 20), &options.memory_limit(limit));
+        assert!(matches!(refusal, Err(Error::BudgetTooSmall { needed, .. }) if needed > limit));
+    }
+}

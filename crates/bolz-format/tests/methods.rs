@@ -113,3 +113,37 @@ fn threads_and_memory_do_not_change_the_bytes() {
         assert!(alone == round_trip(&text, &options.threads(3).memory_limit(200 << 20)));
     }
 }
+
+/// That is what musl gives a thread.
+#[test]
+fn every_method_fits_in_a_stack_of_128_kib() {
+    use bolz_format::{DecodeOptions, Dictionary, Favor, Format, OldFile, decompress_with, train};
+
+    let work = || {
+        let exact = Method::Exact(Exact::new(Code::GAMMA, Code::DELTA));
+        let written = Format::all().filter(|format| format.name() != "dcz");
+        let methods = written.filter_map(|format| format.method(Level::SMALLEST, None));
+        let (text, samples) =
+            (mixture(0, 280_000), Vec::from_iter((0..20).map(|_| common::words(300))));
+        for method in methods.chain([exact.clone(), Method::Lz78(Lz78::new(Code::GAMMA))]) {
+            assert!(compress_with(&text[..100], &Options::new(method)).is_ok());
+        }
+        let dictionary = Dictionary::new(&train(&samples, 1024).unwrap().bytes).unwrap();
+        let old = OldFile::new(std::io::Cursor::new(text[..9000].to_vec())).unwrap();
+        let reading = DecodeOptions::new().dictionary(&dictionary).patch_from(&old);
+        let usual = Options::default();
+        for options in [
+            usual.clone().dictionary(&dictionary),
+            usual.clone().patch_from(&old),
+            usual.clone().seekable(1 << 14),
+            Options::new(exact).favor(Favor::Speed),
+            usual,
+        ] {
+            for text in [&text[..100], &text] {
+                let packed = compress_with(text, &options).unwrap();
+                assert!(decompress_with(&packed, &reading).unwrap() == text);
+            }
+        }
+    };
+    std::thread::Builder::new().stack_size(128 << 10).spawn(work).unwrap().join().unwrap();
+}

@@ -33,8 +33,6 @@ pub(crate) struct Borrowed {
     no_check: bool,
     #[arg(short = 'Q', long, hide = true)]
     no_warn: bool,
-    #[arg(long, hide = true)]
-    no_sync: bool,
     #[arg(long, hide = true, overrides_with = "no_sparse")]
     sparse: bool,
     #[arg(long, hide = true, overrides_with = "no_progress")]

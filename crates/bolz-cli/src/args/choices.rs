@@ -1,31 +1,13 @@
 //! The values of the options that pick one of a few names.
 
+use bolz_format::Format;
 use clap::ValueEnum;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
-pub(crate) enum Format {
-    #[default]
-    Bolz,
-    Gzip,
-    Snappy,
-    Zstd,
-    Dcz,
-}
-
-impl Format {
-    pub(crate) fn is_zstd(self) -> bool {
-        matches!(self, Self::Zstd | Self::Dcz)
-    }
-
-    pub(crate) fn suffix(self) -> &'static str {
-        match self {
-            Self::Bolz => ".bolz",
-            Self::Gzip => ".gz",
-            Self::Snappy => ".sz",
-            Self::Zstd => ".zst",
-            Self::Dcz => ".dcz",
-        }
-    }
+/// Reads the name of any format that the library has.
+pub(super) fn format_parser() -> impl TypedValueParser<Value = Format> {
+    let named = |name: String| Format::named(&name.to_ascii_lowercase()).expect("it is listed");
+    PossibleValuesParser::new(Format::all().map(Format::name)).map(named)
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum, serde::Serialize)]

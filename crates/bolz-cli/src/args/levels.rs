@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 
 /// The short options that take a value.
-const WITH_VALUE: [char; 4] = ['M', 'S', 'T', 'o'];
+const WITH_VALUE: [char; 6] = ['B', 'D', 'M', 'S', 'T', 'o'];
 
 /// Rewrites `-9` and `-9kv` with `--level`, since a digit cannot be an option with a value. All the
 /// digits count, so `-19` is refused and not taken for `-1 -9`.

@@ -9,7 +9,8 @@ use std::path::PathBuf;
 use clap::{ArgAction, Parser};
 
 use self::borrowed::Borrowed;
-pub(crate) use self::choices::{Dictionary, Format, Generator, Literals, Strategy, SymbolBytes};
+use self::choices::format_parser;
+pub(crate) use self::choices::{Dictionary, Generator, Literals, Strategy, SymbolBytes};
 pub(crate) use self::levels::spell_out_levels;
 use crate::values::{
     Codes, Part, parse_codes, parse_favor, parse_percent, parse_range, parse_size, parse_suffix,
@@ -21,6 +22,7 @@ Examples:
   bolz -d data.csv.bolz                restore data.csv
   bolz -9 -r --rm logs                 replace each file under logs, once it is verified
   bolz --favor speed data.csv          write a larger file that is read sooner
+  bolz --recompress --rm *.gz          turn files of gzip, zstd or xz into .bolz files
   tar -I bolz -cf src.tar.bolz src     pack a folder
   bolz --patch-from v1.bin v2.bin      write v2.bin.bolz with only what has changed
   bolz --train -r samples -o dict      train a dictionary for small files, to use with -D dict
@@ -48,12 +50,15 @@ pub(crate) struct Args {
     /// Compress each FILE to FILE.bolz (the default)
     #[arg(short = 'z', long, overrides_with_all = ["decompress", "test", "list"], help_heading = "Modes")]
     pub(crate) compress: bool,
-    /// Decompress
+    /// Decompress .bolz, or any other format that is listed under --format
     #[arg(short, long, alias = "uncompress", help_heading = "Modes")]
     pub(crate) decompress: bool,
     /// Decompress and check, but write nothing
     #[arg(short, long, overrides_with = "list", help_heading = "Modes")]
     pub(crate) test: bool,
+    /// Take each FILE as compressed, and write its content in the chosen format
+    #[arg(long, conflicts_with_all = ["list", "analyze", "phrases", "train"], help_heading = "Modes")]
+    pub(crate) recompress: bool,
     /// List the sizes and blocks of .bolz files
     #[arg(short, long, help_heading = "Modes")]
     pub(crate) list: bool,
@@ -94,6 +99,9 @@ pub(crate) struct Args {
     /// Remove each source once its output is decoded, compared and synced
     #[arg(long, overrides_with = "keep", help_heading = "Files")]
     pub(crate) rm: bool,
+    /// Do not wait for an output to reach the disk before a file is removed or replaced
+    #[arg(long, help_heading = "Files")]
+    pub(crate) no_sync: bool,
     /// Work on the regular files inside folders
     #[arg(short, long, help_heading = "Files")]
     pub(crate) recursive: bool,
@@ -107,16 +115,16 @@ pub(crate) struct Args {
 
     /// With -d, write only this part of the content, to standard output or -o. With no LENGTH, that is all from START on
     #[arg(long, value_name = "START:LENGTH", value_parser = parse_range, help_heading = "Files")]
-    pub(crate) range: Option<Part>,
+    pub(crate) range: Vec<Part>,
 
     /// Use this dictionary, for writing and reading: one from --train, or any file
     #[arg(short = 'D', value_name = "DICT", help_heading = "Dictionaries and patches")]
-    pub(crate) preset: Option<PathBuf>,
-    /// Write a patch that turns OLD into FILE. With -d or -t, apply one
+    pub(crate) dictionary_file: Option<PathBuf>,
+    /// Write a patch that turns OLD into FILE. With -d or -t, apply one; -df -o OLD then updates OLD
     #[arg(
         long,
         value_name = "OLD",
-        conflicts_with = "preset",
+        conflicts_with = "dictionary_file",
         help_heading = "Dictionaries and patches"
     )]
     pub(crate) patch_from: Option<PathBuf>,
@@ -124,6 +132,13 @@ pub(crate) struct Args {
     #[arg(long, alias = "maxdict", value_name = "SIZE", value_parser = parse_size, requires = "train")]
     #[arg(help_heading = "Dictionaries and patches")]
     pub(crate) dict_size: Option<u64>,
+    /// With --train, take each line of the FILEs as a sample
+    #[arg(long, requires = "train", help_heading = "Dictionaries and patches")]
+    pub(crate) lines: bool,
+    /// With --train, take each SIZE bytes of the FILEs as a sample
+    #[arg(short = 'B', value_name = "SIZE", value_parser = parse_size, requires = "train")]
+    #[arg(conflicts_with = "lines", help_heading = "Dictionaries and patches")]
+    pub(crate) sample_size: Option<u64>,
 
     /// Effort from 1 to 9, also written -1 (--fast) to -9 (--best). Higher is never larger [default: 6]
     #[arg(long, value_name = "N", help_heading = "Compression")]
@@ -132,9 +147,9 @@ pub(crate) struct Args {
     /// second and then decode [default: size]
     #[arg(long, value_name = "WHAT", value_parser = parse_favor, help_heading = "Compression")]
     pub(crate) favor: Option<bolz_format::Favor>,
-    /// The format to write, as .bolz, .gz, .sz, .zst or .dcz [default: bolz]
-    #[arg(long, ignore_case = true, help_heading = "Compression")]
-    pub(crate) format: Option<Format>,
+    /// The format to write; xz is only read. With -d or -t, one that -r and -cf take beside .bolz [default: bolz]
+    #[arg(long, value_parser = format_parser(), ignore_case = true, help_heading = "Compression")]
+    pub(crate) format: Option<bolz_format::Format>,
     /// Bytes in each independent block, at most 1G [default: 32M, and 16M in a patch]
     #[arg(long, value_name = "SIZE", value_parser = parse_size, help_heading = "Compression")]
     pub(crate) block_size: Option<u64>,

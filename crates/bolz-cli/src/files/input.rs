@@ -5,12 +5,13 @@ use std::io::{self, Seek};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail};
+use bolz_format::Format;
 use walkdir::WalkDir;
 
 use super::staged::is_temporary;
 use crate::console::{Console, Verbosity, name};
 use crate::plan::Plan;
-use crate::suffix::Suffix;
+use crate::suffix::{Suffix, format_by_name};
 use crate::system::{self, Facts, Identity};
 
 /// A file that was there when the call began.
@@ -28,8 +29,13 @@ pub(crate) struct Input {
 #[derive(Clone, Copy)]
 pub(crate) enum Wanted<'a> {
     All,
+    /// Those named as `.bolz` files are, or with this suffix.
     With(&'a Suffix),
-    Without(&'a Suffix),
+    /// Those with neither this suffix nor the look of an output: a format's suffix after the name of a
+    /// file beside them.
+    Sources(&'a Suffix),
+    /// Those with the suffix of any other format.
+    InOtherFormats(&'a Suffix),
 }
 
 impl Wanted<'_> {
@@ -37,8 +43,14 @@ impl Wanted<'_> {
         match self {
             _ if is_temporary(path) => false,
             Self::All => true,
-            Self::With(suffix) => suffix.taken_off(path).is_some(),
-            Self::Without(suffix) => suffix.taken_off(path).is_none(),
+            Self::With(suffix) => suffix.ends(path) || format_by_name(path) == Some(Format::BOLZ),
+            Self::Sources(suffix) => {
+                !suffix.ends(path)
+                    && !suffix.content_name(path).is_some_and(|source| source.is_file())
+            }
+            Self::InOtherFormats(suffix) => {
+                !suffix.ends(path) && suffix.content_name(path).is_some()
+            }
         }
     }
 }
@@ -51,9 +63,7 @@ pub(crate) fn find_inputs(plan: &Plan, wanted: Wanted, console: &Console) -> Vec
         Err(error) => console.fail(&error),
     };
     for path in &plan.files {
-        if path == Path::new("-") {
-            add(Input::new(None));
-        } else if plan.recursive && path.is_dir() {
+        if plan.recursive && path != Path::new("-") && path.is_dir() {
             for entry in WalkDir::new(path).sort_by_file_name() {
                 match entry {
                     Ok(entry) if entry.file_type().is_dir() => {}
@@ -72,7 +82,7 @@ pub(crate) fn find_inputs(plan: &Plan, wanted: Wanted, console: &Console) -> Vec
                 }
             }
         } else {
-            add(Input::new(Some(path.clone())));
+            add(Input::named(path));
         }
     }
     if let Wanted::With(suffix) = wanted
@@ -86,7 +96,12 @@ pub(crate) fn find_inputs(plan: &Plan, wanted: Wanted, console: &Console) -> Vec
 }
 
 impl Input {
-    pub(crate) fn new(path: Option<PathBuf>) -> Result<Self> {
+    /// The file at `path`, or standard input for `-`.
+    pub(crate) fn named(path: &Path) -> Result<Self> {
+        Self::new((path != Path::new("-")).then(|| path.to_owned()))
+    }
+
+    fn new(path: Option<PathBuf>) -> Result<Self> {
         let input = Self { path, identity: None, len: None, is_disk: false };
         let facts = match &input.path {
             Some(path) => Facts::of_path(path),
@@ -110,6 +125,13 @@ impl Input {
 
     pub(crate) fn is_same_file(&self, other: &Self) -> bool {
         self.identity.is_some() && self.identity == other.identity
+    }
+
+    /// Whether it is the regular file that `path` leads to.
+    pub(crate) fn is_at(&self, path: &Path) -> bool {
+        self.len.is_some()
+            && Facts::of_path(path)
+                .is_ok_and(|facts| facts.identity.is_some() && facts.identity == self.identity)
     }
 
     /// Whether it is a pipe or the like, and neither a file nor a disk.

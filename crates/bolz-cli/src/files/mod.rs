@@ -2,10 +2,12 @@
 
 mod input;
 mod output;
+mod seek_table;
 mod sparse;
 mod staged;
 mod stdout;
 
 pub(crate) use self::input::{Input, Wanted, find_inputs};
 pub(crate) use self::output::{Output, Outputs};
+pub(crate) use self::seek_table::{begin_seek_table, end_seek_table};
 pub(crate) use self::stdout::{STDOUT, stdout, stdout_is_pipe};

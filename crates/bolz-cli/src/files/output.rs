@@ -57,13 +57,20 @@ impl Outputs {
 
     /// Opens `path`. One that the user named may be a device or a FIFO without `-f`.
     pub(crate) fn create(&self, path: &Path, is_named: bool) -> Result<Output> {
+        if let Ok(existing) = Facts::of_path(path) {
+            self.refuse_input(existing).with_context(|| name(path))?;
+        }
+        self.replace_input(path, is_named)
+    }
+
+    /// As [`create`](Self::create), for a `path` that may be a file which this call reads.
+    pub(crate) fn replace_input(&self, path: &Path, is_named: bool) -> Result<Output> {
         let (file, staged) = self.open(path, is_named).with_context(|| name(path))?;
         Ok(Output { file, name: name(path), staged })
     }
 
     fn open(&self, path: &Path, is_named: bool) -> Result<(File, Option<Staged>)> {
         if let Ok(existing) = Facts::of_path(path) {
-            self.refuse_input(existing)?;
             if existing.is_folder {
                 bail!("is a folder");
             }
@@ -72,6 +79,7 @@ impl Outputs {
                 path.is_symlink() && (path.starts_with("/dev") || path.starts_with("/proc"));
             let is_file = existing.len.is_some();
             if (is_descriptor || !is_file) && (is_named || self.force) {
+                self.refuse_input(existing)?;
                 return Ok((OpenOptions::new().write(true).append(is_file).open(path)?, None));
             }
         }
@@ -116,10 +124,15 @@ impl Output {
     }
 
     /// Closes it, and if it is staged, [commits](Staged::commit) it.
-    pub(crate) fn commit(self, source: Option<&Metadata>, durably: bool) -> Result<()> {
+    pub(crate) fn commit(
+        self,
+        source: Option<&Metadata>,
+        replaced: Option<&Metadata>,
+        durably: bool,
+    ) -> Result<()> {
         match self.staged {
-            Some(staged) => staged.commit(self.file, source, durably),
-            None => system::close(self.file),
+            Some(staged) => staged.commit(self.file, source, replaced, durably),
+            None => system::close(self.file).map_err(Into::into),
         }
         .context(self.name)
     }

@@ -7,10 +7,12 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, anyhow};
 use tempfile::TempPath;
 
+use crate::console::name;
 use crate::system::{self, Access, Unfinished};
 
 const PREFIX: &str = ".bolz-";
 const SUFFIX: &str = ".tmp";
+const NO_SYNC: &str = "nothing is removed, and --no-sync goes on without that";
 
 /// Whether `path` is named as an unfinished output is.
 pub(super) fn is_temporary(path: &Path) -> bool {
@@ -49,22 +51,31 @@ impl Staged {
         Ok((file, Self { temporary: Some(temporary), destination, replaces, access }))
     }
 
-    /// Gives `file` the owner, mode and times of `source`, and its final name. With `durably`, both
-    /// the file and the name are on the disk when this returns.
+    /// Gives `file` the owner, mode and times of `source`, and its final name. One that updates a
+    /// `replaced` file has that one's owner and mode. With `durably`, both the file and the name are on the disk when this returns.
     pub(super) fn commit(
         mut self,
         file: File,
         source: Option<&Metadata>,
+        replaced: Option<&Metadata>,
         durably: bool,
-    ) -> io::Result<()> {
+    ) -> Result<()> {
         source.inspect(|source| copy_times(&file, source));
-        self.access.grant(&file, source);
+        self.access.grant(&file, replaced.or(source));
         if durably {
-            file.sync_all()?;
+            let failed = |error| anyhow!("cannot be synced to the disk: {error}; {NO_SYNC}");
+            file.sync_all().map_err(failed)?;
         }
         system::close(file)?;
         self.rename()?;
-        if durably { system::sync_folder(folder_of(&self.destination)) } else { Ok(()) }
+        let folder = folder_of(&self.destination);
+        let synced = if durably { system::sync_folder(folder) } else { Ok(()) };
+        synced.map_err(|error| {
+            anyhow!(
+                "is written, but its folder {} cannot be synced: {error}; {NO_SYNC}",
+                name(folder)
+            )
+        })
     }
 
     fn rename(&mut self) -> io::Result<()> {

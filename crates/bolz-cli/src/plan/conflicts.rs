@@ -1,9 +1,10 @@
 //! The groups of options that a mode may refuse.
 
+use bolz_format::{Format, Setting};
 use clap::CommandFactory;
 use clap::error::ErrorKind;
 
-use crate::args::{Args, Format};
+use crate::args::Args;
 
 /// An option's name, and whether it was given.
 pub(super) type Given = (&'static str, bool);
@@ -24,28 +25,51 @@ impl Args {
         [("-c", self.stdout), ("-o", self.output.is_some()), ("--rm", self.rm)]
     }
 
-    pub(super) fn compression(&self) -> [Given; 4] {
+    pub(super) fn format(&self) -> Format {
+        self.format.unwrap_or_default()
+    }
+
+    /// The options that stand for the library's settings.
+    pub(super) fn settings(&self) -> [(Setting, Given); 7] {
         [
-            ("a level", self.level.is_some()),
-            ("--format", self.format.is_some_and(|format| format != Format::Bolz)),
-            ("--block-size", self.block_size.is_some()),
-            ("--seekable", self.seekable.is_some()),
+            (Setting::Level, ("a level", self.level.is_some())),
+            (Setting::Favor, ("--favor", self.favor.is_some_and(|favor| favor.rate() > 0))),
+            (Setting::Window, ("--window", self.window.is_some())),
+            (Setting::BlockSize, ("--block-size", self.block_size.is_some())),
+            (Setting::Dictionary, ("-D", self.dictionary_file.is_some())),
+            (Setting::OldFile, ("--patch-from", self.patch_from.is_some())),
+            (Setting::Seekable, ("--seekable", self.seekable.is_some())),
         ]
     }
 
-    pub(super) fn history(&self) -> [Given; 2] {
-        [("-D", self.preset.is_some()), ("--patch-from", self.patch_from.is_some())]
+    /// Those for the `wanted` settings.
+    pub(super) fn given(&self, wanted: &[Setting]) -> Vec<Given> {
+        let settings = self.settings().into_iter();
+        settings.filter(|(setting, _)| wanted.contains(setting)).map(|(_, given)| given).collect()
     }
 
-    pub(super) fn favoring(&self) -> [Given; 1] {
-        [("--favor", self.favor.is_some_and(|favor| favor.rate() > 0))]
+    /// The options that choose the levels or another format, in place of the exact mode.
+    pub(super) fn levels(&self) -> Vec<Given> {
+        [self.given(&[Setting::Level]), vec![("--format", self.format() != Format::BOLZ)]].concat()
+    }
+
+    pub(super) fn compression(&self) -> Vec<Given> {
+        [self.levels(), self.given(&[Setting::BlockSize, Setting::Seekable])].concat()
+    }
+
+    pub(super) fn history(&self) -> Vec<Given> {
+        self.given(&[Setting::Dictionary, Setting::OldFile])
+    }
+
+    pub(super) fn favoring(&self) -> Vec<Given> {
+        self.given(&[Setting::Favor])
     }
 
     pub(super) fn lz77(&self) -> [Given; 4] {
         [
             ("--time-budget", self.time_budget.is_some()),
             ("--literals", self.literals.is_some()),
-            ("--window", self.window.is_some() && !self.format.is_some_and(Format::is_zstd)),
+            ("--window", self.window.is_some() && self.format() == Format::BOLZ),
             ("--generator", self.generator.is_some()),
         ]
     }

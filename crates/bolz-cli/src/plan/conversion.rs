@@ -2,23 +2,29 @@
 
 use std::path::{Path, PathBuf};
 
-use bolz_format::{DecodeOptions, Exact, Level, Lz78, MAX_BLOCK_SIZE, Method, Options, Zstd};
+use bolz_format::{
+    DecodeOptions, Exact, Format, Level, Lz78, MAX_BLOCK_SIZE, Method, Options, Setting, Zstd,
+};
 use bolz_sssp::timed::Goal;
 
 use super::conflicts::{refuse, wrong};
 use super::exact::pair;
-use crate::args::{Args, Format};
+use crate::args::Args;
 use crate::suffix::Suffix;
 use crate::values::{Part, parse_size};
 
 #[derive(Clone)]
 pub(crate) struct Conversion {
-    /// `None` to decode.
+    /// `None` if the output is not compressed.
     pub(crate) encoding: Option<Options>,
+    /// Whether the input is.
+    pub(crate) decodes: bool,
     pub(crate) decoding: DecodeOptions,
+    pub(crate) is_patch: bool,
     pub(crate) range: Option<Part>,
     /// Whether the user left the block size open, so that it may shrink to fit in memory.
     pub(crate) is_block_adjustable: bool,
+    /// That of the output, or if that is not compressed, the one that `--format` names for the input.
     pub(crate) format: Format,
     /// That of a zstd stream, if it was asked for.
     pub(crate) window: Option<u64>,
@@ -26,7 +32,11 @@ pub(crate) struct Conversion {
     pub(crate) destination: Destination,
     pub(crate) force: bool,
     pub(crate) remove_source: bool,
+    /// Whether an output is put on the disk before a file is removed or replaced for it.
+    pub(crate) syncs: bool,
     pub(crate) leaves_holes: bool,
+    /// Options that may not do what the user expects, each with the reason.
+    pub(crate) warnings: Vec<(&'static str, String)>,
 }
 
 #[derive(Clone, PartialEq, Eq)]
@@ -53,7 +63,7 @@ impl Args {
         refuse(&reports, "compressing, decompressing or testing")?;
         refuse(&[("-o", self.test && self.output.is_some())], "-t")?;
         refuse(&[("-o", self.recursive && self.output.is_some())], "-r")?;
-        let decodes = self.decompress || self.test;
+        let encodes = !self.decompress && !self.test;
         let destination = match &self.output {
             _ if self.test => Destination::Nowhere,
             Some(path) if path == Path::new("-") => Destination::Stdout,
@@ -61,10 +71,10 @@ impl Args {
                 return Err(wrong("-o takes one input; use -c to join several"));
             }
             Some(path) => Destination::Path(path.clone()),
-            None if self.stdout || self.range.is_some() => Destination::Stdout,
+            None if self.stdout || !self.range.is_empty() => Destination::Stdout,
             None => Destination::BesideSource,
         };
-        refuse(&[("--rm", self.rm && self.range.is_some())], "--range")?;
+        refuse(&[("--rm", self.rm && !self.range.is_empty())], "--range")?;
         let remove_source = self.rm && !self.test;
         let reads_stdin = self.files.iter().all(|file| file == Path::new("-"));
         refuse(&[("--rm", remove_source && reads_stdin)], "standard input")?;
@@ -72,20 +82,43 @@ impl Args {
             &[("--rm", remove_source && destination == Destination::Stdout)],
             "standard output",
         )?;
-        let format = self.format.filter(|_| !decodes).unwrap_or_default();
+        let format = self.format();
         Ok(Conversion {
-            encoding: (!decodes).then(|| self.encoding()).transpose()?,
+            encoding: encodes.then(|| self.encoding()).transpose()?,
+            decodes: !encodes || self.recompress,
             decoding: DecodeOptions::new(),
-            range: self.range,
+            is_patch: self.patch_from.is_some(),
+            range: self.range.last().copied(),
             is_block_adjustable: self.block_size.is_none() && !self.borrowed.no_adjust,
             format,
-            window: self.window.filter(|_| format.is_zstd()),
-            suffix: Suffix { given: self.suffix.clone(), usual: format.suffix() },
+            window: self.window.filter(|_| encodes && format.takes(Setting::Window)),
+            suffix: Suffix { given: self.suffix.clone(), format },
             destination,
             force: self.force,
             remove_source,
-            leaves_holes: decodes && !self.no_sparse,
+            syncs: !self.no_sync,
+            leaves_holes: !encodes && !self.no_sparse,
+            warnings: if encodes { self.encoding_warnings() } else { self.decoding_warnings() },
         })
+    }
+
+    fn decoding_warnings(&self) -> Vec<(&'static str, String)> {
+        let warning = || ("--range", "only the last one counts; make a call for each".to_owned());
+        Vec::from_iter((self.range.len() > 1).then(warning))
+    }
+
+    fn encoding_warnings(&self) -> Vec<(&'static str, String)> {
+        let exact = Vec::from_iter(self.exact().into_iter().filter(|(_, is_given)| *is_given));
+        if let [("--window", _)] = exact[..] {
+            let warning = "it selects the exact mode, which is for research and writes larger files; \
+                           the levels take --long for copies from far back";
+            return vec![("--window", warning.to_owned())];
+        }
+        let format = self.format();
+        let ignored = self.settings().into_iter().filter(|&(setting, (_, is_given))| {
+            is_given && exact.is_empty() && !format.takes(setting)
+        });
+        ignored.map(|(_, (name, _))| (name, format!("it has no effect on {format}"))).collect()
     }
 
     fn encoding(&self) -> Result<Options, clap::Error> {
@@ -100,7 +133,7 @@ impl Args {
             options = options.block_size(size);
         }
         if let Some(size) = size("--seekable", self.seekable)? {
-            refuse(&self.history()[1..], "--seekable")?;
+            refuse(&self.given(&[Setting::OldFile]), "--seekable")?;
             let is_a_size = |name: &&str| parse_size(name).is_ok() && !Path::new(name).exists();
             if let Some(name) = self.files.iter().filter_map(|file| file.to_str()).find(is_a_size) {
                 return Err(wrong(format!(
@@ -109,49 +142,35 @@ impl Args {
             }
             options = options.seekable(size);
         }
-        // What dcz allows depends on the old file, and is checked with that.
-        if self.format != Some(Format::Dcz) {
+        // What a patch allows depends on the old file, and is checked with that.
+        if self.patch_from.is_none() {
             options.check().map_err(wrong)?;
         }
         Ok(options)
     }
 
+    fn method_by_level(&self) -> Result<Method, clap::Error> {
+        let format = self.format();
+        let level = self.level.map(Level::new).transpose().map_err(wrong)?.unwrap_or_default();
+        let refused = self
+            .settings()
+            .map(|(setting, (name, is_given))| (name, is_given && format.refuses(setting)));
+        refuse(&refused, &format!("--format {format}"))?;
+        if format.needs(Setting::OldFile) && self.patch_from.is_none() {
+            return Err(wrong(format!("--format {format} needs --patch-from")));
+        }
+        if self.window.is_some_and(|size| !(1 << 10..=Zstd::MAX_WINDOW as u64).contains(&size)) {
+            return Err(wrong("--window must be from 1K to 512M"));
+        }
+        let method = format.method(level, self.window.map(|_| self.window_len()));
+        method.ok_or_else(|| wrong(format!("bolz reads {format}, but does not write it")))
+    }
+
     fn method(&self) -> Result<Method, clap::Error> {
         let Some((name, _)) = self.exact().into_iter().find(|(_, is_given)| *is_given) else {
-            let level = self.level.map(Level::new).transpose().map_err(wrong)?.unwrap_or_default();
-            let format = self.format.unwrap_or_default();
-            if format != Format::Bolz {
-                refuse(&self.favoring(), "a --format other than bolz")?;
-            }
-            if matches!(format, Format::Gzip | Format::Snappy) {
-                refuse(
-                    &[&self.history(), &self.compression()[3..]].concat(),
-                    "--format gzip or snappy",
-                )?;
-            }
-            if self.window.is_some_and(|size| !(1 << 10..=Zstd::MAX_WINDOW as u64).contains(&size))
-            {
-                return Err(wrong("--window must be from 1K to 512M"));
-            }
-            let zstd = self
-                .window
-                .map_or(Zstd::new(level), |_| Zstd::new(level).window(self.window_len()));
-            return match format {
-                Format::Zstd => Ok(Method::Zstd(zstd)),
-                Format::Dcz if self.patch_from.is_none() => {
-                    Err(wrong("--format dcz needs --patch-from"))
-                }
-                Format::Dcz => Ok(Method::Dcz(zstd)),
-                Format::Bolz => Ok(Method::Fitted(level)),
-                Format::Gzip => Ok(Method::Gzip(level)),
-                Format::Snappy => {
-                    let [level, _, block_size, _] = self.compression();
-                    let reason = "--format snappy, which always writes the least size";
-                    refuse(&[level, block_size], reason).map(|()| Method::Snappy)
-                }
-            };
+            return self.method_by_level();
         };
-        refuse(&self.compression()[..2], &format!("{name}, which selects the exact mode"))?;
+        refuse(&self.levels(), &format!("{name}, which selects the exact mode"))?;
         let codes = &self.codes_or("expgolomb:16,expgolomb:3")?[0];
         let strategy = self.parser.map(Into::into).unwrap_or_default();
         if self.is_lz78()? {

@@ -14,7 +14,7 @@ use clap::error::{ContextKind, ErrorKind};
 use self::conflicts::{refuse, wrong};
 pub(crate) use self::conversion::{Conversion, Destination};
 pub(crate) use self::study::Study;
-use crate::args::{self, Args, Format};
+use crate::args::{self, Args};
 use crate::budget::Resources;
 use crate::console::Verbosity;
 use crate::suffix::Suffix;
@@ -45,6 +45,15 @@ pub(crate) struct Training {
     pub(crate) output: Option<PathBuf>,
     pub(crate) size: usize,
     pub(crate) force: bool,
+    pub(crate) sample: Sample,
+}
+
+/// What is taken as one sample.
+#[derive(Clone, Copy)]
+pub(crate) enum Sample {
+    File,
+    Line,
+    Bytes(usize),
 }
 
 /// `--dictionary` is easily taken for the long form of `-D`.
@@ -59,10 +68,17 @@ fn explain(error: clap::Error) -> clap::Error {
 impl Plan {
     pub(crate) fn from_call(call: Vec<OsString>) -> Result<Self, clap::Error> {
         let args = Args::try_parse_from(args::spell_out_levels(call)).map_err(explain)?;
+        let is_stdin = |path: &PathBuf| path.as_os_str() == "-";
+        let reads_stdin = args.files.is_empty() || args.files.iter().any(is_stdin);
+        if reads_stdin && args.dictionary_file.iter().chain(&args.patch_from).any(is_stdin) {
+            return Err(wrong(
+                "standard input cannot be both an input and what -D or --patch-from names",
+            ));
+        }
         let task = match (args.completions, args.man) {
             (Some(shell), _) => Task::Completions(shell),
             (_, true) => Task::ManPage,
-            _ if args.range.is_some() && (!args.decompress || args.test || args.list) => {
+            _ if !args.range.is_empty() && (!args.decompress || args.test || args.list) => {
                 return Err(wrong("--range needs -d, and cannot be used with -t or -l"));
             }
             _ if args.train => args.training()?,
@@ -84,7 +100,7 @@ impl Plan {
             task,
             files: if args.files.is_empty() { vec!["-".into()] } else { args.files },
             recursive: args.recursive,
-            dictionary: args.preset,
+            dictionary: args.dictionary_file,
             old_file: args.patch_from,
             resources: Resources::new(threads.unwrap_or(0).into(), own_memory.or(args.memory)),
             verbosity,
@@ -110,14 +126,20 @@ impl Args {
             return Err(wrong("--dict-size must be from 256 to 256M"));
         }
         let output = self.output.clone().filter(|path| path.as_os_str() != "-");
-        Ok(Task::Train(Training { output, size: size as usize, force: self.force }))
+        let sample = match self.sample_size {
+            Some(0) => return Err(wrong("-B must be 1 or more")),
+            Some(len) => Sample::Bytes(len.try_into().unwrap_or(usize::MAX)),
+            None if self.lines => Sample::Line,
+            None => Sample::File,
+        };
+        Ok(Task::Train(Training { output, size: size as usize, force: self.force, sample }))
     }
 
     fn listing(&self) -> Result<Task, clap::Error> {
         let foreign =
             [("-o", self.output.is_some()), ("--symbol-bytes", self.symbol_bytes.is_some())];
         refuse(&foreign, "-l")?;
-        let suffix = Suffix { given: self.suffix.clone(), usual: Format::Bolz.suffix() };
+        let suffix = Suffix { given: self.suffix.clone(), format: bolz_format::Format::BOLZ };
         Ok(Task::List { json: self.json, suffix })
     }
 }

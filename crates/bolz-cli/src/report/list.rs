@@ -54,7 +54,9 @@ pub(crate) fn list(plan: &Plan, json: bool, suffix: &Suffix, console: &Console) 
     let mut rows = Vec::new();
     for input in inputs {
         let listing = input.open().map(Patient).map_err(Into::into).and_then(bolz_format::list);
-        let listing = listing.map_err(advise).with_context(|| input.name());
+        let listing = listing
+            .map_err(|error| advise(error, plan.resources.memory))
+            .with_context(|| input.name());
         let Ok(listing) = listing.map_err(|error| console.fail(&error)) else { continue };
         let line = Line {
             file: json_name(&input),

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 
 use anyhow::{Context, Result, bail, ensure};
 use bolz_format::MAX_BLOCK_SIZE;
-use bolz_sssp::{Parser, Symbol};
+use bolz_sssp::{Parser, Symbol, Threads};
 
 use super::printer::Printer;
 use super::subject::Subject;
@@ -20,7 +20,9 @@ use crate::values::size_argument;
 
 pub(crate) fn study(plan: &Plan, study: &Study, console: &Console) -> Result<()> {
     let inputs = find_inputs(plan, Wanted::All, console);
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(plan.resources.threads).build()?;
+    // If the system has no threads to give, this one does all the work.
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(plan.resources.threads).build().ok();
+    let threads = if pool.is_some() { Threads::Pool } else { Threads::Caller };
     let mut printer = Printer::new(plan, &inputs)?;
     console.start_bar(inputs.iter().map(|input| input.len).sum());
     let observer = |symbols: usize| {
@@ -34,11 +36,15 @@ pub(crate) fn study(plan: &Plan, study: &Study, console: &Console) -> Result<()>
         "the history is not a whole number of {width}-byte symbols"
     );
     let start = history.len() / width;
-    let parser = Parser::new().generator(study.generator).history(start).observer(&observer);
+    let parser = Parser::new()
+        .threads(threads)
+        .generator(study.generator)
+        .history(start)
+        .observer(&observer);
     for input in &inputs {
         let subject =
             Subject { study, input, parser, start, console, has_company: inputs.len() > 1 };
-        let reported = pool.install(|| {
+        let mut report = || {
             let bytes = read(&history, input, study, plan.resources.memory)
                 .with_context(|| input.name())?;
             match study.symbol_bytes {
@@ -48,7 +54,11 @@ pub(crate) fn study(plan: &Plan, study: &Study, console: &Console) -> Result<()>
                     subject.report(&widen(bytes, u32::from_le_bytes), &mut printer)
                 }
             }
-        });
+        };
+        let reported = match &pool {
+            Some(pool) => pool.install(report),
+            None => report(),
+        };
         reported.unwrap_or_else(|error| console.fail(&error));
     }
     console.bar.finish_and_clear();

@@ -17,6 +17,15 @@ pub(crate) use self::unix::*;
 #[cfg(windows)]
 pub(crate) use self::windows::*;
 
+/// The memory that this process can still get.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct FreeMemory {
+    /// Past this it fails or is killed.
+    pub(crate) hard: u64,
+    /// Past this it is only slowed down.
+    pub(crate) soft: u64,
+}
+
 /// What a file is, whichever name or link leads to it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Identity {

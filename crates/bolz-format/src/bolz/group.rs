@@ -39,10 +39,10 @@ const SHARING_MEMORY: u64 = 160 << 20;
 
 /// The most memory for a group of `len` bytes, where one of its blocks takes `block`.
 pub(super) fn memory(len: u64, block: Memory) -> Memory {
-    Memory {
-        alone: MEMORY_A_BYTE * len + SHARING_MEMORY.min(SHARING_MEMORY_A_BYTE * len) + block.alone,
-        helper: block.alone,
-    }
+    Memory::fixed(
+        MEMORY_A_BYTE * len + SHARING_MEMORY.min(SHARING_MEMORY_A_BYTE * len) + block.alone,
+        block.alone,
+    )
 }
 
 struct Member<'a> {

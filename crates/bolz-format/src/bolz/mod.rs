@@ -46,12 +46,13 @@ pub(crate) use self::frame::{Digest, EndMark, LONGEST_HEADER, Preamble, Record, 
 pub use self::kind::BlockKind;
 pub(crate) use self::pasts::Pasts;
 #[cfg(feature = "encoder")]
+pub(crate) use self::{
+    frame::has_magic,
+    recipe::{History, Phrasing},
+    writer::{Bolz, Wishes},
+};
+#[cfg(feature = "encoder")]
 pub use self::{
     named::{Exact, Lz78},
     train::{TrainOptions, Trained, train, train_with},
-};
-#[cfg(feature = "encoder")]
-pub(crate) use self::{
-    recipe::{History, Phrasing},
-    writer::{Bolz, Wishes},
 };

@@ -8,8 +8,9 @@ use super::patch::{self, MOST_WINDOWS};
 use crate::error::Error;
 use crate::history::OldFile;
 use crate::history::Windows;
-use crate::history::windows::{self, Likeness, SKETCH_MEMORY};
+use crate::history::windows::{self, Likeness};
 use crate::memory::Bytes;
+use crate::scout;
 use crate::settings::{Favor, Level, Memory, Work};
 
 /// The memory of the exact mode for each byte of a block: its index, and the arrivals of the parse.
@@ -56,17 +57,20 @@ impl Recipe {
         let a_byte = match &self.phrasing {
             Phrasing::Fitted(_) => {
                 let memory = encoder::memory(len, self.history_len);
-                let has_sketch =
-                    matches!(&self.history, History::OldFile(old) if old.len() > self.history_len);
-                return Memory {
-                    alone: memory.alone + if has_sketch { SKETCH_MEMORY } else { 0 },
-                    ..memory
-                };
+                let History::OldFile(old) = &self.history else { return memory };
+                let sketch = self.sketch_memory(old);
+                let least = scout::memory(len, 0, 0) + sketch;
+                return Memory { alone: memory.alone + sketch, least, ..memory };
             }
             Phrasing::Exact(exact) if exact.goal(self.favor).is_some() => TIMED_MEMORY_A_BYTE,
             Phrasing::Exact(_) | Phrasing::Lz78(_) => EXACT_MEMORY_A_BYTE,
         };
-        Memory { alone: a_byte * (len + self.history_len) + EXACT_TABLES, helper: HELPER_MEMORY }
+        Memory::fixed(a_byte * (len + self.history_len) + EXACT_TABLES, HELPER_MEMORY)
+    }
+
+    /// An old file that is not all history has a sketch, to pick its windows by.
+    fn sketch_memory(&self, old: &OldFile) -> u64 {
+        if old.len() > self.history_len { windows::sketch_memory(old.len()) } else { 0 }
     }
 
     pub(super) fn encoder<'a>(&self, level: Level, work: &'a Work) -> Encoder<'a> {
@@ -150,6 +154,7 @@ impl Recipe {
             // Any less, and the parse would not be the best there is.
             _ => Windows::one(0..old.len()),
         };
+        work.reserve(scout::memory((windows.len() + text.len()) as u64, 0, 0))?;
         let mut whole = Bytes::zeroed(windows.len() + text.len())?;
         windows.read(old, &mut whole)?;
         whole[windows.len()..].copy_from_slice(text);

@@ -8,21 +8,33 @@ use bolz_sssp::Threads;
 
 use super::dictionary::{Dictionary, WRAPPING};
 use super::encoder::teach;
+use super::hash::content_hash;
 use super::primer::Primer;
 use super::recipe::{History, Phrasing};
 use super::writer::{Bolz, Wishes};
 use crate::error::Error;
 use crate::history::Preface;
 use crate::history::select::select;
-use crate::settings::{Format, Level, TimePrice, Work};
+use crate::settings::{FormatWriter, Level, TimePrice, Work};
 
 const SMALLEST_SIZE: usize = 256;
 /// The length of the codes is a varint of at most this many bytes.
 const CODES_LENGTH: usize = 3;
 /// A longer sample is taken as several, since a dictionary serves only the start of a long input.
 const LONGEST_SAMPLE: usize = 1 << 15;
-/// One sample in this many is held back.
+/// One sample in this many is held back to judge by. Of few, half are, up to `FEWEST_HELD_BACK`.
 const HELD_BACK: usize = 10;
+const FEWEST_HELD_BACK: usize = 8;
+/// With fewer samples than this each one counts, so the dictionary is made once more from all.
+const FEW_SAMPLES: usize = 1000;
+/// The most memory for each sample or piece of one, for each byte that history is selected from, and
+/// for each byte of the dictionary.
+const MEMORY_A_SAMPLE: u64 = 96;
+const MEMORY_A_SELECTED_BYTE: u64 = 1;
+const MEMORY_A_HISTORY_BYTE: u64 = 48;
+/// The same for each of the first 4 MiB of samples, which bound the shingles and the fitting of codes.
+const MEMORY_A_FIRST_BYTE: u64 = 56;
+const MEMORY_BESIDE: u64 = 8 << 20;
 /// The lengths of segment that are tried. Short ones hold more, and long ones keep what follows what.
 const SEGMENTS: [usize; 4] = [64, 256, 1024, 4096];
 
@@ -62,6 +74,16 @@ impl TrainOptions {
     pub fn proceed(self, proceed: impl Fn() -> ControlFlow<()> + Send + Sync + 'static) -> Self {
         Self { proceed: Arc::new(proceed), ..self }
     }
+
+    /// The most memory that training takes beside the samples, for `count` of them with `bytes` in all.
+    pub fn memory_needed(&self, count: u64, bytes: u64) -> u64 {
+        let selected = bytes.min(FOR_SELECTING.bytes as u64);
+        MEMORY_A_SAMPLE * (count + bytes / LONGEST_SAMPLE as u64)
+            + MEMORY_A_SELECTED_BYTE * selected
+            + MEMORY_A_HISTORY_BYTE * selected.min(self.size as u64)
+            + MEMORY_A_FIRST_BYTE * bytes.min(FOR_TEACHING.bytes as u64)
+            + MEMORY_BESIDE
+    }
 }
 
 impl fmt::Debug for TrainOptions {
@@ -70,7 +92,8 @@ impl fmt::Debug for TrainOptions {
     }
 }
 
-/// A trained dictionary, and what it gains on the samples that were held back from its training.
+/// A trained dictionary, and what it gains on samples that were held back from its training. Of fewer
+/// than a thousand samples, it is then made once more from all.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Trained {
@@ -98,7 +121,7 @@ fn bytes(samples: &[&[u8]]) -> usize {
 }
 
 /// Trains a dictionary of at most `size` bytes for inputs like `samples`. A good start is 32 KiB, from
-/// a thousand samples or more. The same samples in the same order give the same bytes.
+/// a thousand samples or more. The same samples give the same bytes, in any order.
 ///
 /// ```
 /// use bolz_format::{Dictionary, train};
@@ -128,41 +151,33 @@ pub fn train_with(samples: &[impl AsRef<[u8]>], options: &TrainOptions) -> Resul
             [size, SMALLEST_SIZE, Dictionary::MAX_SIZE].map(|size| size as u64);
         return Err(Error::OutOfRange { option: "the size of a dictionary", value, least, most });
     }
-    let pieces: Vec<_> =
+    let mut pieces: Vec<_> =
         samples.iter().flat_map(|sample| sample.as_ref().chunks(LONGEST_SAMPLE)).collect();
     if pieces.len() < 2 {
         return Err(Error::BadDictionary {
             reason: "training needs two samples that are not empty, and does best with a thousand; a single file can serve as a dictionary as it is",
         });
     }
-    // Counting from the end holds one back even of a few.
-    let share = |is_held: bool| {
-        pieces
-            .iter()
-            .rev()
-            .enumerate()
-            .filter(move |(at, _)| (at % HELD_BACK == 0) == is_held)
-            .map(|(_, piece)| *piece)
-            .rev()
-    };
-    let [held, taught] = [true, false].map(|is_held| Vec::from_iter(share(is_held)));
-    let trainer = Trainer {
-        samples: &FOR_SELECTING.of(&taught),
-        size,
-        work: &Work { threads: Threads::Caller, observer: &|_| proceed() },
-    };
+    // In the order of their hashes, no pattern in the caller's order decides which are held back or looked at.
+    pieces.sort_by_cached_key(|piece| content_hash(piece));
+    let (held, taught) =
+        pieces.split_at((pieces.len() / HELD_BACK).max(FEWEST_HELD_BACK.min(pieces.len() / 2)));
+    let work = &Work { threads: Threads::Caller, observer: &|_| proceed(), memory_limit: u64::MAX };
+    let trainer = Trainer { samples: &FOR_SELECTING.of(taught), size, work };
 
-    let (trial, tried) = (FOR_TRIALS.of(&held), FOR_TEACHING.of(&held));
-    let mut best = None;
-    for preface in trainer.prefaces() {
+    let (trial, tried) = (FOR_TRIALS.of(held), FOR_TEACHING.of(held));
+    let mut best: Option<(u64, Selection, Preface)> = None;
+    for selection in trainer.selections() {
+        let preface = trainer.preface(selection);
         let packed =
             trainer.packed(&trial, Some(&trainer.file(&preface, FOR_TRIALS, TRIAL_ROUNDS)?))?;
-        if best.as_ref().is_none_or(|(least, _)| packed < *least) {
-            best = Some((packed, preface));
+        if best.as_ref().is_none_or(|(least, ..)| packed < *least) {
+            best = Some((packed, selection, preface));
         }
     }
-    let file =
-        trainer.file(&best.expect("a history may be empty").1, FOR_TEACHING, FINAL_ROUNDS)?;
+    let (_, selection, preface) = best.expect("there is a length of segment");
+    let mut file = trainer.file(&preface, FOR_TEACHING, FINAL_ROUNDS)?;
+    drop(preface);
     let packed_with = trainer.packed(&tried, Some(&file))?;
     let packed_without = trainer.packed(&tried, None)?;
     // A compact frame alone saves this much on each, whatever the dictionary.
@@ -170,6 +185,10 @@ pub fn train_with(samples: &[impl AsRef<[u8]>], options: &TrainOptions) -> Resul
         return Err(Error::BadDictionary {
             reason: "the samples that were held back gain nothing from a dictionary of the others: they have too little in common, what they share needs a larger one, or they are tiny already once compressed",
         });
+    }
+    if pieces.len() < FEW_SAMPLES {
+        let trainer = Trainer { samples: &pieces, ..trainer };
+        file = trainer.file(&trainer.preface(selection), FOR_TEACHING, FINAL_ROUNDS)?;
     }
     Ok(Trained {
         bytes: file,
@@ -180,6 +199,15 @@ pub fn train_with(samples: &[impl AsRef<[u8]>], options: &TrainOptions) -> Resul
     })
 }
 
+/// How a history is taken from the samples.
+#[derive(Clone, Copy)]
+enum Selection {
+    /// The most useful segments of this length.
+    Segments(usize),
+    /// The samples whole, as far as they fit.
+    Whole,
+}
+
 struct Trainer<'a> {
     samples: &'a [&'a [u8]],
     size: usize,
@@ -187,19 +215,27 @@ struct Trainer<'a> {
 }
 
 impl Trainer<'_> {
-    /// The histories that are worth a trial.
-    fn prefaces(&self) -> impl Iterator<Item = Preface> {
-        let room = self.size - WRAPPING - CODES_LENGTH;
-        let total = bytes(self.samples);
+    /// The bytes that the codes and the history may take together.
+    fn room(&self) -> usize {
+        self.size - WRAPPING - CODES_LENGTH
+    }
+
+    /// Those that are worth a trial.
+    fn selections(&self) -> impl Iterator<Item = Selection> {
         let longest = self.samples.iter().map(|sample| sample.len()).max().unwrap_or(0);
         let segments =
-            &SEGMENTS[..SEGMENTS.len().min(1 + SEGMENTS.partition_point(|&len| len < longest))];
-        // Codes can be fitted only to what the history does not hold. Of few samples, all may be better.
-        let selected =
-            segments.iter().map(move |&segment| select(self.samples, room.min(total / 2), segment));
-        let all = (total <= 2 * room)
-            .then(|| self.samples.concat().split_off(total.saturating_sub(room)));
-        selected.chain(all).map(Preface::new)
+            SEGMENTS.into_iter().take(1 + SEGMENTS.partition_point(|&len| len < longest));
+        let are_few = bytes(self.samples) <= 2 * self.room();
+        segments.map(Selection::Segments).chain(are_few.then_some(Selection::Whole))
+    }
+
+    fn preface(&self, selection: Selection) -> Preface {
+        let total = bytes(self.samples);
+        Preface::new(match selection {
+            // Codes can be fitted only to what the history does not hold.
+            Selection::Segments(len) => select(self.samples, self.room().min(total / 2), len),
+            Selection::Whole => self.samples.concat().split_off(total.saturating_sub(self.room())),
+        })
     }
 
     /// A dictionary's file, with as much of `preface` as its codes leave room for.
@@ -212,7 +248,7 @@ impl Trainer<'_> {
         };
         let codes = all_codes.find(fits).transpose()?.unwrap_or_default();
         let history = preface.bytes();
-        let room = self.size - WRAPPING - CODES_LENGTH - codes.len();
+        let room = self.room() - codes.len();
         Ok(Dictionary::wrap(&Primer::body(&codes, &history[history.len().saturating_sub(room)..])))
     }
 

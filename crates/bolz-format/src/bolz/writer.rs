@@ -7,7 +7,9 @@ use super::frame::{FrameWriter, LONGEST_COMPACT, Place};
 use super::group;
 use super::recipe::{History, Phrasing, Recipe};
 use crate::error::{Error, Need};
-use crate::settings::{Coder, DEFAULT_BLOCK_SIZE, Favor, Format, MAX_BLOCK_SIZE, Memory, Work};
+use crate::settings::{
+    Coder, DEFAULT_BLOCK_SIZE, Favor, FormatWriter, MAX_BLOCK_SIZE, Memory, Work,
+};
 
 /// A patch's block has this many times its size of history, and this much at least. Its default size
 /// is such that both together fit in 2 GiB of memory.
@@ -26,6 +28,7 @@ pub(crate) struct Wishes {
     /// The length of a seekable frame's blocks. The block size is then that of their groups.
     pub(crate) seekable: Option<usize>,
     pub(crate) content_size: Option<u64>,
+    pub(crate) seek_table: Option<crate::settings::SeekTable>,
 }
 
 #[derive(Debug)]
@@ -122,7 +125,7 @@ fn block(
     recipe.encode(text, position, work).map(|(layout, payload)| place.block(layout, &payload))
 }
 
-impl Format for Bolz {
+impl FormatWriter for Bolz {
     fn check(&self, _: usize) -> Result<(), Error> {
         let Recipe { phrasing, history, history_len, .. } = &self.recipe;
         let (most, conflict) =

@@ -7,6 +7,8 @@ mod codes;
 mod coding;
 mod header;
 mod prices;
+#[cfg(feature = "standard-readers")]
+pub(crate) mod read;
 mod schedule;
 mod split;
 mod symbols;
@@ -18,10 +20,10 @@ use bolz_sssp::beam::Spans;
 use self::codes::Finished;
 use self::coding::DeflateCoding;
 use self::symbols::LONGEST;
-pub(crate) use self::wrapper::Wrapper;
+pub(crate) use self::wrapper::{Wrapper, has_gzip_magic};
 use crate::error::Error;
 use crate::search::search;
-use crate::settings::{Coder, Format, Level, Memory, Work};
+use crate::settings::{Coder, FormatWriter, Level, Memory, Work};
 
 const WINDOW: usize = 1 << 15;
 /// The longest piece. Longer ones lose fewer bytes where they meet, and keep fewer threads busy.
@@ -48,10 +50,10 @@ impl Deflate {
     }
 }
 
-impl Format for Deflate {
+impl FormatWriter for Deflate {
     fn memory(&self, len: u64, _: bool) -> Memory {
         let search = SEARCH_MEMORY_A_BYTE * (len.min(PIECE as u64) + WINDOW as u64);
-        Memory { alone: BLOCK_MEMORY_A_BYTE * len + search, helper: search }
+        Memory::fixed(BLOCK_MEMORY_A_BYTE * len + search, search)
     }
 
     fn header(&self) -> &[u8] {

@@ -5,6 +5,10 @@ const GZIP_HEADER: [u8; 10] = [0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 255];
 /// DEFLATE with the full window, at the highest effort.
 const ZLIB_HEADER: [u8; 2] = [0x78, 0xda];
 
+pub(crate) fn has_gzip_magic(start: &[u8]) -> bool {
+    start.starts_with(&GZIP_HEADER[..3])
+}
+
 #[derive(Debug)]
 pub(crate) enum Wrapper {
     None,

@@ -10,6 +10,8 @@
 
 mod old_file;
 mod preface;
+#[cfg(feature = "standard-readers")]
+pub(crate) mod reader;
 #[cfg(feature = "encoder")]
 pub(crate) mod select;
 #[cfg(feature = "encoder")]

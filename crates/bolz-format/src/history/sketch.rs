@@ -10,9 +10,13 @@ pub(super) const KEY: usize = 32;
 const CLOSEST_SPACING: u64 = 1 << 8;
 /// Anchors are spaced to be half as many as this. It bounds the memory where chance goes against that.
 const MOST_ANCHORS: usize = 1 << 21;
-pub(crate) const SKETCH_MEMORY: u64 = (MOST_ANCHORS * size_of::<Anchor>()) as u64;
 /// The bytes that are read at a time.
 const PIECE: usize = 1 << 18;
+
+/// The most memory for the sketch of a file of `len` bytes.
+pub(crate) fn sketch_memory(len: u64) -> u64 {
+    (len / KEY as u64).min(MOST_ANCHORS as u64) * size_of::<Anchor>() as u64
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 struct Anchor {

@@ -11,7 +11,7 @@ use bolz_index::common_prefix;
 
 use super::old_file::{OldFile, Windows};
 use super::sketch::KEY;
-pub(crate) use super::sketch::SKETCH_MEMORY;
+pub(crate) use super::sketch::sketch_memory;
 
 /// Windows start and end at multiples of this, which keeps the alignment of what they hold.
 const PAGE: u64 = 1 << 12;

@@ -102,6 +102,11 @@ impl<'a> Excerpt<'a> {
         Ok(Self { text, start, copies, kept: Some(kept), places })
     }
 
+    /// The bytes that will be indexed.
+    pub(crate) fn len(&self) -> usize {
+        self.kept.as_ref().map_or(self.text.len(), |kept| kept.len())
+    }
+
     /// The spans of all of the text that is not history.
     pub(crate) fn spans(&self, threads: Threads) -> Result<Spans<'_>, ParseError> {
         let Some(kept) = &self.kept else {

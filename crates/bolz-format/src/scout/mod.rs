@@ -12,3 +12,16 @@ mod worth;
 
 pub(crate) use self::excerpt::Excerpt;
 pub(crate) use self::survey::{BARREN, PIECE, Survey};
+
+/// The most memory for each byte of a block and its history: their copies, and the survey.
+const HELD_MEMORY_A_BYTE: u64 = 4;
+/// The same for each byte that is indexed. A text whose index is large has few copies for its spans to hold.
+const INDEX_MEMORY_A_BYTE: u64 = 36;
+/// So beside the index, the first thread's span adds no more than this.
+const FIRST_SPAN_MEMORY: u64 = 64 << 20;
+
+/// The most memory on one thread, where `held` bytes are a block and its history, `indexed` of those are
+/// indexed, and searching a span takes up to `span`.
+pub(crate) fn memory(held: u64, indexed: u64, span: u64) -> u64 {
+    HELD_MEMORY_A_BYTE * held + INDEX_MEMORY_A_BYTE * indexed + span.min(FIRST_SPAN_MEMORY)
+}

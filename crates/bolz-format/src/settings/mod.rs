@@ -3,19 +3,23 @@
 #[cfg(feature = "encoder")]
 mod favor;
 #[cfg(feature = "encoder")]
-mod format;
-#[cfg(feature = "encoder")]
 mod level;
 #[cfg(feature = "encoder")]
+mod seek_table;
+#[cfg(feature = "encoder")]
+mod setting;
+#[cfg(feature = "encoder")]
 mod work;
+#[cfg(feature = "encoder")]
+mod writer;
 
 #[cfg(feature = "encoder")]
-pub use self::{favor::Favor, level::Level};
+pub use self::{favor::Favor, level::Level, seek_table::SeekTable, setting::Setting};
 #[cfg(feature = "encoder")]
 pub(crate) use self::{
     favor::TimePrice,
-    format::{Coder, Format, Memory},
     work::Work,
+    writer::{Coder, FormatWriter, Memory},
 };
 
 /// The most content in one block: 1 GiB.

@@ -10,12 +10,21 @@ use crate::error::Error;
 pub(crate) struct Work<'a> {
     pub(crate) threads: Threads,
     pub(crate) observer: &'a Observer<'a>,
+    /// The most memory that the block may take.
+    pub(crate) memory_limit: u64,
 }
 
 impl<'a> Work<'a> {
     /// Counts `bytes` more of the block as done, and fails if the stream was cancelled.
     pub(crate) fn report(&self, bytes: usize) -> Result<(), ParseError> {
         (self.observer)(bytes).continue_value().ok_or(ParseError::Cancelled)
+    }
+
+    /// Fails unless the block may take `needed` bytes of memory in all.
+    pub(crate) fn reserve(&self, needed: u64) -> Result<(), Error> {
+        let limit = self.memory_limit;
+        let refusal = Error::BudgetTooSmall { block: 0, needed, limit, fitting_block_size: None };
+        if needed <= limit { Ok(()) } else { Err(refusal) }
     }
 
     /// An exact parser that reports its own progress.
@@ -50,6 +59,6 @@ impl<'a> Work<'a> {
 
     /// Lends `job` the same threads for something that is no progress, but can still be cancelled.
     pub(crate) fn aside<T>(&self, job: impl FnOnce(&Work) -> T) -> T {
-        job(&Work { threads: self.threads, observer: &|_| (self.observer)(0) })
+        job(&Work { observer: &|_| (self.observer)(0), ..*self })
     }
 }

@@ -4,7 +4,7 @@ mod raw;
 
 pub use self::raw::compress_raw_snappy;
 use crate::error::Error;
-use crate::settings::{Coder, Format, Memory, Work};
+use crate::settings::{Coder, FormatWriter, Memory, Work};
 
 const STREAM_IDENTIFIER: &[u8] = b"\xff\x06\x00\x00sNaPpY";
 const COMPRESSED_CHUNK: u32 = 0;
@@ -18,16 +18,28 @@ const BLOCK_MEMORY_A_BYTE: u64 = 4;
 /// The most memory for parsing one chunk.
 const CHUNK_MEMORY: u64 = 4 << 20;
 
+pub(crate) fn has_magic(start: &[u8]) -> bool {
+    start.starts_with(&STREAM_IDENTIFIER[..8])
+}
+
+#[cfg(feature = "standard-readers")]
+pub(crate) fn open_reader<'a>(
+    source: crate::history::reader::Source<'a>,
+    _: &crate::history::reader::Reading,
+) -> Result<Box<dyn std::io::Read + 'a>, Error> {
+    Ok(Box::new(snap::read::FrameDecoder::new(source)))
+}
+
 #[derive(Debug)]
 pub(crate) struct Snappy;
 
-impl Format for Snappy {
+impl FormatWriter for Snappy {
     fn block_len(&self, _: Option<usize>) -> usize {
         BLOCK
     }
 
     fn memory(&self, len: u64, _: bool) -> Memory {
-        Memory { alone: BLOCK_MEMORY_A_BYTE * len + CHUNK_MEMORY, helper: CHUNK_MEMORY }
+        Memory::fixed(BLOCK_MEMORY_A_BYTE * len + CHUNK_MEMORY, CHUNK_MEMORY)
     }
 
     fn header(&self) -> &[u8] {

@@ -6,7 +6,7 @@ use super::symbols::{LENGTH, OFFSET, Offsets, RUN};
 use super::tables::{MOST_LOGS, State};
 use crate::error::{Corrupt, Error};
 
-const MAGIC: [u8; 4] = 0xec30_a437_u32.to_le_bytes();
+pub(super) const MAGIC: [u8; 4] = 0xec30_a437_u32.to_le_bytes();
 /// By field, the codes that there are.
 const CODES: [usize; 3] = [36, 32, 53];
 

@@ -1,12 +1,14 @@
-//! What stands around the blocks: a frame's header (RFC 8878, 3.1.1.1), that of a `.dcz` file
-//! (RFC 9842, 5), and the table of zstd's seekable format.
+//! What stands around the blocks: a frame's header (RFC 8878, 3.1.1.1), and that of a `.dcz`
+//! file (RFC 9842, 5).
 
 use sha2::{Digest, Sha256};
 
 const MAGIC: u32 = 0xfd2f_b528;
 /// A skippable frame, in the flavour that both `.dcz` and the seek table take.
 const SKIPPABLE: u32 = 0x184d_2a5e;
-const SEEKABLE_MAGIC: u32 = 0x8f92_eab1;
+pub(super) const SKIPPABLE_HEADER: usize = 8;
+/// The start of a skippable frame that holds a SHA-256.
+const DCZ_MAGIC: [u8; 8] = [0x5e, 0x2a, 0x4d, 0x18, 32, 0, 0, 0];
 const HAS_CHECKSUM: u8 = 1 << 2;
 const IS_ONE_SEGMENT: u8 = 1 << 5;
 pub(super) const SMALLEST_WINDOW: usize = 1 << 10;
@@ -45,7 +47,7 @@ pub(super) fn header(window: usize, content_len: Option<u64>, dictionary: u32) -
     [&bytes, &dictionary.to_le_bytes()[..id_bytes], &len.to_le_bytes()[..len_bytes]].concat()
 }
 
-fn skippable(payload: &[u8]) -> Vec<u8> {
+pub(super) fn skippable(payload: &[u8]) -> Vec<u8> {
     [&SKIPPABLE.to_le_bytes(), &(payload.len() as u32).to_le_bytes(), payload].concat()
 }
 
@@ -53,13 +55,13 @@ pub(super) fn dcz_header(dictionary: &[u8]) -> Vec<u8> {
     skippable(&Sha256::digest(dictionary))
 }
 
-/// For frames of these sizes, each packed and as it was.
-pub(super) fn seek_table(frames: &[[u32; 2]]) -> Vec<u8> {
-    let mut table: Vec<_> =
-        frames.as_flattened().iter().flat_map(|size| size.to_le_bytes()).collect();
-    table.extend((frames.len() as u32).to_le_bytes());
-    // The frames have checksums of their own.
-    table.push(0);
-    table.extend(SEEKABLE_MAGIC.to_le_bytes());
-    skippable(&table)
+/// Whether `start` is that of a frame or a skippable one, but not of a `.dcz` file.
+pub(crate) fn has_magic(start: &[u8]) -> bool {
+    let magic = start.first_chunk().map(|&bytes| u32::from_le_bytes(bytes));
+    magic.is_some_and(|magic| magic == MAGIC || magic >> 4 == SKIPPABLE >> 4)
+        && !has_dcz_magic(start)
+}
+
+pub(crate) fn has_dcz_magic(start: &[u8]) -> bool {
+    start.starts_with(&DCZ_MAGIC)
 }

@@ -22,13 +22,17 @@ mod fse;
 mod huffman;
 mod piece;
 mod prices;
+#[cfg(feature = "standard-readers")]
+pub(crate) mod read;
 mod schedule;
+mod seek_table;
 mod settings;
 mod split;
 mod symbols;
 mod tables;
 mod writer;
 
+pub(crate) use self::frame::{has_dcz_magic, has_magic};
 pub(crate) use self::settings::Known;
 pub use self::settings::Zstd;
 pub(crate) use self::writer::ZstdWriter;

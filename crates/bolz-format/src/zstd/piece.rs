@@ -5,21 +5,23 @@ use super::schedule;
 use super::symbols::LONGEST_BLOCK;
 use super::tables::State;
 use crate::error::Error;
-use crate::scout::{Excerpt, Survey};
+use crate::scout::{self, Excerpt, Survey};
 use crate::search::{Alignments, search, search_spans};
 use crate::settings::{Level, Memory, Work};
 
 /// A span knows nothing of the tables and offsets before it. Shorter ones lose more bytes by that, and
 /// longer ones keep fewer threads busy.
 const SPAN: usize = 1 << 21;
-/// The most memory for each byte of a piece and its history, and for each of a span beside that.
-const MEMORY_A_BYTE: u64 = 40;
+/// The most memory for each byte of a span that is being searched.
 const SPAN_MEMORY_A_BYTE: u64 = 130;
-const SPAN_MEMORY_BESIDE: u64 = 64 << 20;
+
+fn span_memory(len: u64) -> u64 {
+    SPAN_MEMORY_A_BYTE * len.min(SPAN as u64) + (1 << 20)
+}
 
 pub(super) fn memory(len: u64, history: u64) -> Memory {
-    let span = SPAN_MEMORY_A_BYTE * len.min(SPAN as u64) + (1 << 20);
-    Memory { alone: MEMORY_A_BYTE * (len + history) + span.min(SPAN_MEMORY_BESIDE), helper: span }
+    let span = span_memory(len);
+    Memory::fixed(scout::memory(len + history, len + history, span), span)
 }
 
 pub(super) struct Piece {
@@ -62,6 +64,11 @@ impl Piece {
             |len: usize| (0..len.div_ceil(SPAN)).map(move |part| (len + part) / len.div_ceil(SPAN));
         let lens: Vec<_> = stretches.into_iter().flat_map(equal_parts).collect();
         let excerpt = Excerpt::new(&whole, start, &survey)?;
+        work.reserve(scout::memory(
+            whole.len() as u64,
+            excerpt.len() as u64,
+            span_memory(text.len() as u64),
+        ))?;
         let limited = start + stretches[0];
         let spans = excerpt.spans(work.threads)?.with_window_from(limited, self.window as u32);
 

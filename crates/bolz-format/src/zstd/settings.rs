@@ -44,6 +44,10 @@ impl Zstd {
         Self { level, window: None }
     }
 
+    pub(crate) fn with(level: Level, window: Option<usize>) -> Self {
+        Self { level, window }
+    }
+
     /// Lets copies come from up to this many bytes back, from 1 KiB to [`MAX_WINDOW`](Self::MAX_WINDOW).
     /// A reader needs as much memory, unless the content is shorter and its length is known.
     ///

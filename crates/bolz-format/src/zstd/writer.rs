@@ -12,10 +12,11 @@ use super::settings::{Known, Zstd};
 use super::tables::State;
 use super::{block, frame};
 use crate::error::Error;
-use crate::settings::{Coder, DEFAULT_BLOCK_SIZE, Format, MAX_BLOCK_SIZE, Memory, Work};
+use crate::settings::{
+    Coder, DEFAULT_BLOCK_SIZE, FormatWriter, MAX_BLOCK_SIZE, Memory, SeekTable, Work,
+};
+use crate::sync::lock;
 
-/// The seek table counts its frames in 32 bits, and readers take no more than this.
-const MOST_FRAMES: usize = 1 << 27;
 /// The most frames of a seekable stream that are coded together.
 const LARGEST_GROUP: usize = 1 << 13;
 
@@ -28,6 +29,8 @@ pub(crate) struct ZstdWriter<D> {
     seekable: Option<usize>,
     /// What the caller says that the content's length is.
     promised: Option<u64>,
+    /// The caller's table, if the caller writes it.
+    seek_table: Option<SeekTable>,
     /// From the first block on.
     started: Option<Started>,
 }
@@ -54,8 +57,9 @@ impl<D: AsRef<[u8]>> ZstdWriter<D> {
         known: Known<D>,
         seekable: Option<usize>,
         promised: Option<u64>,
+        seek_table: Option<SeekTable>,
     ) -> Self {
-        Self { settings, is_dcz, known, seekable, promised, started: None }
+        Self { settings, is_dcz, known, seekable, promised, seek_table, started: None }
     }
 
     fn window(&self) -> Result<usize, Error> {
@@ -128,7 +132,7 @@ impl Started {
     }
 }
 
-impl<D: AsRef<[u8]> + Debug + Send + Sync> Format for ZstdWriter<D> {
+impl<D: AsRef<[u8]> + Debug + Send + Sync> FormatWriter for ZstdWriter<D> {
     fn check(&self, block_len: usize) -> Result<(), Error> {
         let conflict = |option, with| Err(Error::Conflict { option, with });
         match (&self.known, self.is_dcz, self.seekable) {
@@ -161,9 +165,17 @@ impl<D: AsRef<[u8]> + Debug + Send + Sync> Format for ZstdWriter<D> {
     fn memory(&self, len: u64, is_only: bool) -> Memory {
         let history =
             self.known.len() + if is_only { 0 } else { self.window().unwrap_or(0) as u64 };
-        let Some(frame) = self.seekable else { return piece::memory(len, history) };
+        let Some(frame) = self.seekable else {
+            let memory = piece::memory(len, history);
+            return match self.known {
+                Known::OldFile(_) => {
+                    Memory { least: crate::scout::memory(len + history, 0, 0), ..memory }
+                }
+                _ => memory,
+            };
+        };
         let each = piece::memory(len.min(frame as u64), self.known.len()).alone;
-        Memory { alone: 4 * len + each, helper: each }
+        Memory::fixed(4 * len + each, each)
     }
 
     fn header(&self) -> &[u8] {
@@ -200,15 +212,10 @@ impl<D: AsRef<[u8]> + Debug + Send + Sync> Format for ZstdWriter<D> {
         let started =
             self.started.iter().chain(&unstarted).next().expect("one of the two is there");
         if self.seekable.is_some() {
-            let sizes: Vec<_> =
-                started.sizes.iter().filter_map(|sizes| sizes.get()).flatten().copied().collect();
-            let too_many = Error::OutOfRange {
-                option: "the number of seekable frames",
-                value: sizes.len() as u64,
-                least: 0,
-                most: MOST_FRAMES as u64,
-            };
-            return (sizes.len() <= MOST_FRAMES).then(|| frame::seek_table(&sizes)).ok_or(too_many);
+            let table = self.seek_table.clone().unwrap_or_default();
+            lock(&table.frames)
+                .extend(started.sizes.iter().filter_map(|sizes| sizes.get()).flatten());
+            return if self.seek_table.is_some() { Ok(Vec::new()) } else { table.to_bytes() };
         } else if let Some(stated) = started.stated.filter(|&stated| stated != started.position) {
             return Err(Error::WrongLength { stated, found: started.position });
         }

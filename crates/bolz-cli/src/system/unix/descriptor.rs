@@ -2,9 +2,10 @@
 
 use std::fs::File;
 use std::io::{self, Read, Write};
-use std::os::fd::{AsFd, IntoRawFd};
+use std::os::fd::{AsFd, AsRawFd, IntoRawFd};
+use std::time::Duration;
 
-use rustix::event::{PollFd, PollFlags, poll};
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::fs::{OFlags, fcntl_getfl};
 use rustix::io::{Errno, retry_on_intr};
 
@@ -43,6 +44,18 @@ impl<W: Write + AsFd> Write for Patient<W> {
     fn flush(&mut self) -> io::Result<()> {
         self.persist(PollFlags::OUT, W::flush)
     }
+}
+
+/// Whether `file` has something to read, or its end, within `time`.
+pub(crate) fn is_ready_within(file: &File, time: Option<Duration>) -> bool {
+    let time = time.and_then(|time| Timespec::try_from(time).ok());
+    // Where polling fails, reading will tell why.
+    retry_on_intr(|| poll(&mut [PollFd::new(file, PollFlags::IN)], time.as_ref())) != Ok(0)
+}
+
+/// The regular `file`, which is open for writing, opened once more for reading.
+pub(crate) fn reopen(file: &File) -> io::Result<File> {
+    File::open(format!("/dev/fd/{}", file.as_raw_fd()))
 }
 
 /// A standard stream as a file of its own.

@@ -5,6 +5,9 @@ use std::path::Path;
 
 use rustix::process::{Resource, getrlimit};
 
+use self::Figure::{File, Stat};
+use crate::system::FreeMemory;
+
 /// The address space that the process is taken to hold at its start, where /proc does not tell.
 const USUAL_START: u64 = 16 << 20;
 /// These limits also count pages that are set aside and never touched, which is up to a fifth of all.
@@ -13,34 +16,48 @@ const USABLE_PERCENT: u64 = 80;
 /// Where one version of control groups keeps its figures.
 struct Hierarchy {
     mount: &'static str,
-    limits: &'static [&'static str],
-    usage: &'static str,
-    /// The lines of `memory.stat` that count cached files, which give way when memory is asked for.
-    cache: [&'static str; 2],
+    hard_limits: &'static [Figure],
+    soft_limits: &'static [Figure],
+    usage: Figure,
+    /// The parts of the usage that are caches, and give way when memory is asked for.
+    reclaimable: [Figure; 3],
+}
+
+enum Figure {
+    File(&'static str),
+    /// A line of `memory.stat`.
+    Stat(&'static str),
 }
 
 const UNIFIED: Hierarchy = Hierarchy {
     mount: "sys/fs/cgroup",
-    limits: &["memory.max", "memory.high"],
-    usage: "memory.current",
-    cache: ["active_file", "inactive_file"],
+    hard_limits: &[File("memory.max")],
+    soft_limits: &[File("memory.high")],
+    usage: File("memory.current"),
+    reclaimable: [Stat("active_file"), Stat("inactive_file"), Stat("slab_reclaimable")],
 };
+/// Here a container cannot see the groups above its own, but is told the least of their limits. The
+/// kernel's memory is one figure, nearly all of which is cached names of files.
 const LEGACY: Hierarchy = Hierarchy {
     mount: "sys/fs/cgroup/memory",
-    limits: &["memory.limit_in_bytes"],
-    usage: "memory.usage_in_bytes",
-    cache: ["total_active_file", "total_inactive_file"],
+    hard_limits: &[File("memory.limit_in_bytes"), Stat("hierarchical_memory_limit")],
+    soft_limits: &[],
+    usage: File("memory.usage_in_bytes"),
+    reclaimable: [
+        Stat("total_active_file"),
+        Stat("total_inactive_file"),
+        File("memory.kmem.usage_in_bytes"),
+    ],
 };
 
 /// The least of what the machine, this process's control groups and its own limits leave.
-pub(crate) fn free_memory() -> u64 {
+pub(crate) fn free_memory() -> FreeMemory {
     let root = Path::new("/");
     let machine = kibibytes(&read(root, "proc/meminfo"), "MemAvailable:").or_else(half_of_machine);
-    [machine, free_in_groups(root), free_under_limits(root)]
-        .into_iter()
-        .flatten()
-        .min()
-        .unwrap_or(u64::MAX)
+    let in_groups = free_in_groups(root, |hierarchy| hierarchy.hard_limits);
+    let hard = [machine, in_groups, free_under_limits(root)].into_iter().flatten().min();
+    let soft = free_in_groups(root, |hierarchy| hierarchy.soft_limits);
+    FreeMemory { hard: hard.unwrap_or(u64::MAX), soft: soft.unwrap_or(u64::MAX) }
 }
 
 fn read(folder: &Path, file: &str) -> String {
@@ -66,7 +83,7 @@ fn half_of_machine() -> Option<u64> {
     Some(setting(libc::_SC_PHYS_PAGES)?.checked_mul(setting(libc::_SC_PAGESIZE)?)? / 2)
 }
 
-fn free_in_groups(root: &Path) -> Option<u64> {
+fn free_in_groups(root: &Path, limits: fn(&Hierarchy) -> &'static [Figure]) -> Option<u64> {
     let memberships = read(root, "proc/self/cgroup");
     let group = |controller: &str| {
         let own = memberships.lines().find_map(|line| {
@@ -79,21 +96,23 @@ fn free_in_groups(root: &Path) -> Option<u64> {
     let hierarchies = [(&UNIFIED, group("")), (&LEGACY, group("memory"))];
     // A limit on any group above this one binds too.
     let free = hierarchies.into_iter().flat_map(|(hierarchy, group)| {
-        group
-            .ancestors()
-            .filter_map(|group| hierarchy.free(&root.join(hierarchy.mount).join(group)))
+        let free =
+            move |group| hierarchy.free(&root.join(hierarchy.mount).join(group), limits(hierarchy));
+        group.ancestors().filter_map(free)
     });
     free.min()
 }
 
 impl Hierarchy {
-    fn free(&self, group: &Path) -> Option<u64> {
-        // "max" is no number, and no limit.
-        let number = |file: &str| read(group, file).trim().parse::<u64>().ok();
-        let limit = self.limits.iter().filter_map(|file| number(file)).min()?;
-        let stat = read(group, "memory.stat");
-        let cache: u64 = self.cache.iter().filter_map(|label| field(&stat, label)).sum();
-        Some(limit.saturating_sub(number(self.usage).unwrap_or(0).saturating_sub(cache)))
+    fn free(&self, group: &Path, limits: &[Figure]) -> Option<u64> {
+        let number = |figure: &Figure| match *figure {
+            // "max" is no number, and no limit.
+            File(name) => read(group, name).trim().parse::<u64>().ok(),
+            Stat(label) => field(&read(group, "memory.stat"), label),
+        };
+        let limit = limits.iter().filter_map(number).min()?;
+        let reclaimable: u64 = self.reclaimable.iter().filter_map(number).sum();
+        Some(limit.saturating_sub(number(&self.usage).unwrap_or(0).saturating_sub(reclaimable)))
     }
 }
 
@@ -128,17 +147,20 @@ mod tests {
             let path = root.path().join(path);
             fs::create_dir_all(path.parent().unwrap()).unwrap();
             fs::write(path, text).unwrap();
-            free_in_groups(root.path())
+            free_in_groups(root.path(), |hierarchy| hierarchy.hard_limits)
         };
         assert_eq!(free_with("sys/fs/cgroup/pod/box/memory.max", "max\n"), None);
         assert_eq!(free_with("sys/fs/cgroup/memory.max", "9000\n"), Some(9000));
         assert_eq!(free_with("sys/fs/cgroup/pod/memory.max", "8000\n"), Some(9000));
         assert_eq!(free_with("proc/self/cgroup", "4:cpu,memory:/job\n0::/pod/box\n"), Some(8000));
-        assert_eq!(free_with("sys/fs/cgroup/pod/memory.high", "7000\n"), Some(7000));
-        assert_eq!(free_with("sys/fs/cgroup/pod/memory.current", "3000\n"), Some(4000));
-        let stat = "anon 2000\ninactive_file 600\nactive_file 400\n";
-        assert_eq!(free_with("sys/fs/cgroup/pod/memory.stat", stat), Some(5000));
+        assert_eq!(free_with("sys/fs/cgroup/pod/memory.high", "7000\n"), Some(8000));
+        assert_eq!(free_with("sys/fs/cgroup/pod/memory.current", "3000\n"), Some(5000));
+        let stat = "anon 2000\ninactive_file 600\nactive_file 400\nslab_reclaimable 500\n";
+        assert_eq!(free_with("sys/fs/cgroup/pod/memory.stat", stat), Some(6500));
+        assert_eq!(free_in_groups(root.path(), |hierarchy| hierarchy.soft_limits), Some(5500));
         assert_eq!(free_with("sys/fs/cgroup/memory/job/memory.limit_in_bytes", "90\n"), Some(90));
+        let stat = "hierarchical_memory_limit 70\n";
+        assert_eq!(free_with("sys/fs/cgroup/memory/job/memory.stat", stat), Some(70));
     }
 
     #[test]

@@ -5,7 +5,9 @@ mod files;
 mod memory;
 mod signals;
 
-pub(crate) use self::descriptor::{Patient, can_have_holes, close, duplicate};
+pub(crate) use self::descriptor::{
+    Patient, can_have_holes, close, duplicate, is_ready_within, reopen,
+};
 pub(crate) use self::files::{Access, is_untouched, regular, sync_folder};
 pub(crate) use self::memory::free_memory;
 pub(crate) use self::signals::{die_of_closed_pipe, watch_signals};

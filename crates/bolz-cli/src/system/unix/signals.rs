@@ -8,7 +8,7 @@ use signal_hook::consts::signal::*;
 use signal_hook::iterator::Signals;
 use signal_hook::low_level;
 
-use crate::system::unfinished::{remove_all, unfinished};
+use crate::system::unfinished::{UNFINISHED, remove_all, unfinished};
 
 /// The signals that are sent to end a process, or that end it unasked.
 const FATAL: [c_int; 9] =
@@ -31,9 +31,24 @@ static AT_START: extern "C" fn() = {
 pub(crate) fn watch_signals() -> io::Result<()> {
     // SIGXFSZ is only caught, so that the write that passes the size limit fails like any other.
     let caught = FATAL.into_iter().chain([SIGXFSZ]).filter(|&signal| !is_ignored(signal));
-    let mut signals = Signals::new(caught)?;
+    let mut signals = Signals::new(caught.clone())?;
     let wait = move || signals.forever().find(|&signal| signal != SIGXFSZ).map(die_of);
-    std::thread::Builder::new().stack_size(1 << 16).spawn(wait).map(drop)
+    if std::thread::Builder::new().stack_size(1 << 16).spawn(wait).is_ok() {
+        return Ok(());
+    }
+    caught.filter(|&signal| signal != SIGXFSZ).try_for_each(|signal| {
+        // SAFETY: the action never waits for a lock, and ends the process. Removing a file allocates only
+        // for a path of hundreds of bytes, and the allocator of a process with one thread takes no lock.
+        unsafe { low_level::register(signal, move || die_in_handler(signal)) }.map(drop)
+    })
+}
+
+/// For a process that can start no thread. If the signal has interrupted a change to the list of
+/// temporary files, they stay.
+fn die_in_handler(signal: c_int) {
+    UNFINISHED.try_lock().iter().for_each(|files| remove_all(files));
+    let _ = low_level::emulate_default_handler(signal);
+    super::leave(128 + signal)
 }
 
 /// Ends the process quietly, unless the caller ignores SIGPIPE and so expects an error.

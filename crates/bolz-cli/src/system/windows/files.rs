@@ -65,6 +65,16 @@ pub(crate) fn duplicate(stream: impl AsHandle) -> io::Result<File> {
     Ok(stream.as_handle().try_clone_to_owned()?.into())
 }
 
+/// Nothing here tells whether a read would wait.
+pub(crate) fn is_ready_within(_: &File, _: Option<std::time::Duration>) -> bool {
+    true
+}
+
+/// A handle cannot gain the right to read.
+pub(crate) fn reopen(_: &File) -> io::Result<File> {
+    Err(io::ErrorKind::Unsupported.into())
+}
+
 /// A file has holes only if it was marked for them, and zeros are written otherwise.
 pub(crate) fn can_have_holes(_: &File) -> bool {
     false

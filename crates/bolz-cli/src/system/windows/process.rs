@@ -7,17 +7,19 @@ use windows_sys::Win32::System::Console::SetConsoleCtrlHandler;
 use windows_sys::Win32::System::SystemInformation::{GlobalMemoryStatusEx, MEMORYSTATUSEX};
 use windows_sys::core::BOOL;
 
+use crate::system::FreeMemory;
 use crate::system::unfinished::{remove_all, unfinished};
 
 /// The least of what the machine, its limit on promised memory and the address space leave.
-pub(crate) fn free_memory() -> u64 {
+pub(crate) fn free_memory() -> FreeMemory {
     let mut status =
         MEMORYSTATUSEX { dwLength: size_of::<MEMORYSTATUSEX>() as u32, ..Default::default() };
     // SAFETY: the call only fills in `status`, which states its own length.
-    match unsafe { GlobalMemoryStatusEx(&mut status) } {
+    let hard = match unsafe { GlobalMemoryStatusEx(&mut status) } {
         0 => u64::MAX,
         _ => status.ullAvailPhys.min(status.ullAvailPageFile).min(status.ullAvailVirtual),
-    }
+    };
+    FreeMemory { hard, soft: hard }
 }
 
 /// Has Ctrl-C, Ctrl-Break and a closed console remove the temporary files.

@@ -14,15 +14,11 @@ use crate::error::Error;
 use crate::filters::{Filter, Filtered, choice};
 use crate::history::Preface;
 use crate::memory::Bytes;
-use crate::scout::{Excerpt, Survey};
+use crate::scout::{self, Excerpt, Survey};
 use crate::search::Alignments;
 use crate::search::{Step, search, search_spans};
 use crate::settings::{Level, Memory, TimePrice, Work};
 
-/// The most memory for each byte of a block, and beside that. It holds the text, filtered and not, the
-/// index, the payload and one span: a text whose index is large has few copies for its spans to hold.
-const BLOCK_MEMORY_A_BYTE: u64 = 40;
-const BLOCK_MEMORY_BESIDE: u64 = 64 << 20;
 /// The most memory for each byte of a span that is being searched, and for the search's tables.
 const SPAN_MEMORY_A_BYTE: u64 = 120;
 const SPAN_MEMORY_BESIDE: u64 = 2 << 20;
@@ -31,13 +27,13 @@ const FILTERED_IF_LONGER: usize = 8;
 
 /// The most memory for a block of `len` bytes and its `history`. Each thread searches one span at a time.
 pub(crate) fn memory(len: u64, history: u64) -> Memory {
-    let span = SPAN_MEMORY_A_BYTE
-        * len.min(layout::longest_span(len as usize, history as usize) as u64)
-        + SPAN_MEMORY_BESIDE;
-    Memory {
-        alone: BLOCK_MEMORY_A_BYTE * (len + history) + span.min(BLOCK_MEMORY_BESIDE),
-        helper: span,
-    }
+    let span = span_memory(len, history);
+    Memory::fixed(scout::memory(len + history, len + history, span), span)
+}
+
+fn span_memory(len: u64, history: u64) -> u64 {
+    let longest = layout::longest_span(len as usize, history as usize) as u64;
+    SPAN_MEMORY_A_BYTE * len.min(longest) + SPAN_MEMORY_BESIDE
 }
 
 /// Whether a text of `len` bytes is for [`Encoder::short`], under a dictionary with so much `history`.
@@ -109,6 +105,8 @@ impl Encoder<'_> {
         };
         let lens = layout::span_lens(start..whole.len(), &filters, &survey.gains);
         let (excerpt, Self { time, work, .. }) = (Excerpt::new(whole, start, &survey)?, *self);
+        let span = span_memory(text.len() as u64, start as u64);
+        work.reserve(scout::memory(whole.len() as u64, excerpt.len() as u64, span))?;
         let sections = search_spans(excerpt.spans(work.threads)?, &lens, work.threads, |span| {
             let is_barren = survey.is_barren(span.positions());
             let alignments = if start > 0 && !is_barren {

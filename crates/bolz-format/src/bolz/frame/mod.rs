@@ -13,7 +13,7 @@ pub(crate) use self::preamble::Preamble;
 pub(crate) use self::scanner::{Record, Scanner};
 #[cfg(feature = "encoder")]
 pub(crate) use self::{
-    preamble::LONGEST_COMPACT,
+    preamble::{LONGEST_COMPACT, has_magic},
     writer::{FrameWriter, Place},
 };
 use crate::bolz::crc;

@@ -16,6 +16,12 @@ const HAS_DICTIONARY: u8 = 1;
 const IS_PATCH: u8 = 2;
 const IS_SEEKABLE: u8 = 4;
 
+/// Whether `start` is that of a frame of either form.
+#[cfg(feature = "encoder")]
+pub(crate) fn has_magic(start: &[u8]) -> bool {
+    start.starts_with(&MAGIC) || start.starts_with(&COMPACT_MAGIC)
+}
+
 /// What holds for all records of a frame.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Preamble {

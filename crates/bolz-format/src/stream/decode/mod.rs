@@ -1,6 +1,8 @@
 //! From `.bolz` frames to content. The three adapters share [`blocks`], and data in memory goes the
 //! shorter way of [`whole`]. [`seek`] picks single blocks out of a file.
 
+#[cfg(feature = "standard-readers")]
+mod any;
 mod batch;
 mod blocks;
 pub(crate) mod bufread;

@@ -9,7 +9,7 @@ use super::options::Options;
 use super::workers::{Pool, Workers};
 use crate::error::Error;
 use crate::memory::Bytes;
-use crate::settings::{Format, Work};
+use crate::settings::{FormatWriter, Work};
 use crate::stream::progress::Progress;
 
 /// How often a caller that waits for other threads is asked whether to go on.
@@ -30,7 +30,7 @@ pub(super) struct Blocks {
     /// If so, it will most likely fill the next one too.
     has_filled_a_block: bool,
     has_header: bool,
-    format: Box<dyn Format>,
+    format: Box<dyn FormatWriter>,
 }
 
 impl Blocks {
@@ -105,7 +105,9 @@ impl Blocks {
         if self.filled == 0 {
             return Ok(());
         }
-        self.options.check_memory(self.filled, is_last && self.workers.is_none())?;
+        let is_only = is_last && self.workers.is_none();
+        let memory_limit = self.options.check_memory(self.filled, is_only)?;
+        let options = (memory_limit < u64::MAX).then(|| self.options.clone());
         let only_block = is_last.then_some(self.filled);
         let start = || Workers::new(&self.options, only_block, &self.spare_pool);
         let workers = self.workers.get_or_insert_with(start);
@@ -117,7 +119,16 @@ impl Blocks {
             Ok(()) => ControlFlow::Continue(()),
             Err(_) => ControlFlow::Break(()),
         };
-        workers.submit(move |threads| coder(&bytes, &Work { threads, observer: &observer }));
+        workers.submit(move |threads| {
+            match (coder(&bytes, &Work { threads, observer: &observer, memory_limit }), options) {
+                (Err(Error::BudgetTooSmall { needed, .. }), Some(options)) => {
+                    // A later block may need more than this one.
+                    let needed = if is_only { needed } else { options.memory_needed(u64::MAX) };
+                    Err(options.too_small(bytes.len(), is_only, needed))
+                }
+                (result, _) => result,
+            }
+        });
         Ok(())
     }
 

@@ -1,4 +1,4 @@
-//! From content to a stream in any [`Format`](crate::settings::Format). Every way in goes through
+//! From content to a stream in any [`FormatWriter`](crate::settings::FormatWriter). Every way in goes through
 //! [`blocks`].
 
 mod blocks;

@@ -4,9 +4,10 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use crate::error::Error;
+use crate::formats::{Dictionary, History, Method, Wishes};
 use crate::history::OldFile;
-use crate::method::{Dictionary, History, Method, Wishes};
-use crate::settings::{DEFAULT_BLOCK_SIZE, Favor, Format, MAX_BLOCK_SIZE};
+use crate::settings::SeekTable;
+use crate::settings::{DEFAULT_BLOCK_SIZE, Favor, FormatWriter, MAX_BLOCK_SIZE, Memory};
 use crate::stream::progress::Callback;
 
 /// Everything that can be set for an [`Encoder`](crate::Encoder).
@@ -79,6 +80,17 @@ impl Options {
         Self { wishes: Wishes { seekable: Some(size), ..self.wishes }, ..self }
     }
 
+    /// Has a seekable zstd stream add its frames to `table`, and write no table of its own. Several streams
+    /// then make one seekable file. It has no effect on other streams.
+    pub fn seek_table(self, table: &SeekTable) -> Self {
+        Self { wishes: Wishes { seek_table: Some(table.clone()), ..self.wishes }, ..self }
+    }
+
+    /// Whether a stream ends in a [`SeekTable`], which must list all of the file that it is in.
+    pub fn has_seek_table(&self) -> bool {
+        matches!(self.method, Method::Zstd(_)) && self.wishes.seekable.is_some()
+    }
+
     /// Says that the input has this many bytes, for a zstd frame to state. That is known anyway of an
     /// input of one block, and of one in memory. A longer input of another length fails at its end.
     pub fn content_size(self, size: u64) -> Self {
@@ -91,7 +103,7 @@ impl Options {
     }
 
     /// Uses no more threads and blocks at once than fit in this many bytes, and fails if not even one
-    /// block does.
+    /// block does. A block of a patch is held to the part of the old file that it turns out to need.
     pub fn memory_limit(self, memory_limit: u64) -> Self {
         Self { memory_limit, ..self }
     }
@@ -141,28 +153,35 @@ impl Options {
     }
 
     /// The writer of a new stream.
-    pub(super) fn format(&self) -> Box<dyn Format> {
-        self.method.format(&self.wishes)
+    pub(super) fn format(&self) -> Box<dyn FormatWriter> {
+        self.method.writer(&self.wishes).1
     }
 
-    /// The bytes that are encoded together.
-    pub(super) fn block_len(&self) -> usize {
+    /// The bytes of input that are encoded together: the block size as it comes out for these options.
+    pub fn block_len(&self) -> usize {
         self.format().block_len(self.wishes.block_size)
     }
 
-    /// Fails if a block of `len` bytes does not fit in the memory limit.
-    pub(super) fn check_memory(&self, len: usize, is_only: bool) -> Result<(), Error> {
-        let needed = self.format().memory(len as u64, is_only).alone;
-        let limit = self.memory_limit;
-        if needed <= limit {
-            return Ok(());
+    /// Fails if a block of `len` bytes cannot fit in the memory limit. Otherwise it returns the limit that
+    /// its coder must keep to, which is none if the block is sure to fit.
+    pub(super) fn check_memory(&self, len: usize, is_only: bool) -> Result<u64, Error> {
+        let Memory { alone, least, .. } = self.format().memory(len as u64, is_only);
+        match self.memory_limit {
+            limit if alone <= limit => Ok(u64::MAX),
+            limit if least <= limit => Ok(limit),
+            _ => Err(self.too_small(len, is_only, alone)),
         }
+    }
+
+    /// The error for a block of `len` bytes that has turned out to need `needed`.
+    pub(super) fn too_small(&self, len: usize, is_only: bool, needed: u64) -> Error {
+        let limit = self.memory_limit;
         let mut sizes = (0..=len.max(1).ilog2()).rev().map(|log| 1_usize << log);
         let fitting_block_size = sizes.find(|&size| {
             self.clone().block_size(size).memory_needed(if is_only { len as u64 } else { u64::MAX })
                 <= limit
         });
-        Err(Error::BudgetTooSmall { block: len, needed, limit, fitting_block_size })
+        Error::BudgetTooSmall { block: len, needed, limit, fitting_block_size }
     }
 }
 

@@ -10,7 +10,7 @@ use crate::error::Error;
 pub(crate) type Coder = Box<dyn FnOnce(&[u8], &Work) -> Result<Vec<u8>, Error> + Send>;
 
 /// The writer of one stream: a header, each block's bytes in order, and a trailer.
-pub(crate) trait Format: Debug + Send + Sync {
+pub(crate) trait FormatWriter: Debug + Send + Sync {
     /// Fails if no stream can be written with these settings, in blocks of `block_len`.
     fn check(&self, block_len: usize) -> Result<(), Error> {
         let _ = block_len;
@@ -40,6 +40,16 @@ pub(crate) trait Format: Debug + Send + Sync {
 pub(crate) struct Memory {
     /// On one thread, with the block's text and that of the block queued behind it.
     pub(crate) alone: u64,
+    /// What it takes whatever the content. That is less than `alone` in a patch, which may need little
+    /// of its history. Its coder then [reserves](Work::reserve) the rest once it knows.
+    pub(crate) least: u64,
     /// What each thread that helps adds to that.
     pub(crate) helper: u64,
+}
+
+impl Memory {
+    /// For a coder that does not know its need before it starts.
+    pub(crate) fn fixed(alone: u64, helper: u64) -> Self {
+        Self { alone, least: alone, helper }
+    }
 }

@@ -1,0 +1,105 @@
+//! Compressing one file, in blocks that fit in memory.
+
+use std::io::{BufRead, BufReader, Read, Write};
+
+use bolz_format::{Encoder, Error, Format, Options};
+
+use super::pipes::{pour, take_start};
+use super::{PIECE, Transfer};
+use crate::budget::Resources;
+use crate::values::size_argument;
+
+impl Transfer<'_> {
+    pub(super) fn compress(
+        &self,
+        options: &Options,
+        mut source: impl Read,
+        sink: impl Write,
+    ) -> Result<(), Error> {
+        let start = take_start(&mut source)?;
+        if !self.conversion.is_patch {
+            self.warn_if_compressed(&start);
+        }
+        // The files under /proc say that they are empty.
+        let len = self.input.len.filter(|&len| len > 0);
+        let options =
+            len.into_iter().fold(options.clone(), Options::content_size).progress(self.progress());
+        let source = BufReader::with_capacity(PIECE, start.as_slice().chain(source));
+        self.encode(options, self.resources, source, len, sink)
+    }
+
+    /// The decoder gets a quarter of the memory, and the encoder the rest.
+    pub(super) fn recompress(
+        &self,
+        options: &Options,
+        source: impl Read,
+        sink: impl Write,
+    ) -> Result<(), Error> {
+        let decoding =
+            self.decoding(self.resources.quarters(1)).threads(1).progress(self.progress());
+        self.encode(
+            options.clone(),
+            self.resources.quarters(3),
+            self.content(source, &decoding)?,
+            None,
+            sink,
+        )
+    }
+
+    fn warn_if_compressed(&self, start: &[u8]) {
+        let warning = match (Format::of(start), bolz_format::list(start)) {
+            // Two bytes of magic, as a compact frame has, are found by chance.
+            (Some(Format::BOLZ), _) if !start.starts_with(b"\xb0LZ") => return,
+            (Some(format), _) => {
+                format!("it is compressed already, as {format}; --recompress takes its content")
+            }
+            (_, Err(Error::NotBolz { found: Some(_), .. })) => {
+                "it is compressed already".to_owned()
+            }
+            _ => return,
+        };
+        self.console.warn(&self.input.name(), warning);
+    }
+
+    /// Fewer threads come first, and a smaller block last, since only that changes the bytes. The input
+    /// has `len` bytes, if that is known.
+    fn encode(
+        &self,
+        options: Options,
+        resources: Resources,
+        mut source: impl BufRead,
+        len: Option<u64>,
+        mut sink: impl Write,
+    ) -> Result<(), Error> {
+        let mut encode = |options: Options, source: &mut dyn BufRead| {
+            let mut encoder = Encoder::with_options(&mut sink, &resources.limit(options))?;
+            pour(source, &mut encoder)?;
+            encoder.finish().map(drop)
+        };
+        let smaller = resources.smaller_block(&options, len);
+        let Some(mut smaller) = smaller.filter(|_| self.conversion.is_block_adjustable) else {
+            return encode(options, &mut source);
+        };
+        // The default may still do for a stream that ends early, or for a patch that needs little of its
+        // old file. As one block, such an input writes nothing if it fails.
+        let one_block = (options.block_len() as u64).min(resources.memory / 8);
+        let most = len
+            .filter(|&len| self.conversion.is_patch && len <= one_block)
+            .unwrap_or(smaller as u64);
+        let mut head = Vec::new();
+        if source.by_ref().take(most + 1).read_to_end(&mut head)? as u64 <= most {
+            match encode(options.clone(), &mut &head[..]) {
+                Err(Error::BudgetTooSmall { .. }) => {}
+                done => return done,
+            }
+            smaller = resources.smaller_block(&options, Some(head.len() as u64)).unwrap_or(smaller);
+        }
+        let size = size_argument(smaller as u64);
+        let warning = format_args!(
+            "too little memory is free for the default block size, so it is {size}; \
+             --block-size {size} gives the same bytes elsewhere"
+        );
+        self.console.warn(&self.input.name(), warning);
+        encode(options.block_size(smaller), &mut head.as_slice().chain(source))
+    }
+}

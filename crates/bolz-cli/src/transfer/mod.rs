@@ -1,0 +1,69 @@
+//! Moving one file's bytes through the decoder, the encoder, or both.
+
+mod decode;
+mod encode;
+mod pipes;
+
+use std::fs::File;
+use std::io::Write;
+use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use anyhow::{Context, Result};
+
+use self::pipes::Counted;
+use crate::advice::advise;
+use crate::budget::Resources;
+use crate::console::Console;
+use crate::files::Input;
+use crate::plan::Conversion;
+use crate::system::Patient;
+
+/// The bytes that are read at a time.
+const PIECE: usize = 1 << 17;
+
+/// What became of one file.
+#[derive(Debug, Default)]
+pub(crate) struct Converted {
+    pub(crate) read: u64,
+    pub(crate) written: u64,
+    pub(crate) output_name: Option<String>,
+}
+
+pub(crate) struct Transfer<'a> {
+    pub(crate) conversion: &'a Conversion,
+    pub(crate) console: &'a Console,
+    pub(crate) resources: Resources,
+    pub(crate) input: &'a Input,
+    pub(crate) source: &'a File,
+}
+
+impl Transfer<'_> {
+    pub(crate) fn run(&self, sink: impl Write, sink_name: &str) -> Result<Converted> {
+        let mut source = Counted::new(Patient(self.source));
+        let mut sink = Counted::new(sink);
+        let transferred = match &self.conversion.encoding {
+            Some(options) if self.conversion.decodes => {
+                self.recompress(options, &mut source, &mut sink)
+            }
+            Some(options) => self.compress(options, &mut source, &mut sink),
+            None => match self.conversion.range {
+                Some(part) => self.decode_part(part, &mut source, &mut sink),
+                None => self.decode(&mut source, &mut sink),
+            },
+        };
+        let culprit = if sink.has_failed { sink_name.to_owned() } else { self.input.name() };
+        transferred.map_err(|error| advise(error, self.resources.memory)).context(culprit)?;
+        Ok(Converted { read: source.bytes, written: sink.bytes, output_name: None })
+    }
+
+    /// A callback that moves the bar.
+    fn progress(&self) -> impl Fn(u64) -> ControlFlow<()> + 'static {
+        let bar = self.console.bar.clone();
+        let shown = AtomicU64::new(0);
+        move |done| {
+            bar.inc(done - shown.swap(done, Relaxed));
+            ControlFlow::Continue(())
+        }
+    }
+}

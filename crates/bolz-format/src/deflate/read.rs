@@ -1,0 +1,60 @@
+//! Reading gzip, zlib and raw DEFLATE, with the `flate2` crate.
+
+use std::io::{self, BufRead, Read};
+
+use flate2::bufread::{DeflateDecoder, GzDecoder, ZlibDecoder};
+
+use crate::error::Error;
+use crate::history::reader::{Reading, Source, skip_padding};
+
+/// The content of streams that stand one after another.
+struct Members<'a, D> {
+    /// `None` after the last.
+    decoder: Option<D>,
+    open: fn(Source<'a>) -> D,
+    close: fn(D) -> Source<'a>,
+    /// Whether zeros may follow a stream. A raw one may itself start with a zero.
+    has_padding: bool,
+}
+
+impl<'a, D: Read + 'a> Members<'a, D> {
+    fn boxed(
+        source: Source<'a>,
+        open: fn(Source<'a>) -> D,
+        close: fn(D) -> Source<'a>,
+        has_padding: bool,
+    ) -> Box<dyn Read + 'a> {
+        Box::new(Self { decoder: Some(open(source)), open, close, has_padding })
+    }
+}
+
+impl<D: Read> Read for Members<'_, D> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while let Some(mut decoder) = self.decoder.take() {
+            let read = decoder.read(buffer);
+            if !matches!(read, Ok(0)) || buffer.is_empty() {
+                self.decoder = Some(decoder);
+                return read;
+            }
+            let mut source = (self.close)(decoder);
+            let has_more = match self.has_padding {
+                true => skip_padding(&mut source)?,
+                false => !source.fill_buf()?.is_empty(),
+            };
+            self.decoder = has_more.then(|| (self.open)(source));
+        }
+        Ok(0)
+    }
+}
+
+pub(crate) fn open_gzip<'a>(source: Source<'a>, _: &Reading) -> Result<Box<dyn Read + 'a>, Error> {
+    Ok(Members::boxed(source, GzDecoder::new, GzDecoder::into_inner, true))
+}
+
+pub(crate) fn open_zlib<'a>(source: Source<'a>, _: &Reading) -> Result<Box<dyn Read + 'a>, Error> {
+    Ok(Members::boxed(source, ZlibDecoder::new, ZlibDecoder::into_inner, true))
+}
+
+pub(crate) fn open_raw<'a>(source: Source<'a>, _: &Reading) -> Result<Box<dyn Read + 'a>, Error> {
+    Ok(Members::boxed(source, DeflateDecoder::new, DeflateDecoder::into_inner, false))
+}

@@ -1,0 +1,347 @@
+//! The table of formats: their names, the settings that they take, and who writes and reads them.
+//!
+//! This is the one file that knows every format. The command, the bindings and the bench all ask it.
+
+use std::fmt;
+
+use crate::bolz::{Bolz, Exact, Lz78, Phrasing};
+pub(crate) use crate::bolz::{Dictionary, History, Wishes};
+use crate::deflate::{self, Deflate, Wrapper};
+use crate::error::Error;
+use crate::settings::Setting::{self, BlockSize, Favor, OldFile, Seekable, Window};
+use crate::settings::{FormatWriter, Level};
+use crate::snappy::{self, Snappy};
+use crate::zstd::{self, Known, Zstd, ZstdWriter};
+
+/// A format and a way to fill it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// `.bolz` with codes fitted to the data: the smallest, though not proven optimal. The default.
+    Fitted(Level),
+    /// `.bolz` with LZ77 phrases in two named codes: the paper's compressor.
+    Exact(Exact),
+    /// `.bolz` with LZ78 phrases in one named code.
+    Lz78(Lz78),
+    /// One gzip member (RFC 1952), with no name and no time stamp. Not proven optimal.
+    Gzip(Level),
+    /// A zlib stream (RFC 1950). Not proven optimal.
+    Zlib(Level),
+    /// Raw DEFLATE (RFC 1951). Not proven optimal.
+    Deflate(Level),
+    /// Framed Snappy, as small as chunks of 65,536 bytes allow. The block size has no effect.
+    Snappy,
+    /// One Zstandard frame (RFC 8878) with a checksum, or many if it is [seekable](crate::Options::seekable).
+    /// It takes an old file, or a dictionary that is raw or that zstd trained. Not proven optimal.
+    Zstd(Zstd),
+    /// A dictionary-compressed HTTP response (RFC 9842): the same, after the hash of an
+    /// [old file](crate::Options::patch_from), which it needs.
+    Dcz(Zstd),
+}
+
+type HasMagic = fn(&[u8]) -> bool;
+type NewWriter = fn(&Method, &Wishes) -> Option<Box<dyn FormatWriter>>;
+
+/// One format.
+struct Row {
+    name: &'static str,
+    suffix: &'static str,
+    takes: &'static [Setting],
+    /// Those of them that it cannot do without.
+    needs: &'static [Setting],
+    /// Whether a file with these first bytes is in it, if those can tell.
+    has_magic: Option<HasMagic>,
+    /// Its method for a level and a window, if it is written.
+    method: fn(Level, Option<usize>) -> Option<Method>,
+    /// The writer of a new stream, if the method is one of this format.
+    writer: NewWriter,
+    /// `None` for `.bolz`, which has the decoders of [`stream`](crate::stream).
+    #[cfg(feature = "standard-readers")]
+    reader: Option<crate::history::reader::OpenReader>,
+}
+
+/// A format's [number](Format::number) is its place here, so new rows go at the end.
+const TABLE: &[Row] = &[
+    Row {
+        name: "bolz",
+        suffix: ".bolz",
+        takes: &[Setting::Level, Favor, BlockSize, Setting::Dictionary, OldFile, Seekable],
+        needs: &[],
+        has_magic: Some(crate::bolz::has_magic),
+        method: |level, _| Some(Method::Fitted(level)),
+        writer: |method, wishes| {
+            let phrasing = match method {
+                Method::Fitted(level) => Phrasing::Fitted(*level),
+                Method::Exact(exact) => Phrasing::Exact(exact.clone()),
+                Method::Lz78(lz78) => Phrasing::Lz78(lz78.clone()),
+                _ => return None,
+            };
+            Some(Box::new(Bolz::new(phrasing, wishes)))
+        },
+        #[cfg(feature = "standard-readers")]
+        reader: None,
+    },
+    Row {
+        name: "zstd",
+        suffix: ".zst",
+        takes: &[Setting::Level, Window, BlockSize, Setting::Dictionary, OldFile, Seekable],
+        needs: &[],
+        has_magic: Some(zstd::has_magic),
+        method: |level, window| Some(Method::Zstd(Zstd::with(level, window))),
+        writer: |method, wishes| {
+            let Method::Zstd(settings) = method else { return None };
+            Some(zstd_writer(*settings, false, wishes))
+        },
+        #[cfg(feature = "standard-readers")]
+        reader: Some(zstd::read::open),
+    },
+    Row {
+        name: "dcz",
+        suffix: ".dcz",
+        takes: &[Setting::Level, Window, BlockSize, OldFile],
+        needs: &[OldFile],
+        has_magic: Some(zstd::has_dcz_magic),
+        method: |level, window| Some(Method::Dcz(Zstd::with(level, window))),
+        writer: |method, wishes| {
+            let Method::Dcz(settings) = method else { return None };
+            Some(zstd_writer(*settings, true, wishes))
+        },
+        #[cfg(feature = "standard-readers")]
+        reader: Some(zstd::read::open_dcz),
+    },
+    Row {
+        name: "gzip",
+        suffix: ".gz",
+        takes: &[Setting::Level, BlockSize],
+        needs: &[],
+        has_magic: Some(deflate::has_gzip_magic),
+        method: |level, _| Some(Method::Gzip(level)),
+        writer: |method, _| {
+            let Method::Gzip(level) = method else { return None };
+            Some(Box::new(Deflate::new(*level, Wrapper::gzip())))
+        },
+        #[cfg(feature = "standard-readers")]
+        reader: Some(deflate::read::open_gzip),
+    },
+    Row {
+        name: "zlib",
+        suffix: ".zlib",
+        takes: &[Setting::Level, BlockSize],
+        needs: &[],
+        has_magic: None,
+        method: |level, _| Some(Method::Zlib(level)),
+        writer: |method, _| {
+            let Method::Zlib(level) = method else { return None };
+            Some(Box::new(Deflate::new(*level, Wrapper::zlib())))
+        },
+        #[cfg(feature = "standard-readers")]
+        reader: Some(deflate::read::open_zlib),
+    },
+    Row {
+        name: "deflate",
+        suffix: ".deflate",
+        takes: &[Setting::Level, BlockSize],
+        needs: &[],
+        has_magic: None,
+        method: |level, _| Some(Method::Deflate(level)),
+        writer: |method, _| {
+            let Method::Deflate(level) = method else { return None };
+            Some(Box::new(Deflate::new(*level, Wrapper::None)))
+        },
+        #[cfg(feature = "standard-readers")]
+        reader: Some(deflate::read::open_raw),
+    },
+    Row {
+        name: "snappy",
+        suffix: ".sz",
+        takes: &[],
+        needs: &[],
+        has_magic: Some(snappy::has_magic),
+        method: |_, _| Some(Method::Snappy),
+        writer: |method, _| matches!(method, Method::Snappy).then(|| Box::new(Snappy) as _),
+        #[cfg(feature = "standard-readers")]
+        reader: Some(snappy::open_reader),
+    },
+    Row {
+        name: "xz",
+        suffix: ".xz",
+        takes: &[],
+        needs: &[],
+        has_magic: Some(crate::xz::has_magic),
+        method: |_, _| None,
+        writer: |_, _| None,
+        #[cfg(feature = "standard-readers")]
+        reader: Some(crate::xz::open_reader),
+    },
+];
+
+/// A file format that this crate writes, or at least reads.
+///
+/// ```
+/// use bolz_format::{Format, Level, Options, Setting};
+///
+/// let gzip = Format::named("gzip").unwrap();
+/// assert!(gzip.suffix() == ".gz" && !gzip.takes(Setting::Favor));
+/// let method = gzip.method(Level::SMALLEST, None).unwrap();
+/// let packed = bolz_format::compress_with(b"for any gzip decoder", &Options::new(method))?;
+/// assert_eq!(Format::of(&packed), Some(gzip));
+/// # Ok::<(), bolz_format::Error>(())
+/// ```
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Format(u8);
+
+impl Format {
+    /// `.bolz`, the default.
+    pub const BOLZ: Self = Self(0);
+    /// The first bytes of a file that [`of`](Self::of) looks at.
+    pub const MAGIC_LEN: usize = 8;
+
+    /// Every format, in the order of their numbers.
+    pub fn all() -> impl Iterator<Item = Self> + Clone {
+        (0..TABLE.len() as u8).map(Self)
+    }
+
+    /// The format of this [name](Self::name).
+    pub fn named(name: &str) -> Option<Self> {
+        Self::all().find(|format| format.name() == name)
+    }
+
+    /// The format of a file that begins with `start`, if it [has a magic number](Self::has_magic).
+    pub fn of(start: &[u8]) -> Option<Self> {
+        Self::all().find(|format| format.row().has_magic.is_some_and(|has_magic| has_magic(start)))
+    }
+
+    /// Whether its files can be told by their first bytes. Those of zlib and raw DEFLATE cannot.
+    pub fn has_magic(self) -> bool {
+        self.row().has_magic.is_some()
+    }
+
+    /// Its name in lower case, such as `gzip`.
+    pub fn name(self) -> &'static str {
+        self.row().name
+    }
+
+    /// What the names of its files end with, such as `.gz`.
+    pub fn suffix(self) -> &'static str {
+        self.row().suffix
+    }
+
+    /// A number that stands for it in every release.
+    pub fn number(self) -> u8 {
+        self.0
+    }
+
+    /// Whether this crate writes it. xz is only read.
+    pub fn is_written(self) -> bool {
+        self.method(Level::DEFAULT, None).is_some()
+    }
+
+    /// The method that writes it, with this level and window where it takes those.
+    pub fn method(self, level: Level, window: Option<usize>) -> Option<Method> {
+        (self.row().method)(level, window)
+    }
+
+    /// Whether `setting` has an effect on it.
+    pub fn takes(self, setting: Setting) -> bool {
+        self.row().takes.contains(&setting)
+    }
+
+    /// Whether it cannot be written without `setting`, as dcz needs an old file.
+    pub fn needs(self, setting: Setting) -> bool {
+        self.row().needs.contains(&setting)
+    }
+
+    /// Whether it is an error to ask it for `setting`. That is so of a dictionary, an old file and
+    /// seeking, where it does not take them. Any other setting that it does not take is ignored.
+    pub fn refuses(self, setting: Setting) -> bool {
+        !self.takes(setting) && setting.concerns_the_reader()
+    }
+
+    #[cfg(feature = "standard-readers")]
+    pub(crate) fn open_reader(self) -> Option<crate::history::reader::OpenReader> {
+        self.row().reader
+    }
+
+    fn row(self) -> &'static Row {
+        &TABLE[usize::from(self.0)]
+    }
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl fmt::Debug for Format {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Format").field(&self.name()).finish()
+    }
+}
+
+/// A dictionary that is all history, as its bytes.
+#[derive(Debug)]
+struct Raw(Dictionary);
+
+impl AsRef<[u8]> for Raw {
+    fn as_ref(&self) -> &[u8] {
+        self.0.history()
+    }
+}
+
+fn zstd_writer(settings: Zstd, is_dcz: bool, wishes: &Wishes) -> Box<dyn FormatWriter> {
+    let known = match wishes.history.clone() {
+        History::None => Known::Nothing,
+        History::Dictionary(dictionary) => Known::Dictionary(Raw(dictionary)),
+        History::OldFile(old) => Known::OldFile(old),
+    };
+    Box::new(ZstdWriter::new(
+        settings,
+        is_dcz,
+        known,
+        wishes.seekable,
+        wishes.content_size,
+        wishes.seek_table.clone(),
+    ))
+}
+
+impl Default for Method {
+    fn default() -> Self {
+        Self::Fitted(Level::DEFAULT)
+    }
+}
+
+impl Method {
+    /// The format that it writes.
+    pub fn format(&self) -> Format {
+        self.writer(&Wishes::default()).0
+    }
+
+    /// Fails if the format has no way to meet `wishes`.
+    pub(crate) fn check(&self, wishes: &Wishes) -> Result<(), Error> {
+        if matches!((self, &wishes.history), (Self::Zstd(_), History::Dictionary(own)) if own.is_trained())
+        {
+            return Err(Error::Conflict { option: "a dictionary that bolz trained", with: "zstd" });
+        }
+        let history = match wishes.history {
+            History::None => None,
+            History::Dictionary(_) => Some(Setting::Dictionary),
+            History::OldFile(_) => Some(OldFile),
+        };
+        let format = self.format();
+        match history
+            .into_iter()
+            .chain(wishes.seekable.map(|_| Seekable))
+            .find(|&own| format.refuses(own))
+        {
+            Some(setting) => Err(Error::Conflict { option: setting.name(), with: format.name() }),
+            None => Ok(()),
+        }
+    }
+
+    /// Its format, and the writer of a new stream.
+    pub(crate) fn writer(&self, wishes: &Wishes) -> (Format, Box<dyn FormatWriter>) {
+        let own = |format: Format| Some((format, (format.row().writer)(self, wishes)?));
+        Format::all().find_map(own).expect("every method has a row")
+    }
+}

@@ -1,0 +1,42 @@
+//! The options that not every format has a use for.
+
+/// An option that only some [formats](crate::Format::takes) take.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Setting {
+    /// A [`Level`](crate::Level).
+    Level,
+    /// A [`Favor`](crate::Favor) other than size.
+    Favor,
+    /// How far back a copy may reach.
+    Window,
+    /// [`Options::block_size`](crate::Options::block_size).
+    BlockSize,
+    /// [`Options::dictionary`](crate::Options::dictionary).
+    Dictionary,
+    /// [`Options::patch_from`](crate::Options::patch_from).
+    OldFile,
+    /// [`Options::seekable`](crate::Options::seekable).
+    Seekable,
+}
+
+impl Setting {
+    /// What it is called in messages, as in "a window".
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Level => "a level",
+            Self::Favor => "a favour",
+            Self::Window => "a window",
+            Self::BlockSize => "a block size",
+            Self::Dictionary => "a dictionary",
+            Self::OldFile => "an old file",
+            Self::Seekable => "seeking",
+        }
+    }
+
+    /// Whether it changes how the output is read. Such a setting is refused where it cannot be met, and
+    /// any other has no effect there.
+    pub(crate) fn concerns_the_reader(self) -> bool {
+        matches!(self, Self::Dictionary | Self::OldFile | Self::Seekable)
+    }
+}
