@@ -38,8 +38,10 @@ GOLDEN := ../../testdata/golden
 
 check: all
 	$(MAKE) install PREFIX=$(TRIAL) LIBDIR=$(TRIAL)/lib DESTDIR=
-	$(CC) tests/calls.c -o $(TRIAL)/calls $(call FLAGS)
-	LD_LIBRARY_PATH=$(TRIAL)/lib $(RUNNER) $(TRIAL)/calls $(GOLDEN)
+	set -e; for test in calls streams; do \
+		$(CC) tests/$$test.c -o $(TRIAL)/$$test $(call FLAGS); \
+		LD_LIBRARY_PATH=$(TRIAL)/lib $(RUNNER) $(TRIAL)/$$test $(GOLDEN); \
+	done
 	$(CC) examples/range.c -o $(TRIAL)/range -static $(call FLAGS,--static)
 	$(TRIAL)/range $(GOLDEN)/orders.seekable.bolz 100000 50 | cmp -i 0:100000 -n 50 - $(GOLDEN)/orders
 

@@ -3,6 +3,8 @@
  * - A call that can fail returns a bolz_status, and bolz_last_error() then gives the cause in words.
  * - A pointer to bytes may be null if their length is 0. Null options are the default ones. Any other
  *   null pointer gives BOLZ_INVALID_ARGUMENT, but the functions that free take it and do nothing.
+ * - Once a call on an encoder or a decoder has failed, for whatever cause, every later call on it gives
+ *   the same status and message. It must still be freed.
  * - Options are copied by the call that takes them, and may be freed after it.
  * - What a call takes as const may be shared by threads. Anything else is for one thread at a time.
  * - A callback must return: it may neither throw nor longjmp.
@@ -154,7 +156,7 @@ bolz_status bolz_decoder_new(const bolz_options *options,
                              void *context,
                              bolz_decoder **decoder);
 
-// Takes all of the next piece, which may have any size. After a failure, later calls fail the same way.
+// Takes all of the next piece, which may have any size.
 bolz_status bolz_decoder_write(bolz_decoder *decoder, const void *data, size_t len);
 
 // Gives out the rest of the content. Only this call tells whether the input was whole.
@@ -179,7 +181,7 @@ bolz_status bolz_encoder_new(const bolz_options *options,
                              void *context,
                              bolz_encoder **encoder);
 
-// Takes all of the next piece, which may have any size. After a failure, later calls fail the same way.
+// Takes all of the next piece, which may have any size.
 bolz_status bolz_encoder_write(bolz_encoder *encoder, const void *data, size_t len);
 
 // Gives out all that a reader needs for the input so far. It ends a block early, which costs compression.
@@ -219,7 +221,8 @@ bolz_status bolz_file_open(const bolz_options *options,
 // Tells the length of the content.
 bolz_status bolz_file_content_size(const bolz_file *file, uint64_t *size);
 
-// Reads `len` bytes of the content from `offset` on, or as many as there are.
+// Reads `len` bytes of the content from `offset` on, or as many as there are. After a failure other
+// than BOLZ_INTERNAL, the file can still be read.
 bolz_status bolz_file_read(const bolz_file *file, uint64_t offset, void *out, size_t len, size_t *out_len);
 
 // Frees a file.

@@ -6,10 +6,9 @@ use std::io::Write;
 use bolz_format::{Decompressor, content_size, write};
 
 use crate::options::bolz_options;
-use crate::pointers::{
-    Sink, bolz_write_fn, bytes, create, destroy, present, put, room, unfinished,
-};
+use crate::pointers::{Sink, bolz_write_fn, bytes, create, destroy, present, put, room};
 use crate::status::{bolz_status, guard};
+use crate::stream::Stream;
 
 /// Tells the length of the content of `data`, from its headers alone.
 #[unsafe(no_mangle)]
@@ -39,7 +38,7 @@ pub unsafe extern "C" fn bolz_decompress(
 }
 
 /// Decompresses input that comes in pieces.
-pub struct bolz_decoder(Option<write::Decoder<Sink>>);
+pub struct bolz_decoder(Stream<write::Decoder<Sink>>);
 
 /// Makes a decoder that gives the content to `write`, on the calling thread. No byte is given before its
 /// checksum holds.
@@ -52,25 +51,30 @@ pub unsafe extern "C" fn bolz_decoder_new(
 ) -> bolz_status {
     let options = &bolz_options::or_default(options).reading;
     let make = || {
-        Ok(bolz_decoder(Some(write::Decoder::with_options(Sink::new(write, context)?, options))))
+        Ok(bolz_decoder(Stream::new(write::Decoder::with_options(
+            Sink::new(write, context)?,
+            options,
+        ))))
     };
     guard(|| unsafe { create(decoder, make) })
 }
 
-/// Takes all of the next piece, which may have any size. After a failure, later calls fail the same way.
+/// Takes all of the next piece, which may have any size.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bolz_decoder_write(
     decoder: Option<&mut bolz_decoder>,
     data: *const c_void,
     len: usize,
 ) -> bolz_status {
-    guard(|| Ok(unfinished(present(decoder)?.0.as_mut())?.write_all(unsafe { bytes(data, len) }?)?))
+    guard(|| {
+        present(decoder)?.0.run(|decoder| Ok(decoder.write_all(unsafe { bytes(data, len) }?)?))
+    })
 }
 
 /// Gives out the rest of the content. Only this call tells whether the input was whole.
 #[unsafe(no_mangle)]
 pub extern "C" fn bolz_decoder_finish(decoder: Option<&mut bolz_decoder>) -> bolz_status {
-    guard(|| Ok(unfinished(present(decoder)?.0.take())?.finish().map(drop)?))
+    guard(|| present(decoder)?.0.finish(|decoder| Ok(decoder.finish().map(drop)?)))
 }
 
 /// Frees a decoder, finished or not.

@@ -7,10 +7,9 @@ use std::ptr;
 use bolz_format::{Encoder, compress_with, train};
 
 use crate::options::bolz_options;
-use crate::pointers::{
-    Sink, bolz_write_fn, bytes, create, destroy, items, present, put, unfinished,
-};
+use crate::pointers::{Sink, bolz_write_fn, bytes, create, destroy, items, present, put};
 use crate::status::{Failure, bolz_status, guard};
+use crate::stream::Stream;
 
 /// Bytes that the library has allocated.
 #[repr(C)]
@@ -79,7 +78,7 @@ pub unsafe extern "C" fn bolz_train(
 }
 
 /// Compresses input that comes in pieces, in bounded memory.
-pub struct bolz_encoder(Option<Encoder<Sink>>);
+pub struct bolz_encoder(Stream<Encoder<Sink>>);
 
 /// Makes an encoder that gives its output to `write`, on the calling thread.
 #[unsafe(no_mangle)]
@@ -90,31 +89,34 @@ pub unsafe extern "C" fn bolz_encoder_new(
     encoder: *mut *mut bolz_encoder,
 ) -> bolz_status {
     let options = &bolz_options::or_default(options).writing.options;
-    let make =
-        || Ok(bolz_encoder(Some(Encoder::with_options(Sink::new(write, context)?, options)?)));
+    let make = || {
+        Ok(bolz_encoder(Stream::new(Encoder::with_options(Sink::new(write, context)?, options)?)))
+    };
     guard(|| unsafe { create(encoder, make) })
 }
 
-/// Takes all of the next piece, which may have any size. After a failure, later calls fail the same way.
+/// Takes all of the next piece, which may have any size.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bolz_encoder_write(
     encoder: Option<&mut bolz_encoder>,
     data: *const c_void,
     len: usize,
 ) -> bolz_status {
-    guard(|| Ok(unfinished(present(encoder)?.0.as_mut())?.write_all(unsafe { bytes(data, len) }?)?))
+    guard(|| {
+        present(encoder)?.0.run(|encoder| Ok(encoder.write_all(unsafe { bytes(data, len) }?)?))
+    })
 }
 
 /// Gives out all that a reader needs for the input so far. It ends a block early, which costs compression.
 #[unsafe(no_mangle)]
 pub extern "C" fn bolz_encoder_flush(encoder: Option<&mut bolz_encoder>) -> bolz_status {
-    guard(|| Ok(unfinished(present(encoder)?.0.as_mut())?.flush()?))
+    guard(|| present(encoder)?.0.run(|encoder| Ok(encoder.flush()?)))
 }
 
 /// Gives out the rest and the end of the stream. Without this call, readers take it to be cut short.
 #[unsafe(no_mangle)]
 pub extern "C" fn bolz_encoder_finish(encoder: Option<&mut bolz_encoder>) -> bolz_status {
-    guard(|| Ok(unfinished(present(encoder)?.0.take())?.finish().map(drop)?))
+    guard(|| present(encoder)?.0.finish(|encoder| Ok(encoder.finish().map(drop)?)))
 }
 
 /// Frees an encoder, finished or not.

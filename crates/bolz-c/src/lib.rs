@@ -16,6 +16,7 @@ pub mod options;
 pub mod pointers;
 pub mod ranges;
 pub mod status;
+mod stream;
 #[cfg(feature = "encoder")]
 pub mod wishes;
 

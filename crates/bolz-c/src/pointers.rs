@@ -15,11 +15,6 @@ pub(crate) fn present<T>(pointee: Option<T>) -> Result<T, Failure> {
     pointee.ok_or_else(|| Failure::argument("a pointer is null"))
 }
 
-/// A stream that has not been taken by its last call.
-pub(crate) fn unfinished<T>(stream: Option<T>) -> Result<T, Failure> {
-    stream.ok_or_else(|| Failure::argument("the stream has been finished"))
-}
-
 pub(crate) unsafe fn items<'a, T>(start: *const T, len: usize) -> Result<&'a [T], Failure> {
     match len {
         0 => Ok(&[]),

@@ -78,7 +78,8 @@ pub unsafe extern "C" fn bolz_file_content_size(
     guard(|| unsafe { put(size, present(file)?.0.len()) })
 }
 
-/// Reads `len` bytes of the content from `offset` on, or as many as there are.
+/// Reads `len` bytes of the content from `offset` on, or as many as there are. After a failure other
+/// than BOLZ_INTERNAL, the file can still be read.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bolz_file_read(
     file: Option<&bolz_file>,

@@ -51,6 +51,8 @@ pub extern "C" fn bolz_last_error() -> *const c_char {
     LAST_ERROR.try_with(|text| text.borrow().as_ptr()).unwrap_or(c"".as_ptr())
 }
 
+/// The status and the message of a call that has failed.
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Failure(bolz_status, String);
 
 impl Failure {
@@ -80,13 +82,15 @@ impl<E: Into<Error>> From<E> for Failure {
     }
 }
 
+/// Runs `body`, and makes a failure of its panic.
+pub(crate) fn catch(body: impl FnOnce() -> Result<(), Failure>) -> Result<(), Failure> {
+    catch_unwind(AssertUnwindSafe(body))
+        .unwrap_or_else(|_| Err(Failure(BOLZ_INTERNAL, "internal error".to_owned())))
+}
+
 /// Runs the body of an exported function.
 pub(crate) fn guard(body: impl FnOnce() -> Result<(), Failure>) -> bolz_status {
-    let Failure(status, message) = match catch_unwind(AssertUnwindSafe(body)) {
-        Ok(Ok(())) => return BOLZ_OK,
-        Ok(Err(failure)) => failure,
-        Err(_) => Failure(BOLZ_INTERNAL, "internal error".to_owned()),
-    };
+    let Err(Failure(status, message)) = catch(body) else { return BOLZ_OK };
     // While a thread ends, there is nowhere to keep it.
     let _ = LAST_ERROR.try_with(|text| text.replace(CString::new(message).unwrap_or_default()));
     status
