@@ -13,12 +13,12 @@ pub mod decode;
 pub mod encode;
 pub mod keys;
 pub mod options;
+#[cfg(feature = "encoder")]
+pub mod parameters;
 pub mod pointers;
 pub mod ranges;
 pub mod status;
 mod stream;
-#[cfg(feature = "encoder")]
-pub mod wishes;
 
 use std::ffi::c_char;
 

@@ -15,7 +15,7 @@ use crate::status::{Failure, bolz_status, guard};
 pub struct bolz_options {
     pub(crate) reading: DecodeOptions,
     #[cfg(feature = "encoder")]
-    pub(crate) writing: crate::wishes::Wishes,
+    pub(crate) writing: crate::parameters::Parameters,
 }
 
 impl bolz_options {

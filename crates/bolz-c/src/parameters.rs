@@ -7,14 +7,14 @@ use crate::status::Failure;
 
 /// The library's options, and the three numbers that their method comes from.
 #[derive(Clone, Default)]
-pub(crate) struct Wishes {
+pub(crate) struct Parameters {
     pub(crate) options: Options,
     format: u64,
     level: Level,
     window: Option<usize>,
 }
 
-impl Wishes {
+impl Parameters {
     /// Whether `option` is one for writing. A failure changes nothing.
     pub(crate) fn set(&mut self, option: bolz_option, value: u64) -> Result<bool, Failure> {
         let mut next = self.clone();
