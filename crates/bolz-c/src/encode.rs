@@ -53,8 +53,12 @@ pub unsafe extern "C" fn bolz_compress(
     len: usize,
     out: *mut bolz_buffer,
 ) -> bolz_status {
-    let options = &bolz_options::or_default(options).writing.options;
-    unsafe { bolz_buffer::create(out, || Ok(compress_with(bytes(data, len)?, options)?)) }
+    let writing = &bolz_options::or_default(options).writing;
+    let make = || {
+        let data = unsafe { bytes(data, len) }?;
+        Ok(writing.apply(|options| compress_with(data, options))?)
+    };
+    unsafe { bolz_buffer::create(out, make) }
 }
 
 /// Trains a dictionary of at most `size` bytes on `count` samples, which lie one after another and have
@@ -88,9 +92,12 @@ pub unsafe extern "C" fn bolz_encoder_new(
     context: *mut c_void,
     encoder: *mut *mut bolz_encoder,
 ) -> bolz_status {
-    let options = &bolz_options::or_default(options).writing.options;
+    let writing = &bolz_options::or_default(options).writing;
     let make = || {
-        Ok(bolz_encoder(Stream::new(Encoder::with_options(Sink::new(write, context)?, options)?)))
+        let sink = Sink::new(write, context)?;
+        Ok(bolz_encoder(Stream::new(
+            writing.apply(|options| Encoder::with_options(sink, options))?,
+        )))
     };
     guard(|| unsafe { create(encoder, make) })
 }

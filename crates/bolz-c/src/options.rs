@@ -25,6 +25,11 @@ impl bolz_options {
     }
 }
 
+/// The `usize` that is nearest to `value`.
+pub(crate) fn clamped(value: u64) -> usize {
+    value.try_into().unwrap_or(usize::MAX)
+}
+
 /// Makes the default options.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bolz_options_new(options: *mut *mut bolz_options) -> bolz_status {
@@ -46,7 +51,7 @@ pub extern "C" fn bolz_options_set(
         #[cfg(not(feature = "encoder"))]
         let is_for_writing = false;
         options.reading = match option {
-            BOLZ_THREADS => reading.threads(value.try_into().unwrap_or(usize::MAX)),
+            BOLZ_THREADS => reading.threads(clamped(value)),
             BOLZ_MEMORY_LIMIT => reading.memory_limit(value),
             BOLZ_OUTPUT_LIMIT => reading.output_limit(value),
             _ if is_for_writing => reading,

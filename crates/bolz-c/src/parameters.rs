@@ -1,37 +1,42 @@
 //! The options that are for writing alone.
 
-use bolz_format::{Favor, Level, Method, Options, Zstd};
+use bolz_format::{Error, Favor, Level, Method, Options, Zstd};
 
 use crate::keys::*;
+use crate::options::clamped;
 use crate::status::Failure;
 
-/// The library's options, and the three numbers that their method comes from.
+/// The library's options, and the caller's numbers that they come from.
 #[derive(Clone, Default)]
 pub(crate) struct Parameters {
-    pub(crate) options: Options,
+    options: Options,
     format: u64,
     level: Level,
-    window: Option<usize>,
+    block_size: Option<u64>,
+    seekable: Option<u64>,
+    window: Option<u64>,
 }
 
 impl Parameters {
     /// Whether `option` is one for writing. A failure changes nothing.
     pub(crate) fn set(&mut self, option: bolz_option, value: u64) -> Result<bool, Failure> {
         let mut next = self.clone();
-        let size = value.try_into().unwrap_or(usize::MAX);
         match option {
-            BOLZ_LEVEL => next.level = Level::new(value.try_into().unwrap_or(u8::MAX))?,
+            BOLZ_LEVEL => next.level = level(value)?,
             BOLZ_FORMAT => next.format = value,
-            BOLZ_WINDOW => next.window = Some(size),
+            BOLZ_WINDOW => next.window = Some(value),
             BOLZ_FAVOR_RATE => next.change(|options| options.favor(Favor::Rate(value))),
-            BOLZ_BLOCK_SIZE => next.change(|options| options.block_size(size)),
-            BOLZ_SEEKABLE => next.change(|options| options.seekable(size)),
-            BOLZ_THREADS => next.change(|options| options.threads(size)),
+            BOLZ_BLOCK_SIZE => next.block_size = Some(value),
+            BOLZ_SEEKABLE => next.seekable = Some(value),
+            BOLZ_THREADS => next.change(|options| options.threads(clamped(value))),
             BOLZ_MEMORY_LIMIT => next.change(|options| options.memory_limit(value)),
             _ => return Ok(false),
         }
         let method = next.method()?;
-        next.change(|options| options.method(method));
+        next.options = next.options.method(method);
+        next.options =
+            next.block_size.map(clamped).into_iter().fold(next.options, Options::block_size);
+        next.options = next.seekable.map(clamped).into_iter().fold(next.options, Options::seekable);
         *self = next;
         Ok(true)
     }
@@ -40,8 +45,18 @@ impl Parameters {
         self.options = change(std::mem::take(&mut self.options));
     }
 
+    /// Gives the options to `start`, which checks them. Its error quotes a size as the caller gave it,
+    /// even one that is too large for a `usize`.
+    pub(crate) fn apply<T>(
+        &self,
+        start: impl FnOnce(&Options) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        let sizes = [self.block_size, self.seekable, self.window].into_iter().flatten();
+        start(&self.options).map_err(|error| unclamped(error, usize::MAX as u64, sizes))
+    }
+
     fn method(&self) -> Result<Method, Failure> {
-        let zstd = self.window.into_iter().fold(Zstd::new(self.level), Zstd::window);
+        let zstd = self.window.map(clamped).into_iter().fold(Zstd::new(self.level), Zstd::window);
         Ok(match self.format {
             BOLZ_FORMAT_BOLZ => Method::Fitted(self.level),
             BOLZ_FORMAT_ZSTD => Method::Zstd(zstd),
@@ -52,5 +67,36 @@ impl Parameters {
             BOLZ_FORMAT_SNAPPY => Method::Snappy,
             other => return Err(Failure::argument(format!("there is no format {other}"))),
         })
+    }
+}
+
+fn level(value: u64) -> Result<Level, Error> {
+    Level::new(value.try_into().unwrap_or(u8::MAX))
+        .map_err(|error| unclamped(error, u8::MAX.into(), [value]))
+}
+
+/// Where `error` quotes a number that was clamped to `ceiling`, puts the caller's own in its place.
+/// `given` holds the caller's numbers, in the order in which they are checked.
+fn unclamped(mut error: Error, ceiling: u64, given: impl IntoIterator<Item = u64>) -> Error {
+    if let Error::OutOfRange { value, .. } = &mut error
+        && *value == ceiling
+    {
+        *value = given.into_iter().find(|&number| number >= ceiling).unwrap_or(ceiling);
+    }
+    error
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_size_is_quoted_whole_where_usize_has_32_bits() {
+        let message = |seekable: u32, given: [u64; 3]| {
+            let error = Options::default().seekable(seekable as usize).check().unwrap_err();
+            unclamped(error, u32::MAX.into(), given).to_string()
+        };
+        assert!(message(u32::MAX, [100, 5_000_000_000, u64::MAX]).ends_with("not 5000000000"));
+        assert!(message(0, [100, 0, u64::MAX]).ends_with("not 0"));
     }
 }

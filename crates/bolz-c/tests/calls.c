@@ -137,6 +137,35 @@ static void writing(void) {
     bolz_buffer_free(&buffer);
     bolz_options_free(options);
 }
+
+/* A bad number is refused, when it is set or when it is used, and the message ends with all of it. */
+static void refuses(bolz_option option, uint64_t value) {
+    bolz_options *options;
+    bolz_buffer buffer;
+    bolz_encoder *encoder;
+    char number[32];
+    size_t len = snprintf(number, sizeof number, " %llu", (unsigned long long)value);
+    OK(bolz_options_new(&options));
+    OK(bolz_options_set(options, BOLZ_FORMAT, BOLZ_FORMAT_ZSTD));
+    for (int is_stream = 0; is_stream < 2; is_stream++) {
+        bolz_status status = bolz_options_set(options, option, value);
+        if (status == BOLZ_OK)
+            status = is_stream ? bolz_encoder_new(options, append, NULL, &encoder) : bolz_compress(options, "x", 1, &buffer);
+        const char *message = bolz_last_error();
+        CHECK(status == BOLZ_INVALID_ARGUMENT && !strcmp(message + strlen(message) - len, number));
+    }
+    bolz_options_free(options);
+}
+
+static void numbers_out_of_range(void) {
+    const uint64_t levels[] = {0, 10, 255, 256, 262, 300};
+    for (int level = 0; level < 6; level++) refuses(BOLZ_LEVEL, levels[level]);
+    const bolz_option options[] = {BOLZ_LEVEL, BOLZ_FORMAT, BOLZ_BLOCK_SIZE, BOLZ_SEEKABLE, BOLZ_WINDOW};
+    for (int option = 0; option < 5; option++) {
+        refuses(options[option], (UINT64_C(1) << 32) + 1);
+        refuses(options[option], UINT64_MAX);
+    }
+}
 #endif
 
 int main(int argc, char **argv) {
@@ -147,6 +176,7 @@ int main(int argc, char **argv) {
     failures();
 #ifndef BOLZ_DECODER_ONLY
     writing();
+    numbers_out_of_range();
 #endif
     return 0;
 }
