@@ -69,6 +69,8 @@ typedef enum {
   BOLZ_CALLBACK = 11,
   // A fault in bolz itself. Free the object that it happened to.
   BOLZ_INTERNAL = 12,
+  // A failure that no other status names, such as one of the system. The message gives the cause.
+  BOLZ_OTHER = 13,
 } bolz_status;
 
 // Decompresses input that comes in pieces.

@@ -4,7 +4,7 @@ use std::ffi::{c_int, c_void};
 use std::io::{self, Write};
 use std::slice;
 
-use crate::status::{Failure, guard};
+use crate::status::{CALLBACK_FAILED, Failure, guard};
 
 /// Takes all `len` bytes of some output. It returns 0, or anything else to fail the call that it serves.
 pub type bolz_write_fn =
@@ -69,7 +69,7 @@ pub(crate) unsafe fn destroy<T: ?Sized>(object: *mut T) {
 pub(crate) fn outcome(returned: c_int) -> io::Result<()> {
     match returned {
         0 => Ok(()),
-        _ => Err(io::Error::other(format!("the callback returned {returned}"))),
+        _ => Err(io::Error::new(CALLBACK_FAILED, format!("the callback returned {returned}"))),
     }
 }
 

@@ -39,6 +39,8 @@ pub enum bolz_status {
     BOLZ_CALLBACK = 11,
     /// A fault in bolz itself. Free the object that it happened to.
     BOLZ_INTERNAL = 12,
+    /// A failure that no other status names, such as one of the system. The message gives the cause.
+    BOLZ_OTHER = 13,
 }
 
 thread_local! {
@@ -65,20 +67,36 @@ impl<E: Into<Error>> From<E> for Failure {
     fn from(error: E) -> Self {
         let error = error.into();
         let message = error.to_string();
-        let status = match error {
-            Error::NotBolz { .. } => BOLZ_NOT_BOLZ,
-            Error::Newer { .. } => BOLZ_NEWER,
-            Error::Damaged { damage: Damage::Truncated, .. } => BOLZ_TRUNCATED,
-            Error::Damaged { .. } => BOLZ_DAMAGED,
-            Error::Needs { .. } => BOLZ_NEEDS_HISTORY,
-            Error::BadDictionary { .. } => BOLZ_BAD_DICTIONARY,
-            Error::OutputExceedsLimit { .. } => BOLZ_OUTPUT_TOO_LONG,
-            Error::PastTheEnd { .. } => BOLZ_PAST_THE_END,
-            Error::Io(ref cause) if cause.kind() != ErrorKind::OutOfMemory => BOLZ_CALLBACK,
-            _ if io::Error::from(error).kind() == ErrorKind::OutOfMemory => BOLZ_MEMORY,
-            _ => BOLZ_INVALID_ARGUMENT,
-        };
-        Self(status, message)
+        Self(status_of(error), message)
+    }
+}
+
+/// The kind of a callback's error. The standard library gives it to no error of the system.
+pub(crate) const CALLBACK_FAILED: ErrorKind = ErrorKind::Other;
+
+fn status_of(error: Error) -> bolz_status {
+    let unless_out_of_memory = |error, status| match io::Error::from(error).kind() {
+        ErrorKind::OutOfMemory => BOLZ_MEMORY,
+        _ => status,
+    };
+    match error {
+        Error::Conflict { .. } | Error::OutOfRange { .. } => BOLZ_INVALID_ARGUMENT,
+        Error::NotBolz { .. } => BOLZ_NOT_BOLZ,
+        Error::Newer { .. } => BOLZ_NEWER,
+        Error::Damaged { damage: Damage::Truncated, .. } => BOLZ_TRUNCATED,
+        Error::Damaged { .. } => BOLZ_DAMAGED,
+        Error::Needs { .. } => BOLZ_NEEDS_HISTORY,
+        Error::BadDictionary { .. } => BOLZ_BAD_DICTIONARY,
+        Error::OutputExceedsLimit { .. } => BOLZ_OUTPUT_TOO_LONG,
+        Error::BlockExceedsMemory { .. } | Error::BudgetTooSmall { .. } => BOLZ_MEMORY,
+        Error::PastTheEnd { .. } => BOLZ_PAST_THE_END,
+        Error::Io(ref cause) if cause.kind() == CALLBACK_FAILED => BOLZ_CALLBACK,
+        Error::Io(_) => unless_out_of_memory(error, BOLZ_OTHER),
+        // A C caller cannot state a length, cancel, or choose the parser's codes.
+        Error::WrongLength { .. } | Error::Cancelled => BOLZ_INTERNAL,
+        #[cfg(feature = "encoder")]
+        Error::Parse(_) => unless_out_of_memory(error, BOLZ_INTERNAL),
+        _ => unless_out_of_memory(error, BOLZ_OTHER),
     }
 }
 
@@ -106,5 +124,31 @@ mod tests {
     fn a_panic_becomes_a_status() {
         assert_eq!(guard(|| panic!("on purpose")), BOLZ_INTERNAL);
         assert_eq!(unsafe { CStr::from_ptr(bolz_last_error()) }, c"internal error");
+    }
+
+    #[test]
+    fn an_error_of_the_system_is_not_blamed_on_a_callback() {
+        let status = |kind: ErrorKind| status_of(Error::Io(kind.into()));
+        assert_eq!(status(ErrorKind::PermissionDenied), BOLZ_OTHER);
+        assert_eq!(status(ErrorKind::InvalidInput), BOLZ_OTHER);
+        assert_eq!(status(ErrorKind::OutOfMemory), BOLZ_MEMORY);
+    }
+
+    #[test]
+    #[cfg(feature = "encoder")]
+    fn an_error_that_c_cannot_cause_is_not_blamed_on_the_caller() {
+        use std::io::Write;
+
+        use bolz_format::{Encoder, Level, Method, Options, ParseError, Zstd};
+
+        let options = Options::new(Method::Zstd(Zstd::new(Level::FASTEST)));
+        let mut encoder =
+            Encoder::with_options(io::sink(), &options.block_size(100).content_size(1000)).unwrap();
+        encoder.write_all(&[0; 300]).unwrap();
+        let wrong_length = encoder.finish().unwrap_err();
+        assert!(matches!(wrong_length, Error::WrongLength { .. }));
+        for error in [wrong_length, Error::Cancelled, Error::Parse(ParseError::Cancelled)] {
+            assert_eq!(status_of(error), BOLZ_INTERNAL);
+        }
     }
 }

@@ -43,6 +43,26 @@ static void reading(void) {
     bolz_file_free(file);
 }
 
+/* Fetches from `packed`, but fails once, when the count in its context runs out. */
+static int fetch_until(void *count, uint64_t offset, void *out, size_t len) {
+    return --*(int *)count == 0 ? 7 : fetch(&packed, offset, out, len);
+}
+
+/* Whichever fetch fails, the status is that of a callback, and an open file can be read again. */
+static void failing_fetches(void) {
+    load(&original, "orders");
+    load(&packed, "orders.seekable.bolz");
+    for (int failing = 1; failing <= 4; failing++) {
+        bolz_file *file;
+        int count = failing;
+        bolz_status status = bolz_file_open(NULL, fetch_until, &count, packed.len, &file);
+        if (file) status = bolz_file_read(file, 0, found.data, original.len, &found.len);
+        CHECK(status == BOLZ_CALLBACK && strstr(bolz_last_error(), "7"));
+        if (file) CHECK(bolz_file_read(file, 0, found.data, original.len, &found.len) == BOLZ_OK && is_original());
+        bolz_file_free(file);
+    }
+}
+
 static void reading_with_history(void) {
     bolz_options *options;
     OK(bolz_options_new(&options));
@@ -172,6 +192,7 @@ int main(int argc, char **argv) {
     CHECK(argc == 2 && strchr(bolz_version(), '.'));
     golden = argv[1];
     reading();
+    failing_fetches();
     reading_with_history();
     failures();
 #ifndef BOLZ_DECODER_ONLY
