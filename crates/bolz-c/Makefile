@@ -3,6 +3,9 @@
 PREFIX ?= /usr/local
 LIBDIR ?= $(PREFIX)/lib
 CARGO ?= cargo
+RUSTC ?= rustc
+NM ?= nm
+OBJCOPY ?= objcopy
 CARGO_TARGET_DIR ?= ../../target
 PROFILE ?= release
 
@@ -12,37 +15,39 @@ SONAME := libbolz.so.0
 BUILT := $(abspath $(CARGO_TARGET_DIR))/libbolz$(if $(DECODER_ONLY),-decoder)
 FROM_CARGO := $(CARGO_TARGET_DIR)/$(PROFILE:dev=debug)/libbolz_c
 
+# Cargo's archive exports all of Rust's standard library and of libsais. So what the C functions need of it is linked
+# into one object, whose other symbols can then be local. Three things must leave that object:
+# - imports that only discarded code used, which are no longer weak, and which the system's libc may lack;
+# - section groups, which a linker would drop for those of the same name in another Rust library;
+# - LLVM bitcode, which the LLVM plugin of nm, ar and ld aborts on.
 all:
 	mkdir -p $(BUILT)
 	$(CARGO) rustc --locked --lib --profile $(PROFILE) --target-dir $(CARGO_TARGET_DIR) \
 		$(if $(DECODER_ONLY),--no-default-features) -- \
 		-Clink-arg=-Wl,-soname,$(SONAME) --print native-static-libs=$(BUILT)/native
-	cp $(FROM_CARGO).a $(FROM_CARGO).so $(BUILT)
+	cp $(FROM_CARGO).so $(BUILT)/libbolz.so
+	$(LD) -r --gc-sections -o $(BUILT)/bolz.o \
+		$$($(NM) --dynamic --defined-only $(BUILT)/libbolz.so | sed -n 's/.* bolz_/-u bolz_/p') $(FROM_CARGO).a
+	$(OBJCOPY) -R .group -R .llvmbc -R .llvmcmd $(BUILT)/bolz.o
+	$(NM) --undefined-only $(BUILT)/bolz.o | sed 's/.* //' > $(BUILT)/imports
+	$(OBJCOPY) --wildcard --keep-global-symbol='bolz_*' --strip-unneeded-symbols=$(BUILT)/imports $(BUILT)/bolz.o
+	rm -f $(BUILT)/libbolz.a
+	$(AR) crs $(BUILT)/libbolz.a $(BUILT)/bolz.o
 
 # It needs no cargo, so it works under sudo.
 install:
 	install -d $(DESTDIR)$(PREFIX)/include $(DESTDIR)$(LIBDIR)/pkgconfig
 	install -m 644 include/bolz.h $(DESTDIR)$(PREFIX)/include
-	install -m 644 $(BUILT)/libbolz_c.a $(DESTDIR)$(LIBDIR)/libbolz.a
-	install -m 755 $(BUILT)/libbolz_c.so $(DESTDIR)$(LIBDIR)/$(SONAME)
+	install -m 644 $(BUILT)/libbolz.a $(DESTDIR)$(LIBDIR)/libbolz.a
+	install -m 755 $(BUILT)/libbolz.so $(DESTDIR)$(LIBDIR)/$(SONAME)
 	ln -sf $(SONAME) $(DESTDIR)$(LIBDIR)/libbolz.so
 	sed -e 's|@PREFIX@|$(PREFIX)|' -e 's|@LIBDIR@|$(LIBDIR)|' -e 's|@VERSION@|$(VERSION)|' \
 		-e 's|@DEFINES@|$(if $(DECODER_ONLY),-DBOLZ_DECODER_ONLY)|' \
 		-e "s|@NATIVE@|$$(sed 's/-lgcc_s //' $(BUILT)/native)|" \
 		bolz.pc.in > $(DESTDIR)$(LIBDIR)/pkgconfig/bolz.pc
 
-# Installs into the build folder, and runs the programs against the shared and the static library.
-TRIAL := $(BUILT)/trial
-FLAGS = -std=c99 -Wall -Wextra -Werror -pedantic $$(PKG_CONFIG_PATH=$(TRIAL)/lib/pkgconfig pkg-config --cflags --libs $1 bolz)
-GOLDEN := ../../testdata/golden
-
 check: all
-	$(MAKE) install PREFIX=$(TRIAL) LIBDIR=$(TRIAL)/lib DESTDIR=
-	set -e; for test in calls streams; do \
-		$(CC) tests/$$test.c -o $(TRIAL)/$$test $(call FLAGS); \
-		LD_LIBRARY_PATH=$(TRIAL)/lib $(RUNNER) $(TRIAL)/$$test $(GOLDEN); \
-	done
-	$(CC) examples/range.c -o $(TRIAL)/range -static $(call FLAGS,--static)
-	$(TRIAL)/range $(GOLDEN)/orders.seekable.bolz 100000 50 | cmp -i 0:100000 -n 50 - $(GOLDEN)/orders
+	MAKE='$(MAKE)' CC='$(CC)' NM='$(NM)' RUSTC='$(RUSTC)' RUNNER='$(RUNNER)' DECODER_ONLY='$(DECODER_ONLY)' \
+		tests/check.sh $(BUILT)/trial
 
 .PHONY: all install check

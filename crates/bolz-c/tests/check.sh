@@ -1,0 +1,45 @@
+#!/usr/bin/env bash
+# Installs the library into a new folder, and uses it as programs do. `make check` runs this.
+set -euo pipefail
+trial=$1
+golden=../../testdata/golden
+trap 'echo "$0: line $LINENO failed" >&2' ERR
+set -o errtrace
+
+# Installs into the prefix $1 of the trial, with DECODER_ONLY=$2, and has later programs use that prefix.
+install_into() {
+    prefix=$trial/$1
+    $MAKE --silent install PREFIX="$prefix" LIBDIR="$prefix/lib" DESTDIR= DECODER_ONLY="$2"
+    export PKG_CONFIG_PATH=$prefix/lib/pkgconfig LD_LIBRARY_PATH=$prefix/lib
+}
+
+compile() {
+    $CC -std=c99 -Wall -Wextra -Werror -pedantic -o "$trial/program" "$@"
+}
+
+# The names that a library defines for programs.
+exported() {
+    $NM --extern-only --defined-only "$@" | awk 'NF == 3 { print $3 }' | sort
+}
+
+# The static library links beside a program's own libsais and another Rust library, in either order.
+links_beside_others() {
+    local own=$prefix/lib/libbolz.a other=$trial/libother.a flags
+    flags=$(pkg-config --static --cflags --libs bolz | sed 's/-lbolz[^ ]*//')
+    $RUSTC --edition 2024 --crate-type staticlib -o "$other" tests/linking/other.rs
+    compile tests/linking/program.c "$own" "$other" $flags
+    "$trial/program" $golden
+    compile tests/linking/program.c "$other" "$own" $flags
+    "$trial/program" $golden
+}
+
+rm -rf "$trial"
+install_into alone "$DECODER_ONLY"
+for test in calls streams; do
+    compile tests/$test.c $(pkg-config --cflags --libs bolz)
+    $RUNNER "$trial/program" $golden
+done
+compile examples/range.c -static $(pkg-config --static --cflags --libs bolz)
+"$trial/program" $golden/orders.seekable.bolz 100000 50 | cmp -i 0:100000 -n 50 - $golden/orders
+diff <(exported "$prefix/lib/libbolz.a") <(exported --dynamic "$prefix/lib/libbolz.so")
+links_beside_others
