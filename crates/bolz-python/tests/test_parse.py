@@ -1,7 +1,9 @@
 import array
+import ctypes
 import functools
 import random
 
+import numpy
 import pytest
 
 import bolz
@@ -49,6 +51,58 @@ def test_wide_symbols():
     parse = bolz.parse(array.array("H", [900, 7, 900, 7, 900]), symbol_bytes=2)
     assert parse.phrases[-1] == bolz.Phrase(position=2, length=3, distance=2, bits=7)
     assert parse.bits == 2 * 17 + 7
+
+
+SYMBOLS = [900, 7, 900, 7, 900, 3, 7, 900]
+
+
+def packed(symbols, size):
+    return b"".join(symbol.to_bytes(size, "little") for symbol in symbols)
+
+
+@pytest.mark.parametrize(
+    ("size", "items"),
+    [
+        (2, array.array("H", SYMBOLS)),
+        (4, array.array("i", SYMBOLS)),
+        (2, (ctypes.c_uint16.__ctype_be__ * 8)(*SYMBOLS)),
+        *((int(kind[2]), numpy.array(SYMBOLS, kind)) for kind in ("<u2", ">i2", "<i4", ">u4")),
+        (2, numpy.array(SYMBOLS, ">u2").repeat(2)[::2]),
+        (2, numpy.array(SYMBOLS, "u2").reshape(2, 4)),
+        (4, numpy.array([chr(symbol) for symbol in SYMBOLS], ">U1")),
+    ],
+)
+def test_the_items_of_a_buffer_are_its_symbols(size, items):
+    # The paper's literals cost by their value, so they show a wrong byte order.
+    parse = functools.partial(bolz.parse, literals="paper")
+    plain, before = packed(SYMBOLS, size), packed(SYMBOLS[:2], size)
+    assert parse(items) == parse(plain, symbol_bytes=size)
+    for order in "<>":
+        other = numpy.array(SYMBOLS[:2], f"{order}u{size}")
+        assert parse(items, history=other) == parse(plain, history=before, symbol_bytes=size)
+        assert parse(other, history=items) == parse(before, history=plain, symbol_bytes=size)
+    assert parse(b"", history=items).phrases == []
+
+
+@pytest.mark.parametrize("kind", ["i8", "f4", "f2", "S2", "U2", "O", "u1,u1"])
+def test_items_that_are_no_symbols(kind):
+    with pytest.raises(TypeError, match="data has .* symbol_bytes"):
+        bolz.parse(numpy.ones(4, kind))
+    with pytest.raises(TypeError, match="history has .* symbol_bytes"):
+        bolz.parse(b"text", history=numpy.ones(4, kind))
+
+
+def test_history_has_the_items_of_the_data():
+    with pytest.raises(TypeError, match="2-byte items, and history 1-byte"):
+        bolz.parse(array.array("H", SYMBOLS), history=b"ab")
+
+
+@pytest.mark.parametrize("size", [1, 2, 4])
+@pytest.mark.parametrize("kind", [">u2", "f8"])
+def test_symbol_bytes_cuts_plain_bytes(kind, size):
+    items = numpy.array(SYMBOLS, kind)
+    parse = functools.partial(bolz.parse, literals="paper", history=b"abcd", symbol_bytes=size)
+    assert parse(items) == parse(items.tobytes())
 
 
 @pytest.mark.parametrize(

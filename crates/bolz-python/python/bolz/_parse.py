@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from . import _bolz
+from ._symbols import as_symbols
 
 if TYPE_CHECKING:
     from typing_extensions import Buffer
@@ -36,20 +37,27 @@ def parse(
     literals: Literal["flag", "paper"] = "flag",
     window: int | None = None,
     history: Buffer = b"",
-    symbol_bytes: Literal[1, 2, 4] = 1,
+    symbol_bytes: Literal[1, 2, 4] | None = None,
 ) -> Parse:
     """Return the LZ77 parse of data with the fewest bits, or the greedy one.
 
     `codes` names the codes for distances and for lengths. A literal is marked by a flag bit, or is
     the paper's pair <0, c>. Copies reach at most `window` symbols back, also into `history`, which
-    is not parsed. Symbols of 2 or 4 bytes are little-endian.
+    is not parsed.
+
+    Each item of data and history is a symbol: a byte, or an integer or character of 2 or 4 bytes in
+    either byte order. A negative one counts as its two's complement. With `symbol_bytes`, both are
+    instead plain bytes, which are cut into little-endian symbols of that size.
     """
+    size: int | None = symbol_bytes
+    if size is None:
+        data, history, size = as_symbols(data, history)
     rules = {
         "codes": codes,
         "parser": parser,
         "literals": literals,
         "window": window,
-        "symbol_bytes": symbol_bytes,
+        "symbol_bytes": size,
     }
     phrases = list(map(Phrase._make, _bolz.parse(data, history, rules)))
     return Parse(sum(phrase.bits for phrase in phrases), phrases)
