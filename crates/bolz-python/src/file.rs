@@ -114,18 +114,19 @@ impl Reader {
         })
     }
 
+    /// A seek past either end of the content stops at that end, as in `lzma`.
     fn seek(&mut self, py: Python, offset: i64, whence: u8) -> PyResult<u64> {
-        let place = match whence {
-            0 => offset.try_into().ok(),
-            1 => self.position.checked_add_signed(offset),
-            2 => self.seeking(py)?.len().checked_add_signed(offset),
+        let origin = match whence {
+            0 => 0,
+            1 => self.position,
+            2 => self.seeking(py)?.len(),
             _ => return Err(PyValueError::new_err("whence must be 0, 1 or 2")),
         };
-        let place =
-            place.ok_or_else(|| PyValueError::new_err("the position is before the start"))?;
+        let place = origin.saturating_add_signed(offset);
         if place != self.position {
-            self.position = self.seeking(py)?.seek(SeekFrom::Start(place))?;
+            let decoder = self.seeking(py)?;
+            self.position = decoder.seek(SeekFrom::Start(place.min(decoder.len())))?;
         }
-        Ok(place)
+        Ok(self.position)
     }
 }

@@ -1,4 +1,5 @@
 import io
+import lzma
 import random
 import tarfile
 
@@ -77,11 +78,22 @@ def test_seeks_and_reads_are_those_of_the_content(text, options):
             offset, whence = rng.choice(
                 [(place, 0), (place - file.tell(), 1), (place - len(text), 2)]
             )
-            assert file.seek(offset, whence) == plain.seek(place)
+            assert file.seek(offset, whence) == plain.seek(min(place, len(text)))
             assert (file.readline(), file.tell()) == (plain.readline(), plain.tell())
-        with pytest.raises(ValueError, match="before the start"):
-            file.seek(-1)
     assert not outer.closed
+
+
+@pytest.mark.parametrize("size", [0, 10, 50_000])
+@pytest.mark.parametrize("whence", [io.SEEK_SET, io.SEEK_CUR, io.SEEK_END])
+def test_seeks_past_either_end_are_those_of_lzma(text, size, whence):
+    def trace(module):
+        with module.open(io.BytesIO(module.compress(text[:size]))) as file:
+            return [
+                (file.read(3), file.seek(offset, whence), file.tell(), file.read(3))
+                for offset in (-1, size + 1, -4, -size - 9, 1 << 62, -(1 << 62), 1, size)
+            ]
+
+    assert trace(bolz) == trace(lzma)
 
 
 def test_a_seek_reads_little_of_the_file():

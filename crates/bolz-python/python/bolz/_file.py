@@ -49,7 +49,7 @@ class BolzFile(io.BufferedIOBase):
     "a", with or without "b". See WriteOptions and ReadOptions for the keywords.
 
     A seek decodes only the block that it lands in. Blocks are small if the file was written with
-    seekable=True.
+    seekable=True. A seek past either end stops at that end.
     """
 
     # close() sees these if the constructor fails.
