@@ -102,14 +102,17 @@ fn method(format: &str, level: Option<i64>, window: Option<usize>) -> PyResult<M
 }
 
 fn favor(value: &Bound<PyAny>) -> PyResult<Favor> {
+    let refusal =
+        |name: &str| unknown("favor", name, "size, balance, speed or a number of bytes a second");
     match value.extract() {
         Ok("size") => Ok(Favor::Size),
         Ok("balance") => Ok(Favor::Balance),
         Ok("speed") => Ok(Favor::Speed),
-        Ok(other) => {
-            Err(unknown("favor", other, "size, balance, speed or a number of bytes a second"))
+        Ok(other) => Err(refusal(other)),
+        Err(_) => {
+            let rate: i128 = value.extract()?;
+            rate.try_into().map(Favor::Rate).map_err(|_| refusal(&rate.to_string()))
         }
-        Err(_) => value.extract().map(Favor::Rate),
     }
 }
 

@@ -64,6 +64,26 @@ def test_numcodecs():
     assert (out == days).all()
 
 
+@pytest.mark.parametrize("options", [{"level": 99}, {"level": 0}, {"favor": "both"}, {"favor": -1}])
+def test_a_codec_refuses_a_wrong_option_at_once(options):
+    (name,) = options
+    for make in [
+        lambda: BolzCodec(**options),
+        lambda: BolzCodec.from_dict({"name": "bolz", "configuration": options}),
+        lambda: numcodecs.get_codec({"id": "bolz", **options}),
+    ]:
+        with pytest.raises(ValueError, match=f"{name} must be"):
+            make()
+
+
+def test_a_zarr_codec_is_made_only_from_its_own_metadata():
+    codec = BolzCodec(level=2, favor=10**8)
+    assert BolzCodec.from_dict(codec.to_dict()) == codec
+    assert BolzCodec.from_dict({"name": "bolz"}) == BolzCodec.from_dict({}) == BolzCodec()
+    with pytest.raises(ValueError, match="not 'gzip'"):
+        BolzCodec.from_dict({"name": "gzip", "configuration": {"level": 2}})
+
+
 @pytest.mark.parametrize("zarr_format", [2, 3])
 def test_zarr_on_a_cluster_of_two_processes(tmp_path, zarr_format):
     codec = BolzCodec(level=1) if zarr_format == 3 else numcodecs.get_codec({"id": "bolz"})

@@ -6,7 +6,7 @@ from typing import Any, Literal
 from numcodecs.abc import Codec
 from numcodecs.compat import ensure_contiguous_ndarray, ndarray_copy
 
-from ._bolz import compress, decompress
+from ._bolz import BolzCompressor, compress, decompress
 
 
 @dataclass
@@ -17,6 +17,10 @@ class Bolz(Codec):  # type: ignore[misc]
 
     level: int = 6
     favor: Literal["size", "balance", "speed"] | int = "size"
+
+    def __post_init__(self) -> None:
+        # The constructor refuses a wrong level or favor, before an array is stored with it.
+        BolzCompressor(self.level, favor=self.favor)
 
     def encode(self, buf: Any) -> bytes:
         return compress(ensure_contiguous_ndarray(buf), self.level, favor=self.favor)

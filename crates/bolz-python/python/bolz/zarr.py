@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 
 from zarr.abc.codec import BytesBytesCodec
 
-from ._bolz import compress, decompress
+from ._bolz import BolzCompressor, compress, decompress
 
 if TYPE_CHECKING:
     from zarr.abc.buffer import Buffer
@@ -24,8 +24,14 @@ class BolzCodec(BytesBytesCodec):
     level: int = 6
     favor: Literal["size", "balance", "speed"] | int = "size"
 
+    def __post_init__(self) -> None:
+        # The constructor refuses a wrong level or favor, before an array is stored with it.
+        BolzCompressor(self.level, favor=self.favor)
+
     @classmethod
     def from_dict(cls, data: dict[str, Any]) -> Self:
+        if data.get("name", "bolz") != "bolz":
+            raise ValueError(f"the codec's name must be 'bolz', not {data['name']!r}")
         return cls(**data.get("configuration", {}))
 
     def to_dict(self) -> dict[str, Any]:
