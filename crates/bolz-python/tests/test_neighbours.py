@@ -1,10 +1,12 @@
 """The packages that bolz plugs into, and the README's programs."""
 
+import pickle
 import re
 import subprocess
 import sys
 from pathlib import Path
 
+import cloudpickle
 import dask.array
 import fsspec
 import numcodecs
@@ -53,6 +55,28 @@ def test_fsspec(text):
     with fsspec.open("memory://a.bolz", compression="bolz") as file:
         file.seek(-100, 2)
         assert file.read() == text[-100:]
+
+
+@pytest.mark.parametrize("pickler", [pickle, cloudpickle])
+@pytest.mark.parametrize("compression", ["infer", "bolz"])
+def test_a_pickled_fsspec_file_opens_where_bolz_is_not_imported(tmp_path, compression, pickler):
+    (tmp_path / "in.bolz").write_bytes(bolz.compress(b"far away"))
+    source = fsspec.open_files(str(tmp_path / "*.bolz"), "rt", compression=compression)
+    target = fsspec.open(tmp_path / "out.bolz", "wt", compression=compression)
+    worker = f"""
+import pickle
+(source,), target = pickle.loads({pickler.dumps((source, target))})
+with source as read, target as written:
+    written.write(read.read().upper())
+"""
+    assert run(worker, tmp_path) == 0
+    assert bolz.decompress((tmp_path / "out.bolz").read_bytes()) == b"FAR AWAY"
+
+
+def test_the_pickles_of_other_fsspec_files_do_not_need_bolz():
+    pickled = pickle.dumps(fsspec.open("memory://a.gz", compression="infer"))
+    assert b"bolz" not in pickled
+    assert pickle.loads(pickled).compression == "gzip"
 
 
 def test_numcodecs():
