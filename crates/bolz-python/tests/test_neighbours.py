@@ -28,7 +28,7 @@ def run(program, folder):
     return subprocess.run([sys.executable, "program.py"], cwd=folder, check=False).returncode
 
 
-@pytest.mark.parametrize("number", range(4))
+@pytest.mark.parametrize("number", range(len(PROGRAMS)))
 def test_readme(number, tmp_path):
     assert run(PROGRAMS[number], tmp_path) == 0
 
@@ -46,6 +46,14 @@ def test_pandas(tmp_path, mode):
         table.to_csv(file, index=False)
     with bolz.open(tmp_path / "a.csv.bolz", "r" + mode, **encoding) as file:
         assert pandas.read_csv(file).equals(table)
+
+
+def test_pandas_compresses_by_the_readme_and_not_by_the_ending(tmp_path):
+    (recipe,) = (program for program in PROGRAMS if "to_csv" in program)
+    assert run(recipe + 'table.to_csv("plain.csv.bolz", index=False)', tmp_path) == 0
+    plain = (tmp_path / "plain.csv.bolz").read_bytes()
+    assert plain.startswith(b"city,height")
+    assert bolz.decompress((tmp_path / "table.csv.bolz").read_bytes()) == plain
 
 
 def test_fsspec(text):
