@@ -2,9 +2,10 @@
 
 mod buffers;
 mod call;
+mod compressor;
+mod decompressor;
 mod dictionary;
 mod file;
-mod incremental;
 mod options;
 mod parse;
 mod whole;
@@ -14,9 +15,10 @@ mod _bolz {
     #[pymodule_export]
     use crate::{
         call::BolzError,
+        compressor::BolzCompressor,
+        decompressor::BolzDecompressor,
         dictionary::{BolzDict, train_dict},
         file::Reader,
-        incremental::{BolzCompressor, BolzDecompressor},
         parse::parse,
         whole::{compress, decompress},
     };

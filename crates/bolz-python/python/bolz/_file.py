@@ -5,7 +5,7 @@ from __future__ import annotations
 import builtins
 import io
 import os
-from typing import IO, TYPE_CHECKING, Any, Literal, Unpack, overload
+from typing import IO, TYPE_CHECKING, Any, Final, Literal, Unpack, overload
 
 from ._bolz import BolzCompressor, BolzError, Reader
 from ._options import WriteOptions
@@ -52,6 +52,9 @@ class BolzFile(io.BufferedIOBase):
     seekable=True. A seek past either end stops at that end.
     """
 
+    FLUSH_BLOCK: Final = BolzCompressor.FLUSH_BLOCK
+    FLUSH_FRAME: Final = BolzCompressor.FLUSH_FRAME
+
     # close() sees these if the constructor fails.
     _file: Any = None
     _owns_file = False
@@ -59,6 +62,8 @@ class BolzFile(io.BufferedIOBase):
     _compressor: BolzCompressor | None = None
     _has_failed = False
     _written = 0
+    # The position at which the last frame ended. Even a file with no content needs one frame.
+    _frame_end: int | None = None
 
     def __init__(
         self,
@@ -95,7 +100,7 @@ class BolzFile(io.BufferedIOBase):
             return
         try:
             if self._compressor and not self._has_failed:
-                self._write(b"", BolzCompressor.FLUSH_FRAME)
+                self._end_frame()
         finally:
             self._content = self._compressor = None
             super().close()
@@ -148,13 +153,27 @@ class BolzFile(io.BufferedIOBase):
         self._written += size
         return size
 
-    def flush(self) -> None:
-        """Write out all so far. It ends the current block early, which costs compression."""
-        self._check_open()
+    def flush(self, mode: int = FLUSH_BLOCK) -> None:
+        """Write out all so far. It ends the current block early, which costs compression.
+
+        FLUSH_BLOCK leaves the frame open. FLUSH_FRAME ends it, so that the file is whole.
+        """
+        if self.readable():
+            return
+        if mode not in (self.FLUSH_BLOCK, self.FLUSH_FRAME):
+            raise ValueError("mode must be FLUSH_BLOCK or FLUSH_FRAME")
         if self._compressor and not self._has_failed:
-            self._write(b"", BolzCompressor.FLUSH_BLOCK)
+            if mode == self.FLUSH_FRAME:
+                self._end_frame()
+            else:
+                self._write(b"", mode)
             if hasattr(self._file, "flush"):
                 self._file.flush()
+
+    def _end_frame(self) -> None:
+        if self._frame_end != self._written:
+            self._write(b"", self.FLUSH_FRAME)
+            self._frame_end = self._written
 
     def _check_open(self) -> None:
         if self.closed:
@@ -166,14 +185,14 @@ class BolzFile(io.BufferedIOBase):
             raise io.UnsupportedOperation("the file is not open for reading")
         return self._content
 
-    def _write(self, data: Buffer, flush: int | None = None) -> None:
+    def _write(self, data: Buffer, mode: int = BolzCompressor.CONTINUE) -> None:
         if self._compressor is None:
             self._check_open()
             raise io.UnsupportedOperation("the file is not open for writing")
         if self._has_failed:
             raise BolzError("an earlier write has failed")
         self._has_failed = True
-        packed = self._compressor.flush(flush) if flush else self._compressor.compress(data)
+        packed = self._compressor.compress(data, mode)
         while packed:
             # A raw file may take only a part, and some others do not say.
             taken = self._file.write(packed)

@@ -1,64 +1,15 @@
-//! Data that comes in pieces.
+//! Decompressing data that comes in pieces.
 
 use std::collections::VecDeque;
-use std::io::{self, BufRead, ErrorKind, Read, Write};
-use std::mem::{replace, take};
+use std::io::{self, BufRead, ErrorKind, Read};
 
-use bolz_format::{Encoder, Options, bufread};
-use pyo3::exceptions::{PyEOFError, PyValueError};
+use bolz_format::bufread;
+use pyo3::exceptions::PyEOFError;
 use pyo3::prelude::*;
 
 use crate::buffers::Input;
-use crate::call::{call, exception, heed_signals};
+use crate::call::{call, heed_signals};
 use crate::options::{self, Keywords};
-
-/// Compresses data that comes in pieces. See WriteOptions for the keywords.
-#[pyclass(module = "bolz")]
-pub(crate) struct BolzCompressor {
-    options: Options,
-    encoder: Encoder<Vec<u8>>,
-}
-
-#[pymethods]
-impl BolzCompressor {
-    #[classattr]
-    const FLUSH_BLOCK: u8 = 1;
-    #[classattr]
-    const FLUSH_FRAME: u8 = 2;
-
-    #[new]
-    #[pyo3(signature = (level=6, **options))]
-    fn new(level: Option<i64>, options: Option<Keywords>) -> PyResult<Self> {
-        let options = options::writing(level, options)?;
-        Ok(Self {
-            encoder: Encoder::with_options(Vec::new(), &options).map_err(exception)?,
-            options,
-        })
-    }
-
-    /// Take data, and return what is ready of the output. That is nothing until a block is full.
-    fn compress(&mut self, py: Python, data: Input) -> PyResult<Vec<u8>> {
-        call(py, || Ok(self.encoder.write_all(data.as_ref())?))?;
-        Ok(take(self.encoder.get_mut()))
-    }
-
-    /// Return the rest of the frame; more data then starts another.
-    ///
-    /// FLUSH_BLOCK returns all that a reader needs for the data so far, and leaves the frame open.
-    #[pyo3(signature = (mode=2))]
-    fn flush(&mut self, py: Python, mode: u8) -> PyResult<Vec<u8>> {
-        let Self { options, encoder } = self;
-        match mode {
-            Self::FLUSH_BLOCK => {
-                call(py, || Ok(encoder.flush().map(|()| take(encoder.get_mut()))?))
-            }
-            Self::FLUSH_FRAME => {
-                call(py, || replace(encoder, Encoder::with_options(Vec::new(), options)?).finish())
-            }
-            _ => Err(PyValueError::new_err("mode must be FLUSH_BLOCK or FLUSH_FRAME")),
-        }
-    }
-}
 
 /// The input that has come and is not used yet. More may always follow.
 #[derive(Default)]

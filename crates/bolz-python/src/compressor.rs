@@ -1,0 +1,92 @@
+//! Compressing data that comes in pieces.
+
+use std::io::Write;
+use std::mem::take;
+
+use bolz_format::{Encoder, Options};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+use crate::buffers::Input;
+use crate::call::{call, exception};
+use crate::options::{self, Keywords};
+
+/// Compresses data that comes in pieces. See WriteOptions for the keywords.
+#[pyclass(module = "bolz")]
+pub(crate) struct BolzCompressor {
+    options: Options,
+    /// The encoder of the open frame. A frame opens with its first byte of content.
+    frame: Option<Encoder<Vec<u8>>>,
+    /// The mode of the last compress() or flush(). It is FLUSH_FRAME at first.
+    #[pyo3(get)]
+    last_mode: i64,
+}
+
+impl BolzCompressor {
+    /// Adds `data` to the frame, and returns the output that `mode` asks for.
+    fn advance(&mut self, py: Python, data: &[u8], mode: i64) -> PyResult<Vec<u8>> {
+        self.last_mode = mode;
+        let encoder = match &mut self.frame {
+            Some(encoder) => encoder,
+            // A header alone would make the frames before it look cut short.
+            None if data.is_empty() && mode != Self::FLUSH_FRAME => return Ok(Vec::new()),
+            none => {
+                none.insert(Encoder::with_options(Vec::new(), &self.options).map_err(exception)?)
+            }
+        };
+        let output = call(py, || {
+            encoder.write_all(data)?;
+            if mode == Self::FLUSH_BLOCK {
+                encoder.flush()?;
+            }
+            Ok(take(encoder.get_mut()))
+        })?;
+        match self.frame.take_if(|_| mode == Self::FLUSH_FRAME) {
+            None => Ok(output),
+            Some(mut encoder) => {
+                *encoder.get_mut() = output;
+                call(py, || encoder.finish())
+            }
+        }
+    }
+}
+
+#[pymethods]
+impl BolzCompressor {
+    #[classattr]
+    const CONTINUE: i64 = 0;
+    #[classattr]
+    const FLUSH_BLOCK: i64 = 1;
+    #[classattr]
+    const FLUSH_FRAME: i64 = 2;
+
+    #[new]
+    #[pyo3(signature = (level=6, **options))]
+    fn new(level: Option<i64>, options: Option<Keywords>) -> PyResult<Self> {
+        let options = options::writing(level, options)?;
+        options.check().map_err(exception)?;
+        Ok(Self { options, frame: None, last_mode: Self::FLUSH_FRAME })
+    }
+
+    /// Take data, and return what is ready of the output.
+    ///
+    /// With CONTINUE that is nothing until a block is full. The other modes are those of flush().
+    #[pyo3(signature = (data, mode=0))]
+    fn compress(&mut self, py: Python, data: Input, mode: i64) -> PyResult<Vec<u8>> {
+        if !matches!(mode, Self::CONTINUE | Self::FLUSH_BLOCK | Self::FLUSH_FRAME) {
+            return Err(PyValueError::new_err("mode must be CONTINUE, FLUSH_BLOCK or FLUSH_FRAME"));
+        }
+        self.advance(py, data.as_ref(), mode)
+    }
+
+    /// Return the rest of the frame, even of an empty one; more data then starts another.
+    ///
+    /// FLUSH_BLOCK returns all that a reader needs for the data so far, and leaves the frame open.
+    #[pyo3(signature = (mode=2))]
+    fn flush(&mut self, py: Python, mode: i64) -> PyResult<Vec<u8>> {
+        if !matches!(mode, Self::FLUSH_BLOCK | Self::FLUSH_FRAME) {
+            return Err(PyValueError::new_err("mode must be FLUSH_BLOCK or FLUSH_FRAME"));
+        }
+        self.advance(py, &[], mode)
+    }
+}
