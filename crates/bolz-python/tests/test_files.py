@@ -50,6 +50,7 @@ def test_a_wrong_call_leaves_the_file(tmp_path):
         ("w+", {}),
         ("wbt", {}),
         ("r", {"level": 1}),
+        ("r", {"defer_flush": True}),
     ]:
         with pytest.raises(ValueError):
             bolz.open(path, mode, **options)

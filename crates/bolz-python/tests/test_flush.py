@@ -91,3 +91,24 @@ def test_a_flush_reaches_the_disk(tmp_path):
     with bolz.open(path) as file:
         file.flush(FRAME)
         assert file.read() == b"a"
+
+
+@pytest.mark.parametrize("line_buffering", [False, True])
+def test_deferred_flushes_cost_nothing(text, line_buffering):
+    outer, content = io.BytesIO(), text[:20_000]
+    with bolz.open(outer, "wt", encoding="ascii", newline="", defer_flush=True) as file:
+        file.reconfigure(line_buffering=line_buffering)
+        for line in content.decode().splitlines(keepends=True):
+            print(line, end="", file=file, flush=not line_buffering)
+    assert outer.getvalue() == bolz.compress(content)
+
+
+def test_a_deferred_flush_writes_full_blocks_and_a_mode_writes_all(tmp_path):
+    path = tmp_path / "a.bolz"
+    with bolz.BolzFile(path, "w", defer_flush=True, block_size=4) as file:
+        file.write(b"abcdef")
+        for mode, ready in [(None, b"abcd"), (BLOCK, b"abcdef")]:
+            file.flush(mode)
+            assert bolz.BolzDecompressor().decompress(path.read_bytes()) == ready
+        file.flush(FRAME)
+        assert frames(path.read_bytes()) == [b"abcdef"]

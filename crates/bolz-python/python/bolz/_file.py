@@ -50,6 +50,9 @@ class BolzFile(io.BufferedIOBase):
 
     A seek decodes only the block that it lands in. Blocks are small if the file was written with
     seekable=True. A seek past either end stops at that end.
+
+    With `defer_flush`, flush() ends a block only if it is given a mode. That is for callers which
+    flush after each line, such as logging handlers. Data then waits for a full block or close().
     """
 
     FLUSH_BLOCK: Final = BolzCompressor.FLUSH_BLOCK
@@ -71,6 +74,7 @@ class BolzFile(io.BufferedIOBase):
         mode: str = "r",
         *,
         level: int | None = None,
+        defer_flush: bool = False,
         **options: Unpack[WriteOptions],
     ) -> None:
         kind = mode.removesuffix("b")
@@ -78,6 +82,9 @@ class BolzFile(io.BufferedIOBase):
             raise ValueError(f"invalid mode: {mode!r}")
         if kind == "r" and level is not None:
             raise ValueError("a level is for writing")
+        if kind == "r" and defer_flush:
+            raise ValueError("defer_flush is for writing")
+        self._defers_flush = defer_flush
         # Wrong options must not cost the caller the file.
         compressor = None if kind == "r" else BolzCompressor(level, **options)
         self.mode = "rb" if kind == "r" else "wb"
@@ -153,20 +160,21 @@ class BolzFile(io.BufferedIOBase):
         self._written += size
         return size
 
-    def flush(self, mode: int = FLUSH_BLOCK) -> None:
+    def flush(self, mode: int | None = None) -> None:
         """Write out all so far. It ends the current block early, which costs compression.
 
         FLUSH_BLOCK leaves the frame open. FLUSH_FRAME ends it, so that the file is whole.
+        No mode means FLUSH_BLOCK, but with defer_flush only the blocks that are done go out.
         """
         if self.readable():
             return
-        if mode not in (self.FLUSH_BLOCK, self.FLUSH_FRAME):
+        if mode not in (None, self.FLUSH_BLOCK, self.FLUSH_FRAME):
             raise ValueError("mode must be FLUSH_BLOCK or FLUSH_FRAME")
         if self._compressor and not self._has_failed:
             if mode == self.FLUSH_FRAME:
                 self._end_frame()
-            else:
-                self._write(b"", mode)
+            elif mode == self.FLUSH_BLOCK or not self._defers_flush:
+                self._write(b"", self.FLUSH_BLOCK)
             if hasattr(self._file, "flush"):
                 self._file.flush()
 
@@ -212,6 +220,7 @@ def open(
     mode: Literal["r", "rb", "w", "wb", "x", "xb", "a", "ab"] = "rb",
     *,
     level: int | None = None,
+    defer_flush: bool = False,
     **options: Unpack[WriteOptions],
 ) -> BolzFile: ...
 
@@ -222,6 +231,7 @@ def open(
     mode: Literal["rt", "wt", "xt", "at"],
     *,
     level: int | None = None,
+    defer_flush: bool = False,
     encoding: str | None = None,
     errors: str | None = None,
     newline: str | None = None,
@@ -234,6 +244,7 @@ def open(
     mode: str = "rb",
     *,
     level: int | None = None,
+    defer_flush: bool = False,
     encoding: str | None = None,
     errors: str | None = None,
     newline: str | None = None,
@@ -241,8 +252,8 @@ def open(
 ) -> BolzFile | io.TextIOWrapper[BolzFile]:
     """Open a BolzFile, or with "t" in the mode a text file over one."""
     if mode in ("rt", "wt", "xt", "at"):
-        binary = BolzFile(file, mode[0], level=level, **options)
+        binary = BolzFile(file, mode[0], level=level, defer_flush=defer_flush, **options)
         return io.TextIOWrapper(binary, io.text_encoding(encoding), errors, newline)
     if (encoding, errors, newline) != (None, None, None):
         raise ValueError("encoding, errors and newline are for text modes")
-    return BolzFile(file, mode, level=level, **options)
+    return BolzFile(file, mode, level=level, defer_flush=defer_flush, **options)
