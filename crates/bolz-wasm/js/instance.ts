@@ -1,7 +1,7 @@
 // One instance of the WebAssembly module, whose functions `src/lib.rs` describes.
 
 import { BolzError, type ErrorCode } from "./error.js";
-import { WASM } from "./wasm.js";
+import { compiledModule } from "./module.js";
 
 /** Bytes in any of their usual forms, a Node `Buffer` among them. */
 export type Bytes = ArrayBufferLike | ArrayBufferView;
@@ -24,12 +24,6 @@ interface Exports extends Record<Taker | "finish", () => void> {
   memory: WebAssembly.Memory;
   reset(outputLimit: number, memoryLimit: number): void;
   room(len: number): number;
-}
-
-let compiled: WebAssembly.Module | undefined;
-
-function compile(): WebAssembly.Module {
-  return new WebAssembly.Module(Uint8Array.from(WASM, (byte) => byte.charCodeAt(0) ^ 0x1f));
 }
 
 function bytesOf(data: Bytes): Uint8Array {
@@ -68,7 +62,7 @@ export class Instance {
       const [code, ...words] = new TextDecoder().decode(this.#view(at, len)).split(" ");
       this.#failure = new BolzError(code as ErrorCode, words.join(" "));
     };
-    const instance = new WebAssembly.Instance((compiled ??= compile()), { bolz: { content, failure } });
+    const instance = new WebAssembly.Instance(compiledModule(), { bolz: { content, failure } });
     this.#exports = instance.exports as unknown as Exports;
   }
 
