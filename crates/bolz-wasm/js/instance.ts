@@ -1,40 +1,18 @@
 // One instance of the WebAssembly module, whose functions `src/lib.rs` describes.
 
+import { bytesOf } from "./bytes.js";
 import { BolzError, type ErrorCode } from "./error.js";
+import { allocating, outOfMemory } from "./memory.js";
 import { compiledModule } from "./module.js";
+import type { Bytes, Content, Options } from "./types.js";
 
-/** Bytes in any of their usual forms, a Node `Buffer` among them. */
-export type Bytes = ArrayBufferLike | ArrayBufferView;
-
-export interface Options {
-  /** The dictionary that the data was made with. */
-  dictionary?: Bytes | undefined;
-  /** The old file, if the data is a patch. */
-  patchFrom?: Bytes | undefined;
-  /** Refuses content of more bytes than this. Set it for data that you do not trust. */
-  outputLimit?: number | undefined;
-  /** Refuses a block that needs more bytes of memory than this. */
-  memoryLimit?: number | undefined;
-}
-
-type Taker = "dictionary" | "old_file" | "decompress" | "push";
-export type Sink = (content: Uint8Array<ArrayBuffer>) => void;
+type Taker = "dictionary" | "old_file" | "decompress";
 
 interface Exports extends Record<Taker | "finish", () => void> {
   memory: WebAssembly.Memory;
   reset(outputLimit: number, memoryLimit: number): void;
   room(len: number): number;
-}
-
-function bytesOf(data: Bytes): Uint8Array {
-  if (ArrayBuffer.isView(data)) {
-    return new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
-  }
-  // `Uint8Array` would take a string or a number for a length.
-  if (typeof data?.byteLength !== "number") {
-    throw new TypeError("expected an ArrayBuffer, or a view of one such as a Uint8Array");
-  }
-  return new Uint8Array(data);
+  push(start: number): number;
 }
 
 function limit(name: string, value = Infinity): number {
@@ -44,10 +22,17 @@ function limit(name: string, value = Infinity): number {
   return value;
 }
 
+/** Decodes UTF-8 without `TextDecoder`, which worklets and some test environments lack. */
+function textOf(bytes: Uint8Array): string {
+  return decodeURIComponent(Array.from(bytes, (byte) => `%${byte.toString(16).padStart(2, "0")}`).join(""));
+}
+
+/** After an error it must be dropped, unless that is a `BolzError` other than `memory`. */
 export class Instance {
   readonly #exports: Exports;
-  #content: Uint8Array<ArrayBuffer>[] = [];
-  #failure: Error | undefined;
+  #content: Content[] = [];
+  #failure: BolzError | undefined;
+  #hasPanicked = false;
 
   constructor() {
     // Nothing may be thrown through the module, which could not clean up.
@@ -55,14 +40,15 @@ export class Instance {
       try {
         this.#content.push(this.#view(at, len).slice());
       } catch {
-        this.#failure = new BolzError("memory", "out of memory");
+        this.#failure = outOfMemory();
       }
     };
     const failure = (at: number, len: number): void => {
-      const [code, ...words] = new TextDecoder().decode(this.#view(at, len)).split(" ");
-      this.#failure = new BolzError(code as ErrorCode, words.join(" "));
+      const [code, ...words] = textOf(this.#view(at, len)).split(" ");
+      if (code === "panic") this.#hasPanicked = true;
+      else this.#failure = new BolzError(code as ErrorCode, words.join(" "));
     };
-    const instance = new WebAssembly.Instance(compiledModule(), { bolz: { content, failure } });
+    const instance = allocating(() => new WebAssembly.Instance(compiledModule(), { bolz: { content, failure } }));
     this.#exports = instance.exports as unknown as Exports;
   }
 
@@ -72,47 +58,67 @@ export class Instance {
   }
 
   configure({ dictionary, patchFrom, outputLimit, memoryLimit }: Options): this {
-    this.#exports.reset(limit("outputLimit", outputLimit), limit("memoryLimit", memoryLimit));
+    const limits = [limit("outputLimit", outputLimit), limit("memoryLimit", memoryLimit)] as const;
+    this.#call(() => this.#exports.reset(...limits));
     if (dictionary !== undefined) this.#give("dictionary", dictionary);
     if (patchFrom !== undefined) this.#give("old_file", patchFrom);
     return this;
   }
 
-  decompress(data: Bytes): Uint8Array<ArrayBuffer> {
-    let whole = new Uint8Array();
-    this.#give("decompress", data, (content) => (whole = content));
-    return whole;
+  decompress(data: Bytes): Content {
+    this.#give("decompress", data);
+    return this.#content.pop() ?? new Uint8Array();
   }
 
-  push(data: Bytes, sink: Sink): void {
-    this.#give("push", data, sink);
+  /**
+   * Takes a copy of the next piece of a stream. Each block that the piece completes is decoded when
+   * the result is asked for it, and all must be asked for before the next call.
+   */
+  push(piece: Bytes): Iterable<Content> {
+    return this.#blocks(this.#copyIn(piece));
   }
 
-  finish(sink: Sink): void {
-    this.#call(this.#exports.finish, sink);
+  /** Ends the stream, whose blocks `push` has all given. It throws unless the stream was whole. */
+  finish(): void {
+    this.#call(this.#exports.finish);
   }
 
-  #give(taker: Taker, data: Bytes, sink?: Sink): void {
+  *#blocks(len: number): Generator<Content> {
+    for (let start = 0; start < len; ) {
+      start = this.#call(() => this.#exports.push(start));
+      yield* this.#content.splice(0);
+    }
+  }
+
+  #give(taker: Taker, data: Bytes): void {
+    this.#copyIn(data);
+    this.#call(this.#exports[taker]);
+  }
+
+  /** Puts `data` where the module takes its input from, and returns its length. */
+  #copyIn(data: Bytes): number {
     const bytes = bytesOf(data);
     // A length past 32 bits would wrap, and this one is refused.
     const at = this.#call(() => this.#exports.room(Math.min(bytes.length, 2 ** 31)));
     this.#view(at, bytes.length).set(bytes);
-    this.#call(this.#exports[taker], sink);
+    return bytes.length;
   }
 
-  /** Hands `sink` the content that `action` yields, and then throws its error, if any. */
-  #call<T>(action: () => T, sink?: Sink): T {
-    const result = action();
-    const content = this.#content.splice(0);
-    const failure = this.#failure;
-    this.#failure = undefined;
-    content.forEach((piece) => sink?.(piece));
-    if (failure) throw failure;
-    return result;
+  /** Runs `action`, which calls the module, and throws the error that it reports, if any. */
+  #call<T>(action: () => T): T {
+    try {
+      const result = action();
+      if (this.#failure) throw this.#failure;
+      return result;
+    } catch (error) {
+      throw error instanceof WebAssembly.RuntimeError && !this.#hasPanicked ? outOfMemory() : error;
+    } finally {
+      this.#failure = undefined;
+    }
   }
 
   /** Addresses and lengths arrive as signed numbers. */
-  #view(at: number, len: number): Uint8Array<ArrayBuffer> {
+  #view(at: number, len: number): Content {
     return new Uint8Array(this.#exports.memory.buffer, at >>> 0, len >>> 0);
   }
 }

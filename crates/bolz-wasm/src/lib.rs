@@ -2,12 +2,16 @@
 //!
 //! An instance is one decoder. The caller asks for `room`, puts bytes there, and calls a function
 //! that takes them. Content and errors come back through the two imports, while that call lasts.
+//!
+//! A call traps if an allocation that cannot report failure is refused, or after it has reported a
+//! panic. The instance must not be called again after a trap.
 #![cfg(target_family = "wasm")]
 #![allow(unsafe_code, reason = "to name imports and exports")]
 
 use std::cell::RefCell;
 use std::io::{self, Cursor, Write};
 use std::mem::take;
+use std::panic::{self, PanicHookInfo};
 
 use bolz_format::{Damage, DecodeOptions, Decompressor, Dictionary, Error, OldFile, write};
 
@@ -54,14 +58,26 @@ fn attempt(action: impl FnOnce(&mut State) -> Result<(), Error>) {
             Error::Io(cause) if cause.kind() == io::ErrorKind::OutOfMemory => "memory",
             _ => "damaged",
         };
-        let text = format!("{code} {error}");
-        failure(text.as_ptr(), text.len());
+        report(&format!("{code} {error}"));
+    }
+}
+
+fn report(text: &str) {
+    failure(text.as_ptr(), text.len());
+}
+
+/// Tells a defect from a lack of memory, since both end in the same trap.
+fn report_panic(panic: &PanicHookInfo) {
+    // A `Vec` of 2 GiB or more panics with these words, without asking the allocator.
+    if panic.payload_as_str() != Some("capacity overflow") {
+        report("panic");
     }
 }
 
 /// Forgets everything, and takes these limits. Infinity is none.
 #[unsafe(no_mangle)]
 pub extern "C" fn reset(output_limit: f64, memory_limit: f64) {
+    panic::set_hook(Box::new(report_panic));
     let options =
         DecodeOptions::new().output_limit(output_limit as u64).memory_limit(memory_limit as u64);
     STATE.set(State { options, ..State::default() });
@@ -107,14 +123,17 @@ pub extern "C" fn decompress() {
     });
 }
 
-/// Takes the bytes as the next of a stream, and hands over each block that they complete.
+/// Takes the bytes from `start` on as the next of a stream, until they complete a block, and hands
+/// that over. Returns where it stopped. The bytes stay in place for the next call.
 #[unsafe(no_mangle)]
-pub extern "C" fn push() {
+pub extern "C" fn push(start: usize) -> usize {
+    let mut end = start;
     attempt(|State { input, options, stream, .. }| {
         let stream = stream.get_or_insert_with(|| write::Decoder::with_options(Caller, options));
-        stream.write_all(input)?;
+        end += stream.write(&input[start..])?;
         Ok(stream.flush()?)
     });
+    end
 }
 
 /// Ends the stream, which fails unless it was whole.
