@@ -1,18 +1,8 @@
 // What must hold in Node and in a browser alike. `read` gives a fixture's bytes by its name.
 
-import { BolzError, DecompressionStream, Decompressor, decompress } from "../dist/index.js";
-
-function same(found, expected, what) {
-  if (found.length !== expected.length || found.some((byte, at) => byte !== expected[at])) {
-    throw new Error(`${what}: the content differs`);
-  }
-}
-
-async function fails(code, action) {
-  const error = await Promise.resolve().then(action).then(() => undefined, (error) => error);
-  const found = error instanceof BolzError ? error.code : error?.name;
-  if (found !== code) throw new Error(`expected ${code}, not ${found}: ${error?.message}`);
-}
+import { DecompressionStream, Decompressor, decompress } from "../dist/index.js";
+import { fails, same } from "./expect.js";
+import { streamChecks } from "./streams.js";
 
 async function streamed(packed, pieceLen, options) {
   let at = 0;
@@ -27,6 +17,8 @@ async function streamed(packed, pieceLen, options) {
 }
 
 export const checks = {
+  ...streamChecks,
+
   async "every golden file decodes, whole and in pieces"(read, names) {
     const files = names.filter((name) => name.endsWith(".bolz") && name !== "large.bolz");
     if (files.length < 93) throw new Error("golden files are missing");
