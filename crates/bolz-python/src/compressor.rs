@@ -9,14 +9,16 @@ use pyo3::prelude::*;
 
 use crate::buffers::Input;
 use crate::call::{call, exception};
+use crate::fork::ForkGuard;
 use crate::options::{self, Keywords};
 
 /// Compresses data that comes in pieces. See WriteOptions for the keywords.
 #[pyclass(module = "bolz")]
 pub(crate) struct BolzCompressor {
     options: Options,
+    is_threaded: bool,
     /// The encoder of the open frame. A frame opens with its first byte of content.
-    frame: Option<Encoder<Vec<u8>>>,
+    frame: Option<ForkGuard<Encoder<Vec<u8>>>>,
     /// The mode of the last compress() or flush(). It is FLUSH_FRAME at first.
     #[pyo3(get)]
     last_mode: i64,
@@ -26,14 +28,17 @@ impl BolzCompressor {
     /// Adds `data` to the frame, and returns the output that `mode` asks for.
     fn advance(&mut self, py: Python, data: &[u8], mode: i64) -> PyResult<Vec<u8>> {
         self.last_mode = mode;
-        let encoder = match &mut self.frame {
-            Some(encoder) => encoder,
+        let frame = match &mut self.frame {
+            Some(frame) => frame,
             // A header alone would make the frames before it look cut short.
             None if data.is_empty() && mode != Self::FLUSH_FRAME => return Ok(Vec::new()),
             none => {
-                none.insert(Encoder::with_options(Vec::new(), &self.options).map_err(exception)?)
+                let encoder =
+                    Encoder::with_options(Vec::new(), &self.options).map_err(exception)?;
+                none.insert(ForkGuard::new(encoder))
             }
         };
+        let encoder = frame.claim(self.is_threaded)?;
         let output = call(py, || {
             encoder.write_all(data)?;
             if mode == Self::FLUSH_BLOCK {
@@ -41,7 +46,7 @@ impl BolzCompressor {
             }
             Ok(take(encoder.get_mut()))
         })?;
-        match self.frame.take_if(|_| mode == Self::FLUSH_FRAME) {
+        match self.frame.take_if(|_| mode == Self::FLUSH_FRAME).map(ForkGuard::into_inner) {
             None => Ok(output),
             Some(mut encoder) => {
                 *encoder.get_mut() = output;
@@ -63,9 +68,10 @@ impl BolzCompressor {
     #[new]
     #[pyo3(signature = (level=6, **options))]
     fn new(level: Option<i64>, options: Option<Keywords>) -> PyResult<Self> {
+        let is_threaded = options::is_threaded(options)?;
         let options = options::writing(level, options)?;
         options.check().map_err(exception)?;
-        Ok(Self { options, frame: None, last_mode: Self::FLUSH_FRAME })
+        Ok(Self { options, is_threaded, frame: None, last_mode: Self::FLUSH_FRAME })
     }
 
     /// Take data, and return what is ready of the output.

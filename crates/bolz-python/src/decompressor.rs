@@ -9,6 +9,7 @@ use pyo3::prelude::*;
 
 use crate::buffers::Input;
 use crate::call::{call, heed_signals};
+use crate::fork::ForkGuard;
 use crate::options::{self, Keywords};
 
 /// The input that has come and is not used yet. More may always follow.
@@ -35,7 +36,8 @@ impl Read for Pending {
 /// Decompresses one frame that comes in pieces. See ReadOptions for the keywords.
 #[pyclass(module = "bolz")]
 pub(crate) struct BolzDecompressor {
-    decoder: bufread::Decoder<Pending>,
+    decoder: ForkGuard<bufread::Decoder<Pending>>,
+    is_threaded: bool,
     /// Whether the end of the frame has been reached.
     #[pyo3(get)]
     eof: bool,
@@ -49,9 +51,10 @@ impl BolzDecompressor {
     #[new]
     #[pyo3(signature = (**options))]
     fn new(options: Option<Keywords>) -> PyResult<Self> {
+        let is_threaded = options::is_threaded(options)?;
         let options = options::reading(options)?.progress(|_| heed_signals());
         let decoder = bufread::Decoder::with_options(Pending::default(), &options);
-        Ok(Self { decoder, eof: false, needs_input: true })
+        Ok(Self { decoder: ForkGuard::new(decoder), is_threaded, eof: false, needs_input: true })
     }
 
     /// Take data, and return the content that is ready: at most max_length bytes, unless that is negative.
@@ -60,12 +63,13 @@ impl BolzDecompressor {
         if self.eof {
             return Err(PyEOFError::new_err("the frame has ended already"));
         }
+        let decoder = self.decoder.claim(self.is_threaded)?;
         call(py, || {
-            self.decoder.get_mut().0.extend(data.as_ref());
+            decoder.get_mut().0.extend(data.as_ref());
             let mut content = Vec::new();
             let most = max_length.try_into().unwrap_or(u64::MAX);
-            let read = self.decoder.by_ref().take(most).read_to_end(&mut content);
-            match read.and_then(|_| self.decoder.fill_buf()) {
+            let read = decoder.by_ref().take(most).read_to_end(&mut content);
+            match read.and_then(|_| decoder.fill_buf()) {
                 Ok(next) => (self.eof, self.needs_input) = (next.is_empty(), false),
                 Err(error) if error.kind() == ErrorKind::WouldBlock => self.needs_input = true,
                 Err(error) => return Err(error.into()),
@@ -77,6 +81,6 @@ impl BolzDecompressor {
     /// The data that came after the end of the frame.
     #[getter]
     fn unused_data(&self) -> Vec<u8> {
-        if self.eof { self.decoder.get_ref().0.clone().into() } else { Vec::new() }
+        if self.eof { self.decoder.peek().get_ref().0.clone().into() } else { Vec::new() }
     }
 }

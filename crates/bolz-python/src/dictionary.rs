@@ -1,11 +1,14 @@
 //! Dictionaries, and their training.
 
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
 use bolz_format::{Dictionary, TrainOptions, train_with};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
 use crate::buffers::Input;
-use crate::call::{call, heed_signals};
+use crate::call::{call, exception, heed_signals};
+use crate::fork::ForkGuard;
 
 /// A dictionary, prepared once: the bytes of a trained one, or any others. Threads can share it.
 #[pyclass(frozen, module = "bolz")]
@@ -13,13 +16,29 @@ pub(crate) struct BolzDict {
     /// Its bytes, to be stored.
     #[pyo3(get)]
     dict_content: Py<PyBytes>,
-    pub(crate) prepared: Dictionary,
+    /// Locked only while the GIL is held, so never at the time of a fork.
+    prepared: Mutex<ForkGuard<Dictionary>>,
 }
 
 impl BolzDict {
     fn prepare(py: Python, content: &[u8]) -> PyResult<Self> {
-        let prepared = call(py, || Dictionary::new(content))?;
+        let prepared = Mutex::new(ForkGuard::new(call(py, || Dictionary::new(content))?));
         Ok(Self { dict_content: PyBytes::new(py, content).unbind(), prepared })
+    }
+
+    /// The library's dictionary, for a call or a stream that has threads if `is_threaded`.
+    pub(crate) fn prepared(&self, py: Python, is_threaded: bool) -> PyResult<Dictionary> {
+        let mut prepared = self.lock();
+        if prepared.is_inherited() {
+            // A thread of the parent may have been building its index, which then stays locked.
+            let fresh = Dictionary::new(self.dict_content.as_bytes(py)).map_err(exception)?;
+            *prepared = ForkGuard::new(fresh);
+        }
+        prepared.claim(is_threaded).cloned()
+    }
+
+    fn lock(&self) -> MutexGuard<'_, ForkGuard<Dictionary>> {
+        self.prepared.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
@@ -35,7 +54,7 @@ impl BolzDict {
     }
 
     fn __repr__(&self) -> String {
-        format!("<bolz {}>", self.prepared.as_need())
+        format!("<bolz {}>", self.lock().peek().as_need())
     }
 }
 

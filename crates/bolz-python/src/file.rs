@@ -10,6 +10,7 @@ use pyo3::types::PyBytes;
 
 use crate::buffers::{Input, new_bytes, with_writable};
 use crate::call::call;
+use crate::fork::ForkGuard;
 use crate::options::{self, Keywords};
 
 /// A binary file, from `start` on.
@@ -46,7 +47,8 @@ impl Seek for Source {
 
 enum Way {
     /// From front to back, which takes threads and works on a pipe.
-    InOrder(Box<Decoder<Source>>),
+    InOrder(ForkGuard<Box<Decoder<Source>>>),
+    /// No thread of this one outlives a call.
     Seeking(seek::Decoder<Source>),
 }
 
@@ -54,6 +56,7 @@ enum Way {
 #[pyclass(module = "bolz._bolz")]
 pub(crate) struct Reader {
     options: DecodeOptions,
+    is_threaded: bool,
     way: Way,
     #[pyo3(get)]
     position: u64,
@@ -68,7 +71,7 @@ impl Reader {
         take: impl FnOnce(&[u8]) -> PyResult<T>,
     ) -> PyResult<T> {
         let decoder: &mut (dyn BufRead + Send) = match &mut self.way {
-            Way::InOrder(decoder) => decoder,
+            Way::InOrder(decoder) => decoder.claim(self.is_threaded)?,
             Way::Seeking(decoder) => decoder,
         };
         let content = call(py, || Ok(decoder.fill_buf()?))?;
@@ -81,7 +84,7 @@ impl Reader {
 
     fn seeking(&mut self, py: Python) -> PyResult<&mut seek::Decoder<Source>> {
         if let Way::InOrder(decoder) = &self.way {
-            let source = decoder.get_ref().clone();
+            let source = decoder.peek().get_ref().clone();
             let options = &self.options;
             let mut decoder = call(py, || seek::Decoder::with_options(source, options))?;
             decoder.seek(SeekFrom::Start(self.position))?;
@@ -97,9 +100,11 @@ impl Reader {
     #[new]
     #[pyo3(signature = (file, start, **options))]
     fn new(file: Py<PyAny>, start: u64, options: Option<Keywords>) -> PyResult<Self> {
+        let is_threaded = options::is_threaded(options)?;
         let options = options::reading(options)?;
         let decoder = Decoder::with_options(Source { file: file.into(), start }, &options);
-        Ok(Self { options, way: Way::InOrder(decoder.into()), position: 0 })
+        let way = Way::InOrder(ForkGuard::new(decoder.into()));
+        Ok(Self { options, is_threaded, way, position: 0 })
     }
 
     fn readinto(&mut self, buffer: &Bound<PyAny>) -> PyResult<usize> {

@@ -6,6 +6,7 @@ mod compressor;
 mod decompressor;
 mod dictionary;
 mod file;
+mod fork;
 mod options;
 mod parse;
 mod whole;

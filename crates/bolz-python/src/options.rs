@@ -17,10 +17,7 @@ pub(crate) type Keywords<'a, 'py> = &'a Bound<'py, PyDict>;
 
 /// The options for writing.
 pub(crate) fn writing(level: Option<i64>, keywords: Option<Keywords>) -> PyResult<Options> {
-    let given = |name| {
-        let value = keywords.map(|keywords| keywords.get_item(name)).transpose()?;
-        PyResult::Ok(value.flatten().filter(|value| !value.is_none()))
-    };
+    let given = |name| given(keywords, name);
     if given("dictionary")?.is_some() && given("patch_from")?.is_some() {
         return Err(PyValueError::new_err("dictionary cannot be used with patch_from"));
     }
@@ -35,7 +32,7 @@ pub(crate) fn writing(level: Option<i64>, keywords: Option<Keywords>) -> PyResul
             "seekable" if !value.is_instance_of::<PyBool>() => options.seekable(value.extract()?),
             "seekable" if value.is_truthy()? => options.seekable(Options::DEFAULT_SEEKABLE_SIZE),
             "seekable" => options,
-            "dictionary" => options.dictionary(&dictionary(value)?),
+            "dictionary" => options.dictionary(&dictionary(value, is_threaded(keywords)?)?),
             "patch_from" => options.patch_from(&old_file(value)?),
             "threads" => options.threads(value.extract()?),
             "memlimit" => options.memory_limit(value.extract()?),
@@ -49,13 +46,27 @@ pub(crate) fn writing(level: Option<i64>, keywords: Option<Keywords>) -> PyResul
 pub(crate) fn reading(keywords: Option<Keywords>) -> PyResult<DecodeOptions> {
     fold(keywords, DecodeOptions::new(), |options, name, value| {
         Ok(Some(match name {
-            "dictionary" => options.dictionary(&dictionary(value)?),
+            "dictionary" => options.dictionary(&dictionary(value, is_threaded(keywords)?)?),
             "patch_from" => options.patch_from(&old_file(value)?),
             "threads" => options.threads(value.extract()?),
             "memlimit" => options.memory_limit(value.extract()?),
             _ => return Ok(None),
         }))
     })
+}
+
+/// Whether the keywords allow threads beside the caller's.
+pub(crate) fn is_threaded(keywords: Option<Keywords>) -> PyResult<bool> {
+    given(keywords, "threads")?.map_or(Ok(false), |threads| Ok(threads.extract::<usize>()? != 1))
+}
+
+/// The value of a keyword, unless it is missing or `None`.
+fn given<'py>(
+    keywords: Option<Keywords<'_, 'py>>,
+    name: &str,
+) -> PyResult<Option<Bound<'py, PyAny>>> {
+    let value = keywords.map(|keywords| keywords.get_item(name)).transpose()?;
+    Ok(value.flatten().filter(|value| !value.is_none()))
 }
 
 /// Sets each keyword that is not `None`. `set` gives nothing for a name that it does not know.
@@ -116,9 +127,9 @@ fn favor(value: &Bound<PyAny>) -> PyResult<Favor> {
     }
 }
 
-fn dictionary(value: &Bound<PyAny>) -> PyResult<Dictionary> {
+fn dictionary(value: &Bound<PyAny>, is_threaded: bool) -> PyResult<Dictionary> {
     match value.cast::<BolzDict>() {
-        Ok(prepared) => Ok(prepared.get().prepared.clone()),
+        Ok(dictionary) => dictionary.get().prepared(value.py(), is_threaded),
         Err(_) => Dictionary::new(value.extract::<Input>()?.as_ref()).map_err(exception),
     }
 }

@@ -53,6 +53,9 @@ class BolzFile(io.BufferedIOBase):
 
     With `defer_flush`, flush() ends a block only if it is given a mode. That is for callers which
     flush after each line, such as logging handlers. Data then waits for a full block or close().
+
+    A forked child cannot go on with a frame that its parent's threads have begun: that raises
+    RuntimeError. It can close the file, which then writes nothing.
     """
 
     FLUSH_BLOCK: Final = BolzCompressor.FLUSH_BLOCK
@@ -67,6 +70,8 @@ class BolzFile(io.BufferedIOBase):
     _written = 0
     # The position at which the last frame ended. Even a file with no content needs one frame.
     _frame_end: int | None = None
+    # With threads, the ID of the process that wrote last, or else opened the file.
+    _writer_pid: int | None = None
 
     def __init__(
         self,
@@ -98,6 +103,8 @@ class BolzFile(io.BufferedIOBase):
         else:
             raise TypeError("file must be a path or a binary file")
         self._compressor = compressor
+        if compressor and options.get("threads") not in (None, 1):
+            self._writer_pid = os.getpid()
         if kind == "r":
             self._content = io.BufferedReader(_Content(self._file, options))
 
@@ -106,7 +113,7 @@ class BolzFile(io.BufferedIOBase):
         if self.closed:
             return
         try:
-            if self._compressor and not self._has_failed:
+            if self._compressor and not self._has_failed and not self._is_inherited():
                 self._end_frame()
         finally:
             self._content = self._compressor = None
@@ -170,13 +177,23 @@ class BolzFile(io.BufferedIOBase):
             return
         if mode not in (None, self.FLUSH_BLOCK, self.FLUSH_FRAME):
             raise ValueError("mode must be FLUSH_BLOCK or FLUSH_FRAME")
+        # A text file flushes when it is closed, and a forked child must be able to close it.
+        if mode is None and self._is_inherited():
+            return
         if self._compressor and not self._has_failed:
             if mode == self.FLUSH_FRAME:
                 self._end_frame()
             elif mode == self.FLUSH_BLOCK or not self._defers_flush:
                 self._write(b"", self.FLUSH_BLOCK)
-            if hasattr(self._file, "flush"):
-                self._file.flush()
+            self._flush_file()
+
+    def _flush_file(self) -> None:
+        if hasattr(self._file, "flush"):
+            self._file.flush()
+
+    def _is_inherited(self) -> bool:
+        """Whether the file has threads, and ending it is left to another process."""
+        return self._writer_pid is not None and self._writer_pid != os.getpid()
 
     def _end_frame(self) -> None:
         if self._frame_end != self._written:
@@ -201,10 +218,16 @@ class BolzFile(io.BufferedIOBase):
             raise BolzError("an earlier write has failed")
         self._has_failed = True
         packed = self._compressor.compress(data, mode)
+        has_output = bool(packed)
         while packed:
             # A raw file may take only a part, and some others do not say.
             taken = self._file.write(packed)
             packed = b"" if taken is None else packed[taken:]
+        if self._writer_pid is not None:
+            self._writer_pid = os.getpid()
+            if has_output:
+                # A forked child would write again what stays in the buffer of the file.
+                self._flush_file()
         self._has_failed = False
 
 
@@ -253,7 +276,11 @@ def open(
     """Open a BolzFile, or with "t" in the mode a text file over one."""
     if mode in ("rt", "wt", "xt", "at"):
         binary = BolzFile(file, mode[0], level=level, defer_flush=defer_flush, **options)
-        return io.TextIOWrapper(binary, io.text_encoding(encoding), errors, newline)
+        # A forked child would take text that waits in the wrapper for its own, and write it again.
+        write_through = binary._writer_pid is not None
+        return io.TextIOWrapper(
+            binary, io.text_encoding(encoding), errors, newline, write_through=write_through
+        )
     if (encoding, errors, newline) != (None, None, None):
         raise ValueError("encoding, errors and newline are for text modes")
     return BolzFile(file, mode, level=level, defer_flush=defer_flush, **options)
