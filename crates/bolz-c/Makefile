@@ -10,9 +10,10 @@ CARGO_TARGET_DIR ?= ../../target
 PROFILE ?= release
 
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' ../../Cargo.toml)
-SONAME := libbolz.so.0
+NAME := bolz$(if $(DECODER_ONLY),-decoder)
+SONAME := lib$(NAME).so.0
 # What cargo has built is kept apart from what `cargo build` would overwrite.
-BUILT := $(abspath $(CARGO_TARGET_DIR))/libbolz$(if $(DECODER_ONLY),-decoder)
+BUILT := $(abspath $(CARGO_TARGET_DIR))/lib$(NAME)
 FROM_CARGO := $(CARGO_TARGET_DIR)/$(PROFILE:dev=debug)/libbolz_c
 
 # Cargo's archive exports all of Rust's standard library and of libsais. So what the C functions need of it is linked
@@ -34,19 +35,39 @@ all:
 	rm -f $(BUILT)/libbolz.a
 	$(AR) crs $(BUILT)/libbolz.a $(BUILT)/bolz.o
 
-# It needs no cargo, so it works under sudo.
+TO_INCLUDE = $(DESTDIR)$(PREFIX)/include
+TO_LIB = $(DESTDIR)$(LIBDIR)
+SUBFOLDER := $(if $(DECODER_ONLY),/$(NAME))
+
+# It needs no cargo, so it works under sudo. The decoder alone has names of its own, so both can be installed. Where the
+# whole library is not, links let programs build with the decoder under the name bolz. No link gives it the whole
+# library's soname, which would let a program start and then miss a function.
 install:
-	install -d $(DESTDIR)$(PREFIX)/include $(DESTDIR)$(LIBDIR)/pkgconfig
-	install -m 644 include/bolz.h $(DESTDIR)$(PREFIX)/include
-	install -m 644 $(BUILT)/libbolz.a $(DESTDIR)$(LIBDIR)/libbolz.a
-	install -m 755 $(BUILT)/libbolz.so $(DESTDIR)$(LIBDIR)/$(SONAME)
-	ln -sf $(SONAME) $(DESTDIR)$(LIBDIR)/libbolz.so
+	install -d $(TO_INCLUDE)$(SUBFOLDER) $(TO_LIB)/pkgconfig
+	rm -f $(TO_INCLUDE)$(SUBFOLDER)/bolz.h $(TO_LIB)/lib$(NAME).a $(TO_LIB)/pkgconfig/$(NAME).pc
+	sed '$(if $(DECODER_ONLY),s/define BOLZ_HAS_ENCODER/define BOLZ_DECODER_ONLY/)' \
+		include/bolz.h > $(TO_INCLUDE)$(SUBFOLDER)/bolz.h
+	install -m 644 $(BUILT)/libbolz.a $(TO_LIB)/lib$(NAME).a
+	install -m 755 $(BUILT)/libbolz.so $(TO_LIB)/$(SONAME)
+	ln -sf $(SONAME) $(TO_LIB)/lib$(NAME).so
 	sed -e 's|@PREFIX@|$(PREFIX)|' -e 's|@LIBDIR@|$(LIBDIR)|' -e 's|@VERSION@|$(VERSION)|' \
+		-e 's|@NAME@|$(NAME)|' -e 's|@SUBFOLDER@|$(SUBFOLDER)|' \
 		-e 's|@DEFINES@|$(if $(DECODER_ONLY),-DBOLZ_DECODER_ONLY)|' \
 		-e "s|@NATIVE@|$$(sed 's/-lgcc_s //' $(BUILT)/native)|" \
-		bolz.pc.in > $(DESTDIR)$(LIBDIR)/pkgconfig/bolz.pc
+		bolz.pc.in > $(TO_LIB)/pkgconfig/$(NAME).pc
+	chmod 644 $(TO_INCLUDE)$(SUBFOLDER)/bolz.h $(TO_LIB)/pkgconfig/$(NAME).pc
+ifneq ($(DECODER_ONLY),)
+	set -e; if [ ! -e $(TO_LIB)/pkgconfig/bolz.pc ] || grep -q BOLZ_DECODER_ONLY $(TO_LIB)/pkgconfig/bolz.pc; then \
+		grep -qs 'define BOLZ_HAS_ENCODER' $(TO_INCLUDE)/bolz.h || ln -sf $(NAME)/bolz.h $(TO_INCLUDE)/bolz.h; \
+		ln -sf lib$(NAME).a $(TO_LIB)/libbolz.a; \
+		ln -sf $(SONAME) $(TO_LIB)/libbolz.so; \
+		ln -sf $(NAME).pc $(TO_LIB)/pkgconfig/bolz.pc; \
+	fi
+endif
 
+# With the encoder, it also tries the two libraries in one prefix.
 check: all
+	$(if $(DECODER_ONLY),,$(MAKE) all DECODER_ONLY=1)
 	MAKE='$(MAKE)' CC='$(CC)' NM='$(NM)' RUSTC='$(RUSTC)' RUNNER='$(RUNNER)' DECODER_ONLY='$(DECODER_ONLY)' \
 		tests/check.sh $(BUILT)/trial
 

@@ -8,8 +8,8 @@
  * - Options are copied by the call that takes them, and may be freed after it.
  * - What a call takes as const may be shared by threads. Anything else is for one thread at a time.
  * - A callback must return: it may neither throw nor longjmp.
- * - A build that only reads has no bolz_compress, bolz_train, bolz_buffer_free, bolz_encoder_* or options
- *   for writing. Its pkg-config file defines BOLZ_DECODER_ONLY.
+ * - libbolz-decoder only reads. It lacks the functions under BOLZ_HAS_ENCODER, and refuses the options for
+ *   writing. Its pkg-config file and its installed header define BOLZ_DECODER_ONLY.
  */
 
 #ifndef BOLZ_H
@@ -19,6 +19,10 @@
 
 #include <stddef.h>
 #include <stdint.h>
+
+#ifndef BOLZ_DECODER_ONLY
+#define BOLZ_HAS_ENCODER 1
+#endif
 
 // .bolz, the default.
 #define BOLZ_FORMAT_BOLZ 0
@@ -167,33 +171,49 @@ bolz_status bolz_decoder_finish(bolz_decoder *decoder);
 // Frees a decoder, finished or not.
 void bolz_decoder_free(bolz_decoder *decoder);
 
+#if defined(BOLZ_HAS_ENCODER)
 // Frees the bytes of a buffer, and leaves it empty.
 void bolz_buffer_free(bolz_buffer *buffer);
+#endif
 
+#if defined(BOLZ_HAS_ENCODER)
 // Compresses `data` into a new buffer.
 bolz_status bolz_compress(const bolz_options *options, const void *data, size_t len, bolz_buffer *out);
+#endif
 
+#if defined(BOLZ_HAS_ENCODER)
 // Trains a dictionary of at most `size` bytes on `count` samples, which lie one after another and have
 // these `lens`. A good start is 32768 bytes, from a thousand samples or more.
 bolz_status bolz_train(const void *samples, const size_t *lens, size_t count, size_t size, bolz_buffer *out);
+#endif
 
+#if defined(BOLZ_HAS_ENCODER)
 // Makes an encoder that gives its output to `write`, on the calling thread.
 bolz_status bolz_encoder_new(const bolz_options *options,
                              bolz_write_fn write,
                              void *context,
                              bolz_encoder **encoder);
+#endif
 
+#if defined(BOLZ_HAS_ENCODER)
 // Takes all of the next piece, which may have any size.
 bolz_status bolz_encoder_write(bolz_encoder *encoder, const void *data, size_t len);
+#endif
 
+#if defined(BOLZ_HAS_ENCODER)
 // Gives out all that a reader needs for the input so far. It ends a block early, which costs compression.
 bolz_status bolz_encoder_flush(bolz_encoder *encoder);
+#endif
 
+#if defined(BOLZ_HAS_ENCODER)
 // Gives out the rest and the end of the stream. Without this call, readers take it to be cut short.
 bolz_status bolz_encoder_finish(bolz_encoder *encoder);
+#endif
 
+#if defined(BOLZ_HAS_ENCODER)
 // Frees an encoder, finished or not.
 void bolz_encoder_free(bolz_encoder *encoder);
+#endif
 
 // Makes the default options.
 bolz_status bolz_options_new(bolz_options **options);

@@ -6,19 +6,11 @@ use std::ptr;
 
 use bolz_format::{Encoder, compress_with, train};
 
+use crate::encoder_types::{bolz_buffer, bolz_encoder};
 use crate::options::bolz_options;
 use crate::pointers::{Sink, bolz_write_fn, bytes, create, destroy, items, present, put};
 use crate::status::{Failure, bolz_status, guard};
 use crate::stream::Stream;
-
-/// Bytes that the library has allocated.
-#[repr(C)]
-pub struct bolz_buffer {
-    /// The first of them, or null after a failure.
-    pub data: *mut u8,
-    /// Their count.
-    pub len: usize,
-}
 
 impl bolz_buffer {
     const NONE: Self = Self { data: ptr::null_mut(), len: 0 };
@@ -80,9 +72,6 @@ pub unsafe extern "C" fn bolz_train(
     };
     unsafe { bolz_buffer::create(out, make) }
 }
-
-/// Compresses input that comes in pieces, in bounded memory.
-pub struct bolz_encoder(Stream<Encoder<Sink>>);
 
 /// Makes an encoder that gives its output to `write`, on the calling thread.
 #[unsafe(no_mangle)]

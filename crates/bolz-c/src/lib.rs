@@ -11,6 +11,7 @@
 pub mod decode;
 #[cfg(feature = "encoder")]
 pub mod encode;
+pub mod encoder_types;
 pub mod keys;
 pub mod options;
 #[cfg(feature = "encoder")]

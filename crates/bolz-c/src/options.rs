@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 
 use bolz_format::{DecodeOptions, Dictionary, OldFile};
 
-use crate::keys::{BOLZ_MEMORY_LIMIT, BOLZ_OUTPUT_LIMIT, BOLZ_THREADS, bolz_option};
+use crate::keys::*;
 use crate::pointers::{bytes, create, destroy, present};
 use crate::status::{Failure, bolz_status, guard};
 
@@ -55,6 +55,11 @@ pub extern "C" fn bolz_options_set(
             BOLZ_MEMORY_LIMIT => reading.memory_limit(value),
             BOLZ_OUTPUT_LIMIT => reading.output_limit(value),
             _ if is_for_writing => reading,
+            BOLZ_LEVEL..=BOLZ_WINDOW => {
+                let message =
+                    format!("option {option} is for writing, and this library only reads");
+                return Err(Failure::argument(message));
+            }
             _ => return Err(Failure::argument(format!("there is no option {option}"))),
         };
         Ok(())

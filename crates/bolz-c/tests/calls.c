@@ -186,6 +186,19 @@ static void numbers_out_of_range(void) {
         refuses(options[option], UINT64_MAX);
     }
 }
+#else
+/* The types and constants for writing are declared all the same. */
+static void no_writing(void) {
+    struct {
+        bolz_options *options;
+        bolz_encoder *encoder;
+        bolz_buffer buffer;
+    } state;
+    OK(bolz_options_new(&state.options));
+    CHECK(bolz_options_set(state.options, BOLZ_FORMAT, BOLZ_FORMAT_ZSTD) == BOLZ_INVALID_ARGUMENT);
+    CHECK(strstr(bolz_last_error(), "only reads"));
+    bolz_options_free(state.options);
+}
 #endif
 
 int main(int argc, char **argv) {
@@ -198,6 +211,8 @@ int main(int argc, char **argv) {
 #ifndef BOLZ_DECODER_ONLY
     writing();
     numbers_out_of_range();
+#else
+    no_writing();
 #endif
     return 0;
 }
