@@ -39,3 +39,8 @@ pub const BOLZ_FORMAT_ZLIB: u64 = 4;
 pub const BOLZ_FORMAT_DEFLATE: u64 = 5;
 /// Framed Snappy.
 pub const BOLZ_FORMAT_SNAPPY: u64 = 6;
+
+/// The `usize` that is nearest to `value`.
+pub(crate) fn clamped(value: u64) -> usize {
+    value.try_into().unwrap_or(usize::MAX)
+}

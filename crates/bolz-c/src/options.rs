@@ -25,11 +25,6 @@ impl bolz_options {
     }
 }
 
-/// The `usize` that is nearest to `value`.
-pub(crate) fn clamped(value: u64) -> usize {
-    value.try_into().unwrap_or(usize::MAX)
-}
-
 /// Makes the default options.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bolz_options_new(options: *mut *mut bolz_options) -> bolz_status {

@@ -1,9 +1,8 @@
 //! The options that are for writing alone.
 
-use bolz_format::{Error, Favor, Level, Method, Options, Zstd};
+use bolz_format::{Error, Favor, Format, Level, Method, Options};
 
 use crate::keys::*;
-use crate::options::clamped;
 use crate::status::Failure;
 
 /// The library's options, and the caller's numbers that they come from.
@@ -56,17 +55,9 @@ impl Parameters {
     }
 
     fn method(&self) -> Result<Method, Failure> {
-        let zstd = self.window.map(clamped).into_iter().fold(Zstd::new(self.level), Zstd::window);
-        Ok(match self.format {
-            BOLZ_FORMAT_BOLZ => Method::Fitted(self.level),
-            BOLZ_FORMAT_ZSTD => Method::Zstd(zstd),
-            BOLZ_FORMAT_DCZ => Method::Dcz(zstd),
-            BOLZ_FORMAT_GZIP => Method::Gzip(self.level),
-            BOLZ_FORMAT_ZLIB => Method::Zlib(self.level),
-            BOLZ_FORMAT_DEFLATE => Method::Deflate(self.level),
-            BOLZ_FORMAT_SNAPPY => Method::Snappy,
-            other => return Err(Failure::argument(format!("there is no format {other}"))),
-        })
+        let format = Format::all().find(|format| u64::from(format.number()) == self.format);
+        let method = format.and_then(|format| format.method(self.level, self.window.map(clamped)));
+        method.ok_or_else(|| Failure::argument(format!("there is no format {}", self.format)))
     }
 }
 

@@ -152,8 +152,8 @@ fn damage_is_named_with_its_offset_and_only_sound_blocks_come_out() {
         ([&packed[..], b"junk"].concat(), "trailing garbage at offset 348", 300),
         (changed(200), "checksum mismatch in block 1 at offset 118", 100),
         (changed(4), "version 3 at offset 4 needs a newer", 0),
-        (b"\x28\xb5\x2f\xfd....".to_vec(), "zstd -d", 0),
-        (b"\xfd7zXZ\0..".to_vec(), "xz -d", 0),
+        (b"BZh91AY&SY".to_vec(), "bzip2 -d", 0),
+        (b"\x04\x22\x4d\x18....".to_vec(), "lz4 -d", 0),
     ];
     for (damaged, reason, sound) in cases {
         folder.write("z.bolz", &damaged);

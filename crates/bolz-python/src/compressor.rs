@@ -3,12 +3,13 @@
 use std::io::Write;
 use std::mem::take;
 
-use bolz_format::{Encoder, Options};
+use bolz_format::{Encoder, Options, SeekTable};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::buffers::Input;
 use crate::call::{call, exception};
+use crate::file::Source;
 use crate::fork::ForkGuard;
 use crate::options::{self, Keywords};
 
@@ -17,6 +18,8 @@ use crate::options::{self, Keywords};
 pub(crate) struct BolzCompressor {
     options: Options,
     is_threaded: bool,
+    /// The one table of a file of seekable zstd, which may hold several streams.
+    seek_table: Option<SeekTable>,
     /// The encoder of the open frame. A frame opens with its first byte of content.
     frame: Option<ForkGuard<Encoder<Vec<u8>>>>,
     /// The mode of the last compress() or flush(). It is FLUSH_FRAME at first.
@@ -71,7 +74,13 @@ impl BolzCompressor {
         let is_threaded = options::is_threaded(options)?;
         let options = options::writing(level, options)?;
         options.check().map_err(exception)?;
-        Ok(Self { options, is_threaded, frame: None, last_mode: Self::FLUSH_FRAME })
+        Ok(Self {
+            options,
+            is_threaded,
+            seek_table: None,
+            frame: None,
+            last_mode: Self::FLUSH_FRAME,
+        })
     }
 
     /// Take data, and return what is ready of the output.
@@ -94,5 +103,23 @@ impl BolzCompressor {
             return Err(PyValueError::new_err("mode must be FLUSH_BLOCK or FLUSH_FRAME"));
         }
         self.advance(py, &[], mode)
+    }
+
+    /// For BolzFile: whether the format ends in a table that must list all of the file.
+    fn _has_seek_table(&self) -> bool {
+        self.options.has_seek_table()
+    }
+
+    /// For BolzFile: starts that table, after the frames of an `earlier` binary file if there is one.
+    fn _begin_seek_table(&mut self, py: Python, earlier: Option<Py<PyAny>>) -> PyResult<()> {
+        let earlier = earlier.map(|file| Source { file: file.into(), start: 0 });
+        let table = call(py, || earlier.map_or(Ok(SeekTable::new()), SeekTable::after))?;
+        self.options = self.options.clone().seek_table(self.seek_table.insert(table));
+        Ok(())
+    }
+
+    /// For BolzFile: the bytes of that table, if one was started.
+    fn _end_seek_table(&mut self) -> PyResult<Vec<u8>> {
+        self.seek_table.take().map_or(Ok(Vec::new()), |table| table.to_bytes().map_err(exception))
     }
 }

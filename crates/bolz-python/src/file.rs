@@ -15,9 +15,9 @@ use crate::options::{self, Keywords};
 
 /// A binary file, from `start` on.
 #[derive(Clone)]
-struct Source {
-    file: Arc<Py<PyAny>>,
-    start: u64,
+pub(crate) struct Source {
+    pub(crate) file: Arc<Py<PyAny>>,
+    pub(crate) start: u64,
 }
 
 impl Read for Source {

@@ -1,11 +1,12 @@
 //! Keyword arguments as the library's options. `python/bolz/_options.py` says what each means.
 
+use std::ffi::CString;
 use std::fs::File;
 use std::io::Cursor;
 use std::path::PathBuf;
 
-use bolz_format::{DecodeOptions, Dictionary, Favor, Level, Method, OldFile, Options, Zstd};
-use pyo3::exceptions::{PyOSError, PyTypeError, PyValueError};
+use bolz_format::{DecodeOptions, Dictionary, Favor, Format, Level, OldFile, Options, Setting};
+use pyo3::exceptions::{PyOSError, PyTypeError, PyUserWarning, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyDict, PyString};
 
@@ -21,9 +22,19 @@ pub(crate) fn writing(level: Option<i64>, keywords: Option<Keywords>) -> PyResul
     if given("dictionary")?.is_some() && given("patch_from")?.is_some() {
         return Err(PyValueError::new_err("dictionary cannot be used with patch_from"));
     }
-    let format: Option<String> = given("format")?.map(|name| name.extract()).transpose()?;
+    let format = given("format")?.map_or(Ok(Format::BOLZ), |name| format(name.extract()?))?;
     let window = given("window")?.map(|size| size.extract()).transpose()?;
-    let method = method(format.as_deref().unwrap_or("bolz"), level, window)?;
+    let method = format.method(self::level(level)?, window).expect("the format is written");
+    for (name, setting) in
+        [("window", Setting::Window), ("block_size", Setting::BlockSize), ("favor", Setting::Favor)]
+    {
+        if let Some(value) = given(name)?
+            .filter(|value| !format.takes(setting) && !value.eq("size").unwrap_or(false))
+        {
+            let warning = CString::new(format!("{name} has no effect on {format}"))?;
+            PyErr::warn(value.py(), &value.py().get_type::<PyUserWarning>(), &warning, 1)?;
+        }
+    }
     let options = fold(keywords, Options::new(method), |options, name, value| {
         Ok(Some(match name {
             "format" | "window" => options,
@@ -83,32 +94,23 @@ fn fold<T>(
     Ok(options)
 }
 
-fn method(format: &str, level: Option<i64>, window: Option<usize>) -> PyResult<Method> {
-    let level = level.map_or(Ok(Level::DEFAULT), |number| {
+fn format(name: &str) -> PyResult<Format> {
+    let written = || Format::all().filter(|format| format.is_written());
+    written().find(|format| format.name() == name).ok_or_else(|| {
+        unknown(
+            "format",
+            name,
+            &format!("one of {}", Vec::from_iter(written().map(Format::name)).join(", ")),
+        )
+    })
+}
+
+fn level(number: Option<i64>) -> PyResult<Level> {
+    number.map_or(Ok(Level::DEFAULT), |number| {
         let level = number.try_into().ok().and_then(|number| Level::new(number).ok());
         level.ok_or_else(|| {
             PyValueError::new_err(format!("the level must be from 1 to 9, not {number}"))
         })
-    })?;
-    let zstd = window.into_iter().fold(Zstd::new(level), Zstd::window);
-    Ok(match format {
-        "zstd" => Method::Zstd(zstd),
-        "dcz" => Method::Dcz(zstd),
-        _ if window.is_some() => {
-            return Err(PyValueError::new_err("only zstd and dcz take a window"));
-        }
-        "bolz" => Method::Fitted(level),
-        "gzip" => Method::Gzip(level),
-        "zlib" => Method::Zlib(level),
-        "deflate" => Method::Deflate(level),
-        "snappy" => Method::Snappy,
-        _ => {
-            return Err(unknown(
-                "format",
-                format,
-                "bolz, zstd, dcz, gzip, zlib, deflate or snappy",
-            ));
-        }
     })
 }
 

@@ -1,6 +1,7 @@
 import io
 import lzma
 import random
+import struct
 import tarfile
 
 import pytest
@@ -158,3 +159,34 @@ def test_tarfile(text, tmp_path, mode):
     with bolz.open(archive) as file, tarfile.open(fileobj=file, mode=mode) as tar:
         found = {member.name: tar.extractfile(member).read() for member in tar if member.isfile()}
     assert found == {f"in/{name}": text + name.encode() for name in "abc"}
+
+
+def test_appended_seekable_zstd_has_one_table_for_all(tmp_path):
+    path = tmp_path / "parts.zst"
+    for mode in "wa":
+        with bolz.open(path, mode, format="zstd", seekable=1000) as file:
+            file.write(b"ab" * 1200)
+            file.flush(file.FLUSH_FRAME)
+            file.write(b"c" * 100)
+    packed = path.read_bytes()
+    (count,) = struct.unpack("<I", packed[-9:-5])
+    frames = list(struct.iter_unpack("<II", packed[-9 - 8 * count : -9]))
+    assert sum(size for size, _ in frames) == len(packed) - 17 - 8 * count
+    assert sum(content for _, content in frames) == 5000
+
+    path.write_bytes(b"no table")
+    with pytest.warns(UserWarning, match="seek table"):
+        bolz.open(path, "a", format="zstd", seekable=True).close()
+
+
+@pytest.mark.parametrize("is_path", [False, True])
+def test_an_old_file_that_changes_before_the_flush_is_an_error(tmp_path, is_path):
+    content = bytearray(b"last week's release, word for word. " * 100)
+    path = tmp_path / "old"
+    path.write_bytes(content)
+    compressor = bolz.BolzCompressor(patch_from=path if is_path else content)
+    content[:4] = b"this"
+    path.write_bytes(content)
+    compressor.compress(content)
+    with pytest.raises(bolz.BolzError, match="old file has changed"):
+        compressor.flush()

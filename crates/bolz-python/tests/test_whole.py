@@ -100,7 +100,7 @@ def test_limits(text):
         {"format": "rar"},
         {"favor": "both"},
         {"block_size": 0},
-        {"window": 4096},
+        {"format": "zstd", "window": 100},
         {"format": "gzip", "seekable": True},
         {"dictionary": b"a", "patch_from": b"b"},
     ],
@@ -108,6 +108,13 @@ def test_limits(text):
 def test_a_wrong_option_is_a_value_error(options):
     with pytest.raises(ValueError, match="must be|cannot be|only"):
         bolz.compress(b"", **options)
+
+
+@pytest.mark.parametrize("options", [{"window": 4096}, {"format": "gzip", "favor": "speed"}])
+def test_an_option_that_the_format_ignores_warns(options):
+    plain = bolz.compress(b"text", format=options.get("format"))
+    with pytest.warns(UserWarning, match="has no effect"):
+        assert bolz.compress(b"text", **options) == plain
 
 
 def test_an_unknown_keyword_is_named():

@@ -5,6 +5,7 @@ from __future__ import annotations
 import builtins
 import io
 import os
+import warnings
 from typing import IO, TYPE_CHECKING, Any, Final, Literal, Unpack, overload
 
 from ._bolz import BolzCompressor, BolzError, Reader
@@ -102,6 +103,8 @@ class BolzFile(io.BufferedIOBase):
             self._file = file
         else:
             raise TypeError("file must be a path or a binary file")
+        if compressor and compressor._has_seek_table():
+            _begin_seek_table(compressor, self._file)
         self._compressor = compressor
         if compressor and options.get("threads") not in (None, 1):
             self._writer_pid = os.getpid()
@@ -115,6 +118,7 @@ class BolzFile(io.BufferedIOBase):
         try:
             if self._compressor and not self._has_failed and not self._is_inherited():
                 self._end_frame()
+                self._write_packed(self._compressor._end_seek_table())
         finally:
             self._content = self._compressor = None
             super().close()
@@ -218,17 +222,39 @@ class BolzFile(io.BufferedIOBase):
             raise BolzError("an earlier write has failed")
         self._has_failed = True
         packed = self._compressor.compress(data, mode)
-        has_output = bool(packed)
+        self._write_packed(packed)
+        if self._writer_pid is not None:
+            self._writer_pid = os.getpid()
+            if packed:
+                # A forked child would write again what stays in the buffer of the file.
+                self._flush_file()
+        self._has_failed = False
+
+    def _write_packed(self, packed: bytes) -> None:
         while packed:
             # A raw file may take only a part, and some others do not say.
             taken = self._file.write(packed)
             packed = b"" if taken is None else packed[taken:]
-        if self._writer_pid is not None:
-            self._writer_pid = os.getpid()
-            if has_output:
-                # A forked child would write again what stays in the buffer of the file.
-                self._flush_file()
-        self._has_failed = False
+
+
+def _begin_seek_table(compressor: BolzCompressor, file: Any) -> None:
+    """Start the table of seekable zstd, with the frames that `file` holds already."""
+    compressor._begin_seek_table(None)
+    if not (hasattr(file, "seekable") and file.seekable() and file.tell()):
+        return
+    position = file.tell()
+    try:
+        if file.readable():
+            compressor._begin_seek_table(file)
+        else:
+            file.flush()
+            with builtins.open(os.fspath(file.name), "rb") as earlier:
+                compressor._begin_seek_table(earlier)
+    except (OSError, ValueError, TypeError, AttributeError):
+        message = "the file holds data with no readable seek table; the new one lists only new data"
+        warnings.warn(message, stacklevel=3)
+    finally:
+        file.seek(position)
 
 
 def _is_same_file(path: str | bytes | os.PathLike[Any], other: object) -> bool:

@@ -27,14 +27,14 @@ class ReadOptions(TypedDict, total=False):
 class WriteOptions(ReadOptions, total=False):
     """Keywords for writing, beside those of ReadOptions.
 
-    format      "bolz", or one that other decoders read
+    format      "bolz", or one that other decoders read, such as "zstd" or "gzip"
     favor       "size", "balance", "speed", or the bytes a second at which the file is fetched
     seekable    True, or the size of the small blocks; it adds an index, for quick seeks
     block_size  32 MiB by default
     window      for zstd and dcz; 8 MiB by default
     """
 
-    format: Literal["bolz", "zstd", "dcz", "gzip", "zlib", "deflate", "snappy"] | None
+    format: str | None
     favor: Literal["size", "balance", "speed"] | int | None
     seekable: bool | int | None
     block_size: int | None
