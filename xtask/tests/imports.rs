@@ -10,10 +10,10 @@ use syn::{Item, UseTree};
 /// A folder of `bolz-format` imports only from the rows above its own.
 const ROWS: [&[&str]; 9] = [
     &["error"],
-    &["cpu", "memory", "varint"],
-    &["sums", "sync"],
+    &["copy", "cpu", "memory", "varint"],
+    &["prefix_sums", "threads"],
     &["settings"],
-    &["history", "scout", "search"],
+    &["history", "prescan", "search"],
     &["filters"],
     &["bolz", "deflate", "snappy", "xz", "zstd"],
     &["formats"],

@@ -1,6 +1,6 @@
 //! Errors that an option cures.
 
-use bolz_format::{Error, Need};
+use bolz_format::{Error, HistoryId};
 
 use crate::values::size_argument;
 
@@ -41,7 +41,8 @@ pub(crate) fn advise(error: Error, budget: u64) -> anyhow::Error {
             .into()
         }
         Error::Needs { need, .. } => {
-            let option = if matches!(need, Need::OldFile { .. }) { "--patch-from" } else { "-D" };
+            let option =
+                if matches!(need, HistoryId::OldFile { .. }) { "--patch-from" } else { "-D" };
             Lacking(format!("{error}; name the right one with {option}")).into()
         }
         other => other.into(),

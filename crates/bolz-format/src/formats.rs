@@ -5,7 +5,7 @@
 use std::fmt;
 
 use crate::bolz::{Bolz, Exact, Lz78, Phrasing};
-pub(crate) use crate::bolz::{Dictionary, History, Wishes};
+pub(crate) use crate::bolz::{Dictionary, History, Parameters};
 use crate::deflate::{self, Deflate, Wrapper};
 use crate::error::Error;
 use crate::settings::Setting::{self, BlockSize, Favor, OldFile, Seekable, Window};
@@ -40,7 +40,7 @@ pub enum Method {
 }
 
 type HasMagic = fn(&[u8]) -> bool;
-type NewWriter = fn(&Method, &Wishes) -> Option<Box<dyn FormatWriter>>;
+type NewWriter = fn(&Method, &Parameters) -> Option<Box<dyn FormatWriter>>;
 
 /// One format.
 struct Row {
@@ -69,14 +69,14 @@ const TABLE: &[Row] = &[
         needs: &[],
         has_magic: Some(crate::bolz::has_magic),
         method: |level, _| Some(Method::Fitted(level)),
-        writer: |method, wishes| {
+        writer: |method, parameters| {
             let phrasing = match method {
                 Method::Fitted(level) => Phrasing::Fitted(*level),
                 Method::Exact(exact) => Phrasing::Exact(exact.clone()),
                 Method::Lz78(lz78) => Phrasing::Lz78(lz78.clone()),
                 _ => return None,
             };
-            Some(Box::new(Bolz::new(phrasing, wishes)))
+            Some(Box::new(Bolz::new(phrasing, parameters)))
         },
         #[cfg(feature = "standard-readers")]
         reader: None,
@@ -88,9 +88,9 @@ const TABLE: &[Row] = &[
         needs: &[],
         has_magic: Some(zstd::has_magic),
         method: |level, window| Some(Method::Zstd(Zstd::with(level, window))),
-        writer: |method, wishes| {
+        writer: |method, parameters| {
             let Method::Zstd(settings) = method else { return None };
-            Some(zstd_writer(*settings, false, wishes))
+            Some(zstd_writer(*settings, false, parameters))
         },
         #[cfg(feature = "standard-readers")]
         reader: Some(zstd::read::open),
@@ -102,9 +102,9 @@ const TABLE: &[Row] = &[
         needs: &[OldFile],
         has_magic: Some(zstd::has_dcz_magic),
         method: |level, window| Some(Method::Dcz(Zstd::with(level, window))),
-        writer: |method, wishes| {
+        writer: |method, parameters| {
             let Method::Dcz(settings) = method else { return None };
-            Some(zstd_writer(*settings, true, wishes))
+            Some(zstd_writer(*settings, true, parameters))
         },
         #[cfg(feature = "standard-readers")]
         reader: Some(zstd::read::open_dcz),
@@ -289,8 +289,8 @@ impl AsRef<[u8]> for Raw {
     }
 }
 
-fn zstd_writer(settings: Zstd, is_dcz: bool, wishes: &Wishes) -> Box<dyn FormatWriter> {
-    let known = match wishes.history.clone() {
+fn zstd_writer(settings: Zstd, is_dcz: bool, parameters: &Parameters) -> Box<dyn FormatWriter> {
+    let known = match parameters.history.clone() {
         History::None => Known::Nothing,
         History::Dictionary(dictionary) => Known::Dictionary(Raw(dictionary)),
         History::OldFile(old) => Known::OldFile(old),
@@ -299,9 +299,9 @@ fn zstd_writer(settings: Zstd, is_dcz: bool, wishes: &Wishes) -> Box<dyn FormatW
         settings,
         is_dcz,
         known,
-        wishes.seekable,
-        wishes.content_size,
-        wishes.seek_table.clone(),
+        parameters.seekable,
+        parameters.content_size,
+        parameters.seek_table.clone(),
     ))
 }
 
@@ -314,16 +314,16 @@ impl Default for Method {
 impl Method {
     /// The format that it writes.
     pub fn format(&self) -> Format {
-        self.writer(&Wishes::default()).0
+        self.writer(&Parameters::default()).0
     }
 
-    /// Fails if the format has no way to meet `wishes`.
-    pub(crate) fn check(&self, wishes: &Wishes) -> Result<(), Error> {
-        if matches!((self, &wishes.history), (Self::Zstd(_), History::Dictionary(own)) if own.is_trained())
+    /// Fails if the format has no way to meet `parameters`.
+    pub(crate) fn check(&self, parameters: &Parameters) -> Result<(), Error> {
+        if matches!((self, &parameters.history), (Self::Zstd(_), History::Dictionary(own)) if own.is_trained())
         {
             return Err(Error::Conflict { option: "a dictionary that bolz trained", with: "zstd" });
         }
-        let history = match wishes.history {
+        let history = match parameters.history {
             History::None => None,
             History::Dictionary(_) => Some(Setting::Dictionary),
             History::OldFile(_) => Some(OldFile),
@@ -331,7 +331,7 @@ impl Method {
         let format = self.format();
         match history
             .into_iter()
-            .chain(wishes.seekable.map(|_| Seekable))
+            .chain(parameters.seekable.map(|_| Seekable))
             .find(|&own| format.refuses(own))
         {
             Some(setting) => Err(Error::Conflict { option: setting.name(), with: format.name() }),
@@ -340,8 +340,8 @@ impl Method {
     }
 
     /// Its format, and the writer of a new stream.
-    pub(crate) fn writer(&self, wishes: &Wishes) -> (Format, Box<dyn FormatWriter>) {
-        let own = |format: Format| Some((format, (format.row().writer)(self, wishes)?));
+    pub(crate) fn writer(&self, parameters: &Parameters) -> (Format, Box<dyn FormatWriter>) {
+        let own = |format: Format| Some((format, (format.row().writer)(self, parameters)?));
         Format::all().find_map(own).expect("every method has a row")
     }
 }

@@ -39,6 +39,7 @@
 #![cfg_attr(not(feature = "encoder"), allow(rustdoc::broken_intra_doc_links))]
 
 mod bolz;
+mod copy;
 mod cpu;
 #[cfg(feature = "encoder")]
 mod deflate;
@@ -48,16 +49,16 @@ mod filters;
 mod formats;
 mod history;
 mod memory;
+mod prefix_sums;
 #[cfg(feature = "encoder")]
-mod scout;
+mod prescan;
 #[cfg(feature = "encoder")]
 mod search;
 mod settings;
 #[cfg(feature = "encoder")]
 mod snappy;
 mod stream;
-mod sums;
-mod sync;
+mod threads;
 mod varint;
 #[cfg(feature = "encoder")]
 mod xz;
@@ -65,7 +66,10 @@ mod xz;
 mod zstd;
 
 pub use bolz::{BlockKind, Dictionary};
-pub use error::{Damage, Error, ForeignFormat, Need};
+/// The name that [`HistoryId`] had in release 0.2.0.
+#[deprecated(note = "it is now `HistoryId`")]
+pub use error::HistoryId as Need;
+pub use error::{Damage, Error, ForeignFormat, HistoryId};
 pub use history::OldFile;
 pub use settings::MAX_BLOCK_SIZE;
 pub use stream::decode::read::Decoder;
@@ -79,11 +83,16 @@ pub use {
     formats::{Format, Method},
     settings::{Favor, Level, SeekTable, Setting},
     snappy::compress_raw_snappy,
-    stream::decode::timing::{ReadingChore, ReadingTime, reading_time},
+    stream::decode::timing::{DecodingOperation, ReadingTime, reading_time},
     stream::encode::write::Encoder,
     stream::encode::{Compressor, Options, compress, compress_with},
     zstd::Zstd,
 };
+
+/// The name that [`DecodingOperation`] had in release 0.2.0.
+#[cfg(feature = "encoder")]
+#[deprecated(note = "it is now `DecodingOperation`")]
+pub type ReadingChore = DecodingOperation;
 
 /// Adapters that are read from, and themselves read from a [`Read`](std::io::Read).
 pub mod read {

@@ -130,13 +130,13 @@ fn training_can_be_cancelled() {
 #[test]
 fn a_damaged_dictionary_is_refused_or_is_another() {
     let file = train(&records(1, 100), 512).unwrap().bytes;
-    let need = Dictionary::new(&file).unwrap().as_need();
+    let need = Dictionary::new(&file).unwrap().id();
     for at in 0..file.len() {
         let mut damaged = file.clone();
         damaged[at] ^= 4;
         for bytes in [&damaged[..], &file[..at]] {
             // With its magic gone it is any other file.
-            assert!(Dictionary::new(bytes).map_or(true, |other| at < 4 && other.as_need() != need));
+            assert!(Dictionary::new(bytes).map_or(true, |other| at < 4 && other.id() != need));
         }
     }
 }
@@ -149,8 +149,8 @@ fn what_is_missing_or_wrong_is_named_before_any_output() {
     });
     let wrong = DecodeOptions::new().dictionary(&other.0).patch_from(&other.1);
     for (options, need) in [
-        (Options::default().dictionary(&own.0), own.0.as_need()),
-        (Options::default().patch_from(&own.1), own.1.as_need()),
+        (Options::default().dictionary(&own.0), own.0.id()),
+        (Options::default().patch_from(&own.1), own.1.id()),
     ] {
         for text in [&text[..], &noise(100), &[]] {
             let packed = compress_with(text, &options).unwrap();

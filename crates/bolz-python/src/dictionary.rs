@@ -54,7 +54,7 @@ impl BolzDict {
     }
 
     fn __repr__(&self) -> String {
-        format!("<bolz {}>", self.lock().peek().as_need())
+        format!("<bolz {}>", self.lock().peek().id())
     }
 }
 

@@ -1,7 +1,7 @@
 //! `-l`: what `.bolz` files hold.
 
 use anyhow::{Context, Result};
-use bolz_format::Need;
+use bolz_format::HistoryId;
 use serde::Serialize;
 
 use super::printer::{Printer, grouped, json_name, quotient};
@@ -35,12 +35,12 @@ struct Needed {
 }
 
 impl Needed {
-    fn new(need: &Need) -> Self {
+    fn new(need: &HistoryId) -> Self {
         match *need {
-            Need::Dictionary { id, .. } => {
+            HistoryId::Dictionary { id, .. } => {
                 Self { kind: "dictionary", hash: format!("{id:08x}"), bytes: None }
             }
-            Need::OldFile { id, len, .. } => {
+            HistoryId::OldFile { id, len, .. } => {
                 Self { kind: "old-file", hash: format!("{id:016x}"), bytes: Some(len) }
             }
             _ => Self { kind: "other", hash: need.to_string(), bytes: None },

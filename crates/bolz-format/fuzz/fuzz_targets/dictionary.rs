@@ -2,7 +2,7 @@
 //! dictionary's body in two bytes, that body, the record's length in two bytes, and its payload.
 #![no_main]
 
-use bolz_format::{DecodeOptions, Dictionary, Need, Options, compress_with, decompress_with};
+use bolz_format::{DecodeOptions, Dictionary, HistoryId, Options, compress_with, decompress_with};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let Some((body, rest)) = input
@@ -17,7 +17,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     else {
         return;
     };
-    let Need::Dictionary { id, .. } = dictionary.as_need() else { panic!("it is a dictionary") };
+    let HistoryId::Dictionary { id, .. } = dictionary.id() else { panic!("it is a dictionary") };
 
     let sizes = [u16::from_le_bytes(*len).into(), payload.len()].map(bolz_format_fuzz::varint);
     let frame = [b"\xb0d", &id.to_le_bytes()[..], sizes.as_flattened(), &[0; 4], payload].concat();

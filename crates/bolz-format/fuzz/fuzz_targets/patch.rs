@@ -3,7 +3,7 @@
 
 use std::io::Cursor;
 
-use bolz_format::{DecodeOptions, Need, OldFile, Options, compress_with, decompress_with};
+use bolz_format::{DecodeOptions, HistoryId, OldFile, Options, compress_with, decompress_with};
 use bolz_format_fuzz::{decode_payload, varint};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
@@ -19,7 +19,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         let packed = compress_with(&rest[old_len..], &Options::default().patch_from(&old)).unwrap();
         return assert!(decompress_with(&packed, &options).unwrap() == rest[old_len..]);
     }
-    let Need::OldFile { id, .. } = old.as_need() else { panic!("it is an old file") };
+    let HistoryId::OldFile { id, .. } = old.id() else { panic!("it is an old file") };
     let sizes = [old_len, old_len].map(varint);
     let preamble = [b"\xb0LZ\x1a\x01\x02", &id.to_le_bytes()[..], sizes.as_flattened()].concat();
     if !rest.is_empty() {

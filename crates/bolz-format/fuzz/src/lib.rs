@@ -18,7 +18,13 @@ pub fn decode_block(kind: u8, file: &[u8]) {
 }
 
 /// Decodes `payload` as the one block of a frame with this `preamble`. The block's content check is 0.
-pub fn decode_payload(preamble: &[u8], kind: u8, content_len: usize, payload: &[u8], options: &DecodeOptions) {
+pub fn decode_payload(
+    preamble: &[u8],
+    kind: u8,
+    content_len: usize,
+    payload: &[u8],
+    options: &DecodeOptions,
+) {
     let content_len = match kind {
         STORED => payload.len(),
         _ => payload.len().max(content_len % MOST_CONTENT),

@@ -4,55 +4,39 @@
 //! [`encoder`] is the main one of this crate. The exact mode writes [`exact`] and [`lz78`] blocks.
 //!
 //! A block may have history: a [`dictionary`], one that its [`group`] shares, or the windows of a
-//! [`patch`]. The [`decoder`] and the [`recipe`] lay that before its text, and nothing below them knows.
+//! [`patch`]. The [`decoder`] and the [`config`] lay that before its text, and nothing below them knows.
 
 mod block;
-mod codewords;
-mod copy;
-mod crc;
+mod checksum;
 mod decoder;
 mod dictionary;
 #[cfg(feature = "encoder")]
 mod encoder;
-mod exact;
 mod fitted;
 mod frame;
-#[cfg(feature = "encoder")]
-mod group;
-mod hash;
-mod kind;
 mod legacy;
-mod lz78;
-#[cfg(feature = "encoder")]
 mod named;
-mod pasts;
-mod patch;
-mod primer;
-#[cfg(feature = "encoder")]
-mod recipe;
 mod section;
 #[cfg(feature = "encoder")]
 pub(crate) mod timing;
 #[cfg(feature = "encoder")]
-mod train;
-#[cfg(feature = "encoder")]
 mod writer;
 
+pub use self::block::kind::BlockKind;
 pub(crate) use self::block::{Block, Past, Role};
-pub(crate) use self::copy::SLACK;
 pub(crate) use self::decoder::BlockDecoder;
+pub(crate) use self::decoder::pasts::Pasts;
 pub use self::dictionary::Dictionary;
 pub(crate) use self::frame::{Digest, EndMark, LONGEST_HEADER, Preamble, Record, Scanner, index};
-pub use self::kind::BlockKind;
-pub(crate) use self::pasts::Pasts;
+#[cfg(feature = "encoder")]
+pub use self::writer::{
+    exact_mode::{Exact, Lz78},
+    train::{TrainOptions, Trained, train, train_with},
+};
 #[cfg(feature = "encoder")]
 pub(crate) use self::{
     frame::has_magic,
-    recipe::{History, Phrasing},
-    writer::{Bolz, Wishes},
+    writer::config::{History, Phrasing},
+    writer::{Bolz, Parameters},
 };
-#[cfg(feature = "encoder")]
-pub use self::{
-    named::{Exact, Lz78},
-    train::{TrainOptions, Trained, train, train_with},
-};
+pub(crate) use crate::copy::SLACK;

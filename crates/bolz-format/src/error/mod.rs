@@ -2,7 +2,7 @@
 
 mod damage;
 mod foreign;
-mod need;
+mod history_id;
 
 use std::{fmt, io};
 
@@ -10,8 +10,8 @@ pub use self::damage::Damage;
 pub(crate) use self::damage::{Corrupt, Refusal};
 pub use self::foreign::ForeignFormat;
 use self::foreign::Hint;
-use self::need::Given;
-pub use self::need::Need;
+use self::history_id::Given;
+pub use self::history_id::HistoryId;
 
 /// Any failure of this crate. Offsets count bytes of the compressed input from 0.
 ///
@@ -55,9 +55,9 @@ pub enum Error {
     #[non_exhaustive]
     Needs {
         /// What it was made with.
-        need: Need,
+        need: HistoryId,
         /// What the options hold of that kind.
-        given: Option<Need>,
+        given: Option<HistoryId>,
     },
     /// The [old file](crate::OldFile) has changed since it was opened. A patch that was made from it now
     /// would fit neither its earlier content nor its present one.

@@ -8,7 +8,7 @@ use super::numbers::Numbers;
 use super::{arm64, riscv, x86};
 use crate::cpu::Cpu;
 use crate::error::Corrupt;
-use crate::sync::share_out;
+use crate::threads::share_out;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Filter {

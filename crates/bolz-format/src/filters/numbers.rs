@@ -12,7 +12,7 @@ use bolz_codes::bits::BitSource;
 
 use crate::cpu::Cpu;
 use crate::error::Corrupt;
-use crate::sums::{Word, add_up};
+use crate::prefix_sums::{Word, add_up};
 
 const WIDTHS: [usize; 4] = [2, 3, 4, 8];
 const MOST_ORDER: u32 = 3;

@@ -8,8 +8,8 @@ use std::sync::{Arc, Mutex};
 
 use twox_hash::XxHash3_64;
 
-use crate::error::{Error, Need};
-use crate::sync::lock;
+use crate::error::{Error, HistoryId};
+use crate::threads::lock;
 
 /// The bytes that are read at a time when all are.
 const PIECE: usize = 1 << 18;
@@ -88,8 +88,14 @@ impl OldFile {
     }
 
     /// How a patch names it.
-    pub fn as_need(&self) -> Need {
-        Need::OldFile { id: self.0.id, len: self.0.len }
+    pub fn id(&self) -> HistoryId {
+        HistoryId::OldFile { id: self.0.id, len: self.0.len }
+    }
+
+    /// The same as [`id`](Self::id).
+    #[deprecated(note = "it is now `id`")]
+    pub fn as_need(&self) -> HistoryId {
+        self.id()
     }
 
     pub(crate) fn len(&self) -> u64 {
@@ -174,6 +180,6 @@ impl Windows {
 
 impl fmt::Debug for OldFile {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("OldFile").field(&self.as_need()).finish()
+        f.debug_tuple("OldFile").field(&self.id()).finish()
     }
 }

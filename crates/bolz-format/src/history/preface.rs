@@ -4,7 +4,7 @@ use std::io;
 use std::sync::Mutex;
 
 use crate::memory::Bytes;
-use crate::sync::lock;
+use crate::threads::lock;
 
 /// A room is made for a text of this length at least.
 const USUAL_TEXT: usize = (1 << 18) + (1 << 10);

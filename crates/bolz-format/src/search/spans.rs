@@ -12,7 +12,7 @@ use bolz_sssp::beam::{Span, Spans};
 use bolz_sssp::{ParseError, Threads};
 use rayon::Scope;
 
-use crate::sync::lock;
+use crate::threads::lock;
 
 /// The results of `search` on consecutive spans of these `lens`, in order.
 pub(crate) fn search_spans<T: Send>(
@@ -28,8 +28,8 @@ pub(crate) fn search_spans<T: Send>(
         return lens.iter().map(next).collect();
     }
     let (results, receiver) = channel();
-    let relay = Relay { lens, search, results, spent, has_failed: AtomicBool::new(false) };
-    rayon::scope(|scope| relay.run(spans, 0, scope));
+    let tasks = SpanTasks { lens, search, results, spent, has_failed: AtomicBool::new(false) };
+    rayon::scope(|scope| tasks.run(spans, 0, scope));
     let mut results: Vec<_> = receiver.try_iter().collect();
     results.sort_by_key(|(number, _)| *number);
     results.into_iter().map(|(_, result)| result).collect()
@@ -55,7 +55,7 @@ impl<'t> Spent<'t> {
     }
 }
 
-struct Relay<'a, 't, T, F> {
+struct SpanTasks<'a, 't, T, F> {
     spent: Spent<'t>,
     lens: &'a [usize],
     search: F,
@@ -63,7 +63,7 @@ struct Relay<'a, 't, T, F> {
     has_failed: AtomicBool,
 }
 
-impl<'t, T: Send, F: Fn(&Span) -> Result<T, ParseError> + Sync> Relay<'_, 't, T, F> {
+impl<'t, T: Send, F: Fn(&Span) -> Result<T, ParseError> + Sync> SpanTasks<'_, 't, T, F> {
     /// Searches the next of `spans`, which has this `number`, and sees to it that the rest are.
     fn run<'s>(&'s self, mut spans: Spans<'t>, number: usize, scope: &Scope<'s>) {
         if self.has_failed.load(Relaxed) {

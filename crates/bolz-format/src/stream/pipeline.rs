@@ -6,7 +6,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::{fmt, thread};
 
-use crate::sync::lock;
+use crate::threads::lock;
 
 pub(crate) type Job = Box<dyn FnOnce() + Send>;
 
@@ -90,7 +90,7 @@ impl<T: Send + 'static> Pipeline<T> {
         })
     }
 
-    /// Waits for the result of the oldest job, if there is one.
+    /// DecodingCosts for the result of the oldest job, if there is one.
     pub(crate) fn next(&mut self) -> Option<T> {
         let slot = self.results.pop_front()?;
         let filled = slot.filled.wait_while(lock(&slot.result), |result| result.is_none());

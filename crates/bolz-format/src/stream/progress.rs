@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
 use crate::error::Error;
-use crate::sync::lock;
+use crate::threads::lock;
 
 /// The caller's function, as options hold it.
 #[derive(Clone)]

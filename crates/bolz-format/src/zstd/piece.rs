@@ -5,7 +5,7 @@ use super::schedule;
 use super::symbols::LONGEST_BLOCK;
 use super::tables::State;
 use crate::error::Error;
-use crate::scout::{self, Excerpt, Survey};
+use crate::prescan::{self, Excerpt, Prescan};
 use crate::search::{Alignments, search, search_spans};
 use crate::settings::{Level, Memory, Work};
 
@@ -21,7 +21,7 @@ fn span_memory(len: u64) -> u64 {
 
 pub(super) fn memory(len: u64, history: u64) -> Memory {
     let span = span_memory(len);
-    Memory::fixed(scout::memory(len + history, len + history, span), span)
+    Memory::fixed(prescan::memory(len + history, len + history, span), span)
 }
 
 pub(super) struct Piece {
@@ -49,12 +49,12 @@ impl Piece {
         // Until the content is as long as the window, a copy may come from anywhere in a dictionary.
         let free_end = start
             + (self.window as u64).saturating_sub(self.position).min(text.len() as u64) as usize;
-        let mut survey = Survey::new(&whole, start)?;
-        survey
+        let mut prescan = Prescan::new(&whole, start)?;
+        prescan
             .copies
             .retain(|copy| copy.distance as usize <= self.window || copy.range().end <= free_end);
         // Even a copy that hardly pays is worth its time here.
-        survey.gains.fill(u32::MAX);
+        prescan.gains.fill(u32::MAX);
 
         let stretches = match self.has_dictionary {
             true => [free_end - start, whole.len() - free_end],
@@ -63,8 +63,8 @@ impl Piece {
         let equal_parts =
             |len: usize| (0..len.div_ceil(SPAN)).map(move |part| (len + part) / len.div_ceil(SPAN));
         let lens: Vec<_> = stretches.into_iter().flat_map(equal_parts).collect();
-        let excerpt = Excerpt::new(&whole, start, &survey)?;
-        work.reserve(scout::memory(
+        let excerpt = Excerpt::new(&whole, start, &prescan)?;
+        work.reserve(prescan::memory(
             whole.len() as u64,
             excerpt.len() as u64,
             span_memory(text.len() as u64),

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 use super::frame::{SKIPPABLE_HEADER, skippable};
 use crate::error::Error;
 use crate::settings::SeekTable;
-use crate::sync::lock;
+use crate::threads::lock;
 
 const MAGIC: [u8; 4] = 0x8f92_eab1_u32.to_le_bytes();
 /// The count of frames, a byte of flags, and the magic.

@@ -15,7 +15,7 @@ use crate::error::Error;
 use crate::settings::{
     Coder, DEFAULT_BLOCK_SIZE, FormatWriter, MAX_BLOCK_SIZE, Memory, SeekTable, Work,
 };
-use crate::sync::lock;
+use crate::threads::lock;
 
 /// The most frames of a seekable stream that are coded together.
 const LARGEST_GROUP: usize = 1 << 13;
@@ -169,7 +169,7 @@ impl<D: AsRef<[u8]> + Debug + Send + Sync> FormatWriter for ZstdWriter<D> {
             let memory = piece::memory(len, history);
             return match self.known {
                 Known::OldFile(_) => {
-                    Memory { least: crate::scout::memory(len + history, 0, 0), ..memory }
+                    Memory { least: crate::prescan::memory(len + history, 0, 0), ..memory }
                 }
                 _ => memory,
             };

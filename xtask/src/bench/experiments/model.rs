@@ -1,7 +1,7 @@
 //! The model of reading time against a clock, and the constants that would fit best.
 
 use anyhow::{Context, Result};
-use bolz_format::{Favor, Level, ReadingChore, reading_time};
+use bolz_format::{DecodingOperation, Favor, Level, reading_time};
 
 use super::Findings;
 use crate::bench::codecs::Codec;
@@ -19,16 +19,18 @@ const PULL: f64 = 0.01;
 /// One compressed file.
 struct Case {
     row: Row,
-    chores: Vec<ReadingChore>,
+    operations: Vec<DecodingOperation>,
     picoseconds: f64,
 }
 
 impl Case {
-    /// Each chore's modelled time, as a share of the measured one.
+    /// Each operation's modelled time, as a share of the measured one.
     fn shares(&self) -> Vec<f64> {
-        self.chores
+        self.operations
             .iter()
-            .map(|chore| chore.count as f64 * chore.picoseconds as f64 / self.picoseconds)
+            .map(|operation| {
+                operation.count as f64 * operation.picoseconds as f64 / self.picoseconds
+            })
             .collect()
     }
 }
@@ -48,7 +50,7 @@ pub(super) fn run(runner: &Runner) -> Result<Findings> {
             let row = row.measured("measured_ms", "measured ms", 1e3 * lap.seconds);
             cases.push(Case {
                 row,
-                chores: time.chores().collect(),
+                operations: time.operations().collect(),
                 picoseconds: 1e12 * lap.seconds,
             });
         }
@@ -73,13 +75,13 @@ pub(super) fn run(runner: &Runner) -> Result<Findings> {
             100.0 * (dot(shares, &factors) - 1.0),
         )
     };
-    let constant = |(chore, factor): (&ReadingChore, &f64)| {
-        let row = Row::default().key("chore", chore.name).exact(
+    let constant = |(operation, factor): (&DecodingOperation, &f64)| {
+        let row = Row::default().key("operation", operation.name).exact(
             "picoseconds",
             "picoseconds",
-            chore.picoseconds,
+            operation.picoseconds,
         );
-        row.measured("fitted", "fitted", chore.picoseconds as f64 * factor)
+        row.measured("fitted", "fitted", operation.picoseconds as f64 * factor)
     };
     let title = format!("Modelled against measured time, after scaling the model by {scale:.2}");
     let tables = vec![
@@ -87,7 +89,7 @@ pub(super) fn run(runner: &Runner) -> Result<Findings> {
         Table::new(
             "model-constants",
             "The model's constants",
-            first.chores.iter().zip(&factors).map(constant).collect(),
+            first.operations.iter().zip(&factors).map(constant).collect(),
         ),
     ];
     Ok(Findings { tables, plots: Vec::new() })
@@ -101,14 +103,14 @@ fn dot(shares: &[f64], factors: &[f64]) -> f64 {
 /// by coordinate descent from `start`.
 fn fit(shares: &[Vec<f64>], start: f64) -> Vec<f64> {
     let mut factors = vec![start; shares[0].len()];
-    for chore in (0..factors.len()).cycle().take(SWEEPS * factors.len()) {
-        let mut slope = PULL * (factors[chore] - start);
+    for operation in (0..factors.len()).cycle().take(SWEEPS * factors.len()) {
+        let mut slope = PULL * (factors[operation] - start);
         let mut curvature = PULL;
         for shares in shares {
-            slope += shares[chore] * (dot(shares, &factors) - 1.0);
-            curvature += shares[chore].powi(2);
+            slope += shares[operation] * (dot(shares, &factors) - 1.0);
+            curvature += shares[operation].powi(2);
         }
-        factors[chore] = (factors[chore] - slope / curvature).max(0.0);
+        factors[operation] = (factors[operation] - slope / curvature).max(0.0);
     }
     factors
 }

@@ -169,7 +169,7 @@ fn best_binning(
     others: &[u32; 256],
     largest: usize,
 ) -> (u64, Binning) {
-    let (menu, tokens) = if field == DISTANCE {
+    let (candidates, tokens) = if field == DISTANCE {
         (&FOR_DISTANCES[..], REPEATS..FIRST_STEP)
     } else {
         (&FOR_COUNTS[..], 0..256)
@@ -193,7 +193,8 @@ fn best_binning(
     };
     let holds_all =
         |binning: &&Binning| tokens.start + binning.token(largest as u32 | 7) < tokens.end;
-    menu.iter()
+    candidates
+        .iter()
         .filter(holds_all)
         .map(price)
         .min_by_key(|(price, _)| *price)

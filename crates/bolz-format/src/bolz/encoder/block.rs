@@ -4,17 +4,17 @@ use bolz_codes::bits::BitSink;
 
 use bolz_sssp::Threads;
 
+use super::candidates::Candidates;
 use super::coding::{FittedCoding, Setting, Written};
-use super::menus::Menu;
-use super::preset::PresetModel;
+use super::dictionary_model::DictionaryModel;
 use super::{layout, schedule};
 use crate::bolz::fitted::SIZE_ORDER;
-use crate::bolz::timing::Chore;
+use crate::bolz::timing::Operation;
 use crate::error::Error;
 use crate::filters::{Filter, Filtered, choice};
 use crate::history::Preface;
 use crate::memory::Bytes;
-use crate::scout::{self, Excerpt, Survey};
+use crate::prescan::{self, Excerpt, Prescan};
 use crate::search::Alignments;
 use crate::search::{Step, search, search_spans};
 use crate::settings::{Level, Memory, TimePrice, Work};
@@ -28,7 +28,7 @@ const FILTERED_IF_LONGER: usize = 8;
 /// The most memory for a block of `len` bytes and its `history`. Each thread searches one span at a time.
 pub(crate) fn memory(len: u64, history: u64) -> Memory {
     let span = span_memory(len, history);
-    Memory::fixed(scout::memory(len + history, len + history, span), span)
+    Memory::fixed(prescan::memory(len + history, len + history, span), span)
 }
 
 fn span_memory(len: u64, history: u64) -> u64 {
@@ -50,7 +50,7 @@ fn may_filter(len: usize, history: usize) -> bool {
 #[derive(Clone, Copy)]
 pub(crate) struct Primed<'a> {
     pub(crate) preface: &'a Preface,
-    pub(crate) preset: Option<&'a PresetModel>,
+    pub(crate) preset: Option<&'a DictionaryModel>,
 }
 
 /// The filters that a text has been through, and the position that they took it to stand at.
@@ -73,7 +73,7 @@ pub(crate) struct Encoder<'a> {
 impl Encoder<'_> {
     /// The bits that it is worth to have `len` bytes unfiltered.
     pub(crate) fn filter_price(&self, len: usize) -> u64 {
-        self.time.bits(len as u64 * Chore::FilteredByte.picoseconds())
+        self.time.bits(len as u64 * Operation::FilteredByte.picoseconds())
     }
 
     /// For `whole[start..]`, which is indexed together with the history before it.
@@ -81,21 +81,22 @@ impl Encoder<'_> {
         &self,
         whole: &[u8],
         start: usize,
-        preset: Option<&PresetModel>,
+        preset: Option<&DictionaryModel>,
     ) -> Result<Option<Vec<u8>>, Error> {
         let text = &whole[start..];
-        let own_survey = may_filter(text.len(), start).then(|| Survey::new(text, 0)).transpose()?;
-        let filters = own_survey.as_ref().map_or(Vec::new(), |survey| {
-            choice::choose(text, survey, |len| self.filter_price(len))
+        let own_prescan =
+            may_filter(text.len(), start).then(|| Prescan::new(text, 0)).transpose()?;
+        let filters = own_prescan.as_ref().map_or(Vec::new(), |prescan| {
+            choice::choose(text, prescan, |len| self.filter_price(len))
         });
         let filtered = (!filters.is_empty()).then(|| filter(whole, start, &filters)).transpose()?;
         let whole = filtered.as_deref().unwrap_or(whole);
-        let survey = match own_survey.filter(|_| start == 0) {
-            Some(mut survey) => {
-                choice::forget_filtered(&mut survey, &filters);
-                survey
+        let prescan = match own_prescan.filter(|_| start == 0) {
+            Some(mut prescan) => {
+                choice::forget_filtered(&mut prescan, &filters);
+                prescan
             }
-            None => Survey::new(whole, start)?,
+            None => Prescan::new(whole, start)?,
         };
 
         let steps = if start > text.len() / 2 {
@@ -103,24 +104,25 @@ impl Encoder<'_> {
         } else {
             schedule::steps(self.level)
         };
-        let lens = layout::span_lens(start..whole.len(), &filters, &survey.gains);
-        let (excerpt, Self { time, work, .. }) = (Excerpt::new(whole, start, &survey)?, *self);
+        let lens = layout::span_lens(start..whole.len(), &filters, &prescan.gains);
+        let (excerpt, Self { time, work, .. }) = (Excerpt::new(whole, start, &prescan)?, *self);
         let span = span_memory(text.len() as u64, start as u64);
-        work.reserve(scout::memory(whole.len() as u64, excerpt.len() as u64, span))?;
+        work.reserve(prescan::memory(whole.len() as u64, excerpt.len() as u64, span))?;
         let sections = search_spans(excerpt.spans(work.threads)?, &lens, work.threads, |span| {
-            let is_barren = survey.is_barren(span.positions());
-            let alignments = if start > 0 && !is_barren {
+            let is_matchless = prescan.is_matchless(span.positions());
+            let alignments = if start > 0 && !is_matchless {
                 Alignments::new(whole, span)
             } else {
                 Alignments::default()
             };
-            let setting = Setting { text: whole, preset, alignments: &alignments, is_barren, time };
+            let setting =
+                Setting { text: whole, preset, alignments: &alignments, is_matchless, time };
             let first = span.positions().start - start;
             let coding = match choice::filter_of(&filters, first..first + 1) {
                 Some(Filter::Numbers(_)) => FittedCoding::for_planes(setting),
                 _ => FittedCoding::new(setting),
             };
-            search(coding, span, if is_barren { schedule::BARREN } else { &steps }, work)
+            search(coding, span, if is_matchless { schedule::MATCHLESS } else { &steps }, work)
         })?;
         Ok(self.payload(Applied { filters: &filters, origin: 0 }, &sections, text.len()))
     }
@@ -143,7 +145,7 @@ impl Encoder<'_> {
                 text: whole,
                 preset,
                 alignments: &Alignments::default(),
-                is_barren: false,
+                is_matchless: false,
                 time: self.time,
             };
             let lens = layout::span_lens(content, applied.filters, &[]);
@@ -159,12 +161,12 @@ impl Encoder<'_> {
         &self,
         text: &[u8],
         applied: Applied,
-        is_barren: bool,
+        is_matchless: bool,
     ) -> Result<Option<Vec<u8>>, Error> {
-        let mut survey = Survey::new(text, 0)?;
-        survey.gains.iter_mut().filter(|_| is_barren).for_each(|gain| *gain = 0);
-        let steps = self.noted(if is_barren {
-            schedule::BARREN.to_vec()
+        let mut prescan = Prescan::new(text, 0)?;
+        prescan.gains.iter_mut().filter(|_| is_matchless).for_each(|gain| *gain = 0);
+        let steps = self.noted(if is_matchless {
+            schedule::MATCHLESS.to_vec()
         } else {
             schedule::steps(self.level)
         });
@@ -172,10 +174,10 @@ impl Encoder<'_> {
             text,
             preset: None,
             alignments: &Alignments::default(),
-            is_barren,
+            is_matchless,
             time: self.time,
         };
-        let excerpt = Excerpt::new(text, 0, &survey)?;
+        let excerpt = Excerpt::new(text, 0, &prescan)?;
         let threads = self.work.threads;
         let lens = layout::span_lens(0..text.len(), applied.filters, &[]);
         let sections = search_spans(excerpt.spans(threads)?, &lens, threads, |span| {
@@ -184,7 +186,7 @@ impl Encoder<'_> {
         Ok(self.payload(applied, &sections, text.len()))
     }
 
-    fn noted(&self, steps: Vec<Step<(), Menu>>) -> Vec<Step<(), Menu>> {
+    fn noted(&self, steps: Vec<Step<(), Candidates>>) -> Vec<Step<(), Candidates>> {
         if self.keeps_smallest { schedule::keeping_each(&steps) } else { steps }
     }
 

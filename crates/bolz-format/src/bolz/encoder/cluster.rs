@@ -7,8 +7,8 @@
 use bolz_codes::price::{BIT, weighted_log};
 
 use super::histogram::{Context, Counts};
-use crate::bolz::fitted::selector::Grouping;
-use crate::bolz::timing::Chore;
+use crate::bolz::fitted::context::Grouping;
+use crate::bolz::timing::Operation;
 use crate::settings::TimePrice;
 
 /// The rough price of one token's entry in a table, and of a table with none.
@@ -87,8 +87,8 @@ impl Clusters {
         most_groups: usize,
     ) -> Self {
         let upkeep = Upkeep {
-            entry: (ENTRY + time.of(Chore::Entry.picoseconds())) as i64,
-            table: (TABLE + time.of(USUAL_STATES * Chore::State.picoseconds())) as i64,
+            entry: (ENTRY + time.of(Operation::Entry.picoseconds())) as i64,
+            table: (TABLE + time.of(USUAL_STATES * Operation::State.picoseconds())) as i64,
         };
         Self::with(contexts, width, upkeep, most_groups)
     }

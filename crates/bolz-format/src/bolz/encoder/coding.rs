@@ -8,11 +8,11 @@ use bolz_codes::price::{self, BIT};
 use bolz_sssp::Sequence;
 use bolz_sssp::beam::Span;
 
+use super::candidates::Candidates;
+use super::dictionary_model::DictionaryModel;
 use super::field::Fitter;
 use super::guess::Guess;
-use super::menus::Menu;
 use super::model::Model;
-use super::preset::PresetModel;
 use super::prices::{ModelPrices, PriceList};
 use super::schedule::{LONGEST_RECORD, LONGEST_SHORT, NARROW, WIDE};
 use super::tokens::Tokens;
@@ -58,10 +58,10 @@ pub(super) struct Coded {
 pub(super) struct Setting<'a> {
     /// With its history.
     pub(super) text: &'a [u8],
-    pub(super) preset: Option<&'a PresetModel>,
+    pub(super) preset: Option<&'a DictionaryModel>,
     pub(super) alignments: &'a Alignments,
     /// Whether no copy pays but the few long ones that the span has.
-    pub(super) is_barren: bool,
+    pub(super) is_matchless: bool,
     /// What time is worth when results are compared.
     pub(super) time: TimePrice,
 }
@@ -82,7 +82,7 @@ impl<'a> FittedCoding<'a> {
     }
 
     /// The dictionary's codes, if they can hold the numbers of a section at `range`.
-    fn preset(&self, range: &Range<usize>) -> Option<&'a PresetModel> {
+    fn preset(&self, range: &Range<usize>) -> Option<&'a DictionaryModel> {
         self.setting.preset.filter(|preset| preset.model.alphabet.holds(range.len(), range.end))
     }
 
@@ -95,29 +95,30 @@ impl<'a> FittedCoding<'a> {
         &mut self,
         range: &Range<usize>,
         sequences: &[Sequence],
-        menu: Menu,
+        candidates: Candidates,
         earlier: Option<&Model>,
     ) -> (Model, [Half; 2]) {
         let Setting { text, preset, .. } = self.setting;
-        let pen = Pen { has_preset: preset.is_some(), steering: self.fitter.steering(menu) };
+        let pen = Pen { has_preset: preset.is_some(), steering: self.fitter.steering(candidates) };
         let halves = |model: &Model, tokens: &Tokens| {
             [pen.sequences(model, tokens), pen.literals(model, tokens)]
         };
-        let in_preset = self.preset(range).map(|PresetModel { model, .. }| {
+        let in_preset = self.preset(range).map(|DictionaryModel { model, .. }| {
             (
                 model,
                 halves(model, &Tokens::new(text, range.clone(), sequences, Some(model.alphabet))),
             )
         });
         let in_preset = match in_preset {
-            Some((model, [Some(first), Some(second)])) if menu == Menu::Preset => {
+            Some((model, [Some(first), Some(second)])) if candidates == Candidates::Preset => {
                 return (model.clone(), [first, second]);
             }
             other => other,
         };
-        let alphabet = earlier.filter(|_| menu == Menu::AsBefore).map(|model| model.alphabet);
+        let alphabet =
+            earlier.filter(|_| candidates == Candidates::AsBefore).map(|model| model.alphabet);
         let tokens = Tokens::new(text, range.clone(), sequences, alphabet);
-        let mut model = Model::fit(&mut self.fitter, &tokens, menu, earlier);
+        let mut model = Model::fit(&mut self.fitter, &tokens, candidates, earlier);
         let mut own =
             halves(&model, &tokens).map(|half| half.expect("fitted codes have every token"));
         let Some((preset, [first, second])) = in_preset else { return (model, own) };
@@ -150,28 +151,28 @@ impl<'a> Coding for FittedCoding<'a> {
     type Model = Coded;
     type Prices = ModelPrices<'a>;
     type Pricing = ();
-    type Fitting = Menu;
+    type Fitting = Candidates;
     type Written = Written;
 
     /// Some bytes for the time that a section's tables take to build.
     const TOLL: u64 = 8 * 40;
     const SHORTEST_HALF: usize = SHORTEST_SECTION;
 
-    fn start(&mut self, parser: &mut SpanParser) -> Start<Menu> {
+    fn start(&mut self, parser: &mut SpanParser) -> Start<Candidates> {
         let range = parser.positions();
-        if self.setting.is_barren {
+        if self.setting.is_matchless {
             return Start {
                 sequences: first::longest_copies(parser.span()),
-                fitting: Menu::Numeric,
+                fitting: Candidates::Numeric,
                 literal_floor: u64::MAX,
             };
         }
         if let Some(preset) = self.preset(&range).filter(|_| range.len() <= LONGEST_SHORT) {
-            let prices = self.priced(preset.prices(self.fitter.steering(Menu::Preset)));
+            let prices = self.priced(preset.prices(self.fitter.steering(Candidates::Preset)));
             let effort = if range.len() <= LONGEST_RECORD { WIDE } else { NARROW };
             return Start {
                 sequences: parser.parse(&range, &prices, effort),
-                fitting: Menu::Preset,
+                fitting: Candidates::Preset,
                 literal_floor: u64::MAX,
             };
         }
@@ -182,9 +183,9 @@ impl<'a> Coding for FittedCoding<'a> {
                 self.setting.text,
                 parser,
                 &guess,
-                self.fitter.steering(Menu::Likeliest),
+                self.fitter.steering(Candidates::Likeliest),
             ),
-            fitting: Menu::Likeliest,
+            fitting: Candidates::Likeliest,
             literal_floor: 8 * (literal_bytes - literal_bytes / CLEAR_WIN),
         }
     }
@@ -192,7 +193,7 @@ impl<'a> Coding for FittedCoding<'a> {
     fn prices(
         &mut self,
         section: &Section<Coded>,
-        round: &Round<(), Menu>,
+        round: &Round<(), Candidates>,
     ) -> Option<Self::Prices> {
         let sequences = &section.best.sequences;
         let literals =
@@ -212,11 +213,11 @@ impl<'a> Coding for FittedCoding<'a> {
         &mut self,
         range: &Range<usize>,
         sequences: Vec<Sequence>,
-        menu: Menu,
+        candidates: Candidates,
         earlier: Option<&Coded>,
     ) -> Fit<Coded> {
         let (model, [Half { mut bits, tally }, literals]) =
-            self.code(range, &sequences, menu, earlier.map(|coded| &coded.model));
+            self.code(range, &sequences, candidates, earlier.map(|coded| &coded.model));
         let picoseconds = tally.picoseconds() + literals.tally.picoseconds();
         bits.append(&literals.bits);
         let header =

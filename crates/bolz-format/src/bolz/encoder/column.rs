@@ -1,10 +1,10 @@
 //! One field of a parse, with all that its contexts could be made of.
 
+use super::candidates::Choice;
 use super::literals::LiteralColumn;
-use super::menus::Choice;
+use crate::bolz::fitted::context::{MOST_LAG, Source};
 use crate::bolz::fitted::field::Lanes;
 use crate::bolz::fitted::lanes::Turns;
-use crate::bolz::fitted::selector::{MOST_LAG, Source};
 use crate::bolz::section::binning::Bins;
 use crate::bolz::timing::Role;
 

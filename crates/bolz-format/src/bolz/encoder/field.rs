@@ -3,16 +3,16 @@
 use bolz_codes::bits::BitSink;
 use bolz_codes::price::{self, BIT};
 
+use super::candidates::{Candidates, Choice};
 use super::cluster::Clusters;
 use super::column::Column;
 use super::histogram::{Counts, Histogram, Promise};
-use super::menus::{Choice, Menu};
+use crate::bolz::fitted::context::{ContextFunction, Term, View};
 use crate::bolz::fitted::field::{Codes, Lanes, MOST_LOG, most_states};
 use crate::bolz::fitted::lanes::Coders;
-use crate::bolz::fitted::selector::{Selector, Term, View};
 use crate::bolz::fitted::weights::Weights;
 use crate::bolz::section::literals::MOST_STREAMS;
-use crate::bolz::timing::{Chore, Tally};
+use crate::bolz::timing::{Operation, Tally};
 use crate::settings::TimePrice;
 
 /// The choices that get tables, of those that promise most. The promise is rough, and grouping is slow.
@@ -101,37 +101,41 @@ impl Fitter {
         Self { least_steering: STEERING_OF_PLANES, ..Self::new(time) }
     }
 
-    /// What time is worth in the choices that lead up to a fit from `menu`.
-    pub(super) fn steering(&self, menu: Menu) -> TimePrice {
-        if menu == Menu::Thorough { self.asked } else { self.asked.max(self.least_steering) }
+    /// What time is worth in the choices that lead up to a fit from `candidates`.
+    pub(super) fn steering(&self, candidates: Candidates) -> TimePrice {
+        if candidates == Candidates::Thorough {
+            self.asked
+        } else {
+            self.asked.max(self.least_steering)
+        }
     }
 
-    /// The best of no context, the choices on `menu`, and that of an `earlier` model.
+    /// The best of no context, the choices on `candidates`, and that of an `earlier` model.
     pub(super) fn fit(
         &mut self,
         column: Column,
-        menu: Menu,
+        candidates: Candidates,
         earlier: Option<&FieldModel>,
     ) -> FieldModel {
         if column.len() == 0 {
             return FieldModel::empty();
         }
-        let is_thorough = menu == Menu::Thorough;
-        self.time = self.steering(menu);
-        self.most_groups = match menu {
+        let is_thorough = candidates == Candidates::Thorough;
+        self.time = self.steering(candidates);
+        self.most_groups = match candidates {
             _ if column.is_of_records() => RECORD_GROUPS,
-            Menu::Thorough => MOST_STREAMS,
+            Candidates::Thorough => MOST_STREAMS,
             _ => USUAL_GROUPS,
         };
         let plain = self.without_context(column, false);
         let earlier = earlier.map(FieldModel::choice).filter(|choice| *choice != Choice::default());
-        let choices = menu.choices(column.of_sequences().map(|(field, _)| field)).iter();
+        let choices = candidates.choices(column.of_sequences().map(|(field, _)| field)).iter();
         let mut finalists: Vec<&Choice> =
             choices.filter(|&choice| Some(choice) != earlier.as_ref()).chain(&earlier).collect();
         finalists.retain(|choice| {
             !column.is_of_records() || (choice.selector.suits_records() && !choice.is_relative)
         });
-        if menu != Menu::AsBefore && !finalists.is_empty() {
+        if candidates != Candidates::AsBefore && !finalists.is_empty() {
             let sample = column.sample();
             let seen = sample.as_ref().map_or(column, Column::Literals);
             let mut promises: Vec<_> = finalists
@@ -154,7 +158,7 @@ impl Fitter {
             .into_iter()
             .filter_map(|choice| self.with_choice(column, choice))
             .fold(plain, better);
-        let may_refine = menu.is_whole()
+        let may_refine = candidates.is_whole()
             && !column.is_of_records()
             && (is_thorough || plain_score - best.score > WORTH_REFINING);
         let refined =
@@ -169,8 +173,11 @@ impl Fitter {
     /// `choice` with a grouping for each term, by what that byte alone tells of the tokens.
     fn with_groupings(&mut self, column: Column, mut choice: Choice) -> Choice {
         for term in choice.selector.terms().filter(|term| term.view == View::Grouped) {
-            let whole =
-                Selector([Some(Term { view: View::High, width: u8::BITS, ..term }), None, None]);
+            let whole = ContextFunction([
+                Some(Term { view: View::High, width: u8::BITS, ..term }),
+                None,
+                None,
+            ]);
             self.count(
                 column,
                 &Choice { selector: whole, groupings: Vec::new(), is_relative: choice.is_relative },
@@ -195,7 +202,7 @@ impl Fitter {
         self.count(seen, choice);
         let mut tally = Tally::default();
         tally.add_contexts(choice.selector, column.len(), column.role(choice.is_relative));
-        tally.add(Chore::Token, column.len());
+        tally.add(Operation::Token, column.len());
         let Promise { pooled, saving } = self.histogram.promise(column.len());
         let is_futile = saving <= pooled / FUTILE && !choice.is_relative;
         if is_futile {
@@ -298,7 +305,7 @@ impl Fitter {
 /// The lanes that are best for so many tokens.
 pub(super) fn best_lanes(tokens: usize, time: TimePrice) -> Lanes {
     let price = |lanes: &Lanes| {
-        let each = [Chore::LoneToken.picoseconds(), Chore::FewLanesToken.picoseconds(), 0]
+        let each = [Operation::LoneToken.picoseconds(), Operation::FewLanesToken.picoseconds(), 0]
             [*lanes as usize];
         LANE * lanes.count() as u64 + time.of(each * tokens as u64)
     };

@@ -6,10 +6,10 @@ use bolz_codes::price::{self, BIT};
 use bolz_sssp::beam::{History, Prices};
 
 use super::alphabet::LENGTHS;
+use super::decoding_costs::DecodingCosts;
 use super::guess::{ALPHABET, Guess};
 use super::histogram::Counts;
 use super::prices::{DEAREST_TOKEN, advances};
-use super::waits::Waits;
 use crate::bolz::section::binning::{DISTANCE, LENGTH, REPEATS, RUN};
 use crate::settings::TimePrice;
 
@@ -25,7 +25,7 @@ pub(super) struct FlatPrices<'a> {
     /// What it adds to go on with a run of each length, and to end it.
     going_on: [u32; LONGEST_RUN as usize + 1],
     ending: [u32; LONGEST_RUN as usize + 1],
-    waits: Waits,
+    waits: DecodingCosts,
 }
 
 fn prices(counts: &Counts) -> [u32; 256] {
@@ -37,7 +37,7 @@ fn prices(counts: &Counts) -> [u32; 256] {
 
 impl<'a> FlatPrices<'a> {
     pub(super) fn new(text: &'a [u8], guess: &Guess, time: TimePrice) -> Self {
-        let waits = Waits::without_contexts(time);
+        let waits = DecodingCosts::without_contexts(time);
         let bins = ALPHABET.bins();
         let [distances, lengths, runs] = [DISTANCE, LENGTH, RUN].map(|field| {
             let tokens = prices(&guess.sequences[field]);

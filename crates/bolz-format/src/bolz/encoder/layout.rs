@@ -4,15 +4,15 @@ use std::ops::{Range, RangeInclusive};
 
 use crate::bolz::section::{LONGEST_SECTION, SHORTEST_SECTION};
 use crate::filters::Filtered;
-use crate::scout::{BARREN, PIECE};
+use crate::prescan::{MATCHLESS, PIECE};
 
 /// A block is cut into about this many spans, so that each thread gets several.
 const SPANS_A_BLOCK: usize = 8;
 /// Shorter spans cannot pay for rich tables, and longer ones take more memory and follow changes in
 /// the data less well.
 const SPAN_LENS: RangeInclusive<usize> = 1 << 19..=1 << 21;
-/// So many barren pieces in a row are worth a span of their own, which needs no parse.
-const LEAST_BARREN_PIECES: usize = 4;
+/// So many matchless pieces in a row are worth a span of their own, which needs no parse.
+const LEAST_MATCHLESS_PIECES: usize = 4;
 
 /// For a text of `len` bytes after some `history`. A patch has so few phrases that tables are dear.
 pub(super) fn longest_span(len: usize, history: usize) -> usize {
@@ -22,17 +22,17 @@ pub(super) fn longest_span(len: usize, history: usize) -> usize {
     }
 }
 
-/// The lengths of the spans of `content`. `gains` are those of a survey, if there is one.
+/// The lengths of the spans of `content`. `gains` are those of a prescan, if there is one.
 pub(super) fn span_lens(content: Range<usize>, filters: &[Filtered], gains: &[u32]) -> Vec<usize> {
     let mut seams: Vec<_> =
         filters.iter().flat_map(Filtered::seams).map(|seam| content.start + seam).collect();
     let mut start = 0;
-    for pieces in gains.chunk_by(|a, b| (*a < BARREN) == (*b < BARREN)) {
+    for pieces in gains.chunk_by(|a, b| (*a < MATCHLESS) == (*b < MATCHLESS)) {
         let end = start + pieces.len() * PIECE;
         seams.extend(
             [start, end]
                 .into_iter()
-                .filter(|_| pieces[0] < BARREN && pieces.len() >= LEAST_BARREN_PIECES),
+                .filter(|_| pieces[0] < MATCHLESS && pieces.len() >= LEAST_MATCHLESS_PIECES),
         );
         start = end;
     }

@@ -5,10 +5,10 @@ use std::ops::Range;
 
 use bolz_sssp::Sequence;
 
+use crate::bolz::fitted::context::{LAST_PLACE, Source};
 use crate::bolz::fitted::known::Part;
-use crate::bolz::fitted::selector::{LAST_PLACE, Source};
 use crate::bolz::section::binning::FIRST_REPEATS;
-use crate::bolz::section::literals::{BYTE_BEFORE, ECHO, TWO_BEFORE};
+use crate::bolz::section::literals::{BYTE_BEFORE, MATCH_BYTE, TWO_BEFORE};
 use crate::bolz::timing::Role;
 
 /// A sample has this many strips of this many literals. Fewer would hide what wide contexts gain.
@@ -143,7 +143,7 @@ impl<'a> LiteralColumn<'a> {
     pub(super) fn differences(&self) -> &[u8] {
         let difference = |(byte, echo): (&u8, &u8)| byte.wrapping_sub(*echo);
         self.differences.get_or_init(|| {
-            self.bytes.iter().zip(self.source(Source::Output(ECHO))).map(difference).collect()
+            self.bytes.iter().zip(self.source(Source::Output(MATCH_BYTE))).map(difference).collect()
         })
     }
 

@@ -1,6 +1,6 @@
 //! The encoder behind the levels: it writes [`fitted`](super::fitted) blocks.
 //!
-//! A block is looked over by the [`scout`](crate::scout), filtered where that pays, indexed once, and
+//! A block is looked over by the [`prescan`](crate::prescan), filtered where that pays, indexed once, and
 //! cut into spans ([`layout`]) that go through the shared [`search`](crate::search), side by side where
 //! there are threads. This folder gives that search what it asks for:
 //!
@@ -9,20 +9,23 @@
 //! | which steps does a level take? | [`schedule`] |
 //! | where does it start? | a [`first`] parse under a [`guess`] at [`flat`] prices, or under a dictionary's [`preset`] |
 //! | what does a phrase cost? | [`prices`], and in time [`waits`] |
-//! | which codes suit a parse? | [`tokens`] and [`alphabet`]; then for each [`column`](mod@column), [`field`] tries the [`menus`] by [`histogram`] and [`cluster`], and that makes a [`model`] |
+//! | which codes suit a parse? | [`tokens`] and [`alphabet`]; then for each [`column`](mod@column), [`field`] tries the [`candidates`] by [`histogram`] and [`cluster`], and that makes a [`model`] |
 //! | how large is it really? | [`write`](mod@write) |
 //! | where might a section end? | [`cut`] |
 //! | what else is worth a try? | [`strides`], and in a patch its [alignments](crate::search::Alignments) |
 //!
-//! [`coding`] ties them together for a span, and [`block`] for a block. To [`teach`](mod@teach) a
+//! [`coding`] ties them together for a span, and [`block`] for a block. To [`train_tables`](mod@train_tables) a
 //! dictionary its codes is the same fit, over many samples at once.
 
 mod alphabet;
 mod block;
+mod candidates;
 mod cluster;
 mod coding;
 mod column;
 mod cut;
+mod decoding_costs;
+mod dictionary_model;
 mod field;
 mod first;
 mod flat;
@@ -30,18 +33,15 @@ mod guess;
 mod histogram;
 mod layout;
 mod literals;
-mod menus;
 mod model;
-mod preset;
 mod prices;
 mod schedule;
 mod strides;
-mod teach;
 mod tokens;
-mod waits;
+mod train_tables;
 mod write;
 
 pub(super) use self::block::{Applied, Encoder, Primed, is_short, memory};
-pub(super) use self::preset::PresetModel;
+pub(super) use self::dictionary_model::DictionaryModel;
 pub(super) use self::schedule::LONGEST_SHORT;
-pub(super) use self::teach::teach;
+pub(super) use self::train_tables::train_tables;

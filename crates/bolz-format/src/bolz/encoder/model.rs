@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::alphabet::Alphabet;
+use super::candidates::Candidates;
 use super::column::Column;
 use super::field::{FieldModel, Fitter};
-use super::menus::Menu;
 use crate::bolz::fitted::known::Part;
 use crate::bolz::section::binning::{DISTANCE, LENGTH, RUN};
 
@@ -26,31 +26,32 @@ pub(super) struct Model {
 }
 
 impl Model {
-    /// The best model for `columns` with the selectors on `menu`, and those of an `earlier` one.
+    /// The best model for `columns` with the selectors on `candidates`, and those of an `earlier` one.
     pub(super) fn fit(
         fitter: &mut Fitter,
         columns: &impl Columns,
-        menu: Menu,
+        candidates: Candidates,
         earlier: Option<&Self>,
     ) -> Self {
         let sequences = [DISTANCE, LENGTH, RUN].map(|field| {
             Arc::new(fitter.fit(
                 columns.field(field),
-                menu,
+                candidates,
                 earlier.map(|model| &*model.sequences[field]),
             ))
         });
         let mut fit =
-            |part: Part, earlier| Arc::new(fitter.fit(columns.literals(part), menu, earlier));
+            |part: Part, earlier| Arc::new(fitter.fit(columns.literals(part), candidates, earlier));
         let leading_before = earlier.and_then(|model| model.leading.as_deref());
         let rest_before = earlier.map(|model| &*model.literals);
         let runs = columns.field(RUN);
         let may_part = runs.len() > 0
             && !runs.is_of_records()
-            && (leading_before.is_some() || menu.is_whole());
+            && (leading_before.is_some() || candidates.is_whole());
         let parted = may_part
             .then(|| (Some(fit(Part::Leading, leading_before)), fit(Part::Trailing, rest_before)));
-        let whole = (!may_part || menu.is_whole()).then(|| (None, fit(Part::All, rest_before)));
+        let whole =
+            (!may_part || candidates.is_whole()).then(|| (None, fit(Part::All, rest_before)));
         let score = |(leading, rest): &(Option<Arc<FieldModel>>, Arc<FieldModel>)| {
             rest.score + leading.as_ref().map_or(0, |leading| leading.score)
         };

@@ -7,12 +7,12 @@ use bolz_codes::price::{self, BIT};
 use bolz_sssp::beam::{History, Prices};
 
 use super::alphabet::{Alphabet, LENGTHS, NewDistances, is_taken, nearest_step};
+use super::decoding_costs::DecodingCosts;
 use super::field::FieldModel;
 use super::histogram::Counts;
 use super::literals::byte_before;
 use super::model::Model;
-use super::waits::Waits;
-use crate::bolz::fitted::selector::{LAST_PLACE, MOST_TERMS, Source};
+use crate::bolz::fitted::context::{LAST_PLACE, MOST_TERMS, Source};
 use crate::bolz::section::binning::{Bins, DISTANCE, LENGTH, REPEATS, RUN};
 use crate::bolz::section::literals::MOST_CONTEXTS;
 use crate::search::Alignments;
@@ -117,7 +117,7 @@ fn place_for_sequences(source: Source, own: usize) -> u32 {
 }
 
 /// Where a source of literals stands: the three of the output, the position or else the place in the
-/// run, and the field's last four tokens. No menu has both of those two.
+/// run, and the field's last four tokens. No candidates has both of those two.
 fn place_for_literals(source: Source) -> u32 {
     match source {
         Source::Output(which) => which.into(),
@@ -179,13 +179,13 @@ pub(super) struct PriceList {
     is_parted: bool,
     /// Whether a literal's context holds earlier tokens.
     remembers_literals: bool,
-    waits: Waits,
+    waits: DecodingCosts,
 }
 
 impl PriceList {
     pub(super) fn new(model: &Model, time: TimePrice) -> Self {
         let alphabet = model.alphabet;
-        let waits = Waits::new(model, time);
+        let waits = DecodingCosts::new(model, time);
         let binnings = alphabet.binnings;
         let bins = alphabet.bins();
         let sequences: [Table; 3] = std::array::from_fn(|field| {

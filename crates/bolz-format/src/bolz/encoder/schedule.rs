@@ -4,7 +4,7 @@
 use bolz_codes::price::BIT;
 use bolz_sssp::beam::Effort;
 
-use super::menus::Menu;
+use super::candidates::Candidates;
 use crate::search::{Round, Step};
 use crate::settings::Level;
 
@@ -60,77 +60,79 @@ const WIDEST: Effort = {
     effort
 };
 
-pub(super) type Steps = [Step<(), Menu>];
+pub(super) type Steps = [Step<(), Candidates>];
 
-const fn round(effort: Effort, fitting: Menu) -> Round<(), Menu> {
+const fn round(effort: Effort, fitting: Candidates) -> Round<(), Candidates> {
     Round { pricing: (), effort, fitting }
 }
 
-const fn halve(times: u32) -> Step<(), Menu> {
+const fn halve(times: u32) -> Step<(), Candidates> {
     Step::Halve { times, then: &[] }
 }
 
 /// The steps after the first parse, by level.
 const LEVELS: [&Steps; 9] = [
     &[],
-    &[Step::Refit(Menu::All)],
-    &[Step::Propose { fitting: Menu::All, then: &[round(NARROW, Menu::All)] }],
+    &[Step::Refit(Candidates::All)],
+    &[Step::Propose { fitting: Candidates::All, then: &[round(NARROW, Candidates::All)] }],
     &[halve(2)],
     &[halve(4)],
-    &[Step::Parse(round(BROAD, Menu::All)), halve(2)],
-    &[Step::Parse(round(WIDE, Menu::All))],
-    &[halve(3), Step::Parse(round(WIDE, Menu::Thorough))],
-    &[Step::Parse(round(WIDEST, Menu::Thorough))],
+    &[Step::Parse(round(BROAD, Candidates::All)), halve(2)],
+    &[Step::Parse(round(WIDE, Candidates::All))],
+    &[halve(3), Step::Parse(round(WIDE, Candidates::Thorough))],
+    &[Step::Parse(round(WIDEST, Candidates::Thorough))],
 ];
 
 /// What every level does where no copy pays.
-pub(super) const BARREN: &Steps = &[Step::Propose { fitting: Menu::All, then: &[] }, halve(4)];
+pub(super) const MATCHLESS: &Steps =
+    &[Step::Propose { fitting: Candidates::All, then: &[] }, halve(4)];
 
-pub(super) fn steps(level: Level) -> Vec<Step<(), Menu>> {
+pub(super) fn steps(level: Level) -> Vec<Step<(), Candidates>> {
     LEVELS[..level.get().into()].concat()
 }
 
 /// `steps`, with the result of each noted. Where time has a price a step may add bytes, and the
 /// smallest of all results then stays one that no lower level beats.
-pub(super) fn keeping_each(steps: &Steps) -> Vec<Step<(), Menu>> {
+pub(super) fn keeping_each(steps: &Steps) -> Vec<Step<(), Candidates>> {
     steps.iter().flat_map(|&step| [Step::Keep, step]).collect()
 }
 
 /// The steps of a short text whose first parse had a dictionary's codes. Those leave less to gain.
-pub(super) fn steps_after_preset(level: Level, len: usize) -> Vec<Step<(), Menu>> {
+pub(super) fn steps_after_preset(level: Level, len: usize) -> Vec<Step<(), Candidates>> {
     const LEVELS: [&Steps; 9] = [
         &[],
         &[],
-        &[Step::Refit(Menu::Likeliest)],
+        &[Step::Refit(Candidates::Likeliest)],
         &[],
-        &[Step::Refit(Menu::All)],
-        &[Step::Propose { fitting: Menu::All, then: &[round(NARROW, Menu::AsBefore)] }],
-        &[Step::Parse(round(WIDE, Menu::AsBefore))],
-        &[halve(2), Step::Parse(round(WIDE, Menu::All))],
-        &[Step::Parse(round(WIDEST, Menu::Thorough))],
+        &[Step::Refit(Candidates::All)],
+        &[Step::Propose { fitting: Candidates::All, then: &[round(NARROW, Candidates::AsBefore)] }],
+        &[Step::Parse(round(WIDE, Candidates::AsBefore))],
+        &[halve(2), Step::Parse(round(WIDE, Candidates::All))],
+        &[Step::Parse(round(WIDEST, Candidates::Thorough))],
     ];
     if len <= LONGEST_RECORD { Vec::new() } else { LEVELS[..level.get().into()].concat() }
 }
 
 /// The steps of a patch. Its parts differ more, and its parses take little time.
-pub(super) fn steps_of_a_patch(level: Level) -> Vec<Step<(), Menu>> {
-    const PROPOSE: Step<(), Menu> = Step::Propose {
-        fitting: Menu::All,
-        then: &[round(WIDE, Menu::All), round(WIDE, Menu::All)],
+pub(super) fn steps_of_a_patch(level: Level) -> Vec<Step<(), Candidates>> {
+    const PROPOSE: Step<(), Candidates> = Step::Propose {
+        fitting: Candidates::All,
+        then: &[round(WIDE, Candidates::All), round(WIDE, Candidates::All)],
     };
-    const HALVE: Step<(), Menu> = Step::Halve { times: 3, then: &[round(WIDE, Menu::All)] };
+    const HALVE: Step<(), Candidates> =
+        Step::Halve { times: 3, then: &[round(WIDE, Candidates::All)] };
     const MORE: [&Steps; 3] = [
         &[PROPOSE, HALVE],
         &[
             PROPOSE,
-            Step::Parse(round(WIDE, Menu::All)),
+            Step::Parse(round(WIDE, Candidates::All)),
             HALVE,
-            Step::Parse(round(WIDEST, Menu::All)),
+            Step::Parse(round(WIDEST, Candidates::All)),
         ],
         &[
-            Step::Parse(round(WIDEST, Menu::Thorough)),
-            Step::Parse(round(WIDEST, Menu::Thorough)),
-            Step::Parse(round(WIDEST, Menu::Thorough)),
+            Step::Parse(round(WIDEST, Candidates::Thorough)),
+            Step::Parse(round(WIDEST, Candidates::Thorough)),
+            Step::Parse(round(WIDEST, Candidates::Thorough)),
         ],
     ];
     let usual = level.min(Level::DEFAULT);

@@ -64,7 +64,7 @@ pub(super) fn parse(
     (promise < most).then(|| best.1.parse(text, range)).filter(|sequences| !sequences.is_empty())
 }
 
-/// The distances that most copies in `strips` have. A barren span has none, so there each pair of
+/// The distances that most copies in `strips` have. A matchless span has none, so there each pair of
 /// bytes votes for where it last stood.
 fn elect(text: &[u8], span: &Span, strips: &[Range<usize>]) -> Vec<usize> {
     let mut votes = Vec::new();

@@ -10,8 +10,8 @@ use super::alphabet::{Alphabet, steps};
 use super::column::Column;
 use super::literals::LiteralColumn;
 use super::model::Columns;
+use crate::bolz::fitted::context::MOST_LAG;
 use crate::bolz::fitted::known::Part;
-use crate::bolz::fitted::selector::MOST_LAG;
 use crate::bolz::section::binning::{Bins, DISTANCE, FIRST_STEP};
 
 pub(super) struct Tokens<'a> {

@@ -9,11 +9,11 @@ use super::field::{FieldModel, best_lanes};
 use super::model::{Columns, Model};
 use super::schedule::LONGEST_RECORD;
 use super::tokens::Tokens;
+use crate::bolz::fitted::dictionary_tables::FEWEST_TO_STATE_LANES;
 use crate::bolz::fitted::field::{Lanes, length_order};
 use crate::bolz::fitted::lanes::{self, Coders};
-use crate::bolz::fitted::preset::FEWEST_TO_STATE_LANES;
 use crate::bolz::section::count_order;
-use crate::bolz::timing::{Chore, Tally};
+use crate::bolz::timing::{Operation, Tally};
 use crate::settings::TimePrice;
 
 /// A section's sequences or its literals, written out.
@@ -40,7 +40,7 @@ impl Pen {
         half.bits.put_golomb(tokens.sequences.len() as u32, count_order(tokens.range.len()));
         // The decoder sets nothing up for a record.
         let is_record = is_preset && tokens.range.len() <= LONGEST_RECORD;
-        half.tally.add(Chore::Section, (!is_record).into());
+        half.tally.add(Operation::Section, (!is_record).into());
         if tokens.sequences.is_empty() {
             return Some(half);
         }

@@ -2,8 +2,8 @@
 
 use bolz_codes::bits::BitSource;
 
+use super::context::{ContextFunction, Grouping, Term, View};
 use super::map;
-use super::selector::{Grouping, Selector, Term, View};
 use super::weights::Weights;
 use crate::bolz::section::binning::Bins;
 use crate::bolz::section::literals::MOST_STREAMS;
@@ -49,7 +49,7 @@ impl Lanes {
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Codes {
-    pub(crate) selector: Selector,
+    pub(crate) selector: ContextFunction,
     pub(crate) groupings: Vec<Grouping>,
     /// Each context's table. Tables are numbered as the map meets them.
     pub(crate) map: Vec<u8>,
@@ -69,14 +69,14 @@ impl Codes {
         tokens: usize,
         of_sequences: Option<usize>,
     ) -> Result<(), Refusal> {
-        self.selector = Selector::default();
+        self.selector = ContextFunction::default();
         self.groupings.clear();
         self.map.clear();
         self.tables.clear();
         self.log = source.take(4);
         match self.log {
             RAW => return Ok(()),
-            ..=MOST_LOG => self.selector = Selector::read(source, of_sequences)?,
+            ..=MOST_LOG => self.selector = ContextFunction::read(source, of_sequences)?,
             _ => return Err(Refusal::Corrupt),
         }
         self.lanes = Lanes::read(source)?;

@@ -4,7 +4,7 @@
 #[cfg(feature = "encoder")]
 use std::ops::Range;
 
-use super::selector::{LAST_PLACE, MOST_LAG, Source};
+use super::context::{LAST_PLACE, MOST_LAG, Source};
 use crate::bolz::section::binning::LENGTH;
 use crate::bolz::section::sequences::Sequences;
 

@@ -12,15 +12,15 @@
 //! Only a literal's may depend on the output, and such a field is
 //! [sorted](super::section::literals) instead.
 
+pub(super) mod context;
+pub(super) mod dictionary_tables;
 pub(super) mod field;
 pub(super) mod known;
 pub(super) mod lanes;
 mod map;
 mod numbers;
 mod prepared;
-pub(super) mod preset;
 pub(super) mod record;
-pub(super) mod selector;
 mod unpack;
 pub(super) mod weights;
 
@@ -28,9 +28,9 @@ use std::ops::Range;
 
 use bolz_codes::bits::BitSource;
 
-use self::preset::Preset;
+use self::dictionary_tables::DictionaryTables;
 pub(super) use self::unpack::{PackedSection, Scratch};
-use super::section::relay::{Help, Relay};
+use super::section::pipeline::{Help, SectionPipeline};
 use super::section::{LONGEST_SECTION, SHORTEST_SECTION};
 use crate::cpu::Cpu;
 use crate::error::{Corrupt, Refusal};
@@ -56,7 +56,7 @@ pub(super) struct Opened<'a> {
 pub(super) fn open<'a>(
     payload: &'a [u8],
     positions: Range<usize>,
-    preset: Option<&'a Preset>,
+    preset: Option<&'a DictionaryTables>,
 ) -> Result<Opened<'a>, Corrupt> {
     let mut source = BitSource::new(payload);
     let mut filters: Vec<Filtered> = Vec::new();
@@ -84,13 +84,13 @@ impl Opened<'_> {
     pub(super) fn decode(
         self,
         room: &mut [u8],
-        relay: &mut Relay<Scratch>,
+        pipeline: &mut SectionPipeline<Scratch>,
         has_helper: bool,
         cpu: Cpu,
     ) -> Result<Option<u64>, Refusal> {
         let positions = self.sections.positions.clone();
         let help = Help::new(has_helper, self.filters.is_empty() && positions.start == 0);
-        let hash = relay.run(self.sections, room, help, cpu)?;
+        let hash = pipeline.run(self.sections, room, help, cpu)?;
         undo_all(&self.filters, &mut room[positions], self.origin, has_helper, cpu);
         Ok(hash)
     }
@@ -100,7 +100,7 @@ pub(super) struct Sections<'a> {
     source: BitSource<'a>,
     /// Those that are left.
     positions: Range<usize>,
-    preset: Option<&'a Preset>,
+    preset: Option<&'a DictionaryTables>,
 }
 
 impl<'a> Iterator for Sections<'a> {

@@ -8,14 +8,14 @@
 
 use std::hint::select_unpredictable as select;
 
+use super::context::MOST_LAG;
+use super::dictionary_tables::{DictionaryTables, FEWEST_TO_STATE_LANES};
 use super::lanes::{Links, Lone};
-use super::preset::{FEWEST_TO_STATE_LANES, Preset};
-use super::selector::MOST_LAG;
-use crate::bolz::copy::copy_after;
 use crate::bolz::section::binning::{
     Bins, DISTANCE, FIRST_REPEATS, FIRST_STEP, LENGTH, REPEATS, RUN,
 };
 use crate::bolz::section::count_order;
+use crate::copy::copy_after;
 
 /// The longest payload.
 const LONGEST: usize = 1 << 11;
@@ -28,7 +28,7 @@ struct Bits {
 }
 
 /// The memory for reading a record, which one leaves to the next.
-pub(crate) struct Pad {
+pub(crate) struct RecordScratch {
     bits: Bits,
     /// By field, after `MOST_LAG` zeros.
     tokens: [[u8; MOST_LAG + MOST_SEQUENCES]; 3],
@@ -36,7 +36,7 @@ pub(crate) struct Pad {
     numbers: [[u32; MOST_SEQUENCES]; 2],
 }
 
-impl Default for Pad {
+impl Default for RecordScratch {
     fn default() -> Self {
         Self { bits: Bits { bytes: [0; _] }, tokens: [[0; _]; 3], numbers: [[0; _]; 2] }
     }
@@ -72,15 +72,15 @@ impl Bits {
 #[inline(always)]
 pub(crate) fn decode(
     payload: &[u8],
-    preset: &Preset,
+    preset: &DictionaryTables,
     history: &[u8],
     out: &mut [u8],
     len: usize,
-    pad: &mut Pad,
+    scratch: &mut RecordScratch,
 ) -> Option<()> {
     // No filter, and one section.
     const OPENING: u32 = 0b10;
-    let Pad { bits, tokens, numbers } = pad;
+    let RecordScratch { bits, tokens, numbers } = scratch;
     let links = preset.links.as_deref()?;
     bits.bytes[..LONGEST].get_mut(..payload.len())?.copy_from_slice(payload);
     let (bits, bins) = (&*bits, &*preset.bins);
@@ -131,7 +131,7 @@ pub(crate) fn decode(
 
 /// Reads the fields of the sequences, one after another.
 struct Fields<'a> {
-    preset: &'a Preset,
+    preset: &'a DictionaryTables,
     bins: &'a [Bins; 3],
     links: &'a [Links; 4],
     bits: &'a Bits,

@@ -4,16 +4,16 @@ use std::ops::Range;
 
 use bolz_codes::bits::BitSource;
 
+use super::context::MOST_LAG;
+use super::dictionary_tables::{DictionaryField, DictionaryTables, FEWEST_TO_STATE_LANES};
 use super::field::{Codes, Lanes, length_order};
 use super::known::Part;
 use super::lanes;
 use super::numbers::Spelling;
 use super::prepared::Prepared;
-use super::preset::{FEWEST_TO_STATE_LANES, Preset, PresetField};
-use super::selector::MOST_LAG;
 use crate::bolz::section::binning::{Bin, Binning, Bins, DISTANCE};
 use crate::bolz::section::literals::Literals;
-use crate::bolz::section::relay::Packed;
+use crate::bolz::section::pipeline::Packed;
 use crate::bolz::section::sequences::Sequences;
 use crate::bolz::section::{MOST_SEQUENCES, Section, count_order};
 use crate::cpu::Cpu;
@@ -24,7 +24,7 @@ pub(crate) struct PackedSection<'a> {
     pub(super) source: BitSource<'a>,
     /// The bit where it ends, unless that is the end of the payload.
     pub(super) end: Option<u64>,
-    pub(super) preset: Option<&'a Preset>,
+    pub(super) preset: Option<&'a DictionaryTables>,
 }
 
 pub(crate) struct Scratch {
@@ -102,7 +102,7 @@ impl Reader<'_> {
 
     fn preset<'a>(
         &mut self,
-        PresetField { codes, prepared, .. }: &'a PresetField,
+        DictionaryField { codes, prepared, .. }: &'a DictionaryField,
         count: usize,
     ) -> Result<Field<'a>, Refusal> {
         let lanes =
@@ -112,7 +112,7 @@ impl Reader<'_> {
 
     fn sequences(
         &mut self,
-        preset: Option<&Preset>,
+        preset: Option<&DictionaryTables>,
         scratch: &mut Scratch,
         numbers: [&mut [u32]; 3],
     ) -> Result<(), Refusal> {
@@ -158,7 +158,7 @@ impl Reader<'_> {
 
     fn literals(
         &mut self,
-        preset: Option<&Preset>,
+        preset: Option<&DictionaryTables>,
         scratch: &mut Scratch,
         section: &mut Section,
     ) -> Result<(), Refusal> {

@@ -1,7 +1,7 @@
 //! The header of a record, read from as many bytes as have come.
 
 use super::END_MARK;
-use crate::bolz::crc;
+use crate::bolz::checksum::crc;
 use crate::varint::{LONGEST_VARINT, take_long};
 
 /// The longest header: a kind, four varints and two checksums. No preamble is longer.

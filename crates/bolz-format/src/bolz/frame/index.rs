@@ -10,7 +10,7 @@
 use super::header::{Header, holds, take};
 use super::preamble::{MAGIC, Opening, Preamble};
 use super::{END_MARK, GROUP_TABLE, SHORTEST_END_MARK, TOP_TABLE};
-use crate::bolz::crc;
+use crate::bolz::checksum::crc;
 use crate::error::Corrupt;
 use crate::varint::{LONGEST_VARINT, take_long};
 

@@ -16,8 +16,8 @@ pub(crate) use self::{
     preamble::{LONGEST_COMPACT, has_magic},
     writer::{FrameWriter, Place},
 };
-use crate::bolz::crc;
-use crate::error::{Damage, Error, Need};
+use crate::bolz::checksum::crc;
+use crate::error::{Damage, Error, HistoryId};
 
 const END_MARK: u8 = 0;
 /// The length of an end mark whose count of blocks takes one byte.
@@ -60,7 +60,7 @@ pub(crate) struct EndMark {
     digest: u32,
     /// Where a part of the index failed its checksum. The content is whole without it.
     damaged_index: Option<u64>,
-    pub(crate) need: Option<Need>,
+    pub(crate) need: Option<HistoryId>,
     pub(crate) has_index: bool,
 }
 

@@ -1,9 +1,9 @@
 //! The start of a frame: what it is, and what it needs.
 
 use super::header::{Header, Unread, take, varint};
-use crate::bolz::crc;
-use crate::bolz::kind::Layout;
-use crate::error::Need;
+use crate::bolz::block::kind::Layout;
+use crate::bolz::checksum::crc;
+use crate::error::HistoryId;
 
 pub(super) const MAGIC: [u8; 4] = *b"\xb0LZ\x1a";
 /// That of a *compact* frame: one short block under a dictionary, with the least that can be said.
@@ -25,7 +25,7 @@ pub(crate) fn has_magic(start: &[u8]) -> bool {
 /// What holds for all records of a frame.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Preamble {
-    pub(crate) need: Option<Need>,
+    pub(crate) need: Option<HistoryId>,
     /// In a patch, the most bytes of the old file that one block takes as its history.
     pub(crate) most_windows: u64,
     /// Whether headers say where their content starts, and an index follows.
@@ -51,8 +51,9 @@ impl Opening {
     #[inline(always)]
     pub(super) fn read(bytes: &[u8]) -> Result<(Self, usize), Unread> {
         let mut rest = bytes;
-        let dictionary =
-            |rest: &mut &[u8]| Ok(Some(Need::Dictionary { id: u32::from_le_bytes(take(rest)?) }));
+        let dictionary = |rest: &mut &[u8]| {
+            Ok(Some(HistoryId::Dictionary { id: u32::from_le_bytes(take(rest)?) }))
+        };
         if take(&mut rest)? == COMPACT_MAGIC {
             let preamble = Preamble { need: dictionary(&mut rest)?, ..Preamble::default() };
             let (content_len, payload_len) = (varint(&mut rest)?, varint(&mut rest)?);
@@ -77,7 +78,7 @@ impl Opening {
             (VERSION, HAS_DICTIONARY) => preamble.need = dictionary(&mut rest)?,
             (VERSION, IS_PATCH) => {
                 let id = u64::from_le_bytes(take(&mut rest)?);
-                preamble.need = Some(Need::OldFile { id, len: varint(&mut rest)? });
+                preamble.need = Some(HistoryId::OldFile { id, len: varint(&mut rest)? });
                 preamble.most_windows = varint(&mut rest)?;
             }
             (VERSION, _) => return newer(5, "frame flag set", flags),
@@ -93,18 +94,18 @@ impl Opening {
 impl Preamble {
     /// The preamble with these fields, and its bytes.
     pub(crate) fn write(
-        need: Option<Need>,
+        need: Option<HistoryId>,
         most_windows: u64,
         is_seekable: bool,
     ) -> (Self, Vec<u8>) {
         let flags = need.map_or(0, |need| {
-            if let Need::Dictionary { .. } = need { HAS_DICTIONARY } else { IS_PATCH }
+            if let HistoryId::Dictionary { .. } = need { HAS_DICTIONARY } else { IS_PATCH }
         });
         let mut bytes =
             [&MAGIC[..], &[VERSION, flags | if is_seekable { IS_SEEKABLE } else { 0 }]].concat();
         match need {
-            Some(Need::Dictionary { id }) => bytes.extend(id.to_le_bytes()),
-            Some(Need::OldFile { id, len }) => {
+            Some(HistoryId::Dictionary { id }) => bytes.extend(id.to_le_bytes()),
+            Some(HistoryId::OldFile { id, len }) => {
                 bytes.extend(id.to_le_bytes());
                 [len, most_windows]
                     .into_iter()

@@ -9,10 +9,10 @@ use super::{
     AFTER_SHARED, END_MARK, EndMark, FIRST_SKIPPABLE, GROUP_TABLE, LEAST_SHARING, LONGEST_SHARED,
     SHARED, SHORTEST_END_MARK, TOP_TABLE,
 };
+use crate::bolz::block::kind::Layout;
 use crate::bolz::block::{Block, Past, Role};
-use crate::bolz::crc;
-use crate::bolz::kind::Layout;
-use crate::error::{Damage, Error, ForeignFormat, Need};
+use crate::bolz::checksum::crc;
+use crate::error::{Damage, Error, ForeignFormat, HistoryId};
 use crate::settings::MAX_BLOCK_SIZE;
 
 #[derive(Debug)]
@@ -333,8 +333,8 @@ impl Scanner {
         let role = if *is_compact { Role::WholeFrame } else { Role::Part };
         let past = match preamble.need {
             None => Past::Nothing,
-            Some(Need::Dictionary { .. }) => Past::Dictionary,
-            Some(Need::OldFile { len, .. }) => {
+            Some(HistoryId::Dictionary { .. }) => Past::Dictionary,
+            Some(HistoryId::OldFile { len, .. }) => {
                 Past::OldFile(preamble.most_windows.min(len).min(MAX_BLOCK_SIZE as u64))
             }
         };

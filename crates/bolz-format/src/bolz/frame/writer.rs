@@ -3,9 +3,9 @@
 use super::header::Header;
 use super::preamble::{COMPACT_MAGIC, Preamble};
 use super::{AFTER_SHARED, Digest, END_MARK, SHARED};
-use crate::bolz::hash::content_hash;
-use crate::bolz::kind::Layout;
-use crate::error::Need;
+use crate::bolz::block::kind::Layout;
+use crate::bolz::checksum::content_hash;
+use crate::error::HistoryId;
 use crate::varint::push_varint;
 
 /// What a block's header says, whatever its payload.
@@ -69,7 +69,7 @@ pub(crate) struct FrameWriter {
 
 impl FrameWriter {
     /// The fields are those of a [`Preamble`].
-    pub(crate) fn new(need: Option<Need>, most_windows: u64, is_seekable: bool) -> Self {
+    pub(crate) fn new(need: Option<HistoryId>, most_windows: u64, is_seekable: bool) -> Self {
         let (preamble, preamble_bytes) = Preamble::write(need, most_windows, is_seekable);
         Self { preamble, preamble_bytes, blocks: 0, position: 0, digest: Digest::default() }
     }

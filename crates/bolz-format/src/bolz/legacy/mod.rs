@@ -13,7 +13,7 @@ use bolz_codes::bits::BitSource;
 
 use self::unpack::PackedSection;
 pub(super) use self::unpack::Scratch;
-use super::section::relay::{Help, Relay};
+use super::section::pipeline::{Help, SectionPipeline};
 use super::section::{LONGEST_SECTION, SHORTEST_SECTION};
 use crate::cpu::Cpu;
 use crate::error::{Corrupt, Refusal};
@@ -24,7 +24,7 @@ use crate::varint::take_varint;
 pub(super) fn decode(
     mut payload: &[u8],
     out: &mut [u8],
-    relay: &mut Relay<Scratch>,
+    pipeline: &mut SectionPipeline<Scratch>,
     has_helper: bool,
     cpu: Cpu,
 ) -> Result<Option<u64>, Refusal> {
@@ -41,7 +41,7 @@ pub(super) fn decode(
         start = section.as_ref().map_or(len, |section| section.range.end);
         Some(section)
     });
-    let hash = relay.run(sections, out, Help::new(has_helper, call_ranges == 0), cpu)?;
+    let hash = pipeline.run(sections, out, Help::new(has_helper, call_ranges == 0), cpu)?;
 
     let mut end = 0;
     for _ in 0..call_ranges {

@@ -10,7 +10,7 @@ use super::field::Field;
 use super::numbers::Spelling;
 use crate::bolz::section::binning::{Bin, Binning, Bins, DISTANCE, REPEATS};
 use crate::bolz::section::literals::Literals;
-use crate::bolz::section::relay::Packed;
+use crate::bolz::section::pipeline::Packed;
 use crate::bolz::section::streams::Streams;
 use crate::bolz::section::{MOST_SEQUENCES, Section, count_order};
 use crate::cpu::Cpu;

@@ -15,7 +15,7 @@ pub(crate) const SPARE: usize = 32;
 pub(crate) const BYTE_BEFORE: u8 = 0;
 pub(crate) const TWO_BEFORE: u8 = 1;
 /// The byte at the distance of the last copy.
-pub(crate) const ECHO: u8 = 2;
+pub(crate) const MATCH_BYTE: u8 = 2;
 /// The position in the block, modulo 256.
 pub(crate) const POSITION: u8 = 3;
 

@@ -1,14 +1,14 @@
 //! A section between its two stages: what both layouts of a fitted block are read into.
 //!
 //! The first stage *unpacks* a section's bits into [`sequences`] and [`literals`]. It never looks at
-//! the output, so a second thread can run ahead with it ([`relay`]). The second stage never looks at
+//! the output, so a second thread can run ahead with it ([`pipeline`]). The second stage never looks at
 //! a bit. It [`expand`]s the two arrays into text, and since it knows every copy beforehand, it can
 //! fetch their sources long before they are needed.
 
 pub(super) mod binning;
 mod expand;
 pub(super) mod literals;
-pub(super) mod relay;
+pub(super) mod pipeline;
 mod repeats;
 pub(super) mod sequences;
 pub(super) mod streams;

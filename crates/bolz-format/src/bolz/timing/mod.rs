@@ -4,10 +4,10 @@
 //! file, so the model can be held against a clock. It is linear, and knows nothing of how well
 //! branches are predicted. That makes it too gloomy on very regular data.
 
-mod chores;
+mod operations;
 mod survey;
 mod tally;
 
-pub(crate) use self::chores::Chore;
+pub(crate) use self::operations::Operation;
 pub(crate) use self::survey::survey;
 pub(crate) use self::tally::{FAR, NEAR, ONE_STEP, Role, Tally, exact_times};

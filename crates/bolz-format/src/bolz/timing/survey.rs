@@ -1,20 +1,20 @@
-//! Counting the chores of a finished block.
+//! Counting the operations of a finished block.
 
-use super::chores::Chore;
+use super::operations::Operation;
 use super::tally::{EXACT_STEP, FAR, Role, Tally};
+use crate::bolz::block::kind::Layout;
 use crate::bolz::block::{Block, Past};
-use crate::bolz::codewords::Codewords;
-use crate::bolz::exact::{Phrase, Spelling};
 use crate::bolz::fitted::known::Part;
 use crate::bolz::fitted::{self, Opened, Scratch};
-use crate::bolz::kind::Layout;
+use crate::bolz::named::codewords::Codewords;
+use crate::bolz::named::exact::{Phrase, Spelling};
 use crate::bolz::section::Section;
 use crate::bolz::section::binning::{DISTANCE, LENGTH, RUN};
-use crate::bolz::section::relay::Packed;
+use crate::bolz::section::pipeline::Packed;
 use crate::cpu::Cpu;
 use crate::error::{Error, Refusal};
 
-/// Adds the chores of `block` to `tally`, and tells whether the model covers its kind.
+/// Adds the operations of `block` to `tally`, and tells whether the model covers its kind.
 pub(crate) fn survey(block: &Block, payload: &[u8], tally: &mut Tally) -> Result<bool, Error> {
     tally.add_content(block.content_len);
     let surveyed = match block.layout {
@@ -31,15 +31,15 @@ fn survey_exact(payload: &[u8], mut left: u64, tally: &mut Tally) -> Result<(), 
     let mut stream = Codewords::new(payload);
     let spelling = Spelling::read(&mut stream)?;
     while left > 0 {
-        let (chore, length) = match spelling.phrase(&mut stream)? {
-            Phrase::Literal(_) => (Chore::ExactLiteral, 1),
+        let (operation, length) = match spelling.phrase(&mut stream)? {
+            Phrase::Literal(_) => (Operation::ExactLiteral, 1),
             Phrase::Copy { distance, length } => {
-                tally.add(Chore::ExactFarCopy, (distance >= FAR.into()).into());
-                tally.add(Chore::ExactLongCopy, (length > EXACT_STEP.into()).into());
-                (Chore::ExactCopy, length)
+                tally.add(Operation::ExactFarCopy, (distance >= FAR.into()).into());
+                tally.add(Operation::ExactLongCopy, (length > EXACT_STEP.into()).into());
+                (Operation::ExactCopy, length)
             }
         };
-        tally.add(chore, 1);
+        tally.add(operation, 1);
         left = left.checked_sub(length).ok_or(Refusal::Corrupt)?;
         stream.check()?;
     }
@@ -48,11 +48,11 @@ fn survey_exact(payload: &[u8], mut left: u64, tally: &mut Tally) -> Result<(), 
 
 fn survey_fitted(payload: &[u8], len: usize, tally: &mut Tally) -> Result<(), Refusal> {
     let Opened { filters: filtered, sections, .. } = fitted::open(payload, 0..len, None)?;
-    tally.add(Chore::FilteredByte, filtered.iter().map(|own| own.range.len()).sum());
+    tally.add(Operation::FilteredByte, filtered.iter().map(|own| own.range.len()).sum());
     let (mut scratch, mut section) = (Scratch::default(), Section::default());
     for packed in sections {
         packed?.unpack(&mut scratch, &mut section, Cpu::detect())?;
-        tally.add(Chore::Section, 1);
+        tally.add(Operation::Section, 1);
         let [sequences, lengths, runs] =
             [DISTANCE, LENGTH, RUN].map(|field| section.sequences.field(field));
         for ((&distance, &length), &run) in sequences.iter().zip(lengths).zip(runs) {

@@ -1,12 +1,12 @@
-//! Counting the chores of phrases and fields.
+//! Counting the operations of phrases and fields.
 
 use bolz_sssp::timed::TimeModel;
 
-use super::chores::Chore;
+use super::operations::Operation;
+use crate::bolz::fitted::context::{ContextFunction, Source};
 use crate::bolz::fitted::field::{Codes, Lanes};
 use crate::bolz::fitted::known::Part;
-use crate::bolz::fitted::selector::{Selector, Source};
-use crate::bolz::section::literals::{BYTE_BEFORE, ECHO};
+use crate::bolz::section::literals::{BYTE_BEFORE, MATCH_BYTE};
 
 /// Copies of up to this length, and runs of half that, are moved in one step.
 pub(crate) const ONE_STEP: u32 = 32;
@@ -23,10 +23,10 @@ pub(super) const EXACT_STEP: u32 = 16;
 
 /// The times of an exact block's phrases, for its parser.
 pub(crate) fn exact_times() -> TimeModel {
-    let time = |chore: Chore| chore.picoseconds() as u32;
-    TimeModel::new(time(Chore::Byte), time(Chore::ExactLiteral), time(Chore::ExactCopy))
-        .farther_than(FAR - 1, time(Chore::ExactFarCopy))
-        .longer_than(EXACT_STEP, time(Chore::ExactLongCopy))
+    let time = |operation: Operation| operation.picoseconds() as u32;
+    TimeModel::new(time(Operation::Byte), time(Operation::ExactLiteral), time(Operation::ExactCopy))
+        .farther_than(FAR - 1, time(Operation::ExactFarCopy))
+        .longer_than(EXACT_STEP, time(Operation::ExactLongCopy))
 }
 
 /// What a field is to its section.
@@ -58,40 +58,40 @@ impl Role {
     }
 }
 
-/// How often each [`Chore`] is done.
+/// How often each [`Operation`] is done.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Tally([u64; Chore::ALL.len()]);
+pub(crate) struct Tally([u64; Operation::ALL.len()]);
 
 impl Tally {
-    pub(crate) fn add(&mut self, chore: Chore, count: usize) {
-        self.0[chore as usize] += count as u64;
+    pub(crate) fn add(&mut self, operation: Operation, count: usize) {
+        self.0[operation as usize] += count as u64;
     }
 
-    pub(crate) fn count(&self, chore: Chore) -> u64 {
-        self.0[chore as usize]
+    pub(crate) fn count(&self, operation: Operation) -> u64 {
+        self.0[operation as usize]
     }
 
     pub(crate) fn picoseconds(&self) -> u64 {
-        Chore::ALL
+        Operation::ALL
             .iter()
-            .map(|&chore| self.count(chore).saturating_mul(chore.picoseconds()))
+            .map(|&operation| self.count(operation).saturating_mul(operation.picoseconds()))
             .fold(0, u64::saturating_add)
     }
 
     /// Counts so many more bytes of content.
     pub(super) fn add_content(&mut self, len: usize) {
-        self.add(Chore::Byte, len);
-        self.0[Chore::ColdByte as usize] = self.count(Chore::Byte).saturating_sub(WARM);
+        self.add(Operation::Byte, len);
+        self.0[Operation::ColdByte as usize] = self.count(Operation::Byte).saturating_sub(WARM);
     }
 
     /// Counts a sequence, without its tokens.
     #[inline]
     pub(crate) fn add_sequence(&mut self, run: u32, length: u32, distance: u32) {
-        self.add(Chore::Sequence, 1);
-        self.add(Chore::LongRun, (run > ONE_STEP / 2).into());
-        self.add(Chore::LongCopy, (length > ONE_STEP).into());
-        self.add(Chore::NearCopy, (distance < NEAR).into());
-        self.add(Chore::FarCopy, (distance >= FAR).into());
+        self.add(Operation::Sequence, 1);
+        self.add(Operation::LongRun, (run > ONE_STEP / 2).into());
+        self.add(Operation::LongCopy, (length > ONE_STEP).into());
+        self.add(Operation::NearCopy, (distance < NEAR).into());
+        self.add(Operation::FarCopy, (distance >= FAR).into());
     }
 
     /// Counts a field of `tokens`, which is not empty, in codes of its own.
@@ -102,54 +102,60 @@ impl Tally {
 
     /// Counts reading some codes and building their tables.
     pub(crate) fn add_tables(&mut self, codes: &Codes) {
-        self.add(Chore::State, codes.tables.len() << codes.log);
-        self.add(Chore::Entry, codes.tables.iter().map(|weights| weights.present()).sum());
+        self.add(Operation::State, codes.tables.len() << codes.log);
+        self.add(Operation::Entry, codes.tables.iter().map(|weights| weights.present()).sum());
     }
 
     /// Counts a field whose tables are built.
     pub(crate) fn add_tokens(&mut self, codes: &Codes, lanes: Lanes, tokens: usize, role: Role) {
         self.add_contexts(codes.selector, tokens, role);
         if codes.is_raw() {
-            return self.add(Chore::RawToken, tokens);
+            return self.add(Operation::RawToken, tokens);
         }
         let states = codes.tables.len() << codes.log;
-        self.add(Chore::Token, tokens);
+        self.add(Operation::Token, tokens);
         match lanes {
-            Lanes::One => self.add(Chore::LoneToken, tokens),
-            Lanes::Few => self.add(Chore::FewLanesToken, tokens),
+            Lanes::One => self.add(Operation::LoneToken, tokens),
+            Lanes::Few => self.add(Operation::FewLanesToken, tokens),
             Lanes::Many => {}
         }
         if states > UNCROWDED_STATES && !codes.selector.is_sorted() {
-            self.add(Chore::CrowdedToken, tokens);
+            self.add(Operation::CrowdedToken, tokens);
         }
     }
 
     /// Counts what a field takes for its contexts and its role, whatever its tables.
-    pub(crate) fn add_contexts(&mut self, selector: Selector, tokens: usize, role: Role) {
+    pub(crate) fn add_contexts(&mut self, selector: ContextFunction, tokens: usize, role: Role) {
         let own = selector.terms().filter(|term| term.own_lag().is_some()).count();
         let known = selector.terms().count() - own;
-        self.add(Chore::OwnToken, own.min(1) * tokens);
+        self.add(Operation::OwnToken, own.min(1) * tokens);
         self.add(
-            Chore::MappedToken,
+            Operation::MappedToken,
             usize::from(own + known > 1 && !selector.is_sorted()) * tokens,
         );
         let Role::Literals { part, is_relative, sequences, runs } = role else {
-            return self.add(Chore::KnownTerm, known * tokens);
+            return self.add(Operation::KnownTerm, known * tokens);
         };
         if known > 0 && !selector.is_sorted() {
-            self.add(Chore::KnownRun, sequences);
+            self.add(Operation::KnownRun, sequences);
         }
         let uses_only = |source| selector.terms().all(|term| term.source == Source::Output(source));
         if part == Part::Leading {
-            self.add(Chore::PartedRun, sequences);
+            self.add(Operation::PartedRun, sequences);
         } else if selector.is_sorted() {
-            let is_simple = uses_only(ECHO) || (uses_only(BYTE_BEFORE) && !is_relative);
-            self.add(if is_simple { Chore::SortedLiteral } else { Chore::MixedLiteral }, tokens);
-            self.add(Chore::MixedRelativeLiteral, usize::from(is_relative && !is_simple) * tokens);
-            self.add(Chore::SortedRun, runs);
+            let is_simple = uses_only(MATCH_BYTE) || (uses_only(BYTE_BEFORE) && !is_relative);
+            self.add(
+                if is_simple { Operation::SortedLiteral } else { Operation::MixedLiteral },
+                tokens,
+            );
+            self.add(
+                Operation::MixedRelativeLiteral,
+                usize::from(is_relative && !is_simple) * tokens,
+            );
+            self.add(Operation::SortedRun, runs);
         } else if is_relative {
-            self.add(Chore::RelativeRun, sequences);
-            self.add(Chore::RelativeLiteral, tokens);
+            self.add(Operation::RelativeRun, sequences);
+            self.add(Operation::RelativeLiteral, tokens);
         }
     }
 }

@@ -6,7 +6,7 @@ mod samples;
 use std::ops::Range;
 
 use super::filter::{Filter, Filtered};
-use crate::scout::{BARREN, PIECE, Survey};
+use crate::prescan::{MATCHLESS, PIECE, Prescan};
 
 /// A filter changes a repeat and its source in different ways. So numbers are filtered only where
 /// copies of at least this length take less than one part in this many, and code likewise.
@@ -15,15 +15,15 @@ const CODE_IF_FEWER: (u32, usize) = (512, 3);
 /// Planes spoil short copies too, so those must save fewer thousandths than this.
 const NUMBERS_IF_GAIN_BELOW: u32 = 100;
 /// If they saved fewer thousandths than this in the numbers, none pays in their planes.
-const PLANES_BARREN_BELOW: u64 = 20;
+const PLANES_MATCHLESS_BELOW: u64 = 20;
 
-/// The filters for `text`, in order, each for some whole pieces of its `survey`. One must save more
+/// The filters for `text`, in order, each for some whole pieces of its `prescan`. One must save more
 /// than the `toll` in bits for its bytes.
-pub(crate) fn choose(text: &[u8], survey: &Survey, toll: impl Fn(usize) -> u64) -> Vec<Filtered> {
+pub(crate) fn choose(text: &[u8], prescan: &Prescan, toll: impl Fn(usize) -> u64) -> Vec<Filtered> {
     let [may_be_numbers, may_be_code] =
         [NUMBERS_IF_FEWER, CODE_IF_FEWER].map(|(shortest, share)| {
             Vec::from_iter(
-                survey
+                prescan
                     .repeated_bytes(text, shortest)
                     .into_iter()
                     .map(|bytes| bytes < PIECE / share),
@@ -36,7 +36,7 @@ pub(crate) fn choose(text: &[u8], survey: &Survey, toll: impl Fn(usize) -> u64) 
         let last = chosen.last_mut().filter(|last| last.range.end == range.start);
         let toll = toll(piece.len());
         let for_numbers = || samples::best(text, range.clone(), last.as_deref(), toll);
-        let for_numbers = (may_be_numbers[index] && survey.gains[index] < NUMBERS_IF_GAIN_BELOW)
+        let for_numbers = (may_be_numbers[index] && prescan.gains[index] < NUMBERS_IF_GAIN_BELOW)
             .then(for_numbers)
             .flatten();
         // Numbers that go on as they were are no code.
@@ -60,14 +60,14 @@ pub(crate) fn filter_of(filters: &[Filtered], range: Range<usize>) -> Option<Fil
     (first.range.start < range.end).then_some(first.filter)
 }
 
-/// Takes from `survey` what `filters` make untrue. They mix the pieces of each range of numbers.
-pub(crate) fn forget_filtered(survey: &mut Survey, filters: &[Filtered]) {
+/// Takes from `prescan` what `filters` make untrue. They mix the pieces of each range of numbers.
+pub(crate) fn forget_filtered(prescan: &mut Prescan, filters: &[Filtered]) {
     let is_filtered = |range| filter_of(filters, range).is_some();
-    survey.copies.retain(|copy| !is_filtered(copy.range()) && !is_filtered(copy.source()));
+    prescan.copies.retain(|copy| !is_filtered(copy.range()) && !is_filtered(copy.source()));
     for Filtered { filter, range } in filters {
-        let gains = &mut survey.gains[range.start / PIECE..range.end.div_ceil(PIECE)];
+        let gains = &mut prescan.gains[range.start / PIECE..range.end.div_ceil(PIECE)];
         let mean = gains.iter().map(|&gain| u64::from(gain)).sum::<u64>() / gains.len() as u64;
-        let is_barren = matches!(filter, Filter::Numbers(_)) && mean < PLANES_BARREN_BELOW;
-        gains.fill(if is_barren { 0 } else { BARREN });
+        let is_matchless = matches!(filter, Filter::Numbers(_)) && mean < PLANES_MATCHLESS_BELOW;
+        gains.fill(if is_matchless { 0 } else { MATCHLESS });
     }
 }

@@ -6,7 +6,7 @@ use bolz_codes::price::{self, BIT};
 
 use crate::filters::filter::{Filter, Filtered};
 use crate::filters::numbers::{LONGEST_RANGE, Numbers};
-use crate::scout::PIECE;
+use crate::prescan::PIECE;
 
 /// The bytes that every reading of a piece is ranked on, by the lengths of its differences.
 const GLANCE: usize = 768;

@@ -4,7 +4,7 @@
 use super::options::DecodeOptions;
 use crate::bolz::{Block, BlockDecoder, EndMark, Pasts, Record, Role, Scanner};
 use crate::error::Error;
-use crate::sync::share_out;
+use crate::threads::share_out;
 
 /// Starting a thread takes a few percent of the time of decoding this much.
 const SHARE_OF_A_THREAD: usize = 1 << 21;

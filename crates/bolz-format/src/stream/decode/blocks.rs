@@ -9,8 +9,8 @@ use std::ops::Range;
 use std::sync::mpsc;
 use std::thread;
 
-use super::kit::Kit;
 use super::options::DecodeOptions;
+use super::workspace::Workspace;
 use crate::bolz::{Block, BlockDecoder, Digest, EndMark, Past, Record, Role, Scanner};
 use crate::cpu::HAS_THREADS;
 use crate::error::Error;
@@ -56,7 +56,7 @@ enum Step {
 enum Incoming {
     /// Its payload is not taken until earlier blocks have made room.
     Waiting(Block),
-    Filling(Block, Kit),
+    Filling(Block, Workspace),
     /// It is not wanted, or it is a shared dictionary, whose payload is kept.
     Passing(Role),
 }
@@ -73,15 +73,15 @@ pub(super) struct Blocks {
     stated_len: u64,
     /// What has been read and not yet handed out, in order.
     steps: VecDeque<Step>,
-    pipeline: Pipeline<Result<(Kit, u64), Error>>,
+    pipeline: Pipeline<Result<(Workspace, u64), Error>>,
     digest: Digest,
     /// The content that is wanted, if not all is.
     range: Option<Range<u64>>,
     /// A shared dictionary that no block has needed yet, and its payload.
     shared: Option<(Block, Vec<u8>)>,
     part: Range<usize>,
-    /// The block that was handed out last. Once the caller is done with it, the next one takes its kit.
-    current: Kit,
+    /// The block that was handed out last. Once the caller is done with it, the next one takes its workspace.
+    current: Workspace,
     progress: Progress,
     reported: u64,
 }
@@ -103,7 +103,7 @@ impl Blocks {
             range: None,
             shared: None,
             part: 0..0,
-            current: Kit::default(),
+            current: Workspace::default(),
             progress: Progress::new(options.progress.clone()),
             reported: 0,
         }
@@ -161,13 +161,13 @@ impl Blocks {
         }
     }
 
-    /// Waits for the next block that has been read, and checks what comes before it.
+    /// DecodingCosts for the next block that has been read, and checks what comes before it.
     pub(super) fn advance(&mut self) -> Result<Next, Error> {
         loop {
             match self.steps.pop_front() {
                 Some(Step::Block { offset, role, part, .. }) => {
-                    let (kit, hash) = self.pipeline.next().expect("a job for each block")?;
-                    self.current = kit;
+                    let (workspace, hash) = self.pipeline.next().expect("a job for each block")?;
+                    self.current = workspace;
                     self.part = part;
                     if role == Role::Part {
                         self.digest.add(hash);
@@ -267,32 +267,34 @@ impl Blocks {
     }
 
     fn take_payload(&mut self, piece: &[u8]) -> Result<(), Error> {
-        let (block, mut kit) = match self.incoming.take().expect("a header before each payload") {
-            Incoming::Passing(role) => {
-                self.incoming = Some(Incoming::Passing(role));
-                if let (Role::Shared, Some((block, payload))) = (role, &mut self.shared) {
-                    payload.extend(piece);
-                    // Without a range all is checked, even a dictionary that no block needs.
-                    if self.range.is_none() && payload.len() == block.payload_len {
-                        self.share()?;
+        let (block, mut workspace) =
+            match self.incoming.take().expect("a header before each payload") {
+                Incoming::Passing(role) => {
+                    self.incoming = Some(Incoming::Passing(role));
+                    if let (Role::Shared, Some((block, payload))) = (role, &mut self.shared) {
+                        payload.extend(piece);
+                        // Without a range all is checked, even a dictionary that no block needs.
+                        if self.range.is_none() && payload.len() == block.payload_len {
+                            self.share()?;
+                        }
                     }
+                    return Ok(());
                 }
-                return Ok(());
-            }
-            Incoming::Filling(block, kit) => (block, kit),
-            Incoming::Waiting(block) => {
-                let used = Some(std::mem::take(&mut self.current));
-                let mut kit =
-                    used.filter(|kit| self.fits(&block, kit.memory(&block))).unwrap_or_default();
-                kit.prepare(&block)?;
-                (block, kit)
-            }
-        };
-        if !kit.fill(&block, piece) {
-            self.incoming = Some(Incoming::Filling(block, kit));
+                Incoming::Filling(block, workspace) => (block, workspace),
+                Incoming::Waiting(block) => {
+                    let used = Some(std::mem::take(&mut self.current));
+                    let mut workspace = used
+                        .filter(|workspace| self.fits(&block, workspace.memory(&block)))
+                        .unwrap_or_default();
+                    workspace.prepare(&block)?;
+                    (block, workspace)
+                }
+            };
+        if !workspace.fill(&block, piece) {
+            self.incoming = Some(Incoming::Filling(block, workspace));
             return Ok(());
         }
-        let memory = kit.memory(&block);
+        let memory = workspace.memory(&block);
         let offset = self.scanner.offset();
         let part = self.wanted(block.content_len);
         self.has_ended = self.is_past_the_range()
@@ -304,7 +306,7 @@ impl Blocks {
         // The first blocks in line may be the only ones, so they share the threads that are idle.
         let threads = self.threads / (self.pipeline.len() + 1);
         self.pipeline.submit(
-            move || kit.decode(&block, &pasts, threads).map(|hash| (kit, hash)),
+            move || workspace.decode(&block, &pasts, threads).map(|hash| (workspace, hash)),
             start_lane,
         );
         Ok(())

@@ -3,7 +3,7 @@
 use std::io::{BufReader, Read};
 
 use crate::bolz::{BlockKind, Record, Role, Scanner};
-use crate::error::{Error, Need};
+use crate::error::{Error, HistoryId};
 use crate::stream::io::{READ_AHEAD, offer_next};
 
 /// The totals of a `.bolz` stream.
@@ -23,7 +23,7 @@ pub struct Listing {
     /// Each kind of block that occurs, once.
     pub kinds: Vec<BlockKind>,
     /// Each dictionary and old file that it needs, once.
-    pub needs: Vec<Need>,
+    pub needs: Vec<HistoryId>,
     /// The frames that have an index.
     pub indexed_frames: u64,
 }

@@ -6,7 +6,6 @@ mod any;
 mod batch;
 mod blocks;
 pub(crate) mod bufread;
-mod kit;
 mod listing;
 mod options;
 mod pull;
@@ -15,6 +14,7 @@ pub(crate) mod seek;
 #[cfg(feature = "encoder")]
 pub(crate) mod timing;
 mod whole;
+mod workspace;
 pub(crate) mod write;
 
 pub use self::listing::{Listing, list};

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::bolz::timing::{Chore, Tally, survey};
+use crate::bolz::timing::{Operation, Tally, survey};
 use crate::bolz::{Record, Scanner};
 use crate::error::Error;
 
@@ -16,7 +16,7 @@ pub struct ReadingTime(Tally);
 /// One kind of work in a [`ReadingTime`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct ReadingChore {
+pub struct DecodingOperation {
     /// What is done. Names come and go from release to release.
     pub name: &'static str,
     /// How often.
@@ -26,18 +26,24 @@ pub struct ReadingChore {
 }
 
 impl ReadingTime {
-    /// The sum of all chores.
+    /// The sum of all operations.
     pub fn total(&self) -> Duration {
         Duration::from_nanos(self.0.picoseconds() / 1000)
     }
 
     /// Every kind of work that the model knows, always in the same order.
-    pub fn chores(&self) -> impl Iterator<Item = ReadingChore> {
-        Chore::ALL.iter().map(|&chore| ReadingChore {
-            name: chore.name(),
-            count: self.0.count(chore),
-            picoseconds: chore.picoseconds(),
+    pub fn operations(&self) -> impl Iterator<Item = DecodingOperation> {
+        Operation::ALL.iter().map(|&operation| DecodingOperation {
+            name: operation.name(),
+            count: self.0.count(operation),
+            picoseconds: operation.picoseconds(),
         })
+    }
+
+    /// The same as [`operations`](Self::operations).
+    #[deprecated(note = "it is now `operations`")]
+    pub fn chores(&self) -> impl Iterator<Item = DecodingOperation> {
+        self.operations()
     }
 }
 

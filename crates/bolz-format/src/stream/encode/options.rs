@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use crate::error::Error;
-use crate::formats::{Dictionary, History, Method, Wishes};
+use crate::formats::{Dictionary, History, Method, Parameters};
 use crate::history::OldFile;
 use crate::settings::SeekTable;
 use crate::settings::{DEFAULT_BLOCK_SIZE, Favor, FormatWriter, MAX_BLOCK_SIZE, Memory};
@@ -17,7 +17,7 @@ use crate::stream::progress::Callback;
 #[must_use]
 pub struct Options {
     method: Method,
-    wishes: Wishes,
+    parameters: Parameters,
     pub(super) threads: usize,
     pub(super) memory_limit: u64,
     pub(super) progress: Option<Callback>,
@@ -33,7 +33,7 @@ impl Options {
     pub fn new(method: Method) -> Self {
         Self {
             method,
-            wishes: Wishes::default(),
+            parameters: Parameters::default(),
             threads: 1,
             memory_limit: u64::MAX,
             progress: None,
@@ -48,20 +48,23 @@ impl Options {
     /// Trades size for reading time. It has an effect on [`Method::Fitted`], and on the optimal
     /// parse of [`Method::Exact`], which is then proven to minimise bits + λ · time.
     pub fn favor(self, favor: Favor) -> Self {
-        Self { wishes: Wishes { favor, ..self.wishes }, ..self }
+        Self { parameters: Parameters { favor, ..self.parameters }, ..self }
     }
 
     /// Cuts the input into blocks of this many bytes, from 1 to [`MAX_BLOCK_SIZE`]. No `.bolz` copy
     /// reaches out of its block, so larger blocks compress better and need more memory.
     pub fn block_size(self, block_size: usize) -> Self {
-        Self { wishes: Wishes { block_size: Some(block_size), ..self.wishes }, ..self }
+        Self { parameters: Parameters { block_size: Some(block_size), ..self.parameters }, ..self }
     }
 
     /// Lets copies come from `dictionary`, which a reader must then have too. It takes the place of an
     /// earlier dictionary or old file.
     pub fn dictionary(self, dictionary: &Dictionary) -> Self {
         Self {
-            wishes: Wishes { history: History::Dictionary(dictionary.clone()), ..self.wishes },
+            parameters: Parameters {
+                history: History::Dictionary(dictionary.clone()),
+                ..self.parameters
+            },
             ..self
         }
     }
@@ -70,31 +73,37 @@ impl Options {
     /// old file. Each block may draw on twice its size of `old`, from anywhere in it. In the exact mode
     /// it draws on all of `old`, which must then fit in [`MAX_BLOCK_SIZE`] together with a block.
     pub fn patch_from(self, old: &OldFile) -> Self {
-        Self { wishes: Wishes { history: History::OldFile(old.clone()), ..self.wishes }, ..self }
+        Self {
+            parameters: Parameters { history: History::OldFile(old.clone()), ..self.parameters },
+            ..self
+        }
     }
 
     /// Writes blocks of `size` bytes and an index, so that a [`seek::Decoder`](crate::seek::Decoder) finds
     /// any part quickly. The [block size](Self::block_size) is then that of a group of such blocks, which
     /// share history and codes.
     pub fn seekable(self, size: usize) -> Self {
-        Self { wishes: Wishes { seekable: Some(size), ..self.wishes }, ..self }
+        Self { parameters: Parameters { seekable: Some(size), ..self.parameters }, ..self }
     }
 
     /// Has a seekable zstd stream add its frames to `table`, and write no table of its own. Several streams
     /// then make one seekable file. It has no effect on other streams.
     pub fn seek_table(self, table: &SeekTable) -> Self {
-        Self { wishes: Wishes { seek_table: Some(table.clone()), ..self.wishes }, ..self }
+        Self {
+            parameters: Parameters { seek_table: Some(table.clone()), ..self.parameters },
+            ..self
+        }
     }
 
     /// Whether a stream ends in a [`SeekTable`], which must list all of the file that it is in.
     pub fn has_seek_table(&self) -> bool {
-        matches!(self.method, Method::Zstd(_)) && self.wishes.seekable.is_some()
+        matches!(self.method, Method::Zstd(_)) && self.parameters.seekable.is_some()
     }
 
     /// Says that the input has this many bytes, for a zstd frame to state. That is known anyway of an
     /// input of one block, and of one in memory. A longer input of another length fails at its end.
     pub fn content_size(self, size: u64) -> Self {
-        Self { wishes: Wishes { content_size: Some(size), ..self.wishes }, ..self }
+        Self { parameters: Parameters { content_size: Some(size), ..self.parameters }, ..self }
     }
 
     /// Works on this many threads, across blocks and within one. 0 means one for each core.
@@ -136,8 +145,8 @@ impl Options {
     /// together.
     pub fn check(&self) -> Result<(), Error> {
         for (option, size) in [
-            ("the block size", self.wishes.block_size),
-            ("the size of a seekable block", self.wishes.seekable),
+            ("the block size", self.parameters.block_size),
+            ("the size of a seekable block", self.parameters.seekable),
         ] {
             if let Some(size) = size.filter(|size| !(1..=MAX_BLOCK_SIZE).contains(size)) {
                 return Err(Error::OutOfRange {
@@ -148,18 +157,18 @@ impl Options {
                 });
             }
         }
-        self.method.check(&self.wishes)?;
+        self.method.check(&self.parameters)?;
         self.format().check(self.block_len())
     }
 
     /// The writer of a new stream.
     pub(super) fn format(&self) -> Box<dyn FormatWriter> {
-        self.method.writer(&self.wishes).1
+        self.method.writer(&self.parameters).1
     }
 
     /// The bytes of input that are encoded together: the block size as it comes out for these options.
     pub fn block_len(&self) -> usize {
-        self.format().block_len(self.wishes.block_size)
+        self.format().block_len(self.parameters.block_size)
     }
 
     /// Fails if a block of `len` bytes cannot fit in the memory limit. Otherwise it returns the limit that

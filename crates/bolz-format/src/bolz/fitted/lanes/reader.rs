@@ -6,8 +6,8 @@ use bolz_codes::bits::BitSource;
 
 use super::tables::Step;
 use super::turns::Turns;
+use crate::bolz::fitted::context::MOST_OWN_TERMS;
 use crate::bolz::fitted::field::Lanes;
-use crate::bolz::fitted::selector::MOST_OWN_TERMS;
 use crate::bolz::section::literals::MOST_CONTEXTS;
 
 pub(super) const MOST_LANES: usize = Lanes::Many.count();

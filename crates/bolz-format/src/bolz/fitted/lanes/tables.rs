@@ -1,7 +1,7 @@
 //! A field's tables, built for decoding.
 
+use crate::bolz::fitted::context::MOST_OWN_TERMS;
 use crate::bolz::fitted::field::{Codes, MOST_LOG};
-use crate::bolz::fitted::selector::MOST_OWN_TERMS;
 use crate::bolz::fitted::weights::Weights;
 use crate::bolz::section::literals::MOST_CONTEXTS;
 use crate::cpu::IS_LEAN;

@@ -66,7 +66,7 @@ unsafe fn add_near(tokens: *const u8, to: *mut u8, distance: usize, count: usize
     #[cfg(target_arch = "x86_64")]
     if cpu.has_avx2() {
         // SAFETY: the processor has the feature, and the rest is the caller's promise.
-        return unsafe { crate::sums::avx2::add_near(tokens, to, distance, count) };
+        return unsafe { crate::prefix_sums::avx2::add_near(tokens, to, distance, count) };
     }
     let _ = cpu;
     for at in 0..count {

@@ -17,8 +17,8 @@ use self::copy::{AT_ONCE, copy_exactly, copy_quickly, start_of};
 use self::in_order::{Plain, Relative};
 use self::runs::{Place, ROOM, Runs};
 use self::sorted::{
-    BY_ANY, BY_ANY_RELATIVE, BY_BEFORE_AND_ECHO, BY_BYTE_BEFORE, BY_ECHO, BY_PHASE, BY_TWO_BEFORE,
-    Parted, Sorted,
+    BY_ANY, BY_ANY_RELATIVE, BY_BEFORE_AND_MATCH_BYTE, BY_BYTE_BEFORE, BY_MATCH_BYTE, BY_PHASE,
+    BY_TWO_BEFORE, Parted, Sorted,
 };
 use super::Section;
 use super::binning::{DISTANCE, FIRST_REPEATS, LENGTH, RUN};
@@ -74,9 +74,9 @@ impl Section {
             }
             _ if field.streams.len() == 1 => self.expand_with(Plain, out, cpu),
             BY_BYTE_BEFORE => self.expand_with(Sorted::<BY_BYTE_BEFORE>::new(field), out, cpu),
-            BY_ECHO => self.expand_with(Sorted::<BY_ECHO>::new(field), out, cpu),
-            BY_BEFORE_AND_ECHO => {
-                self.expand_with(Sorted::<BY_BEFORE_AND_ECHO>::new(field), out, cpu)
+            BY_MATCH_BYTE => self.expand_with(Sorted::<BY_MATCH_BYTE>::new(field), out, cpu),
+            BY_BEFORE_AND_MATCH_BYTE => {
+                self.expand_with(Sorted::<BY_BEFORE_AND_MATCH_BYTE>::new(field), out, cpu)
             }
             BY_TWO_BEFORE => self.expand_with(Sorted::<BY_TWO_BEFORE>::new(field), out, cpu),
             BY_PHASE => self.expand_with(Sorted::<BY_PHASE>::new(field), out, cpu),

@@ -2,7 +2,7 @@
 
 use super::runs::{Place, Runs};
 use crate::bolz::section::literals::{
-    BYTE_BEFORE, ECHO, Literals, MOST_CONTEXTS, POSITION, Picker, TWO_BEFORE,
+    BYTE_BEFORE, Literals, MATCH_BYTE, MOST_CONTEXTS, POSITION, Picker, TWO_BEFORE,
 };
 use crate::bolz::section::streams::Streams;
 use crate::cpu::IS_LEAN;
@@ -12,12 +12,12 @@ pub(super) type Chain = u8;
 /// The byte before alone, in a field that is not relative. A head's value is the next stream.
 pub(super) const BY_BYTE_BEFORE: Chain = 0;
 /// The echo alone. The map is indexed by it as it is.
-pub(super) const BY_ECHO: Chain = 1;
+pub(super) const BY_MATCH_BYTE: Chain = 1;
 /// Any context in a field that is not relative. A head's value is its part of the next context.
 pub(super) const BY_ANY: Chain = 2;
 pub(super) const BY_ANY_RELATIVE: Chain = 3;
 /// The two commonest kinds of [`BY_ANY`], which look at one byte beside the byte before.
-pub(super) const BY_BEFORE_AND_ECHO: Chain = 4;
+pub(super) const BY_BEFORE_AND_MATCH_BYTE: Chain = 4;
 pub(super) const BY_TWO_BEFORE: Chain = 5;
 /// The byte before and the position modulo [`PHASES`], in a relative field. The map is indexed by both
 /// as they are.
@@ -36,11 +36,11 @@ pub(super) fn chain(field: &Literals) -> Chain {
         |only: &[u8]| (0..4).all(|source| only.contains(&source) || !field.picker.uses(source));
     let by_position = &field.picker.0[usize::from(POSITION)];
     match field.is_relative {
-        _ if uses_only(&[ECHO]) => BY_ECHO,
+        _ if uses_only(&[MATCH_BYTE]) => BY_MATCH_BYTE,
         false if IS_LEAN => BY_ANY,
         true if IS_LEAN => BY_ANY_RELATIVE,
         false if uses_only(&[BYTE_BEFORE]) => BY_BYTE_BEFORE,
-        false if uses_only(&[BYTE_BEFORE, ECHO]) => BY_BEFORE_AND_ECHO,
+        false if uses_only(&[BYTE_BEFORE, MATCH_BYTE]) => BY_BEFORE_AND_MATCH_BYTE,
         false if uses_only(&[BYTE_BEFORE, TWO_BEFORE]) => BY_TWO_BEFORE,
         false => BY_ANY,
         true if uses_only(&[BYTE_BEFORE, POSITION])
@@ -69,8 +69,8 @@ impl<'a, const CHAIN: Chain> Sorted<'a, CHAIN> {
         picker.0.as_flattened_mut().iter_mut().for_each(|part| *part %= MOST_CONTEXTS as u16);
         let mut map = [0; 2 * MOST_CONTEXTS];
         map[..field.map.len()].copy_from_slice(&field.map);
-        if let BY_BYTE_BEFORE | BY_ECHO = CHAIN {
-            let source = if CHAIN == BY_ECHO { ECHO } else { BYTE_BEFORE };
+        if let BY_BYTE_BEFORE | BY_MATCH_BYTE = CHAIN {
+            let source = if CHAIN == BY_MATCH_BYTE { MATCH_BYTE } else { BYTE_BEFORE };
             let by_byte = picker.0[usize::from(source)].map(|context| map[usize::from(context)]);
             map[..256].copy_from_slice(&by_byte);
         }
@@ -111,11 +111,11 @@ impl<'a, const CHAIN: Chain> Sorted<'a, CHAIN> {
     #[inline(always)]
     unsafe fn stream(&self, late: usize, two_before: u8, echo: u8, position: usize) -> u8 {
         let early = match CHAIN {
-            BY_BEFORE_AND_ECHO => self.part(ECHO, echo),
+            BY_BEFORE_AND_MATCH_BYTE => self.part(MATCH_BYTE, echo),
             BY_TWO_BEFORE => self.part(TWO_BEFORE, two_before),
             _ => {
                 self.part(TWO_BEFORE, two_before)
-                    | self.part(ECHO, echo)
+                    | self.part(MATCH_BYTE, echo)
                     | self.part(POSITION, position as u8)
             }
         };
@@ -138,7 +138,7 @@ impl<const CHAIN: Chain> Runs for Sorted<'_, CHAIN> {
         // SAFETY: this reads the two bytes before `to`, and otherwise stays within `count`.
         unsafe {
             let (mut before, mut two_before) = (*to.sub(1), *to.sub(2));
-            if CHAIN == BY_ECHO && count >= LONG_RUN && echo == to.sub(2) {
+            if CHAIN == BY_MATCH_BYTE && count >= LONG_RUN && echo == to.sub(2) {
                 return self
                     .write_pairs(std::slice::from_raw_parts_mut(to, count), [two_before, before]);
             }
@@ -150,13 +150,13 @@ impl<const CHAIN: Chain> Runs for Sorted<'_, CHAIN> {
                 let echo = if CHAIN == BY_BYTE_BEFORE { 0 } else { *echo.add(at) };
                 let stream = match CHAIN {
                     BY_BYTE_BEFORE => value as u8,
-                    BY_ECHO => self.map[usize::from(echo)],
+                    BY_MATCH_BYTE => self.map[usize::from(echo)],
                     BY_PHASE => self.map[(position + at) % PHASES * 256..][usize::from(before)],
                     _ => self.stream(value, two_before, echo, position + at),
                 };
                 two_before = before;
                 match CHAIN {
-                    BY_ECHO => {
+                    BY_MATCH_BYTE => {
                         let token = self.streams.take_token(stream);
                         before = token.wrapping_add(echo & self.echo_mask);
                     }

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex};
 
-use crate::sync::lock;
+use crate::threads::lock;
 
 /// Values by key, each with its size, the newest last. No lock is held while one is made, so two
 /// threads may make the same.

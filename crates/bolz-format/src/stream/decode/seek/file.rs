@@ -13,7 +13,7 @@ use crate::error::{Damage, Error};
 use crate::memory::zeroed_vec;
 use crate::stream::decode::options::DecodeOptions;
 use crate::stream::pipeline::thread_count;
-use crate::sync::lock;
+use crate::threads::lock;
 
 /// The most blocks and groups that are kept, and the most bytes for each kind.
 const CACHED_BLOCKS: usize = 16;

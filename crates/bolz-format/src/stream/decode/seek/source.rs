@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Mutex;
 
 use crate::error::{Damage, Error};
-use crate::sync::lock;
+use crate::threads::lock;
 
 /// The bytes that are read where only a few are sure to be needed. The top table of 8 GiB fits in them.
 pub(super) const GLANCE: u64 = 1 << 13;

@@ -1,0 +1,39 @@
+//! The start of a patch's payload: the windows of the old file that are its history.
+
+use crate::error::Corrupt;
+use crate::history::Windows;
+use crate::varint::{take_long, take_varint};
+
+/// Each window is a read of the old file.
+pub(crate) const MOST_WINDOWS: usize = 1 << 12;
+
+/// Takes off `payload` at most `most` bytes' worth of windows into a file of `old_len` bytes.
+pub(crate) fn take_windows(
+    payload: &mut &[u8],
+    old_len: u64,
+    most: u64,
+) -> Result<Windows, Corrupt> {
+    let mut windows = Vec::new();
+    let mut left = most as usize;
+    for _ in 0..take_varint(payload, MOST_WINDOWS)? {
+        let start = take_long(payload)?;
+        let len = take_varint(payload, left)?;
+        left -= len;
+        windows.push(
+            Some(start..start + len as u64)
+                .filter(|window| window.end <= old_len)
+                .ok_or(Corrupt)?,
+        );
+    }
+    Ok(Windows(windows))
+}
+
+#[cfg(feature = "encoder")]
+pub(crate) fn describe(Windows(windows): &Windows) -> Vec<u8> {
+    let numbers = windows.iter().flat_map(|window| [window.start, window.end - window.start]);
+    let mut bytes = Vec::new();
+    for number in [windows.len() as u64].into_iter().chain(numbers) {
+        crate::varint::push_varint(&mut bytes, number);
+    }
+    bytes
+}

@@ -1,0 +1,31 @@
+//! The hash of a block's content. Its header holds the low half, and the end mark covers all of it.
+
+pub(super) mod crc;
+
+use std::hash::Hasher;
+
+use twox_hash::XxHash3_64;
+
+pub(crate) fn content_hash(content: &[u8]) -> u64 {
+    XxHash3_64::oneshot(content)
+}
+
+/// The same hash, taken while the content grows.
+#[derive(Default)]
+pub(crate) struct GrowingHash {
+    hasher: XxHash3_64,
+    len: usize,
+}
+
+impl GrowingHash {
+    /// Takes in what is new in `content`, which starts with all that was given before.
+    pub(crate) fn grow(&mut self, content: &[u8]) {
+        self.hasher.write(&content[self.len..]);
+        self.len = content.len();
+    }
+
+    pub(crate) fn finish(mut self, content: &[u8]) -> u64 {
+        self.grow(content);
+        self.hasher.finish()
+    }
+}

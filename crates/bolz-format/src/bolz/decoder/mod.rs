@@ -1,0 +1,293 @@
+//! One block, from its payload to its checked content.
+
+pub(super) mod pasts;
+
+use std::sync::Arc;
+
+use self::pasts::Pasts;
+use crate::bolz::block::kind::Layout;
+use crate::bolz::block::windows;
+use crate::bolz::block::{Block, Past};
+use crate::bolz::dictionary::primer::Primer;
+use crate::bolz::fitted;
+use crate::bolz::fitted::dictionary_tables::DictionaryTables;
+use crate::bolz::legacy;
+use crate::bolz::named::exact;
+use crate::bolz::named::lz78;
+use crate::bolz::section::pipeline::SectionPipeline;
+use crate::copy::SLACK;
+use crate::cpu::{Cpu, IS_LEAN};
+use crate::error::{Corrupt, Error, Refusal};
+use crate::memory::Bytes;
+use crate::settings::MAX_BLOCK_SIZE;
+
+/// A shorter block seldom has two sections, and is read in the time that a thread takes to start.
+const WORTH_A_HELPER: usize = 1 << 19;
+
+/// The tables and buffers for decoding, which one block leaves to the next.
+#[derive(Default)]
+pub(crate) struct BlockDecoder {
+    cpu: Cpu,
+    fitted: Option<Box<SectionPipeline<fitted::Scratch>>>,
+    scratch: Option<Box<fitted::record::RecordScratch>>,
+    legacy: Option<Box<SectionPipeline<legacy::Scratch>>>,
+}
+
+/// A payload, and where its content goes in a room. History comes before that, and scratch after.
+#[derive(Clone, Copy)]
+struct Job<'a> {
+    layout: Layout,
+    payload: &'a [u8],
+    preset: Option<&'a DictionaryTables>,
+    start: usize,
+    end: usize,
+    has_helper: bool,
+}
+
+/// How a job ended: with the content's hash, if a helper took that on the way.
+type Filled = Result<Option<u64>, Refusal>;
+
+impl BlockDecoder {
+    /// Decodes `block` to the start of `out`, and returns its hash. The rest of `out` is scratch. A
+    /// second thread is started if there are `threads` for it and that pays.
+    pub(crate) fn decode(
+        &mut self,
+        block: &Block,
+        payload: &[u8],
+        pasts: &Pasts,
+        out: &mut [u8],
+        threads: usize,
+    ) -> Result<u64, Error> {
+        let len = block.content_len;
+        let has_helper = threads > 1 && len >= WORTH_A_HELPER;
+        let job =
+            Job { layout: block.layout, payload, preset: None, start: 0, end: len, has_helper };
+        let filled = match block.past {
+            Past::Nothing => self.run(job, out),
+            Past::Dictionary | Past::Shared(_) => {
+                let primer = pasts.primer(block)?;
+                let job = Job { preset: primer.preset.as_ref(), ..job };
+                let preface = &primer.preface;
+                match self.read_as_record(job, preface.bytes(), out) {
+                    Some(()) => {
+                        #[cfg(fuzzing)]
+                        assert_twins_agree(job.layout, payload, preface.bytes(), job.preset, len);
+                        Ok(None)
+                    }
+                    None => {
+                        preface.with_room(len + SLACK, |room| self.after_history(job, room, out))?
+                    }
+                }
+            }
+            Past::OldFile(most) => {
+                let old = pasts.old_file(block)?;
+                let mut payload = payload;
+                let windows = windows::take_windows(&mut payload, old.len(), most)
+                    .map_err(|why| block.refused(why.into()))?;
+                if payload.is_empty() && windows.len() == len {
+                    windows.read(old, out)?;
+                    Ok(None)
+                } else {
+                    let mut room = Bytes::zeroed(windows.len() + len + SLACK)?;
+                    windows.read(old, &mut room)?;
+                    self.after_history(Job { payload, ..job }, &mut room, out)
+                }
+            }
+        };
+        match filled.map_err(|why| block.refused(why))? {
+            Some(hash) => block.verify_hash(hash),
+            None => block.verify(&out[..len]),
+        }
+    }
+
+    /// Decodes `block`, which is a shared dictionary, and puts that among `pasts`.
+    pub(crate) fn share(
+        &mut self,
+        block: &Block,
+        payload: &[u8],
+        pasts: &mut Pasts,
+    ) -> Result<(), Error> {
+        pasts.shared = None;
+        let mut body = Bytes::zeroed(block.content_len)?;
+        self.decode(block, payload, pasts, &mut body, 1)?;
+        pasts.shared = Some(Arc::new(Primer::read(&body).map_err(|why| block.refused(why))?));
+        Ok(())
+    }
+
+    /// Runs `job` at the end of `room`, which holds its history, and copies the content to `out`.
+    fn after_history(&mut self, job: Job, room: &mut [u8], out: &mut [u8]) -> Filled {
+        let len = job.end;
+        let start = room.len() - len - SLACK;
+        let hash = self.run(Job { start, end: start + len, ..job }, room)?;
+        out[..len].copy_from_slice(&room[start..][..len]);
+        Ok(hash)
+    }
+
+    fn run(&mut self, job: Job, room: &mut [u8]) -> Filled {
+        if job.end > MAX_BLOCK_SIZE {
+            return Err(Refusal::Corrupt);
+        }
+        #[cfg(fuzzing)]
+        assert_twins_agree(
+            job.layout,
+            job.payload,
+            &room[..job.start],
+            job.preset,
+            job.end - job.start,
+        );
+        self.fill(job, room)
+    }
+
+    #[inline]
+    fn read_as_record(&mut self, job: Job, history: &[u8], out: &mut [u8]) -> Option<()> {
+        let preset = job.preset.filter(|_| job.layout == Layout::Fitted && !IS_LEAN)?;
+        let scratch = self.scratch.get_or_insert_default();
+        self.cpu.run(
+            #[inline(always)]
+            || fitted::record::decode(job.payload, preset, history, out, job.end, scratch),
+        )
+    }
+
+    fn fill(&mut self, job: Job, room: &mut [u8]) -> Filled {
+        let Job { layout, payload, preset, start, end, has_helper } = job;
+        match layout {
+            Layout::Stored => room[..end].copy_from_slice(payload),
+            Layout::Exact => exact::decode(payload, room, start..end)?,
+            Layout::Lz78 => with_slack(|room| lz78::decode(payload, room), room, end)?,
+            Layout::Fitted => {
+                let opened = fitted::open(payload, start..end, preset)?;
+                let pipeline = self.fitted.get_or_insert_default();
+                return opened.decode(room, pipeline, has_helper, self.cpu);
+            }
+            Layout::Legacy => {
+                let pipeline = self.legacy.get_or_insert_default();
+                return legacy::decode(payload, &mut room[..end], pipeline, has_helper, self.cpu);
+            }
+        }
+        Ok(None)
+    }
+}
+
+/// Holds the vector code on two threads against the portable code on one, and against the
+/// way for records, on any payload. Returns what they gave.
+#[cfg(any(test, fuzzing))]
+fn assert_twins_agree(
+    layout: Layout,
+    payload: &[u8],
+    history: &[u8],
+    preset: Option<&DictionaryTables>,
+    len: usize,
+) -> Option<Vec<u8>> {
+    let start = history.len();
+    let end = history.len() + len;
+    let [portable, fast] =
+        [(Cpu::PORTABLE, false), (Cpu::detect(), true)].map(|(cpu, has_helper)| {
+            let mut room = history.to_vec();
+            room.resize(
+                end + if start > 0 || preset.is_some() { SLACK } else { 0 },
+                has_helper.into(),
+            );
+            let mut decoder = BlockDecoder { cpu, ..BlockDecoder::default() };
+            let filled =
+                decoder.fill(Job { layout, payload, preset, start, end, has_helper }, &mut room);
+            assert!(room.starts_with(history), "the history was changed");
+            let content = room[start..end].to_vec();
+            if let Ok(Some(hash)) = filled {
+                assert_eq!(
+                    hash,
+                    crate::bolz::checksum::content_hash(&content),
+                    "the helper's hash is wrong"
+                );
+            }
+            filled.map(|_| content)
+        });
+    assert!(portable == fast, "the twins disagree");
+    let job = Job { layout, payload, preset, start: 0, end: len, has_helper: false };
+    for mut out in [0, SLACK].map(|slack| vec![0; len + slack]) {
+        if BlockDecoder::default().read_as_record(job, history, &mut out).is_some() {
+            assert!(fast.as_deref() == Ok(&out[..len]), "the record differs");
+        }
+    }
+    fast.ok()
+}
+
+/// Runs a decoder that scribbles on [`SLACK`] bytes after the content. If `out` lacks those, it
+/// writes to a buffer of its own.
+fn with_slack(
+    decode: impl FnOnce(&mut [u8]) -> Result<(), Corrupt>,
+    out: &mut [u8],
+    len: usize,
+) -> Result<(), Refusal> {
+    if let Some(room) = out.get_mut(..len + SLACK) {
+        return Ok(decode(room)?);
+    }
+    let mut room = vec![0; len + SLACK];
+    decode(&mut room)?;
+    out[..len].copy_from_slice(&room[..len]);
+    Ok(())
+}
+
+impl std::fmt::Debug for BlockDecoder {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("BlockDecoder").finish_non_exhaustive()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::fs;
+
+    use super::*;
+    use crate::bolz::{Dictionary, Record, Scanner};
+
+    const GOLDEN: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../testdata/golden");
+
+    /// The golden files have every part of both fitted layouts.
+    #[test]
+    fn vector_code_and_portable_code_agree_on_whole_and_damaged_blocks() {
+        let paths = fs::read_dir(GOLDEN).unwrap().map(|entry| entry.unwrap().path());
+        let dictionary =
+            Dictionary::new(&fs::read(format!("{GOLDEN}/trained.dict")).unwrap()).unwrap();
+        let mut blocks = 0;
+        for path in paths.filter(|path| path.extension().is_some_and(|own| own == "bolz")) {
+            let file = fs::read(path).unwrap();
+            let mut rng = fastrand::Rng::with_seed(1);
+            let mut rest = &file[..];
+            let Ok(Some(Record::Block(block))) = Scanner::default().next(&mut rest) else {
+                continue;
+            };
+            let (history, preset) = match (block.past, block.need == Some(dictionary.id())) {
+                (Past::Nothing, _) => (&[][..], None),
+                (_, true) => (dictionary.history(), dictionary.primer().preset.as_ref()),
+                _ => continue,
+            };
+            let payload = &rest[..block.payload_len];
+            let agree = |payload: &[u8]| {
+                assert_twins_agree(block.layout, payload, history, preset, block.content_len)
+            };
+            assert!(block.verify(&agree(payload).unwrap()).is_ok());
+            for _ in 0..40 {
+                let mut damaged = payload.to_vec();
+                damaged[rng.usize(..payload.len()) >> rng.u8(..8)] ^= 1 << rng.u8(..8);
+                agree(&damaged);
+            }
+            blocks += 1;
+        }
+        assert!(blocks > 60);
+    }
+
+    #[test]
+    fn a_record_takes_the_quick_way() {
+        let read = |name: &str| fs::read(format!("{GOLDEN}/{name}")).unwrap();
+        let frame = read("order.compact.bolz");
+        let dictionary = Dictionary::new(&read("trained.dict")).unwrap();
+        let (block, payload) = Scanner::lone_compact_frame(&frame).unwrap();
+        let preset = dictionary.primer().preset.as_ref();
+        let end = block.content_len;
+        let job = Job { layout: block.layout, payload, preset, start: 0, end, has_helper: false };
+        let mut out = vec![0; end];
+        let history = dictionary.history();
+        assert!(BlockDecoder::default().read_as_record(job, history, &mut out).is_some());
+        assert_eq!(out, read("order"));
+    }
+}

@@ -1,0 +1,196 @@
+//! The selectors that are tried. The format allows many more, and each one here costs a count of
+//! every token.
+
+use crate::bolz::fitted::context::Source::{Own, Place, Position};
+use crate::bolz::fitted::context::View::{Capped, Class, Grouped, High, Low};
+use crate::bolz::fitted::context::{ContextFunction, Grouping, Source, Term, View};
+use crate::bolz::section::binning::{DISTANCE, LENGTH};
+use crate::bolz::section::literals::{BYTE_BEFORE, MATCH_BYTE, TWO_BEFORE};
+
+/// Which selectors to try, beside none.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Candidates {
+    /// Those of the model before, with its alphabet.
+    #[default]
+    AsBefore,
+    /// None: the codes of the dictionary, wherever they have all tokens.
+    Preset,
+    /// The first few for each field.
+    Likeliest,
+    /// For literals, the few that suit numbers.
+    Numeric,
+    /// Every one, and a field of leading literals too.
+    All,
+    /// The same, with more finalists and more tables, and no thought of time beyond what is asked for.
+    Thorough,
+}
+
+/// A way to make a field's tokens and contexts.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(super) struct Choice {
+    pub(super) selector: ContextFunction,
+    pub(super) groupings: Vec<Grouping>,
+    /// For literals: whether a token is the literal less its echo.
+    pub(super) is_relative: bool,
+}
+
+const fn by(terms: &[(Source, View, u32)]) -> Choice {
+    let mut selector = ContextFunction([None; 3]);
+    let mut term = 0;
+    while term < terms.len() {
+        let (source, view, width) = terms[term];
+        selector.0[term] = Some(Term { source, view, width });
+        term += 1;
+    }
+    Choice { selector, groupings: Vec::new(), is_relative: false }
+}
+
+const fn relative_by(terms: &[(Source, View, u32)]) -> Choice {
+    let mut choice = by(terms);
+    choice.is_relative = true;
+    choice
+}
+
+const THIS_DISTANCE: Source = Source::Earlier { field: DISTANCE, lag: 0 };
+const LAST_DISTANCE: Source = Source::Earlier { field: DISTANCE, lag: 1 };
+const LAST_LENGTH: Source = Source::Earlier { field: LENGTH, lag: 1 };
+const BEFORE: Source = Source::Output(BYTE_BEFORE);
+const BEFORE_THAT: Source = Source::Output(TWO_BEFORE);
+const AT_MATCH_BYTE: Source = Source::Output(MATCH_BYTE);
+
+/// A run's context never holds its own copy's length, which the parser chooses last.
+const FOR_SEQUENCES: [&[Choice]; 3] = [
+    &[by(&[(Own(1), Class, 4), (Own(2), Class, 4)]), by(&[(Own(1), High, 8)])],
+    &[
+        by(&[(THIS_DISTANCE, High, 8)]),
+        by(&[(THIS_DISTANCE, Class, 4), (Own(1), Class, 4)]),
+        by(&[(THIS_DISTANCE, Class, 4), (LAST_DISTANCE, Class, 4)]),
+        by(&[(Own(1), High, 8)]),
+        by(&[(THIS_DISTANCE, Capped, 3), (Own(1), Capped, 7)]),
+    ],
+    &[
+        by(&[(THIS_DISTANCE, Class, 4), (LAST_LENGTH, Class, 4)]),
+        by(&[(THIS_DISTANCE, Class, 4)]),
+        by(&[(THIS_DISTANCE, Class, 4), (LAST_DISTANCE, Class, 4)]),
+        by(&[(LAST_LENGTH, High, 8)]),
+        by(&[(THIS_DISTANCE, High, 8)]),
+        by(&[(THIS_DISTANCE, Class, 4), (Own(1), Class, 4)]),
+    ],
+];
+
+const FOR_LITERALS: &[Choice] = &[
+    // Text, and most else.
+    by(&[(BEFORE, High, 8)]),
+    by(&[(Place, Capped, 1), (Own(1), High, 8)]),
+    by(&[(Place, Capped, 2)]),
+    by(&[(Own(1), High, 8)]),
+    by(&[(BEFORE_THAT, High, 8)]),
+    by(&[(BEFORE, High, 4), (BEFORE_THAT, High, 4)]),
+    by(&[(Own(1), High, 4), (Own(2), High, 4)]),
+    // A plane of small differences, whose size changes slowly.
+    by(&[(Own(1), Capped, 4), (Own(2), Capped, 4)]),
+    // Records, whose last copy came from the same column of an earlier one.
+    by(&[(AT_MATCH_BYTE, High, 8)]),
+    by(&[(AT_MATCH_BYTE, High, 4), (BEFORE, High, 4)]),
+    relative_by(&[(AT_MATCH_BYTE, High, 8)]),
+    relative_by(&[]),
+    relative_by(&[(Own(1), High, 8)]),
+    relative_by(&[(Place, Capped, 2), (Own(1), High, 8)]),
+    relative_by(&[(BEFORE, High, 8)]),
+    // Numbers and instructions of two or four bytes.
+    by(&[(Position, Low, 2)]),
+    by(&[(Position, Low, 2), (BEFORE, High, 4)]),
+    by(&[(Position, Low, 2), (BEFORE, High, 8)]),
+    by(&[(Position, Low, 2), (AT_MATCH_BYTE, High, 8)]),
+    by(&[(Position, Low, 2), (Own(1), High, 4)]),
+    by(&[(Position, Low, 1), (Own(2), High, 8)]),
+    relative_by(&[(Position, Low, 2)]),
+    relative_by(&[(Position, Low, 2), (BEFORE, High, 4)]),
+    relative_by(&[(Position, Low, 2), (Own(1), Class, 4), (Own(2), Class, 4)]),
+    relative_by(&[(Position, Low, 2), (Own(1), Class, 4), (Own(4), Class, 4)]),
+];
+
+const FOR_NUMBERS: &[Choice] = &[
+    by(&[(Own(1), High, 8)]),
+    by(&[(Own(1), Capped, 4), (Own(2), Capped, 4)]),
+    by(&[(Position, Low, 2)]),
+    by(&[(Position, Low, 1), (Own(1), High, 8)]),
+];
+
+impl Choice {
+    /// Wider choices in the same vein, for the sequence field of this number or else for literals. Their
+    /// groupings are still to be found.
+    pub(super) fn refined(&self, of_sequences: Option<usize>, is_thorough: bool) -> Vec<Self> {
+        let own = || by(&[(Own(2), Grouped, 4), (Own(1), Grouped, 4)]);
+        let widest = self.selector.terms().find(|term| term.width >= 4).map(|term| term.source);
+        let mut refined = match (of_sequences, widest) {
+            (None, Some(BEFORE | BEFORE_THAT)) => {
+                vec![by(&[(BEFORE_THAT, Grouped, 4), (BEFORE, Grouped, 5)])]
+            }
+            (None, Some(AT_MATCH_BYTE)) => {
+                vec![by(&[(BEFORE, Grouped, 4), (AT_MATCH_BYTE, Grouped, 5)])]
+            }
+            (None, Some(_)) => vec![own()],
+            (Some(_), Some(_)) if is_thorough => {
+                vec![own(), by(&[(Own(2), Grouped, 3), (Own(1), Grouped, 5)])]
+            }
+            _ => Vec::new(),
+        };
+        if is_thorough
+            && of_sequences.is_none()
+            && (self.is_relative || widest == Some(AT_MATCH_BYTE))
+        {
+            refined.extend(
+                [
+                    own(),
+                    by(&[(Place, Capped, 2), (Own(2), Grouped, 4), (Own(1), Grouped, 4)]),
+                    by(&[(Own(2), Grouped, 3), (Own(1), Grouped, 5)]),
+                    by(&[(BEFORE, Grouped, 4), (AT_MATCH_BYTE, Grouped, 5)]),
+                    by(&[(BEFORE_THAT, Grouped, 4), (BEFORE, Grouped, 5)]),
+                ]
+                .map(|choice| Self { is_relative: true, ..choice }),
+            );
+        }
+        refined.iter_mut().for_each(|choice| choice.is_relative |= self.is_relative);
+        refined
+    }
+}
+
+impl Candidates {
+    pub(super) fn is_whole(self) -> bool {
+        matches!(self, Self::All | Self::Thorough)
+    }
+
+    /// The choices for the sequence field of this number, or else for literals.
+    pub(super) fn choices(self, of_sequences: Option<usize>) -> &'static [Choice] {
+        let (all, likeliest) =
+            of_sequences.map_or((FOR_LITERALS, 2), |field| (FOR_SEQUENCES[field], 1));
+        match self {
+            Self::AsBefore | Self::Preset => &[],
+            Self::Numeric if of_sequences.is_none() => FOR_NUMBERS,
+            Self::Likeliest | Self::Numeric => &all[..likeliest],
+            Self::All | Self::Thorough => all,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_format_allows_every_choice() {
+        for field in [Some(0), Some(1), Some(2), None] {
+            assert!(
+                Candidates::All
+                    .choices(field)
+                    .iter()
+                    .flat_map(|choice| choice
+                        .refined(field, true)
+                        .into_iter()
+                        .chain([choice.clone()]))
+                    .all(|choice| choice.selector.suits(field))
+            );
+        }
+    }
+}

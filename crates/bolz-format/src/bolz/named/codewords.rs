@@ -1,0 +1,98 @@
+//! Named codes in a payload, a whole codeword at a time.
+
+use std::io::{self, Cursor, SeekFrom};
+
+use bolz_codes::bitstream_io::{BigEndian, BitReader};
+use bolz_codes::{Code, IntegerCode};
+
+use crate::error::Corrupt;
+
+type Stream<'a> = BitReader<Cursor<&'a [u8]>, BigEndian>;
+
+/// A big-endian bit stream. It reads zeros past its end, which [`check`](Self::check) then reports.
+#[derive(Clone, Copy)]
+pub(crate) struct Codewords<'a> {
+    payload: &'a [u8],
+    bit: u64,
+}
+
+impl<'a> Codewords<'a> {
+    pub(crate) fn new(payload: &'a [u8]) -> Self {
+        Self { payload, bit: 0 }
+    }
+
+    /// The next 57 bits at least, from the top.
+    #[inline(always)]
+    fn peek(&self) -> u64 {
+        let rest = self.payload.get((self.bit / 8) as usize..).unwrap_or_default();
+        let bytes = rest.first_chunk().copied().unwrap_or_else(|| padded(rest));
+        u64::from_be_bytes(bytes) << (self.bit % 8)
+    }
+
+    #[inline(always)]
+    pub(crate) fn bits(&mut self, count: u32) -> u8 {
+        let bits = self.peek() >> (64 - count);
+        self.bit += u64::from(count);
+        bits as u8
+    }
+
+    #[inline(always)]
+    pub(crate) fn integer(&mut self, code: &Code) -> Result<u64, Corrupt> {
+        let value;
+        (value, self.bit) = match code.decode_word(self.peek()) {
+            Some(decoded) => (decoded.value, self.bit + u64::from(decoded.bits)),
+            None => self.slowly(|stream| code.read(stream))?,
+        };
+        Ok(value)
+    }
+
+    pub(crate) fn code(&mut self) -> Result<Code, Corrupt> {
+        let code;
+        (code, self.bit) = self.slowly(Code::read_descriptor)?;
+        Ok(code)
+    }
+
+    /// Reads bit by bit, and returns the place after what was read.
+    #[cold]
+    fn slowly<T>(
+        self,
+        read: impl FnOnce(&mut Stream<'a>) -> io::Result<T>,
+    ) -> io::Result<(T, u64)> {
+        let mut stream = BitReader::endian(Cursor::new(self.payload), BigEndian);
+        stream.seek_bits(SeekFrom::Start(self.bit))?;
+        Ok((read(&mut stream)?, stream.position_in_bits()?))
+    }
+
+    /// Fails if anything was read past the end.
+    pub(crate) fn check(&self) -> Result<(), Corrupt> {
+        if self.bit <= 8 * self.payload.len() as u64 { Ok(()) } else { Err(Corrupt) }
+    }
+
+    /// Fails unless all that is left is zeros up to the end of a byte.
+    pub(crate) fn finish(self) -> Result<(), Corrupt> {
+        let is_whole = self.bit.div_ceil(8) == self.payload.len() as u64 && self.peek() == 0;
+        if is_whole { Ok(()) } else { Err(Corrupt) }
+    }
+}
+
+/// Writes `x` in `code` after `lead`, which is no bit or a one.
+#[cfg(feature = "encoder")]
+#[inline(always)]
+pub(crate) fn write_integer(
+    stream: &mut impl bolz_codes::bitstream_io::BitWrite,
+    lead: bool,
+    code: &Code,
+    x: u64,
+) -> io::Result<()> {
+    match code.encode_word(x) {
+        Some(own) => {
+            stream.write_var(own.bits + u32::from(lead), u64::from(lead) << own.bits | own.word)
+        }
+        None => stream.write_var(lead.into(), u8::from(lead)).and_then(|()| code.write(stream, x)),
+    }
+}
+
+#[cold]
+fn padded(rest: &[u8]) -> [u8; 8] {
+    std::array::from_fn(|at| rest.get(at).copied().unwrap_or(0))
+}

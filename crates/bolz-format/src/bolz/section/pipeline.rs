@@ -1,0 +1,162 @@
+//! Taking a block's sections through both stages, on one thread or two.
+//!
+//! With two, the helper unpacks one section after another, and the caller expands them in order.
+//! When the caller would have to wait, it unpacks a later section itself, so both stay busy whichever
+//! stage is the slower. The helper also hashes the output, behind the caller.
+
+use std::sync::Mutex;
+use std::sync::mpsc::{Receiver, Sender, channel};
+
+use super::Section;
+use super::expand::Output;
+use crate::bolz::checksum::GrowingHash;
+use crate::cpu::{Cpu, HAS_THREADS};
+use crate::error::Refusal;
+use crate::threads::{beside, lock};
+
+/// The sections that the helper may be ahead by. More even out unequal ones, and leave the cache.
+const LEAD: usize = 4;
+
+/// What a second thread does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Help {
+    None,
+    Unpacking,
+    UnpackingAndHashing,
+}
+
+impl Help {
+    /// The output `is_content` if it has no history before it, and no filter to be undone.
+    pub(crate) fn new(has_helper: bool, is_content: bool) -> Self {
+        match (has_helper, is_content) {
+            (false, _) => Self::None,
+            (true, false) => Self::Unpacking,
+            (true, true) => Self::UnpackingAndHashing,
+        }
+    }
+}
+
+/// A section as it lies in the payload.
+pub(crate) trait Packed: Send {
+    /// The tables and buffers that unpacking needs for a while.
+    type Scratch: Default + Send;
+
+    fn unpack(
+        self,
+        scratch: &mut Self::Scratch,
+        section: &mut Section,
+        cpu: Cpu,
+    ) -> Result<(), Refusal>;
+}
+
+/// The memory of both threads, which one block leaves to the next.
+#[derive(Default)]
+pub(crate) struct SectionPipeline<Scratch> {
+    scratch: Scratch,
+    section: Section,
+    helper_scratch: Option<Box<Scratch>>,
+    helper_sections: [Section; LEAD],
+}
+
+/// A section's number in its block, and the section unless it is refused.
+type Unpacked<'a> = (usize, Result<&'a mut Section, Refusal>);
+/// One of the helper's sections after it was expanded, and the output so far.
+type Emptied<'a> = (&'a mut Section, &'a [u8]);
+
+impl<Scratch: Default + Send> SectionPipeline<Scratch> {
+    /// Writes `sections` to `out`, and returns the hash up to their end if `help` is with that. A
+    /// refusal is that of the first section that has one.
+    pub(crate) fn run<P: Packed<Scratch = Scratch>>(
+        &mut self,
+        sections: impl Iterator<Item = Result<P, Refusal>> + Send,
+        out: &mut [u8],
+        help: Help,
+        cpu: Cpu,
+    ) -> Result<Option<u64>, Refusal> {
+        let Self { scratch, section, helper_scratch, helper_sections } = self;
+        let mut out = Output::new(out);
+        if help == Help::None || !HAS_THREADS {
+            for packed in sections {
+                packed?.unpack(scratch, section, cpu)?;
+                out.expand(section, cpu)?;
+            }
+            return Ok(None);
+        }
+        let sections = Mutex::new(sections.enumerate());
+        let next = || lock(&sections).next();
+        let unpack_next = |scratch: &mut Scratch, section: &mut Section| {
+            let (number, packed) = next()?;
+            Some((number, packed.and_then(|packed| packed.unpack(scratch, section, cpu))))
+        };
+        let mut hasher = (help == Help::UnpackingAndHashing).then(GrowingHash::default);
+        let (give_back, empty) = channel();
+        let (hand_over, full) = channel();
+        helper_sections.iter_mut().for_each(|section| drop(give_back.send((section, &[][..]))));
+        let helper = || {
+            let scratch = helper_scratch.get_or_insert_default();
+            assist(|section| unpack_next(scratch, section), empty, hand_over, hasher.as_mut());
+        };
+        let own = |section: &mut Section| unpack_next(scratch, section);
+        // If the system has no thread to give, the caller unpacks every section.
+        beside([helper], || lead(own, section, full, give_back, &mut out, cpu))?;
+        Ok(hasher.map(|hasher| hasher.finish(out.finished())))
+    }
+}
+
+/// The helper's part: unpacks into each empty section, and then hashes what is finished.
+fn assist<'a>(
+    mut unpack_next: impl FnMut(&mut Section) -> Option<(usize, Result<(), Refusal>)>,
+    empty: Receiver<Emptied<'a>>,
+    hand_over: Sender<Unpacked<'a>>,
+    mut hasher: Option<&mut GrowingHash>,
+) {
+    for (section, finished) in &empty {
+        let unpacked = unpack_next(section);
+        let is_done = unpacked.is_none();
+        if let Some((number, unpacked)) = unpacked {
+            let _ = hand_over.send((number, unpacked.map(|()| section)));
+        }
+        if let Some(hasher) = &mut hasher {
+            hasher.grow(finished);
+        }
+        if is_done {
+            break;
+        }
+    }
+    drop(hand_over);
+    // The last section is left to the caller, who has it in cache and would only wait.
+    if let Some(hasher) = hasher {
+        empty.iter().take(LEAD - 2).for_each(|(_, finished)| hasher.grow(finished));
+    }
+}
+
+/// The caller's part: expands the helper's sections and its `own`, in order. The helper ends once
+/// these channels are dropped.
+fn lead<'a>(
+    mut unpack_next: impl FnMut(&mut Section) -> Option<(usize, Result<(), Refusal>)>,
+    own: &mut Section,
+    full: Receiver<Unpacked<'a>>,
+    give_back: Sender<Emptied<'a>>,
+    out: &mut Output<'a>,
+    cpu: Cpu,
+) -> Result<(), Refusal> {
+    let mut held = None;
+    for due in 0.. {
+        let is_held = |held: &Option<(usize, _)>| held.as_ref().is_some_and(|own| own.0 == due);
+        let ready = if is_held(&held) { None } else { full.try_recv().ok() };
+        if ready.is_none() && held.is_none() {
+            held = unpack_next(own);
+        }
+        if let Some((_, unpacked)) = held.take_if(|(number, _)| *number == due) {
+            unpacked?;
+            out.expand(own, cpu)?;
+        } else if let Some((_, unpacked)) = ready.or_else(|| full.recv().ok()) {
+            let section = unpacked?;
+            out.expand(section, cpu)?;
+            let _ = give_back.send((section, out.finished()));
+        } else {
+            break;
+        }
+    }
+    Ok(())
+}

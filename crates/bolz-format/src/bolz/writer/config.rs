@@ -1,0 +1,163 @@
+//! Coding one block by a config, after whatever history it has.
+
+use super::exact_mode::{Exact, Lz78};
+use crate::bolz::block::kind::Layout;
+use crate::bolz::block::windows::{MOST_WINDOWS, describe};
+use crate::bolz::dictionary::Dictionary;
+use crate::bolz::encoder::{self, Applied, Encoder};
+use crate::error::Error;
+use crate::history::OldFile;
+use crate::history::Windows;
+use crate::history::windows::{self, Likeness};
+use crate::memory::Bytes;
+use crate::prescan;
+use crate::settings::{Favor, Level, Memory, Work};
+
+/// The memory of the exact mode for each byte of a block: its index, and the arrivals of the parse.
+const EXACT_MEMORY_A_BYTE: u64 = 42;
+/// A timed parse has wider arrivals, and a budget keeps two more parses.
+const TIMED_MEMORY_A_BYTE: u64 = 80;
+/// The frontier's tables of short copies, and what else does not grow with the block.
+const EXACT_TABLES: u64 = 1 << 19;
+/// A second batch of stars.
+const HELPER_MEMORY: u64 = 4 << 20;
+/// A shorter text with no history is stored. Tables would take as many bytes as it has, unless it is
+/// one byte repeated.
+const SHORTEST_FITTED: usize = 16;
+
+/// How phrases are chosen and coded.
+#[derive(Clone, Debug)]
+pub(crate) enum Phrasing {
+    Fitted(Level),
+    Exact(Exact),
+    Lz78(Lz78),
+}
+
+/// What the reader has already.
+#[derive(Clone, Debug, Default)]
+pub(crate) enum History {
+    #[default]
+    None,
+    Dictionary(Dictionary),
+    OldFile(OldFile),
+}
+
+/// How the blocks of a frame are coded.
+#[derive(Clone, Debug)]
+pub(crate) struct BlockConfig {
+    pub(crate) phrasing: Phrasing,
+    pub(crate) favor: Favor,
+    pub(crate) history: History,
+    /// The most history that one block has.
+    pub(crate) history_len: u64,
+}
+
+impl BlockConfig {
+    pub(crate) fn memory(&self, len: u64) -> Memory {
+        let a_byte = match &self.phrasing {
+            Phrasing::Fitted(_) => {
+                let memory = encoder::memory(len, self.history_len);
+                let History::OldFile(old) = &self.history else { return memory };
+                let sketch = self.sketch_memory(old);
+                let least = prescan::memory(len, 0, 0) + sketch;
+                return Memory { alone: memory.alone + sketch, least, ..memory };
+            }
+            Phrasing::Exact(exact) if exact.goal(self.favor).is_some() => TIMED_MEMORY_A_BYTE,
+            Phrasing::Exact(_) | Phrasing::Lz78(_) => EXACT_MEMORY_A_BYTE,
+        };
+        Memory::fixed(a_byte * (len + self.history_len) + EXACT_TABLES, HELPER_MEMORY)
+    }
+
+    /// An old file that is not all history has a sketch, to pick its windows by.
+    fn sketch_memory(&self, old: &OldFile) -> u64 {
+        if old.len() > self.history_len { windows::sketch_memory(old.len()) } else { 0 }
+    }
+
+    pub(crate) fn encoder<'a>(&self, level: Level, work: &'a Work) -> Encoder<'a> {
+        Encoder { level, time: self.favor.into(), keeps_smallest: false, work }
+    }
+
+    /// The kind and the payload of `text`, which stands at `position` of the stream. It is stored
+    /// unless that is larger.
+    pub(crate) fn encode(
+        &self,
+        text: &[u8],
+        position: u64,
+        work: &Work,
+    ) -> Result<(Layout, Vec<u8>), Error> {
+        let payload = match (&self.history, &self.phrasing) {
+            (History::None, _) => self.after(text, 0, work)?,
+            (History::Dictionary(dictionary), &Phrasing::Fitted(level))
+                if encoder::is_short(text.len(), dictionary.history().len()) =>
+            {
+                self.encoder(level, work).short(
+                    text,
+                    Applied::default(),
+                    dictionary.primer().for_encoder(),
+                )?
+            }
+            (History::Dictionary(dictionary), _) => {
+                let history = dictionary.history();
+                dictionary.primer().preface.with_room(text.len(), |whole| {
+                    whole[history.len()..].copy_from_slice(text);
+                    self.after(whole, history.len(), work)
+                })??
+            }
+            (History::OldFile(old), _) => self.patch(old, text, position, work)?,
+        };
+        let layout = match self.phrasing {
+            Phrasing::Fitted(_) => Layout::Fitted,
+            Phrasing::Exact(_) => Layout::Exact,
+            Phrasing::Lz78(_) => Layout::Lz78,
+        };
+        let smaller = payload.filter(|payload| payload.len() < text.len());
+        Ok(smaller.map_or_else(|| (Layout::Stored, text.to_vec()), |payload| (layout, payload)))
+    }
+
+    /// The payload of `whole[start..]`, unless it is clear that storing it is no larger.
+    fn after(&self, whole: &[u8], start: usize, work: &Work) -> Result<Option<Vec<u8>>, Error> {
+        match &self.phrasing {
+            Phrasing::Fitted(_) if whole.len() < SHORTEST_FITTED => {
+                Ok(work.report(whole.len() - start).map(|()| None)?)
+            }
+            &Phrasing::Fitted(level) => {
+                let preset = match &self.history {
+                    History::Dictionary(dictionary) => dictionary.primer().for_encoder().preset,
+                    _ => None,
+                };
+                self.encoder(level, work).long(whole, start, preset)
+            }
+            Phrasing::Exact(exact) => exact.encode(whole, start, self.favor, work),
+            Phrasing::Lz78(lz78) => lz78.encode(whole, work),
+        }
+    }
+
+    fn patch(
+        &self,
+        old: &OldFile,
+        text: &[u8],
+        position: u64,
+        work: &Work,
+    ) -> Result<Option<Vec<u8>>, Error> {
+        let windows = match self.phrasing {
+            Phrasing::Fitted(_) => {
+                match windows::choose(old, text, position, self.history_len as usize, MOST_WINDOWS)?
+                {
+                    Likeness::Same(windows) => {
+                        return Ok(work.report(text.len()).map(|()| Some(describe(&windows)))?);
+                    }
+                    Likeness::Similar(windows) => windows,
+                }
+            }
+            // Any less, and the parse would not be the best there is.
+            _ => Windows::one(0..old.len()),
+        };
+        work.reserve(prescan::memory((windows.len() + text.len()) as u64, 0, 0))?;
+        let mut whole = Bytes::zeroed(windows.len() + text.len())?;
+        windows.read(old, &mut whole)?;
+        whole[windows.len()..].copy_from_slice(text);
+        Ok(self
+            .after(&whole, windows.len(), work)?
+            .map(|payload| [describe(&windows), payload].concat()))
+    }
+}

@@ -1,0 +1,140 @@
+//! The small blocks of one group of a seekable frame, and the dictionary that they share.
+//!
+//! A small block alone has little to copy from, and cannot pay for rich tables. So the parts of the
+//! group that most blocks resemble are stored once, with codes that suit them all. That costs little:
+//! the blocks that those parts came from now copy them.
+
+use std::ops::Range;
+
+use crate::bolz::block::kind::Layout;
+use crate::bolz::dictionary::primer::Primer;
+use crate::bolz::encoder::{Applied, Encoder, LONGEST_SHORT, train_tables};
+use crate::bolz::frame::{LEAST_SHARING, Place};
+use crate::error::Error;
+use crate::filters::{Filtered, choice};
+use crate::history::Preface;
+use crate::history::select::select;
+use crate::prescan::Prescan;
+use crate::settings::{Memory, TimePrice};
+
+/// The shared history is one part in this many of its group, up to a length. More makes a smaller file,
+/// and makes writing and the first read from a group slower.
+const HISTORY_SHARE: usize = 8;
+const LONGEST_HISTORY: usize = 1 << 20;
+const SEGMENT: usize = 1 << 10;
+/// Longer blocks have enough history of their own, and fewer than this have too little to share.
+const LONGEST_SHARING_BLOCK: usize = 1 << 21;
+const FEWEST_SHARING_BLOCKS: usize = 4;
+/// The codes are fitted to about this many bytes of blocks, or this many blocks, in so many rounds.
+const TAUGHT_BYTES: usize = 3 << 19;
+const TAUGHT_BLOCKS: usize = 1 << 11;
+const TEACHING_ROUNDS: usize = 2;
+/// Each read decodes a whole block, so time is taken to be worth this much at least.
+const LEAST_TIME_PRICE: TimePrice = TimePrice(8 << 20);
+/// For each byte of a group: its text twice, its prescan, and its output before and after joining.
+const MEMORY_A_BYTE: u64 = 6;
+/// For picking a history and fitting codes, likewise, and at most.
+const SHARING_MEMORY_A_BYTE: u64 = 64;
+const SHARING_MEMORY: u64 = 160 << 20;
+
+/// The most memory for a group of `len` bytes, where one of its blocks takes `block`.
+pub(crate) fn memory(len: u64, block: Memory) -> Memory {
+    Memory::fixed(
+        MEMORY_A_BYTE * len + SHARING_MEMORY.min(SHARING_MEMORY_A_BYTE * len) + block.alone,
+        block.alone,
+    )
+}
+
+struct Member<'a> {
+    place: &'a Place,
+    range: Range<usize>,
+    filters: Vec<Filtered>,
+    /// Whether copies pay in it.
+    is_sharing: bool,
+}
+
+/// The shared record, which may be empty, and the blocks of `text` at `places`, each of `block_len`.
+pub(crate) fn encode(
+    encoder: Encoder,
+    text: &[u8],
+    block_len: usize,
+    places: &[Place],
+) -> Result<(Vec<u8>, Vec<Vec<u8>>), Error> {
+    let encoder = Encoder {
+        time: encoder.time.max(LEAST_TIME_PRICE),
+        keeps_smallest: encoder.time == TimePrice(0),
+        ..encoder
+    };
+    let mut prescan = Prescan::new(text, 0)?;
+    let filters = choice::choose(text, &prescan, |len| encoder.filter_price(len));
+    choice::forget_filtered(&mut prescan, &filters);
+    let mut filtered = text.to_vec();
+    let mut member = |(start, place)| {
+        let range = start..text.len().min(start + block_len);
+        let filters: Vec<_> = filters.iter().filter_map(|own| own.within(&range)).collect();
+        for Filtered { filter, range } in &filters {
+            filter.apply(&mut filtered[start..][range.clone()], start + range.start, |_, _| {});
+        }
+        Member { place, is_sharing: !prescan.is_matchless(range.clone()), range, filters }
+    };
+    let members: Vec<_> = (0..).step_by(block_len).zip(places).map(&mut member).collect();
+
+    let sharing = members.iter().filter(|member| member.is_sharing);
+    let samples: Vec<_> = sharing.map(|member| &filtered[member.range.clone()]).collect();
+    let is_worth_it = text.len() >= LEAST_SHARING
+        && samples.len() >= FEWEST_SHARING_BLOCKS
+        && block_len <= LONGEST_SHARING_BLOCK;
+    let shared = is_worth_it
+        .then(|| {
+            encoder.work.aside(|work| share(Encoder { work, ..encoder }, &samples, &places[0]))
+        })
+        .transpose()?;
+
+    let blocks =
+        encoder.work.map(&members, |Member { place, range, filters, is_sharing }, work| {
+            let encoder = Encoder { work, ..encoder };
+            let applied = Applied { filters, origin: range.start };
+            let own = &filtered[range.clone()];
+            let block = match shared.as_ref().filter(|_| *is_sharing) {
+                Some((primer, _)) => encoder
+                    .short(own, applied, primer.for_encoder())?
+                    .map(|payload| place.block_after_shared(&payload)),
+                None => encoder
+                    .alone(own, applied, !is_sharing)?
+                    .map(|payload| place.block(Layout::Fitted, &payload)),
+            };
+            Ok(block.unwrap_or_else(|| place.block(Layout::Stored, &text[range.clone()])))
+        })?;
+    let Some((_, record)) = shared else { return Ok((Vec::new(), blocks)) };
+    // The dictionary is dropped if the blocks under it save less than it takes.
+    let under_it = || members.iter().zip(&blocks).filter(|(member, _)| member.is_sharing);
+    let stored = |member: &Member| member.place.block(Layout::Stored, &text[member.range.clone()]);
+    let saved: usize = under_it().map(|(member, block)| stored(member).len() - block.len()).sum();
+    if saved > record.len() {
+        return Ok((record, blocks));
+    }
+    let alone = |(member, block)| {
+        if let &Member { is_sharing: true, .. } = member { stored(member) } else { block }
+    };
+    Ok((Vec::new(), members.iter().zip(blocks).map(alone).collect()))
+}
+
+/// A dictionary for the blocks `samples`, and its record.
+fn share(encoder: Encoder, samples: &[&[u8]], place: &Place) -> Result<(Primer, Vec<u8>), Error> {
+    let total: usize = samples.iter().map(|sample| sample.len()).sum();
+    let preface =
+        Preface::new(select(samples, (total / HISTORY_SHARE).min(LONGEST_HISTORY), SEGMENT));
+    let step = total.div_ceil(TAUGHT_BYTES).max(samples.len().div_ceil(TAUGHT_BLOCKS));
+    let taught: Vec<_> = samples
+        .iter()
+        .copied()
+        .skip(step / 2)
+        .step_by(step)
+        .filter(|sample| sample.len() <= LONGEST_SHORT)
+        .collect();
+    let codes = train_tables(&preface, &taught, TEACHING_ROUNDS, encoder.time, encoder.work)?;
+    let body = Primer::body(&codes, preface.bytes());
+    let payload = encoder.alone(&body, Applied::default(), false)?;
+    let record = place.shared(&body, payload.as_deref().unwrap_or(&body));
+    Ok((Primer::with_codes(preface, &codes).expect("the codes were just written"), record))
+}

@@ -1,0 +1,197 @@
+//! A frame of blocks, each coded by the same config or else stored.
+
+pub(super) mod config;
+pub(super) mod exact_mode;
+mod group;
+pub(super) mod train;
+
+use std::sync::{Arc, OnceLock};
+
+use self::config::{BlockConfig, History, Phrasing};
+use crate::bolz::frame::index::Group;
+use crate::bolz::frame::{FrameWriter, LONGEST_COMPACT, Place};
+use crate::error::{Error, HistoryId};
+use crate::settings::{
+    Coder, DEFAULT_BLOCK_SIZE, Favor, FormatWriter, MAX_BLOCK_SIZE, Memory, Work,
+};
+
+/// A patch's block has this many times its size of history, and this much at least. Its default size
+/// is such that both together fit in 2 GiB of memory.
+const WINDOWS_A_BYTE: u64 = 2;
+const LEAST_WINDOWS: u64 = 1 << 20;
+const PATCH_BLOCK_SIZE: usize = 16 << 20;
+/// The most blocks in a group, whose table is read whole.
+const LARGEST_GROUP: usize = 1 << 13;
+
+/// What is asked of a stream, beside its method.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Parameters {
+    pub(crate) favor: Favor,
+    pub(crate) block_size: Option<usize>,
+    pub(crate) history: History,
+    /// The length of a seekable frame's blocks. The block size is then that of their groups.
+    pub(crate) seekable: Option<usize>,
+    pub(crate) content_size: Option<u64>,
+    pub(crate) seek_table: Option<crate::settings::SeekTable>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Bolz {
+    config: BlockConfig,
+    block_len: usize,
+    seekable: Option<usize>,
+    frame: FrameWriter,
+    position: u64,
+    /// Whether the one block is a whole frame.
+    is_compact: bool,
+    /// Each coder of a group fills in its own.
+    groups: Vec<Arc<OnceLock<Group>>>,
+}
+
+impl Bolz {
+    pub(crate) fn new(phrasing: Phrasing, parameters: &Parameters) -> Self {
+        let Parameters { favor, block_size, history, seekable, .. } = parameters.clone();
+        let usual =
+            if let History::OldFile(_) = history { PATCH_BLOCK_SIZE } else { DEFAULT_BLOCK_SIZE };
+        let block_len = match (block_size.unwrap_or(usual), seekable) {
+            (asked, Some(len)) => (asked / len.max(1)).clamp(1, LARGEST_GROUP) * len,
+            (asked, None) => asked,
+        };
+        let (need, history_len) = match (&history, &phrasing) {
+            (History::None, _) => (None, 0),
+            (History::Dictionary(dictionary), _) => {
+                (Some(dictionary.id()), dictionary.history().len() as u64)
+            }
+            (History::OldFile(old), Phrasing::Fitted(_)) => {
+                let room = MAX_BLOCK_SIZE.saturating_sub(block_len) as u64;
+                (
+                    Some(old.id()),
+                    (WINDOWS_A_BYTE * block_len as u64).max(LEAST_WINDOWS).min(room).min(old.len()),
+                )
+            }
+            (History::OldFile(old), _) => (Some(old.id()), old.len()),
+        };
+        let frame = FrameWriter::new(need, history_len, seekable.is_some());
+        let config = BlockConfig { phrasing, favor, history, history_len };
+        Self {
+            config,
+            block_len,
+            seekable,
+            frame,
+            position: 0,
+            is_compact: false,
+            groups: Vec::new(),
+        }
+    }
+
+    /// The dictionary's id, if a stream that is all of `text` can be a compact frame.
+    fn compact(&self, text: &[u8]) -> Option<u32> {
+        let (History::Dictionary(dictionary), Phrasing::Fitted(_)) =
+            (&self.config.history, &self.config.phrasing)
+        else {
+            return None;
+        };
+        let HistoryId::Dictionary { id } = dictionary.id() else { return None };
+        (self.position == 0 && text.len() <= LONGEST_COMPACT).then_some(id)
+    }
+
+    fn admit_group(&mut self, text: &[u8], block_len: usize) -> Coder {
+        let places: Vec<_> = text.chunks(block_len).map(|block| self.frame.admit(block)).collect();
+        let config = self.config.clone();
+        let listed = Arc::new(OnceLock::new());
+        self.groups.push(Arc::clone(&listed));
+        Box::new(move |text, work| {
+            let (shared, blocks) = match (&config.history, &config.phrasing) {
+                (History::None, &Phrasing::Fitted(level)) => {
+                    group::encode(config.encoder(level, work), text, block_len, &places)?
+                }
+                _ => {
+                    let apart = |start: usize, text: &[u8], work: &Work| {
+                        block(&config, &places[start / block_len], text, 0, work)
+                    };
+                    (Vec::new(), work.map_chunks(text, block_len, apart)?)
+                }
+            };
+            let (group, bytes) = Group::write(&places, &shared, &blocks);
+            listed.get_or_init(|| group);
+            Ok(bytes)
+        })
+    }
+}
+
+fn block(
+    config: &BlockConfig,
+    place: &Place,
+    text: &[u8],
+    position: u64,
+    work: &Work,
+) -> Result<Vec<u8>, Error> {
+    config.encode(text, position, work).map(|(layout, payload)| place.block(layout, &payload))
+}
+
+impl FormatWriter for Bolz {
+    fn check(&self, _: usize) -> Result<(), Error> {
+        let BlockConfig { phrasing, history, history_len, .. } = &self.config;
+        let (most, conflict) =
+            (MAX_BLOCK_SIZE as u64, |option, with| Err(Error::Conflict { option, with }));
+        if let Phrasing::Exact(exact) = phrasing {
+            exact.model()?;
+        }
+        match (phrasing, history, self.seekable) {
+            (Phrasing::Lz78(_), History::Dictionary(_) | History::OldFile(_), _) => {
+                conflict("a dictionary or an old file", "LZ78")
+            }
+            (_, History::OldFile(_), Some(_)) => conflict("seeking", "a patch"),
+            _ => match history_len + self.seekable.unwrap_or(self.block_len) as u64 {
+                value if value > most => Err(Error::OutOfRange {
+                    option: "the size of a block and its history together",
+                    value,
+                    least: 1,
+                    most,
+                }),
+                _ => Ok(()),
+            },
+        }
+    }
+
+    fn block_len(&self, _: Option<usize>) -> usize {
+        self.block_len
+    }
+
+    fn memory(&self, len: u64, _: bool) -> Memory {
+        match self.seekable {
+            Some(block_len) => group::memory(len, self.config.memory(len.min(block_len as u64))),
+            None => self.config.memory(len),
+        }
+    }
+
+    fn header(&self) -> &[u8] {
+        if self.is_compact { &[] } else { self.frame.preamble() }
+    }
+
+    fn admit(&mut self, text: &[u8], is_last: bool) -> Coder {
+        if let Some(block_len) = self.seekable {
+            return self.admit_group(text, block_len);
+        }
+        let compact = self.compact(text).filter(|_| is_last);
+        let place = self.frame.admit(text);
+        let config = self.config.clone();
+        let position = self.position;
+        self.position += text.len() as u64;
+        self.is_compact = compact.is_some();
+        Box::new(move |text, work| match compact {
+            Some(id) => Ok(place.compact(id, &config.encode(text, position, work)?.1)),
+            None => block(&config, &place, text, position, work),
+        })
+    }
+
+    fn trailer(&self) -> Result<Vec<u8>, Error> {
+        let groups =
+            self.groups.iter().map(|group| group.get().expect("every group has been written"));
+        Ok(match self.seekable {
+            _ if self.is_compact => Vec::new(),
+            Some(_) => [self.frame.top_table(groups), self.frame.end_mark()].concat(),
+            None => self.frame.end_mark(),
+        })
+    }
+}

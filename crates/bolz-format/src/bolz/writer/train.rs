@@ -1,0 +1,268 @@
+//! Training a dictionary on samples.
+
+use std::fmt;
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use bolz_sssp::Threads;
+
+use super::config::{History, Phrasing};
+use super::{Bolz, Parameters};
+use crate::bolz::checksum::content_hash;
+use crate::bolz::dictionary::primer::Primer;
+use crate::bolz::dictionary::{Dictionary, WRAPPING};
+use crate::bolz::encoder::train_tables;
+use crate::error::Error;
+use crate::history::Preface;
+use crate::history::select::select;
+use crate::settings::{FormatWriter, Level, TimePrice, Work};
+
+const SMALLEST_SIZE: usize = 256;
+/// The length of the codes is a varint of at most this many bytes.
+const CODES_LENGTH: usize = 3;
+/// A longer sample is taken as several, since a dictionary serves only the start of a long input.
+const LONGEST_SAMPLE: usize = 1 << 15;
+/// One sample in this many is held back to judge by. Of few, half are, up to `FEWEST_HELD_BACK`.
+const HELD_BACK: usize = 10;
+const FEWEST_HELD_BACK: usize = 8;
+/// With fewer samples than this each one counts, so the dictionary is made once more from all.
+const FEW_SAMPLES: usize = 1000;
+/// The most memory for each sample or piece of one, for each byte that history is selected from, and
+/// for each byte of the dictionary.
+const MEMORY_A_SAMPLE: u64 = 96;
+const MEMORY_A_SELECTED_BYTE: u64 = 1;
+const MEMORY_A_HISTORY_BYTE: u64 = 48;
+/// The same for each of the first 4 MiB of samples, which bound the shingles and the fitting of codes.
+const MEMORY_A_FIRST_BYTE: u64 = 56;
+const MEMORY_BESIDE: u64 = 8 << 20;
+/// The lengths of segment that are tried. Short ones hold more, and long ones keep what follows what.
+const SEGMENTS: [usize; 4] = [64, 256, 1024, 4096];
+
+/// The most samples and bytes that one job looks at. They are spread evenly over all.
+#[derive(Clone, Copy)]
+struct Ration {
+    samples: usize,
+    bytes: usize,
+}
+
+const FOR_SELECTING: Ration = Ration { samples: 1 << 20, bytes: 1 << 27 };
+const FOR_TRIALS: Ration = Ration { samples: 500, bytes: 1 << 19 };
+const FOR_TEACHING: Ration = Ration { samples: 4000, bytes: 1 << 22 };
+const TRIAL_ROUNDS: usize = 2;
+const FINAL_ROUNDS: usize = 4;
+/// The codes may take one part in this many of a dictionary. They are made simpler until they do, by
+/// taking the time for their tables to be worth more and more.
+const CODES_SHARE: usize = 4;
+const TIME_PRICES: [TimePrice; 3] = [TimePrice(0), TimePrice(64 << 20), TimePrice(1 << 30)];
+
+/// Everything that can be set for [`train_with`].
+#[derive(Clone)]
+#[must_use]
+pub struct TrainOptions {
+    size: usize,
+    proceed: Arc<dyn Fn() -> ControlFlow<()> + Send + Sync>,
+}
+
+impl TrainOptions {
+    /// For a dictionary of at most `size` bytes.
+    pub fn new(size: usize) -> Self {
+        Self { size, proceed: Arc::new(|| ControlFlow::Continue(())) }
+    }
+
+    /// Asks `proceed` again and again, on the calling thread, whether to go on. It cancels the
+    /// training by returning [`ControlFlow::Break`].
+    pub fn proceed(self, proceed: impl Fn() -> ControlFlow<()> + Send + Sync + 'static) -> Self {
+        Self { proceed: Arc::new(proceed), ..self }
+    }
+
+    /// The most memory that training takes beside the samples, for `count` of them with `bytes` in all.
+    pub fn memory_needed(&self, count: u64, bytes: u64) -> u64 {
+        let selected = bytes.min(FOR_SELECTING.bytes as u64);
+        MEMORY_A_SAMPLE * (count + bytes / LONGEST_SAMPLE as u64)
+            + MEMORY_A_SELECTED_BYTE * selected
+            + MEMORY_A_HISTORY_BYTE * selected.min(self.size as u64)
+            + MEMORY_A_FIRST_BYTE * bytes.min(FOR_TEACHING.bytes as u64)
+            + MEMORY_BESIDE
+    }
+}
+
+impl fmt::Debug for TrainOptions {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("TrainOptions").field("size", &self.size).finish_non_exhaustive()
+    }
+}
+
+/// A trained dictionary, and what it gains on samples that were held back from its training. Of fewer
+/// than a thousand samples, it is then made once more from all.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Trained {
+    /// Its file, for [`Dictionary::new`].
+    pub bytes: Vec<u8>,
+    /// The samples that it was tried on. A long sample counts as several.
+    pub tried_samples: usize,
+    /// Their bytes.
+    pub tried_bytes: u64,
+    /// Their bytes once each is compressed alone, at the default level, with no dictionary.
+    pub packed_without: u64,
+    /// The same with this one.
+    pub packed_with: u64,
+}
+
+impl Ration {
+    fn of<'a>(self, samples: &[&'a [u8]]) -> Vec<&'a [u8]> {
+        let step = bytes(samples).div_ceil(self.bytes).max(samples.len().div_ceil(self.samples));
+        samples.iter().copied().step_by(step.max(1)).collect()
+    }
+}
+
+fn bytes(samples: &[&[u8]]) -> usize {
+    samples.iter().map(|sample| sample.len()).sum()
+}
+
+/// Trains a dictionary of at most `size` bytes for inputs like `samples`. A good start is 32 KiB, from
+/// a thousand samples or more. The same samples give the same bytes, in any order.
+///
+/// ```
+/// use bolz_format::{Dictionary, train};
+///
+/// let record = |n: u32| format!(r#"{{"sensor": "north-{}", "celsius": {}}}"#, n % 7, n % 31);
+/// let trained = train(&Vec::from_iter((0..500).map(record)), 4096)?;
+/// assert!(trained.packed_with < trained.packed_without / 3);
+/// let dictionary = Dictionary::new(&trained.bytes)?;
+/// # Ok::<(), bolz_format::Error>(())
+/// ```
+///
+/// # Errors
+/// If `size` is below 256 or above [`Dictionary::MAX_SIZE`], or the samples are too few or have nothing
+/// in common. The error says which.
+pub fn train(samples: &[impl AsRef<[u8]>], size: usize) -> Result<Trained, Error> {
+    train_with(samples, &TrainOptions::new(size))
+}
+
+/// Trains a dictionary for inputs like `samples`, with these options.
+///
+/// # Errors
+/// As [`train`], and if it is cancelled.
+pub fn train_with(samples: &[impl AsRef<[u8]>], options: &TrainOptions) -> Result<Trained, Error> {
+    let &TrainOptions { size, ref proceed } = options;
+    if !(SMALLEST_SIZE..=Dictionary::MAX_SIZE).contains(&size) {
+        let [value, least, most] =
+            [size, SMALLEST_SIZE, Dictionary::MAX_SIZE].map(|size| size as u64);
+        return Err(Error::OutOfRange { option: "the size of a dictionary", value, least, most });
+    }
+    let mut pieces: Vec<_> =
+        samples.iter().flat_map(|sample| sample.as_ref().chunks(LONGEST_SAMPLE)).collect();
+    if pieces.len() < 2 {
+        return Err(Error::BadDictionary {
+            reason: "training needs two samples that are not empty, and does best with a thousand; a single file can serve as a dictionary as it is",
+        });
+    }
+    // In the order of their hashes, no pattern in the caller's order decides which are held back or looked at.
+    pieces.sort_by_cached_key(|piece| content_hash(piece));
+    let (held, taught) =
+        pieces.split_at((pieces.len() / HELD_BACK).max(FEWEST_HELD_BACK.min(pieces.len() / 2)));
+    let work = &Work { threads: Threads::Caller, observer: &|_| proceed(), memory_limit: u64::MAX };
+    let trainer = Trainer { samples: &FOR_SELECTING.of(taught), size, work };
+
+    let (trial, tried) = (FOR_TRIALS.of(held), FOR_TEACHING.of(held));
+    let mut best: Option<(u64, Selection, Preface)> = None;
+    for selection in trainer.selections() {
+        let preface = trainer.preface(selection);
+        let packed =
+            trainer.packed(&trial, Some(&trainer.file(&preface, FOR_TRIALS, TRIAL_ROUNDS)?))?;
+        if best.as_ref().is_none_or(|(least, ..)| packed < *least) {
+            best = Some((packed, selection, preface));
+        }
+    }
+    let (_, selection, preface) = best.expect("there is a length of segment");
+    let mut file = trainer.file(&preface, FOR_TEACHING, FINAL_ROUNDS)?;
+    drop(preface);
+    let packed_with = trainer.packed(&tried, Some(&file))?;
+    let packed_without = trainer.packed(&tried, None)?;
+    // A compact frame alone saves this much on each, whatever the dictionary.
+    if packed_with >= trainer.packed(&tried, Some(&[]))? {
+        return Err(Error::BadDictionary {
+            reason: "the samples that were held back gain nothing from a dictionary of the others: they have too little in common, what they share needs a larger one, or they are tiny already once compressed",
+        });
+    }
+    if pieces.len() < FEW_SAMPLES {
+        let trainer = Trainer { samples: &pieces, ..trainer };
+        file = trainer.file(&trainer.preface(selection), FOR_TEACHING, FINAL_ROUNDS)?;
+    }
+    Ok(Trained {
+        bytes: file,
+        tried_samples: tried.len(),
+        tried_bytes: bytes(&tried) as u64,
+        packed_without,
+        packed_with,
+    })
+}
+
+/// How a history is taken from the samples.
+#[derive(Clone, Copy)]
+enum Selection {
+    /// The most useful segments of this length.
+    Segments(usize),
+    /// The samples whole, as far as they fit.
+    Whole,
+}
+
+struct Trainer<'a> {
+    samples: &'a [&'a [u8]],
+    size: usize,
+    work: &'a Work<'a>,
+}
+
+impl Trainer<'_> {
+    /// The bytes that the codes and the history may take together.
+    fn room(&self) -> usize {
+        self.size - WRAPPING - CODES_LENGTH
+    }
+
+    /// Those that are worth a trial.
+    fn selections(&self) -> impl Iterator<Item = Selection> {
+        let longest = self.samples.iter().map(|sample| sample.len()).max().unwrap_or(0);
+        let segments =
+            SEGMENTS.into_iter().take(1 + SEGMENTS.partition_point(|&len| len < longest));
+        let are_few = bytes(self.samples) <= 2 * self.room();
+        segments.map(Selection::Segments).chain(are_few.then_some(Selection::Whole))
+    }
+
+    fn preface(&self, selection: Selection) -> Preface {
+        let total = bytes(self.samples);
+        Preface::new(match selection {
+            // Codes can be fitted only to what the history does not hold.
+            Selection::Segments(len) => select(self.samples, self.room().min(total / 2), len),
+            Selection::Whole => self.samples.concat().split_off(total.saturating_sub(self.room())),
+        })
+    }
+
+    /// A dictionary's file, with as much of `preface` as its codes leave room for.
+    fn file(&self, preface: &Preface, ration: Ration, rounds: usize) -> Result<Vec<u8>, Error> {
+        let samples = ration.of(self.samples);
+        let mut all_codes = TIME_PRICES
+            .into_iter()
+            .map(|time| train_tables(preface, &samples, rounds, time, self.work));
+        let fits = |codes: &Result<Vec<u8>, _>| {
+            !codes.as_ref().is_ok_and(|codes| codes.len() > self.size / CODES_SHARE)
+        };
+        let codes = all_codes.find(fits).transpose()?.unwrap_or_default();
+        let history = preface.bytes();
+        let room = self.room() - codes.len();
+        Ok(Dictionary::wrap(&Primer::body(&codes, &history[history.len().saturating_sub(room)..])))
+    }
+
+    /// The bytes of `samples`, each as a stream of its own under the dictionary in `file`.
+    fn packed(&self, samples: &[&[u8]], file: Option<&[u8]>) -> Result<u64, Error> {
+        let history =
+            file.map(Dictionary::new).transpose()?.map_or(History::None, History::Dictionary);
+        let parameters = Parameters { history, ..Parameters::default() };
+        let size = |sample: &&[u8]| {
+            let mut stream = Bolz::new(Phrasing::Fitted(Level::DEFAULT), &parameters);
+            let block = stream.admit(sample, true)(sample, self.work)?;
+            Ok((stream.header().len() + block.len() + stream.trailer()?.len()) as u64)
+        };
+        samples.iter().map(size).sum()
+    }
+}

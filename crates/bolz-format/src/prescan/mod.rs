@@ -1,0 +1,27 @@
+//! A quick look at a block, to spare the index and the parse what they cannot improve.
+//!
+//! Sorting suffixes and parsing take about a hundred times as long as one pass with a hash table.
+//! Two kinds of stretch gain nothing from them: one that is all a single long copy, and a *matchless* one,
+//! such as noise or a model's weights, where no short copy pays. The [`prescan`] finds both, and an
+//! [`excerpt`] of the rest is what gets indexed.
+
+mod anchors;
+mod excerpt;
+mod scan;
+mod worth;
+
+pub(crate) use self::excerpt::Excerpt;
+pub(crate) use self::scan::{MATCHLESS, PIECE, Prescan};
+
+/// The most memory for each byte of a block and its history: their copies, and the prescan.
+const HELD_MEMORY_A_BYTE: u64 = 4;
+/// The same for each byte that is indexed. A text whose index is large has few copies for its spans to hold.
+const INDEX_MEMORY_A_BYTE: u64 = 36;
+/// So beside the index, the first thread's span adds no more than this.
+const FIRST_SPAN_MEMORY: u64 = 64 << 20;
+
+/// The most memory on one thread, where `held` bytes are a block and its history, `indexed` of those are
+/// indexed, and searching a span takes up to `span`.
+pub(crate) fn memory(held: u64, indexed: u64, span: u64) -> u64 {
+    HELD_MEMORY_A_BYTE * held + INDEX_MEMORY_A_BYTE * indexed + span.min(FIRST_SPAN_MEMORY)
+}

@@ -1,0 +1,180 @@
+//! Finding a block's long copies and its matchless pieces, by looking up its [`anchors`].
+
+use std::ops::Range;
+
+use bolz_index::{Buffer, common_prefix, prefetch};
+use bolz_sssp::ParseError;
+
+use super::anchors::{self, BATCH, KEY, SPACING, is_plain, key};
+use super::worth::Worth;
+
+/// A block is judged this many bytes at a time.
+pub(crate) const PIECE: usize = 1 << 16;
+/// The shortest copy that is noted.
+const SHORTEST: usize = 24;
+/// A piece is matchless if short copies would save less than this many thousandths of its plain entropy.
+pub(crate) const MATCHLESS: u32 = 4;
+/// A matchless piece is indexed after all if so many anchors of a later one find short copies in it.
+const USEFUL_SOURCE: usize = 16;
+/// The slots for the first four bytes at a piece's anchors.
+const NEAR_SLOTS: usize = 2 * PIECE / SPACING as usize;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct LongCopy {
+    pub(crate) start: u32,
+    pub(crate) length: u32,
+    pub(crate) distance: u32,
+}
+
+impl LongCopy {
+    pub(crate) fn range(&self) -> Range<usize> {
+        self.start as usize..(self.start + self.length) as usize
+    }
+
+    pub(crate) fn source(&self) -> Range<usize> {
+        (self.start - self.distance) as usize..(self.start - self.distance + self.length) as usize
+    }
+}
+
+pub(crate) struct Prescan {
+    /// In order, and clear of each other. They are neither the longest nor the nearest there are.
+    pub(crate) copies: Vec<LongCopy>,
+    /// For each piece, roughly the thousandths that other copies than these would save.
+    pub(crate) gains: Vec<u32>,
+}
+
+struct Pass<'a> {
+    text: &'a [u8],
+    start: usize,
+    /// By hash: some more bits of that, above the last anchor that had it, plus 1.
+    last: Buffer<u64>,
+    /// By the hash of its first four bytes: an anchor of about the last piece.
+    near: Vec<u32>,
+    copies: Vec<LongCopy>,
+    gains: Vec<u32>,
+    /// The end of the last match.
+    covered: usize,
+}
+
+impl Prescan {
+    /// No copy goes across `start`, where the history ends.
+    pub(crate) fn new(text: &[u8], start: usize) -> Result<Self, ParseError> {
+        let last = Buffer::zeroed((2 * text.len() / SPACING as usize).next_power_of_two())?;
+        let near = vec![0; NEAR_SLOTS.min(last.len())];
+        let mut pass =
+            Pass { text, start, last, near, copies: Vec::new(), gains: Vec::new(), covered: 0 };
+        let pieces =
+            (0..text.len()).step_by(PIECE).map(|start| start..text.len().min(start + PIECE));
+        pieces.for_each(|piece| pass.judge(piece));
+        Ok(Self { copies: pass.copies, gains: pass.gains })
+    }
+
+    /// Whether all of `range` is matchless, but for what it may have of the next piece.
+    pub(crate) fn is_matchless(&self, range: Range<usize>) -> bool {
+        let last = (range.end.saturating_sub(KEY + 1) / PIECE).max(range.start / PIECE);
+        self.gains[range.start / PIECE..=last].iter().all(|&gain| gain < MATCHLESS)
+    }
+
+    /// For each piece, the bytes that are a long copy or the source of one. Plain runs are left out.
+    pub(crate) fn repeated_bytes(&self, text: &[u8], shortest: u32) -> Vec<usize> {
+        let mut bytes = vec![0; self.gains.len()];
+        let is_telling = |copy: &&LongCopy| {
+            copy.length >= shortest
+                && !is_plain(key(text, copy.range().start + copy.range().len() / 2))
+        };
+        for range in
+            self.copies.iter().filter(is_telling).flat_map(|copy| [copy.range(), copy.source()])
+        {
+            let pieces = range.start / PIECE..range.end.div_ceil(PIECE);
+            for (piece, bytes) in pieces.clone().zip(&mut bytes[pieces]) {
+                *bytes += range.end.min((piece + 1) * PIECE) - range.start.max(piece * PIECE);
+            }
+        }
+        bytes
+    }
+}
+
+impl Pass<'_> {
+    /// Looks at the anchors of `piece`, and notes its gain.
+    fn judge(&mut self, piece: Range<usize>) {
+        let mut matchless_sources = Vec::new();
+        let mut worth = Worth::new(self.text, piece.clone());
+        let mut room = [0; BATCH];
+        let mut start = piece.start.max(self.covered);
+        while start < piece.end {
+            let end = piece.end.min(start + BATCH);
+            let anchors = anchors::find(self.text, start..end, &mut room);
+            anchors.iter().for_each(|&anchor| prefetch(&self.last, self.slot(anchor as usize).0));
+            for anchor in anchors.iter().map(|&anchor| anchor as usize) {
+                if anchor >= self.covered
+                    && let Some(found) = self.visit(anchor)
+                {
+                    worth.iter_mut().for_each(|worth| worth.add(found.range(), found.distance));
+                    let source = found.source().start / PIECE;
+                    if (KEY..SHORTEST).contains(&(found.length as usize))
+                        && self.gains.get(source).is_some_and(|&gain| gain < MATCHLESS)
+                    {
+                        matchless_sources.push(source);
+                    }
+                }
+            }
+            start = end.max(self.covered);
+        }
+        let copies =
+            self.copies.iter().rev().map(LongCopy::range).take_while(|copy| copy.end > piece.start);
+        let copied: usize = copies
+            .map(|copy| copy.end.min(piece.end).saturating_sub(copy.start.max(piece.start)))
+            .sum();
+        // What a few long copies leave of a piece is too little to judge by.
+        let gain = worth
+            .filter(|_| copied < piece.len() / 2)
+            .map_or(u32::MAX, |worth| worth.thousandths());
+        self.gains.push(gain);
+        matchless_sources.sort_unstable();
+        for hits in matchless_sources
+            .chunk_by(usize::eq)
+            .filter(|hits| gain >= MATCHLESS && hits.len() >= USEFUL_SOURCE)
+        {
+            self.gains[hits[0]] = MATCHLESS;
+        }
+    }
+
+    #[inline(always)]
+    fn slot(&self, anchor: usize) -> (usize, u64) {
+        let hash = key(self.text, anchor).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        ((hash >> 32) as usize & (self.last.len() - 1), hash >> 40 << 32)
+    }
+
+    /// The match at `anchor`, if it has one.
+    #[inline(always)]
+    fn visit(&mut self, anchor: usize) -> Option<LongCopy> {
+        let (text, (slot, check)) = (self.text, self.slot(anchor));
+        let near_slot = ((key(text, anchor) as u32).wrapping_mul(0x85eb_ca6b) >> 16) as usize
+            & (self.near.len() - 1);
+        let near = std::mem::replace(&mut self.near[near_slot], anchor as u32) as usize;
+        let far = std::mem::replace(&mut self.last[slot], check | (anchor as u64 + 1)) ^ check;
+        let far = u32::try_from(far).ok().and_then(|far| (far as usize).checked_sub(1));
+        let side = if anchor < self.start { 0..self.start } else { self.start..text.len() };
+        let matching = |source: usize| {
+            (common_prefix(&text[source..], &text[anchor..side.end]) as usize, source)
+        };
+        // The last place of a common key is seldom the right one, so the last copy's alignment competes.
+        let aligned = self.copies.last().map(|last| matching(anchor - last.distance as usize));
+        let found =
+            far.or((near < anchor).then_some(near)).map(matching).into_iter().chain(aligned);
+        let (ahead, source) =
+            found.max_by_key(|(ahead, _)| *ahead).filter(|(ahead, _)| *ahead >= KEY / 2)?;
+
+        let free = self.copies.last().map_or(0, |last| last.range().end).max(side.start);
+        let pairs = text[..source].iter().rev().zip(text[free..anchor].iter().rev());
+        let start = anchor - pairs.take_while(|(a, b)| a == b).count();
+        self.covered = anchor + ahead;
+        let found = LongCopy {
+            start: start as u32,
+            length: (self.covered - start) as u32,
+            distance: (anchor - source) as u32,
+        };
+        self.copies.extend(Some(found).filter(|found| found.length as usize >= SHORTEST));
+        Some(found)
+    }
+}
