@@ -8,18 +8,20 @@ use syn::visit::{self, Visit};
 use syn::{Item, UseTree};
 
 /// A folder of `bolz-format` imports only from the rows above its own.
-const ROWS: [&[&str]; 9] = [
+const ROWS: [&[&str]; 11] = [
     &["error"],
     &["copy", "cpu", "memory", "varint"],
     &["prefix_sums", "threads"],
+    &["history"],
     &["settings"],
-    &["history", "prescan", "search"],
+    &["prescan", "search"],
     &["filters"],
+    &["prepare"],
     &["bolz", "deflate", "snappy", "xz", "zstd"],
     &["formats"],
     &["stream"],
 ];
-const FORMATS: &[&str] = ROWS[6];
+const FORMATS: &[&str] = ROWS[8];
 
 /// A path from a crate's root.
 type Name = Vec<String>;

@@ -13,7 +13,7 @@ use crate::budget::Resources;
 use crate::console::{Console, Verbosity};
 use crate::convert::Converter;
 use crate::files::{self, Input, Wanted, find_inputs};
-use crate::history::History;
+use crate::history::HistoryFile;
 use crate::plan::{Conversion, Destination, Plan};
 use crate::transfer::Converted;
 use crate::values::{Size, size_argument};
@@ -23,9 +23,9 @@ const SMALL: u64 = 8 << 20;
 
 pub(crate) fn run(plan: &Plan, conversion: &Conversion, console: &Console) -> Result<()> {
     let started = Instant::now();
-    let history = History::open(plan)?;
-    let conversion =
-        &history.as_ref().map_or_else(|| Ok(conversion.clone()), |own| own.added_to(conversion))?;
+    let mut conversion = conversion.clone();
+    let history = HistoryFile::open(plan, &mut conversion)?;
+    let conversion = &conversion;
     conversion.warnings.iter().for_each(|(option, warning)| console.warn(option, warning));
     warn_of_a_large_window(conversion, history.as_ref(), console);
     let wanted = match conversion.encoding {
@@ -38,7 +38,7 @@ pub(crate) fn run(plan: &Plan, conversion: &Conversion, console: &Console) -> Re
     {
         bail!("nothing was tested");
     }
-    let outputs = History::outputs(plan, &inputs, conversion.force)?;
+    let outputs = HistoryFile::outputs(plan, &inputs, conversion.force)?;
     let has_stream = inputs.iter().any(|input| input.path.is_none());
     let prints = conversion.prints(has_stream);
     // In a pipeline the terminal may be another program's: tar's, or a pager's.
@@ -75,7 +75,7 @@ pub(crate) fn run(plan: &Plan, conversion: &Conversion, console: &Console) -> Re
         converted
     };
     // The library counts neither a dictionary nor its first copy.
-    let copy_len = history.as_ref().map_or(0, History::copy_len);
+    let copy_len = history.as_ref().and_then(|history| history.dictionary_len).unwrap_or(0);
     let resources = plan.resources.less(2 * copy_len);
     // How long the content of a compressed file is, and so what writing it takes, is not known.
     let is_in_turn = prints || (conversion.decodes && conversion.encoding.is_some());
@@ -139,7 +139,11 @@ pub(crate) fn run(plan: &Plan, conversion: &Conversion, console: &Console) -> Re
     Ok(())
 }
 
-fn warn_of_a_large_window(conversion: &Conversion, history: Option<&History>, console: &Console) {
+fn warn_of_a_large_window(
+    conversion: &Conversion,
+    history: Option<&HistoryFile>,
+    console: &Console,
+) {
     let is_zstd = conversion.encoding.is_some() && Format::named("zstd") == Some(conversion.format);
     if let Some(window) = conversion.window.filter(|&window| window > Zstd::USUAL_LIMIT as u64) {
         let window = size_argument(window);
@@ -147,7 +151,7 @@ fn warn_of_a_large_window(conversion: &Conversion, history: Option<&History>, co
             "--window",
             format_args!("a file above 128M will need 'zstd -d --memory={window}'"),
         );
-    } else if let Some(History { input: old, .. }) = history.filter(|_| is_zstd)
+    } else if let Some(HistoryFile { input: old, .. }) = history.filter(|_| is_zstd)
         && old.len > Some(Zstd::USUAL_LIMIT as u64)
     {
         let window = size_argument(Zstd::MAX_WINDOW as u64);

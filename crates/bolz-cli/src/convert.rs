@@ -10,7 +10,7 @@ use bolz_format::{Error, ForeignFormat};
 use crate::budget::Resources;
 use crate::console::Console;
 use crate::files::{Input, Output, Outputs};
-use crate::history::History;
+use crate::history::HistoryFile;
 use crate::plan::{Conversion, Destination};
 use crate::system;
 use crate::transfer::{Converted, Transfer};
@@ -18,7 +18,7 @@ use crate::verify::verify;
 
 pub(crate) struct Converter<'a> {
     pub(crate) conversion: &'a Conversion,
-    pub(crate) history: Option<&'a History>,
+    pub(crate) history: Option<&'a HistoryFile>,
     pub(crate) outputs: &'a Outputs,
     pub(crate) console: &'a Console,
     pub(crate) resources: Resources,
@@ -87,7 +87,10 @@ impl Converter<'_> {
         } else if input.path.is_some() && before.is_some() && !is_unchanged() {
             console.warn(&input.name(), "changed while it was read");
         }
-        self.history.filter(|_| encoding.is_some()).or(updated).map_or(Ok(()), History::check)?;
+        self.history
+            .filter(|_| encoding.is_some())
+            .or(updated)
+            .map_or(Ok(()), HistoryFile::check)?;
         converted.output_name = output.is_staged().then(|| output.name.clone());
         let source = before.as_ref().filter(|_| input.path.is_some());
         output.commit(

@@ -13,19 +13,15 @@ use crate::plan::{Conversion, Plan};
 use crate::system::{self, Patient};
 use crate::values::size_argument;
 
-pub(crate) struct History {
+pub(crate) struct HistoryFile {
     pub(crate) input: Input,
     /// Its state when it was opened, if it is a regular file with a name.
     pub(crate) before: Option<Metadata>,
-    kind: Kind,
+    /// The length of its content, if it is a dictionary. Each thread that reads a block copies that much.
+    pub(crate) dictionary_len: Option<u64>,
 }
 
-enum Kind {
-    Dictionary(Dictionary),
-    OldFile(OldFile),
-}
-
-impl History {
+impl HistoryFile {
     fn input(plan: &Plan) -> Result<Option<Input>> {
         let Some(path) = plan.dictionary.as_ref().or(plan.old_file.as_ref()) else {
             return Ok(None);
@@ -44,28 +40,37 @@ impl History {
         Ok(Outputs::new(inputs.iter().chain(&own), force))
     }
 
-    pub(crate) fn open(plan: &Plan) -> Result<Option<Self>> {
+    /// Opens the file, if the plan names one, and gives it to the options of `conversion`.
+    pub(crate) fn open(plan: &Plan, conversion: &mut Conversion) -> Result<Option<Self>> {
         let Some(input) = Self::input(plan)? else { return Ok(None) };
-        let open = || -> Result<_> {
+        let Conversion { encoding, decoding, .. } = conversion;
+        let mut open = || -> Result<_> {
             let file = input.open()?;
             let before = system::regular(&file)?.filter(|_| input.path.is_some());
-            let kind =
-                match plan.dictionary {
-                    Some(_) => Kind::Dictionary(Dictionary::new(&read_whole(
+            let mut dictionary_len = None;
+            if plan.dictionary.is_some() {
+                let own = Dictionary::new(&read_whole(&input, file, Dictionary::MAX_SIZE as u64)?)?;
+                *encoding = encoding.take().map(|options| options.dictionary(&own));
+                *decoding = decoding.clone().dictionary(&own);
+                dictionary_len = Some(own.history().len() as u64);
+            } else {
+                // What cannot be read twice is kept in memory.
+                let old = match input.is_stream() {
+                    true => OldFile::new(Cursor::new(read_whole(
                         &input,
                         file,
-                        Dictionary::MAX_SIZE as u64,
-                    )?)?),
-                    // What cannot be read twice is kept in memory.
-                    None if input.is_stream() => Kind::OldFile(OldFile::new(Cursor::new(
-                        read_whole(&input, file, plan.resources.memory / 2)?,
-                    ))?),
-                    None => Kind::OldFile(OldFile::new(file)?),
+                        plan.resources.memory / 2,
+                    )?))?,
+                    false => OldFile::new(file)?,
                 };
-            Ok((before, kind))
+                *encoding = encoding.take().map(|options| options.patch_from(&old));
+                *decoding = decoding.clone().patch_from(&old);
+            }
+            encoding.as_ref().map_or(Ok(()), |options| options.check())?;
+            Ok((before, dictionary_len))
         };
-        let (before, kind) = open().with_context(|| input.name())?;
-        Ok(Some(Self { input, before, kind }))
+        let (before, dictionary_len) = open().with_context(|| input.name())?;
+        Ok(Some(Self { input, before, dictionary_len }))
     }
 
     /// All that copies may come from, if that is no more than `most` bytes.
@@ -82,41 +87,12 @@ impl History {
         read().with_context(|| input.name())
     }
 
-    pub(crate) fn added_to(&self, conversion: &Conversion) -> Result<Conversion> {
-        let Conversion { encoding, decoding, .. } = conversion.clone();
-        let (encoding, decoding) = match &self.kind {
-            Kind::Dictionary(own) => {
-                (encoding.map(|options| options.dictionary(own)), decoding.dictionary(own))
-            }
-            Kind::OldFile(own) => {
-                (encoding.map(|options| options.patch_from(own)), decoding.patch_from(own))
-            }
-        };
-        encoding
-            .as_ref()
-            .map_or(Ok(()), |options| options.check())
-            .with_context(|| self.input.name())?;
-        Ok(Conversion { encoding, decoding, ..conversion.clone() })
-    }
-
-    pub(crate) fn is_dictionary(&self) -> bool {
-        matches!(self.kind, Kind::Dictionary(_))
-    }
-
-    /// The bytes that each thread which reads a block takes a copy of.
-    pub(crate) fn copy_len(&self) -> u64 {
-        match &self.kind {
-            Kind::Dictionary(dictionary) => dictionary.history().len() as u64,
-            Kind::OldFile(_) => 0,
-        }
-    }
-
     /// `error`, or what this has to do with it.
     pub(crate) fn blame(&self, error: anyhow::Error) -> anyhow::Error {
         match self.check() {
             Err(changed) => changed,
             Ok(()) if error.is::<Lacking>() => {
-                let option = if self.is_dictionary() { "-D" } else { "--patch-from" };
+                let option = if self.dictionary_len.is_some() { "-D" } else { "--patch-from" };
                 anyhow!("{error:#} ({option} names {})", self.input.name())
             }
             Ok(()) => error,

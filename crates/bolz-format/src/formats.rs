@@ -5,13 +5,12 @@
 use std::fmt;
 
 use crate::bolz::{Bolz, Exact, Lz78, Phrasing};
-pub(crate) use crate::bolz::{Dictionary, History, Parameters};
 use crate::deflate::{self, Deflate, Wrapper};
 use crate::error::Error;
 use crate::settings::Setting::{self, BlockSize, Favor, OldFile, Seekable, Window};
-use crate::settings::{FormatWriter, Level};
+use crate::settings::{FormatWriter, Level, Parameters};
 use crate::snappy::{self, Snappy};
-use crate::zstd::{self, Known, Zstd, ZstdWriter};
+use crate::zstd::{self, Zstd, ZstdWriter};
 
 /// A format and a way to fill it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -57,7 +56,7 @@ struct Row {
     writer: NewWriter,
     /// `None` for `.bolz`, which has the decoders of [`stream`](crate::stream).
     #[cfg(feature = "standard-readers")]
-    reader: Option<crate::history::reader::OpenReader>,
+    reader: Option<crate::settings::reader::OpenReader>,
 }
 
 /// A format's [number](Format::number) is its place here, so new rows go at the end.
@@ -90,7 +89,7 @@ const TABLE: &[Row] = &[
         method: |level, window| Some(Method::Zstd(Zstd::with(level, window))),
         writer: |method, parameters| {
             let Method::Zstd(settings) = method else { return None };
-            Some(zstd_writer(*settings, false, parameters))
+            Some(Box::new(ZstdWriter::new(*settings, false, parameters)))
         },
         #[cfg(feature = "standard-readers")]
         reader: Some(zstd::read::open),
@@ -104,7 +103,7 @@ const TABLE: &[Row] = &[
         method: |level, window| Some(Method::Dcz(Zstd::with(level, window))),
         writer: |method, parameters| {
             let Method::Dcz(settings) = method else { return None };
-            Some(zstd_writer(*settings, true, parameters))
+            Some(Box::new(ZstdWriter::new(*settings, true, parameters)))
         },
         #[cfg(feature = "standard-readers")]
         reader: Some(zstd::read::open_dcz),
@@ -116,9 +115,9 @@ const TABLE: &[Row] = &[
         needs: &[],
         has_magic: Some(deflate::has_gzip_magic),
         method: |level, _| Some(Method::Gzip(level)),
-        writer: |method, _| {
+        writer: |method, parameters| {
             let Method::Gzip(level) = method else { return None };
-            Some(Box::new(Deflate::new(*level, Wrapper::gzip())))
+            Some(Box::new(Deflate::new(*level, Wrapper::gzip(), parameters)))
         },
         #[cfg(feature = "standard-readers")]
         reader: Some(deflate::read::open_gzip),
@@ -130,9 +129,9 @@ const TABLE: &[Row] = &[
         needs: &[],
         has_magic: None,
         method: |level, _| Some(Method::Zlib(level)),
-        writer: |method, _| {
+        writer: |method, parameters| {
             let Method::Zlib(level) = method else { return None };
-            Some(Box::new(Deflate::new(*level, Wrapper::zlib())))
+            Some(Box::new(Deflate::new(*level, Wrapper::zlib(), parameters)))
         },
         #[cfg(feature = "standard-readers")]
         reader: Some(deflate::read::open_zlib),
@@ -144,9 +143,9 @@ const TABLE: &[Row] = &[
         needs: &[],
         has_magic: None,
         method: |level, _| Some(Method::Deflate(level)),
-        writer: |method, _| {
+        writer: |method, parameters| {
             let Method::Deflate(level) = method else { return None };
-            Some(Box::new(Deflate::new(*level, Wrapper::None)))
+            Some(Box::new(Deflate::new(*level, Wrapper::None, parameters)))
         },
         #[cfg(feature = "standard-readers")]
         reader: Some(deflate::read::open_raw),
@@ -258,7 +257,7 @@ impl Format {
     }
 
     #[cfg(feature = "standard-readers")]
-    pub(crate) fn open_reader(self) -> Option<crate::history::reader::OpenReader> {
+    pub(crate) fn open_reader(self) -> Option<crate::settings::reader::OpenReader> {
         self.row().reader
     }
 
@@ -279,32 +278,6 @@ impl fmt::Debug for Format {
     }
 }
 
-/// A dictionary that is all history, as its bytes.
-#[derive(Debug)]
-struct Raw(Dictionary);
-
-impl AsRef<[u8]> for Raw {
-    fn as_ref(&self) -> &[u8] {
-        self.0.history()
-    }
-}
-
-fn zstd_writer(settings: Zstd, is_dcz: bool, parameters: &Parameters) -> Box<dyn FormatWriter> {
-    let known = match parameters.history.clone() {
-        History::None => Known::Nothing,
-        History::Dictionary(dictionary) => Known::Dictionary(Raw(dictionary)),
-        History::OldFile(old) => Known::OldFile(old),
-    };
-    Box::new(ZstdWriter::new(
-        settings,
-        is_dcz,
-        known,
-        parameters.seekable,
-        parameters.content_size,
-        parameters.seek_table.clone(),
-    ))
-}
-
 impl Default for Method {
     fn default() -> Self {
         Self::Fitted(Level::DEFAULT)
@@ -319,23 +292,15 @@ impl Method {
 
     /// Fails if the format has no way to meet `parameters`.
     pub(crate) fn check(&self, parameters: &Parameters) -> Result<(), Error> {
-        if matches!((self, &parameters.history), (Self::Zstd(_), History::Dictionary(own)) if own.is_trained())
-        {
-            return Err(Error::Conflict { option: "a dictionary that bolz trained", with: "zstd" });
-        }
-        let history = match parameters.history {
-            History::None => None,
-            History::Dictionary(_) => Some(Setting::Dictionary),
-            History::OldFile(_) => Some(OldFile),
-        };
-        let format = self.format();
-        match history
-            .into_iter()
-            .chain(parameters.seekable.map(|_| Seekable))
-            .find(|&own| format.refuses(own))
-        {
-            Some(setting) => Err(Error::Conflict { option: setting.name(), with: format.name() }),
-            None => Ok(()),
+        let (format, writer) = self.writer(parameters);
+        let given = [
+            (Setting::Dictionary, parameters.history.dictionary.is_some()),
+            (OldFile, parameters.history.old_file.is_some()),
+            (Seekable, parameters.seekable.is_some()),
+        ];
+        match given.into_iter().find(|&(setting, is_given)| is_given && format.refuses(setting)) {
+            Some((own, _)) => Err(Error::Conflict { option: own.name(), with: format.name() }),
+            None => writer.check(),
         }
     }
 

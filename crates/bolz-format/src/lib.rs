@@ -51,9 +51,12 @@ mod history;
 mod memory;
 mod prefix_sums;
 #[cfg(feature = "encoder")]
+mod prepare;
+#[cfg(feature = "encoder")]
 mod prescan;
 #[cfg(feature = "encoder")]
 mod search;
+#[cfg(feature = "encoder")]
 mod settings;
 #[cfg(feature = "encoder")]
 mod snappy;
@@ -65,13 +68,13 @@ mod xz;
 #[cfg(feature = "encoder")]
 mod zstd;
 
-pub use bolz::{BlockKind, Dictionary};
+pub use bolz::BlockKind;
 /// The name that [`HistoryId`] had in release 0.2.0.
 #[deprecated(note = "it is now `HistoryId`")]
 pub use error::HistoryId as Need;
 pub use error::{Damage, Error, ForeignFormat, HistoryId};
-pub use history::OldFile;
-pub use settings::MAX_BLOCK_SIZE;
+pub use history::{Dictionary, OldFile};
+pub use memory::MAX_BLOCK_SIZE;
 pub use stream::decode::read::Decoder;
 pub use stream::decode::{
     DecodeOptions, Decompressor, Listing, content_size, decompress, decompress_with, list,

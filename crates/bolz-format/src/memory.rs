@@ -7,6 +7,9 @@ use std::ops::{Deref, DerefMut};
 
 use memmap2::MmapMut;
 
+/// The most content in one block: 1 GiB.
+pub const MAX_BLOCK_SIZE: usize = 1 << 30;
+
 const HUGE_PAGE: usize = 2 << 20;
 
 /// Zeroed bytes. Large ones lie on huge pages, and take memory only as they are written.
@@ -27,6 +30,15 @@ impl Bytes {
         #[cfg(target_os = "linux")]
         let _ = map.advise(memmap2::Advice::HugePage);
         Ok(Self::Mapped { map, len })
+    }
+
+    /// A copy of `parts`, one after another.
+    #[cfg(feature = "encoder")]
+    pub(crate) fn joined(parts: &[&[u8]]) -> io::Result<Self> {
+        let mut bytes = Self::zeroed(parts.iter().map(|part| part.len()).sum())?;
+        let mut rest = &mut bytes[..];
+        parts.iter().try_for_each(|part| io::Write::write_all(&mut rest, part))?;
+        Ok(bytes)
     }
 
     #[cfg(feature = "encoder")]

@@ -1,7 +1,16 @@
-//! What threads share.
+//! Threads. This is the only file of the crate that starts any, and every thread is joined.
+//!
+//! | who may ask | for what | until |
+//! | --- | --- | --- |
+//! | `stream/encode` | a rayon `Pool`, which formats see only as their `Work` | the stream or its `Compressor` is dropped |
+//! | `stream/decode` | [`JoinedThreads`] for the blocks of a stream, or [`share_out`] for those of a slice | the stream is dropped; the call returns |
+//! | a block's decoder | one helper [`beside`] it, if its caller has granted a second thread | the block is decoded |
+//!
+//! With the option `threads` at 1, nobody asks.
 
+use std::num::NonZero;
 use std::panic::resume_unwind;
-use std::sync::mpsc::channel;
+use std::sync::mpsc::{SendError, channel};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread;
 
@@ -10,6 +19,59 @@ use crate::cpu::HAS_THREADS;
 /// Locks `mutex`, even if a thread panicked with it. That panic reaches the caller by its own way.
 pub(crate) fn lock<T: ?Sized>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// The number of threads that the option `threads` stands for: 0 means one for each core.
+pub(crate) fn thread_count(threads: usize) -> usize {
+    const MOST: usize = 1024;
+    match threads {
+        _ if !HAS_THREADS => 1,
+        0 => thread::available_parallelism().map_or(1, NonZero::get),
+        _ => threads.min(MOST),
+    }
+}
+
+pub(crate) type Job = Box<dyn FnOnce() + Send>;
+
+/// Threads that are joined when this is dropped.
+#[derive(Debug, Default)]
+pub(crate) struct JoinedThreads(Mutex<Vec<thread::JoinHandle<()>>>);
+
+impl JoinedThreads {
+    fn spawn(&self, job: impl FnOnce() + Send + 'static) -> std::io::Result<()> {
+        let mut threads = lock(&self.0);
+        threads.extract_if(.., |thread| thread.is_finished()).for_each(|ended| drop(ended.join()));
+        thread::Builder::new().spawn(job).map(|thread| threads.push(thread))
+    }
+
+    /// Runs `job` on a new thread, or on this one if the system has none to give.
+    pub(crate) fn spawn_or_run(&self, job: Job) {
+        let (sender, receiver) = channel::<Job>();
+        let _ = self.spawn(move || receiver.into_iter().for_each(|job| job()));
+        sender.send(job).unwrap_or_else(|SendError(job)| job());
+    }
+}
+
+impl Drop for JoinedThreads {
+    fn drop(&mut self) {
+        lock(&self.0).drain(..).for_each(|thread| drop(thread.join()));
+    }
+}
+
+/// A rayon pool whose threads have ended once it is dropped. The fields are dropped in this order.
+#[cfg(feature = "encoder")]
+#[derive(Debug)]
+pub(crate) struct Pool(pub(crate) rayon::ThreadPool, #[expect(dead_code)] JoinedThreads);
+
+#[cfg(feature = "encoder")]
+impl Pool {
+    /// `None` if the system has no threads to give.
+    pub(crate) fn new(count: usize) -> Option<Self> {
+        let threads = JoinedThreads::default();
+        let builder = rayon::ThreadPoolBuilder::new().num_threads(count);
+        let pool = builder.spawn_handler(|worker| threads.spawn(|| worker.run())).build().ok()?;
+        Some(Self(pool, threads))
+    }
 }
 
 /// Runs `own` on this thread, beside each of `helpers` on one of its own. A helper is dropped if the

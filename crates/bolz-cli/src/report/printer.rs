@@ -7,7 +7,7 @@ use anyhow::{Context, Result};
 use comfy_table::{CellAlignment, Table, presets};
 
 use crate::files::{Input, STDOUT};
-use crate::history::History;
+use crate::history::HistoryFile;
 use crate::plan::Plan;
 use crate::system::Patient;
 
@@ -18,7 +18,7 @@ impl Printer {
     pub(super) fn new(plan: &Plan, inputs: &[Input]) -> Result<Self> {
         Ok(Self(BufWriter::with_capacity(
             1 << 16,
-            Patient(History::outputs(plan, inputs, false)?.stdout()?.file),
+            Patient(HistoryFile::outputs(plan, inputs, false)?.stdout()?.file),
         )))
     }
 

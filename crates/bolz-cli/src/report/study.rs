@@ -13,7 +13,7 @@ use super::{analyze, phrases};
 use crate::args::SymbolBytes;
 use crate::console::Console;
 use crate::files::{Input, Wanted, find_inputs};
-use crate::history::History;
+use crate::history::HistoryFile;
 use crate::plan::{Plan, Study};
 use crate::system::Patient;
 use crate::values::size_argument;
@@ -29,7 +29,8 @@ pub(crate) fn study(plan: &Plan, study: &Study, console: &Console) -> Result<()>
         console.bar.inc(symbols as u64 * study.symbol_bytes as u64);
         ControlFlow::Continue(())
     };
-    let history = History::bytes(plan, (plan.resources.memory / 20).min(MAX_BLOCK_SIZE as u64))?;
+    let history =
+        HistoryFile::bytes(plan, (plan.resources.memory / 20).min(MAX_BLOCK_SIZE as u64))?;
     let width = study.symbol_bytes as usize;
     ensure!(
         history.len().is_multiple_of(width),

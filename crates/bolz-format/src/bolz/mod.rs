@@ -23,20 +23,14 @@ pub(crate) mod timing;
 mod writer;
 
 pub use self::block::kind::BlockKind;
-pub(crate) use self::block::{Block, Past, Role};
+pub(crate) use self::block::{Block, Reference, Role};
 pub(crate) use self::decoder::BlockDecoder;
-pub(crate) use self::decoder::pasts::Pasts;
-pub use self::dictionary::Dictionary;
-pub(crate) use self::frame::{Digest, EndMark, LONGEST_HEADER, Preamble, Record, Scanner, index};
+pub(crate) use self::frame::{EndMark, LONGEST_HEADER, Preamble, Record, Scanner, index, reader};
 #[cfg(feature = "encoder")]
 pub use self::writer::{
     exact_mode::{Exact, Lz78},
     train::{TrainOptions, Trained, train, train_with},
 };
 #[cfg(feature = "encoder")]
-pub(crate) use self::{
-    frame::has_magic,
-    writer::config::{History, Phrasing},
-    writer::{Bolz, Parameters},
-};
+pub(crate) use self::{frame::has_magic, writer::Bolz, writer::config::Phrasing};
 pub(crate) use crate::copy::SLACK;

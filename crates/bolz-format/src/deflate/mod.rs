@@ -15,15 +15,14 @@ mod symbols;
 mod wrapper;
 
 use bolz_codes::bits::BitSink;
-use bolz_sssp::beam::Spans;
 
-use self::codes::Finished;
 use self::coding::DeflateCoding;
 use self::symbols::LONGEST;
 pub(crate) use self::wrapper::{Wrapper, has_gzip_magic};
 use crate::error::Error;
+use crate::prepare::{MatchFinder, PreparedBlock, Text};
 use crate::search::search;
-use crate::settings::{Coder, FormatWriter, Level, Memory, Work};
+use crate::settings::{Coder, DEFAULT_BLOCK_SIZE, FormatWriter, Level, Memory, Parameters, Work};
 
 const WINDOW: usize = 1 << 15;
 /// The longest piece. Longer ones lose fewer bytes where they meet, and keep fewer threads busy.
@@ -39,18 +38,24 @@ const EMPTY_LAST_BLOCK: [u8; 2] = [0x03, 0x00];
 pub(crate) struct Deflate {
     level: Level,
     wrapper: Wrapper,
+    block_len: usize,
     /// The window before the next block of input.
     history: Vec<u8>,
     has_last: bool,
 }
 
 impl Deflate {
-    pub(crate) fn new(level: Level, wrapper: Wrapper) -> Self {
-        Self { level, wrapper, history: Vec::new(), has_last: false }
+    pub(crate) fn new(level: Level, wrapper: Wrapper, parameters: &Parameters) -> Self {
+        let block_len = parameters.block_len(DEFAULT_BLOCK_SIZE);
+        Self { level, wrapper, block_len, history: Vec::new(), has_last: false }
     }
 }
 
 impl FormatWriter for Deflate {
+    fn block_len(&self) -> usize {
+        self.block_len
+    }
+
     fn memory(&self, len: u64, _: bool) -> Memory {
         let search = SEARCH_MEMORY_A_BYTE * (len.min(PIECE as u64) + WINDOW as u64);
         Memory::fixed(BLOCK_MEMORY_A_BYTE * len + search, search)
@@ -88,9 +93,14 @@ fn encode(
     let piece_len = text.len().div_ceil(text.len().div_ceil(PIECE));
     let pieces = work.map_chunks(text, piece_len, |start, piece, work| {
         let before = if start == 0 { history } else { &text[start.saturating_sub(WINDOW)..start] };
-        search_piece(&[before, piece].concat(), before.len(), level, work)
+        let finder = MatchFinder::Frontier { window: WINDOW, longest: LONGEST };
+        let block = PreparedBlock::new(Text::after(before, piece)?, finder);
+        let steps = schedule::steps(level, piece.len());
+        block.search(&[piece.len()], 0, work, |span, _| {
+            search(DeflateCoding::new(&block.text), span, &steps, work)
+        })
     })?;
-    let mut blocks = pieces.into_iter().flatten().peekable();
+    let mut blocks = pieces.into_iter().flatten().flatten().peekable();
     let mut sink = BitSink::new();
     let mut rest = text;
     while let Some(block) = blocks.next() {
@@ -101,19 +111,4 @@ fn encode(
         codes::write_stored(&[], false, &mut sink);
     }
     Ok(sink.into_bytes())
-}
-
-/// The blocks for `text[start..]`.
-fn search_piece(
-    text: &[u8],
-    start: usize,
-    level: Level,
-    work: &Work,
-) -> Result<Vec<Finished>, Error> {
-    let mut spans = Spans::on(text, WINDOW, LONGEST, work.threads)?;
-    spans.skip(start);
-    let span = spans.next_span(text.len())?;
-    drop(spans);
-    let steps = schedule::steps(level, text.len() - start);
-    Ok(search(DeflateCoding::new(text), &span, &steps, work)?)
 }

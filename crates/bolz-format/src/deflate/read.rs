@@ -4,8 +4,8 @@ use std::io::{self, BufRead, Read};
 
 use flate2::bufread::{DeflateDecoder, GzDecoder, ZlibDecoder};
 
-use crate::error::Error;
-use crate::history::reader::{Reading, Source, skip_padding};
+use crate::history::History;
+use crate::settings::reader::{Opened, Source, skip_padding};
 
 /// The content of streams that stand one after another.
 struct Members<'a, D> {
@@ -47,14 +47,14 @@ impl<D: Read> Read for Members<'_, D> {
     }
 }
 
-pub(crate) fn open_gzip<'a>(source: Source<'a>, _: &Reading) -> Result<Box<dyn Read + 'a>, Error> {
+pub(crate) fn open_gzip<'a>(source: Source<'a>, _: &History, _: u64) -> Opened<'a> {
     Ok(Members::boxed(source, GzDecoder::new, GzDecoder::into_inner, true))
 }
 
-pub(crate) fn open_zlib<'a>(source: Source<'a>, _: &Reading) -> Result<Box<dyn Read + 'a>, Error> {
+pub(crate) fn open_zlib<'a>(source: Source<'a>, _: &History, _: u64) -> Opened<'a> {
     Ok(Members::boxed(source, ZlibDecoder::new, ZlibDecoder::into_inner, true))
 }
 
-pub(crate) fn open_raw<'a>(source: Source<'a>, _: &Reading) -> Result<Box<dyn Read + 'a>, Error> {
+pub(crate) fn open_raw<'a>(source: Source<'a>, _: &History, _: u64) -> Opened<'a> {
     Ok(Members::boxed(source, DeflateDecoder::new, DeflateDecoder::into_inner, false))
 }

@@ -1,17 +1,15 @@
-//! Text that the reader has already, and that copies may come from: a dictionary, or an old file.
+//! History: bytes that the reader has already, and that copies may come from.
 //!
-//! Such *history* is laid before a block's text, so that to parsers and decoders it is just earlier
-//! text. What is here finds the history worth laying there, in any format.
+//! A block's history is laid directly before its text, so parsers and decoders see it as earlier text.
+//! This folder holds history, and finds the parts of it that a block can use, for every format.
 //!
-//! | history | is | the writer needs |
+//! | history | is | its index, built once |
 //! | --- | --- | --- |
-//! | a [`Preface`] | the same for many short texts | a [`tree`] of it, and to [`select`] it from samples |
-//! | an [`OldFile`] | of any size, and read in parts | its [`sketch`], to pick each block's [`windows`] |
+//! | a [`Dictionary`] | the same for many short texts; [`select`] picks one from samples | a binary [`tree`] |
+//! | an [`OldFile`] | of any size, and read in parts | a [`sketch`], which picks each block's [`windows`] |
 
+mod dictionary;
 mod old_file;
-mod preface;
-#[cfg(feature = "standard-readers")]
-pub(crate) mod reader;
 #[cfg(feature = "encoder")]
 pub(crate) mod select;
 #[cfg(feature = "encoder")]
@@ -21,6 +19,51 @@ mod tree;
 #[cfg(feature = "encoder")]
 pub(crate) mod windows;
 
+pub use self::dictionary::Dictionary;
+#[cfg(feature = "encoder")]
+pub(crate) use self::dictionary::DictionaryBuffer;
 pub use self::old_file::OldFile;
 pub(crate) use self::old_file::Windows;
-pub(crate) use self::preface::Preface;
+use crate::error::{Error, HistoryId};
+
+/// The history that a caller has given. A writer has at most one of the two. A reader may have both, and
+/// each frame names the one that it needs.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct History {
+    pub(crate) dictionary: Option<Dictionary>,
+    pub(crate) old_file: Option<OldFile>,
+}
+
+impl History {
+    pub(crate) fn of_dictionary(dictionary: Dictionary) -> Self {
+        Self { dictionary: Some(dictionary), old_file: None }
+    }
+
+    /// Fails unless this holds the dictionary or the old file that a frame names.
+    #[inline]
+    pub(crate) fn check(&self, need: Option<HistoryId>) -> Result<(), Error> {
+        let Some(need) = need else { return Ok(()) };
+        let given = match need {
+            HistoryId::Dictionary { .. } => self.dictionary.as_ref().map(Dictionary::id),
+            HistoryId::OldFile { .. } => self.old_file.as_ref().map(OldFile::id),
+        };
+        if given == Some(need) { Ok(()) } else { Err(Error::Needs { need, given }) }
+    }
+
+    /// The length of the dictionary's content, or 0.
+    pub(crate) fn dictionary_len(&self) -> u64 {
+        self.dictionary.as_ref().map_or(0, |dictionary| dictionary.history().len() as u64)
+    }
+
+    /// The length of the old file, or 0.
+    #[cfg(feature = "encoder")]
+    pub(crate) fn old_len(&self) -> u64 {
+        self.old_file.as_ref().map_or(0, OldFile::len)
+    }
+
+    /// The ID of a writer's history.
+    #[cfg(feature = "encoder")]
+    pub(crate) fn id(&self) -> Option<HistoryId> {
+        self.dictionary.as_ref().map(Dictionary::id).or(self.old_file.as_ref().map(OldFile::id))
+    }
+}

@@ -102,6 +102,13 @@ impl OldFile {
         self.0.len
     }
 
+    /// All of the file.
+    #[cfg(feature = "encoder")]
+    pub(crate) fn to_vec(&self) -> io::Result<Vec<u8>> {
+        let mut bytes = crate::memory::zeroed_vec(self.len())?;
+        self.read_at(0, &mut bytes).map(|()| bytes)
+    }
+
     /// Fills `bytes` with those from `offset` on, which are all within the file.
     pub(crate) fn read_at(&self, mut offset: u64, mut bytes: &mut [u8]) -> io::Result<()> {
         let page_len = self.0.page_len;

@@ -1,4 +1,4 @@
-//! Copies from a [`Preface`](super::Preface), found without indexing it again.
+//! The binary-tree match finder for a dictionary. It is built once, and serves every text after it.
 //!
 //! The suffixes that start with the same few bytes form a binary tree: in sorted order from left to
 //! right, and with each later in the text than all below it. On the way down to where a position's own
@@ -11,18 +11,20 @@ use bolz_index::{IndexError, common_prefix, prefetch, sorted_suffixes};
 use bolz_sssp::ParseError;
 use bolz_sssp::beam::Spans;
 
+use super::Dictionary;
+
 /// Up to this length a copy of three bytes can pay for its distance. Beyond it, keys have four.
-const NEAR_PREFACE: usize = 1 << 16;
+const SMALL_DICTIONARY: usize = 1 << 16;
 const DEEPEST: usize = 40;
 /// While the position before had a longer copy than this, the rest of that will do. A walk in a long
-/// preface misses the cache, and so is taken less often.
+/// dictionary misses the cache, and so is taken less often.
 const LONG_ENOUGH: [u32; 2] = [20, 10];
 /// A root's slot is fetched this many positions early, and the root itself half as early.
 const AHEAD: usize = 8;
 const NOBODY: u32 = u32::MAX;
 
 #[derive(Debug)]
-pub(super) struct Tree {
+struct Tree {
     key_mask: u32,
     /// An open hash table of each key and its last position.
     roots: Vec<[u32; 2]>,
@@ -31,14 +33,14 @@ pub(super) struct Tree {
 }
 
 impl Tree {
-    pub(super) fn new(preface: &[u8]) -> Result<Self, IndexError> {
-        let key_mask = if preface.len() <= NEAR_PREFACE { u32::MAX >> 8 } else { u32::MAX };
+    fn new(dictionary: &[u8]) -> Result<Self, IndexError> {
+        let key_mask = if dictionary.len() <= SMALL_DICTIONARY { u32::MAX >> 8 } else { u32::MAX };
         let mut tree =
-            Self { key_mask, roots: Vec::new(), children: vec![[NOBODY; 2]; preface.len()] };
+            Self { key_mask, roots: Vec::new(), children: vec![[NOBODY; 2]; dictionary.len()] };
         let key = |&suffix: &u32| {
-            Some(u32::from_le_bytes(*preface[suffix as usize..].first_chunk()?) & key_mask)
+            Some(u32::from_le_bytes(*dictionary[suffix as usize..].first_chunk()?) & key_mask)
         };
-        let mut suffixes = sorted_suffixes(preface)?.to_vec();
+        let mut suffixes = sorted_suffixes(dictionary)?.to_vec();
         suffixes.retain(|suffix| key(suffix).is_some());
         let mut roots = Vec::new();
         let mut spine = Vec::<u32>::new();
@@ -79,23 +81,23 @@ impl Tree {
     }
 
     #[inline]
-    fn key(&self, room: &[u8], position: usize) -> Option<u32> {
-        Some(u32::from_le_bytes(*room.get(position..)?.first_chunk()?) & self.key_mask)
+    fn key(&self, bytes: &[u8], position: usize) -> Option<u32> {
+        Some(u32::from_le_bytes(*bytes.get(position..)?.first_chunk()?) & self.key_mask)
     }
 
-    /// Adds to `star` the copies from the preface for `position` that are longer than those it has.
+    /// Adds to `star` the copies from the dictionary for `position` that are longer than those it has.
     #[inline]
-    fn extend(&self, room: &[u8], position: usize, star: &mut Vec<Edge>) {
-        let Some(key) = self.key(room, position) else { return };
-        let preface = &room[..self.children.len()];
-        let own = &room[position..];
+    fn extend(&self, bytes: &[u8], position: usize, star: &mut Vec<Edge>) {
+        let Some(key) = self.key(bytes, position) else { return };
+        let dictionary = &bytes[..self.children.len()];
+        let own = &bytes[position..];
         let mut node = self.roots[self.find(key)][1];
         let mut longest = star.last().map_or(0, |edge| edge.length);
         // What the nearest suffix on either side shares with this one. All between share the lesser.
         let mut shared = [0; 2];
         for _ in 0..DEEPEST {
             let Some(children) = self.children.get(node as usize) else { return };
-            let source = &preface[node as usize..];
+            let source = &dictionary[node as usize..];
             let known = shared[0].min(shared[1]);
             let length = known + common_prefix(&source[known..], &own[known..]) as usize;
             if length as u32 > longest {
@@ -108,27 +110,24 @@ impl Tree {
             node = children[side];
         }
     }
+}
 
-    /// The spans of what follows the preface in `room`.
-    pub(super) fn spans<'a>(&'a self, room: &'a [u8]) -> Result<Spans<'a>, ParseError> {
-        let start = self.children.len();
-        let frontier = Frontier::on(&room[start..], Threads::Caller)?;
-        let both = Both {
-            tree: self,
-            room,
-            frontier,
-            own: ForwardStars::new(),
-            star: Vec::new(),
-            long: Edge::default(),
-        };
-        Ok(Spans::from_generator(room, start, both, u32::MAX))
+impl Dictionary {
+    /// The spans of the text in `bytes`, which starts with this dictionary's content.
+    pub(crate) fn spans<'a>(&'a self, bytes: &'a [u8]) -> Result<Spans<'a>, ParseError> {
+        let tree = self.cached(|| Tree::new(self.history())).as_ref().map_err(Clone::clone)?;
+        let start = self.history().len();
+        let frontier = Frontier::on(&bytes[start..], Threads::Caller)?;
+        let (own, star, long) = Default::default();
+        let both = Both { tree, bytes, frontier, own, star, long };
+        Ok(Spans::from_generator(bytes, start, both, u32::MAX))
     }
 }
 
-/// A text's own copies, and then those from the preface.
+/// A text's own copies, and then those from the dictionary.
 struct Both<'a> {
     tree: &'a Tree,
-    room: &'a [u8],
+    bytes: &'a [u8],
     frontier: Frontier<'a>,
     own: ForwardStars,
     star: Vec<Edge>,
@@ -138,23 +137,23 @@ struct Both<'a> {
 
 impl Generator for Both<'_> {
     fn fill(&mut self, stars: &mut ForwardStars, at_most: usize) -> bool {
-        let Self { tree, room, star, long, .. } = self;
+        let Self { tree, bytes, star, long, .. } = self;
         let has_more = self.frontier.fill(&mut self.own, at_most);
         let first = tree.children.len() + self.own.positions().start;
-        let long_enough = LONG_ENOUGH[usize::from(tree.children.len() > NEAR_PREFACE)];
+        let long_enough = LONG_ENOUGH[usize::from(tree.children.len() > SMALL_DICTIONARY)];
         stars.restart(first);
         for (position, own) in (first..).zip(self.own.iter()) {
-            if let Some(key) = tree.key(room, position + AHEAD) {
+            if let Some(key) = tree.key(bytes, position + AHEAD) {
                 prefetch(&tree.roots, tree.home(key));
             }
-            if let Some(key) = tree.key(room, position + AHEAD / 2) {
+            if let Some(key) = tree.key(bytes, position + AHEAD / 2) {
                 let root = tree.roots[tree.home(key)][1] as usize;
                 prefetch(&tree.children, root);
-                prefetch(room, root);
+                prefetch(bytes, root);
             }
             own.clone_into(star);
             if long.length <= long_enough {
-                tree.extend(room, position, star);
+                tree.extend(bytes, position, star);
             } else if star.last().is_none_or(|last| last.length < long.length - 1) {
                 star.push(Edge::new(long.length - 1, long.distance));
             }
@@ -165,7 +164,7 @@ impl Generator for Both<'_> {
     }
 
     fn longest_copy(&self) -> usize {
-        self.room.len()
+        self.bytes.len()
     }
 }
 
@@ -176,15 +175,15 @@ mod tests {
     #[test]
     fn a_walk_finds_the_nearest_source_of_each_length() {
         let mut rng = fastrand::Rng::with_seed(1);
-        let room: Vec<u8> = (0..2300).map(|_| rng.u8(..3)).collect();
-        let preface = &room[..2000];
-        let tree = Tree::new(&room[..2000]).unwrap();
-        for position in 2000..room.len() - 4 {
+        let bytes: Vec<u8> = (0..2300).map(|_| rng.u8(..3)).collect();
+        let dictionary = &bytes[..2000];
+        let tree = Tree::new(&bytes[..2000]).unwrap();
+        for position in 2000..bytes.len() - 4 {
             let mut found = Vec::new();
             let mut expected = Vec::<Edge>::new();
-            tree.extend(&room, position, &mut found);
-            for source in (0..preface.len() - 3).rev() {
-                let length = common_prefix(&preface[source..], &room[position..]);
+            tree.extend(&bytes, position, &mut found);
+            for source in (0..dictionary.len() - 3).rev() {
+                let length = common_prefix(&dictionary[source..], &bytes[position..]);
                 if length > expected.last().map_or(2, |edge| edge.length) {
                     expected.push(Edge::new(length, (position - source) as u32));
                 }

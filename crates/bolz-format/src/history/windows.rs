@@ -21,6 +21,11 @@ const LONGEST_READ: usize = 1 << 18;
 /// A block of no more matches than this, and nothing else, is not worth a parse.
 const FEW_MATCHES: usize = 16;
 
+/// The most history that is worth indexing for a text of `len` bytes. More would take nearly all of the time.
+pub(crate) fn useful_history(len: usize) -> usize {
+    len.saturating_mul(64).max(1 << 20)
+}
+
 pub(crate) enum Likeness {
     /// The block is these windows, one after another.
     Same(Windows),

@@ -59,10 +59,11 @@ fn near_changes(left_out: &[&LongCopy], text: Range<usize>) -> Vec<bool> {
 }
 
 impl<'a> Excerpt<'a> {
-    /// `text` has history up to `start`.
+    /// `text` has history up to `start`, of which no more than the `indexed` parts are kept.
     pub(crate) fn new(
         text: &'a [u8],
         start: usize,
+        indexed: &[Range<usize>],
         prescan: &'a Prescan,
     ) -> Result<Self, ParseError> {
         let grains = 0..text.len().div_ceil(GRAIN);
@@ -77,6 +78,10 @@ impl<'a> Excerpt<'a> {
         let own = &left_out[left_out.partition_point(|copy| (copy.start as usize) < start)..];
         for (is_kept, is_near) in is_kept.iter_mut().zip(near_changes(own, start..text.len())) {
             *is_kept &= is_near;
+        }
+        let ends = [0].into_iter().chain(indexed.iter().map(|part| part.end));
+        for (end, next) in ends.zip(indexed.iter().map(|part| part.start).chain([start])) {
+            is_kept.get_mut(end.div_ceil(GRAIN)..next / GRAIN).unwrap_or_default().fill(false);
         }
         let copies =
             &prescan.copies[prescan.copies.partition_point(|copy| (copy.start as usize) < start)..];

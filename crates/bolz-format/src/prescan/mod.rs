@@ -16,7 +16,7 @@ pub(crate) use self::scan::{MATCHLESS, PIECE, Prescan};
 /// The most memory for each byte of a block and its history: their copies, and the prescan.
 const HELD_MEMORY_A_BYTE: u64 = 4;
 /// The same for each byte that is indexed. A text whose index is large has few copies for its spans to hold.
-const INDEX_MEMORY_A_BYTE: u64 = 36;
+const INDEX_MEMORY_A_BYTE: u64 = 33;
 /// So beside the index, the first thread's span adds no more than this.
 const FIRST_SPAN_MEMORY: u64 = 64 << 20;
 

@@ -57,15 +57,30 @@ struct Pass<'a> {
 }
 
 impl Prescan {
-    /// No copy goes across `start`, where the history ends.
-    pub(crate) fn new(text: &[u8], start: usize) -> Result<Self, ParseError> {
-        let last = Buffer::zeroed((2 * text.len() / SPACING as usize).next_power_of_two())?;
+    /// Scans the block from `start` on, and the `scanned` parts of the history before it, which are in
+    /// order. No copy goes across `start`.
+    pub(crate) fn new(
+        text: &[u8],
+        start: usize,
+        scanned: &[Range<usize>],
+    ) -> Result<Self, ParseError> {
+        let len = text.len() - start + scanned.iter().map(Range::len).sum::<usize>();
+        let last = Buffer::zeroed((2 * len / SPACING as usize).next_power_of_two())?;
         let near = vec![0; NEAR_SLOTS.min(last.len())];
         let mut pass =
             Pass { text, start, last, near, copies: Vec::new(), gains: Vec::new(), covered: 0 };
-        let pieces =
-            (0..text.len()).step_by(PIECE).map(|start| start..text.len().min(start + PIECE));
-        pieces.for_each(|piece| pass.judge(piece));
+        let mut first = 0;
+        if len < text.len() {
+            for range in scanned {
+                pass.for_each_match(range.clone(), |_, _| {});
+            }
+            // Parts of a piece are too little to judge it by.
+            first = start / PIECE * PIECE;
+            pass.gains.resize(start / PIECE, u32::MAX);
+            pass.covered = start;
+        }
+        let pieces = (first..text.len()).step_by(PIECE);
+        pieces.for_each(|start| pass.judge(start..text.len().min(start + PIECE)));
         Ok(Self { copies: pass.copies, gains: pass.gains })
     }
 
@@ -95,31 +110,39 @@ impl Prescan {
 }
 
 impl Pass<'_> {
-    /// Looks at the anchors of `piece`, and notes its gain.
-    fn judge(&mut self, piece: Range<usize>) {
-        let mut matchless_sources = Vec::new();
-        let mut worth = Worth::new(self.text, piece.clone());
-        let mut room = [0; BATCH];
-        let mut start = piece.start.max(self.covered);
-        while start < piece.end {
-            let end = piece.end.min(start + BATCH);
-            let anchors = anchors::find(self.text, start..end, &mut room);
+    /// Gives `take` each match at an anchor of `range`.
+    #[inline(always)]
+    fn for_each_match(&mut self, range: Range<usize>, mut take: impl FnMut(&Self, LongCopy)) {
+        let mut buffer = [0; BATCH];
+        let mut start = range.start.max(self.covered);
+        while start < range.end {
+            let end = range.end.min(start + BATCH);
+            let anchors = anchors::find(self.text, start..end, &mut buffer);
             anchors.iter().for_each(|&anchor| prefetch(&self.last, self.slot(anchor as usize).0));
             for anchor in anchors.iter().map(|&anchor| anchor as usize) {
                 if anchor >= self.covered
                     && let Some(found) = self.visit(anchor)
                 {
-                    worth.iter_mut().for_each(|worth| worth.add(found.range(), found.distance));
-                    let source = found.source().start / PIECE;
-                    if (KEY..SHORTEST).contains(&(found.length as usize))
-                        && self.gains.get(source).is_some_and(|&gain| gain < MATCHLESS)
-                    {
-                        matchless_sources.push(source);
-                    }
+                    take(self, found);
                 }
             }
             start = end.max(self.covered);
         }
+    }
+
+    /// Scans `piece`, and notes what short copies would gain in it.
+    fn judge(&mut self, piece: Range<usize>) {
+        let mut matchless_sources = Vec::new();
+        let mut worth = Worth::new(self.text, piece.clone());
+        self.for_each_match(piece.clone(), |Self { gains, .. }, found| {
+            worth.iter_mut().for_each(|worth| worth.add(found.range(), found.distance));
+            let source = found.source().start / PIECE;
+            if (KEY..SHORTEST).contains(&(found.length as usize))
+                && gains.get(source).is_some_and(|&gain| gain < MATCHLESS)
+            {
+                matchless_sources.push(source);
+            }
+        });
         let copies =
             self.copies.iter().rev().map(LongCopy::range).take_while(|copy| copy.end > piece.start);
         let copied: usize = copies

@@ -2,8 +2,7 @@
 
 use std::fmt::Debug;
 
-use super::DEFAULT_BLOCK_SIZE;
-use super::work::Work;
+use super::Work;
 use crate::error::Error;
 
 /// Turns the text of one block into all of its bytes in the stream, on any thread.
@@ -11,15 +10,17 @@ pub(crate) type Coder = Box<dyn FnOnce(&[u8], &Work) -> Result<Vec<u8>, Error> +
 
 /// The writer of one stream: a header, each block's bytes in order, and a trailer.
 pub(crate) trait FormatWriter: Debug + Send + Sync {
-    /// Fails if no stream can be written with these settings, in blocks of `block_len`.
-    fn check(&self, block_len: usize) -> Result<(), Error> {
-        let _ = block_len;
+    /// Fails if no stream can be written with these parameters.
+    fn check(&self) -> Result<(), Error> {
         Ok(())
     }
 
-    /// The bytes that are coded together, if the caller has `asked` for so many.
-    fn block_len(&self, asked: Option<usize>) -> usize {
-        asked.unwrap_or(DEFAULT_BLOCK_SIZE)
+    /// The bytes that are coded together.
+    fn block_len(&self) -> usize;
+
+    /// Whether the stream ends in a [`SeekTable`](super::SeekTable).
+    fn has_seek_table(&self) -> bool {
+        false
     }
 
     /// The most memory that a block of `len` bytes takes, which may be the stream's only one.

@@ -5,6 +5,8 @@ mod raw;
 pub use self::raw::compress_raw_snappy;
 use crate::error::Error;
 use crate::settings::{Coder, FormatWriter, Memory, Work};
+#[cfg(feature = "standard-readers")]
+use crate::{history::History, settings::reader::Opened, settings::reader::Source};
 
 const STREAM_IDENTIFIER: &[u8] = b"\xff\x06\x00\x00sNaPpY";
 const COMPRESSED_CHUNK: u32 = 0;
@@ -23,10 +25,7 @@ pub(crate) fn has_magic(start: &[u8]) -> bool {
 }
 
 #[cfg(feature = "standard-readers")]
-pub(crate) fn open_reader<'a>(
-    source: crate::history::reader::Source<'a>,
-    _: &crate::history::reader::Reading,
-) -> Result<Box<dyn std::io::Read + 'a>, Error> {
+pub(crate) fn open_reader<'a>(source: Source<'a>, _: &History, _: u64) -> Opened<'a> {
     Ok(Box::new(snap::read::FrameDecoder::new(source)))
 }
 
@@ -34,7 +33,7 @@ pub(crate) fn open_reader<'a>(
 pub(crate) struct Snappy;
 
 impl FormatWriter for Snappy {
-    fn block_len(&self, _: Option<usize>) -> usize {
+    fn block_len(&self) -> usize {
         BLOCK
     }
 

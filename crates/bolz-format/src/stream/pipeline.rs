@@ -1,23 +1,11 @@
 //! Running blocks on several threads, and taking their results in order.
 
 use std::collections::VecDeque;
-use std::num::NonZero;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::{fmt, thread};
 
-use crate::threads::lock;
-
-pub(crate) type Job = Box<dyn FnOnce() + Send>;
-
-/// The number of threads that `threads` stands for: 0 means one for each core.
-pub(crate) fn thread_count(threads: usize) -> usize {
-    const MOST: usize = 1024;
-    match threads {
-        0 => thread::available_parallelism().map_or(1, NonZero::get),
-        _ => threads.min(MOST),
-    }
-}
+use crate::threads::{Job, lock};
 
 /// Jobs that no lane has taken yet.
 #[derive(Default)]

@@ -5,19 +5,15 @@ use std::io::{self, Read};
 use liblzma::bufread::XzDecoder;
 use liblzma::stream::{self, CONCATENATED, Stream};
 
-use crate::error::Error;
-use crate::history::reader::{Reading, Source};
+use crate::history::History;
+use crate::settings::reader::{Opened, Source};
 
 struct Streams<'a> {
     decoder: XzDecoder<Source<'a>>,
     memory_limit: u64,
 }
 
-pub(crate) fn open_reader<'a>(
-    source: Source<'a>,
-    reading: &Reading,
-) -> Result<Box<dyn Read + 'a>, Error> {
-    let memory_limit = reading.memory_limit;
+pub(crate) fn open_reader<'a>(source: Source<'a>, _: &History, memory_limit: u64) -> Opened<'a> {
     let stream = Stream::new_stream_decoder(memory_limit, CONCATENATED).map_err(io::Error::from)?;
     Ok(Box::new(Streams { decoder: XzDecoder::new_stream(source, stream), memory_limit }))
 }

@@ -5,6 +5,7 @@ use super::huffman::Huffman;
 use super::symbols::{LENGTH, OFFSET, Offsets, RUN};
 use super::tables::{MOST_LOGS, State};
 use crate::error::{Corrupt, Error};
+use crate::history::Dictionary;
 
 pub(super) const MAGIC: [u8; 4] = 0xec30_a437_u32.to_le_bytes();
 /// By field, the codes that there are.
@@ -13,29 +14,31 @@ const CODES: [usize; 3] = [36, 32, 53];
 /// A shorter dictionary is not allowed, so no copy comes from one.
 pub(super) const SHORTEST_DICTIONARY: usize = 8;
 
-/// What a frame starts from.
+/// The state of a decoder before a frame's first block.
 #[derive(Clone, Debug)]
-pub(super) struct Start {
+pub(super) struct FrameStart {
     /// 0 if the frame names no dictionary.
     pub(super) id: u32,
     pub(super) state: State,
-    pub(super) history: Vec<u8>,
+    /// The content of a dictionary that zstd trained, without its tables.
+    content: Option<Dictionary>,
 }
 
-impl Start {
-    pub(super) fn raw(history: Vec<u8>) -> Self {
+impl FrameStart {
+    /// The start of a frame whose history, if it has any, comes with no tables.
+    pub(super) fn raw() -> Self {
         let state = State { is_fresh: true, offsets: Offsets::FIRST, ..State::default() };
-        Self { id: 0, state, history }
+        Self { id: 0, state, content: None }
     }
 
-    /// From a dictionary that zstd trained, or from any other bytes.
-    pub(super) fn from_dictionary(bytes: &[u8]) -> Result<Self, Error> {
-        match bytes.strip_prefix(&MAGIC) {
-            Some(rest) => Self::trained(rest).map_err(|_| Error::BadDictionary {
-                reason: "the zstd dictionary is damaged or cut short",
-            }),
-            None => Ok(Self::raw(bytes.to_vec())),
-        }
+    /// The start of a frame under `dictionary`, and the part of that which copies may come from.
+    pub(super) fn of(dictionary: &Dictionary) -> Result<(&Self, &Dictionary), Error> {
+        let read =
+            || dictionary.history().strip_prefix(&MAGIC).map_or(Ok(Self::raw()), Self::trained);
+        let reason = "the zstd dictionary is damaged or cut short";
+        let start =
+            dictionary.cached(read).as_ref().map_err(|_| Error::BadDictionary { reason })?;
+        Ok((start, start.content.as_ref().unwrap_or(dictionary)))
     }
 
     fn trained(mut bytes: &[u8]) -> Result<Self, Corrupt> {
@@ -52,6 +55,7 @@ impl Start {
         }
         let are_within =
             state.offsets.0.iter().all(|&offset| (1..=bytes.len()).contains(&(offset as usize)));
-        are_within.then(|| Self { id, state, history: bytes.to_vec() }).ok_or(Corrupt)
+        let content = Some(Dictionary::unnamed(bytes.to_vec()));
+        are_within.then_some(Self { id, state, content }).ok_or(Corrupt)
     }
 }

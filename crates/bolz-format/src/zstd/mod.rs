@@ -33,6 +33,5 @@ mod tables;
 mod writer;
 
 pub(crate) use self::frame::{has_dcz_magic, has_magic};
-pub(crate) use self::settings::Known;
 pub use self::settings::Zstd;
 pub(crate) use self::writer::ZstdWriter;

@@ -1,92 +1,116 @@
-//! The blocks for one piece of a frame's content.
+//! The zstd blocks for one piece of a frame's content.
+
+use std::sync::Arc;
 
 use super::coding::ZstdCoding;
 use super::schedule;
 use super::symbols::LONGEST_BLOCK;
 use super::tables::State;
 use crate::error::Error;
-use crate::prescan::{self, Excerpt, Prescan};
-use crate::search::{Alignments, search, search_spans};
+use crate::history::windows::{self, Likeness, useful_history};
+use crate::history::{Dictionary, History};
+use crate::prepare::{MatchFinder, PreparedBlock, Text};
+use crate::prescan;
+use crate::search::search;
 use crate::settings::{Level, Memory, Work};
 
-/// A span knows nothing of the tables and offsets before it. Shorter ones lose more bytes by that, and
+/// A span knows nothing of the tables and offsets before it. Shorter spans lose more bytes by that, and
 /// longer ones keep fewer threads busy.
-const SPAN: usize = 1 << 21;
+pub(super) const LONGEST_SPAN: usize = 1 << 21;
 /// The most memory for each byte of a span that is being searched.
 const SPAN_MEMORY_A_BYTE: u64 = 130;
+/// A piece looks its copies up in a dictionary's tree if the dictionary is this many times as long.
+const TREE_IF_LONGER: usize = 2;
 
-fn span_memory(len: u64) -> u64 {
-    SPAN_MEMORY_A_BYTE * len.min(SPAN as u64) + (1 << 20)
-}
-
-pub(super) fn memory(len: u64, history: u64) -> Memory {
-    let span = span_memory(len);
-    Memory::fixed(prescan::memory(len + history, len + history, span), span)
-}
-
+/// How one piece is coded.
+#[derive(Clone, Debug)]
 pub(super) struct Piece {
     pub(super) level: Level,
     pub(super) window: usize,
-    /// The frame's content before it.
+    pub(super) longest_span: usize,
+    /// The most bytes before the piece that are indexed with it.
+    pub(super) most_indexed: usize,
+    /// The length of the frame's content before the piece.
     pub(super) position: u64,
-    /// Whether the history starts with a dictionary.
-    pub(super) has_dictionary: bool,
-    /// What is known of the decoder at its start.
+    /// The caller's history, if the piece is the first of its frame.
+    pub(super) history: History,
+    /// The bytes before the piece, unless those are just the dictionary in `history`.
+    pub(super) earlier: Arc<Vec<u8>>,
+    /// What is known of the decoder's state at the start of the piece.
     pub(super) state: State,
     pub(super) is_last: bool,
 }
 
 impl Piece {
-    /// The blocks for `text`, which follows `history`.
-    pub(super) fn encode(
-        &self,
-        history: &[u8],
-        text: &[u8],
-        work: &Work,
-    ) -> Result<Vec<u8>, Error> {
-        let whole = [history, text].concat();
-        let start = history.len();
-        // Until the content is as long as the window, a copy may come from anywhere in a dictionary.
-        let free_end = start
-            + (self.window as u64).saturating_sub(self.position).min(text.len() as u64) as usize;
-        let mut prescan = Prescan::new(&whole, start)?;
-        prescan
-            .copies
-            .retain(|copy| copy.distance as usize <= self.window || copy.range().end <= free_end);
+    fn span_memory(&self, len: u64) -> u64 {
+        SPAN_MEMORY_A_BYTE * len.min(self.longest_span as u64) + (1 << 20)
+    }
+
+    /// The most memory for a piece of `len` bytes after so much `history`.
+    pub(super) fn memory(&self, len: u64, history: u64) -> Memory {
+        let indexed = history.min(self.most_indexed.min(useful_history(len as usize)) as u64);
+        let span = self.span_memory(len);
+        Memory::fixed(prescan::memory(len + history, len + indexed, span), span)
+    }
+
+    /// The bytes that copies may come from.
+    pub(super) fn earlier(&self) -> &[u8] {
+        self.history.dictionary.as_ref().map_or(&self.earlier, Dictionary::history)
+    }
+
+    fn prepare<'a>(&'a self, content: &[u8]) -> Result<PreparedBlock<'a>, Error> {
+        let start = self.earlier().len();
+        let dictionary = self.history.dictionary.as_ref();
+        if let Some(dictionary) = dictionary.filter(|_| start > TREE_IF_LONGER * content.len()) {
+            let text = Text::after_dictionary(dictionary, content)?;
+            return Ok(PreparedBlock::new(text, MatchFinder::Tree(dictionary)));
+        }
+        let mut text = Text::after(self.earlier(), content)?;
+        text.is_revision = start as u64 > self.position;
+        let most = self.most_indexed.min(useful_history(content.len()));
+        text.indexed[0].start = start.saturating_sub(most);
+        if let Some(old) = self.history.old_file.as_ref().filter(|_| start > most) {
+            let (Likeness::Same(windows) | Likeness::Similar(windows)) =
+                windows::choose(old, content, 0, most, usize::MAX)?;
+            text.indexed =
+                windows.0.iter().map(|own| own.start as usize..own.end as usize).collect();
+            text.indexed.sort_by_key(|window| window.start);
+            text.scanned.clone_from(&text.indexed);
+        }
+        let mut prescan = text.prescan()?;
         // Even a copy that hardly pays is worth its time here.
         prescan.gains.fill(u32::MAX);
+        Ok(PreparedBlock::new(text, MatchFinder::Excerpt(prescan)))
+    }
 
-        let stretches = match self.has_dictionary {
-            true => [free_end - start, whole.len() - free_end],
-            false => [0, text.len()],
+    /// The zstd blocks for `content`.
+    pub(super) fn encode(&self, content: &[u8], work: &Work) -> Result<Vec<u8>, Error> {
+        let block = self.prepare(content)?;
+        // Until the content is as long as the window, a copy may come from anywhere in a dictionary.
+        let unlimited =
+            (self.window as u64).saturating_sub(self.position).min(content.len() as u64);
+        let unlimited = if block.text.is_revision { unlimited as usize } else { 0 };
+        let start = block.text.start;
+        let block = block.with_window_from(start + unlimited, self.window as u32);
+
+        let equal_parts = |len: usize| {
+            let parts = len.div_ceil(self.longest_span);
+            (0..parts).map(move |part| (len + part) / parts)
         };
-        let equal_parts =
-            |len: usize| (0..len.div_ceil(SPAN)).map(move |part| (len + part) / len.div_ceil(SPAN));
-        let lens: Vec<_> = stretches.into_iter().flat_map(equal_parts).collect();
-        let excerpt = Excerpt::new(&whole, start, &prescan)?;
-        work.reserve(prescan::memory(
-            whole.len() as u64,
-            excerpt.len() as u64,
-            span_memory(text.len() as u64),
-        ))?;
-        let limited = start + stretches[0];
-        let spans = excerpt.spans(work.threads)?.with_window_from(limited, self.window as u32);
-
-        let steps = schedule::steps(self.level, whole.len());
-        let unknown = State::default();
-        let blocks = search_spans(spans, &lens, work.threads, |span| {
+        let lens = Vec::from_iter(
+            [unlimited, content.len() - unlimited].into_iter().flat_map(equal_parts),
+        );
+        let (text, unknown) = (&block.text, State::default());
+        let steps = schedule::steps(self.level, text.len());
+        let span_memory = self.span_memory(content.len() as u64);
+        let blocks = block.search(&lens, span_memory, work, |span, alignments| {
             let positions = span.positions();
-            let alignments = if self.has_dictionary {
-                Alignments::new(&whole, span)
-            } else {
-                Alignments::default()
-            };
             let coding = ZstdCoding {
-                text: &whole,
-                alignments: &alignments,
+                text,
+                alignments,
                 state: if positions.start == start { &self.state } else { &unknown },
                 longest_block: self.window.min(LONGEST_BLOCK),
-                is_last: self.is_last && positions.end == whole.len(),
+                is_last: self.is_last && positions.end == text.len(),
             };
             search(coding, span, &steps, work)
         })?;

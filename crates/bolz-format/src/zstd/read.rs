@@ -8,8 +8,8 @@ use ruzstd::decoding::{BlockDecodingStrategy, Dictionary, FrameDecoder};
 use super::dictionary::MAGIC as DICTIONARY_MAGIC;
 use super::frame::dcz_header;
 use crate::error::Error;
-use crate::history::reader::{Reading, Source, skip_padding};
-use crate::memory::zeroed_vec;
+use crate::history::History;
+use crate::settings::reader::{Opened, Source, skip_padding};
 
 /// The decoder's ring buffer is rounded up to a power of two, and is copied when it grows.
 const MEMORY_A_WINDOW_BYTE: u64 = 3;
@@ -28,8 +28,9 @@ struct Frames<'a> {
     content_len: Option<u64>,
 }
 
-pub(crate) fn open<'a>(source: Source<'a>, reading: &Reading) -> Result<Box<dyn Read + 'a>, Error> {
-    let dictionary = match (old_file(reading)?, reading.dictionary) {
+pub(crate) fn open<'a>(source: Source<'a>, history: &History, limit: u64) -> Opened<'a> {
+    let given = history.dictionary.as_ref().map(|dictionary| dictionary.history());
+    let dictionary = match (old_file(history, limit)?, given) {
         (Some(old), _) => Some(raw_dictionary(old)),
         (_, Some(bytes)) if bytes.starts_with(&DICTIONARY_MAGIC) => {
             let reason = "the zstd dictionary is damaged or cut short";
@@ -37,14 +38,12 @@ pub(crate) fn open<'a>(source: Source<'a>, reading: &Reading) -> Result<Box<dyn 
         }
         (_, bytes) => bytes.map(|bytes| raw_dictionary(bytes.to_vec())),
     };
-    Frames::boxed(source, dictionary, reading)
+    Frames::boxed(source, dictionary, limit)
 }
 
-pub(crate) fn open_dcz<'a>(
-    mut source: Source<'a>,
-    reading: &Reading,
-) -> Result<Box<dyn Read + 'a>, Error> {
-    let old = old_file(reading)?.or_else(|| reading.dictionary.map(<[u8]>::to_vec));
+pub(crate) fn open_dcz<'a>(mut source: Source<'a>, history: &History, limit: u64) -> Opened<'a> {
+    let given = || Some(history.dictionary.as_ref()?.history().to_vec());
+    let old = old_file(history, limit)?.or_else(given);
     let old = old.ok_or(Error::BadDictionary {
         reason: "dcz data needs its old file, and none was given",
     })?;
@@ -54,18 +53,16 @@ pub(crate) fn open_dcz<'a>(
     if header != expected {
         return Err(Error::BadDictionary { reason: "the dcz data was made from another old file" });
     }
-    Frames::boxed(source, Some(raw_dictionary(old)), reading)
+    Frames::boxed(source, Some(raw_dictionary(old)), limit)
 }
 
-fn old_file(reading: &Reading) -> Result<Option<Vec<u8>>, Error> {
-    let Some(old) = reading.old_file else { return Ok(None) };
-    let (needed, limit) = (MEMORY_A_HISTORY_BYTE * old.len(), reading.memory_limit);
+fn old_file(history: &History, limit: u64) -> Result<Option<Vec<u8>>, Error> {
+    let Some(old) = &history.old_file else { return Ok(None) };
+    let needed = MEMORY_A_HISTORY_BYTE * old.len();
     if needed > limit {
         return Err(Error::BlockExceedsMemory { offset: 0, needed, limit });
     }
-    let mut bytes = zeroed_vec(old.len())?;
-    old.read_at(0, &mut bytes)?;
-    Ok(Some(bytes))
+    Ok(Some(old.to_vec()?))
 }
 
 /// `ruzstd` takes only trained dictionaries. This is one whose tables no frame of a raw one uses.
@@ -79,12 +76,7 @@ fn raw_dictionary(content: Vec<u8>) -> Dictionary {
 }
 
 impl<'a> Frames<'a> {
-    fn boxed(
-        source: Source<'a>,
-        dictionary: Option<Dictionary>,
-        reading: &Reading,
-    ) -> Result<Box<dyn Read + 'a>, Error> {
-        let memory_limit = reading.memory_limit;
+    fn boxed(source: Source<'a>, dictionary: Option<Dictionary>, memory_limit: u64) -> Opened<'a> {
         let history_len = dictionary.as_ref().map_or(0, |own| own.dict_content.len() as u64);
         let history_memory = MEMORY_A_HISTORY_BYTE * history_len;
         let id = dictionary.as_ref().map(|own| own.id);

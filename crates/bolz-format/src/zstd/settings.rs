@@ -1,10 +1,9 @@
 //! What can be asked of a zstd stream.
 
-use super::dictionary::Start;
 use super::frame::{SMALLEST_WINDOW, statable};
 use crate::error::Error;
-use crate::history::OldFile;
-use crate::settings::{DEFAULT_BLOCK_SIZE, Level, MAX_BLOCK_SIZE};
+use crate::memory::MAX_BLOCK_SIZE;
+use crate::settings::{DEFAULT_BLOCK_SIZE, Level};
 
 /// The settings of [`Method::Zstd`](crate::Method::Zstd) and [`Method::Dcz`](crate::Method::Dcz).
 ///
@@ -21,14 +20,6 @@ use crate::settings::{DEFAULT_BLOCK_SIZE, Level, MAX_BLOCK_SIZE};
 pub struct Zstd {
     pub(super) level: Level,
     window: Option<usize>,
-}
-
-/// What the reader has already.
-#[derive(Clone, Debug)]
-pub(crate) enum Known<D> {
-    Nothing,
-    Dictionary(D),
-    OldFile(OldFile),
 }
 
 impl Zstd {
@@ -83,28 +74,6 @@ impl Zstd {
         match self.window.unwrap_or(usual) {
             window if (SMALLEST_WINDOW..=most).contains(&window) => Ok(statable(window)),
             window => Err(out_of_range("the window", window as u64, SMALLEST_WINDOW, most)),
-        }
-    }
-}
-
-impl<D: AsRef<[u8]>> Known<D> {
-    pub(super) fn len(&self) -> u64 {
-        match self {
-            Self::Nothing => 0,
-            Self::Dictionary(bytes) => bytes.as_ref().len() as u64,
-            Self::OldFile(old) => old.len(),
-        }
-    }
-
-    pub(super) fn start(&self) -> Result<Start, Error> {
-        match self {
-            Self::Nothing => Ok(Start::raw(Vec::new())),
-            Self::Dictionary(bytes) => Start::from_dictionary(bytes.as_ref()),
-            Self::OldFile(old) => {
-                let mut bytes = crate::memory::zeroed_vec(old.len())?;
-                old.read_at(0, &mut bytes)?;
-                Ok(Start::raw(bytes))
-            }
         }
     }
 }

@@ -1,181 +1,185 @@
 //! A zstd stream: one frame, or many and their seek table.
 
-use std::fmt::Debug;
 use std::hash::Hasher;
 use std::sync::{Arc, OnceLock};
 
 use twox_hash::XxHash64;
 
-use super::dictionary::{SHORTEST_DICTIONARY, Start};
-use super::piece::{self, Piece};
-use super::settings::{Known, Zstd};
+use super::dictionary::{FrameStart, SHORTEST_DICTIONARY};
+use super::piece::{LONGEST_SPAN, Piece};
+use super::settings::Zstd;
+use super::symbols::LONGEST_BLOCK;
 use super::tables::State;
 use super::{block, frame};
 use crate::error::Error;
-use crate::settings::{
-    Coder, DEFAULT_BLOCK_SIZE, FormatWriter, MAX_BLOCK_SIZE, Memory, SeekTable, Work,
-};
+use crate::history::History;
+use crate::memory::MAX_BLOCK_SIZE;
+use crate::prescan;
+use crate::settings::{Coder, DEFAULT_BLOCK_SIZE, FormatWriter, Memory, Parameters, Work};
 use crate::threads::lock;
 
-/// The most frames of a seekable stream that are coded together.
-const LARGEST_GROUP: usize = 1 << 13;
+/// The window is indexed again with each piece, so a piece is at least one part in this many of it.
+const LEAST_SHARE_OF_THE_WINDOW: usize = 3;
 
 #[derive(Debug)]
-pub(crate) struct ZstdWriter<D> {
+pub(crate) struct ZstdWriter {
     settings: Zstd,
     is_dcz: bool,
-    known: Known<D>,
-    /// The length of each frame, if the stream is seekable.
-    seekable: Option<usize>,
-    /// What the caller says that the content's length is.
-    promised: Option<u64>,
-    /// The caller's table, if the caller writes it.
-    seek_table: Option<SeekTable>,
-    /// From the first block on.
+    parameters: Parameters,
+    /// `None` before the first block.
     started: Option<Started>,
 }
 
+/// The state of a stream between two pieces.
 #[derive(Debug)]
 struct Started {
-    window: usize,
     header: Vec<u8>,
-    /// Its history is what copies may come from next.
-    start: Arc<Start>,
-    /// The length that the header states.
+    dictionary_id: u32,
+    /// The next piece. In a seekable stream, every frame is such a piece.
+    next: Piece,
+    /// The length of the content that the header states.
     stated: Option<u64>,
-    position: u64,
     hasher: XxHash64,
-    has_last: bool,
-    /// Each coder of seekable frames fills in their sizes.
+    /// For each group of seekable frames, their lengths and those of their content. Its coder fills them in.
     sizes: Vec<Arc<OnceLock<Vec<[u32; 2]>>>>,
 }
 
-impl<D: AsRef<[u8]>> ZstdWriter<D> {
-    pub(crate) fn new(
-        settings: Zstd,
-        is_dcz: bool,
-        known: Known<D>,
-        seekable: Option<usize>,
-        promised: Option<u64>,
-        seek_table: Option<SeekTable>,
-    ) -> Self {
-        Self { settings, is_dcz, known, seekable, promised, seek_table, started: None }
+impl ZstdWriter {
+    pub(crate) fn new(settings: Zstd, is_dcz: bool, parameters: &Parameters) -> Self {
+        Self { settings, is_dcz, parameters: parameters.clone(), started: None }
     }
 
     fn window(&self) -> Result<usize, Error> {
-        let old_len = if let Known::OldFile(old) = &self.known { old.len() } else { 0 };
-        self.settings.window_after(old_len, self.is_dcz)
+        self.settings.window_after(self.parameters.history.old_len(), self.is_dcz)
+    }
+
+    fn history_len(&self) -> u64 {
+        self.parameters.history.dictionary_len() + self.parameters.history.old_len()
+    }
+
+    /// A first piece with no history. Blocks that are much shorter than the window become the spans of one
+    /// piece, and that indexes as much less of the window as it has grown.
+    fn piece(&self) -> Piece {
+        let (window, len) = (self.window().unwrap_or(0), self.block_len());
+        let asked = self.parameters.block_size.filter(|_| self.parameters.seekable.is_none());
+        let asked = asked.unwrap_or(len);
+        Piece {
+            level: self.settings.level,
+            window,
+            longest_span: asked.clamp(LONGEST_BLOCK, LONGEST_SPAN),
+            most_indexed: self.history_len() as usize + window - (len - asked),
+            position: 0,
+            history: History::default(),
+            earlier: Arc::default(),
+            state: State::default(),
+            is_last: false,
+        }
     }
 
     fn start(&self, stated: Option<u64>) -> Result<Started, Error> {
-        let window = self.window()?;
-        let mut start = self.known.start()?;
-        let mut header = if self.is_dcz { frame::dcz_header(&start.history) } else { Vec::new() };
-        if start.history.len() < SHORTEST_DICTIONARY {
-            start.history.clear();
+        let (mut next, raw) = (self.piece(), FrameStart::raw());
+        let History { dictionary, old_file } = &self.parameters.history;
+        let (start, content) = dictionary.as_ref().map(FrameStart::of).transpose()?.unzip();
+        let &FrameStart { id, ref state, .. } = start.unwrap_or(&raw);
+        next.state = state.clone();
+        next.history = History { dictionary: content.cloned(), old_file: old_file.clone() };
+        next.earlier = Arc::new(old_file.as_ref().map_or(Ok(Vec::new()), |old| old.to_vec())?);
+        let mut header = if self.is_dcz { frame::dcz_header(next.earlier()) } else { Vec::new() };
+        if next.earlier().len() < SHORTEST_DICTIONARY {
+            (next.history, next.earlier) = Default::default();
         }
-        if self.seekable.is_none() {
-            header.extend(frame::header(window, stated, start.id));
+        if self.parameters.seekable.is_none() {
+            header.extend(frame::header(next.window, stated, id));
         }
-        let (start, hasher) = (Arc::new(start), XxHash64::with_seed(0));
-        Ok(Started {
-            window,
-            header,
-            start,
-            stated,
-            position: 0,
-            hasher,
-            has_last: false,
-            sizes: Vec::new(),
-        })
+        let (hasher, sizes) = (XxHash64::with_seed(0), Vec::new());
+        Ok(Started { header, dictionary_id: id, next, stated, hasher, sizes })
     }
 }
 
 impl Started {
-    fn piece(&mut self, mut piece: Piece, text: &[u8]) -> Coder {
-        let start = Arc::clone(&self.start);
-        piece.state = start.state.clone();
+    fn piece(&mut self, text: &[u8], is_last: bool) -> Coder {
+        let next = &mut self.next;
+        next.is_last = is_last;
+        let piece = next.clone();
         self.hasher.write(text);
-        self.position += text.len() as u64;
-        self.has_last = piece.is_last;
-        if !piece.is_last {
-            let kept = if self.position < self.window as u64 { usize::MAX } else { self.window };
-            let older = &start.history
-                [start.history.len().saturating_sub(kept.saturating_sub(text.len()))..];
-            let history = [older, &text[text.len().saturating_sub(kept)..]].concat();
-            self.start = Arc::new(Start { id: start.id, state: State::default(), history });
+        next.position += text.len() as u64;
+        if !is_last {
+            let kept = if next.position < next.window as u64 { usize::MAX } else { next.window };
+            let earlier = piece.earlier();
+            let older = &earlier[earlier.len().saturating_sub(kept.saturating_sub(text.len()))..];
+            next.earlier = Arc::new([older, &text[text.len().saturating_sub(kept)..]].concat());
+            (next.history, next.state) = Default::default();
         }
-        Box::new(move |text, work| piece.encode(&start.history, text, work))
+        Box::new(move |text, work| piece.encode(text, work))
     }
 
-    fn frames(&mut self, piece: Piece, len: usize) -> Coder {
-        let start = Arc::clone(&self.start);
+    fn frames(&mut self, len: usize) -> Coder {
+        let (piece, id) = (Piece { is_last: true, ..self.next.clone() }, self.dictionary_id);
         let sizes = Arc::new(OnceLock::new());
-        let piece = Piece { state: start.state.clone(), is_last: true, ..piece };
         self.sizes.push(Arc::clone(&sizes));
         Box::new(move |text, work| {
             let frame = |_, text: &[u8], work: &Work| {
-                let header = frame::header(piece.window, Some(text.len() as u64), start.id);
+                let header = frame::header(piece.window, Some(text.len() as u64), id);
                 let checksum = (XxHash64::oneshot(0, text) as u32).to_le_bytes();
-                Ok([&header[..], &piece.encode(&start.history, text, work)?, &checksum].concat())
+                Ok([&header[..], &piece.encode(text, work)?, &checksum].concat())
             };
             let frames = work.map_chunks(text, len, frame)?;
-            sizes.get_or_init(|| {
-                frames
-                    .iter()
-                    .zip(text.chunks(len))
-                    .map(|(frame, text)| [frame.len() as u32, text.len() as u32])
-                    .collect()
-            });
+            let pairs = frames.iter().zip(text.chunks(len));
+            sizes.get_or_init(|| pairs.map(|(a, b)| [a.len() as u32, b.len() as u32]).collect());
             Ok(frames.concat())
         })
     }
 }
 
-impl<D: AsRef<[u8]> + Debug + Send + Sync> FormatWriter for ZstdWriter<D> {
-    fn check(&self, block_len: usize) -> Result<(), Error> {
+impl FormatWriter for ZstdWriter {
+    fn check(&self) -> Result<(), Error> {
         let conflict = |option, with| Err(Error::Conflict { option, with });
-        match (&self.known, self.is_dcz, self.seekable) {
-            (Known::Nothing | Known::Dictionary(_), true, _) => {
-                return conflict("dcz", "no old file");
+        let History { dictionary, old_file } = &self.parameters.history;
+        match (dictionary, old_file) {
+            (_, None) if self.is_dcz => return conflict("dcz", "no old file"),
+            (_, Some(_)) if self.has_seek_table() => return conflict("seeking", "a patch"),
+            (Some(own), _) if own.is_trained() => {
+                return conflict("a dictionary that bolz trained", "zstd");
             }
-            (Known::OldFile(_), _, Some(_)) => return conflict("seeking", "a patch"),
-            (Known::Dictionary(bytes), ..) => drop(Start::from_dictionary(bytes.as_ref())?),
+            (Some(own), _) => drop(FrameStart::of(own)?),
             _ => {}
         }
-        match self.known.len() + (self.window()? + block_len) as u64 {
-            value if value > MAX_BLOCK_SIZE as u64 => Err(Error::OutOfRange {
-                option: "the size of a block, the window and the history together",
-                value,
-                least: 1,
-                most: MAX_BLOCK_SIZE as u64,
-            }),
-            _ => Ok(()),
+        let most = MAX_BLOCK_SIZE as u64;
+        let value = self.history_len() + (self.window()? + self.block_len()) as u64;
+        let option = "the size of a block, the window and the history together";
+        if value <= most {
+            Ok(())
+        } else {
+            Err(Error::OutOfRange { option, value, least: 1, most })
         }
     }
 
-    /// By default a block is no shorter than the window, which is indexed again with each.
-    fn block_len(&self, asked: Option<usize>) -> usize {
+    /// By default a piece is no shorter than the window.
+    fn block_len(&self) -> usize {
         let window = self.window().unwrap_or(0);
-        let room = MAX_BLOCK_SIZE.saturating_sub(window).saturating_sub(self.known.len() as usize);
-        let len = asked.unwrap_or(window.min(room).max(DEFAULT_BLOCK_SIZE));
-        self.seekable.map_or(len, |frame| (len / frame.max(1)).clamp(1, LARGEST_GROUP) * frame)
+        let most =
+            MAX_BLOCK_SIZE.saturating_sub(window).saturating_sub(self.history_len() as usize);
+        let len = self.parameters.block_len(window.min(most).max(DEFAULT_BLOCK_SIZE));
+        let least = if self.has_seek_table() { 0 } else { window / LEAST_SHARE_OF_THE_WINDOW };
+        len.max(least.min(most))
+    }
+
+    fn has_seek_table(&self) -> bool {
+        self.parameters.seekable.is_some()
     }
 
     fn memory(&self, len: u64, is_only: bool) -> Memory {
-        let history =
-            self.known.len() + if is_only { 0 } else { self.window().unwrap_or(0) as u64 };
-        let Some(frame) = self.seekable else {
-            let memory = piece::memory(len, history);
-            return match self.known {
-                Known::OldFile(_) => {
-                    Memory { least: crate::prescan::memory(len + history, 0, 0), ..memory }
-                }
-                _ => memory,
-            };
-        };
-        let each = piece::memory(len.min(frame as u64), self.known.len()).alone;
-        Memory::fixed(4 * len + each, each)
+        let piece = self.piece();
+        if let Some(frame) = self.parameters.seekable {
+            let each = piece.memory(len.min(frame as u64), self.history_len()).alone;
+            return Memory::fixed(4 * len + each + prescan::memory(0, self.history_len(), 0), each);
+        }
+        let history = self.history_len() + if is_only { 0 } else { piece.window as u64 };
+        let mut memory = piece.memory(len, history);
+        if self.parameters.history.old_file.is_some() {
+            memory.least = prescan::memory(len + history, 0, 0);
+        }
+        memory
     }
 
     fn header(&self) -> &[u8] {
@@ -183,44 +187,35 @@ impl<D: AsRef<[u8]> + Debug + Send + Sync> FormatWriter for ZstdWriter<D> {
     }
 
     fn admit(&mut self, text: &[u8], is_last: bool) -> Coder {
-        let started = match self.started.take() {
-            Some(started) => self.started.insert(started),
-            None => match self.start(if is_last { Some(text.len() as u64) } else { self.promised })
-            {
-                Ok(started) => self.started.insert(started),
-                Err(error) => return Box::new(|_, _| Err(error)),
-            },
+        let stated = if is_last { Some(text.len() as u64) } else { self.parameters.content_size };
+        let started = match self.started.take().map_or_else(|| self.start(stated), Ok) {
+            Ok(started) => self.started.insert(started),
+            Err(error) => return Box::new(|_, _| Err(error)),
         };
-        let has_dictionary = started.start.history.len() as u64 > started.position;
-        let piece = Piece {
-            level: self.settings.level,
-            window: started.window,
-            position: started.position,
-            has_dictionary,
-            state: State::default(),
-            is_last,
-        };
-        match self.seekable {
-            Some(len) => started.frames(piece, len),
-            None => started.piece(piece, text),
+        match self.parameters.seekable {
+            Some(len) => started.frames(len),
+            None => started.piece(text, is_last),
         }
     }
 
     fn trailer(&self) -> Result<Vec<u8>, Error> {
         // With no block, the header has not been written either.
         let unstarted = self.started.is_none().then(|| self.start(Some(0))).transpose()?;
-        let started =
+        let Started { next, stated, hasher, sizes, .. } =
             self.started.iter().chain(&unstarted).next().expect("one of the two is there");
-        if self.seekable.is_some() {
-            let table = self.seek_table.clone().unwrap_or_default();
-            lock(&table.frames)
-                .extend(started.sizes.iter().filter_map(|sizes| sizes.get()).flatten());
-            return if self.seek_table.is_some() { Ok(Vec::new()) } else { table.to_bytes() };
-        } else if let Some(stated) = started.stated.filter(|&stated| stated != started.position) {
-            return Err(Error::WrongLength { stated, found: started.position });
+        if self.has_seek_table() {
+            let table = self.parameters.seek_table.clone().unwrap_or_default();
+            lock(&table.frames).extend(sizes.iter().filter_map(|sizes| sizes.get()).flatten());
+            return self
+                .parameters
+                .seek_table
+                .as_ref()
+                .map_or_else(|| table.to_bytes(), |_| Ok(Vec::new()));
+        } else if let Some(stated) = stated.filter(|&stated| stated != next.position) {
+            return Err(Error::WrongLength { stated, found: next.position });
         }
         let header = unstarted.as_ref().map_or(&[][..], |own| &own.header);
-        let last = if started.has_last { Vec::new() } else { block::empty_last() };
-        Ok([header, &last, &(started.hasher.finish() as u32).to_le_bytes()].concat())
+        let last = if next.is_last { Vec::new() } else { block::empty_last() };
+        Ok([header, &last, &(hasher.finish() as u32).to_le_bytes()].concat())
     }
 }

@@ -20,7 +20,7 @@ pub(crate) enum Role {
 
 /// What stands before a block's content, for its copies to reach into.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Past {
+pub(crate) enum Reference {
     Nothing,
     Dictionary,
     /// The last shared dictionary, which has this length.
@@ -35,7 +35,7 @@ pub(crate) struct Block {
     pub(crate) offset: u64,
     pub(crate) layout: Layout,
     pub(crate) role: Role,
-    pub(crate) past: Past,
+    pub(crate) reference: Reference,
     /// That of its frame.
     pub(crate) need: Option<HistoryId>,
     pub(crate) number: u64,
@@ -59,12 +59,12 @@ impl Block {
     /// whatever the block.
     pub(crate) fn working_memory(&self) -> u64 {
         let len = self.content_len as u64;
-        match (self.layout, self.past) {
+        match (self.layout, self.reference) {
             (Layout::Lz78, _) => lz78::dictionary_memory(len),
-            (_, Past::Nothing) => 0,
-            (_, Past::Dictionary) => len,
-            (_, Past::Shared(history)) => 2 * history + len,
-            (_, Past::OldFile(history)) => history + len,
+            (_, Reference::Nothing) => 0,
+            (_, Reference::Dictionary) => len,
+            (_, Reference::Shared(history)) => 2 * history + len,
+            (_, Reference::OldFile(history)) => history + len,
         }
     }
 

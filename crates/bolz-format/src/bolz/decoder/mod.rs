@@ -1,14 +1,8 @@
 //! One block, from its payload to its checked content.
 
-pub(super) mod pasts;
-
-use std::sync::Arc;
-
-use self::pasts::Pasts;
 use crate::bolz::block::kind::Layout;
 use crate::bolz::block::windows;
-use crate::bolz::block::{Block, Past};
-use crate::bolz::dictionary::primer::Primer;
+use crate::bolz::block::{Block, Reference};
 use crate::bolz::fitted;
 use crate::bolz::fitted::dictionary_tables::DictionaryTables;
 use crate::bolz::legacy;
@@ -18,8 +12,9 @@ use crate::bolz::section::pipeline::SectionPipeline;
 use crate::copy::SLACK;
 use crate::cpu::{Cpu, IS_LEAN};
 use crate::error::{Corrupt, Error, Refusal};
+use crate::history::History;
 use crate::memory::Bytes;
-use crate::settings::MAX_BLOCK_SIZE;
+use crate::memory::MAX_BLOCK_SIZE;
 
 /// A shorter block seldom has two sections, and is read in the time that a thread takes to start.
 const WORTH_A_HELPER: usize = 1 << 19;
@@ -54,7 +49,7 @@ impl BlockDecoder {
         &mut self,
         block: &Block,
         payload: &[u8],
-        pasts: &Pasts,
+        history: &History,
         out: &mut [u8],
         threads: usize,
     ) -> Result<u64, Error> {
@@ -62,25 +57,28 @@ impl BlockDecoder {
         let has_helper = threads > 1 && len >= WORTH_A_HELPER;
         let job =
             Job { layout: block.layout, payload, preset: None, start: 0, end: len, has_helper };
-        let filled = match block.past {
-            Past::Nothing => self.run(job, out),
-            Past::Dictionary | Past::Shared(_) => {
-                let primer = pasts.primer(block)?;
-                let job = Job { preset: primer.preset.as_ref(), ..job };
-                let preface = &primer.preface;
-                match self.read_as_record(job, preface.bytes(), out) {
+        let filled = match block.reference {
+            Reference::Nothing => self.run(job, out),
+            Reference::Dictionary | Reference::Shared(_) => {
+                let dictionary = history.dictionary.as_ref().expect("the block was admitted");
+                let job = Job { preset: dictionary.tables(), ..job };
+                match self.read_as_record(job, dictionary.history(), out) {
                     Some(()) => {
                         #[cfg(fuzzing)]
-                        assert_twins_agree(job.layout, payload, preface.bytes(), job.preset, len);
+                        assert_twins_agree(
+                            job.layout,
+                            payload,
+                            dictionary.history(),
+                            job.preset,
+                            len,
+                        );
                         Ok(None)
                     }
-                    None => {
-                        preface.with_room(len + SLACK, |room| self.after_history(job, room, out))?
-                    }
+                    None => self.after_history(job, &mut dictionary.buffer(len + SLACK)?, out),
                 }
             }
-            Past::OldFile(most) => {
-                let old = pasts.old_file(block)?;
+            Reference::OldFile(most) => {
+                let old = history.old_file.as_ref().expect("the block was admitted");
                 let mut payload = payload;
                 let windows = windows::take_windows(&mut payload, old.len(), most)
                     .map_err(|why| block.refused(why.into()))?;
@@ -98,20 +96,6 @@ impl BlockDecoder {
             Some(hash) => block.verify_hash(hash),
             None => block.verify(&out[..len]),
         }
-    }
-
-    /// Decodes `block`, which is a shared dictionary, and puts that among `pasts`.
-    pub(crate) fn share(
-        &mut self,
-        block: &Block,
-        payload: &[u8],
-        pasts: &mut Pasts,
-    ) -> Result<(), Error> {
-        pasts.shared = None;
-        let mut body = Bytes::zeroed(block.content_len)?;
-        self.decode(block, payload, pasts, &mut body, 1)?;
-        pasts.shared = Some(Arc::new(Primer::read(&body).map_err(|why| block.refused(why))?));
-        Ok(())
     }
 
     /// Runs `job` at the end of `room`, which holds its history, and copies the content to `out`.
@@ -238,7 +222,8 @@ mod tests {
     use std::fs;
 
     use super::*;
-    use crate::bolz::{Dictionary, Record, Scanner};
+    use crate::bolz::{Record, Scanner};
+    use crate::history::Dictionary;
 
     const GOLDEN: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../testdata/golden");
 
@@ -256,9 +241,9 @@ mod tests {
             let Ok(Some(Record::Block(block))) = Scanner::default().next(&mut rest) else {
                 continue;
             };
-            let (history, preset) = match (block.past, block.need == Some(dictionary.id())) {
-                (Past::Nothing, _) => (&[][..], None),
-                (_, true) => (dictionary.history(), dictionary.primer().preset.as_ref()),
+            let (history, preset) = match (block.reference, block.need == Some(dictionary.id())) {
+                (Reference::Nothing, _) => (&[][..], None),
+                (_, true) => (dictionary.history(), dictionary.tables()),
                 _ => continue,
             };
             let payload = &rest[..block.payload_len];
@@ -282,7 +267,7 @@ mod tests {
         let frame = read("order.compact.bolz");
         let dictionary = Dictionary::new(&read("trained.dict")).unwrap();
         let (block, payload) = Scanner::lone_compact_frame(&frame).unwrap();
-        let preset = dictionary.primer().preset.as_ref();
+        let preset = dictionary.tables();
         let end = block.content_len;
         let job = Job { layout: block.layout, payload, preset, start: 0, end, has_helper: false };
         let mut out = vec![0; end];

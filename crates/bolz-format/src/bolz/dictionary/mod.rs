@@ -1,114 +1,40 @@
-//! Dictionaries, and their files.
+//! `.bolz` dictionaries as bytes. A *body* holds the content and perhaps entropy tables. A trained
+//! dictionary's [`file`](mod@file) wraps a body, and a seekable frame holds one as its shared dictionary.
 
-pub(super) mod primer;
+pub(super) mod file;
 
-use std::sync::Arc;
+use bolz_codes::bits::BitSource;
 
-use self::primer::Primer;
-use crate::bolz::checksum::content_hash;
-use crate::bolz::checksum::crc;
-use crate::error::{Error, HistoryId};
+use super::fitted::dictionary_tables::DictionaryTables;
+use crate::error::{Corrupt, Refusal};
+use crate::history::Dictionary;
+use crate::varint::take_varint;
 
-const MAGIC: [u8; 4] = *b"\xb0LD\x1a";
-const VERSION: u8 = 1;
-/// The bytes of a file around its body: the magic, the version and a CRC-32.
+/// The tables and the content in `body`.
+pub(super) fn split_body(mut body: &[u8]) -> Result<(&[u8], &[u8]), Corrupt> {
+    let len = take_varint(&mut body, usize::MAX)?;
+    body.split_at_checked(len).ok_or(Corrupt)
+}
+
 #[cfg(feature = "encoder")]
-pub(crate) const WRAPPING: usize = MAGIC.len() + 1 + 4;
-
-/// What many small inputs have in common, so that none has to hold it.
-///
-/// Any bytes serve: copies may then come from them. A [trained](crate::train) dictionary also holds
-/// codes, so that an input needs none of its own. It is prepared once, and its clones share that
-/// work, across threads too.
-///
-/// ```
-/// # #[cfg(feature = "encoder")] {
-/// use bolz_format::{DecodeOptions, Dictionary, Options};
-///
-/// let dictionary = Dictionary::new(br#"{"name": "Ada", "language": "English", "born": 1815}"#)?;
-/// let record = br#"{"name": "Alan", "language": "English", "born": 1912}"#;
-/// let packed = bolz_format::compress_with(record, &Options::default().dictionary(&dictionary))?;
-/// assert!(packed.len() < record.len());
-/// let options = DecodeOptions::new().dictionary(&dictionary);
-/// assert_eq!(bolz_format::decompress_with(&packed, &options)?, record);
-/// # }
-/// # Ok::<(), bolz_format::Error>(())
-/// ```
-#[derive(Clone, Debug)]
-pub struct Dictionary {
-    id: u32,
-    is_trained: bool,
-    primer: Arc<Primer>,
+pub(super) fn join_body(tables: &[u8], content: &[u8]) -> Vec<u8> {
+    let mut len = Vec::new();
+    crate::varint::push_varint(&mut len, tables.len() as u64);
+    [&len, tables, content].concat()
 }
 
 impl Dictionary {
-    /// The most bytes of a dictionary: 256 MiB.
-    pub const MAX_SIZE: usize = 1 << 28;
-
-    /// Prepares the bytes of a trained dictionary, or any others.
-    ///
-    /// # Errors
-    /// If they are more than [`MAX_SIZE`](Self::MAX_SIZE), or start as a trained dictionary does and
-    /// are damaged.
-    pub fn new(bytes: &[u8]) -> Result<Self, Error> {
-        let refused = |reason| Error::BadDictionary { reason };
-        let damaged = || refused("the dictionary is damaged or cut short");
-        let primer = match bytes.strip_prefix(&MAGIC) {
-            _ if bytes.len() > Self::MAX_SIZE => {
-                return Err(refused("a dictionary may have at most 256 MiB"));
-            }
-            None => Primer::plain(bytes.to_vec()),
-            Some(&[number, ..]) if number > VERSION => {
-                return Err(Error::Newer {
-                    offset: MAGIC.len() as u64,
-                    what: "dictionary version",
-                    number,
-                });
-            }
-            Some([VERSION, body @ .., a, b, c, d])
-                if crc::hash(&bytes[..bytes.len() - 4]).to_le_bytes() == [*a, *b, *c, *d] =>
-            {
-                Primer::read(body).map_err(|_| damaged())?
-            }
-            Some(_) => return Err(damaged()),
-        };
-        Ok(Self {
-            id: content_hash(bytes) as u32,
-            is_trained: bytes.starts_with(&MAGIC),
-            primer: Arc::new(primer),
-        })
+    /// Gives a new dictionary the entropy tables in `bytes`, which may be empty.
+    pub(super) fn with_tables(self, bytes: &[u8]) -> Result<Self, Refusal> {
+        let read = || DictionaryTables::read(&mut BitSource::new(bytes));
+        let mut tables = (!bytes.is_empty()).then(read).transpose()?;
+        self.cached(|| tables.take());
+        Ok(self)
     }
 
-    /// How a file names it.
-    pub fn id(&self) -> HistoryId {
-        HistoryId::Dictionary { id: self.id }
-    }
-
-    /// The same as [`id`](Self::id).
-    #[deprecated(note = "it is now `id`")]
-    pub fn as_need(&self) -> HistoryId {
-        self.id()
-    }
-
-    /// The bytes that copies may come from.
-    pub fn history(&self) -> &[u8] {
-        self.primer.preface.bytes()
-    }
-
-    /// Whether it is a file from [`train`](crate::train), which only bolz reads.
-    pub fn is_trained(&self) -> bool {
-        self.is_trained
-    }
-
-    pub(crate) fn primer(&self) -> &Primer {
-        &self.primer
-    }
-
-    /// The file of a trained dictionary with this body.
-    #[cfg(feature = "encoder")]
-    pub(crate) fn wrap(body: &[u8]) -> Vec<u8> {
-        let mut bytes = [&MAGIC[..], &[VERSION], body].concat();
-        bytes.extend(crc::hash(&bytes).to_le_bytes());
-        bytes
+    /// Its entropy tables, if it was given any.
+    #[inline]
+    pub(super) fn tables(&self) -> Option<&DictionaryTables> {
+        self.cached(|| None).as_ref()
     }
 }

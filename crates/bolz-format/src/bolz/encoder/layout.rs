@@ -1,9 +1,10 @@
 //! Cutting a block into the spans that are searched apart. Only the content has a say in that.
 
-use std::ops::{Range, RangeInclusive};
+use std::ops::RangeInclusive;
 
 use crate::bolz::section::{LONGEST_SECTION, SHORTEST_SECTION};
 use crate::filters::Filtered;
+use crate::prepare::Text;
 use crate::prescan::{MATCHLESS, PIECE};
 
 /// A block is cut into about this many spans, so that each thread gets several.
@@ -14,16 +15,17 @@ const SPAN_LENS: RangeInclusive<usize> = 1 << 19..=1 << 21;
 /// So many matchless pieces in a row are worth a span of their own, which needs no parse.
 const LEAST_MATCHLESS_PIECES: usize = 4;
 
-/// For a text of `len` bytes after some `history`. A patch has so few phrases that tables are dear.
-pub(super) fn longest_span(len: usize, history: usize) -> usize {
-    match history > len / 2 {
+/// The longest span in a block of `len` bytes. A patch has so few phrases that tables are dear.
+pub(super) fn longest_span(len: usize, is_patch: bool) -> usize {
+    match is_patch {
         true => LONGEST_SECTION,
         false => (len / SPANS_A_BLOCK).clamp(*SPAN_LENS.start(), *SPAN_LENS.end()),
     }
 }
 
-/// The lengths of the spans of `content`. `gains` are those of a prescan, if there is one.
-pub(super) fn span_lens(content: Range<usize>, filters: &[Filtered], gains: &[u32]) -> Vec<usize> {
+/// The lengths of the spans of the block in `text`. `gains` are those of a prescan, if there is one.
+pub(super) fn span_lens(text: &Text, filters: &[Filtered], gains: &[u32]) -> Vec<usize> {
+    let content = text.block();
     let mut seams: Vec<_> =
         filters.iter().flat_map(Filtered::seams).map(|seam| content.start + seam).collect();
     let mut start = 0;
@@ -41,7 +43,7 @@ pub(super) fn span_lens(content: Range<usize>, filters: &[Filtered], gains: &[u3
 
     let mut lens = Vec::new();
     let mut start = content.start;
-    let longest = longest_span(content.len(), content.start);
+    let longest = longest_span(content.len(), text.is_patch());
     for seam in seams.into_iter().chain([content.end]) {
         if seam >= start + SHORTEST_SECTION || seam == content.end {
             let whole = seam - start;

@@ -41,7 +41,6 @@ mod tokens;
 mod train_tables;
 mod write;
 
-pub(super) use self::block::{Applied, Encoder, Primed, is_short, memory};
-pub(super) use self::dictionary_model::DictionaryModel;
+pub(super) use self::block::{Applied, Encoder, is_short, memory};
 pub(super) use self::schedule::LONGEST_SHORT;
 pub(super) use self::train_tables::train_tables;

@@ -22,7 +22,8 @@ use crate::bolz::fitted::known::Part;
 use crate::bolz::fitted::weights::Weights;
 use crate::bolz::section::binning::{DISTANCE, FIRST_STEP, LENGTH, RUN};
 use crate::error::Error;
-use crate::history::Preface;
+use crate::history::Dictionary;
+use crate::prepare::Text;
 use crate::search::Alignments;
 use crate::settings::{TimePrice, Work};
 
@@ -35,17 +36,17 @@ const STATES_A_TOKEN: usize = 24;
 /// Those for records are smaller, to stay in cache.
 const STATES_FOR_RECORDS: usize = 3;
 
-/// The bytes of a preset for texts like `samples` after `preface`, from so many `rounds` of parsing and
-/// fitting. There are none if the preface holds most of each sample, as it will not of other texts.
+/// The bytes of a preset for texts like `samples` after `dictionary`, from so many `rounds` of parsing and
+/// fitting. There are none if the dictionary holds most of each sample, as it will not of other texts.
 pub(crate) fn train_tables(
-    preface: &Preface,
+    dictionary: &Dictionary,
     samples: &[&[u8]],
     rounds: usize,
     time: TimePrice,
     work: &Work,
 ) -> Result<Vec<u8>, Error> {
     let mut fitter = Fitter::new(time);
-    let start = preface.bytes().len();
+    let start = dictionary.history().len();
     let longest = samples.iter().map(|sample| sample.len()).max().unwrap_or(0) * HEADROOM;
     let guess = Guess::first(&samples.concat(), start + longest);
     let time = fitter.steering(Candidates::All);
@@ -56,25 +57,20 @@ pub(crate) fn train_tables(
         let list = model.as_ref().map(|model| Arc::new(PriceList::new(model, time)));
         let parses = work.map(samples, |sample, work| {
             work.report(0)?;
-            preface.with_room(sample.len(), |text| {
-                text[start..].copy_from_slice(sample);
-                let span = preface.spans(text)?.next_span(sample.len())?;
-                let mut beam = Beam::new();
-                Ok(match list.clone() {
-                    Some(list) => beam.parse(
-                        &span,
-                        span.positions(),
-                        &ModelPrices { text, list, alignments: &Alignments::default() },
-                        NARROW,
-                    ),
-                    None => beam.parse(
-                        &span,
-                        span.positions(),
-                        &FlatPrices::new(text, &guess, time),
-                        Effort::QUICK,
-                    ),
-                })
-            })?
+            let text = &Text::after_dictionary(dictionary, sample)?;
+            let span = dictionary.spans(text)?.next_span(sample.len())?;
+            let (mut beam, alignments) = (Beam::new(), &Alignments::default());
+            Ok(match list.clone() {
+                Some(list) => {
+                    beam.parse(&span, text.block(), &ModelPrices { text, list, alignments }, NARROW)
+                }
+                None => beam.parse(
+                    &span,
+                    text.block(),
+                    &FlatPrices::new(text, &guess, time),
+                    Effort::QUICK,
+                ),
+            })
         })?;
         let is_telling = |(sample, parse): &(&[u8], Vec<Sequence>)| {
             parse.iter().all(|own| (own.length as usize) < sample.len() * 3 / 4)
@@ -83,8 +79,14 @@ pub(crate) fn train_tables(
         if parsed.is_empty() {
             return Ok(Vec::new());
         }
-        model =
-            Some(fit(&mut fitter, preface.bytes(), &parsed, longest, are_records, model.as_ref()));
+        model = Some(fit(
+            &mut fitter,
+            dictionary.history(),
+            &parsed,
+            longest,
+            are_records,
+            model.as_ref(),
+        ));
     }
     let states_a_token = if are_records { STATES_FOR_RECORDS } else { STATES_A_TOKEN };
     Ok(model.map_or(Vec::new(), |model| write(&model, states_a_token)))

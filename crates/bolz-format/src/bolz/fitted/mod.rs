@@ -35,7 +35,7 @@ use super::section::{LONGEST_SECTION, SHORTEST_SECTION};
 use crate::cpu::Cpu;
 use crate::error::{Corrupt, Refusal};
 use crate::filters::{Filter, Filtered, undo_all};
-use crate::settings::MAX_BLOCK_SIZE;
+use crate::memory::MAX_BLOCK_SIZE;
 
 /// The order of the Exp-Golomb code for a length in bytes, or a size in bits.
 pub(super) const SIZE_ORDER: u32 = 16;

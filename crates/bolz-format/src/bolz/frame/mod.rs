@@ -4,6 +4,7 @@
 mod header;
 pub(crate) mod index;
 mod preamble;
+pub(crate) mod reader;
 mod scanner;
 #[cfg(feature = "encoder")]
 mod writer;

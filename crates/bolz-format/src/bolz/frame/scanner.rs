@@ -10,10 +10,10 @@ use super::{
     SHARED, SHORTEST_END_MARK, TOP_TABLE,
 };
 use crate::bolz::block::kind::Layout;
-use crate::bolz::block::{Block, Past, Role};
+use crate::bolz::block::{Block, Reference, Role};
 use crate::bolz::checksum::crc;
 use crate::error::{Damage, Error, ForeignFormat, HistoryId};
-use crate::settings::MAX_BLOCK_SIZE;
+use crate::memory::MAX_BLOCK_SIZE;
 
 #[derive(Debug)]
 pub(crate) enum Record<'a> {
@@ -331,23 +331,23 @@ impl Scanner {
         let (Frame { preamble, is_compact, shared, .. }, corrupt) =
             (&self.frame, Damage::Header.at(offset));
         let role = if *is_compact { Role::WholeFrame } else { Role::Part };
-        let past = match preamble.need {
-            None => Past::Nothing,
-            Some(HistoryId::Dictionary { .. }) => Past::Dictionary,
+        let reference = match preamble.need {
+            None => Reference::Nothing,
+            Some(HistoryId::Dictionary { .. }) => Reference::Dictionary,
             Some(HistoryId::OldFile { len, .. }) => {
-                Past::OldFile(preamble.most_windows.min(len).min(MAX_BLOCK_SIZE as u64))
+                Reference::OldFile(preamble.most_windows.min(len).min(MAX_BLOCK_SIZE as u64))
             }
         };
-        let (layout, role, past) = match (kind, shared) {
+        let (layout, role, reference) = match (kind, shared) {
             (SHARED, _) if payload_len == content_len => {
-                (Layout::Stored, Role::Shared, Past::Nothing)
+                (Layout::Stored, Role::Shared, Reference::Nothing)
             }
-            (SHARED, _) => (Layout::Fitted, Role::Shared, Past::Nothing),
-            (AFTER_SHARED, Some((len, _))) => (Layout::Fitted, role, Past::Shared(*len)),
+            (SHARED, _) => (Layout::Fitted, Role::Shared, Reference::Nothing),
+            (AFTER_SHARED, Some((len, _))) => (Layout::Fitted, role, Reference::Shared(*len)),
             (AFTER_SHARED, None) => return Err(corrupt),
             _ => match Layout::from_byte(kind) {
-                Some(layout @ (Layout::Exact | Layout::Fitted)) => (layout, role, past),
-                Some(layout) => (layout, role, Past::Nothing),
+                Some(layout @ (Layout::Exact | Layout::Fitted)) => (layout, role, reference),
+                Some(layout) => (layout, role, Reference::Nothing),
                 None => return Err(Error::Newer { offset, what: "block kind", number: kind }),
             },
         };
@@ -373,7 +373,7 @@ impl Scanner {
             offset,
             layout,
             role,
-            past,
+            reference,
             need,
             number,
             content_len,

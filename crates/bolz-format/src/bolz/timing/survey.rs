@@ -3,7 +3,7 @@
 use super::operations::Operation;
 use super::tally::{EXACT_STEP, FAR, Role, Tally};
 use crate::bolz::block::kind::Layout;
-use crate::bolz::block::{Block, Past};
+use crate::bolz::block::{Block, Reference};
 use crate::bolz::fitted::known::Part;
 use crate::bolz::fitted::{self, Opened, Scratch};
 use crate::bolz::named::codewords::Codewords;
@@ -18,7 +18,7 @@ use crate::error::{Error, Refusal};
 pub(crate) fn survey(block: &Block, payload: &[u8], tally: &mut Tally) -> Result<bool, Error> {
     tally.add_content(block.content_len);
     let surveyed = match block.layout {
-        _ if block.past != Past::Nothing => return Ok(false),
+        _ if block.reference != Reference::Nothing => return Ok(false),
         Layout::Stored => Ok(()),
         Layout::Exact => survey_exact(payload, block.content_len as u64, tally),
         Layout::Fitted => survey_fitted(payload, block.content_len, tally),

@@ -3,13 +3,11 @@
 use super::exact_mode::{Exact, Lz78};
 use crate::bolz::block::kind::Layout;
 use crate::bolz::block::windows::{MOST_WINDOWS, describe};
-use crate::bolz::dictionary::Dictionary;
 use crate::bolz::encoder::{self, Applied, Encoder};
 use crate::error::Error;
-use crate::history::OldFile;
-use crate::history::Windows;
 use crate::history::windows::{self, Likeness};
-use crate::memory::Bytes;
+use crate::history::{History, OldFile, Windows};
+use crate::prepare::Text;
 use crate::prescan;
 use crate::settings::{Favor, Level, Memory, Work};
 
@@ -33,15 +31,6 @@ pub(crate) enum Phrasing {
     Lz78(Lz78),
 }
 
-/// What the reader has already.
-#[derive(Clone, Debug, Default)]
-pub(crate) enum History {
-    #[default]
-    None,
-    Dictionary(Dictionary),
-    OldFile(OldFile),
-}
-
 /// How the blocks of a frame are coded.
 #[derive(Clone, Debug)]
 pub(crate) struct BlockConfig {
@@ -56,9 +45,14 @@ impl BlockConfig {
     pub(crate) fn memory(&self, len: u64) -> Memory {
         let a_byte = match &self.phrasing {
             Phrasing::Fitted(_) => {
-                let memory = encoder::memory(len, self.history_len);
-                let History::OldFile(old) = &self.history else { return memory };
-                let sketch = self.sketch_memory(old);
+                let Some(old) = &self.history.old_file else {
+                    return encoder::memory(len, self.history_len);
+                };
+                let history = self.most_windows(len as usize) as u64;
+                let memory = encoder::memory(len, history);
+                // An old file that is not all history has a sketch, to pick its windows by.
+                let sketch =
+                    if old.len() > history { windows::sketch_memory(old.len()) } else { 0 };
                 let least = prescan::memory(len, 0, 0) + sketch;
                 return Memory { alone: memory.alone + sketch, least, ..memory };
             }
@@ -68,9 +62,9 @@ impl BlockConfig {
         Memory::fixed(a_byte * (len + self.history_len) + EXACT_TABLES, HELPER_MEMORY)
     }
 
-    /// An old file that is not all history has a sketch, to pick its windows by.
-    fn sketch_memory(&self, old: &OldFile) -> u64 {
-        if old.len() > self.history_len { windows::sketch_memory(old.len()) } else { 0 }
+    /// The most bytes of the old file that a block of `len` bytes takes as its history.
+    fn most_windows(&self, len: usize) -> usize {
+        windows::useful_history(len).min(self.history_len as usize)
     }
 
     pub(crate) fn encoder<'a>(&self, level: Level, work: &'a Work) -> Encoder<'a> {
@@ -86,24 +80,16 @@ impl BlockConfig {
         work: &Work,
     ) -> Result<(Layout, Vec<u8>), Error> {
         let payload = match (&self.history, &self.phrasing) {
-            (History::None, _) => self.after(text, 0, work)?,
-            (History::Dictionary(dictionary), &Phrasing::Fitted(level))
+            (History { old_file: Some(old), .. }, _) => self.patch(old, text, position, work)?,
+            (History { dictionary: Some(dictionary), .. }, &Phrasing::Fitted(level))
                 if encoder::is_short(text.len(), dictionary.history().len()) =>
             {
-                self.encoder(level, work).short(
-                    text,
-                    Applied::default(),
-                    dictionary.primer().for_encoder(),
-                )?
+                self.encoder(level, work).short(text, Applied::default(), dictionary)?
             }
-            (History::Dictionary(dictionary), _) => {
-                let history = dictionary.history();
-                dictionary.primer().preface.with_room(text.len(), |whole| {
-                    whole[history.len()..].copy_from_slice(text);
-                    self.after(whole, history.len(), work)
-                })??
+            (History { dictionary: Some(dictionary), .. }, _) => {
+                self.payload(Text::after_dictionary(dictionary, text)?, work)?
             }
-            (History::OldFile(old), _) => self.patch(old, text, position, work)?,
+            _ => self.payload(Text::alone(text), work)?,
         };
         let layout = match self.phrasing {
             Phrasing::Fitted(_) => Layout::Fitted,
@@ -114,21 +100,17 @@ impl BlockConfig {
         Ok(smaller.map_or_else(|| (Layout::Stored, text.to_vec()), |payload| (layout, payload)))
     }
 
-    /// The payload of `whole[start..]`, unless it is clear that storing it is no larger.
-    fn after(&self, whole: &[u8], start: usize, work: &Work) -> Result<Option<Vec<u8>>, Error> {
+    /// The payload of the block in `text`, unless it is clear that storing it is no larger.
+    fn payload(&self, text: Text, work: &Work) -> Result<Option<Vec<u8>>, Error> {
         match &self.phrasing {
-            Phrasing::Fitted(_) if whole.len() < SHORTEST_FITTED => {
-                Ok(work.report(whole.len() - start).map(|()| None)?)
+            Phrasing::Fitted(_) if text.len() < SHORTEST_FITTED => {
+                Ok(work.report(text.block().len()).map(|()| None)?)
             }
             &Phrasing::Fitted(level) => {
-                let preset = match &self.history {
-                    History::Dictionary(dictionary) => dictionary.primer().for_encoder().preset,
-                    _ => None,
-                };
-                self.encoder(level, work).long(whole, start, preset)
+                self.encoder(level, work).long(text, self.history.dictionary.as_ref())
             }
-            Phrasing::Exact(exact) => exact.encode(whole, start, self.favor, work),
-            Phrasing::Lz78(lz78) => lz78.encode(whole, work),
+            Phrasing::Exact(exact) => exact.encode(&text, text.start, self.favor, work),
+            Phrasing::Lz78(lz78) => lz78.encode(&text, work),
         }
     }
 
@@ -141,8 +123,13 @@ impl BlockConfig {
     ) -> Result<Option<Vec<u8>>, Error> {
         let windows = match self.phrasing {
             Phrasing::Fitted(_) => {
-                match windows::choose(old, text, position, self.history_len as usize, MOST_WINDOWS)?
-                {
+                match windows::choose(
+                    old,
+                    text,
+                    position,
+                    self.most_windows(text.len()),
+                    MOST_WINDOWS,
+                )? {
                     Likeness::Same(windows) => {
                         return Ok(work.report(text.len()).map(|()| Some(describe(&windows)))?);
                     }
@@ -153,11 +140,7 @@ impl BlockConfig {
             _ => Windows::one(0..old.len()),
         };
         work.reserve(prescan::memory((windows.len() + text.len()) as u64, 0, 0))?;
-        let mut whole = Bytes::zeroed(windows.len() + text.len())?;
-        windows.read(old, &mut whole)?;
-        whole[windows.len()..].copy_from_slice(text);
-        Ok(self
-            .after(&whole, windows.len(), work)?
-            .map(|payload| [describe(&windows), payload].concat()))
+        let payload = self.payload(Text::after_windows(old, &windows, text)?, work)?;
+        Ok(payload.map(|payload| [describe(&windows), payload].concat()))
     }
 }

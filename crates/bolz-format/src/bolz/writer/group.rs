@@ -7,14 +7,14 @@
 use std::ops::Range;
 
 use crate::bolz::block::kind::Layout;
-use crate::bolz::dictionary::primer::Primer;
+use crate::bolz::dictionary::join_body;
 use crate::bolz::encoder::{Applied, Encoder, LONGEST_SHORT, train_tables};
 use crate::bolz::frame::{LEAST_SHARING, Place};
 use crate::error::Error;
-use crate::filters::{Filtered, choice};
-use crate::history::Preface;
+use crate::filters::Filtered;
+use crate::history::Dictionary;
 use crate::history::select::select;
-use crate::prescan::Prescan;
+use crate::prepare::choose_filters;
 use crate::settings::{Memory, TimePrice};
 
 /// The shared history is one part in this many of its group, up to a length. More makes a smaller file,
@@ -26,9 +26,9 @@ const SEGMENT: usize = 1 << 10;
 const LONGEST_SHARING_BLOCK: usize = 1 << 21;
 const FEWEST_SHARING_BLOCKS: usize = 4;
 /// The codes are fitted to about this many bytes of blocks, or this many blocks, in so many rounds.
-const TAUGHT_BYTES: usize = 3 << 19;
-const TAUGHT_BLOCKS: usize = 1 << 11;
-const TEACHING_ROUNDS: usize = 2;
+const TRAINING_BYTES: usize = 3 << 19;
+const TRAINING_BLOCKS: usize = 1 << 11;
+const TRAINING_ROUNDS: usize = 2;
 /// Each read decodes a whole block, so time is taken to be worth this much at least.
 const LEAST_TIME_PRICE: TimePrice = TimePrice(8 << 20);
 /// For each byte of a group: its text twice, its prescan, and its output before and after joining.
@@ -65,9 +65,7 @@ pub(crate) fn encode(
         keeps_smallest: encoder.time == TimePrice(0),
         ..encoder
     };
-    let mut prescan = Prescan::new(text, 0)?;
-    let filters = choice::choose(text, &prescan, |len| encoder.filter_price(len));
-    choice::forget_filtered(&mut prescan, &filters);
+    let (filters, prescan) = choose_filters(text, |len| encoder.filter_price(len))?;
     let mut filtered = text.to_vec();
     let mut member = |(start, place)| {
         let range = start..text.len().min(start + block_len);
@@ -96,8 +94,8 @@ pub(crate) fn encode(
             let applied = Applied { filters, origin: range.start };
             let own = &filtered[range.clone()];
             let block = match shared.as_ref().filter(|_| *is_sharing) {
-                Some((primer, _)) => encoder
-                    .short(own, applied, primer.for_encoder())?
+                Some((dictionary, _)) => encoder
+                    .short(own, applied, dictionary)?
                     .map(|payload| place.block_after_shared(&payload)),
                 None => encoder
                     .alone(own, applied, !is_sharing)?
@@ -120,21 +118,25 @@ pub(crate) fn encode(
 }
 
 /// A dictionary for the blocks `samples`, and its record.
-fn share(encoder: Encoder, samples: &[&[u8]], place: &Place) -> Result<(Primer, Vec<u8>), Error> {
+fn share(
+    encoder: Encoder,
+    samples: &[&[u8]],
+    place: &Place,
+) -> Result<(Dictionary, Vec<u8>), Error> {
     let total: usize = samples.iter().map(|sample| sample.len()).sum();
-    let preface =
-        Preface::new(select(samples, (total / HISTORY_SHARE).min(LONGEST_HISTORY), SEGMENT));
-    let step = total.div_ceil(TAUGHT_BYTES).max(samples.len().div_ceil(TAUGHT_BLOCKS));
-    let taught: Vec<_> = samples
+    let dictionary =
+        Dictionary::unnamed(select(samples, (total / HISTORY_SHARE).min(LONGEST_HISTORY), SEGMENT));
+    let step = total.div_ceil(TRAINING_BYTES).max(samples.len().div_ceil(TRAINING_BLOCKS));
+    let training: Vec<_> = samples
         .iter()
         .copied()
         .skip(step / 2)
         .step_by(step)
         .filter(|sample| sample.len() <= LONGEST_SHORT)
         .collect();
-    let codes = train_tables(&preface, &taught, TEACHING_ROUNDS, encoder.time, encoder.work)?;
-    let body = Primer::body(&codes, preface.bytes());
+    let codes = train_tables(&dictionary, &training, TRAINING_ROUNDS, encoder.time, encoder.work)?;
+    let body = join_body(&codes, dictionary.history());
     let payload = encoder.alone(&body, Applied::default(), false)?;
     let record = place.shared(&body, payload.as_deref().unwrap_or(&body));
-    Ok((Primer::with_codes(preface, &codes).expect("the codes were just written"), record))
+    Ok((dictionary.with_tables(&codes).expect("the codes were just written"), record))
 }

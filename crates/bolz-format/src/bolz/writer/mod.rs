@@ -7,33 +7,18 @@ pub(super) mod train;
 
 use std::sync::{Arc, OnceLock};
 
-use self::config::{BlockConfig, History, Phrasing};
+use self::config::{BlockConfig, Phrasing};
 use crate::bolz::frame::index::Group;
 use crate::bolz::frame::{FrameWriter, LONGEST_COMPACT, Place};
 use crate::error::{Error, HistoryId};
-use crate::settings::{
-    Coder, DEFAULT_BLOCK_SIZE, Favor, FormatWriter, MAX_BLOCK_SIZE, Memory, Work,
-};
+use crate::memory::MAX_BLOCK_SIZE;
+use crate::settings::{Coder, DEFAULT_BLOCK_SIZE, FormatWriter, Memory, Parameters, Work};
 
 /// A patch's block has this many times its size of history, and this much at least. Its default size
 /// is such that both together fit in 2 GiB of memory.
 const WINDOWS_A_BYTE: u64 = 2;
 const LEAST_WINDOWS: u64 = 1 << 20;
 const PATCH_BLOCK_SIZE: usize = 16 << 20;
-/// The most blocks in a group, whose table is read whole.
-const LARGEST_GROUP: usize = 1 << 13;
-
-/// What is asked of a stream, beside its method.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Parameters {
-    pub(crate) favor: Favor,
-    pub(crate) block_size: Option<usize>,
-    pub(crate) history: History,
-    /// The length of a seekable frame's blocks. The block size is then that of their groups.
-    pub(crate) seekable: Option<usize>,
-    pub(crate) content_size: Option<u64>,
-    pub(crate) seek_table: Option<crate::settings::SeekTable>,
-}
 
 #[derive(Debug)]
 pub(crate) struct Bolz {
@@ -50,28 +35,17 @@ pub(crate) struct Bolz {
 
 impl Bolz {
     pub(crate) fn new(phrasing: Phrasing, parameters: &Parameters) -> Self {
-        let Parameters { favor, block_size, history, seekable, .. } = parameters.clone();
-        let usual =
-            if let History::OldFile(_) = history { PATCH_BLOCK_SIZE } else { DEFAULT_BLOCK_SIZE };
-        let block_len = match (block_size.unwrap_or(usual), seekable) {
-            (asked, Some(len)) => (asked / len.max(1)).clamp(1, LARGEST_GROUP) * len,
-            (asked, None) => asked,
+        let Parameters { favor, history, seekable, .. } = parameters.clone();
+        let usual = if history.old_file.is_some() { PATCH_BLOCK_SIZE } else { DEFAULT_BLOCK_SIZE };
+        let block_len = parameters.block_len(usual);
+        let most_windows = match phrasing {
+            Phrasing::Fitted(_) => (WINDOWS_A_BYTE * block_len as u64)
+                .max(LEAST_WINDOWS)
+                .min(MAX_BLOCK_SIZE.saturating_sub(block_len) as u64),
+            _ => u64::MAX,
         };
-        let (need, history_len) = match (&history, &phrasing) {
-            (History::None, _) => (None, 0),
-            (History::Dictionary(dictionary), _) => {
-                (Some(dictionary.id()), dictionary.history().len() as u64)
-            }
-            (History::OldFile(old), Phrasing::Fitted(_)) => {
-                let room = MAX_BLOCK_SIZE.saturating_sub(block_len) as u64;
-                (
-                    Some(old.id()),
-                    (WINDOWS_A_BYTE * block_len as u64).max(LEAST_WINDOWS).min(room).min(old.len()),
-                )
-            }
-            (History::OldFile(old), _) => (Some(old.id()), old.len()),
-        };
-        let frame = FrameWriter::new(need, history_len, seekable.is_some());
+        let history_len = history.dictionary_len() + history.old_len().min(most_windows);
+        let frame = FrameWriter::new(history.id(), history_len, seekable.is_some());
         let config = BlockConfig { phrasing, favor, history, history_len };
         Self {
             config,
@@ -86,12 +60,11 @@ impl Bolz {
 
     /// The dictionary's id, if a stream that is all of `text` can be a compact frame.
     fn compact(&self, text: &[u8]) -> Option<u32> {
-        let (History::Dictionary(dictionary), Phrasing::Fitted(_)) =
-            (&self.config.history, &self.config.phrasing)
+        let (Some(HistoryId::Dictionary { id }), Phrasing::Fitted(_)) =
+            (self.config.history.id(), &self.config.phrasing)
         else {
             return None;
         };
-        let HistoryId::Dictionary { id } = dictionary.id() else { return None };
         (self.position == 0 && text.len() <= LONGEST_COMPACT).then_some(id)
     }
 
@@ -101,8 +74,8 @@ impl Bolz {
         let listed = Arc::new(OnceLock::new());
         self.groups.push(Arc::clone(&listed));
         Box::new(move |text, work| {
-            let (shared, blocks) = match (&config.history, &config.phrasing) {
-                (History::None, &Phrasing::Fitted(level)) => {
+            let (shared, blocks) = match (config.history.id(), &config.phrasing) {
+                (None, &Phrasing::Fitted(level)) => {
                     group::encode(config.encoder(level, work), text, block_len, &places)?
                 }
                 _ => {
@@ -130,18 +103,16 @@ fn block(
 }
 
 impl FormatWriter for Bolz {
-    fn check(&self, _: usize) -> Result<(), Error> {
+    fn check(&self) -> Result<(), Error> {
         let BlockConfig { phrasing, history, history_len, .. } = &self.config;
         let (most, conflict) =
             (MAX_BLOCK_SIZE as u64, |option, with| Err(Error::Conflict { option, with }));
         if let Phrasing::Exact(exact) = phrasing {
             exact.model()?;
         }
-        match (phrasing, history, self.seekable) {
-            (Phrasing::Lz78(_), History::Dictionary(_) | History::OldFile(_), _) => {
-                conflict("a dictionary or an old file", "LZ78")
-            }
-            (_, History::OldFile(_), Some(_)) => conflict("seeking", "a patch"),
+        match (phrasing, history.id(), self.seekable) {
+            (Phrasing::Lz78(_), Some(_), _) => conflict("a dictionary or an old file", "LZ78"),
+            (_, Some(HistoryId::OldFile { .. }), Some(_)) => conflict("seeking", "a patch"),
             _ => match history_len + self.seekable.unwrap_or(self.block_len) as u64 {
                 value if value > most => Err(Error::OutOfRange {
                     option: "the size of a block and its history together",
@@ -154,7 +125,7 @@ impl FormatWriter for Bolz {
         }
     }
 
-    fn block_len(&self, _: Option<usize>) -> usize {
+    fn block_len(&self) -> usize {
         self.block_len
     }
 

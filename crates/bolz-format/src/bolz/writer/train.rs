@@ -6,16 +6,16 @@ use std::sync::Arc;
 
 use bolz_sssp::Threads;
 
-use super::config::{History, Phrasing};
-use super::{Bolz, Parameters};
+use super::Bolz;
+use super::config::Phrasing;
 use crate::bolz::checksum::content_hash;
-use crate::bolz::dictionary::primer::Primer;
-use crate::bolz::dictionary::{Dictionary, WRAPPING};
+use crate::bolz::dictionary::file::{WRAPPING, wrap};
+use crate::bolz::dictionary::join_body;
 use crate::bolz::encoder::train_tables;
 use crate::error::Error;
-use crate::history::Preface;
 use crate::history::select::select;
-use crate::settings::{FormatWriter, Level, TimePrice, Work};
+use crate::history::{Dictionary, History};
+use crate::settings::{FormatWriter, Level, Parameters, TimePrice, Work};
 
 const SMALLEST_SIZE: usize = 256;
 /// The length of the codes is a varint of at most this many bytes.
@@ -47,7 +47,7 @@ struct Ration {
 
 const FOR_SELECTING: Ration = Ration { samples: 1 << 20, bytes: 1 << 27 };
 const FOR_TRIALS: Ration = Ration { samples: 500, bytes: 1 << 19 };
-const FOR_TEACHING: Ration = Ration { samples: 4000, bytes: 1 << 22 };
+const FOR_TABLES: Ration = Ration { samples: 4000, bytes: 1 << 22 };
 const TRIAL_ROUNDS: usize = 2;
 const FINAL_ROUNDS: usize = 4;
 /// The codes may take one part in this many of a dictionary. They are made simpler until they do, by
@@ -81,7 +81,7 @@ impl TrainOptions {
         MEMORY_A_SAMPLE * (count + bytes / LONGEST_SAMPLE as u64)
             + MEMORY_A_SELECTED_BYTE * selected
             + MEMORY_A_HISTORY_BYTE * selected.min(self.size as u64)
-            + MEMORY_A_FIRST_BYTE * bytes.min(FOR_TEACHING.bytes as u64)
+            + MEMORY_A_FIRST_BYTE * bytes.min(FOR_TABLES.bytes as u64)
             + MEMORY_BESIDE
     }
 }
@@ -160,24 +160,24 @@ pub fn train_with(samples: &[impl AsRef<[u8]>], options: &TrainOptions) -> Resul
     }
     // In the order of their hashes, no pattern in the caller's order decides which are held back or looked at.
     pieces.sort_by_cached_key(|piece| content_hash(piece));
-    let (held, taught) =
+    let (held, training) =
         pieces.split_at((pieces.len() / HELD_BACK).max(FEWEST_HELD_BACK.min(pieces.len() / 2)));
     let work = &Work { threads: Threads::Caller, observer: &|_| proceed(), memory_limit: u64::MAX };
-    let trainer = Trainer { samples: &FOR_SELECTING.of(taught), size, work };
+    let trainer = Trainer { samples: &FOR_SELECTING.of(training), size, work };
 
-    let (trial, tried) = (FOR_TRIALS.of(held), FOR_TEACHING.of(held));
-    let mut best: Option<(u64, Selection, Preface)> = None;
+    let (trial, tried) = (FOR_TRIALS.of(held), FOR_TABLES.of(held));
+    let mut best: Option<(u64, Selection, Dictionary)> = None;
     for selection in trainer.selections() {
-        let preface = trainer.preface(selection);
+        let content = trainer.content(selection);
         let packed =
-            trainer.packed(&trial, Some(&trainer.file(&preface, FOR_TRIALS, TRIAL_ROUNDS)?))?;
+            trainer.packed(&trial, Some(&trainer.file(&content, FOR_TRIALS, TRIAL_ROUNDS)?))?;
         if best.as_ref().is_none_or(|(least, ..)| packed < *least) {
-            best = Some((packed, selection, preface));
+            best = Some((packed, selection, content));
         }
     }
-    let (_, selection, preface) = best.expect("there is a length of segment");
-    let mut file = trainer.file(&preface, FOR_TEACHING, FINAL_ROUNDS)?;
-    drop(preface);
+    let (_, selection, content) = best.expect("there is a length of segment");
+    let mut file = trainer.file(&content, FOR_TABLES, FINAL_ROUNDS)?;
+    drop(content);
     let packed_with = trainer.packed(&tried, Some(&file))?;
     let packed_without = trainer.packed(&tried, None)?;
     // A compact frame alone saves this much on each, whatever the dictionary.
@@ -188,7 +188,7 @@ pub fn train_with(samples: &[impl AsRef<[u8]>], options: &TrainOptions) -> Resul
     }
     if pieces.len() < FEW_SAMPLES {
         let trainer = Trainer { samples: &pieces, ..trainer };
-        file = trainer.file(&trainer.preface(selection), FOR_TEACHING, FINAL_ROUNDS)?;
+        file = trainer.file(&trainer.content(selection), FOR_TABLES, FINAL_ROUNDS)?;
     }
     Ok(Trained {
         bytes: file,
@@ -229,34 +229,34 @@ impl Trainer<'_> {
         segments.map(Selection::Segments).chain(are_few.then_some(Selection::Whole))
     }
 
-    fn preface(&self, selection: Selection) -> Preface {
+    fn content(&self, selection: Selection) -> Dictionary {
         let total = bytes(self.samples);
-        Preface::new(match selection {
+        Dictionary::unnamed(match selection {
             // Codes can be fitted only to what the history does not hold.
             Selection::Segments(len) => select(self.samples, self.room().min(total / 2), len),
             Selection::Whole => self.samples.concat().split_off(total.saturating_sub(self.room())),
         })
     }
 
-    /// A dictionary's file, with as much of `preface` as its codes leave room for.
-    fn file(&self, preface: &Preface, ration: Ration, rounds: usize) -> Result<Vec<u8>, Error> {
+    /// A dictionary's file, with as much of `content` as its codes leave room for.
+    fn file(&self, content: &Dictionary, ration: Ration, rounds: usize) -> Result<Vec<u8>, Error> {
         let samples = ration.of(self.samples);
         let mut all_codes = TIME_PRICES
             .into_iter()
-            .map(|time| train_tables(preface, &samples, rounds, time, self.work));
+            .map(|time| train_tables(content, &samples, rounds, time, self.work));
         let fits = |codes: &Result<Vec<u8>, _>| {
             !codes.as_ref().is_ok_and(|codes| codes.len() > self.size / CODES_SHARE)
         };
         let codes = all_codes.find(fits).transpose()?.unwrap_or_default();
-        let history = preface.bytes();
+        let history = content.history();
         let room = self.room() - codes.len();
-        Ok(Dictionary::wrap(&Primer::body(&codes, &history[history.len().saturating_sub(room)..])))
+        Ok(wrap(&join_body(&codes, &history[history.len().saturating_sub(room)..])))
     }
 
     /// The bytes of `samples`, each as a stream of its own under the dictionary in `file`.
     fn packed(&self, samples: &[&[u8]], file: Option<&[u8]>) -> Result<u64, Error> {
         let history =
-            file.map(Dictionary::new).transpose()?.map_or(History::None, History::Dictionary);
+            file.map(Dictionary::new).transpose()?.map(History::of_dictionary).unwrap_or_default();
         let parameters = Parameters { history, ..Parameters::default() };
         let size = |sample: &&[u8]| {
             let mut stream = Bolz::new(Phrasing::Fitted(Level::DEFAULT), &parameters);

@@ -7,9 +7,9 @@ use std::rc::Rc;
 
 use super::options::DecodeOptions;
 use super::read::Decoder;
+use crate::bolz::reader::Rules;
 use crate::error::{Damage, Error};
 use crate::formats::Format;
-use crate::history::reader::Reading;
 use crate::stream::fuse::Fuse;
 use crate::stream::io::{READ_AHEAD, uninterrupted};
 use crate::stream::progress::Progress;
@@ -36,19 +36,15 @@ impl Format {
             READ_AHEAD,
             Watched { source, progress, seen: Rc::clone(&seen) },
         );
-        let reading = Reading {
-            dictionary: options.pasts.dictionary.as_ref().map(|own| own.history()),
-            old_file: options.pasts.old_file.as_ref(),
-            memory_limit: options.memory_limit,
-        };
-        let decoder =
-            open(Box::new(source), &reading).map_err(|error| seen.explain(self, error))?;
+        let Rules { history, memory_limit, .. } = &options.rules;
+        let decoder = open(Box::new(source), history, *memory_limit)
+            .map_err(|error| seen.explain(self, error))?;
         let content = Content {
             format: self,
             decoder,
             seen,
             len: 0,
-            options: options.clone(),
+            rules: options.rules.clone(),
             fuse: Fuse::default(),
         };
         Ok(Box::new(BufReader::with_capacity(READ_AHEAD, content)))
@@ -106,7 +102,7 @@ struct Content<'a> {
     decoder: Box<dyn Read + 'a>,
     seen: Rc<Seen>,
     len: u64,
-    options: DecodeOptions,
+    rules: Rules,
     fuse: Fuse,
 }
 
@@ -117,7 +113,7 @@ impl Read for Content<'_> {
             self.decoder.read(buffer).map_err(|error| self.seen.explain(self.format, error.into()));
         let read = read.and_then(|count| {
             self.len += count as u64;
-            self.options.admit(0, self.len, 0).map(|()| count)
+            self.rules.check_output(self.len).map(|()| count)
         });
         Ok(self.fuse.watch(read)?)
     }

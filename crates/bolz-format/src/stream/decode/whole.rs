@@ -1,15 +1,14 @@
 //! Decompressing data that is all in memory. Each block is decoded from where it lies to where it
 //! belongs, with no copy in between.
 
-use std::borrow::Cow;
-
-use super::batch::{BatchEnd, Owner, Reader, decode_batch};
+use super::batch::{BatchEnd, decode_batch, next_batch};
 use super::options::DecodeOptions;
-use crate::bolz::{BlockDecoder, Digest, Record, Role, SLACK, Scanner};
+use crate::bolz::reader::{Destination, FrameReader};
+use crate::bolz::{BlockDecoder, Record, SLACK, Scanner};
 use crate::error::Error;
 use crate::memory::zeroed_vec;
-use crate::stream::pipeline::thread_count;
 use crate::stream::progress::Progress;
+use crate::threads::thread_count;
 
 /// Decompresses all of `data`, which may hold several frames, to at most `limit` bytes.
 ///
@@ -76,9 +75,9 @@ impl Decompressor {
     pub fn decompress(&mut self, data: &[u8]) -> Result<Vec<u8>, Error> {
         // A fault is met again below, after the blocks before it.
         let (stated, _) = stated_len(data);
-        let room = stated.min(self.options.output_limit).min(self.options.memory_limit);
-        let mut content = zeroed_vec(room + SLACK as u64)?;
-        let len = self.fill(data, &mut content, Owner::Decoder)?;
+        let len = stated.min(self.options.rules.output_limit).min(self.options.rules.memory_limit);
+        let mut content = zeroed_vec(len + SLACK as u64)?;
+        let len = self.fill(data, &mut content, true)?;
         content.truncate(len);
         Ok(content)
     }
@@ -92,62 +91,44 @@ impl Decompressor {
     /// # Errors
     /// As [`decompress`](Self::decompress), with the length of `out` as one more limit on output.
     pub fn decompress_into(&mut self, data: &[u8], out: &mut [u8]) -> Result<usize, Error> {
-        self.fill(data, out, Owner::Caller)
+        self.fill(data, out, false)
     }
 
     /// The length of the content, if `data` is one compact frame and all is well with it. A batch would
     /// take as long to set up as such a frame does to decode.
     #[inline]
-    fn fill_compact(&mut self, data: &[u8], out: &mut [u8], owner: Owner) -> Option<usize> {
-        let (block, payload) = Scanner::lone_compact_frame(data)?;
-        let Self { options, decoders } = self;
-        let memory = block.working_memory()
-            + if owner == Owner::Decoder { block.content_len as u64 } else { 0 };
-        (block.content_len <= out.len() && options.progress.is_none()).then_some(())?;
-        options
-            .admit(block.offset, block.content_len as u64, memory)
-            .and_then(|()| options.pasts.check(block.need))
-            .ok()?;
+    fn fill_compact(&mut self, data: &[u8], out: &mut [u8], to: Destination) -> Option<usize> {
+        let Self { options: DecodeOptions { rules, progress, .. }, decoders } = self;
+        let (block, payload) = Scanner::lone_compact_frame(data).filter(|_| progress.is_none())?;
+        rules.admit(&block, to, block.content_len as u64).ok()?;
         decoders.resize_with(decoders.len().max(1), BlockDecoder::default);
-        decoders[0].decode(&block, payload, &options.pasts, out, 1).ok().map(|_| block.content_len)
+        decoders[0].decode(&block, payload, &rules.history, out, 1).ok().map(|_| block.content_len)
     }
 
-    fn fill(&mut self, data: &[u8], mut out: &mut [u8], owner: Owner) -> Result<usize, Error> {
-        if let Some(len) = self.fill_compact(data, out, owner) {
+    /// `is_counted` says whether `out` counts against the memory limit.
+    fn fill(&mut self, mut data: &[u8], out: &mut [u8], is_counted: bool) -> Result<usize, Error> {
+        let destination = Destination::Whole { len: out.len(), is_counted };
+        if let Some(len) = self.fill_compact(data, out, destination) {
             return Ok(len);
         }
         let threads = thread_count(self.options.threads);
         let progress = Progress::new(self.options.progress.clone());
-        let mut reader = Reader::new(data, &self.options, out.len(), owner);
-        let mut digest = Digest::default();
-        let mut reported = 0;
-        let mut batch = Vec::new();
-        let mut pasts = Cow::Borrowed(&self.options.pasts);
+        let mut reader = FrameReader::new(&self.options.rules, destination);
+        let (mut batch, mut filled, mut reported) = (Vec::new(), 0, 0);
         loop {
             // What ends a batch is dealt with after its blocks, so faults come in the order of the input.
-            let end = reader.next_batch(threads, &mut batch);
+            let end = next_batch(&mut reader, &mut data, threads, &mut batch);
             let decoders = self.decoders.len().max(batch.len().clamp(1, threads));
             self.decoders.resize_with(decoders, BlockDecoder::default);
-            for (hash, (block, _)) in decode_batch(&batch, &pasts, &mut self.decoders, out, threads)
-                .into_iter()
-                .zip(&batch)
-            {
-                let hash = hash?;
-                if block.role == Role::Part {
-                    digest.add(hash);
-                }
+            let hashes = decode_batch(&batch, &mut self.decoders, &mut out[filled..], threads);
+            for (hash, (job, _)) in hashes.into_iter().zip(&batch) {
+                reader.finish_block(job.block.role, hash?);
+                filled += job.block.content_len;
             }
-            out = &mut out[batch.iter().map(|(block, _)| block.content_len).sum()..];
             match end? {
                 BatchEnd::Full => {}
-                BatchEnd::Shared(block, payload) => {
-                    self.decoders[0].share(&block, payload, pasts.to_mut())?
-                }
-                BatchEnd::Frame(mark) => {
-                    pasts.check(mark.need)?;
-                    mark.check(Some(std::mem::take(&mut digest)))?;
-                }
-                BatchEnd::Input => return Ok(reader.content_len),
+                BatchEnd::Frame(mark) => reader.finish_frame(mark)?,
+                BatchEnd::Input => return Ok(filled),
             }
             let offset = reader.scanner.offset();
             progress.advance(offset - std::mem::replace(&mut reported, offset))?;

@@ -2,7 +2,8 @@
 
 use std::io;
 
-use crate::bolz::{Block, BlockDecoder, Pasts, SLACK};
+use crate::bolz::reader::Job;
+use crate::bolz::{Block, BlockDecoder, SLACK};
 use crate::error::Error;
 use crate::memory::Bytes;
 
@@ -56,22 +57,12 @@ impl Workspace {
     }
 
     /// Decodes the payload, and returns the content's hash.
-    pub(super) fn decode(
-        &mut self,
-        block: &Block,
-        pasts: &Pasts,
-        threads: usize,
-    ) -> Result<u64, Error> {
-        match block.is_stored() {
-            true => block.verify(self.content()),
-            false => self.decoder.decode(
-                block,
-                &self.payload[..self.filled],
-                pasts,
-                &mut self.content,
-                threads,
-            ),
+    pub(super) fn decode(&mut self, job: &Job, threads: usize) -> Result<u64, Error> {
+        if job.block.is_stored() {
+            return job.block.verify(self.content());
         }
+        let payload = &self.payload[..self.filled];
+        self.decoder.decode(&job.block, payload, &job.history, &mut self.content, threads)
     }
 
     pub(super) fn content(&self) -> &[u8] {

@@ -4,10 +4,11 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use crate::error::Error;
-use crate::formats::{Dictionary, History, Method, Parameters};
-use crate::history::OldFile;
-use crate::settings::SeekTable;
-use crate::settings::{DEFAULT_BLOCK_SIZE, Favor, FormatWriter, MAX_BLOCK_SIZE, Memory};
+use crate::formats::Method;
+use crate::history::{Dictionary, History, OldFile};
+use crate::memory::MAX_BLOCK_SIZE;
+use crate::settings::{DEFAULT_BLOCK_SIZE, Favor, FormatWriter, Memory};
+use crate::settings::{Parameters, SeekTable};
 use crate::stream::progress::Callback;
 
 /// Everything that can be set for an [`Encoder`](crate::Encoder).
@@ -47,63 +48,58 @@ impl Options {
 
     /// Trades size for reading time. It has an effect on [`Method::Fitted`], and on the optimal
     /// parse of [`Method::Exact`], which is then proven to minimise bits + λ · time.
-    pub fn favor(self, favor: Favor) -> Self {
-        Self { parameters: Parameters { favor, ..self.parameters }, ..self }
+    pub fn favor(mut self, favor: Favor) -> Self {
+        self.parameters.favor = favor;
+        self
     }
 
     /// Cuts the input into blocks of this many bytes, from 1 to [`MAX_BLOCK_SIZE`]. No `.bolz` copy
     /// reaches out of its block, so larger blocks compress better and need more memory.
-    pub fn block_size(self, block_size: usize) -> Self {
-        Self { parameters: Parameters { block_size: Some(block_size), ..self.parameters }, ..self }
+    pub fn block_size(mut self, block_size: usize) -> Self {
+        self.parameters.block_size = Some(block_size);
+        self
     }
 
     /// Lets copies come from `dictionary`, which a reader must then have too. It takes the place of an
     /// earlier dictionary or old file.
-    pub fn dictionary(self, dictionary: &Dictionary) -> Self {
-        Self {
-            parameters: Parameters {
-                history: History::Dictionary(dictionary.clone()),
-                ..self.parameters
-            },
-            ..self
-        }
+    pub fn dictionary(mut self, dictionary: &Dictionary) -> Self {
+        self.parameters.history = History::of_dictionary(dictionary.clone());
+        self
     }
 
     /// Writes a patch, which turns `old` into the input. It takes the place of an earlier dictionary or
     /// old file. Each block may draw on twice its size of `old`, from anywhere in it. In the exact mode
     /// it draws on all of `old`, which must then fit in [`MAX_BLOCK_SIZE`] together with a block.
-    pub fn patch_from(self, old: &OldFile) -> Self {
-        Self {
-            parameters: Parameters { history: History::OldFile(old.clone()), ..self.parameters },
-            ..self
-        }
+    pub fn patch_from(mut self, old: &OldFile) -> Self {
+        self.parameters.history = History { dictionary: None, old_file: Some(old.clone()) };
+        self
     }
 
     /// Writes blocks of `size` bytes and an index, so that a [`seek::Decoder`](crate::seek::Decoder) finds
     /// any part quickly. The [block size](Self::block_size) is then that of a group of such blocks, which
     /// share history and codes.
-    pub fn seekable(self, size: usize) -> Self {
-        Self { parameters: Parameters { seekable: Some(size), ..self.parameters }, ..self }
+    pub fn seekable(mut self, size: usize) -> Self {
+        self.parameters.seekable = Some(size);
+        self
     }
 
     /// Has a seekable zstd stream add its frames to `table`, and write no table of its own. Several streams
     /// then make one seekable file. It has no effect on other streams.
-    pub fn seek_table(self, table: &SeekTable) -> Self {
-        Self {
-            parameters: Parameters { seek_table: Some(table.clone()), ..self.parameters },
-            ..self
-        }
+    pub fn seek_table(mut self, table: &SeekTable) -> Self {
+        self.parameters.seek_table = Some(table.clone());
+        self
     }
 
     /// Whether a stream ends in a [`SeekTable`], which must list all of the file that it is in.
     pub fn has_seek_table(&self) -> bool {
-        matches!(self.method, Method::Zstd(_)) && self.parameters.seekable.is_some()
+        self.format().has_seek_table()
     }
 
     /// Says that the input has this many bytes, for a zstd frame to state. That is known anyway of an
     /// input of one block, and of one in memory. A longer input of another length fails at its end.
-    pub fn content_size(self, size: u64) -> Self {
-        Self { parameters: Parameters { content_size: Some(size), ..self.parameters }, ..self }
+    pub fn content_size(mut self, size: u64) -> Self {
+        self.parameters.content_size = Some(size);
+        self
     }
 
     /// Works on this many threads, across blocks and within one. 0 means one for each core.
@@ -157,8 +153,7 @@ impl Options {
                 });
             }
         }
-        self.method.check(&self.parameters)?;
-        self.format().check(self.block_len())
+        self.method.check(&self.parameters)
     }
 
     /// The writer of a new stream.
@@ -168,7 +163,7 @@ impl Options {
 
     /// The bytes of input that are encoded together: the block size as it comes out for these options.
     pub fn block_len(&self) -> usize {
-        self.format().block_len(self.parameters.block_size)
+        self.format().block_len()
     }
 
     /// Fails if a block of `len` bytes cannot fit in the memory limit. Otherwise it returns the limit that

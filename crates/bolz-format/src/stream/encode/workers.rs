@@ -3,23 +3,23 @@
 use std::sync::Arc;
 
 use bolz_sssp::Threads;
-use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::options::Options;
 use crate::error::Error;
-use crate::stream::pipeline::{Pipeline, thread_count};
+use crate::stream::pipeline::Pipeline;
+use crate::threads::{self, thread_count};
 
 /// A stream no longer than this has nothing to share out that pays for waking a thread.
 const SHORT_STREAM: usize = 1 << 16;
 
 /// Threads that outlive a stream, for the next one to use.
-pub(super) type Pool = Option<Arc<ThreadPool>>;
+pub(super) type Pool = Option<Arc<threads::Pool>>;
 
 #[derive(Debug)]
 pub(super) struct Workers {
-    /// `None` if all work is done on the caller's thread.
-    pub(super) pool: Pool,
     pub(super) pipeline: Pipeline<Result<Vec<u8>, Error>>,
+    /// `None` if all work is done on the caller's thread. Dropped after `pipeline`, whose waiting jobs are then gone.
+    pub(super) pool: Pool,
     pub(super) most_in_flight: usize,
 }
 
@@ -40,12 +40,10 @@ impl Workers {
         let helpers = options.memory_limit.saturating_sub(lanes * memory.alone) / memory.helper;
         let pool = match wanted.min(lanes + helpers) as usize {
             1 => None,
-            threads => {
-                spare.clone().filter(|pool| pool.current_num_threads() == threads).or_else(|| {
-                    // If the system has no threads to give, the caller's does all the work.
-                    ThreadPoolBuilder::new().num_threads(threads).build().ok().map(Arc::new)
-                })
-            }
+            count => spare
+                .clone()
+                .filter(|pool| pool.0.current_num_threads() == count)
+                .or_else(|| threads::Pool::new(count).map(Arc::new)),
         };
         let lanes = if pool.is_some() { lanes as usize } else { 1 };
         // With a block waiting for each lane, a slow block does not leave the others idle.
@@ -59,7 +57,7 @@ impl Workers {
         job: impl FnOnce(Threads) -> Result<Vec<u8>, Error> + Send + 'static,
     ) {
         match &self.pool {
-            Some(pool) => self.pipeline.submit(|| job(Threads::Pool), |lane| pool.spawn(lane)),
+            Some(pool) => self.pipeline.submit(|| job(Threads::Pool), |lane| pool.0.spawn(lane)),
             None => self.pipeline.submit(|| job(Threads::Caller), |lane| lane()),
         }
     }
@@ -75,7 +73,7 @@ mod tests {
         let options = Options::new(Method::Gzip(Level::DEFAULT)).threads(4);
         let with = |limit| {
             let workers = Workers::new(&options.clone().memory_limit(limit), None, &None);
-            (workers.pool.map(|pool| pool.current_num_threads()), workers.most_in_flight)
+            (workers.pool.map(|pool| pool.0.current_num_threads()), workers.most_in_flight)
         };
         let one = options.memory_needed(u64::MAX);
         assert_eq!(

@@ -1,19 +1,19 @@
 //! Fetching and decoding the block that holds a position.
 
 use std::io::{Read, Seek};
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, Mutex};
 
 use super::cache::Cache;
 use super::map::{IndexedGroup, Map, NotedBlock, Stretch};
 use super::source::Source;
 use super::walk::{Located, Walk};
 use crate::bolz::index::Table;
-use crate::bolz::{Block, BlockDecoder, LONGEST_HEADER, Past, Pasts, Record, Role, SLACK, Scanner};
+use crate::bolz::reader::{Destination, SharedDictionary};
+use crate::bolz::{Block, BlockDecoder, LONGEST_HEADER, Record, Reference, Role, SLACK, Scanner};
 use crate::error::{Damage, Error};
 use crate::memory::zeroed_vec;
 use crate::stream::decode::options::DecodeOptions;
-use crate::stream::pipeline::thread_count;
-use crate::threads::lock;
+use crate::threads::{lock, thread_count};
 
 /// The most blocks and groups that are kept, and the most bytes for each kind.
 const CACHED_BLOCKS: usize = 16;
@@ -26,9 +26,7 @@ const LONGEST_HEAD: u64 = 16 << 20;
 #[derive(Debug)]
 struct Head {
     table: Option<Table>,
-    /// The shared dictionary and its payload. It is decoded for the first block that needs it.
-    shared: Option<(Block, Vec<u8>)>,
-    pasts: OnceLock<Pasts>,
+    shared: Option<SharedDictionary>,
 }
 
 impl Head {
@@ -36,7 +34,8 @@ impl Head {
     fn new(table: Option<Table>, shared: Option<(Block, Vec<u8>)>) -> (Self, u64) {
         let size =
             shared.as_ref().map_or(0, |(block, _)| block.memory() + block.content_len as u64);
-        (Self { table, shared, pasts: OnceLock::new() }, size)
+        let shared = shared.map(|(block, payload)| SharedDictionary::new(block, payload));
+        (Self { table, shared }, size)
     }
 }
 
@@ -58,7 +57,7 @@ impl<R: Read + Seek> File<R> {
     pub(super) fn open(reader: R, options: &DecodeOptions) -> Result<Self, Error> {
         let source = Source::new(reader)?;
         let map = Map::new(&source, options)?;
-        let bytes = CACHED_BYTES.min(options.memory_limit / 4);
+        let bytes = CACHED_BYTES.min(options.rules.memory_limit / 4);
         let blocks = Cache::new(CACHED_BLOCKS, bytes);
         let heads = Cache::new(CACHED_GROUPS, bytes);
         Ok(Self {
@@ -79,7 +78,9 @@ impl<R: Read + Seek> File<R> {
                 let (start, NotedBlock { located, after }) =
                     self.walk_to(position, *start, first)?;
                 let content = self.blocks.get(start, || {
-                    let shared = after.shared.filter(|_| matches!(located.0.past, Past::Shared(_)));
+                    let shared = after
+                        .shared
+                        .filter(|_| matches!(located.0.reference, Reference::Shared(_)));
                     let head = shared.map(|shared| self.lone_head(&shared)).transpose()?;
                     self.decode(&located.0, &self.payload(&located)?, head.as_deref())
                 });
@@ -117,7 +118,7 @@ impl<R: Read + Seek> File<R> {
     }
 
     fn payload(&self, (block, offset): &Located) -> Result<Vec<u8>, Error> {
-        self.options.admit(block.offset, 0, block.memory())?;
+        self.options.rules.admit(block, Destination::Blocks, 0)?;
         self.source.read(*offset..offset + block.payload_len as u64)
     }
 
@@ -171,10 +172,13 @@ impl<R: Read + Seek> File<R> {
         if end - start > len.saturating_add(LONGEST_HEADER as u64) {
             return Err(damaged);
         }
-        self.options.admit(first + start, 0, len)?;
+        let (offset, limit) = (first + start, self.options.rules.memory_limit);
+        if len > limit {
+            return Err(Error::BlockExceedsMemory { offset, needed: len, limit });
+        }
         let bytes = self.source.read(first + start..first + end)?;
         let mut rest = &bytes[..];
-        let shared = head.shared.as_ref().map(|(shared, _)| shared.content_len as u64);
+        let shared = head.shared.as_ref().map(|shared| shared.block.content_len as u64);
         let scanner = Scanner::resume(
             group.preamble,
             first + start,
@@ -199,24 +203,19 @@ impl<R: Read + Seek> File<R> {
         payload: &[u8],
         head: Option<&Head>,
     ) -> Result<(Vec<u8>, u64), Error> {
-        self.options.admit(block.offset, 0, block.memory())?;
+        let rules = &self.options.rules;
+        rules.admit(block, Destination::Blocks, 0)?;
+        let history = rules.history_of(block, head.and_then(|head| head.shared.as_ref()))?;
         let decoders = || lock(&self.decoders);
         let mut decoder = decoders().pop().unwrap_or_default();
-        let pasts = match (block.past, head) {
-            (Past::Shared(_), Some(Head { shared: Some((shared, payload)), pasts, .. })) => {
-                match pasts.get() {
-                    Some(pasts) => pasts,
-                    None => {
-                        let mut new = self.options.pasts.clone();
-                        decoder.share(shared, payload, &mut new)?;
-                        pasts.get_or_init(|| new)
-                    }
-                }
-            }
-            _ => &self.options.pasts,
-        };
         let mut content = zeroed_vec((block.content_len + SLACK) as u64)?;
-        decoder.decode(block, payload, pasts, &mut content, thread_count(self.options.threads))?;
+        decoder.decode(
+            block,
+            payload,
+            &history,
+            &mut content,
+            thread_count(self.options.threads),
+        )?;
         decoders().push(decoder);
         content.truncate(block.content_len);
         Ok((content, block.content_len as u64))

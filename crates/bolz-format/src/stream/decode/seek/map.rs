@@ -67,7 +67,7 @@ impl Map {
     ) -> Result<Self, Error> {
         let mut front = source.len;
         let mut frames = Vec::new();
-        let mut memory = (options.memory_limit / MEMORY_SHARE).max(LEAST_MEMORY);
+        let mut memory = (options.rules.memory_limit / MEMORY_SHARE).max(LEAST_MEMORY);
         while let Some((top, preamble)) = indexed_frame(source, front, &mut memory)? {
             front -= top.frame_len;
             frames.push((front, top, preamble));
@@ -77,7 +77,7 @@ impl Map {
             map.step_through(source, options)?;
         }
         for (start, top, preamble) in frames.into_iter().rev() {
-            options.pasts.check(preamble.need)?;
+            options.rules.history.check(preamble.need)?;
             let mut next = IndexedGroup {
                 group: Group::default(),
                 preamble,
@@ -109,12 +109,12 @@ impl Map {
         options: &DecodeOptions,
     ) -> Result<(), Error> {
         let each = 2 * size_of::<(u64, Stretch)>() + size_of::<NotedBlock>();
-        let memory = (options.memory_limit / MEMORY_SHARE).max(LEAST_MEMORY);
+        let memory = (options.rules.memory_limit / MEMORY_SHARE).max(LEAST_MEMORY);
         let most = (memory / each as u64).min(MOST_NOTED_BLOCKS) as usize;
         let mut walk = Walk::new(source, self.front, Cursor::default());
         let (mut count, mut stride) = (0_u64, 1);
         while let Some(located) = walk.next()? {
-            options.pasts.check(located.0.need)?;
+            options.rules.history.check(located.0.need)?;
             if count % stride == 0 {
                 let noted = NotedBlock { located, after: walk.cursor.clone() };
                 self.stretches.push((self.len, Stretch::Blocks(Box::new(noted))));

@@ -1,0 +1,135 @@
+//! The one step that prepares a block for the search, in every format: pre-scan, filter, index, spans.
+//!
+//! A format lays the block after its history as a [`Text`], and names a [`MatchFinder`]. A new match finder
+//! is a variant of that enum, and an arm in [`PreparedBlock::search`].
+
+mod text;
+
+use bolz_sssp::ParseError;
+use bolz_sssp::beam::{Span, Spans};
+
+pub(crate) use self::text::Text;
+use crate::error::Error;
+use crate::filters::{Filtered, choice};
+use crate::history::Dictionary;
+use crate::prescan::{self, Excerpt, Prescan};
+use crate::search::{Alignments, search_spans};
+use crate::settings::Work;
+
+/// History is not filtered, so a block is filtered only if it is this many times as long as its history.
+const FILTERED_IF_LONGER: usize = 8;
+
+/// Where the copies for the search come from.
+pub(crate) enum MatchFinder<'a> {
+    /// The frontier of the whole text, for a format whose window and longest copy are short.
+    Frontier { window: usize, longest: u32 },
+    /// The long copies of a pre-scan, and the frontier of the [`Excerpt`] that those leave.
+    Excerpt(Prescan),
+    /// The dictionary's own tree, and the frontier of the block alone. It wins where the block is
+    /// so short that indexing the dictionary again would take most of the time.
+    Tree(&'a Dictionary),
+}
+
+pub(crate) struct PreparedBlock<'a> {
+    pub(crate) text: Text<'a>,
+    pub(crate) finder: MatchFinder<'a>,
+    /// The filters that the block has been through.
+    pub(crate) filters: Vec<Filtered>,
+    /// From this position on, no copy comes from more than this many bytes back.
+    window: (usize, u32),
+}
+
+/// Whether a block of `len` bytes may be filtered after so much `history`.
+pub(crate) fn may_filter(len: usize, history: usize) -> bool {
+    len / FILTERED_IF_LONGER >= history
+}
+
+/// The filters that pay in `block`, and its pre-scan as it holds once they are applied. `price` gives
+/// the bits that it costs to have so many bytes filtered.
+pub(crate) fn choose_filters(
+    block: &[u8],
+    price: impl Fn(usize) -> u64,
+) -> Result<(Vec<Filtered>, Prescan), ParseError> {
+    let mut prescan = Text::alone(block).prescan()?;
+    let filters = choice::choose(block, &prescan, price);
+    choice::forget_filtered(&mut prescan, &filters);
+    Ok((filters, prescan))
+}
+
+impl Text<'_> {
+    pub(crate) fn prescan(&self) -> Result<Prescan, ParseError> {
+        Prescan::new(self, self.start, &self.scanned)
+    }
+}
+
+impl<'a> PreparedBlock<'a> {
+    /// Prepares `text` as it is.
+    pub(crate) fn new(text: Text<'a>, finder: MatchFinder<'a>) -> Self {
+        Self { text, finder, filters: Vec::new(), window: (usize::MAX, u32::MAX) }
+    }
+
+    /// Prepares `text` with the filters that pay at this `price`, as for [`choose_filters`].
+    pub(crate) fn filtered(
+        mut text: Text<'a>,
+        price: impl Fn(usize) -> u64,
+    ) -> Result<Self, Error> {
+        let block = &text[text.start..];
+        let chosen = may_filter(block.len(), text.start).then(|| choose_filters(block, price));
+        let (filters, prescan) = chosen.transpose()?.unzip();
+        let filters = filters.unwrap_or_default();
+        text.filter(&filters)?;
+        let prescan = prescan.filter(|_| text.start == 0).map_or_else(|| text.prescan(), Ok)?;
+        Ok(Self { filters, ..Self::new(text, MatchFinder::Excerpt(prescan)) })
+    }
+
+    /// Allows no copy from more than `window` bytes back, from `position` on. A span must start there.
+    pub(crate) fn with_window_from(mut self, position: usize, window: u32) -> Self {
+        if let MatchFinder::Excerpt(prescan) = &mut self.finder {
+            prescan.copies.retain(|copy| copy.distance <= window || copy.range().end <= position);
+        }
+        Self { window: (position, window), ..self }
+    }
+
+    /// The pre-scan, if the match finder has one.
+    pub(crate) fn prescan(&self) -> Option<&Prescan> {
+        if let MatchFinder::Excerpt(prescan) = &self.finder { Some(prescan) } else { None }
+    }
+
+    /// Indexes the text, cuts the block into spans of these `lens`, and returns what `search` makes of
+    /// each, in order. Searching one span takes up to `span_memory`.
+    pub(crate) fn search<T: Send>(
+        &self,
+        lens: &[usize],
+        span_memory: u64,
+        work: &Work,
+        search: impl Fn(&Span, &Alignments) -> Result<T, ParseError> + Sync,
+    ) -> Result<Vec<T>, Error> {
+        let (text, excerpt) = (&self.text, &mut None);
+        let spans = match &self.finder {
+            &MatchFinder::Frontier { window, longest } => {
+                let mut spans = Spans::on(text, window, longest, work.threads)?;
+                spans.skip(text.start);
+                spans
+            }
+            MatchFinder::Excerpt(prescan) => {
+                let excerpt =
+                    excerpt.insert(Excerpt::new(text, text.start, &text.indexed, prescan)?);
+                work.reserve(prescan::memory(
+                    text.len() as u64,
+                    excerpt.len() as u64,
+                    span_memory,
+                ))?;
+                excerpt.spans(work.threads)?
+            }
+            MatchFinder::Tree(dictionary) => dictionary.spans(text)?,
+        };
+        let spans = spans.with_window_from(self.window.0, self.window.1);
+        Ok(search_spans(spans, lens, work.threads, |span| {
+            let is_matchless = self.prescan().is_some_and(|own| own.is_matchless(span.positions()));
+            match text.is_revision && !is_matchless {
+                true => search(span, &Alignments::new(text, span)),
+                false => search(span, &Alignments::default()),
+            }
+        })?)
+    }
+}
