@@ -12,7 +12,7 @@
 //! assert!(source.is_at_end());
 //! ```
 
-/// The most bits that one call moves.
+/// The most bits that one call writes.
 const MOST_BITS: u32 = 56;
 
 /// Collects bits in memory.
@@ -29,7 +29,7 @@ impl BitSink {
         Self::default()
     }
 
-    /// The bits written so far.
+    /// The number of bits written so far.
     pub fn bits(&self) -> u64 {
         8 * self.bytes.len() as u64 + u64::from(self.pending)
     }
@@ -57,7 +57,7 @@ impl BitSink {
         self.put(shifted ^ (1 << bits), bits);
     }
 
-    /// Writes `bytes`, wherever in a byte the last bit stands.
+    /// Writes `bytes` at the current bit position, which need not be byte-aligned.
     pub fn put_bytes(&mut self, bytes: &[u8]) {
         let (words, rest) = bytes.as_chunks();
         let Self { mut word, pending, .. } = *self;
@@ -78,14 +78,14 @@ impl BitSink {
         self.put(other.word >> 32, other.pending.saturating_sub(32));
     }
 
-    /// The bytes, the last one filled up with zeros.
+    /// The stream's bytes, with the last one padded with zeros.
     pub fn into_bytes(mut self) -> Vec<u8> {
         self.bytes.extend(&self.word.to_le_bytes()[..self.pending.div_ceil(8) as usize]);
         self.bytes
     }
 }
 
-/// The bits that [`BitSink::put_golomb`] writes.
+/// The number of bits that [`BitSink::put_golomb`] writes.
 #[inline]
 pub fn golomb_bits(value: u32, k: u32) -> u32 {
     2 * (u64::from(value) + (1 << k)).ilog2() + 1 - k
@@ -149,14 +149,14 @@ impl<'a> BitSource<'a> {
         self.bytes
     }
 
-    /// The same stream, with `position` bits consumed.
+    /// A copy of this reader, moved to bit `position`.
     #[inline]
     #[must_use]
     pub fn at(self, position: u64) -> Self {
         Self { bit: position, ..self }
     }
 
-    /// The bits consumed so far, with any past the end.
+    /// The number of bits consumed so far, including any past the end.
     #[inline]
     pub fn position(&self) -> u64 {
         self.bit

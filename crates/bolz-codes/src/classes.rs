@@ -14,7 +14,7 @@ pub struct CostClass {
     pub bits: u64,
 }
 
-/// The classes of a code up to some limit, cheapest first. Their number is the paper's Q(f, n).
+/// The cost classes of a code up to some limit, cheapest first. Their number is the paper's Q(f, n).
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct CostClasses {
     classes: Vec<CostClass>,

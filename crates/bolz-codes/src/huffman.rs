@@ -8,8 +8,8 @@
 //! assert_eq!(huffman::codewords(&lengths), [0b0, 0, 0b01, 0b011, 0b111]);
 //! ```
 
-/// The codeword lengths, none above `limit`, that spell the counted symbols in the fewest bits. A
-/// symbol that does not occur gets 0, and a lone symbol 1.
+/// The optimal codeword lengths for `counts`, with none above `limit`. A symbol that does not occur
+/// gets 0, and a lone symbol 1.
 ///
 /// # Panics
 /// If more than 2^`limit` symbols occur, or `limit` is 0.
@@ -88,7 +88,7 @@ fn limited_depths(weights: &[u64], limit: u8) -> Vec<u8> {
     depths
 }
 
-/// The canonical codewords for `lengths`, which are at most 32, turned round so that a
+/// The canonical codewords for `lengths`, which are at most 32, bit-reversed so that a
 /// [`BitSink`](crate::bits::BitSink) writes their first bit first.
 pub fn codewords(lengths: &[u8]) -> Vec<u32> {
     let mut symbols: Vec<usize> =

@@ -1,4 +1,4 @@
-//! Logarithms in fixed point. They use integers alone, so every machine makes the same choices.
+//! Prices: costs in fixed-point bits. They use integers alone, so every machine makes the same choices.
 
 /// A price of one bit. Prices count 256ths of a bit.
 pub const BIT: u32 = 256;
@@ -44,15 +44,15 @@ pub fn of(part: u64, whole: u64) -> u32 {
     (fine_log2(whole).saturating_sub(fine_log2(part)) >> (FRACTION - BIT.ilog2())) as u32
 }
 
-/// `count · log2(count)` as a price. The entropy of a histogram is this of its total, less this of
-/// each count.
+/// `count · log2(count)` as a price. A histogram's entropy is the `weighted_log` of its total, less
+/// that of each count.
 #[inline]
 pub fn weighted_log(count: u32) -> u64 {
     (u64::from(count) * fine_log2(count.into())) >> (FRACTION - BIT.ilog2())
 }
 
-/// The price of all the symbols that `counts` counts, under their own frequencies. There are fewer
-/// than 2^32 in all.
+/// The order-0 entropy of the histogram `counts`, as the price of all its symbols. The counts must
+/// sum to less than 2^32.
 pub fn entropy(counts: &[u32]) -> u64 {
     let parts: u64 = counts.iter().map(|&count| weighted_log(count)).sum();
     weighted_log(counts.iter().sum()).saturating_sub(parts)

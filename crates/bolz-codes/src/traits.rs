@@ -1,4 +1,4 @@
-//! What a code must tell to be priced, and to be written.
+//! The traits that a code implements to be priced, and to be written and read.
 
 use std::io;
 use std::sync::Arc;
@@ -64,12 +64,12 @@ pub trait IntegerCode: CodeLength {
     /// Writes the codeword for `x`, which takes [`bits(x)`](CodeLength::bits) bits.
     ///
     /// # Errors
-    /// The writer's own, or [`io::ErrorKind::InvalidInput`] if `x` has no codeword.
+    /// If the writer fails, or [`io::ErrorKind::InvalidInput`] if `x` has no codeword.
     fn write<W: BitWrite>(&self, writer: &mut W, x: u64) -> io::Result<()>;
 
     /// Reads one codeword.
     ///
     /// # Errors
-    /// The reader's own, or [`io::ErrorKind::InvalidData`] if the bits are no codeword.
+    /// If the reader fails, or [`io::ErrorKind::InvalidData`] if the bits are no codeword.
     fn read<R: BitRead>(&self, reader: &mut R) -> io::Result<u64>;
 }

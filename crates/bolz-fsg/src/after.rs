@@ -1,19 +1,19 @@
-//! A text whose start is history.
+//! Skipping the history at the start of a text.
 
 use crate::{ForwardStars, Generator};
 
-/// Another generator's stars after its first positions, which copies may still come from. Positions
-/// count from the first that is not passed over.
+/// A generator that skips another's first positions, which copies may still come from. Positions
+/// count from the first that is not skipped.
 #[derive(Debug)]
 pub struct After<G> {
     generator: G,
     history: usize,
-    /// The positions that are still to be passed over.
+    /// The number of positions still to skip.
     left: usize,
 }
 
 impl<G: Generator> After<G> {
-    /// Passes over the first `history` positions of a fresh `generator`.
+    /// Skips the first `history` positions of an unused `generator`.
     pub fn new(generator: G, history: usize) -> Self {
         Self { generator, history, left: history }
     }

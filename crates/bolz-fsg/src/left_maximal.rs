@@ -18,7 +18,7 @@ pub(crate) fn symbol_before<S: Symbol>(text: &[S], position: u32) -> u64 {
     text.get((position as usize).wrapping_sub(1)).map_or(u64::MAX, |&symbol| symbol.into().into())
 }
 
-/// What two neighbours in sorted order share, and in the top bit whether they are a break.
+/// The LCP of two adjacent sorted suffixes, with the top bit set if they form a break.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Boundary(pub(crate) u32);
 
@@ -41,21 +41,21 @@ impl Boundary {
     }
 }
 
-/// A walk over boundaries, in either direction.
+/// The running minimum of the LCPs since the last break, in either direction.
 pub(crate) struct Sweep {
     shared: u32,
 }
 
 impl Sweep {
-    /// The start counts as a break, which only keeps nodes that could have gone.
+    /// A new sweep. Its start counts as a break, which at worst keeps nodes that could be pruned.
     pub(crate) fn new() -> Self {
         Self { shared: !Boundary::BREAK }
     }
 
-    /// Crosses `boundary`, and returns the depth that it shares with the last break.
+    /// Crosses `boundary`, and returns the minimum LCP from the last break up to it.
     #[inline(always)]
     pub(crate) fn cross(&mut self, boundary: Boundary) -> u32 {
-        // With a sign, a break is less than any depth.
+        // Compared as signed numbers, a break is less than any depth.
         let resets = boundary.0.cast_signed() < self.shared.cast_signed();
         self.shared = select_unpredictable(resets, boundary, Boundary(self.shared)).depth();
         self.shared

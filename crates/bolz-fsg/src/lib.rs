@@ -1,8 +1,8 @@
-//! Forward-star generation: which LZ77 copies are worth taking from each position of a text.
+//! Match finders. They generate each position's *forward star*: the LZ77 copies worth taking from it.
 //!
-//! Two [`Generator`]s answer that, a batch of positions at a time, and neither holds all edges at
-//! once. Take the [`Frontier`] unless you are studying the paper: it is faster, and serves every
-//! cost model. [`BlockTries`] is the algorithm of Ferragina, Nitto and Venturini.
+//! Both [`Generator`]s work a batch of positions at a time, and neither holds all edges at once.
+//! Take the [`Frontier`] unless you are studying the paper: it is faster, and serves every cost
+//! model. [`BlockTries`] is the algorithm of Ferragina, Nitto and Venturini.
 //!
 //! ```
 //! use bolz_fsg::{Edge, ForwardStars, Frontier, Generator};

@@ -2,18 +2,18 @@
 
 use bolz_index::prefetch;
 
-/// Sources are held as inverted positions, so that adding to them gives distances. This is the
-/// source of a copy that does not exist.
-pub(crate) const NOBODY: u32 = 0;
+/// The source of a copy that does not exist. Sources are stored as bitwise-inverted positions, so
+/// that an addition gives the distance.
+pub(crate) const NO_SOURCE: u32 = 0;
 
 const PAIRS: usize = 1 << 16;
 const ENTRIES: usize = PAIRS + (1 << 8);
 const AHEAD: usize = 10;
-/// A shorter text is climbed to the root in less time than the tables take to clear.
+/// The shortest text that gets tables. For a shorter one, clearing them costs more than they save.
 const WORTH_TABLES: usize = if cfg!(test) { 8 } else { 1 << 10 };
 
-/// Who last started with each pair of bytes and each byte. These two tables stand in for the top
-/// of the tree, which every position would climb through. Wider symbols do without.
+/// The last position of each pair of bytes and of each byte. These two tables replace the top of
+/// the tree, which every position would climb through. Wider symbols have no tables.
 #[derive(Debug)]
 pub(crate) struct ShortCopies<'a> {
     bytes: &'a [u8],
@@ -21,9 +21,9 @@ pub(crate) struct ShortCopies<'a> {
 }
 
 impl<'a> ShortCopies<'a> {
-    /// The tables for `bytes`, or nothing if that is short.
+    /// The tables for `bytes`, or none if the text is short.
     pub(crate) fn new(bytes: &'a [u8]) -> Self {
-        let tables = || vec![NOBODY; ENTRIES].try_into().ok();
+        let tables = || vec![NO_SOURCE; ENTRIES].try_into().ok();
         Self { bytes, sources: (bytes.len() >= WORTH_TABLES).then(tables).flatten() }
     }
 

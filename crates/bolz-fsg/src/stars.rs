@@ -1,10 +1,11 @@
-//! What a generator yields.
+//! The interface of a match finder, and the forward stars that it yields.
 
 use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 
-/// A copy that leaves a position. Every shorter length at the same distance is a copy too.
+/// A copy that starts at some position: an edge of the parse graph. Every shorter length at the
+/// same distance is a copy too.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Pod, Zeroable)]
 #[repr(C)]
 pub struct Edge {
@@ -21,7 +22,7 @@ impl Edge {
     }
 }
 
-/// Yields the forward star of each position of a text, from left to right.
+/// A match finder: yields the forward star of each position of a text, from left to right.
 ///
 /// A star lists copies in order of strictly growing length and distance. For each class of
 /// distances that the generator tells apart, it holds the longest copy within that class's reach.
@@ -30,7 +31,7 @@ pub trait Generator: Send {
     /// unless that is 0. Returns `false`, and leaves `stars` empty, after the last position.
     fn fill(&mut self, stars: &mut ForwardStars, at_most: usize) -> bool;
 
-    /// A length that no copy exceeds.
+    /// An upper bound on the length of every copy.
     fn longest_copy(&self) -> usize;
 }
 

@@ -1,10 +1,10 @@
-//! Where work may run.
+//! The choice of threads to run on.
 
 /// The threads that a generator or a parser may use. The result is the same with either.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Threads {
-    /// Those of the current rayon pool, which is the global one outside any other.
+    /// The current rayon pool, or the global one outside any pool.
     #[default]
     Pool,
     /// The calling thread alone. No pool is started or entered.
@@ -12,7 +12,7 @@ pub enum Threads {
 }
 
 impl Threads {
-    /// How many there are.
+    /// The number of threads.
     pub fn count(self) -> usize {
         match self {
             Self::Pool => rayon::current_num_threads(),

@@ -1,6 +1,6 @@
-//! Direct comparison.
+//! Comparing byte strings directly, without an index.
 
-/// How many bytes `a` and `b` both start with.
+/// The length of the common prefix of `a` and `b`.
 #[inline(always)]
 pub fn common_prefix(a: &[u8], b: &[u8]) -> u32 {
     let mut same = 0;

@@ -51,7 +51,8 @@ impl Index {
         &self.suffixes
     }
 
-    /// The LCP array: what each sorted suffix shares with the one before it, and 0 for the first.
+    /// The LCP array: each sorted suffix's common prefix length with the one before it, and 0 for
+    /// the first.
     pub fn lcps(&self) -> &[u32] {
         &self.lcps
     }

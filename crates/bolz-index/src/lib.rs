@@ -1,7 +1,8 @@
 //! Suffix array, LCP array, ranks, and the longest common prefix of any two suffixes.
 //!
-//! Take an [`Index`] to ask questions. Take a [`SuffixArray`] to scan the suffixes once in sorted
-//! order: it is the first step of an index and holds less. Both take bytes, `u16` or `u32` symbols.
+//! Use an [`Index`] for LCP and rank queries. Use a [`SuffixArray`] to scan the suffixes once in
+//! sorted order: it is the first step of an index and holds less. Both take bytes, `u16` or `u32`
+//! symbols.
 //!
 //! ```
 //! use bolz_index::Index;

@@ -1,4 +1,8 @@
-//! Large arrays that are read at random.
+//! Huge-page buffers for large typed arrays that are read at random.
+//!
+//! `bolz-format` has its own buffer for plain bytes, because its decoder must build without this
+//! crate and the C code of `libsais`. Only this one can reuse its pages for another type, or
+//! release them early.
 
 use std::ops::{Deref, DerefMut, Range};
 use std::sync::atomic::AtomicU32;
@@ -43,7 +47,8 @@ impl<T: Pod> Buffer<T> {
         Ok(Self(Storage::Mapped { map, len }))
     }
 
-    /// An array of `len` items of any content, on this one's pages as far as the system allows.
+    /// Turns this buffer into one of `len` items with unspecified content, reusing its pages if
+    /// possible.
     ///
     /// # Errors
     /// If the system refuses the memory.
@@ -52,7 +57,8 @@ impl<T: Pod> Buffer<T> {
         #[cfg(target_os = "linux")]
         if let Storage::Mapped { mut map, .. } = self.0
             && let Some(bytes) = len.saturating_mul(size_of::<U>()).checked_next_multiple_of(HUGE_PAGE)
-            // SAFETY: the map is anonymous, so every byte of its new length is backed.
+            // SAFETY: every byte of the new length must be backed. The map is anonymous, so there
+            // is no end of file to run past.
             && unsafe { map.remap(bytes, memmap2::RemapOptions::new().may_move(true)) }.is_ok()
         {
             return Ok(Buffer(Storage::Mapped { map, len }));
@@ -60,7 +66,8 @@ impl<T: Pod> Buffer<T> {
         Buffer::zeroed(len)
     }
 
-    /// Gives back the huge pages that end within `passed`. All items before its end may become 0.
+    /// Returns to the system the huge pages that end within `passed`. All items before `passed.end`
+    /// may become 0.
     #[allow(unsafe_code)]
     pub fn release(&mut self, passed: Range<usize>) {
         let pages = |items: usize| items.min(self.len()) * size_of::<T>() / HUGE_PAGE * HUGE_PAGE;
@@ -118,7 +125,7 @@ pub fn prefetch<T>(items: &[T], at: usize) {
     let _ = address;
 }
 
-/// Lets threads write to scattered places of `items` at once.
+/// Views `items` as atomics, so that several threads can write to scattered indices.
 #[inline]
 #[allow(unsafe_code)]
 pub fn share(items: &mut [u32]) -> &[AtomicU32] {

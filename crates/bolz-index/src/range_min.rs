@@ -1,4 +1,4 @@
-//! Range minima in constant time and linear space.
+//! Range minimum queries in constant time and linear space.
 //!
 //! The array is cut into blocks of 32. A sparse table over the blocks' minima answers for whole
 //! blocks; it has at most 26 rows of n / 32 entries. Within a block, each entry keeps one word that

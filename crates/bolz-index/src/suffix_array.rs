@@ -6,11 +6,11 @@ use libsais::SuffixArrayConstruction;
 use crate::symbol::sealed::Text;
 use crate::{Buffer, IndexError, Symbol};
 
-/// Comparing the suffixes of a text this short is quicker than setting up the buckets of `libsais`.
+/// The longest text that is sorted by plain comparison, which beats setting up the buckets of
+/// `libsais`.
 const SORTED_PLAINLY: usize = 64;
 
-/// The sorted suffixes of a text and what each shares with the one before it: 8 bytes a symbol,
-/// built in linear time.
+/// The suffix array and the permuted LCP array of a text: 8 bytes a symbol, built in linear time.
 #[derive(Debug)]
 pub struct SuffixArray {
     suffixes: Buffer<u32>,
@@ -34,7 +34,8 @@ impl SuffixArray {
         &self.suffixes
     }
 
-    /// For each text position, the symbols its suffix shares with the one sorted just before it.
+    /// The permuted LCP array: for each text position, its suffix's LCP with the one sorted just
+    /// before it.
     pub fn permuted_lcps(&self) -> &[u32] {
         &self.permuted_lcps
     }
@@ -46,7 +47,7 @@ impl SuffixArray {
     }
 }
 
-/// The [suffixes](SuffixArray::suffixes) alone.
+/// The [suffix array](SuffixArray::suffixes) of `text`, without LCPs.
 ///
 /// # Errors
 /// As [`SuffixArray::new`].
@@ -93,7 +94,7 @@ fn sort<S: Symbol>(
     Ok(suffixes)
 }
 
-/// The text over an alphabet no larger than its length, in the same order.
+/// `text` with its symbols renumbered to be less than its length, keeping their order.
 fn renumber(text: &[u32]) -> Result<Buffer<i32>, IndexError> {
     let mut dense = Buffer::<i32>::zeroed(text.len())?;
     if text.iter().all(|&symbol| (symbol as usize) < text.len()) {

@@ -2,7 +2,7 @@
 
 /// A symbol of a text: `u8`, `u16` or `u32`.
 pub trait Symbol: Copy + Ord + Into<u32> + Send + Sync + sealed::Sealed + 'static {
-    /// The bits of one symbol, written out in full.
+    /// The width of one symbol, in bits.
     const BITS: u32;
 
     /// The text itself if its symbols are bytes, for fast paths that only bytes can take.

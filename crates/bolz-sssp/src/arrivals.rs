@@ -14,15 +14,15 @@ use bytemuck::{Pod, Zeroable};
 /// The window slides by at least this many bits at a time.
 const LEAST_SLIDE: usize = 1 << 9;
 
-/// A vertex that no later one is reached as cheaply as.
+/// A vertex that is cheaper to reach than every later one.
 pub(crate) struct Vertex<'a> {
     pub(crate) position: u32,
-    /// The farthest arrival for each number of bits more than this vertex costs.
+    /// At index b, the farthest arrival that costs b bits more than this vertex.
     onward: &'a mut [u64],
 }
 
 impl Vertex<'_> {
-    /// Relaxes an edge of `bits` bits. Of equals, the nearer source wins.
+    /// Relaxes an edge of `bits` bits. On a tie, the nearer source wins.
     #[inline(always)]
     pub(crate) fn relax(&mut self, edge: Edge, bits: u32) {
         let arrival = u64::from(self.position + edge.length) << 32 | u64::from(!edge.distance);
@@ -31,8 +31,8 @@ impl Vertex<'_> {
     }
 }
 
-/// A settled vertex, by how far it lies from the one before. That is at most a literal dearer, and
-/// a longer stride than this holds is recorded as several, all but the first for no bits.
+/// A settled vertex, as the symbols and bits since the previous one. The bits are at most those of
+/// a literal. More than `u16::MAX` symbols take several strides, all but the first with 0 bits.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 struct Stride {
@@ -44,24 +44,25 @@ struct Stride {
 
 #[derive(Debug)]
 pub(crate) struct Arrivals {
-    /// By cost: the farthest position, above the inverted distance that leads there. A slide leaves
-    /// old arrivals at too high a cost, by when the search has passed them, so nothing is cleared.
+    /// For each cost, the farthest position (high half) and the inverted distance that leads there
+    /// (low half). A slide leaves stale entries, but the search has passed their positions, so
+    /// nothing is cleared.
     window: Vec<u64>,
-    /// The slots from a vertex to the end of its dearest edge.
+    /// The number of window slots that a vertex's edges can touch.
     reach: usize,
     strides: Buffer<Stride>,
-    place: Place,
+    state: State,
 }
 
-/// How far the search has come.
+/// The state of the search between calls of [`Arrivals::settle`].
 #[derive(Clone, Copy, Debug, Default)]
-struct Place {
+struct State {
     /// The cost of the window's first slot.
     floor: u64,
     /// The slot and the position of the current vertex.
     slot: usize,
     position: u32,
-    /// The least arrival that leads past the current vertex.
+    /// The smallest packed arrival that lies past the current vertex.
     beyond: u64,
     strides: usize,
 }
@@ -70,10 +71,10 @@ impl Arrivals {
     pub(crate) fn new(text_len: usize, dearest_phrase: u32) -> Result<Self, IndexError> {
         let reach = dearest_phrase as usize + 1;
         let window = vec![0; reach + reach.max(LEAST_SLIDE)];
-        Ok(Self { window, reach, strides: Buffer::zeroed(text_len + 1)?, place: Place::default() })
+        Ok(Self { window, reach, strides: Buffer::zeroed(text_len + 1)?, state: State::default() })
     }
 
-    /// Settles each vertex of use before `end`, in order, and lets `leave` relax its edges.
+    /// Settles each undominated vertex before `end`, in order, and calls `leave` to relax its edges.
     #[inline(always)]
     pub(crate) fn settle<E>(
         &mut self,
@@ -81,8 +82,8 @@ impl Arrivals {
         mut leave: impl FnMut(Vertex) -> Result<(), E>,
     ) -> Result<(), E> {
         let (window, strides) = (&mut *self.window, &mut *self.strides);
-        let Place { mut floor, mut slot, position: mut before, mut beyond, strides: mut count } =
-            self.place;
+        let State { mut floor, mut slot, position: mut before, mut beyond, strides: mut count } =
+            self.state;
         while let Some(bits) = first_at_least(&window[slot..], beyond)
             && let arrival = window[slot + bits]
             && let position = (arrival >> 32) as u32
@@ -105,13 +106,13 @@ impl Arrivals {
             }
             leave(Vertex { position, onward: &mut window[slot..] })?;
         }
-        self.place = Place { floor, slot, position: before, beyond, strides: count };
+        self.state = State { floor, slot, position: before, beyond, strides: count };
         Ok(())
     }
 
     /// The least cost of the last vertex settled.
     pub(crate) fn bits(&self) -> u64 {
-        self.place.floor + self.place.slot as u64
+        self.state.floor + self.state.slot as u64
     }
 
     /// The phrases of a shortest path to the last vertex settled.
@@ -119,10 +120,10 @@ impl Arrivals {
     /// A copy's start is not stored. The latest vertex from which it is cheap enough will do: that
     /// is the true start or one inside the copy.
     pub(crate) fn trace(&self, copy_bits: impl Fn(Edge) -> u32) -> Vec<Edge> {
-        let mut phrases = Vec::with_capacity(self.place.strides);
+        let mut phrases = Vec::with_capacity(self.state.strides);
         let mut edge = Edge::default();
         let mut bits = 0;
-        for stride in self.strides[1..self.place.strides].iter().rev() {
+        for stride in self.strides[1..self.state.strides].iter().rev() {
             if edge.length == 0 {
                 edge.distance = stride.distance;
             }
@@ -139,8 +140,8 @@ impl Arrivals {
     }
 }
 
-/// The index of the first of `arrivals` that is at least `least`. It is at most a literal on, and a
-/// flagged byte lies within the first group, which is searched without a branch.
+/// The index of the first of `arrivals` that is at least `least`. It is at most a literal's bits,
+/// so with 9-bit literals it lies in the first group, which is searched without a branch.
 #[inline(always)]
 fn first_at_least(arrivals: &[u64], least: u64) -> Option<usize> {
     const GROUP: usize = 10;

@@ -6,14 +6,14 @@ use bolz_fsg::{ForwardStars, Generator, Threads};
 
 use crate::ParseError;
 
-/// Is told how many more symbols are done, and may stop the parse by returning
-/// [`ControlFlow::Break`]. It is called from any thread: every few thousand symbols once the text is
-/// indexed, and by greedy LZ78 only at its end.
+/// A progress callback. It gets the number of symbols newly done, and may stop the parse by
+/// returning [`ControlFlow::Break`]. It is called from any thread: every few thousand symbols once
+/// the text is indexed, and by greedy LZ78 only at its end.
 pub type Observer<'a> = dyn Fn(usize) -> ControlFlow<()> + Sync + 'a;
 
-/// One thread wants a batch that stays in cache.
+/// The batch size on one thread: small, to stay in cache.
 const LONE_BATCH: usize = 1 << 11;
-/// Two threads want few handovers.
+/// The batch size on two threads: large, for few handovers.
 const SHARED_BATCH: usize = 1 << 15;
 
 pub(crate) fn report(observer: &Observer, symbols: usize) -> Result<(), ParseError> {

@@ -22,7 +22,7 @@ pub enum ParseError {
     CannotSpell {
         /// The code's name.
         code: String,
-        /// The largest integer that it holds.
+        /// The largest integer that the code holds.
         largest: u64,
         /// The largest integer that a literal needs.
         needed: u64,
@@ -33,9 +33,9 @@ pub enum ParseError {
     CodewordTooLong {
         /// The code's name.
         code: String,
-        /// The integer.
+        /// The integer whose codeword is too long.
         x: u64,
-        /// The length of its codeword.
+        /// The length of that codeword.
         bits: u64,
         /// The longest codeword allowed.
         most: u64,

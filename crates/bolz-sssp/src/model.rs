@@ -22,7 +22,7 @@ pub enum Literals {
 }
 
 impl Literals {
-    /// The bits before every phrase.
+    /// The number of flag bits before every phrase.
     pub(crate) fn flag_bits(self) -> u64 {
         u64::from(self == Self::Flag)
     }

@@ -10,16 +10,16 @@ pub(crate) const LITERAL: Edge = Edge::new(1, 0);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Phrase {
-    /// Where it starts in the text.
+    /// Where the phrase starts in the text.
     pub position: usize,
-    /// The symbols it spells: 1 for a literal.
+    /// The phrase's length in symbols: 1 for a literal.
     pub length: usize,
-    /// How far back its source starts: 0 for a literal.
+    /// How far back the copy's source starts: 0 for a literal.
     pub distance: usize,
 }
 
 impl Phrase {
-    /// Whether this is the symbol at `position` itself.
+    /// Whether this is a literal rather than a copy.
     pub fn is_literal(&self) -> bool {
         self.distance == 0
     }
@@ -28,7 +28,7 @@ impl Phrase {
 /// A run of literals and the copy after it. Whatever follows a parse's last copy is literals.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Sequence {
-    /// The literals before the copy.
+    /// The number of literals before the copy.
     pub run: u32,
     /// The copy's length.
     pub length: u32,
@@ -44,11 +44,11 @@ pub struct Summary {
     pub bits: u64,
     /// The number of phrases, literals included.
     pub phrases: u64,
-    /// The phrases that copy nothing.
+    /// The number of literals.
     pub literals: u64,
-    /// The edges that the parser relaxed. Greedy takes one for each phrase.
+    /// The number of edges that the parser relaxed. Greedy takes one for each phrase.
     pub edges: u64,
-    /// The time to decode it, or 0 if the model has no [times](crate::CostModel::with_times).
+    /// The time to decode the parse, or 0 if the model has no [times](crate::CostModel::with_times).
     pub picoseconds: u64,
 }
 
@@ -79,7 +79,7 @@ impl Parse {
         }
     }
 
-    /// The totals.
+    /// The totals of the parse.
     pub fn summary(&self) -> Summary {
         self.summary
     }

@@ -1,4 +1,4 @@
-//! The front door: from a text through a generator to a parse.
+//! The entry point: runs a match finder over a text and feeds a parser.
 
 use std::fmt;
 use std::ops::ControlFlow;
@@ -24,7 +24,7 @@ pub enum Strategy {
     Greedy,
 }
 
-/// Which generator finds the copies. Both give the same number of bits.
+/// Which match finder to use. Both give the same number of bits.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum GeneratorKind {
@@ -55,27 +55,27 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Sets the generator.
+    /// Sets the match finder.
     #[must_use]
     pub fn generator(self, generator: GeneratorKind) -> Self {
         Self { generator, ..self }
     }
 
-    /// Sets where it runs.
+    /// Sets the threads that the parse runs on.
     #[must_use]
     pub fn threads(self, threads: Threads) -> Self {
         Self { threads, ..self }
     }
 
-    /// Takes the first `len` symbols of each text as *history*, which the reader has already. LZ77
-    /// copies may come from it, and only the rest is parsed, still optimally. The positions of phrases
-    /// count from the start of that rest. LZ78 takes no notice of this.
+    /// Takes the first `len` symbols of each text as *history*, which the decoder has already. LZ77
+    /// copies may come from it, and only the rest is parsed, still optimally. The positions of
+    /// phrases count from the start of that rest. LZ78 ignores this.
     #[must_use]
     pub fn history(self, len: usize) -> Self {
         Self { history: len, ..self }
     }
 
-    /// Sets who is told of progress.
+    /// Sets the progress callback.
     #[must_use]
     pub fn observer(self, observer: &'a Observer<'a>) -> Self {
         Self { observer, ..self }

@@ -28,7 +28,7 @@ pub(crate) struct Classes {
 }
 
 impl Classes {
-    /// The classes of `1..=limit`, each coded as `shift` more and costing `extra_bits` more.
+    /// The classes of `1..=limit`, where x is coded as x + `shift` and costs `extra_bits` more.
     fn new(
         code: &dyn CodeLength,
         limit: usize,
@@ -55,7 +55,7 @@ impl Classes {
         Self { classes, by_bucket }
     }
 
-    /// The same, with a class ending wherever one of `surcharges` starts.
+    /// These classes, split wherever one of `surcharges` starts.
     fn split(self, surcharges: &[Surcharge]) -> Self {
         let ends = surcharges.iter().map(|surcharge| surcharge.above).filter(|&last| last > 0);
         let cuts = ends.filter_map(|last| Some(Class { last, bits: self.bits(last)? }));
@@ -65,7 +65,7 @@ impl Classes {
         Self::of(classes)
     }
 
-    /// The exponent and the top of the mantissa.
+    /// The bucket of `x`: the low bits of its exponent as a float, and the top 5 of its mantissa.
     #[inline(always)]
     fn bucket(x: u32) -> usize {
         (f64::from(x).to_bits() >> 47) as usize % 1024
@@ -103,9 +103,9 @@ pub(crate) fn check_codeword(code: &dyn CodeLength, x: u64, most: u64) -> Result
 #[derive(Debug)]
 pub(crate) struct Prices<'a, S> {
     pub(crate) model: &'a CostModel,
-    /// Without its history.
+    /// The text to parse, without its history.
     pub(crate) text: &'a [S],
-    /// These include the flag bit.
+    /// The cost classes of the distances, including the flag bit.
     pub(crate) distances: Classes,
     pub(crate) lengths: Classes,
     small_literals: [u32; 256],
@@ -143,7 +143,7 @@ impl<'a, S: Symbol> Prices<'a, S> {
         Ok(Self { model, text, distances, lengths, small_literals, dearest_literal })
     }
 
-    /// The same prices, in classes whose copies also take the same time.
+    /// These prices, with classes split so that the copies of one class also take the same time.
     pub(crate) fn split_by_time(self) -> Self {
         let times = &self.model.times;
         Self {

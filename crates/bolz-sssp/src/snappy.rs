@@ -31,7 +31,7 @@ use crate::{ParseError, Sequence};
 
 const SHORT_COPY: std::ops::RangeInclusive<u32> = 4..=11;
 const LONGEST_COPY: u32 = 64;
-/// The reach and the price of each form of copy.
+/// The largest distance and the size in bytes of each form of copy.
 const FORMS: [(u32, u32); 3] = [((1 << 11) - 1, 2), ((1 << 16) - 1, 3), (u32::MAX, 5)];
 
 /// A parse with the fewest bytes. Each run is one element, and so is each copy, in its cheapest form.
@@ -41,7 +41,7 @@ pub struct Parse {
     /// The copies, each after its run. Where two runs meet, the copy between them has length 0.
     /// Whatever follows the last copy is one more run.
     pub sequences: Vec<Sequence>,
-    /// The bytes of all elements.
+    /// The total size of all elements.
     pub bytes: usize,
 }
 

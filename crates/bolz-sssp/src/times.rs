@@ -2,7 +2,7 @@
 
 use bolz_fsg::Edge;
 
-/// The time to decode each phrase, in picoseconds. By default nothing takes any.
+/// The time to decode each phrase, in picoseconds. By default all times are 0.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[must_use]
 pub struct TimeModel {
@@ -20,7 +20,8 @@ pub(crate) struct Surcharge {
 }
 
 impl TimeModel {
-    /// The time for each symbol of the text however it is spelled, for a literal, and for a copy.
+    /// A model with a time for each symbol of the text however it is coded, for a literal, and for
+    /// a copy.
     pub fn new(symbol: u32, literal: u32, copy: u32) -> Self {
         Self { symbol, literal, copy, ..Self::default() }
     }

@@ -1,4 +1,4 @@
-//! Reading a stream.
+//! Decoding a tANS stream.
 
 use super::weights::Weights;
 use super::{BadTable, LANES, MOST_LOG, lanes, spread_step_back};
@@ -7,11 +7,12 @@ use crate::bits::BitSource;
 const MOST_STATES: usize = 1 << MOST_LOG;
 const _: () = assert!((LANES as u32 + 1) * MOST_LOG <= u64::BITS);
 
-/// From the lowest byte up: the bits to read, the symbol, and in the high half what they are added to.
+/// One state's entry in the decoding table. From the lowest byte up: the number of bits to read,
+/// the symbol, and in the high half the base of the next state.
 #[derive(Clone, Copy, Debug, Default)]
-struct Step(u32);
+struct Entry(u32);
 
-impl Step {
+impl Entry {
     #[inline(always)]
     fn bits(self) -> u32 {
         self.0 % 64
@@ -29,11 +30,11 @@ impl Step {
     }
 }
 
-/// Room for one table. Reuse it from stream to stream.
+/// A tANS decoder with space for one table. Reuse it from stream to stream.
 #[derive(Clone, Debug)]
 pub struct Decoder {
-    steps: Box<[Step; MOST_STATES]>,
-    /// The symbols, each as often as it has states.
+    table: Box<[Entry; MOST_STATES]>,
+    /// Scratch for building the table: each symbol, repeated once for each of its states.
     laid_out: Box<[u8; MOST_STATES]>,
 }
 
@@ -41,7 +42,7 @@ impl Decoder {
     /// A decoder with no table yet.
     pub fn new() -> Self {
         Self {
-            steps: Box::new([Step::default(); MOST_STATES]),
+            table: Box::new([Entry::default(); MOST_STATES]),
             laid_out: Box::new([0; MOST_STATES]),
         }
     }
@@ -57,24 +58,24 @@ impl Decoder {
         }
         let log = self.read_table(source)?;
         if log == 0 {
-            out.fill(self.steps[0].symbol());
+            out.fill(self.table[0].symbol());
             return Ok(());
         }
-        let steps = &*self.steps;
+        let table = &*self.table;
         let mut stream = *source;
         let lanes = lanes(out.len());
         let mut states = [0; LANES];
         states[..lanes].fill_with(|| stream.take(log) as usize);
         let body = out.len() - lanes;
         let groups = out[..if lanes == LANES { body } else { 0 }].as_chunks_mut().0;
-        let grouped = LANES * read_groups(steps, &mut states, &mut stream, groups);
+        let grouped = LANES * read_groups(table, &mut states, &mut stream, groups);
         for (at, symbol) in out.iter_mut().enumerate().skip(grouped) {
             let state = &mut states[at & (lanes - 1)];
-            let step = steps[*state % MOST_STATES];
-            *symbol = step.symbol();
+            let entry = table[*state % MOST_STATES];
+            *symbol = entry.symbol();
             if at < body {
-                *state = step.next(stream.peek());
-                stream.skip(step.bits());
+                *state = entry.next(stream.peek());
+                stream.skip(entry.bits());
             }
         }
         *source = stream;
@@ -88,7 +89,8 @@ impl Decoder {
         let frequencies = weights.frequencies();
         let size = 1 << log;
         let mut filled = 0;
-        // Each symbol's next step, with its number in place of its base.
+        // Each symbol's next entry. Its high half counts up from the frequency, and becomes the
+        // base below.
         let mut next = [0; 256];
         for (symbol, frequency) in (0..=u8::MAX).zip(frequencies).filter(|(_, own)| *own > 0) {
             self.laid_out[filled..][..frequency.into()].fill(symbol);
@@ -96,29 +98,30 @@ impl Decoder {
             filled += usize::from(frequency);
         }
         let back = spread_step_back(log);
-        for (state, step) in self.steps[..size].iter_mut().enumerate() {
+        for (state, entry) in self.table[..size].iter_mut().enumerate() {
             let next = &mut next
                 [usize::from(self.laid_out[(state * back) & (size - 1) & (MOST_STATES - 1)])];
-            *step = Step(*next);
+            *entry = Entry(*next);
             *next += 1 << 16;
         }
-        for step in &mut self.steps[..size] {
+        for entry in &mut self.table[..size] {
             // A conversion to floating point finds the leading bit, and does so in vectors.
-            let number = step.0 >> 16;
+            let number = entry.0 >> 16;
             let bits = log + 127 - ((number as i32 as f32).to_bits() >> 23);
-            *step = Step(((number << bits) - size as u32) << 16 | step.0 & 0xff00 | bits);
+            *entry = Entry(((number << bits) - size as u32) << 16 | entry.0 & 0xff00 | bits);
         }
         Ok(log)
     }
 }
 
-/// Fills `groups` with a symbol of each lane, as long as whole words are left, and says how many.
+/// Fills `groups`, each with one symbol per lane, while 8 bytes of input are left. Returns the
+/// number of groups filled.
 ///
-/// The word in hand is topped up from a place that is known a group ahead, so no load of bits waits
-/// for the lengths just read.
+/// The bit buffer is refilled from an address that is known a group ahead, so no load waits for the
+/// bit counts just decoded.
 #[inline(always)]
 fn read_groups(
-    steps: &[Step; MOST_STATES],
+    table: &[Entry; MOST_STATES],
     lanes: &mut [usize; LANES],
     stream: &mut BitSource,
     groups: &mut [[u8; LANES]],
@@ -138,12 +141,12 @@ fn read_groups(
         next_byte += (63 - held as usize) / 8;
         held |= 56;
         for (symbol, state) in group.iter_mut().zip(&mut states) {
-            let step = steps[*state % MOST_STATES];
-            *symbol = step.symbol();
-            *state = step.next(next_bits);
-            word >>= step.bits();
+            let entry = table[*state % MOST_STATES];
+            *symbol = entry.symbol();
+            *state = entry.next(next_bits);
+            word >>= entry.bits();
             next_bits = word;
-            held = held.wrapping_sub(step.0);
+            held = held.wrapping_sub(entry.0);
         }
         held %= 64;
         done += 1;

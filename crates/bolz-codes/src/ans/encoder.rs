@@ -1,4 +1,4 @@
-//! Writing a stream.
+//! Encoding a tANS stream.
 
 use super::weights::Weights;
 use super::{LANES, MOST_LOG, lanes, spread};
@@ -23,10 +23,10 @@ pub fn estimate(counts: &[u32; 256]) -> u64 {
 /// stream takes no bits.
 pub fn encode(symbols: &[u8], sink: &mut BitSink) {
     #[derive(Clone, Copy, Default)]
-    struct Coder {
-        /// Added to a state, this leaves the bits to shed in the high half.
+    struct Transform {
+        /// Added to a state, this leaves the number of bits to emit in the high half.
         bits_bias: u32,
-        /// Added to a state that has shed its bits, this gives its place in `next`.
+        /// Added to a state with those bits shifted out, this gives its index in `next`.
         place_bias: u32,
         first_place: u16,
     }
@@ -41,7 +41,7 @@ pub fn encode(symbols: &[u8], sink: &mut BitSink) {
     let size = 1_u32 << weights.log;
     let frequencies = weights.frequencies();
 
-    let mut coders = [Coder::default(); 256];
+    let mut coders = [Transform::default(); 256];
     let mut places = [0; 256];
     let mut place = 0_u32;
     for (symbol, frequency) in
@@ -50,7 +50,7 @@ pub fn encode(symbols: &[u8], sink: &mut BitSink) {
         let most_bits = log - frequency.ilog2();
         let bits_bias = (most_bits << 16).wrapping_sub(frequency << most_bits);
         let place_bias = place.wrapping_sub(frequency);
-        coders[symbol] = Coder { bits_bias, place_bias, first_place: place as u16 };
+        coders[symbol] = Transform { bits_bias, place_bias, first_place: place as u16 };
         places[symbol] = place as usize;
         place += frequency;
     }
@@ -69,14 +69,14 @@ pub fn encode(symbols: &[u8], sink: &mut BitSink) {
     for (at, &symbol) in (body.len()..).zip(tail) {
         states[at % lanes] = u32::from(next[usize::from(coders[usize::from(symbol)].first_place)]);
     }
-    let mut shed = vec![0_u16; body.len()];
-    for (at, (&symbol, shed)) in body.iter().zip(&mut shed).enumerate().rev() {
+    let mut output = vec![0_u16; body.len()];
+    for (at, (&symbol, output)) in body.iter().zip(&mut output).enumerate().rev() {
         let coder = coders[usize::from(symbol)];
         let state = &mut states[at & (lanes - 1)];
         let bits = state.wrapping_add(coder.bits_bias) >> 16;
-        *shed = ((*state & ((1 << bits) - 1)) << 4 | bits) as u16;
+        *output = ((*state & ((1 << bits) - 1)) << 4 | bits) as u16;
         *state = next[(*state >> bits).wrapping_add(coder.place_bias) as usize].into();
     }
     states[..lanes].iter().for_each(|state| sink.put((state - size).into(), log));
-    shed.iter().for_each(|shed| sink.put((shed >> 4).into(), (shed & 15).into()));
+    output.iter().for_each(|output| sink.put((output >> 4).into(), (output & 15).into()));
 }

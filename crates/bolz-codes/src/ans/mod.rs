@@ -1,7 +1,11 @@
-//! Streams of bytes in tabled asymmetric numeral systems, each with its own compact table.
+//! tANS (tabled asymmetric numeral systems) for streams of bytes, each with its own compact table.
 //!
 //! The reader must know how many symbols a stream has. The layout is part of the `.bolz` format, and
 //! never changes.
+//!
+//! This is the general-purpose coder: one table, no contexts. `bolz-format` uses it to read legacy
+//! blocks and to estimate sizes. Its other two tANS coders write different bits: one has a table
+//! per context and up to 32 SIMD lanes, and the other is zstd's FSE.
 //!
 //! ```
 //! use bolz_codes::ans;
@@ -32,21 +36,24 @@ pub use self::encoder::{encode, estimate};
 #[non_exhaustive]
 pub struct BadTable;
 
-/// A table has at most 2^12 states, so four steps take one read.
+/// The largest table log. With at most 2^12 states, one 64-bit read serves all four lanes.
 const MOST_LOG: u32 = 12;
 const LANES: usize = 4;
 
-/// How many states take turns. Each costs about a byte, which a short stream is spared.
+/// The number of interleaved states for `len` symbols. Each costs about a byte, so short streams
+/// use one.
 fn lanes(len: usize) -> usize {
     if len < 1024 { 1 } else { LANES }
 }
 
-/// Odd, so that it meets every state, and near the golden section, so that it spreads evenly.
+/// The step by which symbols are spread over the table. It is odd, so that it visits every state,
+/// and near the golden section, so that it spreads evenly.
 fn spread_step(log: u32) -> usize {
     (633 << log >> 10) | 1
 }
 
-/// The inverse of that step modulo 2^`log`, by Newton's method: a state times this is its turn.
+/// The inverse of [`spread_step`] modulo 2^`log`, by Newton's method. A state times this is its
+/// index in the order of spreading.
 fn spread_step_back(log: u32) -> usize {
     let step = spread_step(log);
     let closer = |back: usize, _| back.wrapping_mul(2_usize.wrapping_sub(step.wrapping_mul(back)));

@@ -6,7 +6,7 @@
 use super::{BadTable, MOST_LOG};
 use crate::bits::{BitSink, BitSource, golomb_bits};
 
-/// How far back a root's prediction lies. 0 predicts nothing.
+/// How many symbols back the root that predicts a root may lie. 0 means no prediction.
 const STRIDES: [usize; 4] = [0, 1, 2, 4];
 const LARGEST_ROOT: u32 = (1 << 12) - 1;
 
@@ -18,7 +18,7 @@ pub(super) struct Weights {
     stride: usize,
 }
 
-/// The order of the Exp-Golomb code for the next root, from those before it.
+/// The adaptive order of the Exp-Golomb code for the next root, from a running mean of earlier values.
 struct Order(u32);
 
 impl Order {
@@ -35,15 +35,16 @@ impl Order {
     }
 }
 
-/// Numbers `root` by its distance from `guess`: `guess` itself, one below, one above, and so on.
-fn fold(root: u32, guess: u32) -> u32 {
+/// Zigzag-codes `root` around `guess`: 0 for `guess` itself, 1 for one below, 2 for one above, and
+/// so on.
+fn zigzag(root: u32, guess: u32) -> u32 {
     match root.abs_diff(guess) {
         off if off > guess => root,
         off => 2 * off - u32::from(root < guess),
     }
 }
 
-fn unfold(coded: u32, guess: u32) -> u32 {
+fn unzigzag(coded: u32, guess: u32) -> u32 {
     match coded {
         _ if coded > 2 * guess => coded,
         _ if coded % 2 == 1 => guess - coded.div_ceil(2),
@@ -52,7 +53,7 @@ fn unfold(coded: u32, guess: u32) -> u32 {
 }
 
 impl Weights {
-    /// The weights for these counts, of which one at least is not 0.
+    /// The weights for `counts`, which must not all be 0.
     pub(super) fn fit(counts: &[u32; 256]) -> Self {
         let total: u64 = counts.iter().map(|&count| u64::from(count)).sum();
         let present = counts.iter().filter(|&&count| count > 0).count();
@@ -75,15 +76,16 @@ impl Weights {
         self.roots.get(symbol.wrapping_sub(stride)).filter(|_| stride > 0).map_or(0, |&r| r.into())
     }
 
-    /// Gives `number` each value of the table after its fixed fields, with its code's order. After a
-    /// 0 comes the count of further zeros, and the root after those is known not to be 0.
+    /// Calls `number` with each value of the header after its fixed fields, and its Exp-Golomb
+    /// order. A root of 0 is followed by the count of further zeros, and the next root is known not
+    /// to be 0.
     fn describe(&self, mut number: impl FnMut(u32, u32)) {
         let mut order = Order::new();
         let mut symbol = 0;
         let mut least = 0;
         while symbol < self.symbols {
             let root = u32::from(self.roots[symbol]);
-            let coded = fold(root - least, self.guess(symbol).saturating_sub(least));
+            let coded = zigzag(root - least, self.guess(symbol).saturating_sub(least));
             number(coded, order.get());
             order.update(coded);
             symbol += 1;
@@ -132,7 +134,7 @@ impl Weights {
         while symbol <= last {
             let coded = source.take_golomb(order.get());
             let root =
-                unfold(coded, weights.guess(symbol).saturating_sub(least)).saturating_add(least);
+                unzigzag(coded, weights.guess(symbol).saturating_sub(least)).saturating_add(least);
             if root > LARGEST_ROOT {
                 return Err(BadTable);
             }
@@ -145,8 +147,8 @@ impl Weights {
         if weights.roots[last] > 0 && present <= 1 << log { Ok(weights) } else { Err(BadTable) }
     }
 
-    /// Each symbol's number of states. Symbols whose share is below one state get one, until none
-    /// is left; the others share the rest by rounding their running total.
+    /// The normalised frequencies: each symbol's number of states. Symbols whose share is below one
+    /// state get one, repeatedly; the others divide the rest by rounding their prefix sums.
     pub(super) fn frequencies(&self) -> [u16; 256] {
         let mut weights = self.roots.map(|root| u64::from(root).pow(2));
         let weights = &mut weights[..self.symbols];

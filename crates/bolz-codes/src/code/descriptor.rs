@@ -11,7 +11,7 @@ impl Code {
     /// Writes which code this is, in at most 16 bytes. The layout never changes.
     ///
     /// # Errors
-    /// The writer's own.
+    /// If the writer fails.
     pub fn write_descriptor<W: BitWrite>(&self, writer: &mut W) -> io::Result<()> {
         let (number, parameter) = match &self.0 {
             Family::Gamma => (0, None),
@@ -39,7 +39,7 @@ impl Code {
     /// Reads what [`write_descriptor`](Self::write_descriptor) wrote.
     ///
     /// # Errors
-    /// The reader's own, or [`io::ErrorKind::InvalidData`] if the bits describe no code.
+    /// If the reader fails, or [`io::ErrorKind::InvalidData`] if the bits describe no code.
     pub fn read_descriptor<R: BitRead>(reader: &mut R) -> io::Result<Self> {
         let invalid = || io::Error::new(io::ErrorKind::InvalidData, "no code has this descriptor");
         let width = |width: u64| match width {

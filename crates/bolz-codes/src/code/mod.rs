@@ -38,12 +38,12 @@ enum Family {
     Fixed(u32),
     Rice(u32),
     ExpGolomb(u32),
-    Steps(Arc<[Step]>),
+    Steps(Arc<[StepClass]>),
 }
 
 /// One class of a `steps` code.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Step {
+struct StepClass {
     first: u64,
     width: u32,
 }
@@ -77,7 +77,7 @@ impl Code {
 }
 
 impl CodeLength for Code {
-    /// An `x` of 0 is priced as 1.
+    /// The length of the codeword for `x`. An `x` of 0 is priced as 1.
     #[inline]
     fn bits(&self, x: u64) -> u64 {
         let x = x.max(1);
@@ -110,7 +110,7 @@ impl CodeLength for Code {
         self.to_string()
     }
 
-    /// A `Code` never falls in cost, so a binary search finds the end.
+    /// The last integer of `x`'s cost class, by binary search: a `Code` never falls in cost.
     fn class_end(&self, x: u64, limit: u64) -> u64 {
         let bits = self.bits(x);
         let (mut same, mut last) = (x, limit);
@@ -143,6 +143,6 @@ fn zeckendorf(mut x: u64, bits: u32) -> u128 {
     codeword
 }
 
-fn step_of(steps: &[Step], x: u64) -> usize {
+fn step_of(steps: &[StepClass], x: u64) -> usize {
     steps.partition_point(|step| step.first <= x) - 1
 }

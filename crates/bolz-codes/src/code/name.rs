@@ -1,9 +1,9 @@
-//! Codes to names and back.
+//! Parsing and printing the names of codes.
 
 use std::fmt;
 use std::str::FromStr;
 
-use super::{Code, Family, MOST_STEPS, Step, WIDEST};
+use super::{Code, Family, MOST_STEPS, StepClass, WIDEST};
 use crate::CodeError;
 
 impl Code {
@@ -12,7 +12,7 @@ impl Code {
         if !(1..=MOST_STEPS).contains(&widths.len()) || widths.iter().any(|&width| width > WIDEST) {
             return Err(bad_steps(name));
         }
-        let mut steps: Vec<Step> = Vec::new();
+        let mut steps: Vec<StepClass> = Vec::new();
         let mut first = 1;
         for (class, &width) in (1..).zip(widths) {
             if let Some(before) = steps.last().filter(|before| width + 1 < before.width) {
@@ -23,7 +23,7 @@ impl Code {
                     bits: class + u64::from(width),
                 });
             }
-            steps.push(Step { first, width });
+            steps.push(StepClass { first, width });
             first += 1 << width;
         }
         Ok(Self(Family::Steps(steps.into())))

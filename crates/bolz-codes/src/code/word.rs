@@ -7,9 +7,9 @@ use crate::CodeLength;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Decoded {
-    /// The integer.
+    /// The decoded integer.
     pub value: u64,
-    /// The length of its codeword.
+    /// The length of the codeword, in bits.
     pub bits: u32,
 }
 
@@ -17,9 +17,9 @@ pub struct Decoded {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Codeword {
-    /// Its bits, the last one lowest.
+    /// The codeword's bits, with the last one lowest.
     pub word: u64,
-    /// Its length.
+    /// The codeword's length, in bits.
     pub bits: u32,
 }
 

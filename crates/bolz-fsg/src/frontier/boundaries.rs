@@ -1,9 +1,10 @@
-//! The boundary before each position's suffix: its permuted LCP, and whether it is a break.
+//! The permuted LCP array, with a flag on each *break* (an irreducible LCP value).
 //!
-//! Call the suffix sorted just before a position's its neighbour. If that is one on from the
-//! neighbour of the position before, the two share one symbol less, and follow the same symbol. All
-//! other positions are breaks, and only they are compared. So the pass that finds the LCPs finds the
-//! breaks too, and both of its steps divide between two threads.
+//! Call the suffix sorted just before a position's suffix its neighbour (the Φ array). If a
+//! position's neighbour is the previous position's neighbour plus 1, its LCP is one less, and both
+//! suffixes follow the same symbol. All other positions are breaks, and only they need a
+//! comparison. So one pass finds both the LCPs and the breaks, and each of its two steps can run on
+//! two threads.
 
 use std::hint::select_unpredictable;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
@@ -44,7 +45,7 @@ impl Boundaries {
     }
 }
 
-/// Gives each of `suffixes` but the first its neighbour.
+/// Stores in the cell of each of `suffixes`, except the first, the suffix sorted just before it.
 #[inline(never)]
 fn note_neighbours(suffixes: &[u32], cells: &[AtomicU32]) {
     let note = |&[before, suffix]: &[u32; 2]| cells[suffix as usize].store(before, Relaxed);
@@ -56,8 +57,8 @@ fn note_neighbours(suffixes: &[u32], cells: &[AtomicU32]) {
     suffixes[coming.len()..].array_windows().for_each(note);
 }
 
-/// Replaces the neighbours of the positions from `first` on with their boundaries, and returns the
-/// greatest depth.
+/// Replaces the neighbour in each cell with its [`Boundary`], and returns the largest LCP. The
+/// cells start at position `first`.
 fn measure<S: Symbol>(text: &[S], first: usize, cells: &mut [u32]) -> u32 {
     let mut expected = u32::MAX;
     let mut match_end = 0_usize;
@@ -80,7 +81,7 @@ fn measure<S: Symbol>(text: &[S], first: usize, cells: &mut [u32]) -> u32 {
             *cell = Boundary::new(depth, true).0;
         }
         for (position, cell) in (start..).zip(cells) {
-            // After a position that shares nothing, the next neighbour follows on only by chance.
+            // After an LCP of 0, the neighbours are consecutive only by chance, so this is a break.
             if !Boundary(*cell).is_break() & (depth_before == 0) {
                 std::hint::cold_path();
                 let depth = shared(text, position, *cell as usize, 0);
@@ -94,10 +95,10 @@ fn measure<S: Symbol>(text: &[S], first: usize, cells: &mut [u32]) -> u32 {
     longest
 }
 
-/// The symbols that the suffixes at `a` and `b` share, which are at least `known`.
+/// The LCP of the suffixes at `a` and `b`, which is at least `known`.
 ///
-/// Skipping the known ones keeps the total linear. But most LCPs are short, and a look at the first
-/// bytes need not wait for the comparison before.
+/// Skipping the known symbols keeps the total time linear. But most LCPs are short, and comparing
+/// the first 16 bytes need not wait for the previous result.
 #[inline(always)]
 fn shared<S: Symbol>(text: &[S], a: usize, b: usize, known: usize) -> u32 {
     let bytes = |start: usize| bytemuck::cast_slice::<S, u8>(&text[start..]);

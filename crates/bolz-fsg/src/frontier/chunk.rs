@@ -1,4 +1,5 @@
-//! A run of ranks, taken from its cells to the places where the tree's depth changes, and back.
+//! Scanning the suffix array in chunks: reads the LCPs, finds where the pruned tree's depth
+//! changes, and writes back each leaf's parent.
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
@@ -8,21 +9,21 @@ use bytemuck::Zeroable;
 use super::slot::Slot;
 use crate::left_maximal::{Boundary, Sweep, deeper};
 
-/// Ranks handled together. The cache lines and TLB entries that reading them took are still there
-/// when they are written.
+/// The number of ranks in a chunk. It is small enough that the cache lines and TLB entries loaded
+/// to read the cells are still there to write them.
 pub(super) const CHUNK: usize = if cfg!(test) { 16 } else { 256 };
 
-/// Boundary i lies between the chunk's ranks i − 1 and i. Each step is a function of its own, so
-/// that its loop has the registers to itself.
+/// Scratch for one chunk of the suffix array. Boundary i lies between its ranks i − 1 and i. Each
+/// step is a function of its own, so that its loop has the registers to itself.
 pub(super) struct Chunk {
     len: usize,
     boundaries: [Boundary; CHUNK],
-    /// What each boundary shares with the next break.
+    /// For each boundary, the minimum LCP from it to the next break.
     from_right: [u32; CHUNK],
-    /// The last change before the chunk, and then its own.
+    /// The changes of depth: the last one before the chunk, and then the chunk's own.
     changes: [Slot; 2 * CHUNK],
     count: usize,
-    /// For each boundary, the change whose node the leaf before it hangs from.
+    /// For each boundary, the index in `changes` of the parent of the leaf before it.
     parents: [u16; CHUNK],
 }
 
@@ -38,7 +39,7 @@ impl Chunk {
         }
     }
 
-    /// Reads the boundaries before the first ranks of `suffixes`, and fetches those of the next chunk.
+    /// Reads the boundaries of the first chunk of `suffixes`, and prefetches those of the next.
     #[inline(never)]
     pub(super) fn gather(&mut self, suffixes: &[u32], cells: &[AtomicU32]) {
         self.len = suffixes.len().min(CHUNK);
@@ -71,9 +72,9 @@ impl Chunk {
         &mut self.changes[1..=count]
     }
 
-    /// Writes the node above the leaf before each boundary from `first` on. `leaves` start there.
+    /// Stores in each leaf's cell its parent node. `leaves[0]` is the leaf before boundary `first`.
     #[inline(never)]
-    pub(super) fn hang(&self, leaves: &[u32], first: usize, cells: &[AtomicU32]) {
+    pub(super) fn write_parents(&self, leaves: &[u32], first: usize, cells: &[AtomicU32]) {
         for (&leaf, &parent) in leaves.iter().zip(&self.parents[first..self.len]) {
             let node = self.changes[usize::from(parent) % (2 * CHUNK)].value;
             cells[leaf as usize].store(node, Relaxed);

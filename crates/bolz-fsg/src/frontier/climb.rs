@@ -1,18 +1,19 @@
-//! From each leaf to the root, path by path.
+//! The climb: the walk from each leaf to the root, one heavy path at a time.
 
 use std::ops::Range;
 
 use bolz_index::prefetch;
 
 use super::slot::Slot;
-use super::star::{CLIMB_ROOM, Pen, Star};
+use super::star::{CLIMB_EDGES, Cursor, Star};
 use super::starts::Start;
 use crate::{Edge, ForwardStars};
 
-/// Fetches the records of coming positions. Each level reads what the one below it fetched `GAP`
-/// positions earlier. Few climbs go higher, and those levels are small enough to stay in cache.
+/// Prefetches the path records of coming positions. Each level reads what the one below it
+/// prefetched `GAP` positions earlier. Few climbs go higher, and those levels are small enough to
+/// stay in cache.
 ///
-/// The fetches are spread among the climbs, since in bursts they wait for each other.
+/// The prefetches are spread among the climbs, since in bursts they wait for each other.
 #[derive(Default)]
 struct Lookahead {
     reached: [[u32; Self::LEVELS]; Self::GAP],
@@ -35,8 +36,8 @@ impl Lookahead {
     }
 }
 
-/// Gives the empty `stars` those of a prefix of `starts`. `previous` is the star before them, and
-/// becomes their last.
+/// Fills an empty batch with the forward stars of a prefix of `starts`. `previous` holds the star
+/// before the batch, and is replaced with the batch's last.
 pub(super) fn fill(
     records: &mut [Slot],
     root_depth: u32,
@@ -44,7 +45,7 @@ pub(super) fn fill(
     previous: &mut Vec<Edge>,
     ForwardStars { first, spans, edges }: &mut ForwardStars,
 ) {
-    edges.resize(edges.len().max(previous.len() + CLIMB_ROOM), Edge::default());
+    edges.resize(edges.len().max(previous.len() + CLIMB_EDGES), Edge::default());
     let before = edges.len() - previous.len()..edges.len();
     edges[before.clone()].copy_from_slice(previous);
     spans.resize(starts.len(), 0..0);
@@ -57,27 +58,27 @@ pub(super) fn fill(
         if ended {
             break;
         }
-        climb.make_room(edges, &mut spans[..done]);
+        climb.grow(edges, &mut spans[..done]);
     }
     spans.truncate(done);
     previous.clear();
     previous.extend_from_slice(&edges[climb.before]);
 }
 
-/// How far a batch has come. Its loop stops when the edges run out of room, and is taken up again
-/// once there is more: a call from within it would cost the loop its registers.
+/// The state of a batch's climbs. The loop returns when the edge buffer is full, and resumes once
+/// it has grown: a call from within the loop would spill its registers.
 struct Climb {
     root_depth: u32,
     position: usize,
-    /// Where the star of the position before lies.
+    /// The range of the edge buffer that holds the previous position's star.
     before: Range<usize>,
-    /// The next link and the pen of a star that is half written.
-    halted: Option<(Slot, Pen)>,
+    /// The next link and the cursor of a star that is half written.
+    halted: Option<(Slot, Cursor)>,
 }
 
 impl Climb {
-    /// Writes a star for each of `spans`, or until the batch is large enough. Returns `false` if it
-    /// needs more room first.
+    /// Writes a star for each of `spans`, or until the batch is large enough. Returns `false` if
+    /// `edges` must grow first.
     #[inline(never)]
     fn run(
         &mut self,
@@ -97,8 +98,8 @@ impl Climb {
                 let mut link;
                 if let Some(halted) = halted.take() {
                     std::hint::cold_path();
-                    (link, star.pen) = halted;
-                } else if before.start < before.end - before.start + CLIMB_ROOM {
+                    (link, star.cursor) = halted;
+                } else if before.start < before.end - before.start + CLIMB_EDGES {
                     break 'batch false;
                 } else {
                     lookahead.step(at, starts, records);
@@ -107,14 +108,14 @@ impl Climb {
                 }
                 while link.depth != 0 {
                     let Some(parent) = star.visit(records, link) else {
-                        self.halted = Some((link, star.pen));
+                        self.halted = Some((link, star.cursor));
                         break 'batch false;
                     };
                     link = parent;
                 }
                 star.offer(2, start.short[1]);
                 star.offer(1, start.short[0]);
-                (position, before) = (position + 1, star.pen.next + 1..before.start);
+                (position, before) = (position + 1, star.cursor.next + 1..before.start);
                 *span = before.start as u32..before.end as u32;
                 if before.start < full_below {
                     break;
@@ -126,16 +127,16 @@ impl Climb {
         ended
     }
 
-    /// Doubles `edges`, and moves to the upper half all that points into them.
-    fn make_room(&mut self, edges: &mut Vec<Edge>, spans: &mut [Range<u32>]) {
+    /// Doubles `edges`, and moves all indices into it to the upper half.
+    fn grow(&mut self, edges: &mut Vec<Edge>, spans: &mut [Range<u32>]) {
         let added = edges.len();
         edges.extend_from_within(..);
         for span in spans {
             *span = span.start + added as u32..span.end + added as u32;
         }
         self.before = self.before.start + added..self.before.end + added;
-        if let Some((_, pen)) = &mut self.halted {
-            pen.next += added;
+        if let Some((_, cursor)) = &mut self.halted {
+            cursor.next += added;
         }
     }
 }

@@ -16,7 +16,7 @@ pub(super) struct Path {
     pub(super) nodes: u32,
     /// The node above the path's top.
     pub(super) parent: u32,
-    /// The depth of its lowest node.
+    /// The depth of the path's lowest node.
     pub(super) depth: u32,
 }
 
@@ -25,7 +25,7 @@ pub(super) struct Path {
 struct Open {
     node: u32,
     first_rank: u32,
-    /// The leaves of the largest inner child so far, and that child's path.
+    /// The leaf count of the largest inner child so far. `heavy_path` is that child's path.
     heavy_leaves: u32,
     heavy_path: u32,
 }
@@ -37,16 +37,16 @@ pub(super) struct Forest<'a> {
     pub(super) node_count: usize,
     pub(super) paths: Buffer<Path>,
     pub(super) path_count: usize,
-    /// The number by which leaves and paths know `nodes[0]`.
+    /// The node number of `nodes[0]`, as leaves and paths refer to it.
     first_node: u32,
 }
 
-/// What a forest is built from.
+/// The input from which a [`Forest`] is built.
 pub(super) struct Scan<'a> {
-    /// A range of the suffix array that starts and ends at the root.
+    /// A range of the suffix array that covers whole children of the root.
     pub(super) suffixes: &'a [u32],
-    /// Each position's boundary, to be replaced with the node above its leaf: that write finds
-    /// in cache the line that the read paid for.
+    /// Each position's boundary, to be replaced with its leaf's parent. Reusing the cell lets the
+    /// write hit the cache line that the read loaded.
     pub(super) cells: &'a [AtomicU32],
     /// Nodes no deeper than this are merged into the root.
     pub(super) root_depth: u32,
@@ -66,7 +66,7 @@ impl<'a> Forest<'a> {
             chunk.gather(&suffixes[start..], cells);
             forest.cross(&mut open, start, root_depth, chunk.changes());
             let first = usize::from(start == 0);
-            chunk.hang(&suffixes[start + first - 1..], first, cells);
+            chunk.write_parents(&suffixes[start + first - 1..], first, cells);
         }
         if let Some(&leaf) = suffixes.last() {
             cells[leaf as usize].store(chunk.last_node(), Relaxed);

@@ -1,14 +1,14 @@
-//! The frontier: every (length, nearest distance) pair that no other pair beats in both.
+//! The frontier, an exact match finder: every (length, distance) pair that no other beats in both.
 //!
-//! In the suffix tree, the nearest source of length d for a position is whoever last came through
-//! its ancestor at depth d. Walking up from each leaf and noting where that visitor changes would
-//! give the frontier, at a cost of the tree's height for every position. Three things make it
+//! In the suffix tree, the nearest source of length d for a position is the last position that
+//! visited its ancestor at depth d. Walking up from each leaf and noting where that visitor changes
+//! would give the frontier, at a cost of the tree's height for every position. Three things make it
 //! O(n log n) and fast.
 //!
 //! **Heavy paths.** The tree is cut into paths so that a walk to the root meets at most log n of
-//! them. A path keeps a stack of (depth, position): who last came through, and how deep. The newest
-//! entry is the shallowest. A visitor at depth d reads the entries no deeper than d and one more,
-//! pops the former and pushes itself, so each entry is popped once.
+//! them. A path keeps a stack of (depth, position): its last visitors, and how deep they entered.
+//! The newest entry is the shallowest. A visitor at depth d reads the entries no deeper than d and
+//! one more, pops the former and pushes itself, so each entry is popped once.
 //!
 //! **A smaller tree.** It has only the left-maximal nodes, and for bytes only those deeper than 2.
 //! Longer copies are inherited from the position before, and shorter ones come from two tables.
@@ -36,10 +36,10 @@ use self::starts::{Start, Starts};
 use crate::short::ShortCopies;
 use crate::{Edge, ForwardStars, Generator, Threads};
 
-/// A batch of this many positions is climbed while another thread looks up the next one's starts.
+/// The smallest batch for which a second thread looks up the next batch's starts during the climb.
 const WORTH_A_THREAD: usize = if cfg!(test) { 100 } else { 1 << 13 };
 
-/// The generator that gives each length its nearest source, whatever the codes.
+/// The match finder that gives each copy length its nearest source, whatever the codes.
 ///
 /// It takes O(n log n) time. Prose needs about 10 bytes a symbol, and no text more than 33.
 #[derive(Debug)]
@@ -48,20 +48,20 @@ pub struct Frontier<'a> {
     root_depth: u32,
     longest_repeat: u32,
     starts: Starts<'a>,
-    /// The starts at hand, of which `used` lie before `position`.
+    /// The starts already looked up, of which the first `used` lie before `position`.
     ready: Vec<Start>,
     used: usize,
-    /// Those after them, if another thread has looked them up.
+    /// The starts after `ready`, if another thread has looked them up.
     coming: Vec<Start>,
     position: usize,
     window: u32,
     threads: Threads,
-    /// The star of the position before, whatever the window.
+    /// The previous position's star, before the window is applied.
     previous: Vec<Edge>,
 }
 
 impl<'a> Frontier<'a> {
-    /// The frontier of `text`. It is built and climbed on two threads if the current rayon pool has them.
+    /// The frontier of `text`. It uses two threads if the current rayon pool has them.
     ///
     /// # Errors
     /// As [`bolz_index::SuffixArray::new`].
@@ -69,7 +69,7 @@ impl<'a> Frontier<'a> {
         Self::on(text, Threads::Pool)
     }
 
-    /// The frontier of `text`, built and climbed on `threads`.
+    /// The frontier of `text`, built and run on `threads`.
     ///
     /// # Errors
     /// As [`new`](Self::new).

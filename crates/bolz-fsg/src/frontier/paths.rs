@@ -7,14 +7,15 @@ use super::boundaries::Boundaries;
 use super::intervals::{Forest, Path, Scan};
 use super::slot::Slot;
 use crate::Threads;
-use crate::short::NOBODY;
+use crate::short::NO_SOURCE;
 
-/// The slots of a record before its stack: the link to the parent path, and the top's depth and
-/// index. A stack starts with one entry for nobody, as deep as the path.
+/// The number of slots in a record before its stack: the link to the parent path, and the top's
+/// depth and index. A stack starts with one [`NO_SOURCE`] entry, as deep as the path.
 const HEADER: usize = 2;
-/// The slots in a cache line.
+/// The number of slots in a cache line.
 const LINE: usize = 8;
-/// The tree of a shorter text is built before a second thread has woken up.
+/// The shortest text whose tree is built on two threads. A shorter one is done before a thread
+/// wakes up.
 const WORTH_A_THREAD: usize = if cfg!(test) { 2 } else { 1 << 17 };
 
 #[derive(Debug)]
@@ -65,7 +66,7 @@ impl HeavyPaths {
                 records[offset as usize..][..HEADER + 1].copy_from_slice(&[
                     nodes[parent as usize],
                     Slot { depth, value: offset + (base + HEADER) as u32 },
-                    Slot { depth, value: NOBODY },
+                    Slot { depth, value: NO_SOURCE },
                 ]);
             }
         };
@@ -86,7 +87,7 @@ fn split_rank<S: Symbol>(text: &[S], suffixes: &[u32], root_depth: u32) -> usize
     if middle - below <= above - middle { below } else { above }
 }
 
-/// Replaces each path's node count with the offset of its record, and returns the slots taken.
+/// Replaces each path's node count with the offset of its record, and returns the number of slots used.
 ///
 /// Stacks are nearly always short, so a visit costs one cache line if the record starts early
 /// enough in one.

@@ -1,28 +1,28 @@
-//! One position's star, while it is written.
+//! Writing one position's forward star.
 
 use std::ops::Range;
 
 use super::slot::Slot;
 use crate::Edge;
 
-/// Room for one edge from each of log n paths, and for the short copies.
-pub(super) const CLIMB_ROOM: usize = 40;
+/// The free edges that a climb needs: one for each of log n paths, and the short copies.
+pub(super) const CLIMB_EDGES: usize = 40;
 
-/// A climb meets the longest copy first, so a star is written downward, below the one before it.
-/// Sources are inverted positions, as stacks hold them.
+/// A forward star that is being written. A climb meets the longest copy first, so the star grows
+/// downward, below the previous one. Sources are bitwise-inverted positions, as in the stacks.
 pub(super) struct Star<'a> {
     pub(super) edges: &'a mut [Edge],
-    /// What turns a source into a distance.
+    /// The position plus 1. Adding it to an inverted source gives the distance.
     pub(super) shift: u32,
-    pub(super) pen: Pen,
+    pub(super) cursor: Cursor,
 }
 
-/// How far a star has come.
+/// The write position within a [`Star`].
 #[derive(Clone, Copy)]
-pub(super) struct Pen {
-    /// Where the next copy goes.
+pub(super) struct Cursor {
+    /// The index in `edges` of the next copy.
     pub(super) next: usize,
-    /// The distance of the last copy written, or at first that of nobody.
+    /// The distance of the last copy offered. At first it is farther than any real source.
     distance: u32,
 }
 
@@ -31,10 +31,11 @@ impl<'a> Star<'a> {
     #[inline(always)]
     pub(super) fn new(edges: &'a mut [Edge], end: usize, position: u32) -> Self {
         let shift = position + 1;
-        Self { edges, shift, pen: Pen { next: end - 1, distance: shift } }
+        Self { edges, shift, cursor: Cursor { next: end - 1, distance: shift } }
     }
 
-    /// Takes the copies of the star `before` that are still longer than `depth` one position on.
+    /// Inherits the copies of the previous star `before`, each one shorter, that stay longer than
+    /// `depth`.
     #[inline(always)]
     pub(super) fn inherit(&mut self, before: Range<usize>, depth: u32) {
         for at in before.rev() {
@@ -42,8 +43,8 @@ impl<'a> Star<'a> {
             if length - 1 <= depth {
                 break;
             }
-            self.edges[self.pen.next] = Edge::new(length - 1, distance);
-            self.pen = Pen { next: self.pen.next - 1, distance };
+            self.edges[self.cursor.next] = Edge::new(length - 1, distance);
+            self.cursor = Cursor { next: self.cursor.next - 1, distance };
         }
     }
 
@@ -51,9 +52,9 @@ impl<'a> Star<'a> {
     #[inline(always)]
     pub(super) fn offer(&mut self, length: u32, source: u32) {
         let distance = source.wrapping_add(self.shift);
-        self.edges[self.pen.next] = Edge::new(length, distance);
-        let next = self.pen.next - usize::from(distance < self.pen.distance);
-        self.pen = Pen { next, distance };
+        self.edges[self.cursor.next] = Edge::new(length, distance);
+        let next = self.cursor.next - usize::from(distance < self.cursor.distance);
+        self.cursor = Cursor { next, distance };
     }
 
     /// Enters a path at `link`, takes the copies that its stack holds, and leaves this position on
@@ -73,7 +74,7 @@ impl<'a> Star<'a> {
             while records[deep].depth < depth {
                 deep -= 1;
             }
-            if self.pen.next < top - deep + CLIMB_ROOM {
+            if self.cursor.next < top - deep + CLIMB_EDGES {
                 std::hint::cold_path();
                 return None;
             }

@@ -1,9 +1,9 @@
-//! What a climb needs that no earlier climb changes, so that another thread can look it up.
+//! The inputs of a climb that no earlier climb changes, so that another thread can look them up.
 
 use bolz_index::{Buffer, prefetch};
 
 use super::slot::Slot;
-use crate::short::{NOBODY, ShortCopies};
+use crate::short::{NO_SOURCE, ShortCopies};
 
 const AHEAD: usize = 64;
 
@@ -12,7 +12,7 @@ const AHEAD: usize = 64;
 pub(super) struct Start {
     /// The depth of the node above the leaf, and the record of its path.
     pub(super) link: Slot,
-    /// By length, from 1.
+    /// The inverted sources of the copies of length 1 and 2.
     pub(super) short: [u32; 2],
 }
 
@@ -21,7 +21,7 @@ pub(super) struct Start {
 pub(super) struct Starts<'a> {
     /// For each position, the node above its leaf.
     leaves: Buffer<u32>,
-    /// For each node, its link.
+    /// For each node, its depth and the record of its path.
     nodes: Buffer<Slot>,
     short: ShortCopies<'a>,
     position: usize,
@@ -32,7 +32,7 @@ impl<'a> Starts<'a> {
         Self { leaves, nodes, short, position: 0 }
     }
 
-    /// Gives `starts` those of the next `count` positions, unless it still has some.
+    /// If `starts` is empty, fills it for the next `count` positions.
     #[inline(never)]
     pub(super) fn top_up(&mut self, starts: &mut Vec<Start>, count: usize) {
         if !starts.is_empty() {
@@ -45,7 +45,7 @@ impl<'a> Starts<'a> {
                 if let Some(&later) = leaves.get(position + AHEAD) {
                     prefetch(nodes, later as usize);
                 }
-                let mut short = [NOBODY; 2];
+                let mut short = [NO_SOURCE; 2];
                 self.short.visit(position, |length, source| short[length as usize - 1] = source);
                 Start { link: nodes[leaf as usize], short }
             },

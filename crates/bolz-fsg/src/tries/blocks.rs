@@ -5,23 +5,23 @@ use std::ops::Range;
 use bolz_index::{Index, IndexError, Symbol};
 
 use super::Passes;
-use super::list::{List, Sieve, Sorted};
+use super::list::{List, ListFilter, Sorted};
 use super::visit::{Found, Subtree, Visit};
 
-/// Positions whose copies are completed together.
+/// The length of a tile: a run of positions whose copies are completed together.
 pub(super) const TILE: usize = if cfg!(test) { 32 } else { 1 << 16 };
-/// Pruning a list costs about as much as visiting it, and removes little from a long one. Above
-/// this length, only every third halving prunes.
+/// The longest list that is always pruned. Pruning costs about as much as a visit, and removes
+/// little from a long list, so above this only every third halving prunes.
 const ALWAYS_PRUNED: usize = if cfg!(test) { 4 } else { 1 << 13 };
 
 /// The lists on the way from the whole text down to the current tile, and what they have found.
 #[derive(Debug)]
 pub(super) struct Blocks<'a> {
     index: &'a Index,
-    /// One for each halving above the tiles.
+    /// One list for each halving above the tiles.
     lists: Vec<List>,
-    /// For each half of a tile.
-    descents: [Descent; 2],
+    /// One workspace for each half of a tile.
+    per_half: [Workspace; 2],
     /// For each tile to come, the copies that larger blocks have found for it.
     pending: Vec<Vec<Found>>,
 }
@@ -29,16 +29,17 @@ pub(super) struct Blocks<'a> {
 impl<'a> Blocks<'a> {
     pub(super) fn new(index: &'a Index) -> Result<Self, IndexError> {
         let tiles = index.len().div_ceil(TILE);
-        let lists = halvings(tiles).map(|tiles| List::with_room(tiles * TILE));
-        let descent = || {
-            let lists = halvings(TILE.min(index.len())).map(List::with_room);
-            Ok(Descent { lists: lists.collect::<Result<_, _>>()?, work: Work::default() })
+        let lists = halvings(tiles).map(|tiles| List::zeroed(tiles * TILE));
+        let space = || {
+            let lists = halvings(TILE.min(index.len())).map(List::zeroed);
+            Ok(Workspace { lists: lists.collect::<Result<_, _>>()?, scratch: Scratch::default() })
         };
         let (lists, pending) = (lists.collect::<Result<_, _>>()?, vec![Vec::new(); tiles]);
-        Ok(Self { index, lists, descents: [descent()?, descent()?], pending })
+        Ok(Self { index, lists, per_half: [space()?, space()?], pending })
     }
 
-    /// Visits every trie whose block starts in tile number `tile`, and gives that tile's copies.
+    /// Visits every trie whose block starts in tile number `tile`, and adds that tile's copies to
+    /// `found`.
     pub(super) fn run_tile<S: Symbol>(
         &mut self,
         passes: &Passes<S>,
@@ -70,29 +71,29 @@ impl<'a> Blocks<'a> {
 
         let mut across = Vec::new();
         let pending = &mut self.pending;
-        let descents = &mut self.descents;
+        let per_half = &mut self.per_half;
         let visit_across = || {
             let Some((sorted, range)) = &cut else { return };
             let report = |found: Found| pending[found.position as usize / TILE].push(found);
-            let mut sieve = Sieve::new(passes);
-            visit_cut(passes, &mut sieve, *sorted, range, start, &mut Vec::new(), report);
+            let mut filter = ListFilter::new(passes);
+            visit_cut(passes, &mut filter, *sorted, range, start, &mut Vec::new(), report);
         };
         let visit_within = || {
             if range.start < start {
                 return;
             }
-            let mut sieve = Sieve::new(passes);
+            let mut filter = ListFilter::new(passes);
             let mut is_narrowed = tile == 0;
             loop {
                 if !is_narrowed {
                     let (list, deeper) = lists.split_first_mut().expect("a list for each halving");
-                    list.narrow(&mut sieve, sorted, range.clone(), prunes(range.len()));
+                    list.narrow(&mut filter, sorted, range.clone(), prunes(range.len()));
                     (sorted, lists) = (List::sorted(list), deeper);
                 }
                 if passes.is_one_block(&range) {
                     return visit_block(passes, sorted, &mut Vec::new(), |f| across.push(f));
                 } else if range.len() <= TILE {
-                    return descend_in_parallel(passes, descents, sorted, range, found);
+                    return descend_in_parallel(passes, per_half, sorted, range, found);
                 }
                 (range, is_narrowed) = (halve(&range), false);
             }
@@ -105,7 +106,7 @@ impl<'a> Blocks<'a> {
     }
 }
 
-/// The largest half after each halving of `len` things.
+/// The length of the larger half after each halving of `len`.
 fn halvings(len: usize) -> impl Iterator<Item = usize> {
     std::iter::successors(Some(len), |&len| (len > 1).then(|| len.div_ceil(2))).skip(1)
 }
@@ -118,7 +119,7 @@ fn prunes(len: usize) -> bool {
 #[inline]
 fn visit_cut<S: Symbol>(
     passes: &Passes<S>,
-    sieve: &mut Sieve<S>,
+    filter: &mut ListFilter<S>,
     sorted: Sorted,
     range: &Range<usize>,
     middle: usize,
@@ -129,7 +130,7 @@ fn visit_cut<S: Symbol>(
     let mut visit = Visit::<_, _, false>::new(passes, middle, stack, report);
     if 4 * window <= range.len() {
         let span = middle.saturating_sub(window)..middle + window;
-        sieve.narrow(sorted, span, false, |piece| visit.feed(piece));
+        filter.narrow(sorted, span, false, |piece| visit.feed(piece));
     } else {
         visit.feed(sorted);
     }
@@ -152,51 +153,51 @@ fn visit_block<S: Symbol>(
 /// Finds the copies within a tile, giving each half to a thread.
 fn descend_in_parallel<S: Symbol>(
     passes: &Passes<S>,
-    [first, second]: &mut [Descent; 2],
+    [first, second]: &mut [Workspace; 2],
     sorted: Sorted,
     tile: Range<usize>,
     found: &mut Vec<Found>,
 ) {
     let middle = tile.start + tile.len() / 2;
-    let run = |descent: &mut Descent, half| {
-        descent.work.run(passes, &mut Sieve::new(passes), &mut descent.lists, sorted, half);
+    let run = |space: &mut Workspace, half| {
+        space.scratch.run(passes, &mut ListFilter::new(passes), &mut space.lists, sorted, half);
     };
     let cut = || {
-        let mut sieve = Sieve::new(passes);
+        let mut filter = ListFilter::new(passes);
         let report = |copy| found.push(copy);
-        visit_cut(passes, &mut sieve, sorted, &tile, middle, &mut Vec::new(), report);
+        visit_cut(passes, &mut filter, sorted, &tile, middle, &mut Vec::new(), report);
     };
     let halves =
         || passes.threads.join(|| run(first, tile.start..middle), || run(second, middle..tile.end));
     passes.threads.join(halves, cut);
-    found.append(&mut first.work.found);
-    found.append(&mut second.work.found);
+    found.append(&mut first.scratch.found);
+    found.append(&mut second.scratch.found);
 }
 
-/// The room that one thread needs to go down half a tile.
+/// The workspace in which one thread recursively halves its half of a tile.
 #[derive(Debug)]
-struct Descent {
+struct Workspace {
     lists: Vec<List>,
-    work: Work,
+    scratch: Scratch,
 }
 
 #[derive(Debug, Default)]
-struct Work {
+struct Scratch {
     stack: Vec<Subtree>,
     found: Vec<Found>,
 }
 
-impl Work {
+impl Scratch {
     fn run<S: Symbol>(
         &mut self,
         passes: &Passes<S>,
-        sieve: &mut Sieve<S>,
+        filter: &mut ListFilter<S>,
         lists: &mut [List],
         outer: Sorted,
         range: Range<usize>,
     ) {
         let (list, deeper) = lists.split_first_mut().expect("a list for each halving");
-        list.narrow(sieve, outer, range.clone(), prunes(range.len()));
+        list.narrow(filter, outer, range.clone(), prunes(range.len()));
         let sorted = list.sorted();
         let report = |copy| self.found.push(copy);
         if sorted.positions.len() < 2 {
@@ -205,8 +206,8 @@ impl Work {
             return visit_block(passes, sorted, &mut self.stack, report);
         }
         let middle = range.start + range.len() / 2;
-        visit_cut(passes, sieve, sorted, &range, middle, &mut self.stack, report);
-        self.run(passes, sieve, deeper, sorted, range.start..middle);
-        self.run(passes, sieve, deeper, sorted, middle..range.end);
+        visit_cut(passes, filter, sorted, &range, middle, &mut self.stack, report);
+        self.run(passes, filter, deeper, sorted, range.start..middle);
+        self.run(passes, filter, deeper, sorted, middle..range.end);
     }
 }

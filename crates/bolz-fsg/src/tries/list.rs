@@ -7,28 +7,28 @@ use bolz_index::{Buffer, IndexError, Symbol};
 use super::Passes;
 use crate::left_maximal::{Boundary, Sweep, below_root, deeper, symbol_before};
 
-/// Entries of a list that are narrowed together.
+/// The number of list entries that are filtered together.
 pub(super) const CHUNK: usize = if cfg!(test) { 16 } else { 1024 };
 
-/// Some suffixes in sorted order, and what each shares with the one before it.
+/// Some suffixes in sorted order, with their LCP array.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Sorted<'a> {
     pub(super) positions: &'a [u32],
     pub(super) lcps: &'a [u32],
 }
 
-/// Makes the list of a block from that of a block around it.
-pub(super) struct Sieve<'a, S> {
+/// Filters the list of an enclosing block down to the list of a block within it.
+pub(super) struct ListFilter<'a, S> {
     text: &'a [S],
     /// Copies no longer than this are found without a trie.
     root_depth: u32,
     positions: [u32; 2 * CHUNK],
     lcps: [u32; 2 * CHUNK],
-    /// What each entry shares with the break before it.
+    /// For each entry, the minimum LCP since the break before it.
     from_left: [u32; CHUNK],
 }
 
-impl<'a, S: Symbol> Sieve<'a, S> {
+impl<'a, S: Symbol> ListFilter<'a, S> {
     pub(super) fn new(&Passes { text, root_depth, .. }: &Passes<'a, S>) -> Self {
         let positions = [0; 2 * CHUNK];
         let lcps = [0; 2 * CHUNK];
@@ -67,7 +67,8 @@ impl<'a, S: Symbol> Sieve<'a, S> {
     }
 
     /// Lowers the LCPs of the first `count` entries to those of left-maximal nodes, and drops the
-    /// entries that then hang from the root. The suffix after them shares at most `shared_after`.
+    /// entries that become children of the root. Returns the number kept. The LCP of the suffix
+    /// after them is at most `shared_after`.
     fn prune(&mut self, count: usize, shared_after: u32) -> usize {
         let positions = &self.positions[..count];
         let lcps = &mut self.lcps[..count];
@@ -98,7 +99,7 @@ impl<'a, S: Symbol> Sieve<'a, S> {
     }
 }
 
-/// Room for the list of one level's current block.
+/// The buffer for the list of one level's current block.
 #[derive(Debug)]
 pub(super) struct List {
     positions: Buffer<u32>,
@@ -107,15 +108,15 @@ pub(super) struct List {
 }
 
 impl List {
-    pub(super) fn with_room(room: usize) -> Result<Self, IndexError> {
-        Ok(Self { positions: Buffer::zeroed(room)?, lcps: Buffer::zeroed(room)?, len: 0 })
+    pub(super) fn zeroed(len: usize) -> Result<Self, IndexError> {
+        Ok(Self { positions: Buffer::zeroed(len)?, lcps: Buffer::zeroed(len)?, len: 0 })
     }
 
-    /// Becomes what [`Sieve::narrow`] gives.
+    /// Replaces the contents with the output of [`ListFilter::narrow`].
     #[inline]
     pub(super) fn narrow<S: Symbol>(
         &mut self,
-        sieve: &mut Sieve<S>,
+        filter: &mut ListFilter<S>,
         outer: Sorted,
         span: Range<usize>,
         prune: bool,
@@ -123,7 +124,7 @@ impl List {
         let positions = &mut *self.positions;
         let lcps = &mut *self.lcps;
         let mut len = 0;
-        sieve.narrow(outer, span, prune, |piece| {
+        filter.narrow(outer, span, prune, |piece| {
             positions[len..][..piece.lcps.len()].copy_from_slice(piece.positions);
             lcps[len..][..piece.lcps.len()].copy_from_slice(piece.lcps);
             len += piece.lcps.len();

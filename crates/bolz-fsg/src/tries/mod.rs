@@ -25,7 +25,7 @@ use bolz_index::{Index, IndexError, Symbol};
 
 use self::blocks::{Blocks, TILE};
 use self::visit::Found;
-use crate::short::{NOBODY, ShortCopies};
+use crate::short::{NO_SOURCE, ShortCopies};
 use crate::{Edge, ForwardStars, Generator, Threads};
 
 /// The text, and how far each pass reaches.
@@ -65,7 +65,7 @@ impl<S> Passes<'_, S> {
 struct Running {
     end: u32,
     distance: u32,
-    /// Names the pass.
+    /// The reach of the next cheaper pass, which identifies this copy's pass.
     reach_below: u32,
 }
 
@@ -80,7 +80,7 @@ pub struct BlockTries<'a, S> {
     blocks: Blocks<'a>,
     short: ShortCopies<'a>,
     longest_repeat: usize,
-    /// The current tile's copies that are not inherited, by position, and the next one's index.
+    /// The current tile's copies that are not inherited, sorted by position.
     found: Vec<Found>,
     next_found: usize,
     /// The d-maximal copies of the current position, longest first.
@@ -125,7 +125,7 @@ impl<'a, S: Symbol> BlockTries<'a, S> {
         })
     }
 
-    /// Runs its blocks on `threads`.
+    /// Sets the threads on which the blocks are visited.
     #[must_use]
     pub fn with_threads(mut self, threads: Threads) -> Self {
         self.passes.threads = threads;
@@ -180,7 +180,7 @@ impl<'a, S: Symbol> BlockTries<'a, S> {
             self.next_found += 1;
         }
 
-        // Two places are left in front for the short copies.
+        // Two slots are left in front for the short copies.
         let mut start = stars.edges.len() + 2;
         stars.edges.extend([Edge::default(); 2]);
         let long = self.running.iter().rev();
@@ -189,7 +189,7 @@ impl<'a, S: Symbol> BlockTries<'a, S> {
         self.short.visit(self.position, |length, source| {
             let distance = source.wrapping_add(position + 1);
             stars.edges[start - 1] = Edge::new(length, distance);
-            let is_nearer = (source != NOBODY) & (distance < nearest);
+            let is_nearer = (source != NO_SOURCE) & (distance < nearest);
             start -= usize::from(is_nearer);
             nearest = if is_nearer { distance } else { nearest };
         });

@@ -25,21 +25,22 @@ pub(super) struct Found {
 /// A subtree to the left of the current leaf. Sources count from 1, so that 0 is none.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Subtree {
-    /// The first position in the high half. In the low half, the earliest source within the reach
-    /// of a pass that has not served it yet.
+    /// In the high half, the subtree's first position in the block. In the low half, the earliest
+    /// source within the reach of a pass that has no copy for that position yet.
     first: u64,
     last: u32,
     /// The depth of the node above.
     depth: u32,
 }
 
-/// One visit. With `WITHIN` the whole trie is one block of the cheapest pass, and it is the later of
-/// two first positions that copies from the earlier: the last case of the paper's algorithm.
+/// One post-order visit of a trie. With `WITHIN` the whole trie is one block of the cheapest pass,
+/// and the later of two first positions copies from the earlier: the last case of the paper's
+/// algorithm.
 pub(super) struct Visit<'a, S, F, const WITHIN: bool> {
     passes: &'a Passes<'a, S>,
     block_start: u32,
     report: F,
-    /// The root is at the bottom, and is never popped.
+    /// The open subtrees. The root is at the bottom, and is never popped.
     stack: &'a mut Vec<Subtree>,
     top: usize,
     current: Subtree,
@@ -62,9 +63,9 @@ impl<'a, S: Symbol, F: FnMut(Found), const WITHIN: bool> Visit<'a, S, F, WITHIN>
     #[inline]
     pub(super) fn feed(&mut self, sorted: Sorted) {
         for (positions, lcps) in sorted.positions.chunks(CHUNK).zip(sorted.lcps.chunks(CHUNK)) {
-            let room = self.top + positions.len() + 2;
-            if self.stack.len() < room {
-                self.stack.resize(room, Subtree::default());
+            let len = self.top + positions.len() + 2;
+            if self.stack.len() < len {
+                self.stack.resize(len, Subtree::default());
             }
             self.feed_chunk(positions, lcps);
         }
@@ -101,21 +102,21 @@ impl<'a, S: Symbol, F: FnMut(Found), const WITHIN: bool> Visit<'a, S, F, WITHIN>
                     report(later, served, left.depth);
                 } else if last >= first as u32 {
                     report(served, last - 1, left.depth);
-                    first = wanting(served, passes.reach_below(served - (last - 1)));
+                    first = pack_first(served, passes.reach_below(served - (last - 1)));
                 }
             }
             stack[top + 1] = Subtree { first, last, depth: lcp };
             top += usize::from(lcp > passes.root_depth);
             let in_block = position >= self.block_start;
-            first = select(in_block, wanting(position, window), u64::MAX);
+            first = select(in_block, pack_first(position, window), u64::MAX);
             last = select(in_block, 0, position + 1);
         }
         (self.top, self.current) = (top, Subtree { first, last, depth: 0 });
     }
 }
 
-/// A first position that wants a source no more than `reach` back.
+/// Packs a [`Subtree::first`]: `position`, and the earliest source no more than `reach` back.
 #[inline(always)]
-fn wanting(position: u32, reach: u32) -> u64 {
+fn pack_first(position: u32, reach: u32) -> u64 {
     u64::from(position) << 32 | u64::from(position.saturating_sub(reach) + 1)
 }

@@ -1,8 +1,9 @@
 //! A parser for prices that depend on the phrases before: repeated distances, and contexts.
 //!
 //! Such prices have no small exact graph, so this is a beam search and **claims no optimum**. Each
-//! vertex keeps a few arrivals that differ in their last distance. It is meant to be run again and
-//! again on one [`Span`], while the caller fits new [`Prices`] to each result.
+//! vertex (a position) keeps a few *arrivals*: paths to it that differ in their last distance. It
+//! is meant to be run many times on one [`Span`], while the caller fits new [`Prices`] to each
+//! result.
 //!
 //! ```
 //! use bolz_sssp::beam::{Beam, Effort, History, Prices, Spans};
@@ -34,12 +35,12 @@ mod span;
 pub use self::search::Beam;
 pub use self::span::{Span, Spans};
 
-/// The last four different distances, newest first.
+/// The repeat offsets: the last four different distances, newest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Repeats([u32; 4]);
 
 impl Repeats {
-    /// What a parse starts with.
+    /// The repeat offsets at the start of a parse.
     pub const START: Self = Self([1, 2, 4, 8]);
 
     /// The distance of the last copy.
@@ -48,13 +49,13 @@ impl Repeats {
         self.0[0]
     }
 
-    /// All four.
+    /// The four distances, newest first.
     #[inline]
     pub fn get(&self) -> [u32; 4] {
         self.0
     }
 
-    /// The place of `distance`, or 4 if it has none.
+    /// The index of `distance` among the four, or 4 if it is not one of them.
     #[inline]
     pub fn rank(&self, distance: u32) -> usize {
         let found =
@@ -72,11 +73,11 @@ impl Repeats {
     }
 }
 
-/// What a price may depend on.
+/// The state of a path that a price may depend on.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct History<C> {
-    /// The literals since the last copy.
+    /// The number of literals since the last copy.
     pub run: u32,
     /// The distances of the last copies.
     pub repeats: Repeats,
@@ -92,9 +93,9 @@ pub trait Prices {
 
     /// Whether copies at the [`Repeats`] can be cheaper than nearer ones, and so are worth trying.
     const HAS_REPEATS: bool = false;
-    /// The shortest copy.
+    /// The shortest copy length that the format allows.
     const SHORTEST: u32 = 1;
-    /// The longest copy.
+    /// The longest copy length that the format allows.
     const LONGEST: u32 = u32::MAX;
 
     /// The price of the literal at `position`.
@@ -104,14 +105,15 @@ pub trait Prices {
     /// entries at least, and its last one stands for all longer copies.
     fn copy(&self, distance: u32, history: &History<Self::Context>) -> (u32, &[u32]);
 
-    /// A quick price below that of nearly any copy from `distance` back that is no repeat. A copy
-    /// that could not win even at this price is not priced at all.
+    /// A quick estimate that is below the price of nearly any copy from `distance` back that is no
+    /// repeat. A copy that could not win even at this price is not priced at all.
     fn floor(&self, distance: u32) -> u32 {
         let _ = distance;
         0
     }
 
-    /// The same, where the phrases before can make such a copy cheaper. By default they cannot.
+    /// As [`floor`](Self::floor), for prices where `history` can make such a copy cheaper. By
+    /// default it cannot.
     fn floor_after(&self, distance: u32, history: &History<Self::Context>) -> u32 {
         let _ = history;
         self.floor(distance)
@@ -123,13 +125,13 @@ pub trait Prices {
         [0; 2]
     }
 
-    /// The context that the literal at `position` leaves. By default it changes nothing.
+    /// The context after the literal at `position`. By default it is unchanged.
     fn after_literal(&self, position: usize, history: &History<Self::Context>) -> Self::Context {
         let _ = position;
         history.context
     }
 
-    /// The context that a copy leaves.
+    /// The context after a copy.
     fn after_copy(
         &self,
         length: u32,
@@ -142,7 +144,7 @@ pub trait Prices {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Effort {
-    /// The arrivals kept for each vertex: 1, 2, 4, 8 or 16.
+    /// The number of arrivals kept for each vertex: 1, 2, 4, 8 or 16.
     pub arrivals: usize,
     /// An arrival is dropped if the next vertex is already reached for this much less.
     pub slack: u32,
@@ -154,7 +156,8 @@ pub struct Effort {
     pub every_length: u32,
     /// A copy this long is taken without a search through it. At most 2048.
     pub long_copy: u32,
-    /// With 8 arrivals or more: whether each tries every copy, and differs in its last two distances.
+    /// With 8 arrivals or more: whether every arrival tries every copy, and arrivals are told apart
+    /// by their last two distances.
     pub is_thorough: bool,
 }
 

@@ -16,17 +16,17 @@
 //! The text is searched a *stretch* at a time, so that all arrays stay in cache. A stretch ends where
 //! every path meets, or with a long copy, or at a fixed length; its best path is then final.
 //!
-//! A vertex has a few slots, and an arrival's last distance picks its slot. Arrivals that would go
-//! on alike thus compete, others mostly do not, and relaxing an edge takes no branch. A slot holds
-//! only a cost and the number of an [`Offer`]. The history is worked out when the search goes on from
-//! the arrival, as a [`Node`], which most arrivals never become.
+//! A vertex has a few slots, and an arrival's last distance picks its slot. Arrivals that would
+//! continue alike thus compete, others mostly do not, and relaxing an edge takes no branch. A slot
+//! holds only a *key*: a cost and the index of an [`Offer`]. The history is worked out when the
+//! search expands the arrival into a [`Node`], which most arrivals never become.
 //!
-//! The best arrival of each vertex stands in an array of its own. That is all that most vertices are
-//! asked for, and all that a copy that was cut short can become.
+//! The best arrival of each vertex is kept in an array of its own. Most vertices need nothing else,
+//! and a copy that was cut short competes only there.
 //!
 //! # What it leaves out
 //!
-//! Each of these is a bet, and the reason why no optimum is claimed.
+//! Each of these is a heuristic, and the reason why no optimum is claimed.
 //!
 //! - A vertex is passed over if the next one is reached for less ([`Effort::slack`]).
 //! - Only the best arrival of a vertex tries new distances. The others try their repeats, unless the
@@ -47,31 +47,33 @@ use super::span::Stars;
 use super::{Effort, History, Prices, Repeats, Span};
 use crate::Sequence;
 
-/// Ending a stretch drops all arrivals but the best, so it is not done more often than this.
+/// The fewest vertices in a stretch. Ending one drops all arrivals but the best, so it should be rare.
 const SHORTEST_STRETCH: usize = 1 << 10;
-/// Longer stretches outgrow the cache, and shorter ones are cut at an arbitrary vertex more often.
+/// The most vertices in a stretch. More outgrow the cache, and fewer force more arbitrary cuts.
 const LONGEST_STRETCH: usize = 1 << 14;
-/// The vertices before such a cut that the next stretch takes over. Paths have met again by then.
+/// The number of vertices before a forced cut that the next stretch searches again. Paths have
+/// merged by then.
 const SEARCHED_AGAIN: usize = 1 << 9;
-/// The room for arrivals past the end of a stretch, and so the most that `long_copy` can be.
+/// The number of vertices kept past the end of a stretch, and so the most that `long_copy` can be.
 const LONGEST_SEARCHED_COPY: u32 = 1 << 11;
-/// The vertices searched after a long copy is seen, in case one that is longer or cheaper starts there.
-const GRACE: usize = 8;
-/// The cost at the start of a stretch, from which a refund can be taken.
+/// The number of vertices searched after a long copy is seen, in case a longer or cheaper one
+/// starts there.
+const LOOKAHEAD: usize = 8;
+/// The cost at the start of a stretch. It is not 0, so that negative prices cannot wrap it.
 const START_COST: u32 = 1 << 24;
 const UNREACHED: u64 = u64::MAX;
 
-/// An edge that was relaxed, at any length.
+/// An edge that was relaxed, shared by all the lengths at which it was tried.
 #[derive(Clone, Copy, Debug, Default)]
 struct Offer {
     node: u32,
-    /// 0 for a literal.
+    /// The copy's distance, or 0 for a literal.
     distance: u32,
     /// The vertex that its full length reaches.
     end: u32,
 }
 
-/// An arrival that was gone on from.
+/// An arrival that was expanded, with its history.
 #[derive(Clone, Copy)]
 struct Node<C> {
     vertex: u32,
@@ -86,7 +88,7 @@ struct Departure<'a, C> {
     node: u32,
     history: &'a History<C>,
     cost: u32,
-    /// The lengths of the copies that may leave.
+    /// The shortest copy that may start here. `longest` is the other bound.
     shortest: u32,
     longest: u32,
 }
@@ -98,20 +100,20 @@ impl<C> Departure<'_, C> {
     }
 }
 
-/// The working memory of the search. Reuse it from parse to parse.
+/// The workspace of the beam search. Reuse it from parse to parse.
 #[derive(Debug, Default)]
 pub struct Beam {
-    /// For each vertex, the least cost above the inverted number of its offer: of equal paths, the
-    /// one with the shortest last phrase wins.
+    /// For each vertex, the best key: the cost in the high half, and the inverted index of its
+    /// offer in the low. Of equal paths, the one with the shortest last phrase wins.
     best: Vec<u64>,
-    /// The same for each vertex and slot, of the arrivals by a whole phrase. A search with one arrival
-    /// needs none.
+    /// For each vertex and slot, the best key among the arrivals by a whole phrase. A search with
+    /// one arrival needs none.
     slots: Vec<u64>,
     offers: Vec<Offer>,
 }
 
 impl Beam {
-    /// A search with no memory yet.
+    /// An empty workspace.
     pub fn new() -> Self {
         Self::default()
     }
@@ -148,7 +150,7 @@ impl Beam {
         effort.surcharge = effort.surcharge.min(START_COST);
         effort.every_length = effort.every_length.min(effort.long_copy - 1);
         let vertices =
-            range.len().min(LONGEST_STRETCH + 2 * GRACE + LONGEST_SEARCHED_COPY as usize) + 2;
+            range.len().min(LONGEST_STRETCH + 2 * LOOKAHEAD + LONGEST_SEARCHED_COPY as usize) + 2;
         self.best.clear();
         self.best.resize(vertices, UNREACHED);
         self.slots.clear();
@@ -223,11 +225,11 @@ impl<P: Prices, const SLOTS: usize> Search<'_, P, SLOTS> {
         self.offers.clear();
         self.nodes.clear();
         (self.farthest, self.long) = (0, None);
-        self.go_on(Node { vertex: 0, via: Offer::default(), history }, START_COST, true);
+        self.expand(Node { vertex: 0, via: Offer::default(), history }, START_COST, true);
         for vertex in 1.. {
             let best = self.best[vertex];
             if let Some(long) = self.long {
-                if vertex > long.first_seen + GRACE || vertex >= long.end {
+                if vertex > long.first_seen + LOOKAHEAD || vertex >= long.end {
                     return self.arrive(long.key, long.end);
                 }
             } else if vertex == self.range.len()
@@ -249,25 +251,25 @@ impl<P: Prices, const SLOTS: usize> Search<'_, P, SLOTS> {
             let covered = self.covered(best, vertex);
             let star = self.stars.at(self.range.start + vertex);
             if covered == 0 || star.last().is_some_and(|longest| longest.length > covered) {
-                self.go_on(self.arrive(best, vertex), cost(best), true);
+                self.expand(self.arrive(best, vertex), cost(best), true);
             }
             if SLOTS == 1 {
                 continue;
             }
             let bound = bound.min(cost(best).saturating_add(self.effort.margin));
             // One test for both ends: keys up to the best one wrap around to the largest numbers.
-            let room = (u64::from(bound) << 32).saturating_sub(best + 1);
-            let mut close = mask(self.slots[vertex].map(|key| key.wrapping_sub(best + 1) < room));
+            let gap = (u64::from(bound) << 32).saturating_sub(best + 1);
+            let mut close = mask(self.slots[vertex].map(|key| key.wrapping_sub(best + 1) < gap));
             while close != 0 {
                 let key = self.slots[vertex][close.trailing_zeros() as usize % SLOTS];
-                self.go_on(self.arrive(key, vertex), cost(key), false);
+                self.expand(self.arrive(key, vertex), cost(key), false);
                 close &= close - 1;
             }
         }
         unreachable!("some path reaches the end of the range")
     }
 
-    /// How much farther the phrase of an arrival could have gone.
+    /// The number of bytes by which the last phrase of the arrival `key` was cut short.
     #[inline(always)]
     fn covered(&self, key: u64, vertex: usize) -> u32 {
         self.offers[!(key as u32) as usize].end - vertex as u32
@@ -289,10 +291,10 @@ impl<P: Prices, const SLOTS: usize> Search<'_, P, SLOTS> {
         Node { vertex: vertex as u32, via, history }
     }
 
-    /// Relaxes the edges of an arrival. Only the best of a vertex tries the frontier's copies, and
-    /// copies that are cut short: the others are kept for their repeats.
+    /// Relaxes the edges of an arrival. Unless the search is thorough, only a vertex's best arrival
+    /// tries the frontier's copies and shortened ones: the others are kept for their repeats.
     #[inline(always)]
-    fn go_on(&mut self, node: Node<P::Context>, cost: u32, is_best: bool) {
+    fn expand(&mut self, node: Node<P::Context>, cost: u32, is_best: bool) {
         let vertex = node.vertex as usize;
         let covered = node.via.end - node.vertex;
         let from = Departure {
@@ -328,13 +330,13 @@ impl<P: Prices, const SLOTS: usize> Search<'_, P, SLOTS> {
     #[inline(always)]
     fn try_repeats(&mut self, from: &Departure<P::Context>, at_every_length: bool) {
         let (text, position, Repeats(repeats)) = (self.text, from.position, from.history.repeats);
-        // The last byte that a copy must have rules out more of them than the first.
+        // Testing the last byte that a copy needs rules out more repeats than testing the first.
         let needed = from.shortest as usize - 1;
         let Some(&byte) = text.get(position + needed) else { return };
         let before = &text[needed..][..position];
         let source = |distance: u32| before.get(position.wrapping_sub(distance as usize));
         let mut found = mask(repeats.map(|distance| source(distance) == Some(&byte)));
-        // The last distance, straight after its copy, would only go on with that copy.
+        // Straight after a copy, its own distance would only extend it.
         found &= !u32::from(from.history.run == 0 && from.vertex > 0);
         while found != 0 {
             let distance = repeats[found.trailing_zeros() as usize % repeats.len()];
@@ -422,7 +424,8 @@ impl<P: Prices, const SLOTS: usize> Search<'_, P, SLOTS> {
         SLOTS > 4 && self.effort.is_thorough
     }
 
-    /// Arrivals by literal and by copy never share a slot, since the next run is priced otherwise.
+    /// The slot for an arrival, by a hash of its last distance. Arrivals by literal and by copy
+    /// never share a slot, since their next literal run is priced differently.
     #[inline(always)]
     fn slot(&self, distance: u32, before: impl FnOnce() -> u32, is_literal: bool) -> usize {
         let distance =

@@ -1,4 +1,4 @@
-//! The frontier of a stretch of text, kept for parsing many times.
+//! Spans: the match finder's copies for a range of the text, cached for parsing many times.
 
 use std::fmt;
 use std::ops::Range;
@@ -9,12 +9,12 @@ use bolz_index::Buffer;
 
 use crate::ParseError;
 
-/// The most copies kept for a position: the nearest ones, and the longest ones.
+/// A position keeps at most its `NEAREST` nearest copies and its `LONGEST` longest.
 const NEAREST: usize = 3;
 const LONGEST: usize = 9;
-/// Of a copy this long, the shorter ones are of no use.
+/// A position with a copy this long keeps only its two longest.
 const DOMINANT: u32 = 2048;
-/// Stars that are drawn from the frontier together, and stay in cache.
+/// The number of stars taken from the match finder at once, few enough to stay in cache.
 const BATCH: usize = 1 << 11;
 
 type Source<'a> = Box<dyn Generator + Sync + UnwindSafe + RefUnwindSafe + 'a>;
@@ -25,17 +25,17 @@ pub struct Spans<'a> {
     generator: Source<'a>,
     stars: ForwardStars,
     longest: u32,
-    /// From this position on, no copy comes from farther back than this.
+    /// A position and a window: spans that start there or later have no copy from farther back.
     window: (usize, u32),
 }
 
-/// Some positions of a text, with their copies of two bytes or more.
+/// A range of a text's positions, with their cached copies of two bytes or more.
 #[derive(Debug)]
 pub struct Span<'a> {
     pub(super) text: &'a [u8],
     first: usize,
     len: usize,
-    /// Where each position's copies start, and where the last one's end.
+    /// The index in `edges` of each position's first copy, and then the end of the last position's.
     starts: Buffer<u32>,
     edges: Buffer<Edge>,
 }
@@ -64,8 +64,8 @@ impl<'a> Spans<'a> {
         Ok(Self::from_generator(text, 0, frontier, longest))
     }
 
-    /// The spans of `text` from `start` on, with the copies of a `generator` that stands there. Its
-    /// positions must count from the start of `text`.
+    /// The spans of `text` from `start` on, with the copies of a `generator` whose next position is
+    /// `start`. Its positions must count from the start of `text`.
     pub fn from_generator(
         text: &'a [u8],
         start: usize,
@@ -90,7 +90,7 @@ impl<'a> Spans<'a> {
         Self { window: (position, window), ..self }
     }
 
-    /// Passes over the next `len` positions, which later ones may still copy from.
+    /// Skips the next `len` positions, which later ones may still copy from.
     pub fn skip(&mut self, len: usize) {
         let mut left = len;
         while left > 0 && self.generator.fill(&mut self.stars, left.min(BATCH)) {
@@ -98,7 +98,7 @@ impl<'a> Spans<'a> {
         }
     }
 
-    /// The next `len` positions, or as many as are left, but no more than 2^24.
+    /// The span of the next `len` positions, or of as many as are left, but of no more than 2^24.
     ///
     /// # Errors
     /// If memory runs out.
@@ -106,8 +106,8 @@ impl<'a> Spans<'a> {
         self.fill(len, None)
     }
 
-    /// As [`next_span`](Self::next_span), in the memory of one that is `spent` if that has room. Fresh
-    /// pages take longer than filling them does.
+    /// As [`next_span`](Self::next_span), reusing the buffers of `spent` if they are large enough.
+    /// Faulting in fresh pages takes longer than filling them.
     ///
     /// # Errors
     /// If memory runs out.
@@ -128,7 +128,7 @@ impl<'a> Spans<'a> {
             None => (Buffer::zeroed(len + 1)?, Buffer::zeroed(len * (NEAREST + LONGEST))?),
         };
         let mut ends = starts[1..=len].iter_mut();
-        let room = &mut *edges;
+        let buffer = &mut *edges;
         let mut used = 0;
         let window = if first >= self.window.0 { self.window.1 } else { u32::MAX };
         while ends.len() > 0 && self.generator.fill(&mut self.stars, ends.len().min(BATCH)) {
@@ -151,10 +151,10 @@ impl<'a> Spans<'a> {
                     _ => (&[][..], star),
                 };
                 if !nearest.is_empty() {
-                    room[used..used + NEAREST].copy_from_slice(nearest);
+                    buffer[used..used + NEAREST].copy_from_slice(nearest);
                 }
                 used += nearest.len();
-                room[used..used + longest.len()].copy_from_slice(longest);
+                buffer[used..used + longest.len()].copy_from_slice(longest);
                 used += longest.len();
                 *end = used as u32;
             }
@@ -172,15 +172,15 @@ impl fmt::Debug for Spans<'_> {
 }
 
 impl Span<'_> {
-    /// The positions of the text that this holds.
+    /// The positions of the text that this span covers.
     pub fn positions(&self) -> Range<usize> {
         self.first..self.first + self.len
     }
 
-    /// The copies that it keeps for `position`, shortest first.
+    /// The copies kept for `position`, shortest first.
     ///
     /// # Panics
-    /// If that is not one of its positions.
+    /// If `position` is outside the span.
     #[inline]
     pub fn copies(&self, position: usize) -> &[Edge] {
         self.stars().at(position)

@@ -1,18 +1,19 @@
 //! Range minima over the costs of the next few positions, as they are found from right to left.
 
-/// An entry of n symbols follows n − 1 shorter ones, so 2^30 symbols allow none this long.
+/// The bits of a position kept in a cell. An entry of n symbols follows n − 1 shorter ones, so
+/// within 2^30 symbols no phrase is 2^16 long.
 const POSITION_BITS: u32 = 16;
 
 /// A sparse table on a ring just longer than the longest phrase.
 pub(super) struct CostsToGo {
-    /// For each position, one cell a level: the least of the 2^level costs from there on, above the
-    /// low bits of where it is.
+    /// For each position, one cell a level: the least of the 2^level costs from there on, packed
+    /// above the low bits of its position.
     cells: Vec<u64>,
     levels: usize,
     mask: usize,
 }
 
-/// The cheapest of some positions.
+/// The position in a range with the least cost to the end of the text.
 pub(super) struct Cheapest {
     pub(super) bits: u64,
     pub(super) position: usize,

@@ -7,13 +7,13 @@ use foldhash::HashMap;
 pub(super) struct Entry {
     pub(super) parent: u32,
     pub(super) length: u32,
-    /// The first position that may use it.
+    /// The first position that may use this entry.
     completed: u32,
 }
 
 #[derive(Debug)]
 pub(super) struct Dictionary {
-    /// By number, so a parent comes before its children.
+    /// The entries by number, so a parent comes before its children.
     pub(super) entries: Vec<Entry>,
     children: HashMap<(u32, u32), u32>,
 }
@@ -82,7 +82,7 @@ impl Dictionary {
             }
             let suffix = &text[position as usize..];
             let cell = &mut cells[position as usize];
-            // If more is shared than the path is long, the walk would stop at the same symbol.
+            // If the LCP exceeds the path's length, the walk would stop at the same symbol.
             if (*cell as usize) < path.len() {
                 path.truncate(*cell as usize + 1);
                 for &symbol in &suffix[*cell as usize..] {

@@ -32,9 +32,9 @@ use crate::{Comparison, ParseError, Parser, Strategy, Summary};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Phrase {
-    /// Where it starts in the text.
+    /// Where the phrase starts in the text.
     pub position: usize,
-    /// The symbols it spells, the last one included.
+    /// The phrase's length in symbols, the last one included.
     pub length: usize,
     /// The entry's number: 0 for the empty string.
     pub entry: usize,
@@ -48,7 +48,7 @@ impl Phrase {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Step {
+struct StoredPhrase {
     length: u32,
     entry: u32,
 }
@@ -56,12 +56,12 @@ struct Step {
 /// A sequence of LZ78 phrases that spells a text.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Parse {
-    steps: Vec<Step>,
+    phrases: Vec<StoredPhrase>,
     summary: Summary,
 }
 
 impl Parse {
-    /// The totals. A literal is a phrase of entry 0.
+    /// The totals of the parse. A literal is a phrase of entry 0.
     pub fn summary(&self) -> Summary {
         self.summary
     }
@@ -69,11 +69,11 @@ impl Parse {
     /// The phrases, from left to right.
     pub fn phrases(&self) -> impl ExactSizeIterator<Item = Phrase> + '_ {
         let mut end = 0;
-        self.steps.iter().map(move |step| {
+        self.phrases.iter().map(move |phrase| {
             let position = end;
-            let length = step.length as usize;
+            let length = phrase.length as usize;
             end += length;
-            Phrase { position, length, entry: step.entry as usize }
+            Phrase { position, length, entry: phrase.entry as usize }
         })
     }
 }
@@ -101,24 +101,24 @@ impl Parser<'_> {
             Strategy::Greedy => None,
         };
 
-        let mut steps = Vec::new();
+        let mut phrases = Vec::new();
         let mut summary = Summary::default();
         let mut position = 0;
         while position < text.len() {
             let most = best.as_ref().map_or(text.len(), |best| best.lengths[position] as usize);
             let entry = dictionary.longest(text, position, most - 1);
             let length = dictionary.entries[entry as usize].length + 1;
-            steps.push(Step { length, entry });
+            phrases.push(StoredPhrase { length, entry });
             summary.bits += code.bits(u64::from(entry) + 1) + u64::from(S::BITS);
             summary.literals += u64::from(entry == 0);
             position += length as usize;
         }
-        summary.phrases = steps.len() as u64;
+        summary.phrases = phrases.len() as u64;
         summary.edges = best.as_ref().map_or(summary.phrases, |best| best.edges);
         if best.is_none() {
             report(self.observer, text.len())?;
         }
-        Ok(Parse { steps, summary })
+        Ok(Parse { phrases, summary })
     }
 
     /// Optimal against greedy LZ78 under `code`. The observer follows the optimal parse.

@@ -16,11 +16,11 @@ use crate::{ParseError, Parser};
 pub(super) struct Best {
     /// For each position, the length of the first phrase of a shortest path from there.
     pub(super) lengths: Buffer<u32>,
-    /// The ranges that were tried.
+    /// The number of ranges that were tried.
     pub(super) edges: u64,
 }
 
-/// An entry with those of its ancestors that cost the same.
+/// The range of lengths of an entry and those of its ancestors that cost the same.
 #[derive(Clone, Copy, Default)]
 struct Range {
     shortest: u16,

@@ -143,7 +143,8 @@ impl<'a, S: Symbol> Splices<'a, S> {
         })
     }
 
-    /// Passes the phrases that end by `position`, and returns the copy that it cuts, if any.
+    /// Advances `walk` past the phrases that end by `position`, and returns the copy that spans it,
+    /// if any.
     fn advance(&self, walk: &mut Walk, position: usize) -> Option<Edge> {
         while let Some((&edge, left)) = walk.left.split_first()
             && walk.position + edge.length as usize <= position

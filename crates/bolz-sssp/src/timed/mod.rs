@@ -1,5 +1,5 @@
-//! Parses that weigh reading time against size, after Farruggia, Ferragina, Frangioni and Venturini,
-//! *Bicriteria data compression* (arXiv:1307.3872).
+//! Parses that weigh decoding time against size, after Farruggia, Ferragina, Frangioni and
+//! Venturini, *Bicriteria data compression* (arXiv:1307.3872).
 //!
 //! A [`TimeModel`] gives each phrase a time that never falls as a copy gets longer or farther. Any
 //! weighted sum of bits and time then has the increasing cost property, and maximal edges suffice.
@@ -29,7 +29,7 @@ use self::weighted::Weights;
 pub use crate::times::TimeModel;
 use crate::{CostModel, Parse, ParseError, Parser};
 
-/// How time counts beside bits.
+/// How decoding time is traded against size.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Goal {
@@ -39,10 +39,10 @@ pub enum Goal {
     /// The fewest bits within a budget: this percentage of the time of the smallest parse, or of the
     /// quickest of them if there are several.
     ///
-    /// The guarantee is additive. No parse within the budget is smaller by more than the bits of one
-    /// phrase, and the result is over the budget by no more than the time of two. It is over only
-    /// if the first half cannot be shown otherwise. If no parse is quick enough, the result is the
-    /// quickest. It takes about a dozen times as long as one parse.
+    /// The guarantee is additive. No parse within the budget is smaller by more than the bits of
+    /// one phrase, and the result is over the budget by no more than the time of two. It is over
+    /// only if the bound on size cannot be shown otherwise. If no parse is quick enough, the result
+    /// is the quickest. It takes about a dozen times as long as one parse.
     Budget(u32),
 }
 
@@ -60,8 +60,8 @@ impl Parser<'_> {
         match goal {
             Goal::Rate(rate) => weighted::lightest(self, text, model, Weights::at_rate(rate)),
             Goal::Budget(percent) => {
-                // The number of parses is not known, so the first stands for all, and the others
-                // only listen for a request to stop.
+                // The number of parses is not known, so only the first reports progress. The others
+                // only check for a request to stop.
                 let listener = |_| -> ControlFlow<()> { (self.observer)(0) };
                 let smallest = weighted::lightest(self, text, model, Weights::BITS_FIRST)?;
                 let parser = self.observer(&listener);

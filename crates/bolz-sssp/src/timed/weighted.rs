@@ -24,7 +24,7 @@ impl Weights {
     pub(super) const BITS_FIRST: Self = Self { bit: 1 << 63, picosecond: 1 };
     pub(super) const TIME_FIRST: Self = Self { bit: 1, picosecond: 1 << 63 };
 
-    /// A bit takes 10^12 / (8 · `rate`) picoseconds to fetch.
+    /// The weights for fetching `rate` bytes a second: a bit takes 10^12 / (8 · `rate`) picoseconds.
     pub(super) fn at_rate(rate: u64) -> Self {
         Self { bit: 1_000_000_000_000 / 8, picosecond: rate }
     }
@@ -68,14 +68,16 @@ fn search<S: Symbol>(
     let mut generator = After::new(generator, parser.history);
     let len = prices.text.len();
     let times = &prices.model.times;
-    // For each position, its least weight so far and the phrase that gives it, if that has a length.
+    // For each position, its least weight so far and the phrase that gives it. Length 0 means
+    // unreached.
     let mut least = Buffer::<u128>::zeroed(len + 1)?;
     let mut via = Buffer::<Edge>::zeroed(len + 1)?;
     let mut edges = 0;
     let advance = |stars: &ForwardStars| {
         for (position, star) in stars.positions().zip(stars.iter()) {
             let so_far = least[position];
-            // The weight to finish never grows along the text, so the next vertex may make this useless.
+            // The weight to finish never grows along the text, so the next vertex may dominate this
+            // one.
             let is_reached = |position: usize| position == 0 || via[position].length > 0;
             if !is_reached(position) || (is_reached(position + 1) && least[position + 1] <= so_far)
             {
