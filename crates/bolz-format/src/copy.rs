@@ -1,12 +1,16 @@
-//! Carrying out a copy, sixteen bytes at a time.
+//! The match copy in safe, bounds-checked code, sixteen bytes at a time.
+//!
+//! It serves the decoders that check each phrase as they go: named codes, LZ78 and records. The hot
+//! loop of `bolz::section::expand` has its own unchecked copy, which is sound only within that
+//! loop's bounds.
 
-/// The bytes after a block's content that decoders may scribble on.
+/// The number of bytes after a block's content that decoders may overwrite.
 pub(crate) const SLACK: usize = 512;
 
 const WIDE: usize = 16;
 
-/// Copies `length` bytes from `from` to `to`, as if byte by byte, and spoils up to 31 bytes after
-/// them. The source starts before `to`, or lies clear of everything written.
+/// Copies `length` bytes from `from` to `to`, as if byte by byte, and may overwrite up to 31 bytes
+/// after them. The source starts before `to`, or lies clear of everything written.
 #[inline(always)]
 pub(crate) fn copy(out: &mut [u8], from: usize, to: usize, length: usize) {
     if to.wrapping_sub(from) < WIDE {
@@ -23,8 +27,8 @@ pub(crate) fn copy(out: &mut [u8], from: usize, to: usize, length: usize) {
     }
 }
 
-/// The same for a copy from `distance` back, where `history` lies apart from `out`, which needs no
-/// slack. `None` if the source does not lie within one of the two.
+/// Copies `length` bytes from `distance` back to `to`, where `history` is a separate buffer that
+/// precedes `out`. `out` needs no slack. `None` if the source does not lie within one of the two.
 #[inline(always)]
 pub(crate) fn copy_after(
     history: &[u8],
@@ -50,7 +54,7 @@ pub(crate) fn copy_after(
     Some(())
 }
 
-/// The source repeats with a period below sixteen.
+/// [`copy`] for a distance below sixteen, where the source repeats as a pattern.
 fn copy_overlapping(out: &mut [u8], from: usize, to: usize, length: usize) {
     let period = to - from;
     if length <= period {

@@ -4,24 +4,26 @@
 //! The second mostly gains by shifts that take their count from any register. Where vectors
 //! gain more than a compiler finds, a file `avx2.rs` stands beside the portable loop.
 
-/// WebAssembly has none, and a module is a sixth smaller without the code that would start them.
+/// Whether the target has threads. WebAssembly has none, and is a sixth smaller without the code
+/// for them.
 pub(crate) const HAS_THREADS: bool = !cfg!(target_family = "wasm");
 
-/// A WebAssembly module is downloaded, so it goes without the loops that only serve one case quicker.
+/// Whether to leave out special-case fast paths for code size, since a WebAssembly module is
+/// downloaded.
 pub(crate) const IS_LEAN: bool = cfg!(target_family = "wasm");
 
 /// The instructions that loops may use.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Cpu {
-    /// Set only after asking the processor.
+    /// True only if [`Cpu::detect`] found AVX2, BMI1, BMI2 and LZCNT. Unsafe code relies on that.
     has_avx2: bool,
 }
 
 impl Cpu {
-    /// What every processor has.
+    /// The baseline instructions, which every processor has.
     pub(crate) const PORTABLE: Self = Self { has_avx2: false };
 
-    /// All that this processor has.
+    /// The instructions that this processor has.
     pub(crate) fn detect() -> Self {
         #[cfg(target_arch = "x86_64")]
         if is_x86_feature_detected!("avx2")
@@ -52,7 +54,8 @@ impl Cpu {
             fn with_avx2<R>(job: impl FnOnce() -> R) -> R {
                 job()
             }
-            // SAFETY: `detect` found all four features.
+            // SAFETY: `with_avx2` needs its four features, and `has_avx2` is set only if `detect`
+            // found them.
             return unsafe { with_avx2(job) };
         }
         #[inline(never)]

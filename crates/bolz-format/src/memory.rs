@@ -1,6 +1,7 @@
-//! Room for a block, whose bytes are read at random.
+//! Huge-page buffers for blocks, whose bytes are read at random.
 //!
-//! `bolz-index` has the like for its arrays, but the decoder must build without that crate's C code.
+//! `bolz-index` has a similar buffer for its typed arrays. This one exists because the decoder must
+//! build without that crate and its C code, also for WebAssembly.
 
 use std::io;
 use std::ops::{Deref, DerefMut};
@@ -12,7 +13,7 @@ pub const MAX_BLOCK_SIZE: usize = 1 << 30;
 
 const HUGE_PAGE: usize = 2 << 20;
 
-/// Zeroed bytes. Large ones lie on huge pages, and take memory only as they are written.
+/// A zeroed buffer. A large one lies on huge pages, and takes memory only as it is written.
 #[derive(Debug)]
 pub(crate) enum Bytes {
     Heap(Vec<u8>),
@@ -76,8 +77,8 @@ impl DerefMut for Bytes {
     }
 }
 
-/// `len` zeros for a caller to keep. Large ones lie on huge pages too: their first touch then costs
-/// a seventh.
+/// A `Vec` of `len` zeros, to hand to a caller. A large one asks for huge pages, which make the
+/// first touch about seven times cheaper.
 #[allow(unsafe_code)]
 pub(crate) fn zeroed_vec(len: u64) -> io::Result<Vec<u8>> {
     let bytes = usize::try_from(len).ok().and_then(|len| bytemuck::try_zeroed_vec(len).ok());

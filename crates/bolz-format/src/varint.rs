@@ -1,11 +1,11 @@
-//! Numbers in groups of 7 bits, lowest first, with the top bit set in all but the last.
+//! LEB128 varints: groups of 7 bits, lowest first, with the top bit set in all but the last.
 
 use crate::error::Corrupt;
 
-/// The most bytes of a number, which is thus below 2^63.
+/// The most bytes of a varint, whose value is thus below 2^63.
 pub(crate) const LONGEST_VARINT: usize = 9;
 
-/// Takes a number off the front of `bytes`.
+/// Takes a varint off the front of `bytes`.
 #[inline]
 pub(crate) fn take_long(bytes: &mut &[u8]) -> Result<u64, Corrupt> {
     let mut value = 0;
@@ -19,7 +19,7 @@ pub(crate) fn take_long(bytes: &mut &[u8]) -> Result<u64, Corrupt> {
     Err(Corrupt)
 }
 
-/// The same for one that is at most `most`.
+/// Takes a varint off the front of `bytes`, and refuses one above `most`.
 pub(crate) fn take_varint(bytes: &mut &[u8], most: usize) -> Result<usize, Corrupt> {
     usize::try_from(take_long(bytes)?).ok().filter(|&value| value <= most).ok_or(Corrupt)
 }

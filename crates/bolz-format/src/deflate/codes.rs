@@ -1,4 +1,4 @@
-//! A block as stored, fixed or dynamic, whichever is smallest.
+//! Encoding a block as stored, fixed Huffman or dynamic Huffman, whichever is smallest.
 
 use bolz_codes::bits::BitSink;
 use bolz_codes::huffman;
@@ -10,27 +10,29 @@ use super::symbols::{
 
 const LONGEST_STORED: usize = 65_535;
 
-/// How unequal the counts of a run may be and still get one length, in halves of a standard
-/// deviation. Each value costs two sets of codes for every fit.
+/// The tolerances that [`smoothed`] is tried with: how unequal the counts of a run may be and still
+/// get one length, in halves of a standard deviation. Each costs two sets of codes for every fit.
 const TOLERANCES: [u64; 7] = [0, 2, 3, 4, 6, 9, 13];
-/// The runs of unused symbols that are not evened over: those that the header can spell as a repeat,
-/// and those that it spells very cheaply.
+/// The lengths of the runs of unused symbols that stop smoothing: the shortest that the header can
+/// run-length code, and one that it codes very cheaply.
 const GAPS: [usize; 2] = [3, 8];
-/// The header spells a length and three repeats of it as cheaply as two lengths.
+/// The shortest run that is smoothed. The header codes a length and three repeats as cheaply as two
+/// lengths.
 const SHORTEST_EVEN_RUN: usize = 4;
-/// The turns of spelling the header and fitting its code, for an estimate and for a real block.
+/// The rounds of run-length coding the header and fitting its code, for an estimate and for a real
+/// block.
 const QUICK_HEADER_ROUNDS: usize = 1;
 const THOROUGH_HEADER_ROUNDS: usize = 3;
-/// A dynamic block is hardly ever shorter than this, since its header takes most of that.
+/// A practical lower bound on the size of a dynamic block, most of which is its header.
 const FEWEST_DYNAMIC_BITS: u64 = 100;
 
 /// The Huffman codes of a block.
 pub(super) struct Codes {
-    /// For both alphabets, one after the other.
+    /// The codeword lengths of the literal/length alphabet, and then of the distance alphabet.
     pub(super) lengths: Vec<u8>,
-    /// `None` for the fixed codes.
+    /// The dynamic block's header, or `None` for the fixed codes.
     header: Option<Header>,
-    /// Of the whole block, from its first bit.
+    /// The size of the whole block, including its 3 header bits.
     pub(super) bits: u64,
 }
 
@@ -79,14 +81,14 @@ impl Codes {
         }
         let shapes = TOLERANCES
             .into_iter()
-            .flat_map(|tolerance| GAPS.map(|gap| evened(counts, tolerance, gap)));
+            .flat_map(|tolerance| GAPS.map(|gap| smoothed(counts, tolerance, gap)));
         let dynamic =
             shapes.skip(1).map(|shape| Self::dynamic(shape, counts, THOROUGH_HEADER_ROUNDS));
         dynamic.fold(fixed, |best, codes| std::cmp::min_by_key(best, codes, |codes| codes.bits))
     }
 
-    /// The block's bits after its first, which says whether it is the last.
-    fn spell(&self, tokens: &[Token]) -> BitSink {
+    /// Encodes the block, except for its first bit, BFINAL.
+    fn encode(&self, tokens: &[Token]) -> BitSink {
         let mut sink = BitSink::new();
         sink.put(1 + u64::from(self.header.is_some()), 2);
         self.header.iter().for_each(|header| header.write(&mut sink));
@@ -109,8 +111,8 @@ impl Codes {
 
 /// `counts` with each long run of similar counts set to its mean. A count is similar if it is
 /// within `tolerance` halves of a standard deviation of the run so far. `gap` zeros in a row end a run.
-fn evened(counts: &Counts, tolerance: u64, gap: usize) -> Counts {
-    let mut evened = *counts;
+fn smoothed(counts: &Counts, tolerance: u64, gap: usize) -> Counts {
+    let mut smoothed = *counts;
     let mut start = 0;
     while start < SYMBOLS {
         let mut end = start + 1;
@@ -125,11 +127,11 @@ fn evened(counts: &Counts, tolerance: u64, gap: usize) -> Counts {
             (end, sum) = (end + 1, sum + count);
         }
         if end - start >= SHORTEST_EVEN_RUN {
-            evened[start..end].fill(sum.div_ceil((end - start) as u64) as u32);
+            smoothed[start..end].fill(sum.div_ceil((end - start) as u64) as u32);
         }
         start = end;
     }
-    evened
+    smoothed
 }
 
 /// Where stored blocks of `len` bytes end if they start at bit `start`.
@@ -147,29 +149,29 @@ pub(super) fn write_stored(bytes: &[u8], is_last: bool, sink: &mut BitSink) {
     bytes.iter().for_each(|&byte| sink.put(byte.into(), 8));
 }
 
-/// A block that is ready to be written at any bit.
+/// An encoded block that can be written at any bit offset.
 pub(super) struct Finished {
     pub(super) len: usize,
-    /// `None` to store it.
-    spelled: Option<BitSink>,
+    /// The block's bits after BFINAL, or `None` for a stored block.
+    encoded: Option<BitSink>,
 }
 
 impl Finished {
     pub(super) fn new(len: usize, tokens: &[Token], codes: &Codes) -> Self {
-        Self { len, spelled: (codes.bits <= stored_end(0, len)).then(|| codes.spell(tokens)) }
+        Self { len, encoded: (codes.bits <= stored_end(0, len)).then(|| codes.encode(tokens)) }
     }
 
-    /// Where it ends if it starts at bit `start`.
+    /// The bit at which the block ends if it starts at bit `start`.
     pub(super) fn end(&self, start: u64) -> u64 {
-        self.spelled
+        self.encoded
             .as_ref()
             .map_or_else(|| stored_end(start, self.len), |bits| start + 1 + bits.bits())
     }
 
     pub(super) fn write(&self, text: &[u8], is_last: bool, sink: &mut BitSink) {
-        if let Some(spelled) = &self.spelled {
+        if let Some(encoded) = &self.encoded {
             sink.put(is_last.into(), 1);
-            return sink.append(spelled);
+            return sink.append(encoded);
         }
         let mut parts = text.chunks(LONGEST_STORED).peekable();
         while let Some(part) = parts.next() {

@@ -1,4 +1,4 @@
-//! DEFLATE's blocks as the search sees them: each is one of its sections.
+//! DEFLATE's implementation of [`Coding`]. Each section of the search is one DEFLATE block.
 
 use std::ops::Range;
 
@@ -34,7 +34,7 @@ impl<'a> DeflateCoding<'a> {
     }
 
     /// `price`, moved by up to a bit either way.
-    fn shaken(&mut self, price: u32) -> u32 {
+    fn perturbed(&mut self, price: u32) -> u32 {
         self.noise = self.noise.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
         let below_two_bits = self.noise >> (u32::BITS - (2 * BIT).ilog2());
         (price + below_two_bits).saturating_sub(BIT).max(BIT)
@@ -57,8 +57,9 @@ impl<'a> Coding for DeflateCoding<'a> {
     type Fitting = ();
     type Written = Vec<Finished>;
 
-    /// Literals as frequent as bytes are and copies as in the fixed codes, with a bit's advantage on
-    /// each side for the copies, which have not been counted yet.
+    /// The first parse prices literals by their byte frequencies and copies by the fixed codes.
+    /// Literals cost a bit more and copy symbols a bit less, since copies have not been counted
+    /// yet.
     fn start(&mut self, parser: &mut SpanParser) -> Start<()> {
         let counts = count(&self.tokens(&parser.positions(), &[]));
         let by_byte = information(&counts);
@@ -82,7 +83,7 @@ impl<'a> Coding for DeflateCoding<'a> {
             Source::Latest => information(&block.latest().counts),
             Source::Codewords => codeword_prices(&best.codes),
             Source::Fixed => codeword_prices(&Codes::fixed(&best.counts)),
-            Source::Shaken => information(&best.counts).map(|price| self.shaken(price)),
+            Source::Perturbed => information(&best.counts).map(|price| self.perturbed(price)),
         };
         Some(SymbolPrices::new(self.text, codewords))
     }

@@ -7,7 +7,7 @@ use super::symbols::{END_OF_BLOCK, FIRST_DISTANCE};
 
 const ORDER: [usize; 19] = [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15];
 
-/// A symbol that repeats the length before it, or zero.
+/// A run-length symbol of the code length alphabet: it repeats the previous length, or zero.
 struct Repeat {
     symbol: u8,
     least: usize,
@@ -34,7 +34,7 @@ impl Item {
 }
 
 pub(super) struct Header {
-    /// How many lengths of each alphabet are stated.
+    /// How many code lengths of each alphabet the header holds (HLIT + 257 and HDIST + 1).
     stated: [usize; 2],
     items: Vec<Item>,
     item_lengths: Vec<u8>,
@@ -102,7 +102,8 @@ fn stated_in_order(item_lengths: &[u8]) -> usize {
     ORDER.iter().rposition(|&symbol| item_lengths[symbol] > 0).map_or(0, |last| last + 1).max(4)
 }
 
-/// A shortest path over the ways to spell `row`, where a symbol without a codeword costs 8 bits.
+/// The cheapest run-length coding of `row`, as a shortest path. A symbol without a codeword costs 8
+/// bits.
 fn cheapest_items(row: &[u8], item_lengths: &[u8]) -> Vec<Item> {
     let price = |symbol: u8| {
         Some(item_lengths[usize::from(symbol)]).filter(|&bits| bits > 0).map_or(8, u32::from)

@@ -7,12 +7,13 @@ use super::symbols::{
     Counts, FIRST_DISTANCE, LONGEST, LONGEST_CODEWORD, SHORTEST, SYMBOLS, Token, extra_bits,
 };
 
-/// An alphabet that was hardly used is priced as if it had this many symbols, so that none is free.
+/// The least total count that an alphabet is priced with, so that no symbol of a rarely used one is
+/// free.
 const LEAST_TOTAL: u64 = 16;
 
 pub(super) struct SymbolPrices<'a> {
     text: &'a [u8],
-    /// With their extra bits.
+    /// The price of each symbol, including its extra bits.
     symbols: [u32; SYMBOLS],
     lengths: [u32; LONGEST as usize + 1],
 }
@@ -29,8 +30,9 @@ impl<'a> SymbolPrices<'a> {
     }
 }
 
-/// Each symbol's information within its alphabet. Unlike whole codeword lengths, these move a little
-/// with every parse, so the alternation does not stop at once. No codeword is shorter than a bit.
+/// Each symbol's −log2 probability within its alphabet, and at least one bit. Unlike whole codeword
+/// lengths, these move a little with every parse, so the rounds of parsing and fitting do not
+/// stall.
 pub(super) fn information(counts: &Counts) -> [u32; SYMBOLS] {
     let (main, distances) = counts.split_at(FIRST_DISTANCE);
     let totals = [main, distances]

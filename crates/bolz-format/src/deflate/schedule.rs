@@ -1,4 +1,4 @@
-//! What each level does.
+//! The search steps of each DEFLATE level.
 
 use bolz_codes::price::BIT;
 use bolz_sssp::beam::Effort;
@@ -12,12 +12,12 @@ use crate::settings::Level;
 pub(super) enum Source {
     /// The counts of the block's last parse.
     Latest,
-    /// The real codeword lengths of its best parse.
+    /// The real codeword lengths of the block's best parse.
     Codewords,
     /// The fixed codes.
     Fixed,
-    /// Its best counts with noise, to leave a local optimum.
-    Shaken,
+    /// The counts of the block's best parse with noise added, to leave a local optimum.
+    Perturbed,
 }
 
 /// A copy is tried at every length: costs can fall, and no copy is shorter than 3, so maximal edges
@@ -33,24 +33,25 @@ pub(super) const EFFORT: Effort = {
 
 /// A piece shorter than this may be best in the fixed codes, and gets a parse of its own for them.
 const SHORT_PIECE: usize = 1 << 12;
-/// A piece no longer than this takes fewer bits in the fixed codes than others take to describe, so
-/// that parse is all it needs.
+/// The longest piece that is parsed for the fixed codes alone: it takes fewer bits in them than a
+/// dynamic header would.
 const TINY_PIECE: usize = 10;
 
 const fn round(pricing: Source) -> Round<Source, ()> {
     Round { pricing, effort: EFFORT, fitting: () }
 }
 
-/// A finer grain finds better boundaries, in more time.
+/// The step that chooses block boundaries anew. A finer grain finds better ones, in more time.
 const fn divide(grain: usize) -> Step<Source, ()> {
     Step::Divide { grain }
 }
 
 const PARSE: Step<Source, ()> = Step::Parse(round(Source::Latest));
 const POLISH: Step<Source, ()> = Step::Parse(round(Source::Codewords));
-const SHAKE: Step<Source, ()> = Step::Parse(round(Source::Shaken));
+const PERTURB: Step<Source, ()> = Step::Parse(round(Source::Perturbed));
 const KEEP: Step<Source, ()> = Step::Keep;
-/// A parse adapts to its block's codes, so a cut that loses on these tokens may win on new ones.
+/// Halves each block and parses the halves again: a parse adapts to its block's codes, so a cut
+/// that loses on the old tokens may win on new ones.
 const HALVE: Step<Source, ()> = Step::Halve {
     times: 1,
     then: &[round(Source::Latest), round(Source::Latest), round(Source::Codewords)],
@@ -64,11 +65,11 @@ const LEVELS: [&[Step<Source, ()>]; 9] = [
     &[PARSE],
     &[divide(1024)],
     &[POLISH],
-    &[PARSE, SHAKE, PARSE, PARSE, POLISH],
-    &[divide(256), PARSE, PARSE, POLISH, HALVE, SHAKE, PARSE, PARSE, POLISH],
+    &[PARSE, PERTURB, PARSE, PARSE, POLISH],
+    &[divide(256), PARSE, PARSE, POLISH, HALVE, PERTURB, PARSE, PARSE, POLISH],
     &[
-        SHAKE, PARSE, PARSE, KEEP, divide(384), PARSE, PARSE, POLISH, HALVE, HALVE, KEEP,
-        divide(128), SHAKE, PARSE, PARSE, SHAKE, PARSE, PARSE, POLISH, POLISH,
+        PERTURB, PARSE, PARSE, KEEP, divide(384), PARSE, PARSE, POLISH, HALVE, HALVE, KEEP,
+        divide(128), PERTURB, PARSE, PARSE, PERTURB, PARSE, PARSE, POLISH, POLISH,
     ],
 ];
 

@@ -7,11 +7,11 @@ use super::symbols::{Counts, Token, count};
 
 /// Fewer tokens than this cannot pay for two headers.
 const FEWEST_TO_CUT: usize = 256;
-/// A block that is cut in two is first taken as this many equal parts. Each costs a pair of codes.
+/// The number of equal parts between which [`best_cut`] tries a cut. Each try builds two sets of codes.
 const CUT_PARTS: usize = 32;
 /// A short piece gets a finer grain than its level asks for, to have this many parts to join.
 const FEWEST_PARTS: usize = 64;
-/// The time of joining grows with the square of the number of parts, so none is shorter than this.
+/// The fewest tokens in a part. Joining takes time quadratic in the number of parts.
 const FINEST_GRAIN: usize = 32;
 /// A boundary is not moved by fewer tokens than this.
 const FINEST_MOVE: usize = 4;
@@ -35,7 +35,7 @@ impl Part {
         Self::new(self.tokens.start..next.tokens.end, counts, self.bytes + next.bytes)
     }
 
-    /// This part with `range` in place of its own, with which that shares one end.
+    /// This part resized to `range`, which shares its start or its end.
     fn resized(&self, tokens: &[Token], range: Range<usize>) -> Self {
         let (old, new) = if range.start == self.tokens.start {
             (self.tokens.end, range.end)
@@ -64,12 +64,12 @@ pub(super) fn bytes(tokens: &[Token]) -> usize {
     tokens.iter().map(|token| token.bytes()).sum()
 }
 
-/// The first boundary from `at` on that does not part a length from its distance.
+/// The first token index from `at` on that does not separate a length from its distance.
 fn boundary(tokens: &[Token], at: usize) -> usize {
     at.min(tokens.len()) + usize::from(tokens.get(at).is_some_and(|token| token.is_distance()))
 }
 
-/// The best of some evenly spaced places to cut `tokens` in two, unless they are very few.
+/// The best of some evenly spaced places to cut `tokens` in two, or `None` if there are too few tokens.
 pub(super) fn best_cut(tokens: &[Token]) -> Option<usize> {
     if tokens.len() < FEWEST_TO_CUT {
         return None;

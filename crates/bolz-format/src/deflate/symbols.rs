@@ -6,7 +6,7 @@ pub(super) const SHORTEST: u32 = 3;
 pub(super) const LONGEST: u32 = 258;
 pub(super) const LONGEST_CODEWORD: u8 = 15;
 pub(super) const END_OF_BLOCK: usize = 256;
-/// Literals, the end of a block and lengths share an alphabet. Here distances follow it.
+/// The first distance symbol. Here distances are numbered after the literal/length alphabet.
 pub(super) const FIRST_DISTANCE: usize = 286;
 pub(super) const SYMBOLS: usize = FIRST_DISTANCE + 30;
 
@@ -20,7 +20,8 @@ pub(super) struct Token {
 }
 
 impl Token {
-    /// `number` in 2^`high` symbols an octave, counted from `first`.
+    /// The token for `number`, where symbols start at `first` and each power of two has 2^`high` of
+    /// them.
     #[inline]
     fn binned(first: usize, number: u32, high: u32) -> Self {
         let bits = (number | 1 << high).ilog2() - high;
@@ -44,7 +45,7 @@ impl Token {
         usize::from(self.symbol) >= FIRST_DISTANCE
     }
 
-    /// The bytes it spells. A copy's are counted with its length.
+    /// The number of bytes that this token decodes to. A copy's bytes all count for its length token.
     pub(super) fn bytes(self) -> usize {
         let symbol = usize::from(self.symbol);
         let bits = extra_bits(self.symbol.into());

@@ -1,8 +1,8 @@
 //! What gzip and zlib put around DEFLATE.
 
-/// DEFLATE, no flags, no time stamp, and an unknown system.
+/// The gzip header: DEFLATE, no flags, no time stamp, and an unknown system.
 const GZIP_HEADER: [u8; 10] = [0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 255];
-/// DEFLATE with the full window, at the highest effort.
+/// The zlib header: DEFLATE with the full window, at the highest effort.
 const ZLIB_HEADER: [u8; 2] = [0x78, 0xda];
 
 pub(crate) fn has_gzip_magic(start: &[u8]) -> bool {
@@ -12,7 +12,7 @@ pub(crate) fn has_gzip_magic(start: &[u8]) -> bool {
 #[derive(Debug)]
 pub(crate) enum Wrapper {
     None,
-    /// The length is modulo 2^32, as the trailer holds it.
+    /// gzip's running CRC-32, and the content length modulo 2^32, as the trailer holds it.
     Gzip {
         crc: crc32fast::Hasher,
         len: u32,

@@ -1,16 +1,16 @@
-//! A filter for ARM64 machine code: calls and page addresses name their target.
+//! The BCJ filter for ARM64: makes the targets of calls and page addresses absolute.
 //!
-//! The offset of each `BL` becomes its target's place in the block, in words. That of each `ADRP`
-//! within ±2^17 pages becomes the target's page. A wider one is more likely data than code.
+//! The offset of each `BL` becomes its target's position in the block, in words. The offset of each
+//! `ADRP` within ±2^17 pages becomes the target's page. A wider one is more likely data than code.
 
 use std::hint::select_unpredictable as select;
 
-/// `word` with its offset moved by `words` or by `pages`, if it is one of the two instructions.
+/// `word` with `words` added to its offset if it is a `BL`, or `pages` if it is a near `ADRP`.
 #[inline(always)]
 fn shifted(word: u32, words: u32, pages: u32) -> u32 {
     let call = word & 0xfc00_0000 | word.wrapping_add(words) & 0x03ff_ffff;
 
-    // The offset's two lowest bits stand above all its others.
+    // `ADRP` stores the offset's two lowest bits above all its others.
     let offset = word >> 29 & 3 | word >> 3 & 0x001f_fffc;
     let is_near = (offset + (1 << 17)) & 0x001c_0000 == 0;
     let page = ((offset.wrapping_add(pages) << 14) as i32 >> 14) as u32;
@@ -31,12 +31,12 @@ pub(super) fn undo(bytes: &mut [u8], start: u32) {
 }
 
 #[cfg(feature = "encoder")]
-pub(super) fn apply(bytes: &mut [u8], start: u32, mut witness: impl FnMut(u32, u32)) {
+pub(super) fn apply(bytes: &mut [u8], start: u32, mut on_address: impl FnMut(u32, u32)) {
     for (words, word) in (start / 4..).zip(bytes.as_chunks_mut().0) {
         let before = u32::from_le_bytes(*word);
         let after = shifted(before, words, words >> 10);
         if after != before {
-            witness(before, after);
+            on_address(before, after);
         }
         *word = after.to_le_bytes();
     }

@@ -13,18 +13,19 @@ use crate::threads::share_out;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Filter {
     X86Calls,
-    /// Calls, and the addresses of data too.
+    /// The x86 BCJ filter for calls and RIP-relative data addresses.
     X86,
     Arm64,
     RiscV,
     Numbers(Numbers),
 }
 
-/// The filters for machine code, by their numbers in the format. The next number is for numbers.
+/// The BCJ filters, indexed by their IDs in the format. The next ID is [`Filter::Numbers`].
 pub(super) const FOR_CODE: [Filter; 4] =
     [Filter::X86Calls, Filter::X86, Filter::Arm64, Filter::RiscV];
 const NUMBER_BITS: u32 = 4;
-/// Fewer bytes are restored in about the time that a thread takes to start and to end.
+/// The fewest bytes that a second thread is started for. Fewer take no longer than starting and
+/// joining it.
 const WORTH_A_HELPER: usize = 1 << 20;
 
 /// A filter, and the positions of a block that it is applied to.
@@ -43,7 +44,7 @@ impl Filter {
         }
     }
 
-    /// Restores `bytes`, which stand at position `start` of their block.
+    /// Undoes the filter on `bytes`, which are at position `start` of their block.
     pub(crate) fn undo(self, bytes: &mut [u8], start: usize, cpu: Cpu) {
         let start = start as u32;
         cpu.run(
@@ -59,7 +60,7 @@ impl Filter {
     }
 }
 
-/// Restores the ranges of `content`, which stands at position `origin`. They are in order, and apart.
+/// Undoes `filters` on `content`, which is at position `origin`. Their ranges are sorted and disjoint.
 pub(crate) fn undo_all(
     filters: &[Filtered],
     mut content: &mut [u8],
@@ -91,15 +92,15 @@ impl Filter {
         }
     }
 
-    /// Filters `bytes`, which stand at position `start` of their block. `witness` sees each address
-    /// in machine code as it was, and as it becomes.
-    pub(crate) fn apply(self, bytes: &mut [u8], start: usize, witness: impl FnMut(u32, u32)) {
+    /// Filters `bytes`, which are at position `start` of their block. A BCJ filter calls
+    /// `on_address` with each address before and after its conversion.
+    pub(crate) fn apply(self, bytes: &mut [u8], start: usize, on_address: impl FnMut(u32, u32)) {
         let start = start as u32;
         match self {
-            Self::X86Calls => x86::apply::<false>(bytes, start, witness),
-            Self::X86 => x86::apply::<true>(bytes, start, witness),
-            Self::Arm64 => arm64::apply(bytes, start, witness),
-            Self::RiscV => riscv::apply(bytes, start, witness),
+            Self::X86Calls => x86::apply::<false>(bytes, start, on_address),
+            Self::X86 => x86::apply::<true>(bytes, start, on_address),
+            Self::Arm64 => arm64::apply(bytes, start, on_address),
+            Self::RiscV => riscv::apply(bytes, start, on_address),
             Self::Numbers(numbers) => numbers.apply(bytes),
         }
     }
@@ -107,7 +108,8 @@ impl Filter {
 
 #[cfg(feature = "encoder")]
 impl Filtered {
-    /// The part of it that lies in `block`, by the positions in that, if it has a whole unit there.
+    /// The part of this range in `block`, relative to the block's start, if a whole number or word
+    /// fits there.
     pub(crate) fn within(&self, block: &Range<usize>) -> Option<Self> {
         let unit = if let Filter::Numbers(numbers) = self.filter { numbers.width } else { 4 };
         let start =
@@ -117,7 +119,8 @@ impl Filtered {
             .then(|| Self { filter: self.filter, range: start - block.start..end - block.start })
     }
 
-    /// The positions where the filtered bytes change their nature.
+    /// The boundaries of a number filter's byte planes, where the statistics change. BCJ filters
+    /// have none.
     pub(crate) fn seams(&self) -> impl Iterator<Item = usize> {
         let planes =
             if let Filter::Numbers(numbers) = self.filter { Some(numbers.width) } else { None };
@@ -132,7 +135,7 @@ impl Filtered {
 mod tests {
     use super::*;
 
-    /// Bytes that start or go on with the instructions that the filters look for, and any others.
+    /// Random bytes, rich in the opcodes and operands that the BCJ filters look for.
     fn bytes(rng: &mut fastrand::Rng, longest: usize) -> Vec<u8> {
         let likely = [
             0xe8, 0x8d, 0x8b, 0xff, 0x05, 0x15, 0, 0x94, 0x97, 0x90, 0xf0, 0xef, 0x17, 0xe7, 0x80,
@@ -168,7 +171,7 @@ mod tests {
     #[test]
     fn every_filter_is_undone_exactly_on_any_bytes() {
         let mut rng = fastrand::Rng::with_seed(1);
-        // The format has more shapes than the encoder tries.
+        // The format allows more number layouts than the encoder tries.
         let any_shape = |_| {
             let [low, high] = (rng.u16(..) << NUMBER_BITS | FOR_CODE.len() as u16).to_le_bytes();
             Filter::read(&mut BitSource::new(&[low, high]), 200).unwrap()

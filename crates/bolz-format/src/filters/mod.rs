@@ -1,4 +1,5 @@
-//! Changes to a block's bytes that make them easier to compress, and that are undone exactly.
+//! Reversible filters that make a block easier to compress: BCJ for machine code, and delta for
+//! numbers.
 //!
 //! Each file is one filter, and [`choice`] picks them by the content. A new one is a file, a variant
 //! of [`Filter`], and a line there.

@@ -1,8 +1,8 @@
-//! A filter for arrays of samples, of integers or floats, each of which is near the ones before.
+//! A delta and byte-shuffle filter for arrays of integers or floats, each near the ones before.
 //!
-//! Each number is replaced with how far it lies from a prediction, with the sign as its lowest bit. The
-//! bytes are then sorted into *planes*: every number's highest byte, then every second one, and so on.
-//! High planes are nearly constant and low ones are noise, so each gets codes that suit it, and none
+//! Each number is replaced with its zigzag-coded difference from a prediction. The bytes are then
+//! transposed into *planes*: every number's highest byte, then every second one, and so on. High
+//! planes are nearly constant and low ones are noise, so each gets codes that suit it, and none
 //! needs to know its position.
 //!
 //! Floats that are near each other are near as integers too. Those that are not, such as a model's
@@ -17,19 +17,19 @@ use crate::prefix_sums::{Word, add_up};
 const WIDTHS: [usize; 4] = [2, 3, 4, 8];
 const MOST_ORDER: u32 = 3;
 const CHANNEL_BITS: u32 = 3;
-/// The numbers that are restored at once. Every count of channels divides it.
+/// How many numbers are restored at once. Every channel count divides it.
 const BATCH: usize = 840;
-/// The longest range. Undoing it takes a copy, which then stays in cache.
+/// The longest filtered range. Undoing the filter copies the range, and the copy should stay in cache.
 pub(super) const LONGEST_RANGE: usize = 1 << 21;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Numbers {
-    /// The bytes of a number.
+    /// The width of a number, in bytes.
     pub(super) width: usize,
     pub(super) is_big_endian: bool,
-    /// So many series take turns.
+    /// The number of interleaved series.
     pub(super) channels: usize,
-    /// How often differences are taken.
+    /// The order of the delta: how many times differences are taken.
     pub(super) order: u32,
 }
 
@@ -54,13 +54,14 @@ impl Numbers {
         }
     }
 
-    /// Each step is a loop of its own over a batch of words, so that it runs in vectors.
+    /// Undoes the filter: joins the planes, undoes the zigzag and takes prefix sums. Each step is a
+    /// loop of its own over a batch of words, so that it vectorises.
     #[inline(always)]
     fn join<const WIDTH: usize, W: Word>(self, bytes: &mut [u8], cpu: Cpu) {
         let (numbers, _) = bytes.as_chunks_mut::<WIDTH>();
         let count = numbers.len();
         let copy = numbers.as_flattened().to_vec();
-        // With no prediction the sign is the top bit alone. A difference flips with it.
+        // Without prediction, the sign bit was only rotated. A difference was zigzag-coded.
         let flips = if self.order == 0 { 1 << (8 * WIDTH - 1) } else { u64::MAX };
         let mut batch = [W::cut(0); BATCH];
         let mut sums = [[W::cut(0); 1 << CHANNEL_BITS]; MOST_ORDER as usize];
@@ -69,8 +70,8 @@ impl Numbers {
             let planes: [&[u8]; WIDTH] =
                 std::array::from_fn(|plane| &copy[plane * count + start..][..words.len()]);
             for (at, word) in words.iter_mut().enumerate() {
-                let folded = planes.iter().fold(0, |word, plane| word << 8 | u64::from(plane[at]));
-                *word = W::cut(folded >> 1 ^ (folded & 1).wrapping_neg() & flips);
+                let zigzag = planes.iter().fold(0, |word, plane| word << 8 | u64::from(plane[at]));
+                *word = W::cut(zigzag >> 1 ^ (zigzag & 1).wrapping_neg() & flips);
             }
             for sums in &mut sums[..self.order as usize] {
                 add_up(&mut batch, &mut sums[..self.channels], cpu);
@@ -87,7 +88,8 @@ impl Numbers {
 
 #[cfg(feature = "encoder")]
 impl Numbers {
-    /// Every width and order, with up to two channels.
+    /// The layouts that the encoder tries: every width, byte order and delta order, with up to two
+    /// channels.
     pub(super) fn all() -> impl Iterator<Item = Self> {
         let shapes = [(0, 1), (1, 1), (2, 1), (3, 1), (1, 2), (2, 2), (3, 2)];
         let orders = WIDTHS.into_iter().flat_map(|width| [(width, false), (width, true)]);
@@ -106,13 +108,13 @@ impl Numbers {
     pub(super) fn apply(self, bytes: &mut [u8]) {
         let count = bytes.len() / self.width;
         let copy = bytes.to_vec();
-        self.for_each_difference(&copy, |at, folded| {
-            let planes = (0..self.width).rev().zip(folded.to_le_bytes());
+        self.for_each_difference(&copy, |at, zigzag| {
+            let planes = (0..self.width).rev().zip(zigzag.to_le_bytes());
             planes.for_each(|(plane, byte)| bytes[plane * count + at] = byte);
         });
     }
 
-    /// Gives `visit` the place of each number, and what replaces it.
+    /// Calls `visit` with the index of each number and its zigzag-coded difference.
     pub(super) fn for_each_difference(self, bytes: &[u8], visit: impl FnMut(usize, u64)) {
         match self.width {
             2 => self.differences::<2>(bytes, visit),
@@ -122,7 +124,8 @@ impl Numbers {
         }
     }
 
-    /// A number stands in the high bytes of a word, so that sums wrap and signs show as they should.
+    /// [`Self::for_each_difference`] for one width. A number is held in the high bytes of a word,
+    /// so that differences wrap and the sign is the top bit.
     fn differences<const WIDTH: usize>(self, bytes: &[u8], mut visit: impl FnMut(usize, u64)) {
         let numbers = bytes.as_chunks::<WIDTH>().0;
         let spare = 64 - 8 * WIDTH;

@@ -1,11 +1,11 @@
-//! A filter for RISC-V machine code: calls and pairs with `AUIPC` name their target.
+//! The BCJ filter for RISC-V: makes the targets of calls and `AUIPC` pairs absolute.
 //!
-//! Instructions may start at any even place. A call is a `JAL` that links `ra`, and its scattered
-//! offset becomes its target's place in the block, highest bits first.
+//! Instructions may start at any even position. A call is a `JAL` that links `ra`, and its
+//! scattered offset becomes its target's position in the block, highest bits first.
 //!
 //! An `AUIPC` holds the high 20 bits of an offset, and the next instruction the low 12. The two are
 //! rearranged so that all of their other bits come first, and then the offset in one piece. If the
-//! second does use the first's register, the offset becomes the target's place.
+//! second does use the first's register, the offset becomes the target's position.
 
 /// The low 12 bits of a call, and the low 7 of an `AUIPC`. No filtered instruction's low 12 change.
 const CALL: u32 = 0x0ef;
@@ -42,15 +42,15 @@ fn is_pair(first: u32, second: u32) -> bool {
     second & 3 == 3 && second >> 15 & 31 == first >> 7 & 31
 }
 
-/// `word` with its two high bytes in the other order.
-fn turned(word: u32) -> u32 {
+/// `word` with its two high bytes swapped.
+fn swap_high(word: u32) -> u32 {
     word & 0xffff | (word >> 24) << 16 | (word >> 16) << 24
 }
 
 pub(super) fn undo(bytes: &mut [u8], start: u32) {
     for_each_reference(bytes, start, |position, reference| match reference {
         Reference::Call(bytes) => {
-            let word = turned(u32::from_le_bytes(*bytes));
+            let word = swap_high(u32::from_le_bytes(*bytes));
             let offset = ((word >> 12 & 15) << 16 | word >> 16).wrapping_sub(position / 2);
             let scattered = (offset >> 19 & 1) << 19
                 | (offset & 0x3ff) << 9
@@ -72,7 +72,7 @@ pub(super) fn undo(bytes: &mut [u8], start: u32) {
 }
 
 #[cfg(feature = "encoder")]
-pub(super) fn apply(bytes: &mut [u8], start: u32, mut witness: impl FnMut(u32, u32)) {
+pub(super) fn apply(bytes: &mut [u8], start: u32, mut on_address: impl FnMut(u32, u32)) {
     for_each_reference(bytes, start, |position, reference| match reference {
         Reference::Call(bytes) => {
             let scattered = u32::from_le_bytes(*bytes) >> 12;
@@ -81,8 +81,8 @@ pub(super) fn apply(bytes: &mut [u8], start: u32, mut witness: impl FnMut(u32, u
                 | (scattered >> 8 & 1) << 10
                 | scattered >> 9 & 0x3ff;
             let target = (offset + position / 2) & 0xf_ffff;
-            witness(offset, target);
-            *bytes = turned(target << 16 | (target >> 16) << 12 | CALL).to_le_bytes();
+            on_address(offset, target);
+            *bytes = swap_high(target << 16 | (target >> 16) << 12 | CALL).to_le_bytes();
         }
         Reference::Pair(bytes) => {
             let both = u64::from_le_bytes(*bytes);
@@ -90,7 +90,7 @@ pub(super) fn apply(bytes: &mut [u8], start: u32, mut witness: impl FnMut(u32, u
             let second = (both >> 32) as u32;
             let offset = (first & !0xfff).wrapping_add_signed(second as i32 >> 20);
             let target = offset.wrapping_add(if is_pair(first, second) { position } else { 0 });
-            witness(offset, target);
+            on_address(offset, target);
             *bytes = (u64::from(target.swap_bytes()) << 32
                 | u64::from(second << 12 | first & 0xfff))
             .to_le_bytes();

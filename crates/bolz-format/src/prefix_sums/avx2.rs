@@ -1,4 +1,4 @@
-//! Running sums whose series take their turns within one vector.
+//! Prefix sums of series that are interleaved within one vector.
 //!
 //! Up to four shifts and additions find the sums within a vector, so only one shuffle and one addition
 //! wait for the vector before.
@@ -10,15 +10,16 @@ use super::Word;
 use crate::cpu::Cpu;
 
 const WIDE: usize = 16;
-/// A shuffle writes 0 for this.
+/// The shuffle index that yields a zero byte.
 const NOTHING: u8 = 0x80;
 
-/// The shuffles for one *distance*: the bytes of a turn.
+/// The shuffle masks for one *distance*: the bytes from one word of a series to its next.
 #[derive(Clone, Copy)]
 struct Shuffles {
     /// Shifts by the distance, and by 2, 4 and 8 times that.
     shifts: [[u8; WIDE]; 4],
-    /// The last sum of each word's series, from the first bytes of another vector and from its last.
+    /// Gives each word its series' last sum, from the first bytes of a vector (`from_last`: from
+    /// its last).
     from_first: [u8; WIDE],
     from_last: [u8; WIDE],
 }
@@ -42,23 +43,25 @@ static BY_DISTANCE: [Shuffles; WIDE] = {
     all
 };
 
-/// The sums of one vector after another.
+/// The state of the prefix sums from one vector to the next.
 struct Running {
     shuffles: Shuffles,
-    /// What each word of the next vector goes on from.
+    /// The carry: for each word of the next vector, its series' sum so far.
     before: __m128i,
-    /// Each series then keeps its places in a vector, and the shuffle need not wait.
-    has_whole_turns: bool,
+    /// Whether the distance divides a vector. Each series then keeps its lanes, and the shuffle
+    /// need not wait for the carry.
+    divides_vector: bool,
 }
 
 impl Running {
-    /// For a turn of `distance` bytes, with the sums so far in the first of `sums`.
+    /// The state for series interleaved at `distance` bytes, whose sums so far are at the start of
+    /// `sums`.
     #[inline]
     #[target_feature(enable = "avx2")]
     fn new(distance: usize, sums: __m128i) -> Self {
         let shuffles = BY_DISTANCE[distance];
         let before = _mm_shuffle_epi8(sums, bytemuck::cast(shuffles.from_first));
-        Self { shuffles, before, has_whole_turns: distance.is_power_of_two() }
+        Self { shuffles, before, divides_vector: distance.is_power_of_two() }
     }
 
     #[inline]
@@ -74,7 +77,7 @@ impl Running {
         let shifts = self.shuffles.shifts.iter().take((WIDE / size_of::<W>()).ilog2() as usize);
         let within = shifts.fold(terms, |sums, &by| add(sums, shuffle(sums, by)));
         let sums = add(within, self.before);
-        self.before = match self.has_whole_turns {
+        self.before = match self.divides_vector {
             true => add(shuffle(within, self.shuffles.from_last), self.before),
             false => shuffle(sums, self.shuffles.from_last),
         };
@@ -82,8 +85,8 @@ impl Running {
     }
 }
 
-/// Does what [`add_up`](super::add_up) does, if it says so: a turn must be shorter than a vector, and
-/// `words` whole vectors.
+/// The vector form of [`add_up`](super::add_up). Returns `false` and does nothing unless there is
+/// AVX2, `sums` is shorter than a vector, and `words` is whole vectors.
 pub(super) fn add_up<W: Word>(words: &mut [W], sums: &mut [W], cpu: Cpu) -> bool {
     #[target_feature(enable = "avx2")]
     fn in_vectors<W>(bytes: &mut [u8], sums: &mut [u8]) {
@@ -98,19 +101,22 @@ pub(super) fn add_up<W: Word>(words: &mut [W], sums: &mut [W], cpu: Cpu) -> bool
     let suits =
         cpu.has_avx2() && size_of_val(sums) < WIDE && size_of_val(words).is_multiple_of(WIDE);
     if suits {
-        // SAFETY: the processor has the feature.
+        // SAFETY: `in_vectors` needs AVX2, and `suits` includes `cpu.has_avx2()`.
         unsafe { in_vectors::<W>(bytemuck::cast_slice_mut(words), bytemuck::cast_slice_mut(sums)) };
     }
     suits
 }
 
-/// Writes relative literals whose echoes are `distance` back, which is less than a vector.
+/// Writes `count` literals, each the sum of its token and its match byte, which is `distance` back.
+/// The distance is less than a vector.
 ///
 /// # Safety
-/// `to` has `distance` bytes before it. It and `tokens` have `count` and a vector after them.
+/// The processor has AVX2. `to` has `distance` readable bytes before it. `tokens` is readable and
+/// `to` writable for `count` bytes and 16 more.
 #[target_feature(enable = "avx2")]
 pub(crate) unsafe fn add_near(tokens: *const u8, to: *mut u8, distance: usize, count: usize) {
-    // SAFETY: the caller's promise.
+    // SAFETY: the first load covers 16 bytes from `to - distance`, and every other access 16 bytes
+    // from `done < count`. The caller guarantees both ranges.
     unsafe {
         let mut running = Running::new(distance, _mm_loadu_si128(to.sub(distance).cast()));
         for done in (0..count).step_by(WIDE) {

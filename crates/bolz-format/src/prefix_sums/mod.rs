@@ -1,4 +1,4 @@
-//! Running sums of several series that take turns, as filtered numbers and relative literals need them.
+//! Prefix sums of interleaved series, which undo the delta coding of numbers and of literals.
 
 #[cfg(target_arch = "x86_64")]
 pub(crate) mod avx2;
@@ -25,8 +25,8 @@ macro_rules! words {
 }
 words!(u16, u32, u64);
 
-/// Replaces each word with the running sum of its series, which goes on from that in `sums`. Every series
-/// has as many words.
+/// Replaces each word with the prefix sum of its series. `sums` carries one total per series from
+/// call to call. Every series has the same number of words.
 #[inline(never)]
 pub(crate) fn add_up<W: Word>(words: &mut [W], sums: &mut [W], cpu: Cpu) {
     #[cfg(target_arch = "x86_64")]

@@ -1,9 +1,9 @@
 //! Where each stretch of a new file lay in the old one.
 //!
 //! When machine code moves, an address changes every few instructions. The longest copy at each
-//! position then comes from anywhere, while the cheap parse keeps to one distance, the *alignment*, and
-//! codes what differs as literals relative to their echoes. That is Percival's idea behind bsdiff. Prices
-//! alone do not lead there.
+//! position then comes from anywhere, while the cheap parse keeps to one distance, the *alignment*,
+//! and codes what differs as literals relative to their match bytes. That is Percival's idea behind
+//! bsdiff. The prices alone would not find that parse.
 
 use std::ops::Range;
 
@@ -11,19 +11,20 @@ use bolz_index::common_prefix;
 use bolz_sssp::Sequence;
 use bolz_sssp::beam::Span;
 
-/// A copy ends an alignment if that has this many more wrong bytes along it.
+/// A copy replaces the current alignment if that has more than this many mismatches along the copy.
 const CLEAR_LEAD: usize = 8;
-/// The two are compared for no more than this many bytes, ahead and behind.
+/// The most bytes, ahead and behind, over which a copy is compared with the current alignment.
 const COMPARED: usize = 1 << 10;
-/// The parser is told the alignment of this many bytes at a time, and that of the next.
+/// The number of bytes that share one alignment hint. The parser gets a grain's hint and the next
+/// one's.
 const GRAIN: usize = 16;
-/// Where an alignment has no copy of `HOLDS` bytes for `LOST` bytes, it is taken not to hold.
+/// An alignment is taken not to hold where it has no copy of `HOLDS` bytes for `LOST` bytes.
 const HOLDS: u32 = 6;
 const LOST: usize = 24;
 
 #[derive(Default)]
 pub(crate) struct Alignments {
-    /// Where each starts, and its distance.
+    /// The start and the distance of each alignment.
     stretches: Vec<(usize, u32)>,
     first: usize,
     by_grain: Vec<u32>,
@@ -71,8 +72,8 @@ impl Alignments {
         grains.and_then(<[u32]>::first_chunk).copied().unwrap_or_default()
     }
 
-    /// The parse of `range` that keeps to them where they hold, and is `usual` elsewhere. `None` if they
-    /// hold for less than half of it.
+    /// The parse of `range` that follows the alignments where they hold, and `usual` elsewhere.
+    /// `None` if they hold for less than half of the range.
     pub(crate) fn parse(
         &self,
         text: &[u8],

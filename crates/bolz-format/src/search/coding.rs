@@ -1,4 +1,4 @@
-//! What a format must be able to do to be searched: price, fit and size itself.
+//! The trait that a format implements for the search: pricing phrases, fitting codes and writing.
 
 use std::ops::Range;
 
@@ -10,15 +10,15 @@ use super::step::Round;
 
 /// One format's codes, for one span of one text.
 pub(crate) trait Coding {
-    /// The codes of a section.
+    /// The entropy codes fitted to a section.
     type Model;
-    /// What a parse is steered by.
+    /// The prices that the parser minimises.
     type Prices: Prices;
     /// Which prices to derive from a section.
     type Pricing: Copy + 'static;
-    /// How hard to look for a model. The default is for the parts of a section that was just cut.
+    /// How hard to look for a model. The default is used for the parts of a section that was just cut.
     type Fitting: Copy + Default + 'static;
-    /// The sections of a span, written out.
+    /// The encoded sections of a span.
     type Written;
 
     /// The bits that a new boundary must save, beyond paying for its codes.
@@ -29,14 +29,15 @@ pub(crate) trait Coding {
     /// The first parse of the whole span.
     fn start(&mut self, parser: &mut SpanParser) -> Start<Self::Fitting>;
 
-    /// The prices for the next parse of `section`, or `None` if that parse cannot pay.
+    /// The prices for the next parse of `section`, or `None` to skip a parse that cannot gain.
     fn prices(
         &mut self,
         section: &Section<Self::Model>,
         round: &Round<Self::Pricing, Self::Fitting>,
     ) -> Option<Self::Prices>;
 
-    /// Codes for this parse of `range`, and its real size in them. The parse grew out of `earlier`.
+    /// Fits codes to this parse of `range`, and measures its real size. `earlier` is the model that
+    /// the parse was derived from.
     fn fit(
         &mut self,
         range: &Range<usize>,
@@ -45,7 +46,7 @@ pub(crate) trait Coding {
         earlier: Option<&Self::Model>,
     ) -> Fit<Self::Model>;
 
-    /// The bits of `len` bytes as they are, if a section may be stored so.
+    /// The size in bits of `len` bytes stored uncompressed, if the format allows that for a section.
     fn stored_bits(len: usize) -> Option<u64> {
         let _ = len;
         None
@@ -73,7 +74,7 @@ pub(crate) trait Coding {
         Vec::new()
     }
 
-    /// `sections` written out, or else what was `kept` before if that may be smaller.
+    /// Encodes `sections`, or returns the earlier result `kept` if that may be smaller.
     fn write(
         &self,
         sections: &[Section<Self::Model>],
@@ -89,7 +90,7 @@ pub(crate) struct Start<Fitting> {
     pub(crate) literal_floor: u64,
 }
 
-/// A span, and the memory to parse it in.
+/// A span, and the workspace to parse it in.
 pub(crate) struct SpanParser<'a> {
     span: &'a Span<'a>,
     beam: Beam,

@@ -13,11 +13,11 @@
 //! copies of a span are listed once, and every parse of it reuses them. A span starts as one
 //! [`Section`], parsed under a guess, and then takes the [`Step`]s of its level:
 //!
-//! | step | holds still | changes |
+//! | step | keeps fixed | changes |
 //! | --- | --- | --- |
 //! | parse | the codes and the boundaries | the phrases, and then the codes to suit them |
 //! | refit | the phrases and the boundaries | the codes, from a wider choice |
-//! | propose | the boundaries | the phrases, to a parse that prices would not lead to |
+//! | propose | the boundaries | the phrases, to a parse that the prices alone would not find |
 //! | halve, divide | the phrases | the boundaries |
 //!
 //! Prices only steer. A result is kept if its *real* size is smaller, so no step does harm, and a

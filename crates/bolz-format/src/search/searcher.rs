@@ -1,4 +1,4 @@
-//! The loop itself.
+//! The search loop, which applies a level's steps to the sections of a span.
 
 use bolz_sssp::ParseError;
 use bolz_sssp::beam::Span;
@@ -9,7 +9,7 @@ use super::step::{Round, Step};
 use crate::settings::Work;
 
 /// A proposal is parsed again while it is larger than the best by no more than one part in this many.
-const HOPEFUL: u64 = 3;
+const PROPOSAL_MARGIN: u64 = 3;
 
 /// The smallest way to write `span` in `coding` that these steps find.
 pub(crate) fn search<C: Coding>(
@@ -50,7 +50,7 @@ struct Searcher<'a, C> {
 }
 
 impl<C: Coding> Searcher<'_, C> {
-    /// The span as one section, parsed under the coding's guess or else all literals.
+    /// The span as one section, with the coding's first parse or all literals, whichever is smaller.
     fn start(&mut self) -> Section<C::Model> {
         let range = self.parser.positions();
         let Start { sequences, fitting, literal_floor } = self.coding.start(&mut self.parser);
@@ -76,7 +76,8 @@ impl<C: Coding> Searcher<'_, C> {
         section.offer(fit);
     }
 
-    /// A proposal that loses leaves no trace, since the next parse should not be priced from it.
+    /// Tries the coding's proposed parses. One that loses is dropped with its model, since the next
+    /// parse should not be priced from it.
     fn propose(
         &mut self,
         section: &mut Section<C::Model>,
@@ -88,7 +89,7 @@ impl<C: Coding> Searcher<'_, C> {
             let mut rival = Section::new(section.range.clone(), fit);
             let best = section.best.bits;
             for round in then {
-                if rival.best.bits < best + best / HOPEFUL {
+                if rival.best.bits < best + best / PROPOSAL_MARGIN {
                     self.parse(&mut rival, round);
                 }
             }

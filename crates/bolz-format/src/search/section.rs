@@ -8,7 +8,7 @@ use bolz_sssp::Sequence;
 pub(crate) struct Fit<Model> {
     pub(crate) sequences: Vec<Sequence>,
     pub(crate) model: Model,
-    /// Its real size, or [`Fit::UNWRITABLE`].
+    /// The real encoded size, or [`Fit::UNWRITABLE`].
     pub(crate) bits: u64,
 }
 

@@ -1,8 +1,9 @@
 //! Searching the spans of one block on several threads.
 //!
-//! The frontier can only go from left to right, so it is passed on like a baton: a task draws one
-//! span, hands the frontier to a new task, and then searches its span. Nobody waits for a lock, so
-//! drawing may itself use the pool. A search does not, so a thread holds one span at most.
+//! The match finder can only go from left to right, so it is passed from task to task: a task takes
+//! one span from it, hands it to a new task, and then searches that span. No task waits for a lock
+//! on it, so the match finder may itself use the pool. A search does not, so a thread holds one
+//! span at most.
 
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -21,7 +22,7 @@ pub(crate) fn search_spans<T: Send>(
     threads: Threads,
     search: impl Fn(&Span) -> Result<T, ParseError> + Sync,
 ) -> Result<Vec<T>, ParseError> {
-    let spent = Spent::default();
+    let spent = SpanPool::default();
     if threads.count() == 1 {
         let next =
             |&len: &usize| spent.draw(&mut spans, len).and_then(|span| spent.after(span, &search));
@@ -35,11 +36,11 @@ pub(crate) fn search_spans<T: Send>(
     results.into_iter().map(|(_, result)| result).collect()
 }
 
-/// The spans whose memory the next ones can take.
+/// Finished spans, whose buffers the next ones reuse.
 #[derive(Default)]
-struct Spent<'t>(Mutex<Vec<Span<'t>>>);
+struct SpanPool<'t>(Mutex<Vec<Span<'t>>>);
 
-impl<'t> Spent<'t> {
+impl<'t> SpanPool<'t> {
     fn draw(&self, spans: &mut Spans<'t>, len: usize) -> Result<Span<'t>, ParseError> {
         let spent = lock(&self.0).pop();
         match spent {
@@ -56,7 +57,7 @@ impl<'t> Spent<'t> {
 }
 
 struct SpanTasks<'a, 't, T, F> {
-    spent: Spent<'t>,
+    spent: SpanPool<'t>,
     lens: &'a [usize],
     search: F,
     results: Sender<(usize, Result<T, ParseError>)>,
@@ -64,7 +65,7 @@ struct SpanTasks<'a, 't, T, F> {
 }
 
 impl<'t, T: Send, F: Fn(&Span) -> Result<T, ParseError> + Sync> SpanTasks<'_, 't, T, F> {
-    /// Searches the next of `spans`, which has this `number`, and sees to it that the rest are.
+    /// Takes span `number` from `spans`, spawns a task for the rest, and searches it.
     fn run<'s>(&'s self, mut spans: Spans<'t>, number: usize, scope: &Scope<'s>) {
         if self.has_failed.load(Relaxed) {
             return;

@@ -14,7 +14,7 @@ use super::tables::{State, estimate};
 /// A copy that crosses a block's end is cut in two, unless ending before it loses no more than one part
 /// in this many of the block.
 const SHORT_END: usize = 16;
-/// The most blocks that one table is planned for. More may keep it, if it suits them.
+/// The most blocks that one table is planned for. Later ones may repeat it, if it suits them.
 const LONGEST_SHARING: usize = 32;
 
 /// Appends the blocks, each of at most `longest` bytes, for this parse of `range`.
@@ -63,7 +63,7 @@ pub(super) fn cut<'a>(
     }
 }
 
-/// The bytes of `blocks`, for a decoder in `state`.
+/// Encodes `blocks` for a decoder in `state`.
 pub(super) fn write(blocks: &[Block], mut state: State, has_last: bool) -> Vec<u8> {
     let mut offsets = state.offsets;
     let counts: Vec<_> =
@@ -88,9 +88,9 @@ pub(super) fn write(blocks: &[Block], mut state: State, has_last: bool) -> Vec<u
     out
 }
 
-/// The runs of blocks that share a table, for the least estimate of one field.
+/// Partitions the blocks into runs that share one field's table, for the least estimated price.
 fn partition(counts: &[&[u32]]) -> Vec<Range<usize>> {
-    // For each number of blocks, its least price, and where its last run starts.
+    // For each prefix of the blocks, its least price, and where its last run starts.
     let mut best = vec![(0, 0)];
     for end in 1..=counts.len() {
         let mut pooled = vec![0; counts[0].len()];

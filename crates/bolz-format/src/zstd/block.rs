@@ -1,4 +1,4 @@
-//! One block's bytes (RFC 8878, 3.1.1.2 and 3.1.1.3).
+//! Encoding one block (RFC 8878, 3.1.1.2 and 3.1.1.3).
 
 use bolz_codes::bits::BitSink;
 use bolz_sssp::Sequence;
@@ -8,21 +8,24 @@ use super::huffman::Huffman;
 use super::symbols::{Coded, Counts, LENGTH, OFFSET, RUN};
 use super::tables::{Mode, Pick, State};
 
-/// The kinds of block, and the first three those of literals too.
+/// `RAW`, `RLE` and `COMPRESSED` are types of both blocks and literals sections. Only literals are
+/// `TREELESS`.
 const RAW: u64 = 0;
-const ONE_BYTE: u64 = 1;
+const RLE: u64 = 1;
 const COMPRESSED: u64 = 2;
-const IN_THE_CODE_BEFORE: u64 = 3;
-/// So many literals or more are split into four streams.
+const TREELESS: u64 = 3;
+/// The fewest literals that are split into four Huffman streams.
 const FOUR_STREAMS: usize = 1 << 10;
-/// libzstd up to 1.4.0 refuses a block with fewer bytes after its count of sequences.
+/// libzstd up to 1.4.0 refuses a block with fewer bytes than this after its count of sequences.
 const FEWEST_CODE_BYTES: usize = 4;
-/// libzstd up to 1.3.4 refuses a block with fewer bytes from the start of its last described table on.
+/// libzstd up to 1.3.4 refuses a block with fewer bytes than this from its last FSE table
+/// description on.
 const FEWEST_TABLE_BYTES: usize = 4;
-/// A table of this accuracy takes two bytes to describe, and so do the bits that hold its first state.
+/// An accuracy log that meets [`FEWEST_TABLE_BYTES`]: the description takes two bytes, and so do
+/// the bits that hold the first state.
 const SAFE_LOG: u32 = 8;
 
-/// Some text, with a parse whose numbers fit in a block.
+/// A block's content, with a parse whose runs and lengths fit in a block.
 pub(super) struct Block<'a> {
     pub(super) text: &'a [u8],
     pub(super) sequences: Vec<Sequence>,
@@ -35,16 +38,17 @@ fn number(value: u64, bytes: usize) -> Vec<u8> {
     value.to_le_bytes()[..bytes].to_vec()
 }
 
-/// A last block that holds nothing.
+/// An empty raw block that is marked as the last.
 pub(super) fn empty_last() -> Vec<u8> {
     number(1 | RAW << 1, 3)
 }
 
 impl Block<'_> {
-    /// Appends it to `out` in the smallest of the three kinds. Only a compressed one changes `state`.
+    /// Appends the block to `out` as raw, RLE or compressed, whichever is smallest. Only a
+    /// compressed one changes the tables and offsets of `state`.
     pub(super) fn write(&self, plan: &Plan, state: &mut State, is_last: bool, out: &mut Vec<u8>) {
-        // The zstd command up to 1.4.3 stumbles over a first block of one byte that others follow.
-        let may_be_one_byte = !std::mem::take(&mut state.is_fresh) || is_last;
+        // The zstd command up to 1.4.3 fails on a first block that is RLE, if others follow.
+        let may_be_rle = !std::mem::take(&mut state.is_fresh) || is_last;
         let mut after = state.clone();
         let mut literals = Vec::new();
         let mut rest = self.text;
@@ -63,8 +67,8 @@ impl Block<'_> {
             write_literals(&literals, &counts.literals, plan[3].as_deref(), &mut after.huffman);
         write_sequences(&codes, &counts, plan, &mut after, &mut body);
         let (kind, size, body) = match self.text {
-            [first, others @ ..] if may_be_one_byte && others.iter().all(|byte| byte == first) => {
-                (ONE_BYTE, self.text.len(), &self.text[..1])
+            [first, others @ ..] if may_be_rle && others.iter().all(|byte| byte == first) => {
+                (RLE, self.text.len(), &self.text[..1])
             }
             text if text.len() <= body.len() => (RAW, text.len(), text),
             _ => {
@@ -90,7 +94,7 @@ fn write_literals(
         _ => number(kind | 3 << 2 | len << 4, 3),
     };
     if len > 0 && counts.contains(&(len as u32)) {
-        return [header(ONE_BYTE), vec![literals[0]]].concat();
+        return [header(RLE), vec![literals[0]]].concat();
     }
     let raw = [&header(RAW), literals].concat();
     let planned = planned.filter(|planned| planned.iter().zip(counts).all(|(all, own)| all >= own));
@@ -129,7 +133,7 @@ fn write_literals(
     if bytes + body.len() >= raw.len() {
         return raw;
     }
-    let kind = if own.is_some() { COMPRESSED } else { IN_THE_CODE_BEFORE };
+    let kind = if own.is_some() { COMPRESSED } else { TREELESS };
     *before = own.or(before.take());
     [number(kind | format << 2 | len << 4 | (body.len() as u64) << (4 + bits), bytes), body]
         .concat()
@@ -153,7 +157,7 @@ fn write_sequences(
     loop {
         let last_table = write_codes(codes, counts, plan, least_log, state, out);
         if (1..FEWEST_CODE_BYTES).contains(&(out.len() - start)) {
-            // Any three tables that are not those of the block before take enough.
+            // Without repeat mode, any three tables take enough bytes.
             before = Default::default();
         } else if last_table.is_some_and(|at| out.len() - at < FEWEST_TABLE_BYTES) {
             least_log = SAFE_LOG;
@@ -165,8 +169,8 @@ fn write_sequences(
     }
 }
 
-/// The modes, the tables and the bits of `codes`, if there are any. A table that is described has an
-/// accuracy of `least_log` or more. Returns where the last such table starts.
+/// Writes the compression modes, the FSE tables and the bitstream of `codes`, if there are any. A
+/// described table has an accuracy log of `least_log` or more. Returns where the last one starts.
 fn write_codes(
     codes: &[[Coded; 3]],
     counts: &Counts,
@@ -182,13 +186,13 @@ fn write_codes(
     let mut encoders = [RUN, OFFSET, LENGTH].map(|field| {
         let own = &counts.codes[field];
         let before = &mut state.tables[field];
-        // A block before that was stored after all has left other offsets than were planned for.
+        // If an earlier block fell back to raw or RLE, the repeat offsets differ from the plan's.
         let planned = plan[field]
             .as_deref()
             .filter(|planned| planned.iter().zip(own).all(|(all, own)| all >= own));
         let (mode, mut table) = match before.take() {
             Some(table) if plan[field].is_none() && table.price(own).is_some() => {
-                (Mode::AsBefore, table)
+                (Mode::Repeat, table)
             }
             table => {
                 let Pick { mode, table, .. } =
@@ -197,11 +201,11 @@ fn write_codes(
             }
         };
         out[modes] |= (mode as u8) << (6 - 2 * field);
-        if mode == Mode::Described {
+        if mode == Mode::Compressed {
             last_table = Some(out.len());
             table.raise_log(least_log);
         }
-        if let Mode::OneSymbol | Mode::Described = mode {
+        if let Mode::Rle | Mode::Compressed = mode {
             out.extend(table.describe());
         }
         Encoder::new(before.insert(table), last[field].code)
@@ -254,9 +258,9 @@ mod tests {
             let mut rest = &out[2..];
             for field in [RUN, OFFSET, LENGTH] {
                 let mode = out[1] >> (6 - 2 * field) & 3;
-                if mode == Mode::OneSymbol as u8 {
+                if mode == Mode::Rle as u8 {
                     rest = &rest[1..];
-                } else if mode == Mode::Described as u8 {
+                } else if mode == Mode::Compressed as u8 {
                     assert!(rest.len() >= FEWEST_TABLE_BYTES, "seed {seed}");
                     Table::read(&mut rest, MOST_LOGS[field], 53).unwrap();
                     described += 1;

@@ -1,4 +1,4 @@
-//! zstd's blocks as the search sees them. A section is as many blocks as its length takes.
+//! zstd's implementation of [`Coding`]. A section of the search is as many blocks as its length takes.
 
 use std::ops::Range;
 
@@ -9,7 +9,7 @@ use bolz_sssp::beam::Effort;
 use super::assemble;
 use super::fse::Table;
 use super::huffman::Huffman;
-use super::prices::{DEAREST_LITERAL, Tariff, ZstdPrices, information};
+use super::prices::{DEAREST_LITERAL, SymbolPrices, ZstdPrices, information};
 use super::schedule::Source;
 use super::split::{BLOCK_BITS, TABLE_SIXTEENTHS, boundaries};
 use super::symbols::{CODES, Counts, LENGTH, OFFSET, Offsets, RUN};
@@ -18,7 +18,7 @@ use crate::search::{Alignments, Coding, Fit, Round, Section, SpanParser, Start};
 
 /// With this many literals for each copy, a section has next to no copies that pay.
 const SPARSE_COPIES: usize = 256;
-/// The first guess at the price of an empty run. The predefined table makes it too dear.
+/// The first guess at the price of a literal length of 0. The predefined table overprices it.
 const EMPTY_RUN: u32 = 2 * BIT;
 
 /// A section's counts, and the best codes found for them.
@@ -29,18 +29,23 @@ pub(super) struct Model {
 }
 
 pub(super) struct ZstdCoding<'a> {
-    /// With its history.
+    /// The text, including its history.
     pub(super) text: &'a [u8],
     pub(super) alignments: &'a Alignments,
-    /// The decoder's, at the start of the span.
+    /// The decoder's state at the start of the span.
     pub(super) state: &'a State,
     pub(super) longest_block: usize,
     /// Whether the span ends the frame.
     pub(super) is_last: bool,
 }
 
-/// The prices in some real codes. Where there are none, they are the information of `counts`.
-fn tariff(counts: &Counts, huffman: Option<&Huffman>, tables: &[Option<Table>; 3]) -> Tariff {
+/// The symbol prices under the given Huffman code and FSE tables. A missing one is priced from
+/// `counts`.
+fn symbol_prices(
+    counts: &Counts,
+    huffman: Option<&Huffman>,
+    tables: &[Option<Table>; 3],
+) -> SymbolPrices {
     let codeword = |length: u8| if length == 0 { DEAREST_LITERAL } else { u32::from(length) * BIT };
     let in_table = |table: &Table| {
         let share =
@@ -49,7 +54,7 @@ fn tariff(counts: &Counts, huffman: Option<&Huffman>, tables: &[Option<Table>; 3
             price::of((4 * share(code)).max(1), 4 << table.log.max(5 * u32::from(share(code) == 0)))
         })
     };
-    Tariff {
+    SymbolPrices {
         literals: huffman.map_or_else(
             || information(&counts.literals),
             |code| std::array::from_fn(|byte| codeword(code.lengths[byte])),
@@ -68,20 +73,21 @@ impl<'a> Coding for ZstdCoding<'a> {
     type Fitting = ();
     type Written = Vec<u8>;
 
-    /// Literals as frequent as bytes are and copies in the predefined tables, unless a dictionary has others.
+    /// The first parse prices literals by their byte frequencies and copies by the predefined
+    /// tables, unless a dictionary has tables.
     fn start(&mut self, parser: &mut SpanParser) -> Start<()> {
         let range = parser.positions();
         let counts = Counts::of(&self.text[range.clone()], &[], &mut Offsets::default());
         let tables = std::array::from_fn(|field| {
             self.state.tables[field].clone().or_else(|| Some(predefined(field)))
         });
-        let mut tariff = tariff(&counts, self.state.huffman.as_ref(), &tables);
+        let mut prices = symbol_prices(&counts, self.state.huffman.as_ref(), &tables);
         if self.state.huffman.is_none() {
-            tariff.codes[RUN][0] = EMPTY_RUN;
+            prices.codes[RUN][0] = EMPTY_RUN;
         }
         let sequences = parser.parse(
             &range,
-            &ZstdPrices::new(self.text, self.alignments, &tariff),
+            &ZstdPrices::new(self.text, self.alignments, &prices),
             Effort::QUICK,
         );
         Start { sequences, fitting: (), literal_floor: 0 }
@@ -92,7 +98,7 @@ impl<'a> Coding for ZstdCoding<'a> {
         section: &Section<Model>,
         round: &Round<Source, ()>,
     ) -> Option<Self::Prices> {
-        // A thorough search takes longest where many copies are on offer and none pays.
+        // A thorough search takes longest where there are many candidate copies and none pays.
         let best = &section.best.model;
         let literals = best.counts.literals.iter().sum::<u32>() as usize;
         if round.effort.is_thorough
@@ -101,12 +107,12 @@ impl<'a> Coding for ZstdCoding<'a> {
             return None;
         }
         let none = &Default::default();
-        let tariff = match round.pricing {
-            Source::Latest => tariff(&section.latest().counts, None, none),
-            Source::Codewords => tariff(&best.counts, best.huffman.as_ref(), none),
-            Source::Tables => tariff(&best.counts, best.huffman.as_ref(), &best.tables),
+        let prices = match round.pricing {
+            Source::Latest => symbol_prices(&section.latest().counts, None, none),
+            Source::Codewords => symbol_prices(&best.counts, best.huffman.as_ref(), none),
+            Source::Tables => symbol_prices(&best.counts, best.huffman.as_ref(), &best.tables),
         };
-        Some(ZstdPrices::new(self.text, self.alignments, &tariff))
+        Some(ZstdPrices::new(self.text, self.alignments, &prices))
     }
 
     fn fit(
@@ -134,7 +140,7 @@ impl<'a> Coding for ZstdCoding<'a> {
                 .then(|| Pick::best(field, &counts.codes[field], self.state.tables[field].as_ref()))
         });
         let price = |pick: &Pick| match pick.mode {
-            Mode::Described => {
+            Mode::Compressed => {
                 pick.price - pick.table.description_price() + shared(pick.table.description_price())
             }
             _ => pick.price,

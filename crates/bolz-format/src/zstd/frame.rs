@@ -1,10 +1,10 @@
-//! What stands around the blocks: a frame's header (RFC 8878, 3.1.1.1), and that of a `.dcz`
-//! file (RFC 9842, 5).
+//! The frame header (RFC 8878, 3.1.1.1), skippable frames, and the header of a `.dcz` file (RFC
+//! 9842, 5).
 
 use sha2::{Digest, Sha256};
 
 const MAGIC: u32 = 0xfd2f_b528;
-/// A skippable frame, in the flavour that both `.dcz` and the seek table take.
+/// The magic number of a skippable frame, in the variant that both `.dcz` and the seek table use.
 const SKIPPABLE: u32 = 0x184d_2a5e;
 pub(super) const SKIPPABLE_HEADER: usize = 8;
 /// The start of a skippable frame that holds a SHA-256.
@@ -20,7 +20,7 @@ pub(super) fn statable(window: usize) -> usize {
     window.max(SMALLEST_WINDOW) / eighth * eighth
 }
 
-/// Content that is known to be no longer than `window` is its own window.
+/// The frame header. Content that is known to be no longer than `window` is a single segment.
 pub(super) fn header(window: usize, content_len: Option<u64>, dictionary: u32) -> Vec<u8> {
     let is_one_segment = content_len.is_some_and(|len| len <= window as u64);
     let (len_flag, len_bytes, len) = match content_len {
@@ -55,7 +55,7 @@ pub(super) fn dcz_header(dictionary: &[u8]) -> Vec<u8> {
     skippable(&Sha256::digest(dictionary))
 }
 
-/// Whether `start` is that of a frame or a skippable one, but not of a `.dcz` file.
+/// Whether `start` has the magic number of a frame or a skippable frame, but not of a `.dcz` file.
 pub(crate) fn has_magic(start: &[u8]) -> bool {
     let magic = start.first_chunk().map(|&bytes| u32::from_le_bytes(bytes));
     magic.is_some_and(|magic| magic == MAGIC || magic >> 4 == SKIPPABLE >> 4)

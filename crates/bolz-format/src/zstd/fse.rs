@@ -1,4 +1,8 @@
-//! zstd's tables of finite state entropy (RFC 8878, 4.1): fitting, describing and coding.
+//! FSE, zstd's tANS (RFC 8878, 4.1): normalising counts, table descriptions and encoding.
+//!
+//! The RFC fixes the spread of symbols, the table description and a bitstream that is read
+//! backward. The tANS coders of `bolz_codes::ans` and `bolz::fitted::lanes` have formats of their own, so
+//! neither can serve here.
 
 use bolz_codes::bits::{BitSink, BitSource};
 use bolz_codes::price::{self, BIT};
@@ -6,20 +10,19 @@ use bolz_codes::price::{self, BIT};
 use crate::error::Corrupt;
 
 const LEAST_LOG: u32 = 5;
-/// In place of a share, this marks a symbol that is rarer than its one state. That is then among the
-/// last, which are the least likely.
-const RARE: i16 = -1;
+/// The RFC's "less than 1" probability. Such a symbol gets one state, at the end of the table.
+const LESS_THAN_ONE: i16 = -1;
 
-/// Each symbol's share of 2^`log` states. With a log of 0 it is zstd's RLE mode, for one symbol.
+/// An FSE table: each symbol's share of 2^`log` states. A log of 0 is zstd's RLE mode, for one symbol.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Table {
     pub(super) log: u32,
-    /// The last is not 0.
+    /// The normalised count of each symbol. The last is not 0.
     pub(super) shares: Vec<i16>,
 }
 
 impl Table {
-    /// Gives it at least 2^`log` states, in the same proportions.
+    /// Scales the table up to at least 2^`log` states, in the same proportions.
     pub(super) fn raise_log(&mut self, log: u32) {
         if log > self.log {
             self.shares.iter_mut().for_each(|share| *share = share.abs() << (log - self.log));
@@ -27,8 +30,8 @@ impl Table {
         }
     }
 
-    /// The table for `counts`, of which one at least is not 0, that takes the fewest bits together with
-    /// its description.
+    /// The table that codes `counts` in the fewest bits, including its description. The counts must
+    /// not all be 0.
     pub(super) fn fit(counts: &[u32], most_log: u32) -> Self {
         let counts = &counts[..=counts.iter().rposition(|&count| count > 0).unwrap_or(0)];
         let present = counts.iter().filter(|&&count| count > 0).count();
@@ -45,7 +48,8 @@ impl Table {
             .expect("a field has room for all its codes")
     }
 
-    /// Starts from each count's share rounded, and moves one state at a time where it gains most.
+    /// Normalises `counts` to 2^`log` states: rounds each share, then moves one state at a time
+    /// where it gains most.
     pub(super) fn normalised(counts: &[u32], log: u32) -> Self {
         let total: u64 = counts.iter().map(|&count| u64::from(count)).sum();
         let share = |&count: &u32| {
@@ -67,18 +71,19 @@ impl Table {
         }
         for (share, &count) in shares.iter_mut().zip(counts) {
             if *share == 1 && u64::from(count) << log < total {
-                *share = RARE;
+                *share = LESS_THAN_ONE;
             }
         }
         Self { log, shares }
     }
 
-    /// The price of the symbols that `counts` counts, unless it lacks one. It has the first state too.
+    /// The price of `counts` in this table, including the first state. `None` if the table lacks a
+    /// symbol.
     pub(super) fn price(&self, counts: &[u32]) -> Option<u64> {
         let mut occurring = counts.iter().enumerate().filter(|(_, count)| **count > 0);
         occurring.try_fold(u64::from(self.log * BIT / 2), |sum, (symbol, &count)| {
             let share = u32::from(self.shares.get(symbol)?.unsigned_abs());
-            // A price is coarse beside that of a very likely symbol, so all of them are priced at once.
+            // A very likely symbol costs less than a price can resolve, so multiply before dividing.
             let saved =
                 (price::weighted_log(share) * u64::from(count)).checked_div(share.into())?;
             Some(sum + u64::from(count) * u64::from(self.log * BIT) - saved)
@@ -115,7 +120,7 @@ impl Table {
         sink.into_bytes()
     }
 
-    /// Takes a description off `bytes`.
+    /// Reads a table description off the front of `bytes`.
     pub(super) fn read(
         bytes: &mut &[u8],
         most_log: u32,
@@ -156,7 +161,7 @@ impl Table {
         let mut symbols = vec![0; size];
         let mut end = size;
         let mut place = 0;
-        for (symbol, _) in (0..).zip(&self.shares).filter(|(_, share)| **share == RARE) {
+        for (symbol, _) in (0..).zip(&self.shares).filter(|(_, share)| **share == LESS_THAN_ONE) {
             end -= 1;
             symbols[end] = symbol;
         }
@@ -173,23 +178,26 @@ impl Table {
     }
 }
 
-/// The bits of a value while so many states are `left`, and the values that take one less.
+/// The width of a description's next value while `left` states remain, and how many values take one
+/// bit less.
 fn value_bits(left: u32) -> (u32, u32) {
     let bits = (left + 1).ilog2() + 1;
     (bits, (1 << bits) - 2 - left)
 }
 
-/// Codes symbols from the last to the first, since a decoder reads the bits from their end.
+/// An FSE encoder. It codes symbols from the last to the first, since a decoder reads the bits
+/// backward.
 pub(super) struct Encoder {
     log: u32,
     /// For each symbol, its states in order.
     states: Vec<Vec<u16>>,
-    /// From 2^`log` to twice that.
+    /// The current state, in `2^log..2^(log + 1)`.
     state: u32,
 }
 
 impl Encoder {
-    /// The last symbol takes no bits. It gets the state that would read most.
+    /// An encoder that starts with the `last` symbol, which takes no bits. It picks that symbol's
+    /// state that would read the most bits.
     pub(super) fn new(table: &Table, last: u8) -> Self {
         let mut states = vec![Vec::new(); table.shares.len()];
         (1 << table.log..)
@@ -213,7 +221,7 @@ impl Encoder {
     }
 }
 
-/// The bytes of a stream that is read from its end, which a last 1 marks.
+/// Ends a backward bitstream with the 1 bit that marks its end, and returns its bytes.
 pub(super) fn close(mut sink: BitSink) -> Vec<u8> {
     sink.put(1, 1);
     sink.into_bytes()

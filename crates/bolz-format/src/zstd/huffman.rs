@@ -7,7 +7,8 @@ use super::fse::{self, Encoder, Table};
 use crate::error::Corrupt;
 
 const LONGEST_CODEWORD: u8 = 11;
-/// Up to this many weights can be listed plainly, and coded ones must take fewer bytes than this.
+/// The most weights in the direct representation. FSE-compressed weights must take fewer bytes than
+/// this.
 const MOST_PLAIN: usize = 128;
 const MOST_WEIGHT_LOG: u32 = 6;
 
@@ -19,8 +20,8 @@ pub(super) struct Huffman {
 }
 
 impl Huffman {
-    /// The code that takes the fewest bits together with its description, if two bytes or more occur.
-    /// A lower limit on the lengths makes them more alike, and so quicker to describe.
+    /// The code that takes the fewest bits together with its description, if two different bytes or
+    /// more occur. A lower limit on the lengths makes them more alike, and so cheaper to describe.
     pub(super) fn fit(counts: &[u32]) -> Option<Self> {
         let present = Some(counts.iter().filter(|&&count| count > 0).count())
             .filter(|&present| present > 1)?;
@@ -42,7 +43,7 @@ impl Huffman {
         best.map(|(_, code)| code)
     }
 
-    /// The bits of the bytes that `counts` counts, unless it lacks one.
+    /// The size in bits of the literals in `counts`, or `None` if one has no codeword.
     pub(super) fn bits(&self, counts: &[u32]) -> Option<u64> {
         let mut occurring = counts.iter().zip(&self.lengths).filter(|(count, _)| **count > 0);
         occurring.try_fold(0, |sum, (&count, &length)| {
@@ -50,7 +51,7 @@ impl Huffman {
         })
     }
 
-    /// Each of `parts` as a stream.
+    /// Encodes each of `parts` as one Huffman stream.
     pub(super) fn streams<'a>(&self, parts: impl Iterator<Item = &'a [u8]>) -> Vec<Vec<u8>> {
         // The longest codewords come first, from 0 up.
         let mut order: Vec<_> = (0..256).filter(|&byte| self.lengths[byte] > 0).collect();
@@ -72,7 +73,7 @@ impl Huffman {
         parts.map(stream).collect()
     }
 
-    /// Takes a description off `bytes`.
+    /// Reads a Huffman tree description off the front of `bytes`.
     pub(super) fn read(bytes: &mut &[u8]) -> Result<Self, Corrupt> {
         let header = usize::from(*bytes.split_off_first().ok_or(Corrupt)?);
         let mut weights = match header.checked_sub(MOST_PLAIN - 1) {
@@ -82,7 +83,7 @@ impl Huffman {
             }
             _ => decode_weights(bytes.split_off(..header).ok_or(Corrupt)?)?,
         };
-        // The last weight fills up the code.
+        // The last weight is implied: it completes the code.
         let sum: u32 = weights.iter().map(|&weight| (1 << weight) >> 1).sum();
         let longest = sum
             .checked_ilog2()
@@ -115,8 +116,8 @@ fn describe(lengths: &[u8]) -> Option<Vec<u8>> {
     plain.into_iter().chain(coded).min_by_key(Vec::len)
 }
 
-/// Two states take turns. The decoder stops where one would read past the end, so the table must have
-/// two symbols, or none would ever read.
+/// FSE-compresses `weights` with two interleaved states. The decoder stops where a state would read
+/// past the end, so the table must have two symbols, or no state would ever read.
 fn encode_weights(weights: &[u8], log: u32) -> Option<Vec<u8>> {
     let (others, &[before_last, last]) = weights.split_last_chunk()?;
     let mut counts = vec![0; usize::from(*weights.iter().max()?) + 1];

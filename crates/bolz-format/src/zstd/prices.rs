@@ -6,21 +6,23 @@ use bolz_sssp::beam::{History, Prices};
 use super::symbols::{CODES, Coded, LENGTH, OFFSET, Offsets, RUN, SHORTEST};
 use crate::search::Alignments;
 
-/// Runs and lengths with a price of their own. Longer ones are rare, and cost much the same.
+/// The number of literal lengths and match lengths that are priced singly. Longer ones are rare,
+/// and cost much the same.
 const RUNS: usize = 1 << 9;
 const LENGTHS: usize = 1 << 10;
-/// No code costs more than its table has bits, but one that the table lacks has to be added to it.
+/// The highest price of a code. It exceeds the accuracy log, since a missing code must be added to
+/// the table.
 const DEAREST_CODE: u32 = 11 * BIT;
 pub(super) const DEAREST_LITERAL: u32 = 12 * BIT;
 
 /// The price of each literal and of each code, without extra bits.
 #[derive(Clone)]
-pub(super) struct Tariff {
+pub(super) struct SymbolPrices {
     pub(super) literals: [u32; 256],
     pub(super) codes: [[u32; CODES]; 3],
 }
 
-/// Each symbol's information, with half a count for one that does not occur.
+/// Each symbol's −log2 probability, with half a count for one that does not occur.
 pub(super) fn information<const N: usize>(counts: &[u32; N]) -> [u32; N] {
     let total = counts.iter().map(|&count| u64::from(count)).sum::<u64>() + N as u64 / 16;
     let (least, most) = if N == 256 { (BIT, DEAREST_LITERAL) } else { (0, DEAREST_CODE) };
@@ -31,18 +33,18 @@ pub(super) struct ZstdPrices<'a> {
     text: &'a [u8],
     alignments: &'a Alignments,
     literals: [u32; 256],
-    /// By code, with its extra bits and the price of the next run while that is empty.
+    /// The price of each offset code, with its extra bits and the price of a next literal length of 0.
     offsets: [u32; CODES],
     lengths: [u32; LENGTHS],
     /// What one more literal adds to the price of a run of each length. It may be less than 0, and wraps.
-    going_on: [u32; RUNS],
+    run_deltas: [u32; RUNS],
 }
 
 impl<'a> ZstdPrices<'a> {
     pub(super) fn new(
         text: &'a [u8],
         alignments: &'a Alignments,
-        Tariff { literals, codes }: &Tariff,
+        SymbolPrices { literals, codes }: &SymbolPrices,
     ) -> Self {
         let price = |field: usize, coded: Coded| {
             codes[field][usize::from(coded.code)] + u32::from(coded.bits) * BIT
@@ -56,7 +58,7 @@ impl<'a> ZstdPrices<'a> {
             lengths: std::array::from_fn(|length| {
                 price(LENGTH, Coded::length(SHORTEST.max(length as u32)))
             }),
-            going_on: std::array::from_fn(|len| run(len + 1).wrapping_sub(run(len))),
+            run_deltas: std::array::from_fn(|len| run(len + 1).wrapping_sub(run(len))),
         }
     }
 }
@@ -69,7 +71,7 @@ impl Prices for ZstdPrices<'_> {
     #[inline(always)]
     fn literal(&self, position: usize, history: &History<Offsets>) -> u32 {
         self.literals[usize::from(self.text[position])]
-            .wrapping_add(self.going_on[(history.run as usize).min(RUNS - 1)])
+            .wrapping_add(self.run_deltas[(history.run as usize).min(RUNS - 1)])
     }
 
     #[inline(always)]
@@ -84,7 +86,7 @@ impl Prices for ZstdPrices<'_> {
 
     #[inline(always)]
     fn hints(&self, position: usize, history: &History<Offsets>) -> [u32; 2] {
-        let first_less_one = if history.run == 0 { history.context.on_offer(0)[2] } else { 0 };
+        let first_less_one = if history.run == 0 { history.context.candidates(0)[2] } else { 0 };
         [first_less_one, self.alignments.around(position)[0]]
     }
 

@@ -1,4 +1,4 @@
-//! What each level does.
+//! The search steps of each zstd level.
 
 use bolz_codes::price::BIT;
 use bolz_sssp::beam::Effort;
@@ -11,13 +11,13 @@ use crate::settings::Level;
 pub(super) enum Source {
     /// The counts of the section's last parse.
     Latest,
-    /// The real codewords of its best parse's literals, and the counts of its codes.
+    /// The Huffman code of the best parse's literals, and the counts of its sequence codes.
     Codewords,
-    /// Those codewords, and the real tables of its codes.
+    /// The Huffman code and the FSE tables of the best parse.
     Tables,
 }
 
-/// One arrival is enough to let the codes settle.
+/// A search with one arrival, which is enough to let the codes settle.
 const NARROW: Effort = {
     let mut effort = Effort::QUICK;
     effort.slack = 2 * BIT;
@@ -26,7 +26,7 @@ const NARROW: Effort = {
     effort
 };
 
-/// Four find most of what the repeated offsets offer.
+/// A search with four arrivals, which finds most of the gain from repeat offsets.
 const WIDE: Effort = {
     let mut effort = Effort::QUICK;
     effort.arrivals = 4;
@@ -56,7 +56,7 @@ const fn parse(pricing: Source, effort: Effort) -> Step<Source, ()> {
     Step::Parse(Round { pricing, effort, fitting: () })
 }
 
-/// A finer grain finds better boundaries, in more time.
+/// The step that chooses section boundaries anew. A finer grain finds better ones, in more time.
 const fn divide(grain: usize) -> Step<Source, ()> {
     Step::Divide { grain }
 }

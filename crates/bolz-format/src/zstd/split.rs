@@ -8,14 +8,16 @@ use bolz_sssp::Sequence;
 use super::symbols::{Counts, LONGEST_BLOCK, Offsets, add};
 use super::tables::estimate;
 
-/// The rough bits of a block beside its tables: three headers, the places of the literals' streams,
-/// three states and the padding.
+/// The approximate bits of a block beside its tables: three headers, the literals' jump table,
+/// three FSE states and the padding.
 pub(super) const BLOCK_BITS: u64 = 8 * 16;
-/// A table's own price counts for this many sixteenths, since a neighbour may share it.
+/// The sixteenths of a table description's price that a section pays, since a neighbour may share
+/// the table.
 pub(super) const TABLE_SIXTEENTHS: u64 = 14;
 /// A sequence weighs as much as this many literals when parts are made equal.
 const SEQUENCE_WEIGHT: usize = 3;
-/// A short span is cut finer than its level asks for, to have this many parts, but none lighter than this.
+/// A short span is cut finer than its level asks for, into `FEWEST_PARTS` parts of at least
+/// `FINEST_GRAIN`.
 const FEWEST_PARTS: usize = 64;
 const FINEST_GRAIN: usize = 96;
 /// The most parts in a section. The time grows with this.
@@ -33,7 +35,7 @@ pub(super) fn boundaries(
     let parts = parts(text, range, sequences, grain.min(weight / FEWEST_PARTS).max(FINEST_GRAIN));
     let start_of = |part: usize| parts[..part].last().map_or(range.start, |before| before.0);
 
-    // For each number of parts, its least price, and where its last section starts.
+    // For each prefix of the parts, its least price, and where its last section starts.
     let mut best = vec![(0, 0)];
     for end in 1..=parts.len() {
         let mut pooled = Counts::NONE;

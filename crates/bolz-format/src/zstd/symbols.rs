@@ -4,23 +4,24 @@ use std::hint::select_unpredictable as select;
 
 use bolz_sssp::Sequence;
 
-/// The fields of a sequence, in the order of their tables.
+/// The fields of a sequence, in the order of their tables: literal length (`RUN`), offset and match
+/// length.
 pub(super) const RUN: usize = 0;
 pub(super) const OFFSET: usize = 1;
 pub(super) const LENGTH: usize = 2;
-/// More than any field has.
+/// An upper bound on the number of codes of any field.
 pub(super) const CODES: usize = 64;
 pub(super) const SHORTEST: u32 = 3;
 /// The most content in a block.
 pub(super) const LONGEST_BLOCK: usize = 1 << 17;
 
-/// The extra bits of the codes for runs from 16 on, and of those for lengths from 32 on. Each code
-/// starts where the one before it ends.
+/// The extra bits of the codes for literal lengths from 16 on (`LENGTH_BITS`: for match lengths
+/// from 35 on). Each code's baseline is where the one before it ends.
 const RUN_BITS: [u8; 20] = [1, 1, 1, 1, 2, 2, 3, 3, 4, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16];
 const LENGTH_BITS: [u8; 21] =
     [1, 1, 1, 1, 2, 2, 3, 3, 4, 4, 5, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16];
 
-/// A number as its code and the bits that follow.
+/// A number as its code and its extra bits.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Coded {
     pub(super) code: u8,
@@ -29,7 +30,8 @@ pub(super) struct Coded {
 }
 
 impl Coded {
-    /// A number that no block holds gets the last code.
+    /// Codes `number`, where those below `direct` are their own code. One too large for a block
+    /// gets the last code.
     #[inline]
     fn of(number: u32, direct: u32, extra_bits: &[u8]) -> Self {
         let mut coded =
@@ -57,7 +59,7 @@ impl Coded {
         Self::of(length - SHORTEST, 32, &LENGTH_BITS)
     }
 
-    /// `value` is one of [`Offsets::value`].
+    /// Codes an offset value, as [`Offsets::value`] returns it.
     #[inline]
     pub(super) fn offset(value: u32) -> Self {
         let bits = value.ilog2();
@@ -72,18 +74,18 @@ pub(super) struct Offsets(pub(super) [u32; 3]);
 impl Offsets {
     pub(super) const FIRST: Self = Self([1, 4, 8]);
 
-    /// What the values 1 to 3 stand for. After an empty run the newest would only go on with its
-    /// copy, so the others move up, and the newest less 1 comes last.
+    /// The distances that the offset values 1 to 3 stand for after `run` literals. After none, the
+    /// newest would only extend its copy, so the others move up, and the newest less 1 comes last.
     #[inline(always)]
-    pub(super) fn on_offer(self, run: u32) -> [u32; 3] {
+    pub(super) fn candidates(self, run: u32) -> [u32; 3] {
         let [a, b, c] = self.0;
         [select(run == 0, b, a), select(run == 0, c, b), select(run == 0, a.saturating_sub(1), c)]
     }
 
-    /// How a copy from `distance` back is named after `run` literals.
+    /// The RFC's `Offset_Value` for a copy from `distance` back after `run` literals.
     #[inline(always)]
     pub(super) fn value(self, distance: u32, run: u32) -> u32 {
-        let [first, second, third] = self.on_offer(run);
+        let [first, second, third] = self.candidates(run);
         select(
             distance == first,
             1,
@@ -97,7 +99,7 @@ impl Offsets {
         Self([distance, select(rank == 0, b, a), select(rank <= 1, c, b)])
     }
 
-    /// The codes of the next sequence, by field.
+    /// The codes of the next sequence, by field. Updates the repeat offsets.
     #[inline]
     pub(super) fn code(&mut self, &Sequence { run, length, distance }: &Sequence) -> [Coded; 3] {
         let value = self.value(distance, run);
@@ -118,7 +120,7 @@ impl Counts {
     pub(super) const NONE: Self =
         Self { literals: [0; 256], codes: [[0; CODES]; 3], extra_bits: 0 };
 
-    /// Those of `text` under this parse, which moves `offsets` on.
+    /// The counts of this parse of `text`. Updates `offsets`.
     pub(super) fn of(mut text: &[u8], sequences: &[Sequence], offsets: &mut Offsets) -> Self {
         let mut counts = Self::NONE;
         for sequence in sequences {
@@ -143,7 +145,7 @@ impl Counts {
         }
     }
 
-    /// The three fields of codes, and then the literals.
+    /// The counts of the three sequence fields, and then of the literals.
     pub(super) fn fields(&self) -> [&[u32]; 4] {
         let [runs, offsets, lengths] = &self.codes;
         [runs, offsets, lengths, &self.literals]

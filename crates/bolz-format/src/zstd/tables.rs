@@ -6,10 +6,10 @@ use super::fse::Table;
 use super::huffman::Huffman;
 use super::symbols::Offsets;
 
-/// By field, the largest table.
+/// The largest accuracy log of each field.
 pub(super) const MOST_LOGS: [u32; 3] = [9, 8, 9];
 
-/// The tables that every decoder has (RFC 8878, 3.1.1.3.2.2), as runs of equal shares.
+/// The predefined tables (RFC 8878, 3.1.1.3.2.2): the accuracy log, and runs of equal shares.
 const PREDEFINED: [(u32, &[(usize, i16)]); 3] = [
     (6, &[(1, 4), (1, 3), (11, 2), (3, 1), (9, 2), (1, 3), (1, 2), (5, 1), (4, -1)]),
     (5, &[(6, 1), (3, 2), (15, 1), (5, -1)]),
@@ -24,7 +24,8 @@ pub(super) fn predefined(field: usize) -> Table {
     }
 }
 
-/// What is not known of it, as at the start of a span, is not used.
+/// What a decoder keeps from block to block. Parts that are unknown, as at the start of a span, are
+/// not used.
 #[derive(Clone, Debug, Default)]
 pub(super) struct State {
     /// Whether the frame has had no block yet.
@@ -34,16 +35,16 @@ pub(super) struct State {
     pub(super) tables: [Option<Table>; 3],
 }
 
-/// How a block comes by a table, by its number in the format.
+/// A field's symbol compression mode, numbered as in the RFC.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Mode {
     Predefined = 0,
-    OneSymbol = 1,
-    Described = 2,
-    AsBefore = 3,
+    Rle = 1,
+    Compressed = 2,
+    Repeat = 3,
 }
 
-/// A table for a field, and what it and the field's codes cost.
+/// A table for a field, with the price of its description and of the field's codes.
 pub(super) struct Pick {
     pub(super) mode: Mode,
     pub(super) table: Table,
@@ -51,15 +52,12 @@ pub(super) struct Pick {
 }
 
 impl Pick {
-    /// The best for `counts`, which are not all 0, after the table `before`.
+    /// The cheapest choice for `counts`, which are not all 0. `before` is the previous block's table.
     pub(super) fn best(field: usize, counts: &[u32], before: Option<&Table>) -> Self {
         let own = Table::fit(counts, MOST_LOGS[field]);
-        let own = (
-            if own.log == 0 { Mode::OneSymbol } else { Mode::Described },
-            own.description_price(),
-            own,
-        );
-        let known = before.map(|table| (Mode::AsBefore, 0, table.clone())).into_iter().chain([(
+        let own =
+            (if own.log == 0 { Mode::Rle } else { Mode::Compressed }, own.description_price(), own);
+        let known = before.map(|table| (Mode::Repeat, 0, table.clone())).into_iter().chain([(
             Mode::Predefined,
             0,
             predefined(field),
@@ -71,8 +69,8 @@ impl Pick {
     }
 }
 
-/// A quick guess at the price of a field in a table of its own, where a table's own price counts for
-/// `sixteenths`. The literals are the field with most symbols.
+/// A quick estimate of a field's price in a table of its own, with `sixteenths` of the
+/// description's price. A field of 256 symbols is taken to be the literals.
 pub(super) fn estimate(counts: &[u32], sixteenths: u64) -> u64 {
     let (mut total, mut present, mut logs) = (0, 0, 0);
     for &count in counts.iter().filter(|&&count| count > 0) {

@@ -1,19 +1,20 @@
-//! Telling machine code: its targets repeat more often than the offsets that lead to them.
+//! Choosing a BCJ filter: in machine code, absolute targets repeat more often than relative offsets.
 
 use crate::filters::filter::{FOR_CODE, Filter};
 
-/// The recent addresses that are remembered, as a power of two.
+/// The log2 of the size of each hash table of recent addresses.
 const MEMORY_LOG: u32 = 12;
 /// To start a range, targets must repeat more often by one part in `CLEAR_LEAD` and by `LEAST_LEAD`
 /// times, so that chance does not turn a filter on in other data.
 const CLEAR_LEAD: u64 = 4;
 const LEAST_LEAD: u64 = 8;
-/// A filter keeps its range unless another leads by one part in this many more. A change costs copies.
-const LOYALTY: u64 = 8;
-/// About what an instruction saves if its address has been seen.
+/// Another filter must lead the current one by one part in this many to replace it. A change breaks
+/// copies.
+const SWITCH_MARGIN: u64 = 8;
+/// The approximate bits that an instruction saves if its address has been seen before.
 const BITS_A_REPEAT: u64 = 12;
 
-/// Remembers each filter's recent offsets and targets from piece to piece.
+/// Scores the BCJ filters. It keeps each one's recent offsets and targets from piece to piece.
 #[derive(Default)]
 pub(super) struct Judge {
     seen: [[Vec<u32>; 2]; FOR_CODE.len()],
@@ -21,13 +22,14 @@ pub(super) struct Judge {
 }
 
 impl Judge {
-    /// The filter that gains most on `piece`, which stands at `start` and follows one under `last`.
+    /// The BCJ filter that gains most on `piece`, if one saves more than `min_saving` bits. The
+    /// piece is at position `start`, and `last` is the previous piece's filter.
     pub(super) fn best(
         &mut self,
         piece: &[u8],
         start: usize,
         last: Option<Filter>,
-        toll: u64,
+        min_saving: u64,
     ) -> Option<Filter> {
         let log = MEMORY_LOG.min((piece.len() | 2).ilog2());
         let lead = |(filter, seen): (Filter, &mut [Vec<u32>; 2])| {
@@ -44,9 +46,9 @@ impl Judge {
                 }
             });
             let [offsets, targets] = repeats;
-            let lead = targets.checked_sub(offsets + toll / BITS_A_REPEAT + 1)?;
+            let lead = targets.checked_sub(offsets + min_saving / BITS_A_REPEAT + 1)?;
             match last == Some(filter) {
-                true => Some((lead + lead / LOYALTY, filter)),
+                true => Some((lead + lead / SWITCH_MARGIN, filter)),
                 false => (lead >= offsets / CLEAR_LEAD + LEAST_LEAD).then_some((lead, filter)),
             }
         };

@@ -1,5 +1,5 @@
-//! The search for references, 64 bytes at a time. One bit marks each byte that may be one, so a false
-//! candidate costs no branch.
+//! Undoing the x86 BCJ filter with AVX2, 64 bytes at a time. A bit mask marks the references, so a
+//! false candidate costs no branch.
 #![allow(unsafe_code)]
 
 use std::arch::x86_64::*;
@@ -10,9 +10,9 @@ use crate::cpu::Cpu;
 const HALF: usize = 32;
 const STRETCH: usize = 2 * HALF;
 
-/// Restores all but the last references of `bytes`, and returns where the search for those starts.
+/// Restores the references in all but the tail of `bytes`. Returns where the portable loop must resume.
 pub(super) fn undo<const WITH_DATA: bool>(bytes: &mut [u8], start: u32, cpu: Cpu) -> usize {
-    // SAFETY: the processor has the features.
+    // SAFETY: `stretches` needs AVX2, BMI1 and BMI2, and `has_avx2` is true only if all were detected.
     if cpu.has_avx2() { unsafe { stretches::<WITH_DATA>(bytes, start) } } else { 0 }
 }
 
@@ -20,7 +20,7 @@ pub(super) fn undo<const WITH_DATA: bool>(bytes: &mut [u8], start: u32, cpu: Cpu
 fn stretches<const WITH_DATA: bool>(bytes: &mut [u8], start: u32) -> usize {
     let mut from = 0;
     let mut first = 0;
-    // The stretch after this one is marked before this one is written to, or its load would wait.
+    // The next stretch is loaded before this one is written to, or its load would wait for the stores.
     let Some(mut marks) = Marks::new::<WITH_DATA>(bytes, first) else { return from };
     while let Some(next) = Marks::new::<WITH_DATA>(bytes, first + STRETCH) {
         let mut left = marks.from(from as isize - first as isize);
@@ -38,16 +38,16 @@ fn stretches<const WITH_DATA: bool>(bytes: &mut [u8], start: u32) -> usize {
     from.max(first.saturating_sub(1))
 }
 
-/// One bit for each byte of a stretch.
+/// Bit masks of the candidate references in a stretch of 64 bytes, one bit a byte.
 #[derive(Clone, Copy)]
 struct Marks {
     calls: u64,
-    /// The bytes that say that an operand is relative, after an opcode that takes one.
+    /// The ModRM bytes that mean RIP-relative, after an opcode that takes such an operand.
     data: u64,
 }
 
 impl Marks {
-    /// Those of the stretch that starts at `first`, if `bytes` has it.
+    /// The marks of the stretch that starts at `first`, or `None` if `bytes` ends within it.
     #[inline]
     #[target_feature(enable = "avx2")]
     fn new<const WITH_DATA: bool>(bytes: &[u8], first: usize) -> Option<Self> {
@@ -72,7 +72,7 @@ impl Marks {
         Some(Self { calls, data: relative & (opcodes << 1 | u64::from(before)) })
     }
 
-    /// Those of the instructions that start at `place` or later.
+    /// The marks of the instructions that start at offset `place` or later.
     #[inline(always)]
     fn from(self, place: isize) -> u64 {
         let later = |place: isize| u64::MAX.unbounded_shl(place.max(0) as u32);

@@ -1,9 +1,9 @@
-//! A filter for x86 machine code: an instruction names its target, not how far away it is.
+//! The BCJ filter for x86: turns relative offsets into absolute targets.
 //!
 //! References to one target then repeat. Four bytes of offset follow each call, and in 64-bit code
-//! each opcode whose operand is relative to the instruction. If the offset is within ±2^24 it becomes
-//! the target's place in the block, modulo 2^25. Either way the four bytes are turned round, so that
-//! the steady high ones come first, and they are not searched for another instruction.
+//! each opcode with a RIP-relative operand. If the offset is within ±2^24 it becomes the target's
+//! position in the block, modulo 2^25. Either way the four bytes are stored big-endian, so that the
+//! steady high ones come first, and they are not searched for another instruction.
 //!
 //! Jumps are left alone. Most are short and local, and their offsets repeat more than their targets.
 
@@ -13,14 +13,14 @@ mod avx2;
 use crate::cpu::Cpu;
 
 const CALL: u8 = 0xe8;
-/// The bytes of an offset.
+/// The size of an offset, in bytes.
 const OPERAND: usize = 4;
-/// The bits of an operand's byte that say it is relative to the instruction, and their value then.
+/// A ModRM byte means RIP-relative if `byte & MODE == RELATIVE`.
 const MODE: u8 = 0xc7;
 const RELATIVE: u8 = 0x05;
 
-/// The opcodes that commonly take such an operand: moves, `lea`, indirect calls and jumps, and the
-/// last bytes of vector loads.
+/// The opcodes that commonly take a RIP-relative operand: moves, compares, `lea`, indirect calls
+/// and jumps, and the last bytes of vector loads.
 const TAKING_ADDRESSES: [u8; 10] = [0x8b, 0x8d, 0x89, 0xff, 0x10, 0x28, 0x6f, 0x7e, 0x3b, 0x39];
 
 #[inline(always)]
@@ -45,8 +45,8 @@ fn equal_bytes(word: u64, value: u8) -> u64 {
     !(((differences & LOW) + LOW) | differences | LOW)
 }
 
-/// The first place from `from` on of a call, or of the operand's byte in an instruction that starts
-/// there or later.
+/// The index of the next call opcode or RIP-relative ModRM byte, in an instruction that starts at
+/// `from` or later.
 #[inline(always)]
 fn next_reference(bytes: &[u8], from: usize) -> Option<usize> {
     let mut at = from;
@@ -111,11 +111,11 @@ pub(super) fn undo<const WITH_DATA: bool>(bytes: &mut [u8], start: u32, cpu: Cpu
 pub(super) fn apply<const WITH_DATA: bool>(
     bytes: &mut [u8],
     start: u32,
-    mut witness: impl FnMut(u32, u32),
+    mut on_address: impl FnMut(u32, u32),
 ) {
     for_each_reference::<WITH_DATA>(bytes, start, |after, operand| {
         let offset = i32::from_le_bytes(*operand);
-        witness(offset as u32, shifted(offset, after) as u32);
+        on_address(offset as u32, shifted(offset, after) as u32);
         *operand = shifted(offset, after).to_be_bytes();
     });
 }
