@@ -1,20 +1,20 @@
-//! Errors that an option cures.
+//! Adds to an error message the option that would fix the error.
 
 use bolz_format::{Error, HistoryId};
 
 use crate::values::size_argument;
 
-/// A block that does not fit in the memory given, with what to do about it.
+/// The error for a block that exceeds the memory budget. The message names the option to pass.
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
 pub(crate) struct OverBudget(String);
 
-/// A dictionary or an old file that is missing or wrong, with the option that gives it.
+/// The error for a missing or wrong dictionary or old file. The message names the option to pass.
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
-pub(crate) struct Lacking(String);
+pub(crate) struct WrongHistory(String);
 
-/// Says which option cures an error, where one does. The work that failed had all or a part of `budget`.
+/// Adds to `error` the option that fixes it, if any. The failed work had all or part of `budget` bytes.
 pub(crate) fn advise(error: Error, budget: u64) -> anyhow::Error {
     let enough = |needed: u64, limit: u64| {
         let scaled = u128::from(needed) * u128::from(budget.max(limit)) / u128::from(limit.max(1));
@@ -43,7 +43,7 @@ pub(crate) fn advise(error: Error, budget: u64) -> anyhow::Error {
         Error::Needs { need, .. } => {
             let option =
                 if matches!(need, HistoryId::OldFile { .. }) { "--patch-from" } else { "-D" };
-            Lacking(format!("{error}; name the right one with {option}")).into()
+            WrongHistory(format!("{error}; name the right one with {option}")).into()
         }
         other => other.into(),
     }

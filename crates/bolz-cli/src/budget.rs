@@ -1,4 +1,4 @@
-//! How many threads and how much memory a call may use, and fitting a block into that.
+//! How many threads and how much memory a call may use, and the block size that fits in that memory.
 
 use std::num::NonZero;
 
@@ -6,29 +6,29 @@ use bolz_format::Options;
 
 use crate::system::{self, FreeMemory};
 
-/// What the process takes beside its blocks: its code, its buffers and a few small stacks.
+/// The memory that the process takes beside its blocks: code, buffers and a few small stacks.
 const OVERHEAD: u64 = 8 << 20;
-/// So much is taken to be free in any case. The system frees more than its figures show, and small work
-/// is better tried than refused.
+/// The memory that is always assumed to be free. The system can free more than its figures show,
+/// and small work is better tried than refused.
 const LEAST_FREE: u64 = 8 << 20;
-/// A thread is started only for this much memory, which covers its stack many times over.
+/// The free memory required for each thread. It covers the thread's stack many times over.
 const MEMORY_A_THREAD: u64 = 16 << 20;
-/// The default block is not made smaller than this. A block below it hardly compresses.
+/// The least size that the default block shrinks to. A smaller block hardly compresses.
 const SMALLEST_BLOCK: usize = 1 << 12;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Resources {
     pub(crate) threads: usize,
-    /// The most memory, for work that cannot do with less.
+    /// The memory limit in bytes, for work that cannot do with less.
     pub(crate) memory: u64,
-    /// The part of it that may go to speed.
+    /// The part of `memory` that may be spent on working in parallel.
     pub(crate) memory_for_threads: u64,
-    /// Whether that is a figure to keep to, or only what happens to be free.
+    /// Whether `memory` is a limit that was set, and not just what happens to be free.
     is_memory_given: bool,
 }
 
 impl Resources {
-    /// 0 threads stands for one for each core.
+    /// The resources for `--threads` and `--memory`. 0 threads means one for each core.
     pub(crate) fn new(threads: usize, memory: Option<u64>) -> Self {
         let cores = || std::thread::available_parallelism().map_or(1, NonZero::get);
         let threads = if threads == 0 { cores() } else { threads };
@@ -44,7 +44,7 @@ impl Resources {
         }
     }
 
-    /// What is left once `bytes` more are in use. A figure that was given is for the blocks alone.
+    /// The resources left once `bytes` more are in use. A limit that was set covers only blocks, and stays.
     pub(crate) fn less(self, bytes: u64) -> Self {
         if self.is_memory_given {
             return self;
@@ -53,7 +53,7 @@ impl Resources {
         Self { memory: self.memory.saturating_sub(bytes), memory_for_threads, ..self }
     }
 
-    /// An equal part for each of `workers`.
+    /// One worker's equal share of the threads and of `memory_for_threads`.
     pub(crate) fn share(&self, workers: usize) -> Self {
         let memory = self.memory_for_threads / workers as u64;
         Self {
@@ -64,15 +64,15 @@ impl Resources {
         }
     }
 
-    /// These `quarters` of the memory, for one of two stages that run at once.
+    /// The resources with only `quarters` / 4 of the memory, for one of two stages that run at once.
     pub(crate) fn quarters(self, quarters: u64) -> Self {
         let [memory, memory_for_threads] =
             [self.memory, self.memory_for_threads].map(|all| all / 4 * quarters);
         Self { memory, memory_for_threads, ..self }
     }
 
-    /// The block size to take in place of the default, if that may not fit in what is free. The input has
-    /// `len` bytes, if that is known.
+    /// A smaller block size, if the default block may not fit in free memory. `len` is the input's
+    /// size in bytes, if known.
     pub(crate) fn smaller_block(&self, options: &Options, len: Option<u64>) -> Option<usize> {
         let fits =
             |options: &Options| options.memory_needed(len.unwrap_or(u64::MAX)) <= self.memory;
@@ -84,7 +84,7 @@ impl Resources {
             .find(|&size| fits(&options.clone().block_size(size)))
     }
 
-    /// `options` with these threads and this memory. One block may take all of it.
+    /// `options` limited to these threads and this memory. One block may take all the memory.
     pub(crate) fn limit(&self, options: Options) -> Options {
         let limit = self.memory_for_threads.max(options.memory_needed(u64::MAX)).min(self.memory);
         options.threads(self.threads).memory_limit(limit)

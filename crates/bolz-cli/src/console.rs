@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
-use crate::system::{self, Patient};
+use crate::system::{self, Blocking};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Verbosity {
@@ -35,7 +35,7 @@ impl Console {
         }
     }
 
-    /// Shows the bar, on a terminal only, for inputs of `total` bytes if that is known.
+    /// Shows the progress bar, on a terminal only. `total` is the inputs' size in bytes, if known.
     pub(crate) fn start_bar(&self, total: Option<u64>) {
         if !self.may_show_bar || !io::stderr().is_terminal() {
             return;
@@ -47,7 +47,8 @@ impl Console {
         self.bar.set_style(ProgressStyle::with_template(template).expect("the template is valid"));
         self.bar.set_length(total.unwrap_or(u64::MAX));
         self.bar.set_draw_target(ProgressDrawTarget::stderr());
-        // indicatif would panic where no thread can be started. The bar then moves with the work alone.
+        // indicatif's own ticker panics if no thread can start. Without a ticker, only progress
+        // moves the bar.
         let bar = self.bar.downgrade();
         let _ = std::thread::Builder::new().spawn(move || {
             while bar.upgrade().filter(|bar| !bar.is_finished()).map(|bar| bar.tick()).is_some() {
@@ -58,10 +59,10 @@ impl Console {
 
     pub(crate) fn say(&self, least: Verbosity, line: impl Display) {
         if self.verbosity >= least {
-            // With standard error gone there is nobody left to tell.
+            // A failed write to standard error cannot be reported anywhere.
             let _ = self
                 .bar
-                .suspend(|| Patient(io::stderr()).write_all(format!("{line}\n").as_bytes()));
+                .suspend(|| Blocking(io::stderr()).write_all(format!("{line}\n").as_bytes()));
         }
     }
 

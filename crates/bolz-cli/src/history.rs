@@ -6,11 +6,11 @@ use std::io::{Cursor, Read};
 use anyhow::{Context, Result, anyhow, ensure};
 use bolz_format::{Dictionary, OldFile};
 
-use crate::advice::Lacking;
+use crate::advice::WrongHistory;
 use crate::console::name;
 use crate::files::{Input, Outputs};
 use crate::plan::{Conversion, Plan};
-use crate::system::{self, Patient};
+use crate::system::{self, Blocking};
 use crate::values::size_argument;
 
 pub(crate) struct HistoryFile {
@@ -91,7 +91,7 @@ impl HistoryFile {
     pub(crate) fn blame(&self, error: anyhow::Error) -> anyhow::Error {
         match self.check() {
             Err(changed) => changed,
-            Ok(()) if error.is::<Lacking>() => {
+            Ok(()) if error.is::<WrongHistory>() => {
                 let option = if self.dictionary_len.is_some() { "-D" } else { "--patch-from" };
                 anyhow!("{error:#} ({option} names {})", self.input.name())
             }
@@ -111,7 +111,7 @@ impl HistoryFile {
 fn read_whole(input: &Input, file: std::fs::File, most: u64) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     let fits = input.len.is_none_or(|len| len <= most)
-        && Patient(file).take(most + 1).read_to_end(&mut bytes)? as u64 <= most;
+        && Blocking(file).take(most + 1).read_to_end(&mut bytes)? as u64 <= most;
     ensure!(fits, "is larger than the {} that can be held for this", size_argument(most));
     Ok(bytes)
 }

@@ -29,7 +29,7 @@ use clap::CommandFactory;
 use crate::args::Args;
 use crate::console::Console;
 use crate::plan::{Plan, Task};
-use crate::system::Patient;
+use crate::system::Blocking;
 
 fn main() -> ExitCode {
     let plan = Plan::from_call(std::env::args_os().collect()).unwrap_or_else(|wrong| wrong.exit());
@@ -53,5 +53,5 @@ fn run(plan: &Plan, console: &Console) -> Result<()> {
         }
         Task::ManPage => clap_mangen::Man::new(Args::command()).render(&mut text)?,
     }
-    Patient(files::stdout()?).write_all(&text).context(files::STDOUT)
+    Blocking(files::stdout()?).write_all(&text).context(files::STDOUT)
 }

@@ -1,4 +1,4 @@
-//! What the names of compressed files end with.
+//! The file name suffixes of compressed files.
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
@@ -10,8 +10,8 @@ use crate::system;
 /// Short forms of `.tar` and a format's suffix.
 const TAR_SUFFIXES: [&str; 3] = [".tgz", ".txz", ".tzst"];
 
-/// A format, and a suffix that the user may have given for it. That one is written, and both are known
-/// when reading, in any letter case.
+/// A format, and the suffix that `-S` may have given for it. Outputs get the given suffix. Inputs
+/// may have that suffix or the format's own, in any letter case.
 #[derive(Clone, Debug)]
 pub(crate) struct Suffix {
     pub(crate) given: Option<String>,
@@ -32,7 +32,7 @@ impl Suffix {
         [self.as_str(), self.format.suffix()].iter().any(|own| without_suffix(path, own).is_some())
     }
 
-    /// The name of the content of `path`, if that ends in this suffix or in that of any format.
+    /// The name for the decompressed `path`, if `path` ends in this suffix or in any format's suffix.
     pub(crate) fn content_name(&self, path: &Path) -> Option<PathBuf> {
         let mut suffixes = [self.as_str()].into_iter().chain(Format::all().map(|own| own.suffix()));
         let of_tar = || TAR_SUFFIXES.iter().find_map(|own| without_suffix(path, own));
@@ -53,7 +53,7 @@ fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
     path.with_file_name(name)
 }
 
-/// `path` without `suffix`, if it has that and something before it.
+/// `path` without `suffix`, if its file name ends in `suffix` and has something before it.
 fn without_suffix(path: &Path, suffix: &str) -> Option<PathBuf> {
     let stem = system::without_suffix(path.file_name()?, suffix).filter(|stem| !stem.is_empty())?;
     Some(path.with_file_name(stem))

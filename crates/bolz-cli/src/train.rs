@@ -9,12 +9,12 @@ use bolz_format::{TrainOptions, Trained};
 use crate::console::{Console, Verbosity};
 use crate::files::{Input, Outputs, Wanted, find_inputs};
 use crate::plan::{Plan, Sample, Training};
-use crate::system::Patient;
+use crate::system::Blocking;
 use crate::values::{Size, size_argument};
 
-/// No more than this is read in all.
+/// The most bytes that are read from all inputs together.
 const MOST_BYTES: u64 = 256 << 20;
-/// The list of the samples, which may have doubled as it grew.
+/// The memory for one entry in the list of samples, whose capacity may be twice its length.
 const MEMORY_A_SAMPLE: u64 = 32;
 
 impl Sample {
@@ -72,10 +72,10 @@ pub(crate) fn run(plan: &Plan, training: &Training, console: &Console) -> Result
         let most = if input.len.is_some() { most } else { most.min(plan.resources.memory / 2) };
         input
             .open()
-            .and_then(|file| Patient(file).take(most).read_to_end(&mut bytes))
+            .and_then(|file| Blocking(file).take(most).read_to_end(&mut bytes))
             .with_context(|| input.name())?;
         total = total - known(input) + bytes.len() as u64;
-        // A stream that was cut short here is taken to be as long as is ever read.
+        // A stream that the memory budget cut short is assumed to have `MOST_BYTES`.
         let is_cut = input.len.is_none() && bytes.len() as u64 == plan.resources.memory / 2;
         check_memory(inputs.len() as u64, if is_cut { MOST_BYTES } else { total })?;
         files.push(bytes);
@@ -102,15 +102,15 @@ pub(crate) fn run(plan: &Plan, training: &Training, console: &Console) -> Result
     Ok(())
 }
 
-/// The most to read of each of `inputs`, for all to fit in `room`. Short ones leave more to the others.
-fn longest_start(inputs: &[Input], mut room: u64) -> u64 {
+/// The most bytes to read of each input, for all to fit in `budget`. Short inputs leave more to the others.
+fn longest_start(inputs: &[Input], mut budget: u64) -> u64 {
     let mut lens: Vec<_> = inputs.iter().map(|input| input.len.unwrap_or(u64::MAX)).collect();
     lens.sort_unstable();
     for (len, left) in lens.iter().zip((1..=lens.len() as u64).rev()) {
-        if *len > room / left {
-            return room / left;
+        if *len > budget / left {
+            return budget / left;
         }
-        room -= len;
+        budget -= len;
     }
     u64::MAX
 }

@@ -43,7 +43,7 @@ pub(crate) struct Part {
     pub(crate) len: u64,
 }
 
-/// Reads `1M:4K`, or `1M:` or `1M` for all from there on.
+/// Reads a range such as `1M:4K`. `1M:` and `1M` mean everything from 1M on.
 pub(crate) fn parse_range(text: &str) -> Result<Part, String> {
     let (start, len) = text.split_once(':').unwrap_or((text, ""));
     let len = if len.is_empty() { Ok(u64::MAX) } else { parse_size(len) };
@@ -67,7 +67,7 @@ pub(crate) fn parse_suffix(text: &str) -> Result<String, String> {
         .ok_or_else(|| "expected the end of a name, as in .lz".to_owned())
 }
 
-/// A size as an option takes it, rounded up to a whole unit.
+/// Formats `bytes` as an option's value, such as `64K`, rounded up to a whole unit.
 pub(crate) fn size_argument(bytes: u64) -> String {
     match bytes {
         0..1024 => bytes.to_string(),
@@ -76,7 +76,7 @@ pub(crate) fn size_argument(bytes: u64) -> String {
     }
 }
 
-/// A size for people, to three or four digits.
+/// A count of bytes that displays for people, to three or four digits.
 pub(crate) struct Size(pub(crate) u64);
 
 impl fmt::Display for Size {
@@ -88,7 +88,7 @@ impl fmt::Display for Size {
     }
 }
 
-/// The value of `--codes`. LZ78 needs only the first.
+/// The value of `--codes`: one code or two. LZ78 needs only the first.
 #[derive(Clone, Debug)]
 pub(crate) struct Codes {
     pub(crate) first: Code,

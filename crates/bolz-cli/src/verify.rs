@@ -1,5 +1,5 @@
-//! Checking an output before a file is removed or replaced for it. A standard format is read by a decoder
-//! that is not ours.
+//! Checking an output before its source is removed or an old file is replaced. A standard format is
+//! read by another project's decoder.
 
 use std::fs::File;
 use std::io::{Read, Seek};
@@ -9,7 +9,7 @@ use anyhow::{Result, ensure};
 use crate::transfer::Transfer;
 
 /// The bytes that are compared at a time.
-const PIECE: usize = 1 << 17;
+const CHUNK: usize = 1 << 17;
 
 /// Compares the content of the source with that of `output`, byte for byte.
 pub(crate) fn verify(transfer: &Transfer, mut output: &File) -> Result<()> {
@@ -28,8 +28,8 @@ pub(crate) fn verify(transfer: &Transfer, mut output: &File) -> Result<()> {
     loop {
         expected.clear();
         found.clear();
-        source.by_ref().take(PIECE as u64).read_to_end(&mut expected)?;
-        output.by_ref().take(PIECE as u64).read_to_end(&mut found)?;
+        source.by_ref().take(CHUNK as u64).read_to_end(&mut expected)?;
+        output.by_ref().take(CHUNK as u64).read_to_end(&mut found)?;
         ensure!(found == expected, "the contents differ");
         if expected.is_empty() {
             return Ok(());

@@ -13,7 +13,7 @@ pub(crate) fn spell_out_levels(call: Vec<OsString>) -> Vec<OsString> {
     spelled.extend(words.next());
     for word in words.by_ref() {
         let flags = word.to_str().and_then(|word| word.strip_prefix('-')).unwrap_or_default();
-        // What follows such an option is its value, in the same word or as the next one.
+        // What follows an option of `WITH_VALUE` is its value, in the same word or as the next word.
         let own =
             flags.split(WITH_VALUE).next().filter(|own| !own.starts_with('-')).unwrap_or_default();
         let before = spelled.last().and_then(|before| before.to_str()?.strip_prefix('-'));

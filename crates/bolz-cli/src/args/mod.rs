@@ -1,16 +1,16 @@
 //! The options as they are typed. [`crate::plan`] decides which go together.
 
-mod borrowed;
 mod choices;
+mod compat;
 mod levels;
 
 use std::path::PathBuf;
 
 use clap::{ArgAction, Parser};
 
-use self::borrowed::Borrowed;
 use self::choices::format_parser;
 pub(crate) use self::choices::{Dictionary, Generator, Literals, Strategy, SymbolBytes};
+use self::compat::Compat;
 pub(crate) use self::levels::spell_out_levels;
 use crate::values::{
     Codes, Part, parse_codes, parse_favor, parse_percent, parse_range, parse_size, parse_suffix,
@@ -209,5 +209,5 @@ pub(crate) struct Args {
     pub(crate) no_progress: bool,
 
     #[command(flatten)]
-    pub(crate) borrowed: Borrowed,
+    pub(crate) compat: Compat,
 }

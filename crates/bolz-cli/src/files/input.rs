@@ -12,29 +12,29 @@ use super::staged::is_temporary;
 use crate::console::{Console, Verbosity, name};
 use crate::plan::Plan;
 use crate::suffix::{Suffix, format_by_name};
-use crate::system::{self, Facts, Identity};
+use crate::system::{self, FileInfo, Identity};
 
-/// A file that was there when the call began.
+/// An input file or standard input, as it was when the call began.
 #[derive(Debug)]
 pub(crate) struct Input {
-    /// `None` for standard input.
+    /// The file's path, or `None` for standard input.
     pub(crate) path: Option<PathBuf>,
     pub(super) identity: Option<Identity>,
-    /// Known for regular files.
+    /// The size in bytes, which is known only for regular files.
     pub(crate) len: Option<u64>,
     is_disk: bool,
 }
 
-/// Which files inside folders are taken.
+/// Which files `-r` takes from inside folders.
 #[derive(Clone, Copy)]
 pub(crate) enum Wanted<'a> {
     All,
-    /// Those named as `.bolz` files are, or with this suffix.
+    /// Files whose names end in `.bolz` or in this suffix.
     With(&'a Suffix),
-    /// Those with neither this suffix nor the look of an output: a format's suffix after the name of a
-    /// file beside them.
+    /// Files to compress: all but those with this suffix, and those that look like an output
+    /// because their name is a neighbouring file's name plus a format's suffix.
     Sources(&'a Suffix),
-    /// Those with the suffix of any other format.
+    /// Files whose names end in any format's suffix other than this one.
     InOtherFormats(&'a Suffix),
 }
 
@@ -55,7 +55,7 @@ impl Wanted<'_> {
     }
 }
 
-/// Lists every input before anything is written, and reports those that cannot be had.
+/// Lists every input before anything is written, and reports the inputs that cannot be accessed.
 pub(crate) fn find_inputs(plan: &Plan, wanted: Wanted, console: &Console) -> Vec<Input> {
     let mut inputs = Vec::new();
     let mut add = |input: Result<Input>| match input {
@@ -103,16 +103,16 @@ impl Input {
 
     fn new(path: Option<PathBuf>) -> Result<Self> {
         let input = Self { path, identity: None, len: None, is_disk: false };
-        let facts = match &input.path {
-            Some(path) => Facts::of_path(path),
-            None => input.open().and_then(|file| Facts::of_file(&file)),
+        let info = match &input.path {
+            Some(path) => FileInfo::of_path(path),
+            None => input.open().and_then(|file| FileInfo::of_file(&file)),
         };
-        let Facts { identity, len, is_folder, is_disk, .. } =
-            facts.with_context(|| input.name())?;
+        let FileInfo { identity, len, is_folder, is_disk, .. } =
+            info.with_context(|| input.name())?;
         if is_folder {
             bail!("{}: is a folder; -r works on the files inside", input.name());
         }
-        // The rest of a file that somebody has begun to read is taken as a stream.
+        // Standard input that is a partly read file is treated as a stream.
         let is_begun =
             || input.open().and_then(|mut file| file.stream_position()).is_ok_and(|at| at > 0);
         let len = len.filter(|_| input.path.is_some() || !is_begun());
@@ -127,14 +127,14 @@ impl Input {
         self.identity.is_some() && self.identity == other.identity
     }
 
-    /// Whether it is the regular file that `path` leads to.
+    /// Whether this input is the regular file that `path` leads to.
     pub(crate) fn is_at(&self, path: &Path) -> bool {
         self.len.is_some()
-            && Facts::of_path(path)
-                .is_ok_and(|facts| facts.identity.is_some() && facts.identity == self.identity)
+            && FileInfo::of_path(path)
+                .is_ok_and(|info| info.identity.is_some() && info.identity == self.identity)
     }
 
-    /// Whether it is a pipe or the like, and neither a file nor a disk.
+    /// Whether this input is a pipe or the like, and neither a regular file nor a disk.
     pub(crate) fn is_stream(&self) -> bool {
         self.len.is_none() && !(self.is_disk && self.path.is_some())
     }
@@ -146,7 +146,7 @@ impl Input {
         }
     }
 
-    /// Whether the name still leads to the file that `before` describes, and nobody has written to it.
+    /// Whether the input's path still leads to the file that `before` describes, with no write since.
     pub(crate) fn is_unchanged(&self, before: &Metadata) -> bool {
         let now = self.path.as_ref().and_then(|path| fs::metadata(path).ok());
         now.is_some_and(|now| system::is_untouched(before, &now))

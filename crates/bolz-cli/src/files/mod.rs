@@ -1,4 +1,4 @@
-//! Finding inputs and making outputs, so that nothing is lost.
+//! Finding inputs, and creating outputs so that a failure loses no data.
 
 mod input;
 mod output;

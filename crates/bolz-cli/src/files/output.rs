@@ -13,9 +13,9 @@ use super::sparse::Sparse;
 use super::staged::{Staged, folder_of};
 use super::stdout::{STDOUT, stdout};
 use crate::console::name;
-use crate::system::{self, Access, Facts, Identity, Patient};
+use crate::system::{self, Access, Blocking, FileInfo, Identity};
 
-/// Opens the outputs of one call, and keeps them off its inputs and off each other.
+/// Opens the outputs of one call, and refuses any that would overwrite an input or another output.
 pub(crate) struct Outputs {
     inputs: HashSet<Identity>,
     claimed: Mutex<HashSet<PathBuf>>,
@@ -23,16 +23,16 @@ pub(crate) struct Outputs {
     access: Access,
 }
 
-/// Something open for writing.
+/// An output that is open for writing.
 pub(crate) struct Output {
     pub(crate) file: File,
     pub(crate) name: String,
-    /// `None` for what is written in place: standard output, a device or a FIFO.
+    /// The temporary file, or `None` for an output written in place: standard output, a device or a FIFO.
     staged: Option<Staged>,
 }
 
 impl Outputs {
-    /// Call this while no other thread creates files, as [`Access::read`] asks.
+    /// Protects `inputs`. No other thread may be creating files meanwhile: see [`Access::read`].
     pub(crate) fn new<'a>(inputs: impl IntoIterator<Item = &'a Input>, force: bool) -> Self {
         Self {
             inputs: inputs.into_iter().filter_map(|input| input.identity).collect(),
@@ -42,8 +42,8 @@ impl Outputs {
         }
     }
 
-    fn refuse_input(&self, facts: Facts) -> Result<()> {
-        if facts.identity.is_some_and(|identity| self.inputs.contains(&identity)) {
+    fn refuse_input(&self, info: FileInfo) -> Result<()> {
+        if info.identity.is_some_and(|identity| self.inputs.contains(&identity)) {
             bail!("is also an input of this call, so it is not written to");
         }
         Ok(())
@@ -51,26 +51,27 @@ impl Outputs {
 
     pub(crate) fn stdout(&self) -> Result<Output> {
         let file = stdout()?;
-        self.refuse_input(Facts::of_file(&file).context(STDOUT)?).context(STDOUT)?;
+        self.refuse_input(FileInfo::of_file(&file).context(STDOUT)?).context(STDOUT)?;
         Ok(Output { file, name: STDOUT.to_owned(), staged: None })
     }
 
-    /// Opens `path`. One that the user named may be a device or a FIFO without `-f`.
+    /// Opens `path` for writing. If the user named it (`is_named`), it may be a device or a FIFO
+    /// without `-f`.
     pub(crate) fn create(&self, path: &Path, is_named: bool) -> Result<Output> {
-        if let Ok(existing) = Facts::of_path(path) {
+        if let Ok(existing) = FileInfo::of_path(path) {
             self.refuse_input(existing).with_context(|| name(path))?;
         }
         self.replace_input(path, is_named)
     }
 
-    /// As [`create`](Self::create), for a `path` that may be a file which this call reads.
+    /// Like [`create`](Self::create), but `path` may be one of this call's inputs.
     pub(crate) fn replace_input(&self, path: &Path, is_named: bool) -> Result<Output> {
         let (file, staged) = self.open(path, is_named).with_context(|| name(path))?;
         Ok(Output { file, name: name(path), staged })
     }
 
     fn open(&self, path: &Path, is_named: bool) -> Result<(File, Option<Staged>)> {
-        if let Ok(existing) = Facts::of_path(path) {
+        if let Ok(existing) = FileInfo::of_path(path) {
             if existing.is_folder {
                 bail!("is a folder");
             }
@@ -101,7 +102,7 @@ impl Outputs {
         Ok((file, Some(staged)))
     }
 
-    /// Lets `path` be opened again, after an attempt that will be repeated.
+    /// Lets the path of `output` be opened again, so that a failed attempt can be repeated.
     pub(crate) fn release(&self, output: &Output) {
         if let Some(staged) = &output.staged {
             self.claimed.lock().unwrap_or_else(PoisonError::into_inner).remove(&staged.destination);
@@ -110,20 +111,20 @@ impl Outputs {
 }
 
 impl Output {
-    /// Whether what is written can be read back.
+    /// Whether the output goes to a temporary file, and so can be read back.
     pub(crate) fn is_staged(&self) -> bool {
         self.staged.is_some()
     }
 
-    /// What writes to it. It leaves holes for zeros if that is wanted and the output can have them.
+    /// A writer to the output. With `leaves_holes`, zeros become holes if the output can have them.
     pub(crate) fn writer(&self, leaves_holes: bool) -> Box<dyn Write + '_> {
         match leaves_holes.then(|| Sparse::new(&self.file)).flatten() {
             Some(sparse) => Box::new(sparse),
-            None => Box::new(Patient(&self.file)),
+            None => Box::new(Blocking(&self.file)),
         }
     }
 
-    /// Closes it, and if it is staged, [commits](Staged::commit) it.
+    /// Closes the output, and [commits](Staged::commit) its temporary file if it has one.
     pub(crate) fn commit(
         self,
         source: Option<&Metadata>,

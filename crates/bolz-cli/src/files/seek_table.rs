@@ -7,9 +7,9 @@ use bolz_format::SeekTable;
 
 use super::stdout::{STDOUT, stdout};
 use crate::console::Console;
-use crate::system::{self, Patient};
+use crate::system::{self, Blocking};
 
-/// The table for standard output. If that is a file which is appended to, it lists what is there.
+/// The seek table for standard output. When a file is appended to, the table starts with its frames.
 pub(crate) fn begin_seek_table(console: &Console) -> Result<SeekTable> {
     let file = stdout()?;
     if system::regular(&file).context(STDOUT)?.is_none_or(|metadata| metadata.len() == 0) {
@@ -21,6 +21,6 @@ pub(crate) fn begin_seek_table(console: &Console) -> Result<SeekTable> {
 }
 
 pub(crate) fn end_seek_table(table: &SeekTable) -> Result<()> {
-    let mut file = Patient(stdout()?);
+    let mut file = Blocking(stdout()?);
     file.write_all(&table.to_bytes()?).and_then(|()| system::close(file.0)).context(STDOUT)
 }

@@ -5,7 +5,7 @@ use std::io::{self, Seek, SeekFrom, Write};
 
 use crate::system;
 
-/// The smallest hole that usual file systems keep. It must start at a multiple of this, too.
+/// The size of the smallest hole that usual file systems keep, and the alignment of holes.
 const PAGE: usize = 1 << 12;
 
 /// Writes to the end of a regular file, and seeks over pages of zeros.
@@ -15,7 +15,7 @@ pub(super) struct Sparse<'a> {
 }
 
 impl<'a> Sparse<'a> {
-    /// `None` unless what is sought over in `file` will read as zeros.
+    /// A sparse writer to `file`, or `None` unless bytes that are skipped will read as zeros.
     pub(super) fn new(mut file: &'a File) -> Option<Self> {
         let metadata = system::regular(file).ok()??;
         let position = file.stream_position().ok()?;
@@ -25,7 +25,7 @@ impl<'a> Sparse<'a> {
 }
 
 impl Write for Sparse<'_> {
-    /// Takes either the pages of zeros that `bytes` start with, or all up to the first such page.
+    /// Skips the pages of zeros that `bytes` start with, or else writes up to the first page of zeros.
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let to_boundary = (self.position.wrapping_neg() % PAGE as u64) as usize;
         let pages = bytes.get(to_boundary..).unwrap_or_default().chunks(PAGE);

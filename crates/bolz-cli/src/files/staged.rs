@@ -1,4 +1,4 @@
-//! A private temporary file that takes its name when it is whole, and is removed otherwise.
+//! A private temporary file that is renamed to its destination when complete, and removed otherwise.
 
 use std::fs::{self, File, FileTimes, Metadata};
 use std::io;
@@ -14,7 +14,7 @@ const PREFIX: &str = ".bolz-";
 const SUFFIX: &str = ".tmp";
 const NO_SYNC: &str = "nothing is removed, and --no-sync goes on without that";
 
-/// Whether `path` is named as an unfinished output is.
+/// Whether `path` has the name of one of bolz's temporary files.
 pub(super) fn is_temporary(path: &Path) -> bool {
     let name = path.file_name().and_then(|name| name.to_str()).unwrap_or_default();
     name.starts_with(PREFIX) && name.ends_with(SUFFIX)
@@ -32,7 +32,7 @@ pub(super) struct Staged {
 }
 
 impl Staged {
-    /// Creates the file beside `destination`, which the user knows as `name`.
+    /// Creates a temporary file beside `destination`. Messages call the output `name`.
     pub(super) fn create(
         destination: PathBuf,
         name: String,
@@ -44,15 +44,16 @@ impl Staged {
             .prefix(PREFIX)
             .suffix(SUFFIX)
             .tempfile_in(folder_of(&destination));
-        // The library's message would name the temporary file, which the user has never heard of.
+        // tempfile's message would name the temporary file, which the user has never heard of.
         let created = created.map_err(|error| anyhow!("cannot be created there: {}", error.kind()));
         let (file, temporary) = created?.into_parts();
         unfinished.push(Unfinished { temporary: temporary.to_path_buf(), name });
         Ok((file, Self { temporary: Some(temporary), destination, replaces, access }))
     }
 
-    /// Gives `file` the owner, mode and times of `source`, and its final name. One that updates a
-    /// `replaced` file has that one's owner and mode. With `durably`, both the file and the name are on the disk when this returns.
+    /// Gives `file` the owner, mode and times of `source`, and its final name. If it updates a `replaced`
+    /// file, the owner and mode come from `replaced`. With `durably`, the file and its name are synced to
+    /// the disk.
     pub(super) fn commit(
         mut self,
         file: File,
@@ -112,7 +113,7 @@ impl Drop for Staged {
     }
 }
 
-/// Some file systems keep no times, and that is no reason to fail.
+/// Copies the times of `source` to `file`. Errors are ignored, since some file systems keep no times.
 fn copy_times(file: &File, source: &Metadata) {
     if let (Ok(accessed), Ok(modified)) = (source.accessed(), source.modified()) {
         let _ = file.set_times(FileTimes::new().set_accessed(accessed).set_modified(modified));

@@ -5,7 +5,7 @@ use std::io;
 
 use anyhow::{Context, Result};
 
-use crate::system::{self, Facts};
+use crate::system::{self, FileInfo};
 
 pub(crate) const STDOUT: &str = "standard output";
 
@@ -15,5 +15,5 @@ pub(crate) fn stdout() -> Result<File> {
 }
 
 pub(crate) fn stdout_is_pipe() -> bool {
-    stdout().is_ok_and(|file| Facts::of_file(&file).is_ok_and(|facts| facts.is_pipe))
+    stdout().is_ok_and(|file| FileInfo::of_file(&file).is_ok_and(|info| info.is_pipe))
 }

@@ -42,7 +42,7 @@ impl Args {
         ]
     }
 
-    /// Those for the `wanted` settings.
+    /// The options that stand for the `wanted` settings.
     pub(super) fn given(&self, wanted: &[Setting]) -> Vec<Given> {
         let settings = self.settings().into_iter();
         settings.filter(|(setting, _)| wanted.contains(setting)).map(|(_, given)| given).collect()

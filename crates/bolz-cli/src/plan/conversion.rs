@@ -1,4 +1,4 @@
-//! Compressing, decompressing and testing.
+//! The plan for compressing, decompressing or testing.
 
 use std::path::{Path, PathBuf};
 
@@ -15,24 +15,24 @@ use crate::values::{Part, parse_size};
 
 #[derive(Clone)]
 pub(crate) struct Conversion {
-    /// `None` if the output is not compressed.
+    /// The encoder's options, or `None` if the output is not compressed.
     pub(crate) encoding: Option<Options>,
-    /// Whether the input is.
+    /// Whether the input is compressed, and must be decoded.
     pub(crate) decodes: bool,
     pub(crate) decoding: DecodeOptions,
     pub(crate) is_patch: bool,
     pub(crate) range: Option<Part>,
     /// Whether the user left the block size open, so that it may shrink to fit in memory.
     pub(crate) is_block_adjustable: bool,
-    /// That of the output, or if that is not compressed, the one that `--format` names for the input.
+    /// The output's format when compressing. Otherwise, the input format that `--format` names.
     pub(crate) format: Format,
-    /// That of a zstd stream, if it was asked for.
+    /// The window size of a zstd output, if `--window` gave one.
     pub(crate) window: Option<u64>,
     pub(crate) suffix: Suffix,
     pub(crate) destination: Destination,
     pub(crate) force: bool,
     pub(crate) remove_source: bool,
-    /// Whether an output is put on the disk before a file is removed or replaced for it.
+    /// Whether an output is synced to the disk before its source is removed or an old file is replaced.
     pub(crate) syncs: bool,
     pub(crate) leaves_holes: bool,
     /// Options that may not do what the user expects, each with the reason.
@@ -41,7 +41,7 @@ pub(crate) struct Conversion {
 
 #[derive(Clone, PartialEq, Eq)]
 pub(crate) enum Destination {
-    /// The source's name with the extension added or taken off.
+    /// A file named as the source, with the suffix added or taken off.
     BesideSource,
     Path(PathBuf),
     Stdout,
@@ -49,7 +49,7 @@ pub(crate) enum Destination {
 }
 
 impl Conversion {
-    /// Whether an input goes to standard output.
+    /// Whether the output for an input goes to standard output.
     pub(crate) fn prints(&self, is_standard_input: bool) -> bool {
         self.destination == Destination::Stdout
             || (is_standard_input && self.destination == Destination::BesideSource)
@@ -57,7 +57,7 @@ impl Conversion {
 }
 
 impl Args {
-    /// Options for compressing are ignored when reading: `tar -I 'bolz -9'` repeats them and adds -d.
+    /// Plans the conversion. Decoding ignores compression options, since `tar -I 'bolz -9'` just adds -d.
     pub(super) fn conversion(&self) -> Result<Conversion, clap::Error> {
         let reports = [("--json", self.json), ("--symbol-bytes", self.symbol_bytes.is_some())];
         refuse(&reports, "compressing, decompressing or testing")?;
@@ -89,7 +89,7 @@ impl Args {
             decoding: DecodeOptions::new(),
             is_patch: self.patch_from.is_some(),
             range: self.range.last().copied(),
-            is_block_adjustable: self.block_size.is_none() && !self.borrowed.no_adjust,
+            is_block_adjustable: self.block_size.is_none() && !self.compat.no_adjust,
             format,
             window: self.window.filter(|_| encodes && format.takes(Setting::Window)),
             suffix: Suffix { given: self.suffix.clone(), format },
@@ -142,7 +142,7 @@ impl Args {
             }
             options = options.seekable(size);
         }
-        // What a patch allows depends on the old file, and is checked with that.
+        // The options of a patch depend on the old file, so they are checked once that file is open.
         if self.patch_from.is_none() {
             options.check().map_err(wrong)?;
         }

@@ -1,4 +1,4 @@
-//! What compressing and studying share of the exact mode's options.
+//! The exact mode's options, which compressing, `--analyze` and `--phrases` share.
 
 use bolz_format::Favor;
 use bolz_sssp::Code;
@@ -9,14 +9,14 @@ use crate::args::{Args, Dictionary, Strategy};
 use crate::values::{Codes, parse_codes};
 
 impl Args {
-    /// Whether the dictionary is LZ78's, which takes none of LZ77's options.
+    /// Whether `--dictionary lz78` was given. Fails if it comes with an option that only LZ77 takes.
     pub(super) fn is_lz78(&self) -> Result<bool, clap::Error> {
         let is_lz78 = self.dictionary == Some(Dictionary::Lz78);
         let foreign = [&self.lz77()[..], &self.favoring(), &self.history()].concat();
         if is_lz78 { refuse(&foreign, "--dictionary lz78").map(|()| true) } else { Ok(false) }
     }
 
-    /// How time counts, if it does.
+    /// The goal for decoding time that `--time-budget` or `--favor` sets, if any.
     pub(super) fn goal(&self) -> Result<Option<Goal>, clap::Error> {
         if self.time_budget.is_some() {
             refuse(&self.favoring(), "--time-budget")?;

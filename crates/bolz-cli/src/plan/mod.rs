@@ -21,7 +21,7 @@ use crate::suffix::Suffix;
 
 pub(crate) struct Plan {
     pub(crate) task: Task,
-    /// Never empty: `-` stands for standard input.
+    /// The input paths. Never empty: `-` stands for standard input.
     pub(crate) files: Vec<PathBuf>,
     pub(crate) recursive: bool,
     pub(crate) dictionary: Option<PathBuf>,
@@ -41,14 +41,14 @@ pub(crate) enum Task {
 }
 
 pub(crate) struct Training {
-    /// `None` for standard output.
+    /// The dictionary's path, or `None` for standard output.
     pub(crate) output: Option<PathBuf>,
     pub(crate) size: usize,
     pub(crate) force: bool,
     pub(crate) sample: Sample,
 }
 
-/// What is taken as one sample.
+/// The unit of input that `--train` takes as one sample.
 #[derive(Clone, Copy)]
 pub(crate) enum Sample {
     File,
@@ -56,7 +56,7 @@ pub(crate) enum Sample {
     Bytes(usize),
 }
 
-/// `--dictionary` is easily taken for the long form of `-D`.
+/// Rewords clap's error for `--dictionary`, which is easily taken for the long form of `-D`.
 fn explain(error: clap::Error) -> clap::Error {
     let argument = error.get(ContextKind::InvalidArg).map(ToString::to_string).unwrap_or_default();
     match error.kind() == ErrorKind::InvalidValue && argument.starts_with("--dictionary") {
@@ -87,10 +87,10 @@ impl Plan {
             _ => Task::Convert(Box::new(args.conversion()?)),
         };
         let own_memory = match args.decompress || args.test {
-            true => args.borrowed.memlimit_decompress,
-            false => args.borrowed.memlimit_compress,
+            true => args.compat.memlimit_decompress,
+            false => args.compat.memlimit_compress,
         };
-        let threads = if args.borrowed.single_thread { Some(1) } else { args.threads };
+        let threads = if args.compat.single_thread { Some(1) } else { args.threads };
         let verbosity = match (args.quiet, args.verbose) {
             (true, _) => Verbosity::Quiet,
             (_, true) => Verbosity::Verbose,

@@ -1,4 +1,4 @@
-//! `--analyze` and `--phrases`.
+//! The plan for `--analyze` and `--phrases`.
 
 use bolz_format::Exact;
 use bolz_sssp::timed::Goal;
@@ -10,10 +10,10 @@ use crate::args::{self, Args, SymbolBytes};
 use crate::values::Codes;
 
 pub(crate) struct Study {
-    /// The parse to print, or `None` to analyze.
+    /// The parser whose phrases `--phrases` prints, or `None` for `--analyze`.
     pub(crate) phrases: Option<Strategy>,
     pub(crate) codes: Vec<Codes>,
-    /// One for each of `codes`, or `None` for LZ78.
+    /// One cost model for each of `codes`, or `None` for LZ78.
     pub(crate) models: Option<Vec<CostModel>>,
     pub(crate) goal: Option<Goal>,
     pub(crate) literals: args::Literals,

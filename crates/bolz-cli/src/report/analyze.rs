@@ -21,7 +21,7 @@ struct Line {
     window: Option<u64>,
     optimal: Totals,
     greedy: Totals,
-    /// The parse for `--favor` or `--time-budget`.
+    /// The totals of the parse for `--favor` or `--time-budget`.
     #[serde(skip_serializing_if = "Option::is_none")]
     timed: Option<Totals>,
 }
@@ -32,7 +32,7 @@ struct Totals {
     phrases: u64,
     literals: u64,
     edges: u64,
-    /// The modelled time, which LZ78 lacks.
+    /// The modelled decoding time, or `None` for LZ78.
     picoseconds: Option<u64>,
 }
 
@@ -55,7 +55,7 @@ pub(super) fn print<S: Symbol>(
         edges,
         picoseconds: study.models.is_some().then_some(picoseconds),
     };
-    // The comparison has already moved the bar over this file.
+    // The comparison has already moved the progress bar over this file.
     let quiet = parser.observer(&|_| ControlFlow::Continue(()));
     let timed = study
         .models

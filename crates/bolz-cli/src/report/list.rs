@@ -10,7 +10,7 @@ use crate::console::Console;
 use crate::files::{Wanted, find_inputs};
 use crate::plan::Plan;
 use crate::suffix::Suffix;
-use crate::system::Patient;
+use crate::system::Blocking;
 use crate::values::size_argument;
 
 #[derive(Serialize)]
@@ -22,7 +22,7 @@ struct Line {
     blocks: u64,
     kinds: Vec<String>,
     memory: u64,
-    /// Whether every frame has an index.
+    /// Whether every frame of the file has a seek index.
     seekable: bool,
     needs: Vec<Needed>,
 }
@@ -53,7 +53,7 @@ pub(crate) fn list(plan: &Plan, json: bool, suffix: &Suffix, console: &Console) 
     let mut printer = Printer::new(plan, &inputs)?;
     let mut rows = Vec::new();
     for input in inputs {
-        let listing = input.open().map(Patient).map_err(Into::into).and_then(bolz_format::list);
+        let listing = input.open().map(Blocking).map_err(Into::into).and_then(bolz_format::list);
         let listing = listing
             .map_err(|error| advise(error, plan.resources.memory))
             .with_context(|| input.name());

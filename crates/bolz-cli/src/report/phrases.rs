@@ -34,7 +34,7 @@ pub(super) fn print<S: Symbol>(
     let Subject { study, input, parser, .. } = subject;
     let name = json_name(input);
     let text = &whole[subject.start..];
-    let file = subject.has_company.then_some(&*name);
+    let file = subject.shows_name.then_some(&*name);
     let line = |position, length, source, bits| Line { file, position, length, source, bits };
     if let Some([model]) = study.models.as_deref() {
         let parse = match study.goal {
@@ -62,7 +62,7 @@ pub(super) fn print<S: Symbol>(
     }
 }
 
-/// The widths are known beforehand, so millions of phrases need no table in memory.
+/// Prints one line a phrase. Column widths are known beforehand, so no table is held in memory.
 fn print_lines<'a, S: Symbol>(
     subject: &Subject,
     text: &[S],
@@ -75,7 +75,7 @@ fn print_lines<'a, S: Symbol>(
         if subject.study.json {
             lines.try_for_each(|line| printer.json(&line))?;
             return printer.flush();
-        } else if subject.has_company {
+        } else if subject.shows_name {
             printer.line(format_args!("{}:", subject.input.name()))?;
         }
         let [position, length, bits] = ["position", "length", "bits"];

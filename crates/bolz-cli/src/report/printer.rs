@@ -9,16 +9,16 @@ use comfy_table::{CellAlignment, Table, presets};
 use crate::files::{Input, STDOUT};
 use crate::history::HistoryFile;
 use crate::plan::Plan;
-use crate::system::Patient;
+use crate::system::Blocking;
 
-/// Standard output, whose errors say so.
-pub(super) struct Printer(BufWriter<Patient<File>>);
+/// Buffered standard output, whose errors name "standard output".
+pub(super) struct Printer(BufWriter<Blocking<File>>);
 
 impl Printer {
     pub(super) fn new(plan: &Plan, inputs: &[Input]) -> Result<Self> {
         Ok(Self(BufWriter::with_capacity(
             1 << 16,
-            Patient(HistoryFile::outputs(plan, inputs, false)?.stdout()?.file),
+            Blocking(HistoryFile::outputs(plan, inputs, false)?.stdout()?.file),
         )))
     }
 
@@ -30,7 +30,7 @@ impl Printer {
         self.line(serde_json::to_string(value)?)
     }
 
-    /// Prints aligned columns. Those named in `words` are set left, and the numbers right.
+    /// Prints a table. The columns named in `words` are aligned left, and the others right.
     pub(super) fn table(
         &mut self,
         header: &[&str],
@@ -58,12 +58,12 @@ pub(super) fn json_name(input: &Input) -> String {
     input.path.as_ref().map_or("-".into(), |path| path.to_string_lossy()).into_owned()
 }
 
-/// `1234567` as `1,234,567`.
+/// Groups digits in threes: `1234567` becomes `1,234,567`.
 pub(super) fn grouped(number: u64) -> String {
     indicatif::HumanCount(number).to_string()
 }
 
-/// A quotient, or a dash where there is nothing to divide by.
+/// `above / below` as `show` formats it, or a dash if `below` is 0.
 pub(super) fn quotient(above: f64, below: u64, show: impl FnOnce(f64) -> String) -> String {
     if below == 0 { "-".to_owned() } else { show(above / below as f64) }
 }

@@ -15,12 +15,12 @@ use crate::console::Console;
 use crate::files::{Input, Wanted, find_inputs};
 use crate::history::HistoryFile;
 use crate::plan::{Plan, Study};
-use crate::system::Patient;
+use crate::system::Blocking;
 use crate::values::size_argument;
 
 pub(crate) fn study(plan: &Plan, study: &Study, console: &Console) -> Result<()> {
     let inputs = find_inputs(plan, Wanted::All, console);
-    // If the system has no threads to give, this one does all the work.
+    // If no pool can be started, the calling thread does all the work.
     let pool = rayon::ThreadPoolBuilder::new().num_threads(plan.resources.threads).build().ok();
     let threads = if pool.is_some() { Threads::Pool } else { Threads::Caller };
     let mut printer = Printer::new(plan, &inputs)?;
@@ -44,7 +44,7 @@ pub(crate) fn study(plan: &Plan, study: &Study, console: &Console) -> Result<()>
         .observer(&observer);
     for input in &inputs {
         let subject =
-            Subject { study, input, parser, start, console, has_company: inputs.len() > 1 };
+            Subject { study, input, parser, start, console, shows_name: inputs.len() > 1 };
         let mut report = || {
             let bytes = read(&history, input, study, plan.resources.memory)
                 .with_context(|| input.name())?;
@@ -75,7 +75,7 @@ impl Subject<'_> {
     }
 }
 
-/// `history`, and then `input`. It reads no more than one block can hold and the memory allows.
+/// `history` followed by the bytes of `input`. Fails if they exceed one block or the memory budget.
 fn read(history: &[u8], input: &Input, study: &Study, memory: u64) -> Result<Vec<u8>> {
     let width = study.symbol_bytes as u64;
     let for_parses = (20 * study.codes.len() as u64).max(if study.goal.is_some() { 60 } else { 0 });
@@ -101,7 +101,7 @@ fn read(history: &[u8], input: &Input, study: &Study, memory: u64) -> Result<Vec
     let mut bytes = Vec::with_capacity(history.len() + input.len.unwrap_or(0) as usize);
     bytes.extend(history);
     let most = (memory / per_symbol).min(MAX_BLOCK_SIZE as u64) * width;
-    let len = Patient(input.open()?).take(most + 1).read_to_end(&mut bytes)? as u64;
+    let len = Blocking(input.open()?).take(most + 1).read_to_end(&mut bytes)? as u64;
     check(len)?;
     ensure!(
         len.is_multiple_of(width),

@@ -1,4 +1,4 @@
-//! What `--analyze` and `--phrases` are told of a file.
+//! What `--analyze` and `--phrases` need to report on one file.
 
 use bolz_sssp::Parser;
 
@@ -11,9 +11,9 @@ pub(super) struct Subject<'a> {
     pub(super) study: &'a Study,
     pub(super) input: &'a Input,
     pub(super) parser: Parser<'a>,
-    /// The symbols of history before the file's own.
+    /// The number of history symbols before the file's first symbol.
     pub(super) start: usize,
     pub(super) console: &'a Console,
-    /// Whether there are other files, so that this one's phrases need its name.
-    pub(super) has_company: bool,
+    /// Whether the call has other inputs, so that this file's phrases must be labelled with its name.
+    pub(super) shows_name: bool,
 }

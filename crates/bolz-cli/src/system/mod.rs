@@ -20,13 +20,13 @@ pub(crate) use self::windows::*;
 /// The memory that this process can still get.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct FreeMemory {
-    /// Past this it fails or is killed.
+    /// The bytes beyond which an allocation fails or the process is killed.
     pub(crate) hard: u64,
-    /// Past this it is only slowed down.
+    /// The bytes beyond which the process is only slowed down.
     pub(crate) soft: u64,
 }
 
-/// What a file is, whichever name or link leads to it.
+/// Identifies a file, whichever name or link leads to it: on Unix, the device and inode.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Identity {
     volume: u64,
@@ -35,24 +35,24 @@ pub(crate) struct Identity {
 
 /// What is known of a file before it is read or written.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Facts {
-    /// `None` for terminals, sockets and the like, which can be read and written at once.
+pub(crate) struct FileInfo {
+    /// The file's identity. `None` for terminals, sockets and the like, which may be both input and output.
     pub(crate) identity: Option<Identity>,
-    /// Known for regular files.
+    /// The size in bytes, which is known only for regular files.
     pub(crate) len: Option<u64>,
     pub(crate) is_folder: bool,
-    /// A whole disk, which has no length but can be read twice.
+    /// Whether the file is a block device, which has no length but can be read twice.
     pub(crate) is_disk: bool,
-    /// A pipe or a socket.
+    /// Whether the file is a pipe or a socket.
     pub(crate) is_pipe: bool,
 }
 
-/// `name` without `suffix`, if it ends so in any letter case.
+/// `name` without `suffix`, if it ends in `suffix` in any letter case.
 pub(crate) fn without_suffix<'a>(name: &'a OsStr, suffix: &str) -> Option<&'a OsStr> {
     let name = name.as_encoded_bytes();
     let (stem, end) = name.split_at(name.len().checked_sub(suffix.len())?);
-    // SAFETY: a name may be split at its end, or before valid UTF-8. The case of ASCII letters does
-    // not change whether bytes are that.
+    // SAFETY: an `OsStr` may be split at its end, or before valid UTF-8. This runs only if `end`
+    // equals `suffix` but for the case of ASCII letters, so `end` is empty or valid UTF-8.
     let stem = || unsafe { OsStr::from_encoded_bytes_unchecked(stem) };
     end.eq_ignore_ascii_case(suffix.as_bytes()).then(stem)
 }

@@ -1,4 +1,4 @@
-//! The temporary files that must go if the process ends early.
+//! The temporary files that must be removed if the process ends early.
 
 use std::fs;
 use std::path::PathBuf;
@@ -6,14 +6,14 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub(crate) struct Unfinished {
     pub(crate) temporary: PathBuf,
-    /// What the user knows it as.
+    /// The output's name in messages.
     pub(crate) name: String,
 }
 
 pub(super) static UNFINISHED: Mutex<Vec<Unfinished>> = Mutex::new(Vec::new());
 
-/// The temporary files that exist. Whoever creates, renames or removes one holds this lock
-/// meanwhile, so a signal takes effect wholly before or wholly after.
+/// Locks the list of temporary files. Whoever creates, renames or removes such a file holds this
+/// lock meanwhile, so a signal takes effect wholly before or wholly after.
 pub(crate) fn unfinished() -> MutexGuard<'static, Vec<Unfinished>> {
     UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -4,8 +4,8 @@ use std::io::{BufRead, BufReader, Read, Write};
 
 use bolz_format::{Encoder, Error, Format, Options};
 
-use super::pipes::{pour, take_start};
-use super::{PIECE, Transfer};
+use super::pipes::{copy, take_start};
+use super::{CHUNK, Transfer};
 use crate::budget::Resources;
 use crate::values::size_argument;
 
@@ -20,15 +20,15 @@ impl Transfer<'_> {
         if !self.conversion.is_patch {
             self.warn_if_compressed(&start);
         }
-        // The files under /proc say that they are empty.
+        // Files under /proc report a length of 0, so that length counts as unknown.
         let len = self.input.len.filter(|&len| len > 0);
         let options =
             len.into_iter().fold(options.clone(), Options::content_size).progress(self.progress());
-        let source = BufReader::with_capacity(PIECE, start.as_slice().chain(source));
+        let source = BufReader::with_capacity(CHUNK, start.as_slice().chain(source));
         self.encode(options, self.resources, source, len, sink)
     }
 
-    /// The decoder gets a quarter of the memory, and the encoder the rest.
+    /// Decodes `source` and encodes it anew. The decoder gets a quarter of the memory, the encoder the rest.
     pub(super) fn recompress(
         &self,
         options: &Options,
@@ -48,7 +48,7 @@ impl Transfer<'_> {
 
     fn warn_if_compressed(&self, start: &[u8]) {
         let warning = match (Format::of(start), bolz_format::list(start)) {
-            // Two bytes of magic, as a compact frame has, are found by chance.
+            // A compact frame's two bytes of magic also occur by chance, so they get no warning.
             (Some(Format::BOLZ), _) if !start.starts_with(b"\xb0LZ") => return,
             (Some(format), _) => {
                 format!("it is compressed already, as {format}; --recompress takes its content")
@@ -61,8 +61,8 @@ impl Transfer<'_> {
         self.console.warn(&self.input.name(), warning);
     }
 
-    /// Fewer threads come first, and a smaller block last, since only that changes the bytes. The input
-    /// has `len` bytes, if that is known.
+    /// Encodes `source`, whose size is `len` if known. To fit in memory it first takes fewer
+    /// threads, and only then a smaller block, since the block size changes the output.
     fn encode(
         &self,
         options: Options,
@@ -73,15 +73,16 @@ impl Transfer<'_> {
     ) -> Result<(), Error> {
         let mut encode = |options: Options, source: &mut dyn BufRead| {
             let mut encoder = Encoder::with_options(&mut sink, &resources.limit(options))?;
-            pour(source, &mut encoder)?;
+            copy(source, &mut encoder)?;
             encoder.finish().map(drop)
         };
         let smaller = resources.smaller_block(&options, len);
         let Some(mut smaller) = smaller.filter(|_| self.conversion.is_block_adjustable) else {
             return encode(options, &mut source);
         };
-        // The default may still do for a stream that ends early, or for a patch that needs little of its
-        // old file. As one block, such an input writes nothing if it fails.
+        // The default block size may still fit for a stream that ends early, or for a patch that
+        // needs little of its old file. Such an input is one block, so a failed attempt writes
+        // nothing.
         let one_block = (options.block_len() as u64).min(resources.memory / 8);
         let most = len
             .filter(|&len| self.conversion.is_patch && len <= one_block)

@@ -17,12 +17,12 @@ use crate::budget::Resources;
 use crate::console::Console;
 use crate::files::Input;
 use crate::plan::Conversion;
-use crate::system::Patient;
+use crate::system::Blocking;
 
 /// The bytes that are read at a time.
-const PIECE: usize = 1 << 17;
+const CHUNK: usize = 1 << 17;
 
-/// What became of one file.
+/// The result of converting one file: the bytes read and written, and the output's name.
 #[derive(Debug, Default)]
 pub(crate) struct Converted {
     pub(crate) read: u64,
@@ -40,7 +40,7 @@ pub(crate) struct Transfer<'a> {
 
 impl Transfer<'_> {
     pub(crate) fn run(&self, sink: impl Write, sink_name: &str) -> Result<Converted> {
-        let mut source = Counted::new(Patient(self.source));
+        let mut source = Counted::new(Blocking(self.source));
         let mut sink = Counted::new(sink);
         let transferred = match &self.conversion.encoding {
             Some(options) if self.conversion.decodes => {
@@ -52,12 +52,12 @@ impl Transfer<'_> {
                 None => self.decode(&mut source, &mut sink),
             },
         };
-        let culprit = if sink.has_failed { sink_name.to_owned() } else { self.input.name() };
-        transferred.map_err(|error| advise(error, self.resources.memory)).context(culprit)?;
+        let failed_file = if sink.has_failed { sink_name.to_owned() } else { self.input.name() };
+        transferred.map_err(|error| advise(error, self.resources.memory)).context(failed_file)?;
         Ok(Converted { read: source.bytes, written: sink.bytes, output_name: None })
     }
 
-    /// A callback that moves the bar.
+    /// A callback that moves the progress bar.
     fn progress(&self) -> impl Fn(u64) -> ControlFlow<()> + 'static {
         let bar = self.console.bar.clone();
         let shown = AtomicU64::new(0);

@@ -1,13 +1,13 @@
-//! Readers and writers around a file, and pouring one into another.
+//! Counting, peeking at and copying the bytes of readers and writers.
 
 use std::fs::File;
 use std::io::{self, BufRead, Read, Seek, SeekFrom, Write};
 
 use bolz_format::Format;
 
-use crate::system::Patient;
+use crate::system::Blocking;
 
-/// Counts the bytes that pass, and remembers whether an error was its own.
+/// A reader or writer that counts its bytes, and remembers whether its last call failed.
 pub(super) struct Counted<T> {
     inner: T,
     pub(super) bytes: u64,
@@ -33,7 +33,7 @@ impl<R: Read> Read for Counted<R> {
     }
 }
 
-impl Seek for Counted<Patient<&File>> {
+impl Seek for Counted<Blocking<&File>> {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         self.inner.0.seek(to)
     }
@@ -56,8 +56,8 @@ pub(super) fn take_start(source: &mut impl Read) -> io::Result<Vec<u8>> {
     source.take(Format::MAGIC_LEN as u64).read_to_end(&mut start).map(|_| start)
 }
 
-/// Writes all of `reader` straight from its own buffer, and says how much that was.
-pub(super) fn pour(mut reader: impl BufRead, writer: &mut impl Write) -> io::Result<u64> {
+/// Copies all of `reader` to `writer` straight from the reader's buffer, and returns the byte count.
+pub(super) fn copy(mut reader: impl BufRead, writer: &mut impl Write) -> io::Result<u64> {
     let mut total = 0;
     loop {
         let count = match reader.fill_buf() {

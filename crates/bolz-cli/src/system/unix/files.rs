@@ -7,9 +7,9 @@ use std::path::Path;
 
 use rustix::fs::Mode;
 
-use crate::system::{Facts, Identity};
+use crate::system::{FileInfo, Identity};
 
-impl Facts {
+impl FileInfo {
     pub(crate) fn of_path(path: &Path) -> io::Result<Self> {
         fs::metadata(path).map(|metadata| Self::new(&metadata))
     }
@@ -37,28 +37,28 @@ pub(crate) fn regular(file: &File) -> io::Result<Option<Metadata>> {
     Ok(Some(file.metadata()?).filter(Metadata::is_file))
 }
 
-/// Whether these describe one file, with no write between them.
+/// Whether `before` and `now` describe the same file, with no write between them.
 pub(crate) fn is_untouched(before: &Metadata, now: &Metadata) -> bool {
     let state = |m: &Metadata| (m.dev(), m.ino(), m.len(), m.mtime(), m.mtime_nsec());
-    // The change time shows a write whose time was set back, but removing a link moves it too.
+    // ctime reveals a write whose mtime was set back, but removing a link changes ctime too.
     let changed_at = |m: &Metadata| (m.ctime(), m.ctime_nsec());
     state(now) == state(before)
         && (changed_at(now) == changed_at(before) || now.nlink() < before.nlink())
 }
 
-/// Puts the names in `folder` on the disk.
+/// Syncs the entries of `folder` to the disk.
 pub(crate) fn sync_folder(folder: &Path) -> io::Result<()> {
     File::open(folder)?.sync_all()
 }
 
-/// Who may use the files that this process makes.
+/// Sets the owner and permissions of the files that this process creates.
 #[derive(Clone, Copy)]
 pub(crate) struct Access {
     new_file_mode: u32,
 }
 
 impl Access {
-    /// Call this while no other thread creates files: reading the umask means setting it.
+    /// Reads the umask. No other thread may be creating files, since reading the umask means setting it.
     pub(crate) fn read() -> Self {
         let umask = rustix::process::umask(Mode::from_raw_mode(0o077));
         rustix::process::umask(umask);
@@ -66,15 +66,15 @@ impl Access {
         Self { new_file_mode: 0o666 & !u32::from(umask.as_raw_mode()) }
     }
 
-    /// Gives `file` the owner and mode of `source`, or those of a new file. Some file systems keep
-    /// neither, and that is no reason to fail.
+    /// Gives `file` the owner and mode of `source`, or else the mode of a new file. Errors are
+    /// ignored, since some file systems keep neither.
     pub(crate) fn grant(self, file: &File, source: Option<&Metadata>) {
         let mut mode = self.new_file_mode;
         if let Some(source) = source {
-            // Setuid, setgid and sticky were granted to the source's bytes, and these are others.
+            // Setuid, setgid and sticky were granted to the source's content, so they are not copied.
             mode = source.mode() & 0o777;
             if fchown(file, None, Some(source.gid())).is_err() {
-                // Another group gets no more than everyone else has.
+                // The file keeps a different group, which gets no more rights than everyone else has.
                 mode &= !0o070 | (mode & 0o007) << 3;
             }
             let _ = fchown(file, Some(source.uid()), None);

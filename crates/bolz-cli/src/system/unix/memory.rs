@@ -8,18 +8,18 @@ use rustix::process::{Resource, getrlimit};
 use self::Figure::{File, Stat};
 use crate::system::FreeMemory;
 
-/// The address space that the process is taken to hold at its start, where /proc does not tell.
+/// The address space that the process is assumed to hold at its start, if /proc does not tell.
 const USUAL_START: u64 = 16 << 20;
-/// These limits also count pages that are set aside and never touched, which is up to a fifth of all.
+/// The usable share of a `ulimit`, which also counts reserved, untouched pages: up to a fifth of all.
 const USABLE_PERCENT: u64 = 80;
 
-/// Where one version of control groups keeps its figures.
+/// Where one version of cgroups keeps its memory limits and usage.
 struct Hierarchy {
     mount: &'static str,
     hard_limits: &'static [Figure],
     soft_limits: &'static [Figure],
     usage: Figure,
-    /// The parts of the usage that are caches, and give way when memory is asked for.
+    /// The parts of `usage` that are caches, which the kernel frees on demand.
     reclaimable: [Figure; 3],
 }
 
@@ -36,8 +36,8 @@ const UNIFIED: Hierarchy = Hierarchy {
     usage: File("memory.current"),
     reclaimable: [Stat("active_file"), Stat("inactive_file"), Stat("slab_reclaimable")],
 };
-/// Here a container cannot see the groups above its own, but is told the least of their limits. The
-/// kernel's memory is one figure, nearly all of which is cached names of files.
+/// cgroups v1. A container cannot see the groups above its own, but is told the least of their
+/// limits. Kernel memory is one figure, nearly all of which is cached file names.
 const LEGACY: Hierarchy = Hierarchy {
     mount: "sys/fs/cgroup/memory",
     hard_limits: &[File("memory.limit_in_bytes"), Stat("hierarchical_memory_limit")],
@@ -50,7 +50,7 @@ const LEGACY: Hierarchy = Hierarchy {
     ],
 };
 
-/// The least of what the machine, this process's control groups and its own limits leave.
+/// The free memory: the least that the machine, the process's cgroups and its `ulimit`s leave.
 pub(crate) fn free_memory() -> FreeMemory {
     let root = Path::new("/");
     let machine = kibibytes(&read(root, "proc/meminfo"), "MemAvailable:").or_else(half_of_machine);
@@ -64,7 +64,7 @@ fn read(folder: &Path, file: &str) -> String {
     fs::read_to_string(folder.join(file)).unwrap_or_default()
 }
 
-/// The number after `label`, on the line that starts with it.
+/// The number after `label`, on the line of `text` that starts with `label`.
 fn field(text: &str, label: &str) -> Option<u64> {
     text.lines().find_map(|line| {
         let mut words = line.split_whitespace();
@@ -76,7 +76,7 @@ fn kibibytes(text: &str, label: &str) -> Option<u64> {
     field(text, label)?.checked_mul(1024)
 }
 
-/// Without /proc nothing tells how much of the memory in use is only a cache.
+/// Half the physical memory: the guess at free memory where there is no /proc to tell.
 fn half_of_machine() -> Option<u64> {
     // SAFETY: `sysconf` only reads a setting.
     let setting = |name| u64::try_from(unsafe { libc::sysconf(name) }).ok();
@@ -90,11 +90,11 @@ fn free_in_groups(root: &Path, limits: fn(&Hierarchy) -> &'static [Figure]) -> O
             let (controllers, group) = line.split_once(':')?.1.split_once(':')?;
             controllers.split(',').any(|name| name == controller).then_some(group)
         });
-        // In a container the top of the mount is its own group.
+        // In a container, the root of the mount is the container's own group.
         Path::new(own.unwrap_or_default().trim_start_matches('/'))
     };
     let hierarchies = [(&UNIFIED, group("")), (&LEGACY, group("memory"))];
-    // A limit on any group above this one binds too.
+    // The limits of all ancestor groups apply too.
     let free = hierarchies.into_iter().flat_map(|(hierarchy, group)| {
         let free =
             move |group| hierarchy.free(&root.join(hierarchy.mount).join(group), limits(hierarchy));
@@ -106,7 +106,7 @@ fn free_in_groups(root: &Path, limits: fn(&Hierarchy) -> &'static [Figure]) -> O
 impl Hierarchy {
     fn free(&self, group: &Path, limits: &[Figure]) -> Option<u64> {
         let number = |figure: &Figure| match *figure {
-            // "max" is no number, and no limit.
+            // "max" does not parse as a number, and means no limit.
             File(name) => read(group, name).trim().parse::<u64>().ok(),
             Stat(label) => field(&read(group, "memory.stat"), label),
         };
@@ -116,7 +116,7 @@ impl Hierarchy {
     }
 }
 
-/// What `ulimit -v` and `ulimit -d` leave.
+/// The memory that `ulimit -v` and `ulimit -d` leave.
 fn free_under_limits(root: &Path) -> Option<u64> {
     let limits = [(Resource::As, "VmSize:"), (Resource::Data, "VmData:")];
     let free = limits.into_iter().filter_map(|(resource, label)| {
@@ -124,11 +124,11 @@ fn free_under_limits(root: &Path) -> Option<u64> {
         let used = kibibytes(&read(root, "proc/self/status"), label).unwrap_or(USUAL_START);
         Some(limit.saturating_sub(used) / 100 * USABLE_PERCENT)
     });
-    free.min().inspect(|_| spare_address_space())
+    free.min().inspect(|_| limit_malloc_arenas())
 }
 
-/// Keeps the allocator from setting aside 64 MiB of addresses for each thread.
-fn spare_address_space() {
+/// Keeps glibc's allocator from reserving 64 MiB of address space for each thread.
+fn limit_malloc_arenas() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     // SAFETY: this only changes a setting of the allocator, which takes its own lock to do so.
     unsafe {

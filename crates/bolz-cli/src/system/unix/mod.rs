@@ -6,18 +6,18 @@ mod memory;
 mod signals;
 
 pub(crate) use self::descriptor::{
-    Patient, can_have_holes, close, duplicate, is_ready_within, reopen,
+    Blocking, can_have_holes, close, duplicate, is_ready_within, reopen,
 };
 pub(crate) use self::files::{Access, is_untouched, regular, sync_folder};
 pub(crate) use self::memory::free_memory;
 pub(crate) use self::signals::{die_of_closed_pipe, watch_signals};
 
 /// Writes to standard error, with no lock and no allocation.
-pub(super) fn complain(text: &str) {
+pub(super) fn write_stderr(text: &str) {
     let _ = rustix::io::write(std::io::stderr(), text.as_bytes());
 }
 
 /// Ends the process at once, whatever other threads are doing.
-pub(super) fn leave(status: i32) -> ! {
+pub(super) fn exit_now(status: i32) -> ! {
     signal_hook::low_level::exit(status)
 }

@@ -10,13 +10,13 @@ use signal_hook::low_level;
 
 use crate::system::unfinished::{UNFINISHED, remove_all, unfinished};
 
-/// The signals that are sent to end a process, or that end it unasked.
+/// The signals that end the process, and on which it first removes its temporary files.
 const FATAL: [c_int; 9] =
     [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXCPU, SIGALRM, SIGVTALRM, SIGUSR1, SIGUSR2];
 
 static WAS_SIGPIPE_IGNORED: AtomicBool = AtomicBool::new(false);
 
-/// The standard library ignores SIGPIPE before `main`, so the caller's wish is read earlier still.
+/// Records before `main` whether the parent ignored SIGPIPE. By `main`, the standard library ignores it.
 #[used]
 #[cfg_attr(target_vendor = "apple", unsafe(link_section = "__DATA,__mod_init_func"))]
 #[cfg_attr(not(target_vendor = "apple"), unsafe(link_section = ".init_array"))]
@@ -27,7 +27,8 @@ static AT_START: extern "C" fn() = {
     note_sigpipe
 };
 
-/// Starts the thread that waits for signals. Those that the caller ignores, as `nohup` does, stay so.
+/// Starts the thread that waits for signals. A signal that the parent ignored, as `nohup` does,
+/// stays ignored.
 pub(crate) fn watch_signals() -> io::Result<()> {
     // SIGXFSZ is only caught, so that the write that passes the size limit fails like any other.
     let caught = FATAL.into_iter().chain([SIGXFSZ]).filter(|&signal| !is_ignored(signal));
@@ -43,15 +44,15 @@ pub(crate) fn watch_signals() -> io::Result<()> {
     })
 }
 
-/// For a process that can start no thread. If the signal has interrupted a change to the list of
-/// temporary files, they stay.
+/// The signal handler of a process that can start no thread: removes the temporary files and exits.
+/// The files stay if the signal interrupted a change to their list.
 fn die_in_handler(signal: c_int) {
     UNFINISHED.try_lock().iter().for_each(|files| remove_all(files));
     let _ = low_level::emulate_default_handler(signal);
-    super::leave(128 + signal)
+    super::exit_now(128 + signal)
 }
 
-/// Ends the process quietly, unless the caller ignores SIGPIPE and so expects an error.
+/// Ends the process quietly, unless the parent ignored SIGPIPE and so expects an error.
 pub(crate) fn die_of_closed_pipe() {
     if !WAS_SIGPIPE_IGNORED.load(Relaxed) {
         die_of(SIGPIPE);
@@ -75,5 +76,5 @@ fn die_of(signal: c_int) -> ! {
     unsafe { libc::signal(signal, libc::SIG_DFL) };
     let _ = low_level::raise(signal);
     // Process 1 of a container cannot be killed from within. This is the status a shell would show.
-    super::leave(128 + signal)
+    super::exit_now(128 + signal)
 }

@@ -8,24 +8,24 @@ use std::path::Path;
 
 use winapi_util::{Handle, file};
 
-use crate::system::{Facts, Identity};
+use crate::system::{FileInfo, Identity};
 
-impl Facts {
+impl FileInfo {
     pub(crate) fn of_path(path: &Path) -> io::Result<Self> {
-        // Even a look at a named pipe takes its one connection.
+        // Even querying a named pipe would use up its one connection.
         let start = path.as_os_str().as_encoded_bytes().get(..9);
         if start.is_some_and(|start| start.eq_ignore_ascii_case(br"\\.\pipe\")) {
             return Ok(Self { is_pipe: true, ..Self::default() });
         }
         match Handle::from_path_any(path) {
             Ok(handle) => Self::of_file(handle.as_file()),
-            // It may be there, and not ours to read.
+            // The file may exist although this process may not open it.
             Err(_) => fs::metadata(path).map(|metadata| Self::new(&metadata, None)),
         }
     }
 
     pub(crate) fn of_file(file: &File) -> io::Result<Self> {
-        // Only what lies on a disk has metadata that means anything.
+        // Only a file on a disk has meaningful metadata.
         let kind = file::typ(file)?;
         if !kind.is_disk() {
             return Ok(Self { is_pipe: kind.is_pipe(), ..Self::default() });
@@ -49,44 +49,44 @@ pub(crate) fn regular(file: &File) -> io::Result<Option<Metadata>> {
     Ok(Some(file.metadata()?).filter(Metadata::is_file))
 }
 
-/// Whether these describe one file, with no write between them.
+/// Whether `before` and `now` describe the same file, with no write between them.
 pub(crate) fn is_untouched(before: &Metadata, now: &Metadata) -> bool {
     let state = |m: &Metadata| (m.creation_time(), m.last_write_time(), m.len());
     state(now) == state(before)
 }
 
-/// A folder cannot be flushed here. NTFS logs renames and removals in the order they are made.
+/// Does nothing: Windows cannot flush a folder, and NTFS logs renames and removals in order.
 pub(crate) fn sync_folder(_: &Path) -> io::Result<()> {
     Ok(())
 }
 
-/// A standard stream as a file of its own.
+/// Duplicates the handle of a standard stream, as a `File`.
 pub(crate) fn duplicate(stream: impl AsHandle) -> io::Result<File> {
     Ok(stream.as_handle().try_clone_to_owned()?.into())
 }
 
-/// Nothing here tells whether a read would wait.
+/// Always true: this module has no way to tell whether a read would block.
 pub(crate) fn is_ready_within(_: &File, _: Option<std::time::Duration>) -> bool {
     true
 }
 
-/// A handle cannot gain the right to read.
+/// Always fails: a handle that is open for writing cannot gain the right to read.
 pub(crate) fn reopen(_: &File) -> io::Result<File> {
     Err(io::ErrorKind::Unsupported.into())
 }
 
-/// A file has holes only if it was marked for them, and zeros are written otherwise.
+/// Always false: on Windows only a file that is marked as sparse has holes.
 pub(crate) fn can_have_holes(_: &File) -> bool {
     false
 }
 
-/// Closes `file`. Windows tells of a failed write before that or not at all.
+/// Closes `file`. Windows reports no write errors on closing.
 pub(crate) fn close(file: File) -> io::Result<()> {
     drop(file);
     Ok(())
 }
 
-/// Who may use the files that this process makes: they take their rights from their folder.
+/// Stands in for Unix's file permissions. On Windows a new file inherits its rights from its folder.
 #[derive(Clone, Copy)]
 pub(crate) struct Access;
 
@@ -98,16 +98,16 @@ impl Access {
     pub(crate) fn grant(self, _: &File, _: Option<&Metadata>) {}
 }
 
-/// A reader or writer that waits, as every handle that the standard library reads or writes does.
-pub(crate) struct Patient<T>(pub(crate) T);
+/// A blocking reader or writer. It only forwards, since the standard library always blocks on Windows.
+pub(crate) struct Blocking<T>(pub(crate) T);
 
-impl<R: Read> Read for Patient<R> {
+impl<R: Read> Read for Blocking<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.0.read(buffer)
     }
 }
 
-impl<W: Write> Write for Patient<W> {
+impl<W: Write> Write for Blocking<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.0.write(bytes)
     }

@@ -1,4 +1,4 @@
-//! The memory of the process, and its early end.
+//! Free memory, and ending the process early, on Windows.
 
 use std::io::{self, Write};
 
@@ -10,7 +10,7 @@ use windows_sys::core::BOOL;
 use crate::system::FreeMemory;
 use crate::system::unfinished::{remove_all, unfinished};
 
-/// The least of what the machine, its limit on promised memory and the address space leave.
+/// The free memory: the least that physical memory, the commit limit and the address space leave.
 pub(crate) fn free_memory() -> FreeMemory {
     let mut status =
         MEMORYSTATUSEX { dwLength: size_of::<MEMORYSTATUSEX>() as u32, ..Default::default() };
@@ -22,7 +22,7 @@ pub(crate) fn free_memory() -> FreeMemory {
     FreeMemory { hard, soft: hard }
 }
 
-/// Has Ctrl-C, Ctrl-Break and a closed console remove the temporary files.
+/// Installs a handler that removes the temporary files on Ctrl-C, Ctrl-Break or a closed console.
 pub(crate) fn watch_signals() -> io::Result<()> {
     extern "system" fn interrupted(_: u32) -> BOOL {
         die(STATUS_CONTROL_C_EXIT)
@@ -42,15 +42,15 @@ pub(crate) fn die_of_closed_pipe() {
 fn die(status: i32) -> ! {
     let files = unfinished();
     remove_all(&files);
-    leave(status)
+    exit_now(status)
 }
 
 /// Writes to standard error, with no allocation.
-pub(in crate::system) fn complain(text: &str) {
+pub(in crate::system) fn write_stderr(text: &str) {
     let _ = io::stderr().write_all(text.as_bytes());
 }
 
 /// Ends the process at once, whatever other threads are doing.
-pub(in crate::system) fn leave(status: i32) -> ! {
+pub(in crate::system) fn exit_now(status: i32) -> ! {
     std::process::exit(status)
 }

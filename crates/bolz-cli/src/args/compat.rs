@@ -5,18 +5,18 @@ use clap::Args;
 use crate::values::parse_size;
 
 #[derive(Debug, Args)]
-pub(crate) struct Borrowed {
+pub(crate) struct Compat {
     #[arg(long, hide = true, overrides_with = "threads")]
     pub(crate) single_thread: bool,
     #[arg(long, hide = true, value_parser = parse_size)]
     pub(crate) memlimit_compress: Option<u64>,
     #[arg(long, hide = true, value_parser = parse_size)]
     pub(crate) memlimit_decompress: Option<u64>,
-    /// Fail where the default block does not fit, and do not take a smaller one.
+    /// Fail if the default block size does not fit in memory, instead of taking a smaller one.
     #[arg(long, hide = true)]
     pub(crate) no_adjust: bool,
 
-    // The rest ask for what bolz does anyway, or for what makes no difference to it.
+    // The options below are ignored: they ask for what bolz does anyway, or for what has no effect on it.
     #[arg(short = 'n', long, hide = true)]
     no_name: bool,
     #[arg(short = 'N', long, hide = true)]
