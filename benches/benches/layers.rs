@@ -1,4 +1,4 @@
-//! One group for each layer. `cargo bench -- index` runs one of them.
+//! One group of benchmarks for each layer. `cargo bench -- index` runs one group.
 #![allow(missing_docs, reason = "criterion's macros make public items")]
 
 mod common;
@@ -59,7 +59,7 @@ fn index(criterion: &mut Criterion) {
     });
 }
 
-/// Why the `sais` crate is only a second opinion.
+/// Times `libsais` against the `sais` crate, which is too slow for anything but cross-checks in tests.
 fn sorters(criterion: &mut Criterion) {
     let periodic: Vec<u8> = (0..50).cycle().take(100_000).collect();
     for (name, text) in [("text", text()), ("period 50", periodic)] {
@@ -121,7 +121,7 @@ fn format(criterion: &mut Criterion) {
     }
 }
 
-/// What a call costs before it has done anything.
+/// The fixed cost of a call, measured on ten bytes.
 fn tiny(criterion: &mut Criterion) {
     let text = b"abcabcabc!";
     let mut group = group(criterion, "ten bytes", bytes(text));

@@ -14,7 +14,7 @@ use nix::sys::resource::{UsageWho, getrusage};
 use serde::{Deserialize, Serialize};
 use wait_timeout::ChildExt;
 
-/// The call of the small process.
+/// The arguments of the hidden `stopwatch` subcommand.
 #[derive(clap::Args)]
 pub struct Args {
     timeout: u64,
@@ -30,7 +30,8 @@ pub(crate) struct Cost {
     pub(crate) peak_bytes: u64,
 }
 
-/// Runs `command` from `stdin` to `stdout`, for at most `timeout` seconds.
+/// Runs and measures `command` in a `stopwatch` process, from `stdin` to `stdout`, for at most
+/// `timeout` seconds.
 pub(crate) fn measure(
     command: &[OsString],
     stdin: &Path,
@@ -50,7 +51,7 @@ pub(crate) fn measure(
     Ok(serde_json::from_slice(&output.stdout)?)
 }
 
-/// The small process: runs the command and prints its cost.
+/// The `stopwatch` subcommand: runs the command, and prints its time and peak memory as JSON.
 ///
 /// # Errors
 /// If the command cannot start, fails or takes too long.

@@ -5,7 +5,7 @@ use std::time::Duration;
 use criterion::measurement::WallTime;
 use criterion::{BenchmarkGroup, Criterion, SamplingMode, Throughput};
 
-/// The file that `BOLZ_BENCH_FILE` names, or 2 MiB of generated words.
+/// The text to measure: the file that `BOLZ_BENCH_FILE` names, or 2 MiB of generated words.
 ///
 /// # Panics
 /// If the file cannot be read.

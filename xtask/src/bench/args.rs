@@ -109,6 +109,8 @@ pub(super) enum Experiment {
     Gzip,
     /// --format snappy against the stock encoder
     Snappy,
+    /// Size and time in memory of every format that the library writes without an old file
+    Formats,
     /// Greedy's loss on the paper's family S_l, beside its bounds
     Gap,
     /// Edges relaxed, against n (Q(f) + Q(g)) and the whole graph

@@ -9,7 +9,7 @@ use serde_json::{Map, Value};
 
 use super::table::{Role, Row, Table};
 
-/// Times and peaks that differ by less than this share are taken for noise.
+/// Times and memory peaks that differ by less than this share are taken for noise.
 const NOISE: f64 = 0.1;
 
 #[derive(Deserialize)]

@@ -16,14 +16,14 @@ pub(super) type ReadInto = Box<dyn FnMut(&[u8], &mut [u8]) -> Result<()>>;
 /// Compresses a sample, whose content is given.
 type Pack = Box<dyn Fn(&Sample, &[u8]) -> Result<Vec<u8>>>;
 
-/// A way to write, and a way to read that.
+/// A compressor with its decompressor, both called as libraries.
 pub(super) struct Codec {
     pub(super) family: &'static str,
     pub(super) name: String,
     pub(super) write: Pack,
-    /// With a context that it keeps.
+    /// Decodes into a given buffer, with a context that is kept between calls.
     pub(super) read_into: ReadInto,
-    /// With a new context and a new buffer, given the content's length.
+    /// Decodes with a new context into a new buffer, given the content's length.
     pub(super) read_anew: fn(&[u8], usize) -> Result<Vec<u8>>,
 }
 
@@ -70,7 +70,7 @@ impl Codec {
         }
     }
 
-    /// What another build of bolz writes, read by this one.
+    /// The codec that writes with another bolz `binary`, and reads with this build.
     pub(super) fn bolz_written_by(binary: &Path) -> Self {
         let binary = binary.to_owned();
         let write = move |sample: &Sample, _: &[u8]| {
@@ -103,7 +103,7 @@ impl Codec {
         }
     }
 
-    /// Our writer, and libzstd's reader.
+    /// The codec that writes zstd with bolz, and reads it with libzstd.
     pub(super) fn bolz_as_zstd(level: Level) -> Self {
         let options = Options::new(Method::Zstd(Zstd::new(level))).threads(0);
         Self {
@@ -121,7 +121,8 @@ impl Codec {
         Self::streamed::<Xz>("xz", "xz -9e", Box::new(write))
     }
 
-    /// One bare block after a checksum like bolz's. The crate's frame reader would copy each block.
+    /// LZ4 as one bare block after an XXH3 checksum like bolz's. The crate's frame reader would
+    /// copy each block.
     pub(super) fn lz4() -> Self {
         fn checksum(content: &[u8]) -> [u8; 8] {
             twox_hash::XxHash3_64::oneshot(content).to_le_bytes()
@@ -164,7 +165,7 @@ impl Codec {
         fn read_into<S: Streamed>(packed: &[u8], out: &mut [u8]) -> Result<()> {
             let mut reader = S::reader(packed)?;
             reader.read_exact(out)?;
-            // The checksum comes last.
+            // One more read reaches the end of the stream, where the checksum is verified.
             ensure!(reader.read(&mut [0])? == 0, "the content is too long");
             Ok(())
         }

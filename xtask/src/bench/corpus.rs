@@ -10,11 +10,11 @@ use crate::generated;
 
 #[derive(Clone, Debug)]
 pub(super) struct Sample {
-    /// The path from the folder given, so that runs on different machines can be compared.
+    /// The path relative to the corpus folder, so that runs on different machines can be compared.
     pub(super) name: String,
     pub(super) path: PathBuf,
     pub(super) len: u64,
-    /// What a patch to it starts from.
+    /// The old file, if the sample is to be written as a patch.
     pub(super) old: Option<PathBuf>,
 }
 
@@ -30,7 +30,7 @@ impl Sample {
     }
 }
 
-/// The files under `roots`, or the default ones if there are no roots.
+/// The files under `roots`, or the default samples if `roots` is empty.
 pub(super) fn find(roots: &[PathBuf], scratch: &Path) -> Result<Vec<Sample>> {
     if roots.is_empty() {
         let mut samples = find(&[super::workspace().join("testdata/samples")], scratch)?;

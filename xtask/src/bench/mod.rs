@@ -7,9 +7,9 @@ mod corpus;
 mod experiments;
 mod machine;
 mod output;
-mod race;
 mod runner;
 mod table;
+mod timing;
 mod tools;
 
 use std::path::Path;

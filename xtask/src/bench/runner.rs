@@ -29,7 +29,7 @@ pub(super) struct Runner<'a> {
     bolz: PathBuf,
 }
 
-/// A round trip that gave the input back.
+/// The sizes and costs of compressing a file and getting it back intact.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Trip {
     pub(super) bytes: u64,
@@ -52,7 +52,7 @@ impl<'a> Runner<'a> {
         Ok(Self { args, samples, scratch, progress, notes, failures, bolz })
     }
 
-    /// Shows what is being done: in place on a terminal, and as a line of its own in a log.
+    /// Shows the current step: in place on a terminal, and as a line of its own in a log.
     pub(super) fn step(&self, what: &str) {
         self.progress.inc(1);
         self.progress.set_message(printable(what));
@@ -68,7 +68,7 @@ impl<'a> Runner<'a> {
         }
     }
 
-    /// The value of `result`. A failure is noted, and fails the run at its end.
+    /// The value of `result`, or `None` after noting that `what` failed. A failure fails the run at its end.
     pub(super) fn keep<T>(&self, what: &str, result: Result<T>) -> Option<T> {
         result
             .map_err(|error| {
@@ -85,7 +85,8 @@ impl<'a> Runner<'a> {
     }
 
     fn try_round_trip(&self, tool: &Tool, sample: &Sample, repeat: u16) -> Result<Trip> {
-        // Tools get a copy under a plain name, so no name can confuse one and none can harm the file.
+        // Tools get a copy under a plain name, so that no file name can confuse a tool, and no tool
+        // can harm the sample.
         let [input, packed, restored] =
             ["input", "packed", "restored"].map(|name| self.scratch.path().join(name));
         let content = sample.read()?;
@@ -109,7 +110,7 @@ impl<'a> Runner<'a> {
         Ok(Trip { bytes: sample.len, compressed_bytes, compress, decompress })
     }
 
-    /// Where a tool finds what `{old}` stands for.
+    /// The path that `{old}` stands for in a tool's commands.
     fn old_file(&self) -> PathBuf {
         self.scratch.path().join("old")
     }
@@ -130,14 +131,14 @@ impl<'a> Runner<'a> {
     }
 }
 
-/// The median time, with the highest peak.
+/// The median time of `costs`, with their highest memory peak.
 fn median(mut costs: Vec<Cost>) -> Cost {
     costs.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
     let seconds = costs[(costs.len() - 1) / 2].seconds.midpoint(costs[costs.len() / 2].seconds);
     Cost { seconds, peak_bytes: costs.iter().map(|cost| cost.peak_bytes).max().unwrap_or(0) }
 }
 
-/// Builds the binary as `cargo install` would, and finds it.
+/// Builds bolz as `cargo install` would, and returns the binary's path.
 fn build_bolz() -> Result<PathBuf> {
     let mut cargo = Command::new(std::env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
     cargo.args([

@@ -12,12 +12,12 @@ pub(super) struct Column {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Role {
-    /// Tells the row from the others.
+    /// A column that identifies its row, and matches it with the baseline's.
     Key,
     Text,
-    /// The same on every run.
+    /// A figure that is the same on every run.
     Exact,
-    /// A time or a peak of memory, which varies.
+    /// A time or a memory peak, which varies between runs.
     Measured,
 }
 
@@ -88,7 +88,7 @@ impl Table {
     }
 }
 
-/// A cell for people: whole numbers grouped, others to three digits, and nothing as a dash.
+/// Formats a cell for people: whole numbers grouped, other numbers to three digits, and null as a dash.
 pub(super) fn shown(value: &Value) -> String {
     match (value, value.as_u64(), value.as_f64()) {
         (Value::String(text), ..) => printable(text),

@@ -5,7 +5,8 @@ use std::process::Command;
 use super::args::{Args, Codes, FAMILIES};
 use super::machine::first_line;
 
-/// Two shell commands. In them `{in}`, `{out}`, `{old}`, `{bolz}` and `{xtask}` stand for paths.
+/// A compressor as two shell commands, in which `{in}`, `{out}`, `{old}`, `{bolz}` and `{xtask}`
+/// stand for paths.
 #[derive(Clone, Debug)]
 pub(super) struct Tool {
     pub(super) family: String,
@@ -44,7 +45,7 @@ impl Tool {
             family if FAMILIES.contains(&family) => (family, "--version"),
             _ => return Some("-".to_owned()),
         };
-        // bsdiff answers every such call with a failure, so it is enough that the program starts.
+        // bsdiff fails whenever it is asked for help or a version, so it is enough that the program starts.
         Command::new(program).arg(flag).output().ok()?;
         let line = first_line(Command::new(program).arg(flag)).unwrap_or_default();
         let words = line.split([' ', ',']).map(|word| word.trim_start_matches('v'));
@@ -99,7 +100,7 @@ pub(super) fn gzip_writers(args: &Args) -> Vec<Tool> {
     args.levels.iter().map(level).chain(peers).collect()
 }
 
-/// The highest level gets the window of zstd's.
+/// bolz's zstd writer at each level, and zstd itself. Level 9 gets the 128 MiB window of `zstd -22`.
 pub(super) fn zstd_writers(args: &Args) -> Vec<Tool> {
     let level = |&level: &u8| {
         let options = format!("-{level}{}", if level == 9 { " --window 128M" } else { "" });

@@ -11,10 +11,11 @@ use crate::bench::runner::Runner;
 use crate::bench::table::{Row, Table};
 
 const SIZE: usize = 32 << 10;
-/// A file that is in no such folder is cut into records at the first line end after this many bytes.
+/// A file outside `KIND/train` and `KIND/test` is cut into records at the first line end after this
+/// many bytes.
 const RECORD: usize = 400;
 const MOST_RECORDS: usize = 3000;
-/// The turns at reading for each one at writing.
+/// How many times reading is timed for each timing of writing.
 const READINGS: usize = 30;
 
 #[derive(Default)]
@@ -26,7 +27,7 @@ struct Kind {
 type Write = Box<dyn FnMut(&[u8]) -> Result<Vec<u8>>>;
 type Read = Box<dyn FnMut(&[u8], &mut [u8]) -> Result<usize>>;
 
-struct Entrant {
+struct Codec {
     name: &'static str,
     training: f64,
     write: Write,
@@ -63,12 +64,12 @@ fn cut(mut text: &[u8]) -> Kind {
     kind
 }
 
-fn bolz(samples: &[Vec<u8>]) -> Result<Entrant> {
+fn bolz(samples: &[Vec<u8>]) -> Result<Codec> {
     let (trained, training) = timed(|| Ok(bolz_format::train(samples, SIZE)?))?;
     let dictionary = Dictionary::new(&trained.bytes)?;
     let mut compressor = Compressor::new(&Options::default().dictionary(&dictionary))?;
     let mut decompressor = Decompressor::new(&DecodeOptions::new().dictionary(&dictionary));
-    Ok(Entrant {
+    Ok(Codec {
         name: "bolz",
         training,
         write: Box::new(move |record| Ok(compressor.compress(record)?)),
@@ -76,12 +77,12 @@ fn bolz(samples: &[Vec<u8>]) -> Result<Entrant> {
     })
 }
 
-fn zstd(samples: &[Vec<u8>]) -> Result<Entrant> {
+fn zstd(samples: &[Vec<u8>]) -> Result<Codec> {
     let (dictionary, training) = timed(|| Ok(zstd::dict::from_samples(samples, SIZE)?))?;
     let mut compressor = zstd::bulk::Compressor::with_dictionary(19, &dictionary)?;
     compressor.include_checksum(true)?;
     let mut decompressor = zstd::bulk::Decompressor::with_dictionary(&dictionary)?;
-    Ok(Entrant {
+    Ok(Codec {
         name: "zstd -19",
         training,
         write: Box::new(move |record| Ok(compressor.compress(record)?)),
@@ -90,13 +91,13 @@ fn zstd(samples: &[Vec<u8>]) -> Result<Entrant> {
 }
 
 fn measure(runner: &Runner, name: &str, Kind { train, test }: &Kind) -> Result<Vec<Row>> {
-    let mut entrants = [bolz(train)?, zstd(train)?];
+    let mut codecs = [bolz(train)?, zstd(train)?];
     let mut out = vec![0; test.iter().map(Vec::len).max().unwrap_or(0)];
     let mut sizes = [0; 2];
     let mut writing = [f64::INFINITY; 2];
     let mut reading = [f64::INFINITY; 2];
     for _ in 0..3 * runner.args.repeat {
-        for (at, Entrant { name, write, read, .. }) in entrants.iter_mut().enumerate() {
+        for (at, Codec { name, write, read, .. }) in codecs.iter_mut().enumerate() {
             let (packed, seconds) =
                 timed(|| test.iter().map(|record| write(record)).collect::<Result<Vec<_>>>())?;
             writing[at] = writing[at].min(seconds);
@@ -116,16 +117,16 @@ fn measure(runner: &Runner, name: &str, Kind { train, test }: &Kind) -> Result<V
         }
     }
     let micros = |seconds: f64| 1e6 * seconds / test.len() as f64;
-    let row = |(at, entrant): (usize, &Entrant)| {
+    let row = |(at, codec): (usize, &Codec)| {
         Row::default()
             .key("kind", name)
-            .key("tool", entrant.name)
+            .key("tool", codec.name)
             .exact("records", "records", test.len())
             .exact("bytes", "bytes", test.iter().map(Vec::len).sum::<usize>())
             .exact("compressed_bytes", "compressed", sizes[at])
-            .measured("train_s", "train s", entrant.training)
+            .measured("train_s", "train s", codec.training)
             .measured("write_us", "write µs", micros(writing[at]))
             .measured("read_us", "read µs", micros(reading[at]))
     };
-    Ok(entrants.iter().enumerate().map(row).collect())
+    Ok(codecs.iter().enumerate().map(row).collect())
 }

@@ -1,4 +1,4 @@
-//! How small the subgraph is.
+//! How many edges the parser relaxes, against the paper's bound and the whole graph.
 
 use anyhow::{Result, ensure};
 use bolz_codes::CostClasses;
@@ -11,7 +11,7 @@ use crate::bench::output::Scale;
 use crate::bench::runner::Runner;
 use crate::bench::table::{Row, Table};
 
-/// The edges of the whole graph: a literal and each allowed length of copy, at every position.
+/// Counts the edges of the whole graph: a literal and each allowed length of copy, at every position.
 fn whole_graph(text: &[u8], model: &CostModel, longest: u64) -> Result<u64> {
     let mut frontier = Frontier::new(text)?.with_window(model.reach());
     let mut stars = ForwardStars::new();
@@ -56,7 +56,7 @@ pub(super) fn run(runner: &Runner) -> Result<Findings> {
         rows.extend(runner.args.codes.iter().filter_map(|codes| row(&sample.name, &text, codes)));
     }
 
-    // On most files the whole graph is below the bound. On a run it is quadratic.
+    // On most files the whole graph is below the bound. On a run of one byte it is quadratic.
     let sample = largest(runner);
     let codes = &runner.args.codes[0];
     let text = sample.read()?;

@@ -10,16 +10,17 @@ use crate::bench::table::{Row, Table};
 use crate::generated::gap_string;
 
 /// The bits of the paper's parse rOPT, which copies each b a^i from the one just before.
-fn thrifty_bits(model: &CostModel, l: usize) -> u64 {
+fn ropt_bits(model: &CostModel, l: usize) -> u64 {
     let [a, b, c] = [b'a', b'b', b'c'].map(|symbol| model.literal_bits(symbol));
     let head = b + a + model.copy_bits(l - 1, 1) + c + model.copy_bits((1 << l) - 1, 1) + b + a;
     head + (2..=l).map(|i| model.copy_bits(i, i) + a.min(model.copy_bits(1, 1))).sum::<u64>()
 }
 
-/// Greedy has the fewest phrases, so it loses by at most the dearest phrase over the cheapest.
+/// A bound on greedy's bits over the optimum: the costliest phrase over the cheapest, as greedy has
+/// the fewest.
 fn upper_bound(model: &CostModel, len: usize) -> f64 {
-    let dearest = model.copy_bits(len, len).max(model.literal_bits(b'c'));
-    dearest as f64 / model.copy_bits(1, 1).min(model.literal_bits(b'a')) as f64
+    let costliest = model.copy_bits(len, len).max(model.literal_bits(b'c'));
+    costliest as f64 / model.copy_bits(1, 1).min(model.literal_bits(b'a')) as f64
 }
 
 pub(super) fn run(runner: &Runner) -> Result<Findings> {
@@ -42,7 +43,7 @@ pub(super) fn run(runner: &Runner) -> Result<Findings> {
             let compared = Parser::new().compare(&text, &model)?[0];
             let (greedy, optimal) = (compared.greedy.bits, compared.optimal.bits);
             let ratio = greedy as f64 / optimal as f64;
-            let lower = greedy as f64 / thrifty_bits(&model[0], l) as f64;
+            let lower = greedy as f64 / ropt_bits(&model[0], l) as f64;
             let upper = upper_bound(&model[0], text.len());
             ensure!((lower..=upper).contains(&ratio), "the gap at l = {l} is outside its bounds");
             let row = Row::default().key("codes", codes.to_string()).key("l", l);

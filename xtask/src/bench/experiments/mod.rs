@@ -3,6 +3,7 @@
 mod codes;
 mod dictionaries;
 mod edges;
+mod formats;
 mod gap;
 mod model;
 mod patches;
@@ -35,7 +36,7 @@ pub(super) fn run(experiment: Experiment, runner: &Runner) -> Result<Findings> {
     Ok(match experiment {
         Experiment::Codes => codes::run(runner)?,
         Experiment::Peers => peers::run(runner, "peers", "Compressors", tools::general(args)),
-        Experiment::Reading => reading::presets(runner),
+        Experiment::Reading => reading::favors(runner),
         Experiment::Tradeoff => reading::curve(runner),
         Experiment::Model => model::run(runner)?,
         Experiment::Patches => patches::run(runner)?,
@@ -51,6 +52,7 @@ pub(super) fn run(experiment: Experiment, runner: &Runner) -> Result<Findings> {
         Experiment::Snappy => {
             peers::run(runner, "snappy", "Snappy writers", tools::snappy_writers(args))
         }
+        Experiment::Formats => formats::run(runner),
         Experiment::Gap => gap::run(runner)?,
         Experiment::Edges => edges::run(runner)?,
         Experiment::Window => sweeps::window(runner),
@@ -62,7 +64,7 @@ fn largest<'a>(runner: &'a Runner) -> &'a Sample {
     runner.samples.iter().max_by_key(|sample| sample.len).expect("a corpus is never empty")
 }
 
-/// What `job` gives, and the seconds that it takes.
+/// Runs `job`, and returns its result and the seconds that it took.
 fn timed<T>(job: impl FnOnce() -> Result<T>) -> Result<(T, f64)> {
     let started = Instant::now();
     job().map(|result| (result, started.elapsed().as_secs_f64()))
@@ -111,7 +113,7 @@ fn lines(name: &str, title: &str, x: Axis, y: Axis, series: Vec<Series>) -> Plot
     Plot { name, title, x: (x.1, x.2), y: (y.1, y.2), series, is_scatter: false }
 }
 
-/// Size against each of the two speeds, with one labelled point for each row.
+/// Two scatter plots, of size against compression and decompression speed, with one point for each row.
 fn size_against_speed(
     name: &str,
     title: &str,
@@ -133,7 +135,7 @@ fn size_against_speed(
     [compression, decompression].map(plot).into()
 }
 
-/// All files as one, or `None` unless every file has its trip.
+/// The round trips of all files summed into one, or `None` if any failed.
 fn total(trips: &[Option<Trip>]) -> Option<Trip> {
     let add = |a: Cost, b: Cost| Cost {
         seconds: a.seconds + b.seconds,

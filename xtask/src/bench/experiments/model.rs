@@ -5,18 +5,18 @@ use bolz_format::{DecodingOperation, Favor, Level, reading_time};
 
 use super::Findings;
 use crate::bench::codecs::Codec;
-use crate::bench::race::race;
 use crate::bench::runner::Runner;
 use crate::bench::table::{Row, Table};
+use crate::bench::timing::time;
 
 const FAVORS: [Favor; 4] = [Favor::Size, Favor::Rate(16 << 20), Favor::Balance, Favor::Speed];
 /// How often each constant is fitted in turn, with the others held still.
 const SWEEPS: usize = 5000;
-/// The pull of each constant towards its present value: doubling it counts as a miss of one file by
-/// the root of this. It settles those that the files cannot tell apart.
-const PULL: f64 = 0.01;
+/// The ridge penalty that holds each constant near its present value: doubling a constant costs as much
+/// as missing one file's time by √`RIDGE`. It settles the constants that the files cannot tell apart.
+const RIDGE: f64 = 0.01;
 
-/// One compressed file.
+/// One compressed file, with its decoding operations and its measured decoding time.
 struct Case {
     row: Row,
     operations: Vec<DecodingOperation>,
@@ -24,7 +24,7 @@ struct Case {
 }
 
 impl Case {
-    /// Each operation's modelled time, as a share of the measured one.
+    /// Each operation's modelled time, as a share of the file's measured time.
     fn shares(&self) -> Vec<f64> {
         self.operations
             .iter()
@@ -42,16 +42,16 @@ pub(super) fn run(runner: &Runner) -> Result<Findings> {
     );
     let mut cases = Vec::new();
     for sample in runner.samples.iter().filter(|sample| sample.len > 0) {
-        let laps = race(runner, &mut codecs, sample).unwrap_or_default();
-        for (codec, lap) in codecs.iter().zip(laps) {
-            let time = reading_time(&lap.packed)?.context("the model covers every level")?;
+        let timings = time(runner, &mut codecs, sample).unwrap_or_default();
+        for (codec, timing) in codecs.iter().zip(timings) {
+            let time = reading_time(&timing.packed)?.context("the model covers every level")?;
             let row = Row::default().key("file", &*sample.name).key("tool", &*codec.name);
             let row = row.exact("modelled_ms", "modelled ms", 1e3 * time.total().as_secs_f64());
-            let row = row.measured("measured_ms", "measured ms", 1e3 * lap.seconds);
+            let row = row.measured("measured_ms", "measured ms", 1e3 * timing.seconds);
             cases.push(Case {
                 row,
                 operations: time.operations().collect(),
-                picoseconds: 1e12 * lap.seconds,
+                picoseconds: 1e12 * timing.seconds,
             });
         }
     }
@@ -104,8 +104,8 @@ fn dot(shares: &[f64], factors: &[f64]) -> f64 {
 fn fit(shares: &[Vec<f64>], start: f64) -> Vec<f64> {
     let mut factors = vec![start; shares[0].len()];
     for operation in (0..factors.len()).cycle().take(SWEEPS * factors.len()) {
-        let mut slope = PULL * (factors[operation] - start);
-        let mut curvature = PULL;
+        let mut slope = RIDGE * (factors[operation] - start);
+        let mut curvature = RIDGE;
         for shares in shares {
             slope += shares[operation] * (dot(shares, &factors) - 1.0);
             curvature += shares[operation].powi(2);

@@ -1,4 +1,4 @@
-//! Makers of patches on the same pairs of files.
+//! `--patch-from` against other delta compressors, on the same pairs of files.
 
 use anyhow::Result;
 use fastrand::Rng;

@@ -27,19 +27,19 @@ pub(super) fn run_on(
         }
         Some((tool, version?, Vec::new()))
     });
-    let mut entrants: Vec<_> = installed.collect();
+    let mut tools: Vec<_> = installed.collect();
 
     // File by file, so that the tools are timed close together.
     let mut rows = Vec::new();
     for sample in samples {
-        for (tool, _, trips) in &mut entrants {
+        for (tool, _, trips) in &mut tools {
             let trip = runner.round_trip(tool, sample, runner.args.repeat);
             let row = Row::default().key("file", &*sample.name).key("tool", &*tool.name);
             rows.extend(trip.map(|trip| row.exact("bytes", "bytes", trip.bytes).trip(&trip)));
             trips.push(trip);
         }
     }
-    let totals = entrants.iter().filter_map(|(tool, version, trips)| {
+    let totals = tools.iter().filter_map(|(tool, version, trips)| {
         let row = Row::default().key("tool", &*tool.name).with(
             Role::Text,
             "version",

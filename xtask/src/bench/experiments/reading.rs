@@ -5,11 +5,11 @@ use bolz_format::{Favor, Level};
 use super::{Findings, lines, series};
 use crate::bench::codecs::Codec;
 use crate::bench::output::Scale;
-use crate::bench::race::{Lap, race};
 use crate::bench::runner::Runner;
 use crate::bench::table::{Role, Row, Table};
+use crate::bench::timing::{Timed, time};
 
-/// The rates that the curve is drawn through, in MiB a second.
+/// The `--favor` rates that the trade-off curve is drawn through, in MiB a second.
 const RATES: [u64; 5] = [16, 64, 256, 1024, 2048];
 
 /// The highest of `--levels`.
@@ -17,8 +17,8 @@ fn highest_level(runner: &Runner) -> Level {
     runner.args.levels.iter().filter_map(|&level| Level::new(level).ok()).max().unwrap_or_default()
 }
 
-/// The three named favours.
-pub(super) fn presets(runner: &Runner) -> Findings {
+/// The `reading` experiment: decoding times for `--favor` size, balance and speed.
+pub(super) fn favors(runner: &Runner) -> Findings {
     let mut codecs = vec![Codec::bolz(Level::DEFAULT, Favor::Size), Codec::bolz_on_two_threads()];
     codecs.extend(
         [Favor::Balance, Favor::Speed].map(|favor| Codec::bolz(highest_level(runner), favor)),
@@ -31,7 +31,7 @@ pub(super) fn presets(runner: &Runner) -> Findings {
     }
 }
 
-/// libzstd on the files of our zstd writer.
+/// Times libzstd on the files that bolz's zstd writer makes.
 pub(super) fn of_zstd(runner: &Runner) -> [Table; 2] {
     let levels = runner.args.levels.iter().filter_map(|&level| Level::new(level).ok());
     measure(
@@ -61,7 +61,7 @@ pub(super) fn curve(runner: &Runner) -> Findings {
     }
 }
 
-/// Some files as one codec reads them.
+/// One codec's sizes and decoding times, summed over files.
 #[derive(Clone, Copy, Default)]
 struct Sum {
     bytes: u64,
@@ -71,12 +71,12 @@ struct Sum {
 }
 
 impl Sum {
-    fn and(self, bytes: u64, lap: &Lap) -> Self {
+    fn and(self, bytes: u64, timing: &Timed) -> Self {
         Self {
             bytes: self.bytes + bytes,
-            packed: self.packed + lap.packed.len() as u64,
-            seconds: self.seconds + lap.seconds,
-            seconds_anew: self.seconds_anew + lap.seconds_anew,
+            packed: self.packed + timing.packed.len() as u64,
+            seconds: self.seconds + timing.seconds,
+            seconds_anew: self.seconds_anew + timing.seconds_anew,
         }
     }
 
@@ -89,7 +89,7 @@ impl Sum {
     }
 }
 
-/// A table by file and one of totals, for `codecs` and for `zstd -19`, which all are held against.
+/// Times `codecs` and the reference, `zstd -19`. Returns a table by file and a table of totals.
 fn measure(runner: &Runner, name: &str, title: &str, mut codecs: Vec<Codec>) -> [Table; 2] {
     let chosen = &runner.args.tools;
     codecs.retain(|codec| chosen.is_empty() || chosen.iter().any(|family| family == codec.family));
@@ -97,12 +97,12 @@ fn measure(runner: &Runner, name: &str, title: &str, mut codecs: Vec<Codec>) -> 
     let mut rows = Vec::new();
     let mut totals = vec![Sum::default(); codecs.len()];
     for sample in &runner.samples {
-        let Some(laps) = race(runner, &mut codecs, sample) else { continue };
-        let alone = |lap: &Lap| Sum::default().and(sample.len, lap);
-        for ((codec, lap), total) in codecs.iter().zip(&laps).zip(&mut totals) {
+        let Some(timings) = time(runner, &mut codecs, sample) else { continue };
+        let alone = |timing: &Timed| Sum::default().and(sample.len, timing);
+        for ((codec, timing), total) in codecs.iter().zip(&timings).zip(&mut totals) {
             let row = Row::default().key("file", &*sample.name).key("tool", &*codec.name);
-            rows.push(alone(lap).add_to(row, alone(&laps[laps.len() - 1])));
-            *total = total.and(sample.len, lap);
+            rows.push(alone(timing).add_to(row, alone(&timings[timings.len() - 1])));
+            *total = total.and(sample.len, timing);
         }
     }
     let total = |(codec, total): (&Codec, &Sum)| {

@@ -15,14 +15,14 @@ const BLOCK: usize = Options::DEFAULT_SEEKABLE_SIZE;
 const RANGE: usize = 4 << 10;
 const READS: usize = 1000;
 
-/// For bolz and then for zstd.
+/// The measurements of one file or several. Each pair is bolz's figure and then zstd's, except `writing`.
 #[derive(Clone, Copy, Default)]
 struct Figures {
     bytes: [u64; 2],
     reading: [f64; 2],
-    /// The worst time to open a file and read one range.
+    /// The seconds to open a file and read one range. Over several files, the worst.
     opening: [f64; 2],
-    /// With `--seekable`, and without.
+    /// The seconds that bolz takes to write with `--seekable`, and without.
     writing: [f64; 2],
 }
 

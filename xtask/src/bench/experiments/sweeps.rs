@@ -67,7 +67,7 @@ pub(super) fn scaling(runner: &Runner) -> Result<Findings> {
     for len in (0..5).rev().map(|step| text.len() >> (2 * step)) {
         let sample =
             Sample::write(&format!("{len}-bytes-of-words"), &text[..len], runner.scratch.path())?;
-        // A run of many seconds averages itself.
+        // A run of many seconds averages out its own noise, so it is timed once.
         let repeat = if len > 1 << 23 { 1 } else { args.repeat };
         for generator in &args.generator {
             let tool =

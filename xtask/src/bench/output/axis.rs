@@ -14,7 +14,7 @@ pub(crate) enum Scale {
 #[derive(Clone, Copy)]
 pub(super) struct Axis {
     is_log: bool,
-    /// The ends, as logarithms on a logarithmic axis.
+    /// The lower end of the axis. On a logarithmic axis, `low` and `high` are logarithms.
     low: f64,
     high: f64,
 }
@@ -52,7 +52,7 @@ impl Ranged for Axis {
         };
         let span = self.high - self.low;
         let range = self.range();
-        // Less than a decade has too few such ticks, and takes evenly spaced ones.
+        // A logarithmic axis of less than a decade has too few round ticks, and takes evenly spaced ones.
         if self.is_log && span > 0.9 {
             let factors: &[f64] = if span > 3.5 { &[1.0] } else { &[1.0, 2.0, 5.0] };
             return round(factors).filter(|tick| range.contains(tick)).collect();

@@ -22,7 +22,7 @@ impl Area {
     }
 }
 
-/// A little more than common sans-serif fonts need.
+/// The width of `text` in pixels: a little more than common sans-serif fonts need.
 pub(super) fn width(text: &str) -> i32 {
     text.chars().count() as i32 * FONT_SIZE * 6 / 10
 }

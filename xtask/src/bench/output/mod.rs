@@ -1,4 +1,4 @@
-//! Tables to the terminal and to files. Whatever a cell holds stays plain text in each.
+//! Writing tables to the terminal and to files. Cells are escaped, so they stay plain text in every format.
 
 mod axis;
 mod labels;
@@ -34,7 +34,7 @@ pub(super) fn print(table: &Table) {
     println!("{}", if table.rows.is_empty() { "none".to_owned() } else { grid.trim_fmt() });
 }
 
-/// Makes the folder, so that a bad one is found before the measuring and not after.
+/// Creates the output folder, so that a bad path fails before the measuring and not after.
 pub(super) fn prepare(folder: &Path) -> Result<()> {
     fs::create_dir_all(folder).with_context(|| format!("cannot make {}", folder.display()))
 }
@@ -74,11 +74,11 @@ pub(super) fn write(
     save("results.md", page.as_bytes())
 }
 
-/// Each row ends with the processor and the commit, so that files of several runs can be joined.
+/// `table` as CSV. Each row ends with the processor and the commit, so that several runs can be joined.
 fn csv(table: &Table, machine: &Value) -> Result<Vec<u8>> {
     const ORIGIN: [&str; 2] = ["processor", "commit"];
     let field = |value: &Value| match value {
-        // A spreadsheet would run these as formulas.
+        // A spreadsheet would run a cell that starts with one of these characters as a formula.
         Value::String(text) if text.starts_with(['=', '+', '-', '@', '\t', '\r']) => {
             format!("'{text}")
         }

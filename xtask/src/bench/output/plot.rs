@@ -27,14 +27,14 @@ pub(crate) struct Series {
 pub(crate) struct Plot {
     pub(crate) name: String,
     pub(crate) title: String,
-    /// Each axis's title, with its unit.
+    /// The x axis: its title with the unit, and its scale.
     pub(crate) x: (&'static str, Scale),
     pub(crate) y: (&'static str, Scale),
     pub(crate) series: Vec<Series>,
     pub(crate) is_scatter: bool,
 }
 
-/// Long file and tool names must not push the rest off the picture.
+/// `text` cut to `most` characters, so that a long name cannot push the rest off the picture.
 fn shortened(text: &str, most: usize) -> String {
     let text = printable(text);
     if text.chars().count() <= most {
