@@ -48,7 +48,7 @@ pub(crate) fn run(plan: &Plan, conversion: &Conversion, console: &Console) -> Re
         console.start_bar(inputs.iter().map(|input| input.len).sum());
     }
 
-    // A reader takes the last seek table for that of the whole file, so what is printed shares one.
+    // A reader takes the last seek table to cover the whole file, so all streams on stdout share one table.
     let tabled = conversion.encoding.as_ref().filter(|options| prints && options.has_seek_table());
     let seek_table = tabled.map(|_| files::begin_seek_table(console)).transpose()?;
     let encoding =
@@ -77,7 +77,7 @@ pub(crate) fn run(plan: &Plan, conversion: &Conversion, console: &Console) -> Re
     // The library counts neither a dictionary nor its first copy.
     let copy_len = history.as_ref().and_then(|history| history.dictionary_len).unwrap_or(0);
     let resources = plan.resources.less(2 * copy_len);
-    // How long the content of a compressed file is, and so what writing it takes, is not known.
+    // Recompression runs one file at a time: the content length, and so the memory needed, is unknown.
     let is_in_turn = prints || (conversion.decodes && conversion.encoding.is_some());
     let is_small = |input: &&Input| !is_in_turn && input.len.is_some_and(|len| len <= SMALL);
     let (small, mut in_turn): (Vec<_>, Vec<_>) = inputs.iter().partition(is_small);
@@ -95,7 +95,7 @@ pub(crate) fn run(plan: &Plan, conversion: &Conversion, console: &Console) -> Re
     {
         let share = resources.share(workers);
         let attempt = |input| match convert(input, share) {
-            // It may still fit in the whole budget.
+            // The file may still fit when it has the whole memory budget.
             Err(error) if error.is::<OverBudget>() => Err(input),
             converted => Ok(converted.map_err(|error| console.fail(&error)).ok()),
         };

@@ -1,4 +1,4 @@
-//! One file from its source to its output, in the order that loses nothing.
+//! Converting one file. No input is removed or replaced before the output is verified.
 
 use std::fs::{self, File};
 use std::io::{self, IsTerminal, Read};
@@ -26,13 +26,13 @@ pub(crate) struct Converter<'a> {
     pub(crate) is_alone: bool,
 }
 
-/// A file of the call that its output takes the place of, once that is verified.
+/// The input file that the output replaces, once the output is verified.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Replaced {
     Nothing,
-    /// It is recompressed under its own name.
+    /// The source, which is recompressed under its own name.
     Source,
-    /// It is updated by a patch.
+    /// The old file, which a patch updates in place.
     OldFile,
 }
 
@@ -130,7 +130,7 @@ impl Converter<'_> {
         Ok(Some((output, replaced)))
     }
 
-    /// What an output at `path` is allowed to replace, though this call reads it.
+    /// The input file, if any, that an output at `path` may replace.
     fn replaced(&self, input: &Input, path: &Path) -> Replaced {
         let Conversion { encoding, decodes, is_patch, range, force, .. } = self.conversion;
         let is_at = |own: &Input| *force && *decodes && own.path.is_some() && own.is_at(path);

@@ -15,9 +15,10 @@ use crate::values::size_argument;
 
 pub(crate) struct HistoryFile {
     pub(crate) input: Input,
-    /// Its state when it was opened, if it is a regular file with a name.
+    /// The file's metadata when it was opened, if it is a regular file with a name.
     pub(crate) before: Option<Metadata>,
-    /// The length of its content, if it is a dictionary. Each thread that reads a block copies that much.
+    /// The length of the dictionary content, for a dictionary. Each thread that reads a block copies
+    /// that much.
     pub(crate) dictionary_len: Option<u64>,
 }
 
@@ -30,7 +31,7 @@ impl HistoryFile {
         Input::named(path).map(Some)
     }
 
-    /// The outputs of a call, none of which may land on its `inputs` or on its history.
+    /// The outputs of a call, which never overwrite its `inputs`, the dictionary or the old file.
     pub(crate) fn outputs(plan: &Plan, inputs: &[Input], force: bool) -> Result<Outputs> {
         let own = Self::input(plan)?;
         if let Some(own) = own.as_ref().filter(|own| own.is_stream()) {
@@ -54,7 +55,7 @@ impl HistoryFile {
                 *decoding = decoding.clone().dictionary(&own);
                 dictionary_len = Some(own.history().len() as u64);
             } else {
-                // What cannot be read twice is kept in memory.
+                // An old file that is a stream cannot be read twice, so it is kept in memory.
                 let old = match input.is_stream() {
                     true => OldFile::new(Cursor::new(read_whole(
                         &input,
@@ -73,7 +74,7 @@ impl HistoryFile {
         Ok(Some(Self { input, before, dictionary_len }))
     }
 
-    /// All that copies may come from, if that is no more than `most` bytes.
+    /// The dictionary content or the whole old file. Fails if the file is longer than `most` bytes.
     pub(crate) fn bytes(plan: &Plan, most: u64) -> Result<Vec<u8>> {
         let Some(input) = Self::input(plan)? else { return Ok(Vec::new()) };
         let read = || -> Result<_> {
@@ -87,7 +88,7 @@ impl HistoryFile {
         read().with_context(|| input.name())
     }
 
-    /// `error`, or what this has to do with it.
+    /// Explains `error`: reports instead that this file has changed, or adds its name if it is the wrong one.
     pub(crate) fn blame(&self, error: anyhow::Error) -> anyhow::Error {
         match self.check() {
             Err(changed) => changed,
@@ -99,8 +100,9 @@ impl HistoryFile {
         }
     }
 
-    /// Fails if its name now leads to other bytes than were hashed, so that what was made from it could
-    /// not be read. The library sees only the parts that it reads, and not a file that is replaced.
+    /// Fails if the path now leads to other bytes than were hashed, since output made from the file
+    /// could then not be decoded. The library checks only the parts that it reads, and cannot see a
+    /// replaced file.
     pub(crate) fn check(&self) -> Result<()> {
         let is_whole = self.before.as_ref().is_none_or(|before| self.input.is_unchanged(before));
         ensure!(is_whole, "{}: changed while it was in use", self.input.name());

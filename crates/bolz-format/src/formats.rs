@@ -1,4 +1,4 @@
-//! The table of formats: their names, the settings that they take, and who writes and reads them.
+//! The table of formats: their names, the settings that they take, and their writers and readers.
 //!
 //! This is the one file that knows every format. The command, the bindings and the bench all ask it.
 
@@ -12,7 +12,7 @@ use crate::settings::{FormatWriter, Level, Parameters};
 use crate::snappy::{self, Snappy};
 use crate::zstd::{self, Zstd, ZstdWriter};
 
-/// A format and a way to fill it.
+/// An output format, and how to compress into it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Method {
@@ -33,8 +33,8 @@ pub enum Method {
     /// One Zstandard frame (RFC 8878) with a checksum, or many if it is [seekable](crate::Options::seekable).
     /// It takes an old file, or a dictionary that is raw or that zstd trained. Not proven optimal.
     Zstd(Zstd),
-    /// A dictionary-compressed HTTP response (RFC 9842): the same, after the hash of an
-    /// [old file](crate::Options::patch_from), which it needs.
+    /// A dictionary-compressed HTTP response (RFC 9842): the hash of an [old
+    /// file](crate::Options::patch_from), which is required, and then a Zstandard frame.
     Dcz(Zstd),
 }
 
@@ -46,20 +46,20 @@ struct Row {
     name: &'static str,
     suffix: &'static str,
     takes: &'static [Setting],
-    /// Those of them that it cannot do without.
+    /// The settings that the format requires.
     needs: &'static [Setting],
-    /// Whether a file with these first bytes is in it, if those can tell.
+    /// Tests a file's first bytes. `None` if the format has no magic number.
     has_magic: Option<HasMagic>,
-    /// Its method for a level and a window, if it is written.
+    /// The format's method for a level and a window. It returns `None` if the format is only read.
     method: fn(Level, Option<usize>) -> Option<Method>,
-    /// The writer of a new stream, if the method is one of this format.
+    /// Makes the writer of a new stream. It returns `None` for another format's method.
     writer: NewWriter,
     /// `None` for `.bolz`, which has the decoders of [`stream`](crate::stream).
     #[cfg(feature = "standard-readers")]
     reader: Option<crate::settings::reader::OpenReader>,
 }
 
-/// A format's [number](Format::number) is its place here, so new rows go at the end.
+/// A format's [number](Format::number) is its index in this table, so new rows go at the end.
 const TABLE: &[Row] = &[
     Row {
         name: "bolz",
@@ -192,7 +192,7 @@ pub struct Format(u8);
 impl Format {
     /// `.bolz`, the default.
     pub const BOLZ: Self = Self(0);
-    /// The first bytes of a file that [`of`](Self::of) looks at.
+    /// How many of a file's first bytes [`of`](Self::of) looks at.
     pub const MAGIC_LEN: usize = 8;
 
     /// Every format, in the order of their numbers.
@@ -210,48 +210,48 @@ impl Format {
         Self::all().find(|format| format.row().has_magic.is_some_and(|has_magic| has_magic(start)))
     }
 
-    /// Whether its files can be told by their first bytes. Those of zlib and raw DEFLATE cannot.
+    /// Whether the format has a magic number. zlib and raw DEFLATE have none.
     pub fn has_magic(self) -> bool {
         self.row().has_magic.is_some()
     }
 
-    /// Its name in lower case, such as `gzip`.
+    /// The format's name in lower case, such as `gzip`.
     pub fn name(self) -> &'static str {
         self.row().name
     }
 
-    /// What the names of its files end with, such as `.gz`.
+    /// The format's file name suffix, such as `.gz`.
     pub fn suffix(self) -> &'static str {
         self.row().suffix
     }
 
-    /// A number that stands for it in every release.
+    /// A number that identifies the format in every release.
     pub fn number(self) -> u8 {
         self.0
     }
 
-    /// Whether this crate writes it. xz is only read.
+    /// Whether this crate writes the format. xz is only read.
     pub fn is_written(self) -> bool {
         self.method(Level::DEFAULT, None).is_some()
     }
 
-    /// The method that writes it, with this level and window where it takes those.
+    /// The method that writes the format, with `level` and `window` where they apply.
     pub fn method(self, level: Level, window: Option<usize>) -> Option<Method> {
         (self.row().method)(level, window)
     }
 
-    /// Whether `setting` has an effect on it.
+    /// Whether `setting` has an effect on the format.
     pub fn takes(self, setting: Setting) -> bool {
         self.row().takes.contains(&setting)
     }
 
-    /// Whether it cannot be written without `setting`, as dcz needs an old file.
+    /// Whether the format requires `setting`, as dcz requires an old file.
     pub fn needs(self, setting: Setting) -> bool {
         self.row().needs.contains(&setting)
     }
 
-    /// Whether it is an error to ask it for `setting`. That is so of a dictionary, an old file and
-    /// seeking, where it does not take them. Any other setting that it does not take is ignored.
+    /// Whether `setting` is an error for the format. A dictionary, an old file and seeking are errors
+    /// where they are not supported. Any other unsupported setting is ignored.
     pub fn refuses(self, setting: Setting) -> bool {
         !self.takes(setting) && setting.concerns_the_reader()
     }
@@ -285,7 +285,7 @@ impl Default for Method {
 }
 
 impl Method {
-    /// The format that it writes.
+    /// The format that the method writes.
     pub fn format(&self) -> Format {
         self.writer(&Parameters::default()).0
     }
@@ -304,7 +304,7 @@ impl Method {
         }
     }
 
-    /// Its format, and the writer of a new stream.
+    /// The method's format, and the writer of a new stream.
     pub(crate) fn writer(&self, parameters: &Parameters) -> (Format, Box<dyn FormatWriter>) {
         let own = |format: Format| Some((format, (format.row().writer)(self, parameters)?));
         Format::all().find_map(own).expect("every method has a row")

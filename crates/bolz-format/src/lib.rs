@@ -33,7 +33,8 @@
 //! # Ok::<(), std::io::Error>(())
 //! ```
 //!
-//! The feature `standard-readers` adds `Format::reader`, which reads those formats and xz with other crates.
+//! The feature `standard-readers` adds `Format::reader`, which decodes the standard formats and xz with
+//! other crates.
 //!
 //! With `default-features = false` this crate is the decoder alone, with no C code and no rayon.
 #![cfg_attr(not(feature = "encoder"), allow(rustdoc::broken_intra_doc_links))]

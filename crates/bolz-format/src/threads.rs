@@ -1,12 +1,12 @@
 //! Threads. This is the only file of the crate that starts any, and every thread is joined.
 //!
-//! | who may ask | for what | until |
+//! | started by | threads | joined when |
 //! | --- | --- | --- |
 //! | `stream/encode` | a rayon `Pool`, which formats see only as their `Work` | the stream or its `Compressor` is dropped |
 //! | `stream/decode` | [`JoinedThreads`] for the blocks of a stream, or [`share_out`] for those of a slice | the stream is dropped; the call returns |
-//! | a block's decoder | one helper [`beside`] it, if its caller has granted a second thread | the block is decoded |
+//! | a block's decoder | one helper [`beside`] it, if its caller allows a second thread | the block is decoded |
 //!
-//! With the option `threads` at 1, nobody asks.
+//! With the option `threads` at 1, no thread is started.
 
 use std::num::NonZero;
 use std::panic::resume_unwind;
@@ -16,7 +16,7 @@ use std::thread;
 
 use crate::cpu::HAS_THREADS;
 
-/// Locks `mutex`, even if a thread panicked with it. That panic reaches the caller by its own way.
+/// Locks `mutex`, ignoring poison. The panic that poisoned it reaches the caller separately.
 pub(crate) fn lock<T: ?Sized>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
@@ -74,8 +74,8 @@ impl Pool {
     }
 }
 
-/// Runs `own` on this thread, beside each of `helpers` on one of its own. A helper is dropped if the
-/// system has no thread to give.
+/// Runs `own` on this thread while each of `helpers` runs on a new thread. A helper is dropped if its
+/// thread cannot be started.
 pub(crate) fn beside<R>(
     helpers: impl IntoIterator<Item: FnOnce() + Send>,
     own: impl FnOnce() -> R,
@@ -103,7 +103,7 @@ pub(crate) fn beside<R>(
     })
 }
 
-/// Gives each of `jobs` to the next of `workers` that is free. The first is the caller's thread.
+/// Gives each of `jobs` to the next free one of `workers`. The first worker runs on the caller's thread.
 pub(crate) fn share_out<W: Send, J>(
     jobs: impl Iterator<Item = J> + Send,
     workers: &mut [W],

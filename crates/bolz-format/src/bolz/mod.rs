@@ -1,10 +1,19 @@
 //! The `.bolz` format. docs/format.md is the reference.
 //!
-//! A [`frame`] holds blocks of several [`kind`]s. The levels write [`fitted`] blocks, and their
-//! [`encoder`] is the main one of this crate. The exact mode writes [`exact`] and [`lz78`] blocks.
-//!
-//! A block may have history: a [`dictionary`], one that its [`group`] shares, or the windows of a
-//! [`patch`]. The [`decoder`] and the [`config`] lay that before its text, and nothing below them knows.
+//! | folder | holds |
+//! | --- | --- |
+//! | [`frame`] | a frame's preamble, record headers, end mark and seek index |
+//! | [`block`] | a block's header fields, its kinds, and a patch's list of windows |
+//! | [`checksum`] | the content hash and CRC-32 |
+//! | [`dictionary`] | dictionary files, and their entropy tables |
+//! | [`writer`] | writing a stream: the block configuration, seekable groups and dictionary training |
+//! | [`encoder`] | the encoder behind the levels, which writes fitted blocks |
+//! | [`decoder`] | decoding one block of any kind, after its history |
+//! | [`fitted`] | the layout and reader of fitted blocks |
+//! | [`legacy`] | the reader of release 0.1.0's fitted blocks |
+//! | [`section`] | the sequences and literals that both fitted readers unpack, and their expansion |
+//! | [`named`] | the exact mode's LZ77 and LZ78 payloads, in named integer codes |
+//! | [`timing`] | the model of reading time |
 
 mod block;
 mod checksum;

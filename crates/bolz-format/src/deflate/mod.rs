@@ -31,7 +31,7 @@ const PIECE: usize = 1 << 20;
 const SEARCH_MEMORY_A_BYTE: u64 = 100;
 /// The most memory for each byte of a block: two texts, and its output before and after joining.
 const BLOCK_MEMORY_A_BYTE: u64 = 6;
-/// A last block in the fixed code that holds only its end.
+/// A final block in the fixed Huffman code that holds only the end-of-block symbol.
 const EMPTY_LAST_BLOCK: [u8; 2] = [0x03, 0x00];
 
 #[derive(Debug)]

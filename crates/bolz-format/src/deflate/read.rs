@@ -7,13 +7,13 @@ use flate2::bufread::{DeflateDecoder, GzDecoder, ZlibDecoder};
 use crate::history::History;
 use crate::settings::reader::{Opened, Source, skip_padding};
 
-/// The content of streams that stand one after another.
+/// Reads concatenated streams as one.
 struct Members<'a, D> {
-    /// `None` after the last.
+    /// The current stream's decoder. `None` after the last stream.
     decoder: Option<D>,
     open: fn(Source<'a>) -> D,
     close: fn(D) -> Source<'a>,
-    /// Whether zeros may follow a stream. A raw one may itself start with a zero.
+    /// Whether zero padding may follow a stream. Not for raw DEFLATE, which may itself start with a zero.
     has_padding: bool,
 }
 

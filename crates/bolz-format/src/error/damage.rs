@@ -15,14 +15,14 @@ pub enum Damage {
     /// Only zeros follow the first bytes of a frame, as in a file that a crash has left.
     #[error("the rest of the file is zeros")]
     Zeroed,
-    /// A header fails its checksum, or states what cannot be.
+    /// A header fails its checksum, or has impossible values.
     #[error("corrupt block header")]
     Header,
     /// The block of this number cannot be decoded.
     #[error("corrupt data in block {0}")]
     Payload(u64),
-    /// The block of this number has more or larger tables than any encoder gives so little content.
-    /// Building them would take far longer than its size suggests.
+    /// The block of this number has more or larger tables than any encoder writes for so little
+    /// content. Building them would take far longer than the block's size suggests.
     #[error("more tables than its content allows in block {0}")]
     CostlyTables(u64),
     /// The block of this number decodes to something that fails its checksum.
@@ -37,10 +37,10 @@ pub enum Damage {
     /// The block of this number comes after one that it should precede.
     #[error("blocks are swapped: block {0} comes late, and belongs")]
     SwappedBlock(u64),
-    /// The end mark is not that of the blocks before it.
+    /// The end mark does not match the blocks before it.
     #[error("checksum mismatch: the end mark is corrupt, or a block is from another file,")]
     EndMark,
-    /// The index of a seekable frame fails its checksum, or is not that of its blocks.
+    /// The index of a seekable frame fails its checksum, or does not match the frame's blocks.
     #[error("the index is corrupt, or from another file,")]
     Index,
 }

@@ -19,7 +19,7 @@ impl ForeignFormat {
     pub(crate) fn of(start: &[u8]) -> Option<Self> {
         Some(match start {
             [0x1f, 0x8b, ..] => Self::Gzip,
-            // The second is how dcz starts.
+            // The second magic number is dcz's.
             [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x5e, 0x2a, 0x4d, 0x18, ..] => Self::Zstd,
             [0xfd, b'7', b'z', b'X', ..] => Self::Xz,
             [b'B', b'Z', b'h', ..] => Self::Bzip2,
@@ -30,7 +30,7 @@ impl ForeignFormat {
     }
 }
 
-/// What to say of it after an error.
+/// The end of an error message that names a foreign format and the tool that reads it.
 pub(crate) struct Hint(pub(crate) Option<ForeignFormat>);
 
 impl fmt::Display for Hint {

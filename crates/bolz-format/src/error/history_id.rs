@@ -1,8 +1,8 @@
-//! What a file needs beside itself.
+//! The ID of the dictionary or old file that a frame needs.
 
 use std::fmt;
 
-/// Something that must be at hand to read a frame. It is named by the XXH3 hash of its bytes, which
+/// Identifies the dictionary or old file that a frame needs, by the XXH3 hash of its bytes, which
 /// `xxhsum -H3` prints too.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
@@ -10,15 +10,15 @@ pub enum HistoryId {
     /// A [`Dictionary`](crate::Dictionary).
     #[non_exhaustive]
     Dictionary {
-        /// The low half of its hash.
+        /// The low 32 bits of the dictionary's hash.
         id: u32,
     },
     /// The [`OldFile`](crate::OldFile) that a patch was made from.
     #[non_exhaustive]
     OldFile {
-        /// Its hash.
+        /// The old file's hash.
         id: u64,
-        /// Its length.
+        /// The old file's length.
         len: u64,
     },
 }
@@ -32,7 +32,7 @@ impl fmt::Display for HistoryId {
     }
 }
 
-/// What to say of the one that was given in its place.
+/// The end of an error message that names the dictionary or old file given instead, if any.
 pub(super) struct Given(pub(super) Option<HistoryId>);
 
 impl fmt::Display for Given {

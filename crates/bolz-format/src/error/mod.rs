@@ -27,18 +27,18 @@ pub enum Error {
     #[error("not in the bolz format{}", Hint(*found))]
     #[non_exhaustive]
     NotBolz {
-        /// The format it seems to have.
+        /// The format that the input seems to have.
         found: Option<ForeignFormat>,
     },
     /// The input uses a format version, a frame flag or a block kind that this release lacks.
     #[error("{what} {number} at offset {offset} needs a newer version of bolz")]
     #[non_exhaustive]
     Newer {
-        /// Where it is stated.
+        /// The offset of the unknown value.
         offset: u64,
-        /// Which of the three it is.
+        /// What is unknown: a version, a flag or a block kind.
         what: &'static str,
-        /// Its value.
+        /// The unknown value.
         number: u8,
     },
     /// The input is not what a compressor wrote.
@@ -50,13 +50,13 @@ pub enum Error {
         /// What is wrong.
         damage: Damage,
     },
-    /// The input was made with a dictionary or from an old file, and that is not at hand.
+    /// The input was made with a dictionary or from an old file that the options lack.
     #[error("needs {need}, {}", Given(*given))]
     #[non_exhaustive]
     Needs {
-        /// What it was made with.
+        /// The dictionary or old file that the input was made with.
         need: HistoryId,
-        /// What the options hold of that kind.
+        /// The dictionary or old file that the options hold instead, if any.
         given: Option<HistoryId>,
     },
     /// The [old file](crate::OldFile) has changed since it was opened. A patch that was made from it now
@@ -67,16 +67,16 @@ pub enum Error {
     #[error("{reason}")]
     #[non_exhaustive]
     BadDictionary {
-        /// Why, for people.
+        /// A human-readable explanation.
         reason: &'static str,
     },
     /// Two options cannot go together.
     #[error("{option} cannot be used with {with}")]
     #[non_exhaustive]
     Conflict {
-        /// One of them.
+        /// The first option.
         option: &'static str,
-        /// The other.
+        /// The option that it conflicts with.
         with: &'static str,
     },
     /// The input is not as long as it was [said to be](crate::Options::content_size).
@@ -85,16 +85,16 @@ pub enum Error {
     )]
     #[non_exhaustive]
     WrongLength {
-        /// What the header states.
+        /// The length that the header states.
         stated: u64,
-        /// What came.
+        /// The input's actual length.
         found: u64,
     },
     /// A range starts past the end of the content.
     #[error("the range starts at {start}, but the content is only {len} bytes long")]
     #[non_exhaustive]
     PastTheEnd {
-        /// Where it starts.
+        /// The start of the range.
         start: u64,
         /// The length of the content.
         len: u64,
@@ -107,16 +107,16 @@ pub enum Error {
     BlockExceedsMemory {
         /// Where the block starts.
         offset: u64,
-        /// The least limit under which it decodes.
+        /// The smallest memory limit under which the block decodes.
         needed: u64,
-        /// The limit.
+        /// The memory limit.
         limit: u64,
     },
     /// The content is longer than its [limit](crate::DecodeOptions::output_limit).
     #[error("the content is longer than the limit of {limit} bytes")]
     #[non_exhaustive]
     OutputExceedsLimit {
-        /// The limit.
+        /// The output limit.
         limit: usize,
     },
     /// A block needs more memory to encode than the limit allows.
@@ -128,9 +128,9 @@ pub enum Error {
     BudgetTooSmall {
         /// The length of the block.
         block: usize,
-        /// The memory it needs.
+        /// The memory that the block needs.
         needed: u64,
-        /// The limit.
+        /// The memory limit.
         limit: u64,
         /// The largest power of two that would fit as the block size, if any does.
         fitting_block_size: Option<usize>,
@@ -139,13 +139,13 @@ pub enum Error {
     #[error("{option} must be from {least} to {most}, not {value}")]
     #[non_exhaustive]
     OutOfRange {
-        /// The option.
+        /// The option's name.
         option: &'static str,
-        /// What it was set to.
+        /// The value that was given.
         value: u64,
-        /// Its least value.
+        /// The smallest allowed value.
         least: u64,
-        /// Its largest value.
+        /// The largest allowed value.
         most: u64,
     },
     /// The parser refused the codes, or ran out of memory.
@@ -175,7 +175,7 @@ impl fmt::Display for Fits {
 }
 
 impl Error {
-    /// The same error once more. One of I/O keeps its kind, its number and its message.
+    /// Clones the error. An I/O error keeps its kind, its OS code and its message.
     pub(crate) fn duplicate(&self) -> Self {
         match *self {
             Self::Io(ref error) => Self::Io(match error.raw_os_error() {

@@ -15,9 +15,9 @@ const USUAL_TEXT: usize = (1 << 18) + (1 << 10);
 
 /// What many small inputs have in common, so that none has to hold it.
 ///
-/// Any bytes serve: copies may then come from them. A [trained](crate::train) dictionary also holds
-/// codes, so that an input needs none of its own. It is prepared once, and its clones share that
-/// work, across threads too.
+/// Any bytes can serve as content that copies come from. A [trained](crate::train) dictionary also
+/// holds entropy tables, so that an input needs none of its own. A dictionary is prepared once, and its
+/// clones share that work, across threads too.
 ///
 /// ```
 /// # #[cfg(feature = "encoder")] {
@@ -57,7 +57,7 @@ impl UnwindSafe for Cache {}
 impl RefUnwindSafe for Cache {}
 
 impl Dictionary {
-    /// The most bytes of a dictionary: 256 MiB.
+    /// The largest size of a dictionary: 256 MiB.
     pub const MAX_SIZE: usize = 1 << 28;
 
     /// A dictionary that files name by `id`.
@@ -70,12 +70,12 @@ impl Dictionary {
         Self::named(0, false, content)
     }
 
-    /// The ID that a compressed file names it by.
+    /// The ID by which a compressed file names this dictionary.
     pub fn id(&self) -> HistoryId {
         HistoryId::Dictionary { id: self.0.id }
     }
 
-    /// The same as [`id`](Self::id).
+    /// A deprecated name for [`id`](Self::id).
     #[deprecated(note = "it is now `id`")]
     pub fn as_need(&self) -> HistoryId {
         self.id()
@@ -86,7 +86,7 @@ impl Dictionary {
         &self.0.content
     }
 
-    /// Whether it is a file from [`train`](crate::train), which only bolz reads.
+    /// Whether the dictionary came from [`train`](crate::train). Only `.bolz` can use such a dictionary.
     pub fn is_trained(&self) -> bool {
         self.0.is_trained
     }
@@ -109,14 +109,15 @@ impl Dictionary {
     pub(crate) fn buffer(&self, len: usize) -> io::Result<DictionaryBuffer<'_>> {
         let Shared { content, buffers, .. } = &*self.0;
         let start = content.len();
-        // A text that is longer than the content pays for a copy of its own.
+        // A buffer for a text longer than the content is not pooled: copying the content costs little
+        // beside it.
         let longest_kept = start.max(USUAL_TEXT);
         let home = (len <= longest_kept).then_some(buffers);
         let idle = home.and_then(|buffers| lock(buffers).pop());
         let bytes = match idle.filter(|bytes| bytes.len() >= start + len) {
             Some(bytes) => bytes,
             None => {
-                // Doubling keeps ever longer texts from taking a copy each.
+                // Doubling keeps a series of growing texts from each needing a new buffer.
                 let most = (2 * len).clamp(USUAL_TEXT, longest_kept).max(len);
                 let mut bytes = Bytes::zeroed(start + most)?;
                 bytes[..start].copy_from_slice(content);

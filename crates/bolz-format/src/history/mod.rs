@@ -41,13 +41,13 @@ impl History {
 
     /// Fails unless this holds the dictionary or the old file that a frame names.
     #[inline]
-    pub(crate) fn check(&self, need: Option<HistoryId>) -> Result<(), Error> {
-        let Some(need) = need else { return Ok(()) };
-        let given = match need {
+    pub(crate) fn check(&self, id: Option<HistoryId>) -> Result<(), Error> {
+        let Some(id) = id else { return Ok(()) };
+        let given = match id {
             HistoryId::Dictionary { .. } => self.dictionary.as_ref().map(Dictionary::id),
             HistoryId::OldFile { .. } => self.old_file.as_ref().map(OldFile::id),
         };
-        if given == Some(need) { Ok(()) } else { Err(Error::Needs { need, given }) }
+        if given == Some(id) { Ok(()) } else { Err(Error::Needs { need: id, given }) }
     }
 
     /// The length of the dictionary's content, or 0.

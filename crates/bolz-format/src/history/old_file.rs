@@ -11,9 +11,9 @@ use twox_hash::XxHash3_64;
 use crate::error::{Error, HistoryId};
 use crate::threads::lock;
 
-/// The bytes that are read at a time when all are.
+/// The read size for hashing the whole file.
 const PIECE: usize = 1 << 18;
-/// The file is checked a page at a time. A large file has longer pages, so that it has no more than this.
+/// The most pages, each with its own checksum. A larger file gets longer pages.
 const MOST_PAGES: u64 = 1 << 20;
 const SHORTEST_PAGE: u64 = 1 << 12;
 
@@ -24,8 +24,8 @@ impl<S: Read + Seek + Send> Source for S {}
 /// What a patch is made from and applied to. It may be of any size, since only the parts that a
 /// block resembles are in memory at once. Clones share it.
 ///
-/// Every part that is read later is held against what [`new`](Self::new) saw. If it has changed, the
-/// call that needs it fails with [`Error::OldFileChanged`].
+/// Every later read is checked against what [`new`](Self::new) hashed. If the file has changed, the
+/// call that reads it fails with [`Error::OldFileChanged`].
 ///
 /// ```
 /// # #[cfg(feature = "encoder")] {
@@ -68,7 +68,7 @@ impl OldFile {
         let mut piece = Vec::new();
         while source.by_ref().take(PIECE.max(page_len) as u64).read_to_end(&mut piece)? > 0 {
             if len % page_len as u64 != 0 {
-                // It had ended within a page, and has grown since.
+                // An earlier read ended within a page, so the file has grown since.
                 return Err(Error::OldFileChanged);
             }
             hasher.write(&piece);
@@ -87,12 +87,12 @@ impl OldFile {
         })))
     }
 
-    /// How a patch names it.
+    /// The ID by which a patch names this file.
     pub fn id(&self) -> HistoryId {
         HistoryId::OldFile { id: self.0.id, len: self.0.len }
     }
 
-    /// The same as [`id`](Self::id).
+    /// A deprecated name for [`id`](Self::id).
     #[deprecated(note = "it is now `id`")]
     pub fn as_need(&self) -> HistoryId {
         self.id()
@@ -102,14 +102,14 @@ impl OldFile {
         self.0.len
     }
 
-    /// All of the file.
+    /// Reads the whole file.
     #[cfg(feature = "encoder")]
     pub(crate) fn to_vec(&self) -> io::Result<Vec<u8>> {
         let mut bytes = crate::memory::zeroed_vec(self.len())?;
         self.read_at(0, &mut bytes).map(|()| bytes)
     }
 
-    /// Fills `bytes` with those from `offset` on, which are all within the file.
+    /// Fills `bytes` from `offset` on. The range must lie within the file.
     pub(crate) fn read_at(&self, mut offset: u64, mut bytes: &mut [u8]) -> io::Result<()> {
         let page_len = self.0.page_len;
         while !bytes.is_empty() {
@@ -145,7 +145,7 @@ impl OldFile {
         if is_same { Ok(()) } else { Err(Error::OldFileChanged.into()) }
     }
 
-    /// The first call takes a pass over the file.
+    /// The file's sketch. The first call builds it, in one pass over the file.
     #[cfg(feature = "encoder")]
     pub(super) fn sketch(&self) -> io::Result<Arc<super::sketch::Sketch>> {
         let mut kept = lock(&self.0.sketch);
@@ -162,7 +162,7 @@ fn check(page: &[u8]) -> u32 {
     XxHash3_64::oneshot(page) as u32
 }
 
-/// Parts of an old file. One after another, they are a block's history.
+/// Ranges of an old file. Concatenated, they are a block's history.
 #[derive(Debug, Default)]
 pub(crate) struct Windows(pub(crate) Vec<Range<u64>>);
 
@@ -176,11 +176,11 @@ impl Windows {
         self.0.iter().map(|window| (window.end - window.start) as usize).sum()
     }
 
-    /// Reads them to the start of `room`.
-    pub(crate) fn read(&self, old: &OldFile, mut room: &mut [u8]) -> io::Result<()> {
+    /// Reads the windows of `old`, concatenated, into the start of `buffer`.
+    pub(crate) fn read(&self, old: &OldFile, mut buffer: &mut [u8]) -> io::Result<()> {
         self.0.iter().try_for_each(|window| {
-            let own = room.split_off_mut(..(window.end - window.start) as usize);
-            old.read_at(window.start, own.expect("the room holds all windows"))
+            let own = buffer.split_off_mut(..(window.end - window.start) as usize);
+            old.read_at(window.start, own.expect("the buffer holds all windows"))
         })
     }
 }

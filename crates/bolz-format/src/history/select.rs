@@ -1,20 +1,20 @@
-//! Picking the history that serves many samples best.
+//! Selecting the dictionary content that serves many samples best.
 //!
-//! A few bytes in a row are a *shingle*, which is worth as much as there are further samples that have
-//! it. The samples are cut into segments, and the segment whose shingles are worth most is taken, again
-//! and again. A shingle that has been taken is worth nothing more. This is the greedy method for
-//! covering a set, which Liao, Petri, Moffat and Wirth applied to dictionaries in 2016.
+//! A *shingle* is a few bytes in a row, and its score is the number of other samples that contain it.
+//! The samples are cut into segments, and the segment whose shingles score highest is taken, again and
+//! again. A shingle that has been taken scores 0. This is the greedy method for set cover, which Liao,
+//! Petri, Moffat and Wirth applied to dictionaries in 2016.
 
 use std::collections::BinaryHeap;
 
 const SHINGLE: usize = 7;
-/// Of more shingles than this, only a share is counted, picked by their hash.
+/// With more shingles than this, only a subset is counted, picked by hash.
 const MOST_SHINGLES: usize = 1 << 22;
 
 #[derive(Clone, Copy, Default)]
 struct Slot {
     samples: u16,
-    /// Who touched it last, so that a sample or a segment counts a shingle once.
+    /// Marks the last sample or segment that visited the slot, so that each counts a shingle once.
     stamp: u16,
 }
 
@@ -26,7 +26,7 @@ struct Shingles {
 }
 
 impl Shingles {
-    /// Gives `visit` the place and the slot of the first of each shingle in `bytes`.
+    /// Calls `visit` with the position and slot of each shingle's first occurrence in `bytes`.
     #[inline(always)]
     fn for_each(&mut self, bytes: &[u8], mut visit: impl FnMut(usize, &mut Slot)) {
         self.stamp = self.stamp.checked_add(1).unwrap_or(1);
@@ -51,7 +51,7 @@ impl Shingles {
         }
     }
 
-    /// What `segment` is worth for each of its bytes, in 256ths.
+    /// The score of `segment` per byte, in 256ths.
     fn worth(&mut self, segment: &[u8]) -> u64 {
         let mut sum = 0;
         self.for_each(segment, |_, slot| sum += u64::from(slot.samples.saturating_sub(1)));
@@ -60,7 +60,7 @@ impl Shingles {
 }
 
 /// At most `size` bytes from `samples`, in segments of about `segment_len`, the most useful last.
-/// It is empty if they have nothing in common.
+/// The result is empty if the samples have nothing in common.
 pub(crate) fn select(samples: &[&[u8]], size: usize, segment_len: usize) -> Vec<u8> {
     let total: usize = samples.iter().map(|sample| sample.len()).sum();
     let share = total.div_ceil(MOST_SHINGLES).next_power_of_two();
@@ -76,7 +76,7 @@ pub(crate) fn select(samples: &[&[u8]], size: usize, segment_len: usize) -> Vec<
     let mut queue: BinaryHeap<_> =
         segments.iter().map(|segment| shingles.worth(segment)).zip(0..).collect();
 
-    // A worth only falls, so it is looked at again only when it is the best by its last count.
+    // Scores only fall, so a segment is rescored only when it reaches the top of the queue.
     let mut taken = Vec::new();
     let mut left = size;
     while left > 0
@@ -96,7 +96,7 @@ pub(crate) fn select(samples: &[&[u8]], size: usize, segment_len: usize) -> Vec<
                 end = at + SHINGLE + 1;
             }
         });
-        // Where only some shingles are counted, they do not show what is of use.
+        // If only a subset of shingles is counted, they cannot show which part of the segment is useful.
         let useful = segment.get(first..end).filter(|_| share == 1).unwrap_or(segment);
         taken.push(&useful[..useful.len().min(left)]);
         left = left.saturating_sub(useful.len());

@@ -1,16 +1,16 @@
-//! Where things are in an old file of any size, in bounded memory.
+//! A sparse index of an old file of any size, in bounded memory.
 //!
-//! An *anchor* is a position that its own next bytes pick, so that it is one wherever they move to.
+//! An *anchor* is a position picked by the bytes that follow it, so it moves with the content.
 //! The sketch has the hash and the offset of every anchor, and a larger file has them farther apart.
 
 use std::io;
 
-/// The bytes at an anchor that are hashed. The next anchor is no nearer than that.
+/// The number of bytes hashed at an anchor, and the least distance between anchors.
 pub(super) const KEY: usize = 32;
 const CLOSEST_SPACING: u64 = 1 << 8;
-/// Anchors are spaced to be half as many as this. It bounds the memory where chance goes against that.
+/// A hard limit on anchors, which bounds memory. The spacing aims at half as many.
 const MOST_ANCHORS: usize = 1 << 21;
-/// The bytes that are read at a time.
+/// The read size for building the sketch.
 const PIECE: usize = 1 << 18;
 
 /// The most memory for the sketch of a file of `len` bytes.
@@ -26,9 +26,9 @@ struct Anchor {
 
 #[derive(Debug)]
 pub(super) struct Sketch {
-    /// An anchor's first eight bytes scramble to no more than this.
+    /// A position is an anchor if the hash of its first eight bytes is at most this.
     threshold: u64,
-    /// In order, with the first offset of each hash.
+    /// Sorted by hash, with only the first offset of each hash.
     anchors: Vec<Anchor>,
 }
 

@@ -13,20 +13,20 @@ use bolz_sssp::beam::Spans;
 
 use super::Dictionary;
 
-/// Up to this length a copy of three bytes can pay for its distance. Beyond it, keys have four.
+/// The longest dictionary in which a 3-byte copy can pay for its distance. Longer ones use 4-byte keys.
 const SMALL_DICTIONARY: usize = 1 << 16;
 const DEEPEST: usize = 40;
-/// While the position before had a longer copy than this, the rest of that will do. A walk in a long
-/// dictionary misses the cache, and so is taken less often.
+/// If the previous position had a copy longer than this, its remainder replaces a tree walk. The second
+/// value is for large dictionaries, where a walk misses the cache.
 const LONG_ENOUGH: [u32; 2] = [20, 10];
-/// A root's slot is fetched this many positions early, and the root itself half as early.
+/// A root's slot is prefetched this many positions ahead, and the root itself half as far ahead.
 const AHEAD: usize = 8;
 const NOBODY: u32 = u32::MAX;
 
 #[derive(Debug)]
 struct Tree {
     key_mask: u32,
-    /// An open hash table of each key and its last position.
+    /// An open-addressing hash table from each key to its last position.
     roots: Vec<[u32; 2]>,
     /// For each position, the trees of the lesser and of the greater suffixes.
     children: Vec<[u32; 2]>,
@@ -85,7 +85,7 @@ impl Tree {
         Some(u32::from_le_bytes(*bytes.get(position..)?.first_chunk()?) & self.key_mask)
     }
 
-    /// Adds to `star` the copies from the dictionary for `position` that are longer than those it has.
+    /// Adds to `star` the dictionary's copies for `position` that are longer than any already in it.
     #[inline]
     fn extend(&self, bytes: &[u8], position: usize, star: &mut Vec<Edge>) {
         let Some(key) = self.key(bytes, position) else { return };
@@ -93,7 +93,8 @@ impl Tree {
         let own = &bytes[position..];
         let mut node = self.roots[self.find(key)][1];
         let mut longest = star.last().map_or(0, |edge| edge.length);
-        // What the nearest suffix on either side shares with this one. All between share the lesser.
+        // The common prefix lengths with the nearest lesser and greater suffix. Every suffix between
+        // them shares at least the smaller length.
         let mut shared = [0; 2];
         for _ in 0..DEEPEST {
             let Some(children) = self.children.get(node as usize) else { return };
@@ -119,23 +120,23 @@ impl Dictionary {
         let start = self.history().len();
         let frontier = Frontier::on(&bytes[start..], Threads::Caller)?;
         let (own, star, long) = Default::default();
-        let both = Both { tree, bytes, frontier, own, star, long };
-        Ok(Spans::from_generator(bytes, start, both, u32::MAX))
+        let generator = DictionaryGenerator { tree, bytes, frontier, own, star, long };
+        Ok(Spans::from_generator(bytes, start, generator, u32::MAX))
     }
 }
 
-/// A text's own copies, and then those from the dictionary.
-struct Both<'a> {
+/// Generates each position's copies from the text itself, followed by those from the dictionary.
+struct DictionaryGenerator<'a> {
     tree: &'a Tree,
     bytes: &'a [u8],
     frontier: Frontier<'a>,
     own: ForwardStars,
     star: Vec<Edge>,
-    /// The longest copy of the position before.
+    /// The longest copy at the previous position.
     long: Edge,
 }
 
-impl Generator for Both<'_> {
+impl Generator for DictionaryGenerator<'_> {
     fn fill(&mut self, stars: &mut ForwardStars, at_most: usize) -> bool {
         let Self { tree, bytes, star, long, .. } = self;
         let has_more = self.frontier.fill(&mut self.own, at_most);

@@ -1,8 +1,8 @@
 //! Picking the parts of an old file that one block resembles.
 //!
-//! Each anchor of the block that the [sketch](super::sketch) knows is grown into a match, as far as the
-//! bytes agree. What lies between two matches has most likely been changed from what lies next to their
-//! sources, so each match brings those neighbourhoods along.
+//! Each anchor of the block that the [sketch](super::sketch) knows is extended to a match, as far as
+//! the bytes agree. The text between two matches is most likely an edit of the bytes next to their
+//! sources, so each match's window includes those bytes.
 
 use std::io;
 use std::ops::Range;
@@ -15,10 +15,10 @@ pub(crate) use super::sketch::sketch_memory;
 
 /// Windows start and end at multiples of this, which keeps the alignment of what they hold.
 const PAGE: u64 = 1 << 12;
-/// A match is compared this many bytes at first, and then twice as many each time, up to a limit.
+/// The first read size for extending a match. It doubles up to `LONGEST_READ`.
 const FIRST_READ: usize = 1 << 10;
 const LONGEST_READ: usize = 1 << 18;
-/// A block of no more matches than this, and nothing else, is not worth a parse.
+/// A block that this many matches or fewer cover completely is not parsed.
 const FEW_MATCHES: usize = 16;
 
 /// The most history that is worth indexing for a text of `len` bytes. More would take nearly all of the time.
@@ -26,8 +26,8 @@ pub(crate) fn useful_history(len: usize) -> usize {
     len.saturating_mul(64).max(1 << 20)
 }
 
-pub(crate) enum Likeness {
-    /// The block is these windows, one after another.
+pub(crate) enum WindowChoice {
+    /// The block equals these windows, concatenated.
     Same(Windows),
     Similar(Windows),
 }
@@ -37,20 +37,20 @@ struct Match {
     source: u64,
 }
 
-/// What `text`, which stands at `position` of the new file, is to `old`. Its windows are at most
-/// `most_windows` with `most_bytes` together.
+/// Picks the windows of `old` that `text` resembles: at most `most_windows`, of `most_bytes` in total.
+/// `text` starts at `position` of the new file.
 pub(crate) fn choose(
     old: &OldFile,
     text: &[u8],
     position: u64,
     most_bytes: usize,
     most_windows: usize,
-) -> io::Result<Likeness> {
+) -> io::Result<WindowChoice> {
     let mut finder = Finder { old, text, buffer: Vec::new() };
     if finder.ahead(0, position)? == text.len() {
-        return Ok(Likeness::Same(Windows::one(position..position + text.len() as u64)));
+        return Ok(WindowChoice::Same(Windows::one(position..position + text.len() as u64)));
     } else if old.len() <= most_bytes as u64 {
-        return Ok(Likeness::Similar(Windows::one(0..old.len())));
+        return Ok(WindowChoice::Similar(Windows::one(0..old.len())));
     }
     let matches = finder.matches(position)?;
     if matches.len() <= FEW_MATCHES
@@ -58,7 +58,7 @@ pub(crate) fn choose(
         && matches.iter().map(|own| own.range.len()).sum::<usize>() == text.len()
     {
         let sources = matches.iter().map(|own| own.source..own.source + own.range.len() as u64);
-        return Ok(Likeness::Same(Windows(sources.collect())));
+        return Ok(WindowChoice::Same(Windows(sources.collect())));
     }
     let window = |source: u64, before: usize, after: usize| {
         let start = source.saturating_sub(before as u64);
@@ -74,7 +74,7 @@ pub(crate) fn choose(
             (range.len(), window(*source, before, after))
         })
         .collect();
-    // If nothing is known, the same place is as good a guess as any.
+    // With no match, guess the same position in the old file.
     wanted.extend(matches.is_empty().then(|| (0, window(position, 0, text.len()))));
     wanted.sort_by_key(|(len, _)| std::cmp::Reverse(*len));
 
@@ -85,7 +85,7 @@ pub(crate) fn choose(
             windows = more;
         }
     }
-    Ok(Likeness::Similar(windows))
+    Ok(WindowChoice::Similar(windows))
 }
 
 /// The union of `windows`, which are in order and apart, and a `new` one.
@@ -104,7 +104,7 @@ struct Finder<'a> {
 }
 
 impl Finder<'_> {
-    /// In order, and clear of each other.
+    /// The matches between the text and the old file, in order and not overlapping.
     fn matches(&mut self, position: u64) -> io::Result<Vec<Match>> {
         let sketch = self.old.sketch()?;
         let mut matches = Vec::<Match>::new();
@@ -112,7 +112,7 @@ impl Finder<'_> {
         while let Some((at, hash)) = sketch.next_anchor(self.text, from) {
             from = at + KEY;
             let Some(known) = sketch.offset_of(hash) else { continue };
-            // The old file may have these bytes twice. The place that goes on from the last match comes first.
+            // The old file may have these bytes twice. Prefer the source that continues the last match.
             let mut best = (0, known);
             for source in [shift.wrapping_add(at as u64), known] {
                 best =
@@ -130,7 +130,7 @@ impl Finder<'_> {
         Ok(matches)
     }
 
-    /// The bytes from `at` on that the old file has from `source` on.
+    /// The length of the match between the text from `at` on and the old file from `source` on.
     fn ahead(&mut self, at: usize, source: u64) -> io::Result<usize> {
         let old = self.old;
         let rest = &self.text[at..];
@@ -141,7 +141,7 @@ impl Finder<'_> {
         })
     }
 
-    /// The bytes at the end of `range` that the old file has before `source`.
+    /// How many bytes at the end of the text's `range` match the old file just before `source`.
     fn behind(&mut self, range: Range<usize>, source: u64) -> io::Result<usize> {
         let old = self.old;
         let rest = &self.text[range];
@@ -152,7 +152,8 @@ impl Finder<'_> {
         })
     }
 
-    /// Lets `compare` go on from the bytes done so far, with room for the next, until not all agree.
+    /// Counts up to `most` matching bytes, a chunk at a time. `compare` gets the count so far and a
+    /// scratch buffer, and returns how many bytes of that chunk match.
     fn agreeing(
         &mut self,
         most: usize,

@@ -23,7 +23,7 @@ const FILTERED_IF_LONGER: usize = 8;
 pub(crate) enum MatchFinder<'a> {
     /// The frontier of the whole text, for a format whose window and longest copy are short.
     Frontier { window: usize, longest: u32 },
-    /// The long copies of a pre-scan, and the frontier of the [`Excerpt`] that those leave.
+    /// The long copies of a pre-scan, and the frontier of an [`Excerpt`] of the remaining text.
     Excerpt(Prescan),
     /// The dictionary's own tree, and the frontier of the block alone. It wins where the block is
     /// so short that indexing the dictionary again would take most of the time.
@@ -35,17 +35,17 @@ pub(crate) struct PreparedBlock<'a> {
     pub(crate) finder: MatchFinder<'a>,
     /// The filters that the block has been through.
     pub(crate) filters: Vec<Filtered>,
-    /// From this position on, no copy comes from more than this many bytes back.
+    /// A position, and the largest distance that a copy may have from that position on.
     window: (usize, u32),
 }
 
-/// Whether a block of `len` bytes may be filtered after so much `history`.
+/// Whether a block of `len` bytes may be filtered when it has `history` bytes of history.
 pub(crate) fn may_filter(len: usize, history: usize) -> bool {
     len / FILTERED_IF_LONGER >= history
 }
 
-/// The filters that pay in `block`, and its pre-scan as it holds once they are applied. `price` gives
-/// the bits that it costs to have so many bytes filtered.
+/// The filters that pay in `block`, and a pre-scan that is valid after they are applied. `price` gives
+/// the cost in bits of filtering a number of bytes.
 pub(crate) fn choose_filters(
     block: &[u8],
     price: impl Fn(usize) -> u64,
@@ -63,7 +63,7 @@ impl Text<'_> {
 }
 
 impl<'a> PreparedBlock<'a> {
-    /// Prepares `text` as it is.
+    /// Prepares `text` without filters.
     pub(crate) fn new(text: Text<'a>, finder: MatchFinder<'a>) -> Self {
         Self { text, finder, filters: Vec::new(), window: (usize::MAX, u32::MAX) }
     }

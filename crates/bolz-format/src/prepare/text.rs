@@ -12,12 +12,12 @@ pub(crate) struct Text<'a> {
     storage: Storage<'a>,
     /// Where the history ends and the block starts.
     pub(crate) start: usize,
-    /// Whether the block may be a revision of its history, as it may of an old file or a dictionary.
+    /// Whether the block may be an edited version of its history, as with an old file or a dictionary.
     /// Its spans then get [`Alignments`](crate::search::Alignments).
     pub(crate) is_revision: bool,
-    /// The parts of the history that are searched for long copies, in order. At first that is all of it.
+    /// The parts of the history that are searched for long copies, in order. By default, all of it.
     pub(crate) scanned: Vec<Range<usize>>,
-    /// The parts of those that may also be indexed, for short copies.
+    /// The parts of `scanned` that may also be indexed, for short copies.
     pub(crate) indexed: Vec<Range<usize>>,
 }
 

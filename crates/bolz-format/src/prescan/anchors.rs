@@ -4,9 +4,9 @@ use std::ops::Range;
 
 /// One position in this many is an anchor. A repeat a few times as long is seldom missed.
 pub(super) const SPACING: u32 = 32;
-/// The bytes at an anchor that must be there, and that a match starts from.
+/// The length of a key: the bytes at an anchor that are hashed to find a match.
 pub(super) const KEY: usize = 8;
-/// The positions that are looked at in one go.
+/// The most positions that one call of [`find`] scans.
 pub(super) const BATCH: usize = 1 << 11;
 
 /// The [`KEY`] bytes at `position`.
@@ -21,7 +21,7 @@ pub(super) fn is_plain(key: u64) -> bool {
     key as u32 == (key >> 32) as u32
 }
 
-/// Gives `anchors` those among `positions`, which are at most a [`BATCH`], and returns them.
+/// Writes the anchors among `positions`, at most a [`BATCH`] of them, to `anchors` and returns that part.
 #[inline(never)]
 pub(super) fn find<'a>(
     text: &[u8],

@@ -1,4 +1,4 @@
-//! The parts of a text that are worth indexing, and their frontier as that of the whole.
+//! The parts of a text that are worth indexing, and the mapping of their copies back to the whole text.
 
 use std::ops::Range;
 
@@ -15,22 +15,22 @@ const GRAIN: usize = 1 << 8;
 /// for its end, which is the nearest source for what follows.
 const LEFT_OUT_COPY: u32 = 1 << 15;
 const KEPT_END: usize = 1 << 13;
-/// History is kept around the place that a change was made to, this many times as far as the change is
-/// long, and this far at least. So the time goes with the changes, and not with the history.
+/// History is kept around the source of each change, for this many times the change's length and at
+/// least `LEAST_REACH` bytes. So the time depends on the changes, and not on the history.
 const REACH_OF_A_CHANGE: usize = 1 << 10;
 const LEAST_REACH: usize = 1 << 18;
-/// Stars that are drawn from the frontier together, and stay in cache.
+/// The number of forward stars taken from the frontier at a time, few enough to stay in cache.
 const BATCH: usize = 1 << 11;
-/// Finding each copy's place in the whole takes time, so at least one part in this many must go.
+/// Mapping copies back takes time, so an excerpt must leave out more than one part in this many.
 const WORTH_LEAVING_OUT: usize = 8;
 
 pub(crate) struct Excerpt<'a> {
     text: &'a [u8],
     start: usize,
     copies: &'a [LongCopy],
-    /// The grains that are kept, one after another, unless that is all of them.
+    /// The kept grains, concatenated. `None` if the whole text is kept.
     kept: Option<Buffer<u8>>,
-    /// Where each of those stands in the text, and where the part that it belongs to ends.
+    /// For each kept grain, its position in the text and the end of its run of kept grains.
     places: Vec<Range<u32>>,
 }
 
@@ -59,7 +59,8 @@ fn near_changes(left_out: &[&LongCopy], text: Range<usize>) -> Vec<bool> {
 }
 
 impl<'a> Excerpt<'a> {
-    /// `text` has history up to `start`, of which no more than the `indexed` parts are kept.
+    /// Picks the excerpt of `text`, whose history ends at `start`. Only the history's `indexed` parts
+    /// may be kept.
     pub(crate) fn new(
         text: &'a [u8],
         start: usize,
@@ -107,7 +108,7 @@ impl<'a> Excerpt<'a> {
         Ok(Self { text, start, copies, kept: Some(kept), places })
     }
 
-    /// The bytes that will be indexed.
+    /// The number of bytes that will be indexed.
     pub(crate) fn len(&self) -> usize {
         self.kept.as_ref().map_or(self.text.len(), |kept| kept.len())
     }
@@ -128,7 +129,7 @@ impl<'a> Excerpt<'a> {
         let next_kept = grains_before * GRAIN + cut_grain;
         let frontier = Frontier::on(kept, threads)?;
         let stars = ForwardStars::new();
-        let whole = Whole {
+        let generator = ExcerptGenerator {
             excerpt: self,
             frontier,
             stars,
@@ -136,10 +137,10 @@ impl<'a> Excerpt<'a> {
             position: self.start,
             next_kept,
         };
-        Ok(Spans::from_generator(self.text, self.start, whole, u32::MAX))
+        Ok(Spans::from_generator(self.text, self.start, generator, u32::MAX))
     }
 
-    /// The place in the text of a position of the excerpt, and the bytes from there that both share.
+    /// Maps position `kept` of the excerpt to its position in the text, and the bytes left in its kept run.
     #[inline]
     fn place(&self, kept: usize) -> Option<(u32, u32)> {
         let place = self.places.get(kept / GRAIN)?;
@@ -148,34 +149,34 @@ impl<'a> Excerpt<'a> {
     }
 }
 
-/// Gives each position of the text the excerpt's copies, if it is kept, and the rest of its long copy.
-struct Whole<'a> {
+/// Generates copies for the whole text: the excerpt's at kept positions, and the rest of any long copy.
+struct ExcerptGenerator<'a> {
     excerpt: &'a Excerpt<'a>,
     frontier: Frontier<'a>,
     stars: ForwardStars,
-    /// Those that have not ended yet.
+    /// The long copies that end after `position`.
     copies: &'a [LongCopy],
     position: usize,
     next_kept: usize,
 }
 
-impl Whole<'_> {
-    /// Adds to `star` the copies of the next kept position, which is this one.
-    fn add_kept(&mut self, room: u32, star: &mut Vec<Edge>) {
+impl ExcerptGenerator<'_> {
+    /// Adds to `star` the excerpt's copies at `self.position`, whose kept run has `run_left` more bytes.
+    fn add_kept(&mut self, run_left: u32, star: &mut Vec<Edge>) {
         while self.stars.get(self.next_kept).is_none() && self.frontier.fill(&mut self.stars, BATCH)
         {
         }
         let text = self.excerpt.text;
         let position = self.position;
         for edge in self.stars.get(self.next_kept).unwrap_or_default() {
-            let Some((source, source_room)) =
+            let Some((source, source_run_left)) =
                 self.excerpt.place(self.next_kept - edge.distance as usize)
             else {
                 continue;
             };
-            let mut length = edge.length.min(room).min(source_room);
-            if length == room.min(source_room) {
-                // The text may match on where the excerpt does not. A longer match is a long copy.
+            let mut length = edge.length.min(run_left).min(source_run_left);
+            if length == run_left.min(source_run_left) {
+                // The match may continue past the kept run. One that continues beyond a grain is a long copy.
                 let more = &text[position + length as usize..];
                 length += common_prefix(
                     &text[(source + length) as usize..],
@@ -190,7 +191,7 @@ impl Whole<'_> {
     }
 }
 
-impl Generator for Whole<'_> {
+impl Generator for ExcerptGenerator<'_> {
     fn fill(&mut self, stars: &mut ForwardStars, at_most: usize) -> bool {
         stars.restart(self.position);
         let end = self.excerpt.text.len().min(self.position + at_most.max(1));
@@ -207,8 +208,8 @@ impl Generator for Whole<'_> {
             }
             star.clear();
             match self.excerpt.place(self.next_kept) {
-                Some((position, room)) if position as usize == self.position => {
-                    self.add_kept(room, &mut star)
+                Some((position, run_left)) if position as usize == self.position => {
+                    self.add_kept(run_left, &mut star)
                 }
                 _ => {}
             }

@@ -1,9 +1,9 @@
-//! A quick look at a block, to spare the index and the parse what they cannot improve.
+//! The pre-scan: a quick pass over a block, to spare the index and the parse what they cannot improve.
 //!
 //! Sorting suffixes and parsing take about a hundred times as long as one pass with a hash table.
-//! Two kinds of stretch gain nothing from them: one that is all a single long copy, and a *matchless* one,
-//! such as noise or a model's weights, where no short copy pays. The [`prescan`] finds both, and an
-//! [`excerpt`] of the rest is what gets indexed.
+//! Two kinds of stretch gain nothing from them: a single long copy, and a stretch without matches
+//! (*matchless*), such as noise or a model's weights, where no short copy pays. A [`Prescan`] finds
+//! both, and only an [`Excerpt`] of the rest is indexed.
 
 mod anchors;
 mod excerpt;
@@ -13,11 +13,11 @@ mod worth;
 pub(crate) use self::excerpt::Excerpt;
 pub(crate) use self::scan::{MATCHLESS, PIECE, Prescan};
 
-/// The most memory for each byte of a block and its history: their copies, and the prescan.
+/// The most memory for each byte of a block and its history: the buffers that hold them, and the pre-scan.
 const HELD_MEMORY_A_BYTE: u64 = 4;
-/// The same for each byte that is indexed. A text whose index is large has few copies for its spans to hold.
+/// The most memory for each indexed byte. A text with a large index has few copies for its spans to hold.
 const INDEX_MEMORY_A_BYTE: u64 = 33;
-/// So beside the index, the first thread's span adds no more than this.
+/// The most memory that the first thread's span adds to the index's.
 const FIRST_SPAN_MEMORY: u64 = 64 << 20;
 
 /// The most memory on one thread, where `held` bytes are a block and its history, `indexed` of those are

@@ -1,4 +1,4 @@
-//! Finding a block's long copies and its matchless pieces, by looking up its [`anchors`].
+//! The pre-scan: finding a block's long copies and its pieces without matches, by looking up [`anchors`].
 
 use std::ops::Range;
 
@@ -6,17 +6,17 @@ use bolz_index::{Buffer, common_prefix, prefetch};
 use bolz_sssp::ParseError;
 
 use super::anchors::{self, BATCH, KEY, SPACING, is_plain, key};
-use super::worth::Worth;
+use super::worth::GainEstimate;
 
-/// A block is judged this many bytes at a time.
+/// The length of a *piece*, the unit in which the pre-scan rates a block.
 pub(crate) const PIECE: usize = 1 << 16;
-/// The shortest copy that is noted.
+/// The shortest copy that is recorded as a long copy.
 const SHORTEST: usize = 24;
-/// A piece is matchless if short copies would save less than this many thousandths of its plain entropy.
+/// A piece is without matches if short copies would save fewer thousandths of its entropy than this.
 pub(crate) const MATCHLESS: u32 = 4;
-/// A matchless piece is indexed after all if so many anchors of a later one find short copies in it.
+/// A piece without matches is still indexed if this many anchors of a later piece find short copies in it.
 const USEFUL_SOURCE: usize = 16;
-/// The slots for the first four bytes at a piece's anchors.
+/// The size of the hash table of recent anchors, which is keyed by their first four bytes.
 const NEAR_SLOTS: usize = 2 * PIECE / SPACING as usize;
 
 #[derive(Clone, Copy, Debug)]
@@ -37,18 +37,19 @@ impl LongCopy {
 }
 
 pub(crate) struct Prescan {
-    /// In order, and clear of each other. They are neither the longest nor the nearest there are.
+    /// The long copies, in order and not overlapping. They need not be the longest or the nearest.
     pub(crate) copies: Vec<LongCopy>,
-    /// For each piece, roughly the thousandths that other copies than these would save.
+    /// For each piece, roughly the thousandths of its entropy that short copies would save.
     pub(crate) gains: Vec<u32>,
 }
 
 struct Pass<'a> {
     text: &'a [u8],
     start: usize,
-    /// By hash: some more bits of that, above the last anchor that had it, plus 1.
+    /// A hash table of keys. An entry has check bits in its high half, and the last anchor plus 1 in
+    /// its low half.
     last: Buffer<u64>,
-    /// By the hash of its first four bytes: an anchor of about the last piece.
+    /// A hash table of recent anchors, keyed by their first four bytes.
     near: Vec<u32>,
     copies: Vec<LongCopy>,
     gains: Vec<u32>,
@@ -74,7 +75,7 @@ impl Prescan {
             for range in scanned {
                 pass.for_each_match(range.clone(), |_, _| {});
             }
-            // Parts of a piece are too little to judge it by.
+            // The history is only partly scanned, so its pieces are not rated.
             first = start / PIECE * PIECE;
             pass.gains.resize(start / PIECE, u32::MAX);
             pass.covered = start;
@@ -84,7 +85,7 @@ impl Prescan {
         Ok(Self { copies: pass.copies, gains: pass.gains })
     }
 
-    /// Whether all of `range` is matchless, but for what it may have of the next piece.
+    /// Whether all of `range` is without matches, ignoring a few last bytes that reach into the next piece.
     pub(crate) fn is_matchless(&self, range: Range<usize>) -> bool {
         let last = (range.end.saturating_sub(KEY + 1) / PIECE).max(range.start / PIECE);
         self.gains[range.start / PIECE..=last].iter().all(|&gain| gain < MATCHLESS)
@@ -133,7 +134,7 @@ impl Pass<'_> {
     /// Scans `piece`, and notes what short copies would gain in it.
     fn judge(&mut self, piece: Range<usize>) {
         let mut matchless_sources = Vec::new();
-        let mut worth = Worth::new(self.text, piece.clone());
+        let mut worth = GainEstimate::new(self.text, piece.clone());
         self.for_each_match(piece.clone(), |Self { gains, .. }, found| {
             worth.iter_mut().for_each(|worth| worth.add(found.range(), found.distance));
             let source = found.source().start / PIECE;
@@ -148,7 +149,7 @@ impl Pass<'_> {
         let copied: usize = copies
             .map(|copy| copy.end.min(piece.end).saturating_sub(copy.start.max(piece.start)))
             .sum();
-        // What a few long copies leave of a piece is too little to judge by.
+        // A piece that is mostly long copies leaves too few bytes to rate.
         let gain = worth
             .filter(|_| copied < piece.len() / 2)
             .map_or(u32::MAX, |worth| worth.thousandths());
@@ -181,7 +182,7 @@ impl Pass<'_> {
         let matching = |source: usize| {
             (common_prefix(&text[source..], &text[anchor..side.end]) as usize, source)
         };
-        // The last place of a common key is seldom the right one, so the last copy's alignment competes.
+        // A common key's last occurrence is seldom the best source, so the last copy's distance is tried too.
         let aligned = self.copies.last().map(|last| matching(anchor - last.distance as usize));
         let found =
             far.or((near < anchor).then_some(near)).map(matching).into_iter().chain(aligned);

@@ -1,7 +1,8 @@
 //! What short copies would save in one piece, judged by the matches at its anchors.
 //!
-//! Few different bytes make many matches by chance, and those cost as much to name as to spell. So a
-//! match is worth the price of its bytes, each by its frequency at its place modulo 4, less that of a copy.
+//! A small alphabet gives many matches by chance, which cost as much as their literals. So a match
+//! saves the price of its bytes, each priced by its frequency at its position modulo 4, less the price
+//! of a copy.
 
 use std::ops::Range;
 
@@ -9,32 +10,32 @@ use bolz_codes::price::{self, BIT};
 
 use super::anchors::{KEY, SPACING};
 
-/// The words that the frequencies are taken from.
+/// The number of 4-byte words sampled for the byte frequencies.
 const WORDS: usize = 1 << 10;
 /// A shorter piece has too few anchors to judge by.
 const SHORTEST_PIECE: usize = 1 << 15;
-/// If a key tells less than this many bits, its last place is seldom that of a true repeat.
+/// The least entropy of a key, in bits. Below it, a key's last occurrence is seldom a true repeat.
 const LEAST_KEY_BITS: u64 = 24;
-/// What a copy costs beyond the bits of its distance, with enough to spare that chance seldom pays.
+/// A copy's cost in bits beyond its distance, with a margin so that chance matches seldom pay.
 const COPY_BITS: u32 = 12;
-/// A longer match counts as this long. It is noted, but hints at shorter ones that are not.
+/// A longer match counts as this long. It is recorded anyway, but suggests shorter ones that are not.
 const LONGEST: usize = 16;
 
-pub(super) struct Worth<'a> {
+pub(super) struct GainEstimate<'a> {
     text: &'a [u8],
     prices: [[u16; 256]; 4],
-    /// The price of the whole piece, and what copies would save of it.
+    /// The price of the whole piece as literals. `saved` is how much of it copies would save.
     plain: u64,
     saved: u64,
 }
 
-impl<'a> Worth<'a> {
-    /// `None` if the anchors of `piece` cannot tell.
+impl<'a> GainEstimate<'a> {
+    /// Starts an estimate for `piece`. `None` if the piece is too short or its keys have too little entropy.
     pub(super) fn new(text: &'a [u8], piece: Range<usize>) -> Option<Self> {
         let words = Some(text[piece.clone()].as_chunks::<4>().0)
             .filter(|_| piece.len() >= SHORTEST_PIECE)?;
         let mut counts = [[0; 256]; 4];
-        // An odd step meets every word of a wider record.
+        // An odd step samples every word position of a wider record.
         for word in words.iter().step_by((words.len() / WORDS - 1) | 1).take(WORDS) {
             counts.iter_mut().zip(word).for_each(|(counts, &byte)| counts[usize::from(byte)] += 1);
         }
@@ -54,7 +55,7 @@ impl<'a> Worth<'a> {
             .map(|at| u32::from(self.prices[at % 4][usize::from(self.text[at])]))
             .sum();
         let saved = spelled.saturating_sub((distance.ilog2() + COPY_BITS) * BIT);
-        // It stands for those of its length that hold no anchor.
+        // Scale up for the matches of this length that contain no anchor.
         self.saved += u64::from(saved * SPACING / (counted.len() as u32 - 3));
     }
 

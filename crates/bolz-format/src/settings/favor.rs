@@ -21,7 +21,7 @@ pub enum Favor {
 }
 
 impl Favor {
-    /// The bytes a second at which this is the best choice. For [`Size`](Self::Size) it is 0.
+    /// The fetch rate, in bytes a second, that this favour optimises for. For [`Size`](Self::Size) it is 0.
     pub fn rate(self) -> u64 {
         match self {
             Self::Size => 0,
@@ -37,7 +37,7 @@ impl Favor {
 pub(crate) struct TimePrice(pub(crate) u64);
 
 impl TimePrice {
-    /// At a higher rate, storing beats every other way to code a block.
+    /// The cap on the price of time. Above it, storing beats every other way to code a block.
     const HIGHEST: Self = Self(1 << 40);
 
     /// The price of this many picoseconds.
@@ -46,7 +46,7 @@ impl TimePrice {
         (u128::from(picoseconds) * rate * u128::from(8 * BIT) / 1_000_000_000_000) as u64
     }
 
-    /// The same in whole bits.
+    /// The price of `picoseconds`, in whole bits.
     pub(crate) fn bits(self, picoseconds: u64) -> u64 {
         self.of(picoseconds) / u64::from(BIT)
     }

@@ -30,7 +30,7 @@ impl Level {
         }
     }
 
-    /// Its number.
+    /// The level's number, from 1 to 9.
     pub fn get(self) -> u8 {
         self.0
     }

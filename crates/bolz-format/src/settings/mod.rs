@@ -1,4 +1,5 @@
-//! What every format is told, and what it must offer. Nothing here knows any one of them.
+//! The settings that every format receives, and the interfaces that it implements. Nothing here depends
+//! on a particular format.
 
 mod favor;
 mod level;

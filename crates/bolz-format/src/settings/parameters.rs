@@ -3,7 +3,7 @@
 use super::{Favor, SeekTable};
 use crate::history::History;
 
-/// What is asked of a stream, beside its method.
+/// A stream's parameters, other than its method.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Parameters {
     pub(crate) favor: Favor,
@@ -18,7 +18,7 @@ pub(crate) struct Parameters {
 }
 
 impl Parameters {
-    /// The bytes that are coded together: the block size or else `usual`, in whole seekable blocks.
+    /// The input bytes in a block: `block_size` or else `usual`, rounded to whole seekable blocks.
     pub(crate) fn block_len(&self, usual: usize) -> usize {
         /// The most seekable blocks in a group, whose table is read whole.
         const LARGEST_GROUP: usize = 1 << 13;

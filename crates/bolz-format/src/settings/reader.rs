@@ -7,8 +7,8 @@ use crate::history::History;
 
 pub(crate) type Source<'a> = Box<dyn BufRead + 'a>;
 pub(crate) type Opened<'a> = Result<Box<dyn Read + 'a>, Error>;
-/// Starts to read a format, under a limit on memory. Damage is an error of the kind `InvalidData`,
-/// `InvalidInput` or `Other`, and an early end one of `UnexpectedEof`.
+/// Opens a format's decoder, under a memory limit. Damage is an error of kind `InvalidData`,
+/// `InvalidInput` or `Other`, and truncation is `UnexpectedEof`.
 pub(crate) type OpenReader = for<'a> fn(Source<'a>, &History, u64) -> Opened<'a>;
 
 /// Passes over the zeros that tapes and archivers add, and tells whether anything follows them.

@@ -21,6 +21,6 @@ use std::sync::{Arc, Mutex};
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct SeekTable {
-    /// The length of each frame, and that of its content.
+    /// Each frame's compressed length and content length.
     pub(crate) frames: Arc<Mutex<Vec<[u32; 2]>>>,
 }

@@ -21,7 +21,7 @@ pub enum Setting {
 }
 
 impl Setting {
-    /// What it is called in messages, as in "a window".
+    /// The setting's name in messages, such as "a window".
     pub fn name(self) -> &'static str {
         match self {
             Self::Level => "a level",
@@ -34,8 +34,8 @@ impl Setting {
         }
     }
 
-    /// Whether it changes how the output is read. Such a setting is refused where it cannot be met, and
-    /// any other has no effect there.
+    /// Whether the setting changes how the output is read. A format that lacks such a setting refuses
+    /// it, and ignores any other that it lacks.
     pub(crate) fn concerns_the_reader(self) -> bool {
         matches!(self, Self::Dictionary | Self::OldFile | Self::Seekable)
     }

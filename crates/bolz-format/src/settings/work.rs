@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use crate::error::Error;
 
-/// Threads to share work with, and somebody to tell of progress.
+/// The threads, progress observer and memory limit for coding one block.
 #[derive(Clone, Copy)]
 pub(crate) struct Work<'a> {
     pub(crate) threads: Threads,
@@ -46,7 +46,7 @@ impl<'a> Work<'a> {
         }
     }
 
-    /// The same on each `len` bytes of `text` and where they start.
+    /// Like [`map`](Self::map), over chunks of `len` bytes of `text`. `job` also gets each chunk's offset.
     pub(crate) fn map_chunks<T: Send>(
         &self,
         text: &[u8],
@@ -57,7 +57,7 @@ impl<'a> Work<'a> {
         self.map(&chunks, |&(start, chunk), work| job(start, chunk, work))
     }
 
-    /// Lends `job` the same threads for something that is no progress, but can still be cancelled.
+    /// Runs `job` with the same threads. It reports no progress, but can still be cancelled.
     pub(crate) fn aside<T>(&self, job: impl FnOnce(&Work) -> T) -> T {
         job(&Work { observer: &|_| (self.observer)(0), ..*self })
     }

@@ -15,7 +15,7 @@ pub(crate) trait FormatWriter: Debug + Send + Sync {
         Ok(())
     }
 
-    /// The bytes that are coded together.
+    /// The number of input bytes in a block.
     fn block_len(&self) -> usize;
 
     /// Whether the stream ends in a [`SeekTable`](super::SeekTable).
@@ -23,33 +23,33 @@ pub(crate) trait FormatWriter: Debug + Send + Sync {
         false
     }
 
-    /// The most memory that a block of `len` bytes takes, which may be the stream's only one.
+    /// The most memory that a block of `len` bytes takes. `is_only` says that it is the stream's only block.
     fn memory(&self, len: u64, is_only: bool) -> Memory;
 
     /// The bytes before the first block.
     fn header(&self) -> &[u8];
 
-    /// Takes note of the next block, which is not empty. This is quick, and the coder is the slow part.
+    /// Registers the next block, which is not empty. This is quick: the returned coder does the slow work.
     fn admit(&mut self, text: &[u8], is_last: bool) -> Coder;
 
     /// The bytes after the last block, whether or not that was known to be the last.
     fn trailer(&self) -> Result<Vec<u8>, Error>;
 }
 
-/// What coding a block can take, in bytes.
+/// The memory that coding a block can take, in bytes.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Memory {
-    /// On one thread, with the block's text and that of the block queued behind it.
+    /// The peak on one thread, including the block's text and the text queued behind it.
     pub(crate) alone: u64,
-    /// What it takes whatever the content. That is less than `alone` in a patch, which may need little
-    /// of its history. Its coder then [reserves](Work::reserve) the rest once it knows.
+    /// The memory needed whatever the content. It is less than `alone` for a patch, which may need
+    /// little of its history. The coder then [reserves](Work::reserve) the rest once it knows.
     pub(crate) least: u64,
-    /// What each thread that helps adds to that.
+    /// The memory that each helper thread adds.
     pub(crate) helper: u64,
 }
 
 impl Memory {
-    /// For a coder that does not know its need before it starts.
+    /// The memory of a coder that reserves everything before it starts, so that `least` equals `alone`.
     pub(crate) fn fixed(alone: u64, helper: u64) -> Self {
         Self { alone, least: alone, helper }
     }

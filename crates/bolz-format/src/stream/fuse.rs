@@ -16,7 +16,7 @@ impl Fuse {
     pub(crate) fn watch<T>(&mut self, result: Result<T, Error>) -> Result<T, Error> {
         result.inspect_err(|error| {
             self.0 = Some(match error.kind() {
-                // A caller would retry this for ever.
+                // A caller would retry `WouldBlock` for ever.
                 io::ErrorKind::WouldBlock => Error::Io(io::Error::other(error.to_string())),
                 _ => error.duplicate(),
             });

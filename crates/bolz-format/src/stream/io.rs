@@ -4,10 +4,10 @@ use std::io::{self, BufRead, Read, Write};
 
 use crate::error::Error;
 
-/// The buffer that an adapter reads into. A larger one makes fewer system calls, and leaves the cache.
+/// The size of an adapter's read buffer. A larger one makes fewer system calls, but overflows the cache.
 pub(crate) const READ_AHEAD: usize = 1 << 16;
 
-/// Whether a reader only has nothing for now, so that the same call may be made again later.
+/// Whether `error` only means that the reader has no data yet, so that the call may be retried.
 pub(crate) fn is_pause(error: &Error) -> bool {
     error.kind() == io::ErrorKind::WouldBlock
 }

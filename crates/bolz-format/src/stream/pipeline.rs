@@ -14,8 +14,9 @@ struct Queue {
     lanes: usize,
 }
 
-/// A *lane* runs one job after another until none is waiting. The number of lanes, not that of the
-/// threads behind them, bounds how many blocks hold their working memory at once.
+/// Runs jobs in parallel and returns their results in order. A *lane* runs one job after another until
+/// none is waiting. The number of lanes, not of threads, bounds how many blocks hold their working
+/// memory at once.
 pub(crate) struct Pipeline<T> {
     most_lanes: usize,
     queue: Arc<Mutex<Queue>>,
@@ -33,12 +34,12 @@ impl<T: Send + 'static> Pipeline<T> {
         Self { most_lanes, queue: Arc::default(), results: VecDeque::new() }
     }
 
-    /// The jobs whose results have not been taken.
+    /// The number of jobs whose results have not been taken.
     pub(crate) fn len(&self) -> usize {
         self.results.len()
     }
 
-    /// Queues `job`. If there is room for another lane, `start_lane` must run it somewhere.
+    /// Queues `job`. If another lane is allowed, it is passed to `start_lane`, which must run it.
     pub(crate) fn submit(
         &mut self,
         job: impl FnOnce() -> T + Send + 'static,
@@ -78,7 +79,7 @@ impl<T: Send + 'static> Pipeline<T> {
         })
     }
 
-    /// DecodingCosts for the result of the oldest job, if there is one.
+    /// Waits for the result of the oldest job, if there is one.
     pub(crate) fn next(&mut self) -> Option<T> {
         let slot = self.results.pop_front()?;
         let filled = slot.filled.wait_while(lock(&slot.result), |result| result.is_none());

@@ -1,4 +1,4 @@
-//! Telling the caller how far a stream has come, and hearing a request to stop.
+//! Progress reports and cancellation.
 
 use std::fmt;
 use std::ops::ControlFlow;
@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex};
 use crate::error::Error;
 use crate::threads::lock;
 
-/// The caller's function, as options hold it.
+/// The caller's progress callback.
 #[derive(Clone)]
 pub(crate) struct Callback(pub(crate) Arc<dyn Fn(u64) -> ControlFlow<()> + Send + Sync>);
 
@@ -29,8 +29,8 @@ pub(crate) struct Progress {
 #[derive(Debug, Default)]
 struct Tally {
     done: u64,
-    /// Whether a thread is in the callback. It reports what others add meanwhile, so they never
-    /// wait for it, and the totals that the caller sees never fall.
+    /// Whether a thread is in the callback. That thread also reports what others add meanwhile, so they
+    /// never wait for it, and the totals that the caller sees never fall.
     is_reporting: bool,
 }
 
@@ -51,7 +51,8 @@ impl Progress {
         self.stopped.store(true, Relaxed);
     }
 
-    /// No lock is held during the call, so the callback may do anything, even use the same pool.
+    /// Adds `bytes` and calls the callback. No lock is held during the call, so the callback may do
+    /// anything, even use the same pool.
     fn report(&self, Callback(callback): &Callback, bytes: u64) {
         let mut tally = lock(&self.tally);
         tally.done += bytes;

@@ -8,16 +8,16 @@ use crate::error::{Corrupt, Error};
 use crate::history::Dictionary;
 
 pub(super) const MAGIC: [u8; 4] = 0xec30_a437_u32.to_le_bytes();
-/// By field, the codes that there are.
+/// The number of FSE symbols for literal lengths, offsets and match lengths.
 const CODES: [usize; 3] = [36, 32, 53];
 
-/// A shorter dictionary is not allowed, so no copy comes from one.
+/// The shortest dictionary that zstd allows. No copy comes from a shorter one.
 pub(super) const SHORTEST_DICTIONARY: usize = 8;
 
 /// The state of a decoder before a frame's first block.
 #[derive(Clone, Debug)]
 pub(super) struct FrameStart {
-    /// 0 if the frame names no dictionary.
+    /// The dictionary's ID, or 0 if the frame names none.
     pub(super) id: u32,
     pub(super) state: State,
     /// The content of a dictionary that zstd trained, without its tables.
@@ -31,7 +31,7 @@ impl FrameStart {
         Self { id: 0, state, content: None }
     }
 
-    /// The start of a frame under `dictionary`, and the part of that which copies may come from.
+    /// The start of a frame that uses `dictionary`, and the dictionary content that copies may come from.
     pub(super) fn of(dictionary: &Dictionary) -> Result<(&Self, &Dictionary), Error> {
         let read =
             || dictionary.history().strip_prefix(&MAGIC).map_or(Ok(Self::raw()), Self::trained);

@@ -7,15 +7,15 @@ use super::schedule;
 use super::symbols::LONGEST_BLOCK;
 use super::tables::State;
 use crate::error::Error;
-use crate::history::windows::{self, Likeness, useful_history};
+use crate::history::windows::{self, WindowChoice, useful_history};
 use crate::history::{Dictionary, History};
 use crate::prepare::{MatchFinder, PreparedBlock, Text};
 use crate::prescan;
 use crate::search::search;
 use crate::settings::{Level, Memory, Work};
 
-/// A span knows nothing of the tables and offsets before it. Shorter spans lose more bytes by that, and
-/// longer ones keep fewer threads busy.
+/// The longest span. A span starts without the previous tables and repeat offsets, so shorter spans
+/// lose more bytes. Longer ones keep fewer threads busy.
 pub(super) const LONGEST_SPAN: usize = 1 << 21;
 /// The most memory for each byte of a span that is being searched.
 const SPAN_MEMORY_A_BYTE: u64 = 130;
@@ -46,7 +46,7 @@ impl Piece {
         SPAN_MEMORY_A_BYTE * len.min(self.longest_span as u64) + (1 << 20)
     }
 
-    /// The most memory for a piece of `len` bytes after so much `history`.
+    /// The most memory for a piece of `len` bytes after `history` bytes of history.
     pub(super) fn memory(&self, len: u64, history: u64) -> Memory {
         let indexed = history.min(self.most_indexed.min(useful_history(len as usize)) as u64);
         let span = self.span_memory(len);
@@ -70,7 +70,7 @@ impl Piece {
         let most = self.most_indexed.min(useful_history(content.len()));
         text.indexed[0].start = start.saturating_sub(most);
         if let Some(old) = self.history.old_file.as_ref().filter(|_| start > most) {
-            let (Likeness::Same(windows) | Likeness::Similar(windows)) =
+            let (WindowChoice::Same(windows) | WindowChoice::Similar(windows)) =
                 windows::choose(old, content, 0, most, usize::MAX)?;
             text.indexed =
                 windows.0.iter().map(|own| own.start as usize..own.end as usize).collect();
@@ -78,7 +78,7 @@ impl Piece {
             text.scanned.clone_from(&text.indexed);
         }
         let mut prescan = text.prescan()?;
-        // Even a copy that hardly pays is worth its time here.
+        // For zstd, every piece is searched, even where the pre-scan finds that copies hardly pay.
         prescan.gains.fill(u32::MAX);
         Ok(PreparedBlock::new(text, MatchFinder::Excerpt(prescan)))
     }

@@ -11,12 +11,13 @@ use crate::error::Error;
 use crate::history::History;
 use crate::settings::reader::{Opened, Source, skip_padding};
 
-/// The decoder's ring buffer is rounded up to a power of two, and is copied when it grows.
+/// Memory for each byte of the window: the ring buffer is rounded up to a power of two, and copied when
+/// it grows.
 const MEMORY_A_WINDOW_BYTE: u64 = 3;
-/// It holds the history once for all frames, and once for the current one.
+/// Memory for each byte of history: the decoder holds one copy for all frames, and one for the current frame.
 const MEMORY_A_HISTORY_BYTE: u64 = 2;
 
-/// The content of all frames of a file.
+/// Reads the content of all frames of a file.
 struct Frames<'a> {
     source: Source<'a>,
     decoder: Box<FrameDecoder>,
@@ -24,7 +25,7 @@ struct Frames<'a> {
     dictionary: Option<u32>,
     history_memory: u64,
     memory_limit: u64,
-    /// The content that the current frame has given, if one has begun.
+    /// The bytes that the current frame has yielded so far. `None` between frames.
     content_len: Option<u64>,
 }
 
@@ -65,7 +66,8 @@ fn old_file(history: &History, limit: u64) -> Result<Option<Vec<u8>>, Error> {
     Ok(Some(old.to_vec()?))
 }
 
-/// `ruzstd` takes only trained dictionaries. This is one whose tables no frame of a raw one uses.
+/// Wraps raw `content` with placeholder tables, since `ruzstd` takes only trained dictionaries. A frame
+/// made with a raw dictionary never uses those tables.
 fn raw_dictionary(content: Vec<u8>) -> Dictionary {
     let (id, huffman, table) = (1_u32.to_le_bytes(), b"\x80\x10", b"\xf0\x03");
     let offsets = [1, 4, 8].map(u32::to_le_bytes);

@@ -9,7 +9,7 @@ use crate::settings::SeekTable;
 use crate::threads::lock;
 
 const MAGIC: [u8; 4] = 0x8f92_eab1_u32.to_le_bytes();
-/// The count of frames, a byte of flags, and the magic.
+/// The footer's length: the count of frames, a byte of flags, and the magic.
 const FOOTER: u64 = 9;
 const HAS_CHECKSUMS: u8 = 0x80;
 /// Readers take no more frames than this.
@@ -21,7 +21,8 @@ impl SeekTable {
         Self::default()
     }
 
-    /// The table for appending to `file`. It lists the frames there, and their table as one more.
+    /// The table for appending to `file`. It lists the existing frames, and their seek table as one
+    /// more frame.
     ///
     /// # Errors
     /// If reading fails, or `file` is not empty and does not end in a table that lists all of it.
@@ -55,10 +56,10 @@ impl SeekTable {
         (listed == len).then(|| Self { frames: Arc::new(Mutex::new(frames)) }).ok_or_else(unlisted)
     }
 
-    /// The skippable frame that holds it.
+    /// The table as a skippable frame.
     ///
     /// # Errors
-    /// If it has more than 2^27 frames.
+    /// If the table has more than 2^27 frames.
     pub fn to_bytes(&self) -> Result<Vec<u8>, Error> {
         let frames = lock(&self.frames);
         let count = frames.len() as u64;

@@ -1,4 +1,4 @@
-//! What can be asked of a zstd stream.
+//! The settings of a zstd stream.
 
 use super::frame::{SMALLEST_WINDOW, statable};
 use crate::error::Error;
@@ -30,7 +30,7 @@ impl Zstd {
     /// The largest window that can be set, and the largest old file: 512 MiB.
     pub const MAX_WINDOW: usize = 512 << 20;
 
-    /// This level, with the default window.
+    /// Settings for `level`, with the default window.
     pub fn new(level: Level) -> Self {
         Self { level, window: None }
     }
@@ -42,8 +42,8 @@ impl Zstd {
     /// Lets copies come from up to this many bytes back, from 1 KiB to [`MAX_WINDOW`](Self::MAX_WINDOW).
     /// A reader needs as much memory, unless the content is shorter and its length is known.
     ///
-    /// For a patch, the default is a quarter more than the old file, from 8 MiB to 128 MiB. It goes
-    /// above that only for an old file that does.
+    /// For a patch, the default is a quarter more than the old file, from 8 MiB to 128 MiB. It exceeds
+    /// 128 MiB only if the old file does.
     pub fn window(self, window: usize) -> Self {
         Self { window: Some(window), ..self }
     }

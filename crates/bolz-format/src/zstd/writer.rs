@@ -26,7 +26,7 @@ pub(crate) struct ZstdWriter {
     settings: Zstd,
     is_dcz: bool,
     parameters: Parameters,
-    /// `None` before the first block.
+    /// The stream's state. `None` before the first block.
     started: Option<Started>,
 }
 
@@ -35,12 +35,13 @@ pub(crate) struct ZstdWriter {
 struct Started {
     header: Vec<u8>,
     dictionary_id: u32,
-    /// The next piece. In a seekable stream, every frame is such a piece.
+    /// The settings of the next piece. In a seekable stream, every frame uses them.
     next: Piece,
     /// The length of the content that the header states.
     stated: Option<u64>,
     hasher: XxHash64,
-    /// For each group of seekable frames, their lengths and those of their content. Its coder fills them in.
+    /// For each group of seekable frames, their compressed and content lengths, which the group's coder
+    /// fills in.
     sizes: Vec<Arc<OnceLock<Vec<[u32; 2]>>>>,
 }
 
@@ -57,8 +58,9 @@ impl ZstdWriter {
         self.parameters.history.dictionary_len() + self.parameters.history.old_len()
     }
 
-    /// A first piece with no history. Blocks that are much shorter than the window become the spans of one
-    /// piece, and that indexes as much less of the window as it has grown.
+    /// The first piece, with no history yet. If the requested block size is far below the window, it
+    /// sets the span length of a longer piece instead, and the indexed history shrinks by as much as
+    /// the piece grew.
     fn piece(&self) -> Piece {
         let (window, len) = (self.window().unwrap_or(0), self.block_len());
         let asked = self.parameters.block_size.filter(|_| self.parameters.seekable.is_none());

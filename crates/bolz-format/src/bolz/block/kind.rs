@@ -6,7 +6,7 @@ use std::fmt;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum BlockKind {
-    /// As it is, because any other kind would have been larger.
+    /// Uncompressed, because any other kind would have been larger.
     Stored = 1,
     /// LZ77 phrases in two named codes.
     Exact = 2,

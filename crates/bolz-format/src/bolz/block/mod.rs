@@ -8,24 +8,24 @@ use crate::bolz::checksum::content_hash;
 use crate::bolz::named::lz78;
 use crate::error::{Damage, Error, HistoryId, Refusal};
 
-/// What a block is to its frame.
+/// A block's role in its frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Role {
     Part,
-    /// All of a compact frame, which has no end mark.
+    /// The only block of a compact frame, which has no end mark.
     WholeFrame,
-    /// No content of the frame, but a dictionary for the blocks after it.
+    /// A shared dictionary for the blocks after it. It adds no content to the frame.
     Shared,
 }
 
-/// What stands before a block's content, for its copies to reach into.
+/// The history that a block's copies may come from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Reference {
     Nothing,
     Dictionary,
     /// The last shared dictionary, which has this length.
     Shared(u64),
-    /// The windows that the payload starts by listing, of at most this many bytes together.
+    /// Windows of the old file, listed at the start of the payload, of at most this many bytes in total.
     OldFile(u64),
 }
 
@@ -36,8 +36,8 @@ pub(crate) struct Block {
     pub(crate) layout: Layout,
     pub(crate) role: Role,
     pub(crate) reference: Reference,
-    /// That of its frame.
-    pub(crate) need: Option<HistoryId>,
+    /// The dictionary or old file that the block's frame needs.
+    pub(crate) history_id: Option<HistoryId>,
     pub(crate) number: u64,
     pub(crate) content_len: usize,
     pub(crate) payload_len: usize,
@@ -45,18 +45,18 @@ pub(crate) struct Block {
 }
 
 impl Block {
-    /// Whether its payload is its content.
+    /// Whether the payload is the content, uncompressed.
     pub(crate) fn is_stored(&self) -> bool {
         self.layout == Layout::Stored
     }
 
-    /// What it adds to the content of its frame.
+    /// The number of bytes that the block adds to its frame's content.
     pub(crate) fn output_len(&self) -> usize {
         if self.role == Role::Shared { 0 } else { self.content_len }
     }
 
-    /// The memory that decoding takes beside the payload and the content, and beyond a few megabytes
-    /// whatever the block.
+    /// The memory that decoding takes beside the payload, the content, and the few megabytes that every
+    /// block needs.
     pub(crate) fn working_memory(&self) -> u64 {
         let len = self.content_len as u64;
         match (self.layout, self.reference) {
@@ -81,12 +81,12 @@ impl Block {
         }
     }
 
-    /// The hash of `content`, if that is this block's.
+    /// Checks `content` against the block's checksum, and returns its hash.
     pub(crate) fn verify(&self, content: &[u8]) -> Result<u64, Error> {
         self.verify_hash(content_hash(content))
     }
 
-    /// `hash`, if it is that of this block's content.
+    /// Checks `hash` against the block's checksum, and returns it.
     pub(crate) fn verify_hash(&self, hash: u64) -> Result<u64, Error> {
         let mismatch = || Damage::Checksum(self.number).at(self.offset);
         (hash as u32 == self.content_check).then_some(hash).ok_or_else(mismatch)

@@ -4,10 +4,10 @@ use crate::error::Corrupt;
 use crate::history::Windows;
 use crate::varint::{take_long, take_varint};
 
-/// Each window is a read of the old file.
+/// The most windows in a block. Each costs a read of the old file.
 pub(crate) const MOST_WINDOWS: usize = 1 << 12;
 
-/// Takes off `payload` at most `most` bytes' worth of windows into a file of `old_len` bytes.
+/// Takes the list of windows off `payload`. They must lie within `old_len` bytes, and total at most `most`.
 pub(crate) fn take_windows(
     payload: &mut &[u8],
     old_len: u64,

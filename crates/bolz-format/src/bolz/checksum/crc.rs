@@ -12,7 +12,7 @@ pub(crate) fn hash(bytes: &[u8]) -> u32 {
     hasher.finalize()
 }
 
-/// The tables of `crc32fast` would add 16 KB to every download of the WebAssembly module.
+/// A CRC-32 without tables. Those of `crc32fast` would add 16 KB to the WebAssembly module.
 #[cfg(any(test, target_family = "wasm"))]
 mod small {
     const POLYNOMIAL: u32 = 0xedb8_8320;

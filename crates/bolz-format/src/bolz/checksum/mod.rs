@@ -1,4 +1,4 @@
-//! The hash of a block's content. Its header holds the low half, and the end mark covers all of it.
+//! The hash of a block's content. The block's header holds the low 32 bits, and the end mark covers all 64.
 
 pub(super) mod crc;
 
@@ -10,7 +10,7 @@ pub(crate) fn content_hash(content: &[u8]) -> u64 {
     XxHash3_64::oneshot(content)
 }
 
-/// The same hash, taken while the content grows.
+/// Computes [`content_hash`] incrementally, while the content grows.
 #[derive(Default)]
 pub(crate) struct GrowingHash {
     hasher: XxHash3_64,

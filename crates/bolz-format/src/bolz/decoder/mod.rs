@@ -16,10 +16,11 @@ use crate::history::History;
 use crate::memory::Bytes;
 use crate::memory::MAX_BLOCK_SIZE;
 
-/// A shorter block seldom has two sections, and is read in the time that a thread takes to start.
+/// The shortest block that gets a helper thread. A shorter one seldom has two sections, and decodes in
+/// the time that a thread takes to start.
 const WORTH_A_HELPER: usize = 1 << 19;
 
-/// The tables and buffers for decoding, which one block leaves to the next.
+/// The tables and buffers for decoding, reused from block to block.
 #[derive(Default)]
 pub(crate) struct BlockDecoder {
     cpu: Cpu,
@@ -28,7 +29,7 @@ pub(crate) struct BlockDecoder {
     legacy: Option<Box<SectionPipeline<legacy::Scratch>>>,
 }
 
-/// A payload, and where its content goes in a room. History comes before that, and scratch after.
+/// A payload, and the range of a buffer that it decodes to. History precedes that range, and scratch follows.
 #[derive(Clone, Copy)]
 struct Job<'a> {
     layout: Layout,
@@ -39,7 +40,7 @@ struct Job<'a> {
     has_helper: bool,
 }
 
-/// How a job ended: with the content's hash, if a helper took that on the way.
+/// A job's result, with the content's hash if a helper thread computed it.
 type Filled = Result<Option<u64>, Refusal>;
 
 impl BlockDecoder {
@@ -86,9 +87,9 @@ impl BlockDecoder {
                     windows.read(old, out)?;
                     Ok(None)
                 } else {
-                    let mut room = Bytes::zeroed(windows.len() + len + SLACK)?;
-                    windows.read(old, &mut room)?;
-                    self.after_history(Job { payload, ..job }, &mut room, out)
+                    let mut buffer = Bytes::zeroed(windows.len() + len + SLACK)?;
+                    windows.read(old, &mut buffer)?;
+                    self.after_history(Job { payload, ..job }, &mut buffer, out)
                 }
             }
         };
@@ -98,16 +99,16 @@ impl BlockDecoder {
         }
     }
 
-    /// Runs `job` at the end of `room`, which holds its history, and copies the content to `out`.
-    fn after_history(&mut self, job: Job, room: &mut [u8], out: &mut [u8]) -> Filled {
+    /// Runs `job` at the end of `buffer`, which starts with its history, and copies the content to `out`.
+    fn after_history(&mut self, job: Job, buffer: &mut [u8], out: &mut [u8]) -> Filled {
         let len = job.end;
-        let start = room.len() - len - SLACK;
-        let hash = self.run(Job { start, end: start + len, ..job }, room)?;
-        out[..len].copy_from_slice(&room[start..][..len]);
+        let start = buffer.len() - len - SLACK;
+        let hash = self.run(Job { start, end: start + len, ..job }, buffer)?;
+        out[..len].copy_from_slice(&buffer[start..][..len]);
         Ok(hash)
     }
 
-    fn run(&mut self, job: Job, room: &mut [u8]) -> Filled {
+    fn run(&mut self, job: Job, buffer: &mut [u8]) -> Filled {
         if job.end > MAX_BLOCK_SIZE {
             return Err(Refusal::Corrupt);
         }
@@ -115,11 +116,11 @@ impl BlockDecoder {
         assert_twins_agree(
             job.layout,
             job.payload,
-            &room[..job.start],
+            &buffer[..job.start],
             job.preset,
             job.end - job.start,
         );
-        self.fill(job, room)
+        self.fill(job, buffer)
     }
 
     #[inline]
@@ -132,28 +133,28 @@ impl BlockDecoder {
         )
     }
 
-    fn fill(&mut self, job: Job, room: &mut [u8]) -> Filled {
+    fn fill(&mut self, job: Job, buffer: &mut [u8]) -> Filled {
         let Job { layout, payload, preset, start, end, has_helper } = job;
         match layout {
-            Layout::Stored => room[..end].copy_from_slice(payload),
-            Layout::Exact => exact::decode(payload, room, start..end)?,
-            Layout::Lz78 => with_slack(|room| lz78::decode(payload, room), room, end)?,
+            Layout::Stored => buffer[..end].copy_from_slice(payload),
+            Layout::Exact => exact::decode(payload, buffer, start..end)?,
+            Layout::Lz78 => with_slack(|buffer| lz78::decode(payload, buffer), buffer, end)?,
             Layout::Fitted => {
                 let opened = fitted::open(payload, start..end, preset)?;
                 let pipeline = self.fitted.get_or_insert_default();
-                return opened.decode(room, pipeline, has_helper, self.cpu);
+                return opened.decode(buffer, pipeline, has_helper, self.cpu);
             }
             Layout::Legacy => {
                 let pipeline = self.legacy.get_or_insert_default();
-                return legacy::decode(payload, &mut room[..end], pipeline, has_helper, self.cpu);
+                return legacy::decode(payload, &mut buffer[..end], pipeline, has_helper, self.cpu);
             }
         }
         Ok(None)
     }
 }
 
-/// Holds the vector code on two threads against the portable code on one, and against the
-/// way for records, on any payload. Returns what they gave.
+/// Asserts that the vector code on two threads, the portable code on one, and the fast path for records
+/// agree on any payload. Returns the content, if the payload decodes.
 #[cfg(any(test, fuzzing))]
 fn assert_twins_agree(
     layout: Layout,
@@ -166,16 +167,16 @@ fn assert_twins_agree(
     let end = history.len() + len;
     let [portable, fast] =
         [(Cpu::PORTABLE, false), (Cpu::detect(), true)].map(|(cpu, has_helper)| {
-            let mut room = history.to_vec();
-            room.resize(
+            let mut buffer = history.to_vec();
+            buffer.resize(
                 end + if start > 0 || preset.is_some() { SLACK } else { 0 },
                 has_helper.into(),
             );
             let mut decoder = BlockDecoder { cpu, ..BlockDecoder::default() };
             let filled =
-                decoder.fill(Job { layout, payload, preset, start, end, has_helper }, &mut room);
-            assert!(room.starts_with(history), "the history was changed");
-            let content = room[start..end].to_vec();
+                decoder.fill(Job { layout, payload, preset, start, end, has_helper }, &mut buffer);
+            assert!(buffer.starts_with(history), "the history was changed");
+            let content = buffer[start..end].to_vec();
             if let Ok(Some(hash)) = filled {
                 assert_eq!(
                     hash,
@@ -195,19 +196,19 @@ fn assert_twins_agree(
     fast.ok()
 }
 
-/// Runs a decoder that scribbles on [`SLACK`] bytes after the content. If `out` lacks those, it
-/// writes to a buffer of its own.
+/// Runs a decoder that may overwrite [`SLACK`] bytes after the content. If `out` is too short for that,
+/// it decodes to a temporary buffer.
 fn with_slack(
     decode: impl FnOnce(&mut [u8]) -> Result<(), Corrupt>,
     out: &mut [u8],
     len: usize,
 ) -> Result<(), Refusal> {
-    if let Some(room) = out.get_mut(..len + SLACK) {
-        return Ok(decode(room)?);
+    if let Some(buffer) = out.get_mut(..len + SLACK) {
+        return Ok(decode(buffer)?);
     }
-    let mut room = vec![0; len + SLACK];
-    decode(&mut room)?;
-    out[..len].copy_from_slice(&room[..len]);
+    let mut buffer = vec![0; len + SLACK];
+    decode(&mut buffer)?;
+    out[..len].copy_from_slice(&buffer[..len]);
     Ok(())
 }
 
@@ -241,11 +242,12 @@ mod tests {
             let Ok(Some(Record::Block(block))) = Scanner::default().next(&mut rest) else {
                 continue;
             };
-            let (history, preset) = match (block.reference, block.need == Some(dictionary.id())) {
-                (Reference::Nothing, _) => (&[][..], None),
-                (_, true) => (dictionary.history(), dictionary.tables()),
-                _ => continue,
-            };
+            let (history, preset) =
+                match (block.reference, block.history_id == Some(dictionary.id())) {
+                    (Reference::Nothing, _) => (&[][..], None),
+                    (_, true) => (dictionary.history(), dictionary.tables()),
+                    _ => continue,
+                };
             let payload = &rest[..block.payload_len];
             let agree = |payload: &[u8]| {
                 assert_twins_agree(block.layout, payload, history, preset, block.content_len)

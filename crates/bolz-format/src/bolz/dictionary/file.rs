@@ -1,4 +1,4 @@
-//! The file of a dictionary: a trained one in its wrapping, or any other bytes.
+//! Dictionary files: a trained dictionary with its magic and checksum, or raw content.
 
 use super::split_body;
 use crate::bolz::checksum::{content_hash, crc};
@@ -12,11 +12,10 @@ const VERSION: u8 = 1;
 pub(crate) const WRAPPING: usize = MAGIC.len() + 1 + 4;
 
 impl Dictionary {
-    /// Prepares the bytes of a trained dictionary, or any others.
+    /// Prepares a dictionary from `bytes`: a trained dictionary's file, or any raw content.
     ///
     /// # Errors
-    /// If they are more than [`MAX_SIZE`](Self::MAX_SIZE), or start as a trained dictionary does and
-    /// are damaged.
+    /// If `bytes` is longer than [`MAX_SIZE`](Self::MAX_SIZE), or is a damaged trained dictionary.
     pub fn new(bytes: &[u8]) -> Result<Self, Error> {
         let refused = |reason| Error::BadDictionary { reason };
         let damaged = || refused("the dictionary is damaged or cut short");

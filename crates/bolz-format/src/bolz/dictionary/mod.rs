@@ -32,7 +32,7 @@ impl Dictionary {
         Ok(self)
     }
 
-    /// Its entropy tables, if it was given any.
+    /// The dictionary's entropy tables, if it has any.
     #[inline]
     pub(super) fn tables(&self) -> Option<&DictionaryTables> {
         self.cached(|| None).as_ref()

@@ -30,13 +30,14 @@ fn span_memory(len: usize, is_patch: bool) -> u64 {
     SPAN_MEMORY_A_BYTE * len.min(layout::longest_span(len, is_patch)) as u64 + SPAN_MEMORY_BESIDE
 }
 
-/// Whether a block of `len` bytes is for [`Encoder::short`], under a dictionary with so much `history`.
-/// A block that may be filtered is not, and takes little longer to index with the dictionary than without.
+/// Whether a block of `len` bytes goes to [`Encoder::short`], given `history` bytes of dictionary
+/// content. A block that may be filtered does not: it takes little longer to index with the dictionary
+/// than without.
 pub(crate) fn is_short(len: usize, history: usize) -> bool {
     len <= schedule::LONGEST_RECORD || (len <= schedule::LONGEST_SHORT && !may_filter(len, history))
 }
 
-/// The filters that a seekable group has applied to one of its blocks, and that block's place in the group.
+/// The filters that a seekable group has applied to one of its blocks, and that block's offset in the group.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Applied<'a> {
     pub(crate) filters: &'a [Filtered],
@@ -92,7 +93,7 @@ impl Encoder<'_> {
         self.encode(&block, applied, dictionary.model(), &steps, Some(false))
     }
 
-    /// Codes a block of a seekable group with no history. The group has filtered and judged it already.
+    /// Codes a block of a seekable group with no history. The group has already filtered and pre-scanned it.
     pub(crate) fn alone(&self, block: &[u8], applied: Applied, is_matchless: bool) -> Payload {
         let text = Text::alone(block);
         let mut prescan = text.prescan()?;
@@ -101,7 +102,8 @@ impl Encoder<'_> {
         self.encode(&block, applied, None, &schedule::steps(self.level), Some(is_matchless))
     }
 
-    /// `is_matchless` holds for the whole block, if it is given. Otherwise the pre-scan judges each span.
+    /// Searches the block's spans and writes its payload. `is_matchless`, if given, holds for the whole
+    /// block. Otherwise the pre-scan rates each span.
     fn encode(
         &self,
         block: &PreparedBlock,

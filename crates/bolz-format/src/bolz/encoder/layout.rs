@@ -1,4 +1,4 @@
-//! Cutting a block into the spans that are searched apart. Only the content has a say in that.
+//! Cutting a block into spans that are searched independently. The cuts depend only on the content.
 
 use std::ops::RangeInclusive;
 
@@ -9,13 +9,13 @@ use crate::prescan::{MATCHLESS, PIECE};
 
 /// A block is cut into about this many spans, so that each thread gets several.
 const SPANS_A_BLOCK: usize = 8;
-/// Shorter spans cannot pay for rich tables, and longer ones take more memory and follow changes in
-/// the data less well.
+/// The range of span lengths. Shorter spans cannot pay for rich tables, and longer ones take more
+/// memory and follow changes in the data less well.
 const SPAN_LENS: RangeInclusive<usize> = 1 << 19..=1 << 21;
-/// So many matchless pieces in a row are worth a span of their own, which needs no parse.
+/// This many pieces in a row without matches get a span of their own, which needs no parse.
 const LEAST_MATCHLESS_PIECES: usize = 4;
 
-/// The longest span in a block of `len` bytes. A patch has so few phrases that tables are dear.
+/// The longest span in a block of `len` bytes. A patch has too few phrases to pay for many tables.
 pub(super) fn longest_span(len: usize, is_patch: bool) -> usize {
     match is_patch {
         true => LONGEST_SECTION,
@@ -23,7 +23,7 @@ pub(super) fn longest_span(len: usize, is_patch: bool) -> usize {
     }
 }
 
-/// The lengths of the spans of the block in `text`. `gains` are those of a prescan, if there is one.
+/// The lengths of the spans of the block in `text`. `gains` are the pre-scan's, or empty without one.
 pub(super) fn span_lens(text: &Text, filters: &[Filtered], gains: &[u32]) -> Vec<usize> {
     let content = text.block();
     let mut seams: Vec<_> =

@@ -7,12 +7,12 @@ use crate::varint::{LONGEST_VARINT, take_long};
 /// The longest header: a kind, four varints and two checksums. No preamble is longer.
 pub(crate) const LONGEST_HEADER: usize = 1 + 4 * LONGEST_VARINT + 8;
 
-/// A header as it stands, whatever its kind. An end mark has no sizes.
+/// The unvalidated fields of any record's header. An end mark has no sizes.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Header {
     pub(super) kind: u8,
     pub(super) number: u64,
-    /// The content before it in its frame, if that is seekable.
+    /// In a seekable frame, the length of the content before this record.
     pub(super) position: Option<u64>,
     pub(super) content_len: u64,
     pub(super) payload_len: u64,
@@ -21,19 +21,19 @@ pub(super) struct Header {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Unread {
-    /// More bytes may complete it.
+    /// The input is too short, and more bytes may complete the header.
     Short,
     Corrupt,
 }
 
-/// The checksum that closes a header. It goes on from the preamble's, and so covers that too.
+/// The CRC-32 that ends a header. It is seeded with the preamble's CRC, and so covers the preamble too.
 fn header_check(preamble: u32, fields: &[u8]) -> u32 {
     let mut crc = crc::Hasher::new_with_initial(preamble);
     crc.update(fields);
     crc.finalize()
 }
 
-/// Whether a `stated` checksum is the one that was `found`. A fuzzer could never make it so.
+/// Whether the `stated` checksum equals the `found` one. Always true under fuzzing, which cannot forge one.
 pub(super) fn holds(stated: u32, found: u32) -> bool {
     stated == found || cfg!(fuzzing)
 }

@@ -15,7 +15,7 @@ use crate::error::Corrupt;
 use crate::varint::{LONGEST_VARINT, take_long};
 
 const FOOTER_MAGIC: [u8; 4] = *b"\xb0idx";
-/// The end mark's digest, the lengths of the payload and of its header, and the magic.
+/// The footer's length: the end mark's digest, the lengths of the payload and of its header, and the magic.
 const FOOTER: usize = 4 + 4 + 1 + FOOTER_MAGIC.len();
 
 /// A group, as the top table lists it.
@@ -23,10 +23,10 @@ const FOOTER: usize = 4 + 4 + 1 + FOOTER_MAGIC.len();
 pub(crate) struct Group {
     pub(crate) blocks: u64,
     pub(crate) content_len: u64,
-    /// The bytes of its table and its shared dictionary, and those of its blocks.
+    /// The length of the group's table and shared dictionary. `body_len` is the length of its blocks.
     pub(crate) head_len: u64,
     pub(crate) body_len: u64,
-    /// That of its table.
+    /// The CRC-32 of the group's table.
     check: u32,
 }
 
@@ -35,7 +35,7 @@ pub(crate) struct Group {
 pub(crate) struct Top {
     pub(crate) preamble_len: u64,
     pub(crate) groups: Vec<Group>,
-    /// The bytes of the whole frame.
+    /// The length of the whole frame.
     pub(crate) frame_len: u64,
 }
 
@@ -53,7 +53,7 @@ fn number(bytes: &mut &[u8]) -> Result<u32, Corrupt> {
 }
 
 impl Footer {
-    /// That of a seekable frame that ends as `tail` does, if its end mark is the one it was made for.
+    /// The footer of the seekable frame that ends with `tail`, if it matches the end mark after it.
     pub(crate) fn find(tail: &[u8]) -> Option<Self> {
         (SHORTEST_END_MARK..SHORTEST_END_MARK + LONGEST_VARINT).find_map(|end_mark_len| {
             let (before, end_mark) =
@@ -75,12 +75,13 @@ impl Footer {
         })
     }
 
-    /// The bytes from the start of the top table to the end of the frame.
+    /// The number of bytes from the start of the top table to the end of the frame.
     pub(crate) fn reach(&self) -> u64 {
         self.payload_len as u64 + (self.header_len + self.end_mark_len) as u64
     }
 
-    /// The table in those bytes. It is not to be trusted before [`confirm`](Self::confirm).
+    /// Parses the top table from `end`, the frame's last [`reach`](Self::reach) bytes. It is not to be
+    /// trusted before [`confirm`](Self::confirm).
     pub(crate) fn top(&self, end: &[u8]) -> Result<Top, Corrupt> {
         let mut rest = &end[self.header_len..][..self.payload_len - FOOTER];
         let preamble_len = take_long(&mut rest)?;
@@ -104,7 +105,8 @@ impl Footer {
         Ok(Top { preamble_len, groups, frame_len })
     }
 
-    /// The preamble that a frame `start`s with, if `top` is whole and belongs to that frame.
+    /// Checks that `top` is intact and belongs to the frame that begins with `start`, and returns its
+    /// preamble.
     pub(crate) fn confirm(&self, end: &[u8], top: &Top, start: &[u8]) -> Result<Preamble, Corrupt> {
         let Ok((Opening::Frame(preamble), preamble_len)) = Opening::read(start) else {
             return Err(Corrupt);
@@ -126,14 +128,14 @@ impl Footer {
 /// A group's table.
 #[derive(Debug)]
 pub(crate) struct Table {
-    /// The content of each block but the last.
+    /// The content length of each block but the last.
     pub(crate) block_len: u64,
-    /// Where each block ends, from the start of the first, and its content's check.
+    /// For each block, its end offset from the start of the first block, and its content checksum.
     pub(crate) blocks: Vec<(u64, u32)>,
 }
 
 impl Group {
-    /// Takes its table off its `head`, and leaves its shared dictionary.
+    /// Takes the group's table off `head`, leaving the shared dictionary there.
     pub(crate) fn take_table(
         &self,
         head: &mut &[u8],
@@ -162,27 +164,28 @@ impl Group {
 #[cfg(feature = "encoder")]
 mod write {
     use super::*;
-    use crate::bolz::frame::writer::{FrameWriter, Place};
+    use crate::bolz::frame::writer::{BlockSlot, FrameWriter};
     use crate::varint::push_varint;
 
     impl Group {
-        /// The group with this `shared` record and these `blocks` at their `places`, and all its bytes.
+        /// The top table's entry and the bytes of a group with this `shared` record and these `blocks`
+        /// in `slots`.
         pub(crate) fn write(
-            places: &[Place],
+            slots: &[BlockSlot],
             shared: &[u8],
             blocks: &[Vec<u8>],
         ) -> (Self, Vec<u8>) {
             let mut table = Vec::new();
-            push_varint(&mut table, places[0].header.content_len);
-            for (place, block) in places.iter().zip(blocks) {
+            push_varint(&mut table, slots[0].header.content_len);
+            for (slot, block) in slots.iter().zip(blocks) {
                 push_varint(&mut table, block.len() as u64);
-                table.extend(place.header.check.to_le_bytes());
+                table.extend(slot.header.check.to_le_bytes());
             }
             let check = crc::hash(&table);
-            let mut bytes = [&places[0].record(GROUP_TABLE, 0, check, &table), shared].concat();
+            let mut bytes = [&slots[0].record(GROUP_TABLE, 0, check, &table), shared].concat();
             let head_len = bytes.len() as u64;
             blocks.iter().for_each(|block| bytes.extend(block));
-            let content_len = places.iter().map(|place| place.header.content_len).sum();
+            let content_len = slots.iter().map(|slot| slot.header.content_len).sum();
             let body_len = bytes.len() as u64 - head_len;
             (Self { blocks: blocks.len() as u64, content_len, head_len, body_len, check }, bytes)
         }
@@ -199,14 +202,14 @@ mod write {
                 }
                 table.extend(group.check.to_le_bytes());
             }
-            let place = self.next_place();
+            let slot = self.next_slot();
             let payload_len = table.len() + FOOTER;
             let header_len =
-                place.record(TOP_TABLE, 0, 0, &vec![0; payload_len]).len() - payload_len;
+                slot.record(TOP_TABLE, 0, 0, &vec![0; payload_len]).len() - payload_len;
             table.extend([self.digest(), payload_len as u32].map(u32::to_le_bytes).as_flattened());
             table.push(header_len as u8);
             table.extend(FOOTER_MAGIC);
-            place.record(TOP_TABLE, 0, crc::hash(&table), &table)
+            slot.record(TOP_TABLE, 0, crc::hash(&table), &table)
         }
     }
 }

@@ -15,7 +15,7 @@ pub(crate) use self::scanner::{Record, Scanner};
 #[cfg(feature = "encoder")]
 pub(crate) use self::{
     preamble::{LONGEST_COMPACT, has_magic},
-    writer::{FrameWriter, Place},
+    writer::{BlockSlot, FrameWriter},
 };
 use crate::bolz::checksum::crc;
 use crate::error::{Damage, Error, HistoryId};
@@ -23,19 +23,20 @@ use crate::error::{Damage, Error, HistoryId};
 const END_MARK: u8 = 0;
 /// The length of an end mark whose count of blocks takes one byte.
 const SHORTEST_END_MARK: usize = 6;
-/// A dictionary for the blocks after it, as a stored or a fitted payload.
+/// The record kind of a shared dictionary for the blocks after it, as a stored or a fitted payload.
 const SHARED: u8 = 6;
-/// A fitted block under the last such dictionary.
+/// The record kind of a fitted block that uses the last shared dictionary.
 const AFTER_SHARED: u8 = 7;
 /// Records of this kind and above hold no content, and a decoder that does not know them skips them.
 const FIRST_SKIPPABLE: u8 = 0x80;
-/// In a seekable frame, the two levels of the index. Their check is the CRC-32 of their payload.
+/// The record kinds of a seekable frame's two index levels. Their check is the CRC-32 of their payload.
 const GROUP_TABLE: u8 = 0x81;
 const TOP_TABLE: u8 = 0x82;
 
 /// The longest shared dictionary.
 pub(crate) const LONGEST_SHARED: usize = 1 << 22;
-/// Preparing one takes time, so the blocks under it hold as much content as it does, and this at least.
+/// Preparing a shared dictionary takes time, so the blocks after it must hold at least this much
+/// content, and no less than the dictionary does.
 pub(crate) const LEAST_SHARING: usize = 1 << 18;
 
 /// The checksum in the end mark: a CRC-32 of the blocks' content hashes, in order.
@@ -61,7 +62,7 @@ pub(crate) struct EndMark {
     digest: u32,
     /// Where a part of the index failed its checksum. The content is whole without it.
     damaged_index: Option<u64>,
-    pub(crate) need: Option<HistoryId>,
+    pub(crate) history_id: Option<HistoryId>,
     pub(crate) has_index: bool,
 }
 
@@ -70,8 +71,8 @@ impl EndMark {
         Self { damaged_index: None, ..self }
     }
 
-    /// Fails unless it fits the blocks before it. If the counts differ, their `digest` tells whether
-    /// blocks are missing or the count is damaged.
+    /// Fails unless the end mark matches the blocks before it. If the counts differ, the blocks'
+    /// `digest` tells whether blocks are missing or the count is damaged.
     pub(crate) fn check(&self, digest: Option<Digest>) -> Result<(), Error> {
         let holds = digest.map(|digest| digest.finish() == self.digest);
         if self.stated_blocks > self.blocks && holds != Some(true) {

@@ -1,4 +1,4 @@
-//! The start of a frame: what it is, and what it needs.
+//! The start of a frame: its magic, version and flags, and the ID of its dictionary or old file.
 
 use super::header::{Header, Unread, take, varint};
 use crate::bolz::block::kind::Layout;
@@ -6,7 +6,7 @@ use crate::bolz::checksum::crc;
 use crate::error::HistoryId;
 
 pub(super) const MAGIC: [u8; 4] = *b"\xb0LZ\x1a";
-/// That of a *compact* frame: one short block under a dictionary, with the least that can be said.
+/// The magic of a *compact* frame: one short block that uses a dictionary, with a minimal header.
 pub(super) const COMPACT_MAGIC: [u8; 2] = *b"\xb0d";
 const VERSION: u8 = 1;
 /// The most content in a compact frame.
@@ -16,29 +16,29 @@ const HAS_DICTIONARY: u8 = 1;
 const IS_PATCH: u8 = 2;
 const IS_SEEKABLE: u8 = 4;
 
-/// Whether `start` is that of a frame of either form.
+/// Whether `start` begins with the magic of a normal or a compact frame.
 #[cfg(feature = "encoder")]
 pub(crate) fn has_magic(start: &[u8]) -> bool {
     start.starts_with(&MAGIC) || start.starts_with(&COMPACT_MAGIC)
 }
 
-/// What holds for all records of a frame.
+/// The fields that apply to all records of a frame.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Preamble {
-    pub(crate) need: Option<HistoryId>,
+    pub(crate) history_id: Option<HistoryId>,
     /// In a patch, the most bytes of the old file that one block takes as its history.
     pub(crate) most_windows: u64,
     /// Whether headers say where their content starts, and an index follows.
     pub(crate) is_seekable: bool,
-    /// The CRC-32 of its bytes, which that of each header goes on from.
+    /// The CRC-32 of the preamble's bytes, which seeds each header's CRC.
     pub(super) check: u32,
 }
 
 pub(super) enum Opening {
     Frame(Preamble),
-    /// With the header of its one block.
+    /// A compact frame, with the header of its one block.
     Compact(Preamble, Header),
-    /// Something at this place in it that only a later version knows.
+    /// A version or flag that only a later release knows, at offset `place` in the preamble.
     Newer {
         place: u64,
         what: &'static str,
@@ -47,7 +47,8 @@ pub(super) enum Opening {
 }
 
 impl Opening {
-    /// What `bytes` start with, which is one of the two magics as far as they go, and its length.
+    /// Parses the opening at the start of `bytes`, and returns its length too. The caller has checked
+    /// the magic.
     #[inline(always)]
     pub(super) fn read(bytes: &[u8]) -> Result<(Self, usize), Unread> {
         let mut rest = bytes;
@@ -55,7 +56,7 @@ impl Opening {
             Ok(Some(HistoryId::Dictionary { id: u32::from_le_bytes(take(rest)?) }))
         };
         if take(&mut rest)? == COMPACT_MAGIC {
-            let preamble = Preamble { need: dictionary(&mut rest)?, ..Preamble::default() };
+            let preamble = Preamble { history_id: dictionary(&mut rest)?, ..Preamble::default() };
             let (content_len, payload_len) = (varint(&mut rest)?, varint(&mut rest)?);
             let kind =
                 if payload_len == content_len { Layout::Stored } else { Layout::Fitted } as u8;
@@ -75,10 +76,10 @@ impl Opening {
         match (version, flags & !IS_SEEKABLE) {
             (0, _) => return Err(Unread::Corrupt),
             (VERSION, 0) => {}
-            (VERSION, HAS_DICTIONARY) => preamble.need = dictionary(&mut rest)?,
+            (VERSION, HAS_DICTIONARY) => preamble.history_id = dictionary(&mut rest)?,
             (VERSION, IS_PATCH) => {
                 let id = u64::from_le_bytes(take(&mut rest)?);
-                preamble.need = Some(HistoryId::OldFile { id, len: varint(&mut rest)? });
+                preamble.history_id = Some(HistoryId::OldFile { id, len: varint(&mut rest)? });
                 preamble.most_windows = varint(&mut rest)?;
             }
             (VERSION, _) => return newer(5, "frame flag set", flags),
@@ -94,16 +95,16 @@ impl Opening {
 impl Preamble {
     /// The preamble with these fields, and its bytes.
     pub(crate) fn write(
-        need: Option<HistoryId>,
+        history_id: Option<HistoryId>,
         most_windows: u64,
         is_seekable: bool,
     ) -> (Self, Vec<u8>) {
-        let flags = need.map_or(0, |need| {
-            if let HistoryId::Dictionary { .. } = need { HAS_DICTIONARY } else { IS_PATCH }
+        let flags = history_id.map_or(0, |history_id| {
+            if let HistoryId::Dictionary { .. } = history_id { HAS_DICTIONARY } else { IS_PATCH }
         });
         let mut bytes =
             [&MAGIC[..], &[VERSION, flags | if is_seekable { IS_SEEKABLE } else { 0 }]].concat();
-        match need {
+        match history_id {
             Some(HistoryId::Dictionary { id }) => bytes.extend(id.to_le_bytes()),
             Some(HistoryId::OldFile { id, len }) => {
                 bytes.extend(id.to_le_bytes());
@@ -113,6 +114,6 @@ impl Preamble {
             }
             None => {}
         }
-        (Self { need, most_windows, is_seekable, check: crc::hash(&bytes) }, bytes)
+        (Self { history_id, most_windows, is_seekable, check: crc::hash(&bytes) }, bytes)
     }
 }

@@ -1,4 +1,4 @@
-//! The one state that reads a frame. It does no I/O and decodes no content.
+//! The state machine that every decoder reads frames with. It does no I/O and decodes no content.
 //!
 //! On top of the [`Scanner`] it holds every block to the caller's limits, keeps the shared dictionary,
 //! passes over blocks outside a wanted range, and checks end marks. The stream, slice and seeking
@@ -33,10 +33,11 @@ pub(crate) enum Destination {
 }
 
 impl Rules {
-    /// Fails unless `block` may be decoded to `destination`, which takes the output to `output` bytes.
+    /// Fails unless `block` may be decoded to the destination `to`, bringing the total output to
+    /// `output` bytes.
     #[inline]
     pub(crate) fn admit(&self, block: &Block, to: Destination, output: u64) -> Result<(), Error> {
-        self.history.check(block.need)?;
+        self.history.check(block.history_id)?;
         self.check_output(output)?;
         let (needed, capacity) = match to {
             Destination::Blocks => (block.memory(), None),
@@ -106,7 +107,7 @@ impl SharedDictionary {
 pub(crate) struct Job {
     pub(crate) block: Block,
     pub(crate) history: History,
-    /// The part of its content that is wanted.
+    /// The wanted part of the block's content.
     pub(crate) wanted: Range<usize>,
 }
 
@@ -163,7 +164,7 @@ impl FrameReader {
             }
             (Some(Record::Payload(piece)), Some(_), _) => Some(Event::Payload(piece)),
             (Some(Record::End(mark)), ..) => {
-                self.rules.history.check(mark.need).map(|()| Some(Event::End(mark)))?
+                self.rules.history.check(mark.history_id).map(|()| Some(Event::End(mark)))?
             }
             _ => None,
         })
@@ -177,7 +178,7 @@ impl FrameReader {
         self.incoming = (start < end || block.role == Role::Shared).then_some(block.role);
         let output = self.position.min(range.end).saturating_sub(range.start);
         match self.incoming {
-            None => return self.rules.history.check(block.need).map(|()| None),
+            None => return self.rules.history.check(block.history_id).map(|()| None),
             Some(_) => self.rules.admit(&block, self.destination, output)?,
         }
         if block.role == Role::Shared {
@@ -200,7 +201,7 @@ impl FrameReader {
         }
     }
 
-    /// Fails unless `mark` is that of the blocks which were finished since the last end mark.
+    /// Fails unless `mark` matches the blocks that were finished since the last end mark.
     pub(crate) fn finish_frame(&mut self, mark: EndMark) -> Result<(), Error> {
         match self.range {
             None => mark.check(Some(std::mem::take(&mut self.digest))),

@@ -34,7 +34,7 @@ enum State {
     Header,
     /// Before this many bytes of a block's payload.
     Payload(u64),
-    /// Before this many bytes that nobody wants.
+    /// Before this many bytes that are skipped.
     Skip(u64),
 }
 
@@ -43,12 +43,12 @@ enum State {
 struct Frame {
     preamble: Preamble,
     is_compact: bool,
-    /// Its blocks so far, and their content.
+    /// The number of blocks so far. `position` is the length of their content.
     blocks: u64,
     position: u64,
     /// The length of the last shared dictionary, and the position that its blocks must reach.
     shared: Option<(u64, u64)>,
-    /// The part of the index that is being passed: where it starts, its check, and that of its bytes so far.
+    /// The index table that is being skipped: its offset, its stated CRC, and the CRC of its bytes so far.
     table: Option<(u64, u32, crc::Hasher)>,
     damaged_index: Option<u64>,
     has_index: bool,
@@ -62,8 +62,8 @@ pub(crate) struct Scanner {
     /// The start of a header whose rest has not come yet.
     partial: Vec<u8>,
     frame: Frame,
-    /// Where a later block stood in place of the next. The frame is then only searched for that
-    /// one, to tell whether it is missing or misplaced.
+    /// The offset where a later block stood in place of the expected one. The rest of the frame is then
+    /// only searched for the expected block, to tell whether it is missing or misplaced.
     gap: Option<u64>,
     /// Where the last frame's end mark starts, if it is all zeros and nothing else shows that the frame
     /// is meant to be empty. With more zeros after it, it is taken for content that was lost.
@@ -71,8 +71,8 @@ pub(crate) struct Scanner {
 }
 
 impl Scanner {
-    /// One that stands at `offset`, where an index says that the block of this `number` and `position`
-    /// starts, after a shared dictionary of this length.
+    /// A scanner at `offset`, where an index says that the block of this `number` and `position`
+    /// starts. `shared` is the length of that block's shared dictionary, if it has one.
     pub(crate) fn resume(
         preamble: Preamble,
         offset: u64,
@@ -112,7 +112,7 @@ impl Scanner {
         matches!(self.state, State::Header | State::Between) && self.partial.is_empty()
     }
 
-    /// Whether they end with a whole frame.
+    /// Whether the bytes taken so far end with a whole frame.
     pub(crate) fn is_after_a_frame(&self) -> bool {
         self.state == State::Between && self.partial.is_empty()
     }
@@ -140,7 +140,7 @@ impl Scanner {
         Ok(None)
     }
 
-    /// Counts the rest of a payload as taken, unseen, and says how long it is.
+    /// Skips the rest of the current payload without reading it, and returns the number of bytes skipped.
     pub(crate) fn leap(&mut self) -> u64 {
         let (State::Payload(left) | State::Skip(left)) = self.state else { return 0 };
         self.offset = self.offset.saturating_add(left);
@@ -192,12 +192,13 @@ impl Scanner {
         }
     }
 
-    /// Where the header in hand starts.
+    /// The offset of the header that is being read.
     fn header_offset(&self) -> u64 {
         self.offset - self.partial.len() as u64
     }
 
-    /// Takes what `read` makes of the next bytes, or else keeps them for when more have come.
+    /// Parses a header from the next bytes with `read`. If they are too few, it buffers them and
+    /// returns `None`.
     #[inline]
     fn gather<T>(
         &mut self,
@@ -282,14 +283,14 @@ impl Scanner {
                 let is_blank = (blocks, number, check) == (0, 0, 0)
                     && self.offset - offset == SHORTEST_END_MARK as u64;
                 self.blank_end_mark = (is_blank && !has_index).then_some(offset);
-                let need = preamble.need;
+                let history_id = preamble.history_id;
                 Ok(Some(Record::End(EndMark {
                     offset,
                     blocks,
                     stated_blocks: number,
                     digest: check,
                     damaged_index,
-                    need,
+                    history_id,
                     has_index,
                 })))
             }
@@ -324,14 +325,14 @@ impl Scanner {
         }
     }
 
-    /// Checks the header of the block that is due.
+    /// Checks the header of the next expected block.
     #[inline(always)]
     fn block(&mut self, header: Header, offset: u64) -> Result<Block, Error> {
         let Header { kind, number, position, content_len, payload_len, check } = header;
         let (Frame { preamble, is_compact, shared, .. }, corrupt) =
             (&self.frame, Damage::Header.at(offset));
         let role = if *is_compact { Role::WholeFrame } else { Role::Part };
-        let reference = match preamble.need {
+        let reference = match preamble.history_id {
             None => Reference::Nothing,
             Some(HistoryId::Dictionary { .. }) => Reference::Dictionary,
             Some(HistoryId::OldFile { len, .. }) => {
@@ -358,7 +359,7 @@ impl Scanner {
         {
             return Err(corrupt);
         }
-        let need = preamble.need;
+        let history_id = preamble.history_id;
         if role == Role::Shared {
             self.check_sharing(offset)?;
             self.frame.shared =
@@ -374,7 +375,7 @@ impl Scanner {
             layout,
             role,
             reference,
-            need,
+            history_id,
             number,
             content_len,
             payload_len,
@@ -382,7 +383,7 @@ impl Scanner {
         })
     }
 
-    /// `error`, unless it was met in the search for a missing block.
+    /// Returns `error`, or a missing-block error if the scanner was searching for a missing block.
     fn blame(&self, error: Error) -> Error {
         self.gap.map_or(error, |gap| Damage::MissingBlock(self.frame.blocks).at(gap))
     }

@@ -1,4 +1,4 @@
-//! Records as bytes.
+//! Writing a frame's records.
 
 use super::header::Header;
 use super::preamble::{COMPACT_MAGIC, Preamble};
@@ -8,15 +8,15 @@ use crate::bolz::checksum::content_hash;
 use crate::error::HistoryId;
 use crate::varint::push_varint;
 
-/// What a block's header says, whatever its payload.
+/// A block's slot in its frame: the header fields that are known before its payload is coded.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Place {
+pub(crate) struct BlockSlot {
     pub(super) header: Header,
     preamble: Preamble,
 }
 
-impl Place {
-    /// A record of `kind` that stands here.
+impl BlockSlot {
+    /// A record of `kind` with this slot's block number and position.
     pub(super) fn record(
         &self,
         kind: u8,
@@ -34,22 +34,23 @@ impl Place {
         self.record(kind, self.header.content_len as usize, self.header.check, payload)
     }
 
-    /// The header, and then `payload`.
+    /// The block's record: its header, and then `payload`.
     pub(crate) fn block(&self, layout: Layout, payload: &[u8]) -> Vec<u8> {
         self.own(layout as u8, payload)
     }
 
-    /// The same for a fitted block under the shared dictionary.
+    /// The record of a fitted block that uses the shared dictionary.
     pub(crate) fn block_after_shared(&self, payload: &[u8]) -> Vec<u8> {
         self.own(AFTER_SHARED, payload)
     }
 
-    /// A dictionary for the blocks from this one on. Its `payload` is fitted, or else is its `body`.
+    /// The record of a shared dictionary for this block and later ones. `payload` is `body`, fitted or
+    /// stored.
     pub(crate) fn shared(&self, body: &[u8], payload: &[u8]) -> Vec<u8> {
         self.record(SHARED, body.len(), content_hash(body) as u32, payload)
     }
 
-    /// A whole compact frame with this block. Its `payload` is fitted, or else is its content.
+    /// A whole compact frame with this block. `payload` is the content, fitted or stored.
     pub(crate) fn compact(&self, id: u32, payload: &[u8]) -> Vec<u8> {
         let mut frame = [&COMPACT_MAGIC[..], &id.to_le_bytes()].concat();
         push_varint(&mut frame, self.header.content_len);
@@ -68,9 +69,9 @@ pub(crate) struct FrameWriter {
 }
 
 impl FrameWriter {
-    /// The fields are those of a [`Preamble`].
-    pub(crate) fn new(need: Option<HistoryId>, most_windows: u64, is_seekable: bool) -> Self {
-        let (preamble, preamble_bytes) = Preamble::write(need, most_windows, is_seekable);
+    /// Starts a frame whose [`Preamble`] has these fields.
+    pub(crate) fn new(history_id: Option<HistoryId>, most_windows: u64, is_seekable: bool) -> Self {
+        let (preamble, preamble_bytes) = Preamble::write(history_id, most_windows, is_seekable);
         Self { preamble, preamble_bytes, blocks: 0, position: 0, digest: Digest::default() }
     }
 
@@ -78,25 +79,25 @@ impl FrameWriter {
         &self.preamble_bytes
     }
 
-    /// The place after all blocks so far.
-    pub(super) fn next_place(&self) -> Place {
+    /// The slot after all blocks so far.
+    pub(super) fn next_slot(&self) -> BlockSlot {
         let position = self.preamble.is_seekable.then_some(self.position);
-        Place {
+        BlockSlot {
             header: Header { number: self.blocks, position, ..Header::default() },
             preamble: self.preamble,
         }
     }
 
-    /// Counts `content` as the next block.
-    pub(crate) fn admit(&mut self, content: &[u8]) -> Place {
+    /// Counts `content` as the next block, and returns its slot.
+    pub(crate) fn admit(&mut self, content: &[u8]) -> BlockSlot {
         let hash = content_hash(content);
-        let mut place = self.next_place();
-        place.header.content_len = content.len() as u64;
-        place.header.check = hash as u32;
+        let mut slot = self.next_slot();
+        slot.header.content_len = content.len() as u64;
+        slot.header.check = hash as u32;
         self.blocks += 1;
         self.position += content.len() as u64;
         self.digest.add(hash);
-        place
+        slot
     }
 
     pub(super) fn digest(&self) -> u32 {

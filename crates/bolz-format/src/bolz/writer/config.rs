@@ -1,11 +1,11 @@
-//! Coding one block by a config, after whatever history it has.
+//! The block configuration, and coding one block with it after whatever history it has.
 
 use super::exact_mode::{Exact, Lz78};
 use crate::bolz::block::kind::Layout;
 use crate::bolz::block::windows::{MOST_WINDOWS, describe};
 use crate::bolz::encoder::{self, Applied, Encoder};
 use crate::error::Error;
-use crate::history::windows::{self, Likeness};
+use crate::history::windows::{self, WindowChoice};
 use crate::history::{History, OldFile, Windows};
 use crate::prepare::Text;
 use crate::prescan;
@@ -13,11 +13,11 @@ use crate::settings::{Favor, Level, Memory, Work};
 
 /// The memory of the exact mode for each byte of a block: its index, and the arrivals of the parse.
 const EXACT_MEMORY_A_BYTE: u64 = 42;
-/// A timed parse has wider arrivals, and a budget keeps two more parses.
+/// The memory for each byte in a timed parse, whose arrivals are wider. A budget keeps two more parses.
 const TIMED_MEMORY_A_BYTE: u64 = 80;
-/// The frontier's tables of short copies, and what else does not grow with the block.
+/// The exact mode's fixed memory, such as the frontier's tables of short copies.
 const EXACT_TABLES: u64 = 1 << 19;
-/// A second batch of stars.
+/// The memory for a helper thread: a second batch of forward stars.
 const HELPER_MEMORY: u64 = 4 << 20;
 /// A shorter text with no history is stored. Tables would take as many bytes as it has, unless it is
 /// one byte repeated.
@@ -50,7 +50,7 @@ impl BlockConfig {
                 };
                 let history = self.most_windows(len as usize) as u64;
                 let memory = encoder::memory(len, history);
-                // An old file that is not all history has a sketch, to pick its windows by.
+                // An old file too long to be history as a whole needs a sketch, to pick its windows.
                 let sketch =
                     if old.len() > history { windows::sketch_memory(old.len()) } else { 0 };
                 let least = prescan::memory(len, 0, 0) + sketch;
@@ -71,8 +71,8 @@ impl BlockConfig {
         Encoder { level, time: self.favor.into(), keeps_smallest: false, work }
     }
 
-    /// The kind and the payload of `text`, which stands at `position` of the stream. It is stored
-    /// unless that is larger.
+    /// The layout and the payload of `text`, which starts at `position` of the stream. The block is
+    /// stored unless coding makes it smaller.
     pub(crate) fn encode(
         &self,
         text: &[u8],
@@ -130,13 +130,13 @@ impl BlockConfig {
                     self.most_windows(text.len()),
                     MOST_WINDOWS,
                 )? {
-                    Likeness::Same(windows) => {
+                    WindowChoice::Same(windows) => {
                         return Ok(work.report(text.len()).map(|()| Some(describe(&windows)))?);
                     }
-                    Likeness::Similar(windows) => windows,
+                    WindowChoice::Similar(windows) => windows,
                 }
             }
-            // Any less, and the parse would not be the best there is.
+            // The exact mode needs the whole old file for its parse to be optimal.
             _ => Windows::one(0..old.len()),
         };
         work.reserve(prescan::memory((windows.len() + text.len()) as u64, 0, 0))?;

@@ -51,20 +51,20 @@ impl Exact {
         Self { strategy, ..self }
     }
 
-    /// Sets the generator. Both give the same size, though not always the same bytes.
+    /// Sets the match finder. All give the same size, though not always the same bytes.
     pub fn generator(self, generator: GeneratorKind) -> Self {
         Self { generator, ..self }
     }
 
-    /// Takes the smallest parse that is read in this percentage of the time of the smallest of all, as
+    /// Takes the smallest parse whose reading time is at most `percent` of the bit-optimal parse's, as
     /// [`Goal::Budget`] says. This overrides the strategy and the [favour](crate::Options::favor).
     pub fn time_budget(self, percent: u32) -> Self {
         Self { time_budget: Some(percent), ..self }
     }
 
     /// The time that this crate's decoder takes for each phrase of an exact block, as
-    /// [`reading_time`](crate::reading_time) counts it. That adds a little for each byte past the
-    /// first 16 MiB, whatever the parse.
+    /// [`reading_time`](crate::reading_time) counts it. `reading_time` also adds a little for each byte
+    /// past the first 16 MiB, whatever the parse.
     pub fn times() -> TimeModel {
         exact_times()
     }
@@ -74,7 +74,7 @@ impl Exact {
         Ok(CostModel::new(distance, length, self.literals)?.with_window(self.window))
     }
 
-    /// How time counts, if it does.
+    /// The goal of a timed parse, or `None` if reading time is ignored.
     pub(crate) fn goal(&self, favor: Favor) -> Option<Goal> {
         let is_weighed = favor.rate() > 0 && self.strategy == Strategy::Optimal;
         self.time_budget.map(Goal::Budget).or(is_weighed.then(|| Goal::Rate(favor.rate())))
@@ -129,7 +129,8 @@ impl Lz78 {
     }
 }
 
-/// A slow code can take gigabytes for a block that will be stored, so its size is looked at first.
+/// Whether `parse` may be smaller than `text`. This is tested before encoding, since a code with long
+/// codewords can take gigabytes for a block that will be stored.
 fn may_pay(parse: Summary, text: &[u8]) -> bool {
     parse.bits / 8 < text.len() as u64
 }

@@ -1,15 +1,15 @@
 //! The small blocks of one group of a seekable frame, and the dictionary that they share.
 //!
 //! A small block alone has little to copy from, and cannot pay for rich tables. So the parts of the
-//! group that most blocks resemble are stored once, with codes that suit them all. That costs little:
-//! the blocks that those parts came from now copy them.
+//! group that most blocks resemble are stored once, with tables that suit all blocks. That costs
+//! little: the blocks that those parts came from now copy them.
 
 use std::ops::Range;
 
 use crate::bolz::block::kind::Layout;
 use crate::bolz::dictionary::join_body;
 use crate::bolz::encoder::{Applied, Encoder, LONGEST_SHORT, train_tables};
-use crate::bolz::frame::{LEAST_SHARING, Place};
+use crate::bolz::frame::{BlockSlot, LEAST_SHARING};
 use crate::error::Error;
 use crate::filters::Filtered;
 use crate::history::Dictionary;
@@ -17,23 +17,23 @@ use crate::history::select::select;
 use crate::prepare::choose_filters;
 use crate::settings::{Memory, TimePrice};
 
-/// The shared history is one part in this many of its group, up to a length. More makes a smaller file,
-/// and makes writing and the first read from a group slower.
+/// The shared dictionary's content is one part in this many of its group, up to `LONGEST_HISTORY`. More
+/// makes a smaller file, and makes writing and the first read from a group slower.
 const HISTORY_SHARE: usize = 8;
 const LONGEST_HISTORY: usize = 1 << 20;
 const SEGMENT: usize = 1 << 10;
-/// Longer blocks have enough history of their own, and fewer than this have too little to share.
+/// The longest block that uses a shared dictionary. Longer ones have enough history of their own.
 const LONGEST_SHARING_BLOCK: usize = 1 << 21;
 const FEWEST_SHARING_BLOCKS: usize = 4;
-/// The codes are fitted to about this many bytes of blocks, or this many blocks, in so many rounds.
+/// Tables are trained on about this many bytes, in at most `TRAINING_BLOCKS` blocks.
 const TRAINING_BYTES: usize = 3 << 19;
 const TRAINING_BLOCKS: usize = 1 << 11;
 const TRAINING_ROUNDS: usize = 2;
-/// Each read decodes a whole block, so time is taken to be worth this much at least.
+/// The least price of time in a seekable frame, where each read decodes a whole block.
 const LEAST_TIME_PRICE: TimePrice = TimePrice(8 << 20);
-/// For each byte of a group: its text twice, its prescan, and its output before and after joining.
+/// Memory for each byte of a group: its text twice, its pre-scan, and its output before and after joining.
 const MEMORY_A_BYTE: u64 = 6;
-/// For picking a history and fitting codes, likewise, and at most.
+/// Memory for each byte of a group to select dictionary content and train tables, up to `SHARING_MEMORY`.
 const SHARING_MEMORY_A_BYTE: u64 = 64;
 const SHARING_MEMORY: u64 = 160 << 20;
 
@@ -46,19 +46,20 @@ pub(crate) fn memory(len: u64, block: Memory) -> Memory {
 }
 
 struct Member<'a> {
-    place: &'a Place,
+    slot: &'a BlockSlot,
     range: Range<usize>,
     filters: Vec<Filtered>,
-    /// Whether copies pay in it.
+    /// Whether the block has matches, and so may use the shared dictionary.
     is_sharing: bool,
 }
 
-/// The shared record, which may be empty, and the blocks of `text` at `places`, each of `block_len`.
+/// Codes `text` as blocks of `block_len` bytes in `slots`. Returns the shared dictionary's record,
+/// which may be empty, and the blocks.
 pub(crate) fn encode(
     encoder: Encoder,
     text: &[u8],
     block_len: usize,
-    places: &[Place],
+    slots: &[BlockSlot],
 ) -> Result<(Vec<u8>, Vec<Vec<u8>>), Error> {
     let encoder = Encoder {
         time: encoder.time.max(LEAST_TIME_PRICE),
@@ -67,15 +68,15 @@ pub(crate) fn encode(
     };
     let (filters, prescan) = choose_filters(text, |len| encoder.filter_price(len))?;
     let mut filtered = text.to_vec();
-    let mut member = |(start, place)| {
+    let mut member = |(start, slot)| {
         let range = start..text.len().min(start + block_len);
         let filters: Vec<_> = filters.iter().filter_map(|own| own.within(&range)).collect();
         for Filtered { filter, range } in &filters {
             filter.apply(&mut filtered[start..][range.clone()], start + range.start, |_, _| {});
         }
-        Member { place, is_sharing: !prescan.is_matchless(range.clone()), range, filters }
+        Member { slot, is_sharing: !prescan.is_matchless(range.clone()), range, filters }
     };
-    let members: Vec<_> = (0..).step_by(block_len).zip(places).map(&mut member).collect();
+    let members: Vec<_> = (0..).step_by(block_len).zip(slots).map(&mut member).collect();
 
     let sharing = members.iter().filter(|member| member.is_sharing);
     let samples: Vec<_> = sharing.map(|member| &filtered[member.range.clone()]).collect();
@@ -83,30 +84,28 @@ pub(crate) fn encode(
         && samples.len() >= FEWEST_SHARING_BLOCKS
         && block_len <= LONGEST_SHARING_BLOCK;
     let shared = is_worth_it
-        .then(|| {
-            encoder.work.aside(|work| share(Encoder { work, ..encoder }, &samples, &places[0]))
-        })
+        .then(|| encoder.work.aside(|work| share(Encoder { work, ..encoder }, &samples, &slots[0])))
         .transpose()?;
 
     let blocks =
-        encoder.work.map(&members, |Member { place, range, filters, is_sharing }, work| {
+        encoder.work.map(&members, |Member { slot, range, filters, is_sharing }, work| {
             let encoder = Encoder { work, ..encoder };
             let applied = Applied { filters, origin: range.start };
             let own = &filtered[range.clone()];
             let block = match shared.as_ref().filter(|_| *is_sharing) {
                 Some((dictionary, _)) => encoder
                     .short(own, applied, dictionary)?
-                    .map(|payload| place.block_after_shared(&payload)),
+                    .map(|payload| slot.block_after_shared(&payload)),
                 None => encoder
                     .alone(own, applied, !is_sharing)?
-                    .map(|payload| place.block(Layout::Fitted, &payload)),
+                    .map(|payload| slot.block(Layout::Fitted, &payload)),
             };
-            Ok(block.unwrap_or_else(|| place.block(Layout::Stored, &text[range.clone()])))
+            Ok(block.unwrap_or_else(|| slot.block(Layout::Stored, &text[range.clone()])))
         })?;
     let Some((_, record)) = shared else { return Ok((Vec::new(), blocks)) };
     // The dictionary is dropped if the blocks under it save less than it takes.
     let under_it = || members.iter().zip(&blocks).filter(|(member, _)| member.is_sharing);
-    let stored = |member: &Member| member.place.block(Layout::Stored, &text[member.range.clone()]);
+    let stored = |member: &Member| member.slot.block(Layout::Stored, &text[member.range.clone()]);
     let saved: usize = under_it().map(|(member, block)| stored(member).len() - block.len()).sum();
     if saved > record.len() {
         return Ok((record, blocks));
@@ -121,7 +120,7 @@ pub(crate) fn encode(
 fn share(
     encoder: Encoder,
     samples: &[&[u8]],
-    place: &Place,
+    slot: &BlockSlot,
 ) -> Result<(Dictionary, Vec<u8>), Error> {
     let total: usize = samples.iter().map(|sample| sample.len()).sum();
     let dictionary =
@@ -137,6 +136,6 @@ fn share(
     let codes = train_tables(&dictionary, &training, TRAINING_ROUNDS, encoder.time, encoder.work)?;
     let body = join_body(&codes, dictionary.history());
     let payload = encoder.alone(&body, Applied::default(), false)?;
-    let record = place.shared(&body, payload.as_deref().unwrap_or(&body));
+    let record = slot.shared(&body, payload.as_deref().unwrap_or(&body));
     Ok((dictionary.with_tables(&codes).expect("the codes were just written"), record))
 }

@@ -1,4 +1,4 @@
-//! A frame of blocks, each coded by the same config or else stored.
+//! Writing a `.bolz` frame, whose blocks are coded with one [`BlockConfig`] or else stored.
 
 pub(super) mod config;
 pub(super) mod exact_mode;
@@ -9,13 +9,13 @@ use std::sync::{Arc, OnceLock};
 
 use self::config::{BlockConfig, Phrasing};
 use crate::bolz::frame::index::Group;
-use crate::bolz::frame::{FrameWriter, LONGEST_COMPACT, Place};
+use crate::bolz::frame::{BlockSlot, FrameWriter, LONGEST_COMPACT};
 use crate::error::{Error, HistoryId};
 use crate::memory::MAX_BLOCK_SIZE;
 use crate::settings::{Coder, DEFAULT_BLOCK_SIZE, FormatWriter, Memory, Parameters, Work};
 
-/// A patch's block has this many times its size of history, and this much at least. Its default size
-/// is such that both together fit in 2 GiB of memory.
+/// A patch's block has this many times its size of history, and at least `LEAST_WINDOWS` bytes. At
+/// `PATCH_BLOCK_SIZE`, coding a block with its history fits in 2 GiB of memory.
 const WINDOWS_A_BYTE: u64 = 2;
 const LEAST_WINDOWS: u64 = 1 << 20;
 const PATCH_BLOCK_SIZE: usize = 16 << 20;
@@ -27,9 +27,9 @@ pub(crate) struct Bolz {
     seekable: Option<usize>,
     frame: FrameWriter,
     position: u64,
-    /// Whether the one block is a whole frame.
+    /// Whether the stream is one compact frame.
     is_compact: bool,
-    /// Each coder of a group fills in its own.
+    /// The top table's entry for each seekable group, which the group's coder fills in.
     groups: Vec<Arc<OnceLock<Group>>>,
 }
 
@@ -69,23 +69,23 @@ impl Bolz {
     }
 
     fn admit_group(&mut self, text: &[u8], block_len: usize) -> Coder {
-        let places: Vec<_> = text.chunks(block_len).map(|block| self.frame.admit(block)).collect();
+        let slots: Vec<_> = text.chunks(block_len).map(|block| self.frame.admit(block)).collect();
         let config = self.config.clone();
         let listed = Arc::new(OnceLock::new());
         self.groups.push(Arc::clone(&listed));
         Box::new(move |text, work| {
             let (shared, blocks) = match (config.history.id(), &config.phrasing) {
                 (None, &Phrasing::Fitted(level)) => {
-                    group::encode(config.encoder(level, work), text, block_len, &places)?
+                    group::encode(config.encoder(level, work), text, block_len, &slots)?
                 }
                 _ => {
                     let apart = |start: usize, text: &[u8], work: &Work| {
-                        block(&config, &places[start / block_len], text, 0, work)
+                        block(&config, &slots[start / block_len], text, 0, work)
                     };
                     (Vec::new(), work.map_chunks(text, block_len, apart)?)
                 }
             };
-            let (group, bytes) = Group::write(&places, &shared, &blocks);
+            let (group, bytes) = Group::write(&slots, &shared, &blocks);
             listed.get_or_init(|| group);
             Ok(bytes)
         })
@@ -94,12 +94,12 @@ impl Bolz {
 
 fn block(
     config: &BlockConfig,
-    place: &Place,
+    slot: &BlockSlot,
     text: &[u8],
     position: u64,
     work: &Work,
 ) -> Result<Vec<u8>, Error> {
-    config.encode(text, position, work).map(|(layout, payload)| place.block(layout, &payload))
+    config.encode(text, position, work).map(|(layout, payload)| slot.block(layout, &payload))
 }
 
 impl FormatWriter for Bolz {
@@ -145,14 +145,14 @@ impl FormatWriter for Bolz {
             return self.admit_group(text, block_len);
         }
         let compact = self.compact(text).filter(|_| is_last);
-        let place = self.frame.admit(text);
+        let slot = self.frame.admit(text);
         let config = self.config.clone();
         let position = self.position;
         self.position += text.len() as u64;
         self.is_compact = compact.is_some();
         Box::new(move |text, work| match compact {
-            Some(id) => Ok(place.compact(id, &config.encode(text, position, work)?.1)),
-            None => block(&config, &place, text, position, work),
+            Some(id) => Ok(slot.compact(id, &config.encode(text, position, work)?.1)),
+            None => block(&config, &slot, text, position, work),
         })
     }
 

@@ -18,27 +18,27 @@ use crate::history::{Dictionary, History};
 use crate::settings::{FormatWriter, Level, Parameters, TimePrice, Work};
 
 const SMALLEST_SIZE: usize = 256;
-/// The length of the codes is a varint of at most this many bytes.
+/// The most bytes of the varint that gives the length of the dictionary tables.
 const CODES_LENGTH: usize = 3;
 /// A longer sample is taken as several, since a dictionary serves only the start of a long input.
 const LONGEST_SAMPLE: usize = 1 << 15;
-/// One sample in this many is held back to judge by. Of few, half are, up to `FEWEST_HELD_BACK`.
+/// One sample in this many is held back for evaluation. Of few samples, half are, up to `FEWEST_HELD_BACK`.
 const HELD_BACK: usize = 10;
 const FEWEST_HELD_BACK: usize = 8;
-/// With fewer samples than this each one counts, so the dictionary is made once more from all.
+/// With fewer samples than this, the final dictionary is trained on all of them, held-back ones too.
 const FEW_SAMPLES: usize = 1000;
-/// The most memory for each sample or piece of one, for each byte that history is selected from, and
-/// for each byte of the dictionary.
+/// The most memory for each sample or piece of one. The next two constants are for each byte that
+/// content is selected from, and for each byte of the dictionary.
 const MEMORY_A_SAMPLE: u64 = 96;
 const MEMORY_A_SELECTED_BYTE: u64 = 1;
 const MEMORY_A_HISTORY_BYTE: u64 = 48;
-/// The same for each of the first 4 MiB of samples, which bound the shingles and the fitting of codes.
+/// The most memory for each byte of the first 4 MiB of samples, which bound the shingles and table training.
 const MEMORY_A_FIRST_BYTE: u64 = 56;
 const MEMORY_BESIDE: u64 = 8 << 20;
-/// The lengths of segment that are tried. Short ones hold more, and long ones keep what follows what.
+/// The segment lengths that are tried. Short ones give more variety, and long ones give longer matches.
 const SEGMENTS: [usize; 4] = [64, 256, 1024, 4096];
 
-/// The most samples and bytes that one job looks at. They are spread evenly over all.
+/// The most samples and bytes that one training step looks at. They are spread evenly over all samples.
 #[derive(Clone, Copy)]
 struct Ration {
     samples: usize,
@@ -50,8 +50,8 @@ const FOR_TRIALS: Ration = Ration { samples: 500, bytes: 1 << 19 };
 const FOR_TABLES: Ration = Ration { samples: 4000, bytes: 1 << 22 };
 const TRIAL_ROUNDS: usize = 2;
 const FINAL_ROUNDS: usize = 4;
-/// The codes may take one part in this many of a dictionary. They are made simpler until they do, by
-/// taking the time for their tables to be worth more and more.
+/// The tables may take one part in this many of a dictionary. Until they fit, they are trained again at
+/// the next of `TIME_PRICES`, which makes them simpler.
 const CODES_SHARE: usize = 4;
 const TIME_PRICES: [TimePrice; 3] = [TimePrice(0), TimePrice(64 << 20), TimePrice(1 << 30)];
 
@@ -64,7 +64,7 @@ pub struct TrainOptions {
 }
 
 impl TrainOptions {
-    /// For a dictionary of at most `size` bytes.
+    /// Options for a dictionary of at most `size` bytes.
     pub fn new(size: usize) -> Self {
         Self { size, proceed: Arc::new(|| ControlFlow::Continue(())) }
     }
@@ -92,20 +92,20 @@ impl fmt::Debug for TrainOptions {
     }
 }
 
-/// A trained dictionary, and what it gains on samples that were held back from its training. Of fewer
-/// than a thousand samples, it is then made once more from all.
+/// A trained dictionary, and what it gains on samples that were held back from its training. With fewer
+/// than a thousand samples, the dictionary is trained again on all of them after that measurement.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Trained {
-    /// Its file, for [`Dictionary::new`].
+    /// The dictionary's file, for [`Dictionary::new`].
     pub bytes: Vec<u8>,
-    /// The samples that it was tried on. A long sample counts as several.
+    /// The number of held-back samples that were measured. A long sample counts as several.
     pub tried_samples: usize,
-    /// Their bytes.
+    /// The total length of the measured samples.
     pub tried_bytes: u64,
-    /// Their bytes once each is compressed alone, at the default level, with no dictionary.
+    /// The measured samples' total size, each compressed alone at the default level with no dictionary.
     pub packed_without: u64,
-    /// The same with this one.
+    /// The measured samples' total size, each compressed alone at the default level with the dictionary.
     pub packed_with: u64,
 }
 
@@ -158,7 +158,7 @@ pub fn train_with(samples: &[impl AsRef<[u8]>], options: &TrainOptions) -> Resul
             reason: "training needs two samples that are not empty, and does best with a thousand; a single file can serve as a dictionary as it is",
         });
     }
-    // In the order of their hashes, no pattern in the caller's order decides which are held back or looked at.
+    // Sorting by hash keeps the caller's order from deciding which samples are held back or looked at.
     pieces.sort_by_cached_key(|piece| content_hash(piece));
     let (held, training) =
         pieces.split_at((pieces.len() / HELD_BACK).max(FEWEST_HELD_BACK.min(pieces.len() / 2)));
@@ -180,7 +180,7 @@ pub fn train_with(samples: &[impl AsRef<[u8]>], options: &TrainOptions) -> Resul
     drop(content);
     let packed_with = trainer.packed(&tried, Some(&file))?;
     let packed_without = trainer.packed(&tried, None)?;
-    // A compact frame alone saves this much on each, whatever the dictionary.
+    // The baseline is an empty dictionary, since a compact frame saves bytes with any dictionary.
     if packed_with >= trainer.packed(&tried, Some(&[]))? {
         return Err(Error::BadDictionary {
             reason: "the samples that were held back gain nothing from a dictionary of the others: they have too little in common, what they share needs a larger one, or they are tiny already once compressed",
@@ -199,7 +199,7 @@ pub fn train_with(samples: &[impl AsRef<[u8]>], options: &TrainOptions) -> Resul
     })
 }
 
-/// How a history is taken from the samples.
+/// How dictionary content is selected from the samples.
 #[derive(Clone, Copy)]
 enum Selection {
     /// The most useful segments of this length.
@@ -215,30 +215,30 @@ struct Trainer<'a> {
 }
 
 impl Trainer<'_> {
-    /// The bytes that the codes and the history may take together.
-    fn room(&self) -> usize {
+    /// The bytes that the dictionary's tables and content may take together.
+    fn space(&self) -> usize {
         self.size - WRAPPING - CODES_LENGTH
     }
 
-    /// Those that are worth a trial.
+    /// The selections that are worth trying on these samples.
     fn selections(&self) -> impl Iterator<Item = Selection> {
         let longest = self.samples.iter().map(|sample| sample.len()).max().unwrap_or(0);
         let segments =
             SEGMENTS.into_iter().take(1 + SEGMENTS.partition_point(|&len| len < longest));
-        let are_few = bytes(self.samples) <= 2 * self.room();
+        let are_few = bytes(self.samples) <= 2 * self.space();
         segments.map(Selection::Segments).chain(are_few.then_some(Selection::Whole))
     }
 
     fn content(&self, selection: Selection) -> Dictionary {
         let total = bytes(self.samples);
         Dictionary::unnamed(match selection {
-            // Codes can be fitted only to what the history does not hold.
-            Selection::Segments(len) => select(self.samples, self.room().min(total / 2), len),
-            Selection::Whole => self.samples.concat().split_off(total.saturating_sub(self.room())),
+            // Take at most half: tables can be trained only on what the dictionary content does not hold.
+            Selection::Segments(len) => select(self.samples, self.space().min(total / 2), len),
+            Selection::Whole => self.samples.concat().split_off(total.saturating_sub(self.space())),
         })
     }
 
-    /// A dictionary's file, with as much of `content` as its codes leave room for.
+    /// A dictionary's file: trained tables, and as much of `content` as fits beside them.
     fn file(&self, content: &Dictionary, ration: Ration, rounds: usize) -> Result<Vec<u8>, Error> {
         let samples = ration.of(self.samples);
         let mut all_codes = TIME_PRICES
@@ -249,11 +249,11 @@ impl Trainer<'_> {
         };
         let codes = all_codes.find(fits).transpose()?.unwrap_or_default();
         let history = content.history();
-        let room = self.room() - codes.len();
-        Ok(wrap(&join_body(&codes, &history[history.len().saturating_sub(room)..])))
+        let space = self.space() - codes.len();
+        Ok(wrap(&join_body(&codes, &history[history.len().saturating_sub(space)..])))
     }
 
-    /// The bytes of `samples`, each as a stream of its own under the dictionary in `file`.
+    /// The total compressed size of `samples`, each as its own stream with the dictionary in `file`.
     fn packed(&self, samples: &[&[u8]], file: Option<&[u8]>) -> Result<u64, Error> {
         let history =
             file.map(Dictionary::new).transpose()?.map(History::of_dictionary).unwrap_or_default();

@@ -16,12 +16,12 @@ const BITS_A_REPEAT: u64 = 12;
 
 /// Scores the BCJ filters. It keeps each one's recent offsets and targets from piece to piece.
 #[derive(Default)]
-pub(super) struct Judge {
+pub(super) struct BcjScorer {
     seen: [[Vec<u32>; 2]; FOR_CODE.len()],
     copy: Vec<u8>,
 }
 
-impl Judge {
+impl BcjScorer {
     /// The BCJ filter that gains most on `piece`, if one saves more than `min_saving` bits. The
     /// piece is at position `start`, and `last` is the previous piece's filter.
     pub(super) fn best(

@@ -8,18 +8,20 @@ use std::ops::Range;
 use super::filter::{Filter, Filtered};
 use crate::prescan::{MATCHLESS, PIECE, Prescan};
 
-/// A filter changes a repeat and its source in different ways. So numbers are filtered only where
-/// copies of at least this length take less than one part in this many, and code likewise.
+/// `(length, n)`: numbers are filtered only where copies of at least `length` bytes cover less than
+/// 1/`n` of a piece, since a filter changes a repeat and its source differently. `CODE_IF_FEWER` is the
+/// limit for BCJ.
 const NUMBERS_IF_FEWER: (u32, usize) = (64, 128);
 const CODE_IF_FEWER: (u32, usize) = (512, 3);
-/// Planes spoil short copies too, so those must save fewer thousandths than this.
+/// Byte planes spoil short copies too, so numbers are filtered only where those save fewer thousandths
+/// than this.
 const NUMBERS_IF_GAIN_BELOW: u32 = 100;
-/// If they saved fewer thousandths than this in the numbers, none pays in their planes.
+/// Byte planes count as without matches if short copies saved fewer thousandths than this before filtering.
 const PLANES_MATCHLESS_BELOW: u64 = 20;
 
-/// The filters for `text`, in order, each for some whole pieces of its `prescan`. One must save more
-/// than the `toll` in bits for its bytes.
-pub(crate) fn choose(text: &[u8], prescan: &Prescan, toll: impl Fn(usize) -> u64) -> Vec<Filtered> {
+/// The filters for `text`, in order, each for some whole pieces of its `prescan`. A filter must save
+/// more bits than `cost` gives for the bytes that it covers.
+pub(crate) fn choose(text: &[u8], prescan: &Prescan, cost: impl Fn(usize) -> u64) -> Vec<Filtered> {
     let [may_be_numbers, may_be_code] =
         [NUMBERS_IF_FEWER, CODE_IF_FEWER].map(|(shortest, share)| {
             Vec::from_iter(
@@ -29,20 +31,20 @@ pub(crate) fn choose(text: &[u8], prescan: &Prescan, toll: impl Fn(usize) -> u64
                     .map(|bytes| bytes < PIECE / share),
             )
         });
-    let mut judge = code::Judge::default();
+    let mut bcj_scorer = code::BcjScorer::default();
     let mut chosen = Vec::<Filtered>::new();
     for (index, piece) in text.chunks(PIECE).enumerate() {
         let range = index * PIECE..index * PIECE + piece.len();
         let last = chosen.last_mut().filter(|last| last.range.end == range.start);
-        let toll = toll(piece.len());
-        let for_numbers = || samples::best(text, range.clone(), last.as_deref(), toll);
+        let cost = cost(piece.len());
+        let for_numbers = || samples::best(text, range.clone(), last.as_deref(), cost);
         let for_numbers = (may_be_numbers[index] && prescan.gains[index] < NUMBERS_IF_GAIN_BELOW)
             .then(for_numbers)
             .flatten();
-        // Numbers that go on as they were are no code.
+        // A piece that continues the previous number filter is not tested for BCJ.
         let last_filter = last.as_ref().map(|last| last.filter);
         let goes_on = for_numbers.as_ref().is_some_and(|next| Some(next.filter) == last_filter);
-        let for_code = || judge.best(piece, range.start, last_filter, toll);
+        let for_code = || bcj_scorer.best(piece, range.start, last_filter, cost);
         let for_code = (may_be_code[index] && !goes_on).then(for_code).flatten();
         match (for_code.map(|filter| Filtered { filter, range }).or(for_numbers), last) {
             (Some(next), Some(last)) if samples::continues(last, &next) => {
@@ -60,7 +62,8 @@ pub(crate) fn filter_of(filters: &[Filtered], range: Range<usize>) -> Option<Fil
     (first.range.start < range.end).then_some(first.filter)
 }
 
-/// Takes from `prescan` what `filters` make untrue. They mix the pieces of each range of numbers.
+/// Updates `prescan` for `filters`: drops the long copies that they touch, and gives each filtered
+/// range one gain, since byte planes mix its pieces.
 pub(crate) fn forget_filtered(prescan: &mut Prescan, filters: &[Filtered]) {
     let is_filtered = |range| filter_of(filters, range).is_some();
     prescan.copies.retain(|copy| !is_filtered(copy.range()) && !is_filtered(copy.source()));

@@ -1,5 +1,5 @@
-//! One reader for every format. Those other than `.bolz` are decoded by other crates, whose errors are
-//! put into this crate's words here.
+//! One reader for every format. Formats other than `.bolz` are decoded by other crates, whose errors
+//! are converted to this crate's here.
 
 use std::cell::Cell;
 use std::io::{self, BufRead, BufReader, ErrorKind, Read};
@@ -17,8 +17,8 @@ use crate::stream::progress::Progress;
 impl Format {
     /// The content of `source`, which holds one stream in this format or several.
     ///
-    /// For `.bolz` this is a [`Decoder`]. The others take one thread, need a `source` that blocks, and
-    /// hand content out before its checksum is known to hold.
+    /// For `.bolz` this is a [`Decoder`]. Other formats use one thread, need a blocking `source`, and
+    /// yield content before its checksum is verified.
     ///
     /// # Errors
     /// If the format needs a dictionary or an old file that `options` lack, or more memory than they allow.
@@ -51,7 +51,7 @@ impl Format {
     }
 }
 
-/// What has become of the source. A decoder's own error does not always tell.
+/// The source's bytes read, end and failure, which a third-party decoder's error does not always show.
 #[derive(Default)]
 struct Seen {
     bytes: Cell<u64>,

@@ -1,12 +1,12 @@
-//! Blocks that lie in memory, a batch at a time. Threads borrow their places in the output, so they
-//! start and end with each batch.
+//! Decoding in-memory blocks a batch at a time. Threads borrow their parts of the output, so they start
+//! and end with each batch.
 
 use crate::bolz::reader::{Event, FrameReader, Job};
 use crate::bolz::{BlockDecoder, EndMark};
 use crate::error::Error;
 use crate::threads::share_out;
 
-/// Starting a thread takes a few percent of the time of decoding this much.
+/// The content for each thread in a batch. Starting a thread takes a few percent of its decoding time.
 const SHARE_OF_A_THREAD: usize = 1 << 21;
 /// The most blocks in a batch, for each thread.
 const MOST_BLOCKS: usize = 256;
@@ -36,7 +36,8 @@ pub(super) fn next_batch<'a>(
             }
             Some(Event::Payload(_)) => {
                 let is_enough = len >= threads * SHARE_OF_A_THREAD && batch.len() >= threads;
-                // Blocks with memory of their own are held to the limit one by one.
+                // Under a memory limit, a block with working memory ends the batch, so the limit is
+                // checked for one at a time.
                 let is_alone = reader.rules.memory_limit < u64::MAX
                     && batch.last().is_some_and(|(job, _)| job.block.working_memory() > 0);
                 if threads == 1 || is_enough || is_alone || batch.len() >= threads * MOST_BLOCKS {

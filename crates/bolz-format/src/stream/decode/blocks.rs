@@ -27,12 +27,12 @@ pub(super) enum Extent {
     FirstFrame,
 }
 
-/// What [`Blocks::advance`] came to.
+/// The outcome of [`Blocks::advance`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Next {
-    /// A block, whose [content](Blocks::content) is at hand.
+    /// A block is decoded, and [`Blocks::content`] returns it.
     Content,
-    /// Nothing, until there is more input.
+    /// More input is needed.
     Starved,
     End,
 }
@@ -40,7 +40,7 @@ pub(super) enum Next {
 /// Something that has been read, and waits for its turn to be handed out or checked.
 #[derive(Debug)]
 enum Queued {
-    /// The pipeline's next result, which ends at `offset` of the input.
+    /// A block that ends at `offset` of the input. Its content is the pipeline's next result.
     Block {
         memory: u64,
         offset: u64,
@@ -52,10 +52,10 @@ enum Queued {
     Failure(Error),
 }
 
-/// The block that the input has come to.
+/// The block that is being read from the input.
 #[derive(Debug)]
 enum Incoming {
-    /// Its payload is not taken until earlier blocks have made room.
+    /// The header is read. The payload waits until earlier blocks have freed enough memory.
     Waiting(Job),
     Filling(Job, Workspace),
 }
@@ -74,7 +74,7 @@ pub(super) struct Blocks {
     spawned: JoinedThreads,
     /// The block that was handed out last. Once the caller is done with it, the next block takes its workspace.
     current: Workspace,
-    /// The part of that block's content that is wanted.
+    /// The wanted part of the content in `current`.
     part: Range<usize>,
     progress: Progress,
     reported: u64,
@@ -104,18 +104,18 @@ impl Blocks {
         self.reader.range = Some(range);
     }
 
-    /// Whether there are threads and memory for more.
+    /// Whether there are threads and memory for more input.
     pub(super) fn wants_input(&self) -> bool {
         // One block more than threads keeps them busy while the caller takes a finished one.
         let (most_blocks, most_queued) = match self.threads {
             1 => (1, 1),
             threads => (threads + 1, 2 * threads + 2),
         };
-        let has_room = match &self.incoming {
+        let has_capacity = match &self.incoming {
             Some(Incoming::Waiting(Job { block, .. })) => self.fits(block, block.memory()),
             _ => self.pipeline.len() < most_blocks && self.queue.len() < most_queued,
         };
-        has_room && !self.has_ended
+        has_capacity && !self.has_ended
     }
 
     /// Whether the input so far ends with a whole record, and some of it has not been handed out.
@@ -128,7 +128,7 @@ impl Blocks {
         self.reader.scanner.is_after_a_frame()
     }
 
-    /// Takes as much of `input` as it wants, and says how much. The content at hand is given up.
+    /// Takes as much of `input` as fits, and returns how much. This invalidates [`content`](Self::content).
     pub(super) fn feed(&mut self, input: &[u8]) -> usize {
         let mut rest = input;
         while !rest.is_empty() && self.wants_input() {
@@ -139,7 +139,7 @@ impl Blocks {
         input.len() - rest.len()
     }
 
-    /// There will be no more input, for this reason.
+    /// Ends the input. `reason` is `Ok` at the end of the file, or else the error that ended it.
     pub(super) fn end_input(&mut self, reason: Result<(), Error>) {
         if !std::mem::replace(&mut self.has_ended, true) {
             self.incoming = None;
@@ -148,7 +148,7 @@ impl Blocks {
         }
     }
 
-    /// DecodingCosts for the next block that has been read, and checks what comes before it.
+    /// Waits for the next queued block, and checks the end marks and failures queued before it.
     pub(super) fn advance(&mut self) -> Result<Next, Error> {
         loop {
             match self.queue.pop_front() {
@@ -169,7 +169,7 @@ impl Blocks {
         }
     }
 
-    /// That of the block which [`advance`](Self::advance) has just come to.
+    /// The wanted content of the block that [`advance`](Self::advance) returned last.
     pub(super) fn content(&self) -> &[u8] {
         self.current.content().get(self.part.clone()).unwrap_or_default()
     }
@@ -181,14 +181,14 @@ impl Blocks {
         }
     }
 
-    /// Whether `block` may take `memory` beside the blocks in line.
+    /// Whether `block` may take `memory` bytes in addition to the queued blocks.
     fn fits(&self, block: &Block, memory: u64) -> bool {
         let held = self.queue.iter().map(|queued| match queued {
             Queued::Block { memory, .. } => *memory,
             _ => 0,
         });
         let share = (2 * block.content_len as u64).max(block.memory()) * self.threads as u64;
-        // Each block works on a copy of the dictionary. The first is the caller's, as the dictionary is.
+        // Each block works on a copy of the dictionary. The dictionary and its first copy do not count.
         let rules = &self.reader.rules;
         let copies = if block.reference == Reference::Dictionary { self.pipeline.len() } else { 0 };
         let copies = copies as u64 * rules.history.dictionary_len();

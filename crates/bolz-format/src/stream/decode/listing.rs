@@ -10,21 +10,21 @@ use crate::stream::io::{READ_AHEAD, offer_next};
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Listing {
-    /// The frames that were concatenated.
+    /// The number of frames.
     pub frames: u64,
-    /// The blocks of all frames.
+    /// The number of blocks in all frames.
     pub blocks: u64,
     /// The length of the stream.
     pub compressed_bytes: u64,
-    /// The length of its content.
+    /// The length of the stream's content.
     pub content_bytes: u64,
-    /// The least [memory limit](crate::DecodeOptions::memory_limit) under which it decodes.
+    /// The least [memory limit](crate::DecodeOptions::memory_limit) under which the stream decodes.
     pub memory_needed: u64,
     /// Each kind of block that occurs, once.
     pub kinds: Vec<BlockKind>,
-    /// Each dictionary and old file that it needs, once.
+    /// Each dictionary and old file that the stream needs, once.
     pub needs: Vec<HistoryId>,
-    /// The frames that have an index.
+    /// The number of frames that have an index.
     pub indexed_frames: u64,
 }
 
@@ -66,13 +66,13 @@ impl Listing {
                     self.content_bytes += block.output_len() as u64;
                     self.memory_needed = self.memory_needed.max(block.memory());
                     add(&mut self.kinds, Some(block.layout.kind()));
-                    add(&mut self.needs, block.need);
+                    add(&mut self.needs, block.history_id);
                 }
                 Record::Payload(_) => {}
                 Record::End(mark) => {
                     mark.check(None)?;
                     self.indexed_frames += u64::from(mark.has_index);
-                    add(&mut self.needs, mark.need);
+                    add(&mut self.needs, mark.history_id);
                     self.frames += 1;
                 }
             }

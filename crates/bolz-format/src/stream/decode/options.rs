@@ -17,7 +17,7 @@ pub struct DecodeOptions {
 }
 
 impl DecodeOptions {
-    /// The calling thread alone, and any block that the format allows.
+    /// The defaults: decode on the calling thread, with no limits.
     pub fn new() -> Self {
         let rules =
             Rules { history: History::default(), memory_limit: u64::MAX, output_limit: u64::MAX };
@@ -29,9 +29,9 @@ impl DecodeOptions {
         Self { threads, ..self }
     }
 
-    /// Holds the blocks in memory to this many bytes, and refuses one that needs more before
-    /// anything is allocated for it. A block needs its content and its payload, and an LZ78 block
-    /// about 19 times its content more. One with history needs its content twice, and the history too.
+    /// Limits the memory for blocks to this many bytes, and refuses a block that needs more before
+    /// anything is allocated for it. A block needs its content and its payload, and an LZ78 block about
+    /// 19 times its content more. A block with history needs its content twice, and the history too.
     /// The caller's dictionary, and one copy of it, do not count. Set this for input that you do not
     /// trust: a few bytes can state a block of 1 GiB.
     ///
@@ -55,13 +55,13 @@ impl DecodeOptions {
         Self { progress: Some(Callback(Arc::new(progress))), ..self }
     }
 
-    /// Has `dictionary` at hand for the frames that were made with it.
+    /// Supplies `dictionary` for the frames that were made with it.
     pub fn dictionary(mut self, dictionary: &Dictionary) -> Self {
         self.rules.history.dictionary = Some(dictionary.clone());
         self
     }
 
-    /// Has `old` at hand for the patches that were made from it.
+    /// Supplies `old` for the patches that were made from it.
     pub fn patch_from(mut self, old: &OldFile) -> Self {
         self.rules.history.old_file = Some(old.clone());
         self

@@ -1,4 +1,4 @@
-//! Drawing content from a buffered reader: what the two decoders that are read from share.
+//! Decoding from a buffered reader, shared by `read::Decoder` and `bufread::Decoder`.
 
 use std::io::{self, BufRead, Read};
 
@@ -15,7 +15,7 @@ pub(super) struct Pull<R> {
     fuse: Fuse,
     /// The bytes at the end of the current block that have not been consumed.
     left: usize,
-    /// Whether all that the reader has given is taken, so that the next read may have to wait.
+    /// Whether the reader's buffer is used up, so that the next read may block.
     is_drained: bool,
 }
 
@@ -30,7 +30,7 @@ impl<R: BufRead> Pull<R> {
         }
     }
 
-    /// Comes to the next block, or to the end.
+    /// Advances to the next block, or to the end.
     fn next_block(&mut self) -> Result<(), Error> {
         self.fuse.check()?;
         loop {
@@ -47,9 +47,9 @@ impl<R: BufRead> Pull<R> {
         }
     }
 
-    /// Reads while that is wanted. It fails only if the reader has nothing for now.
+    /// Reads input while the blocks want more. It fails only with `WouldBlock`: other errors are queued.
     fn read_ahead(&mut self) -> Result<(), Error> {
-        // A sender that pauses does so after a record, and must not keep that one waiting.
+        // A sender may pause after a record, so whole records are handed out before a read that may block.
         while self.blocks.wants_input() && !(self.is_drained && self.blocks.holds_whole_records()) {
             let offered = offer_next(&mut self.reader, |input| {
                 if input.is_empty() {

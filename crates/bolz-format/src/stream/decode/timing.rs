@@ -17,16 +17,16 @@ pub struct ReadingTime(Tally);
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct DecodingOperation {
-    /// What is done. Names come and go from release to release.
+    /// The operation's name. Names may change from release to release.
     pub name: &'static str,
-    /// How often.
+    /// How often the operation is done.
     pub count: u64,
-    /// The time for doing it once.
+    /// The time for one operation.
     pub picoseconds: u64,
 }
 
 impl ReadingTime {
-    /// The sum of all operations.
+    /// The total time of all operations.
     pub fn total(&self) -> Duration {
         Duration::from_nanos(self.0.picoseconds() / 1000)
     }
@@ -40,7 +40,7 @@ impl ReadingTime {
         })
     }
 
-    /// The same as [`operations`](Self::operations).
+    /// A deprecated name for [`operations`](Self::operations).
     #[deprecated(note = "it is now `operations`")]
     pub fn chores(&self) -> impl Iterator<Item = DecodingOperation> {
         self.operations()

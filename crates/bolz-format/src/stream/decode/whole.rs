@@ -39,7 +39,7 @@ pub fn content_size(data: &[u8]) -> Result<u64, Error> {
     end.map(|()| len)
 }
 
-/// The content that is stated before the end or the first fault, and which of those came.
+/// The content length that the headers state up to the end or the first fault, and that fault if any.
 fn stated_len(mut data: &[u8]) -> (u64, Result<(), Error>) {
     let mut scanner = Scanner::default();
     let mut len = 0;
@@ -57,7 +57,7 @@ fn stated_len(mut data: &[u8]) -> (u64, Result<(), Error>) {
 #[derive(Debug, Default)]
 pub struct Decompressor {
     options: DecodeOptions,
-    /// One for each block that is decoded at the same time.
+    /// One decoder for each block that is decoded at the same time.
     decoders: Vec<BlockDecoder>,
 }
 
@@ -94,8 +94,8 @@ impl Decompressor {
         self.fill(data, out, false)
     }
 
-    /// The length of the content, if `data` is one compact frame and all is well with it. A batch would
-    /// take as long to set up as such a frame does to decode.
+    /// The fast path for `data` that is one valid compact frame: decodes it and returns its content
+    /// length. Setting up a batch would take as long as decoding such a frame.
     #[inline]
     fn fill_compact(&mut self, data: &[u8], out: &mut [u8], to: Destination) -> Option<usize> {
         let Self { options: DecodeOptions { rules, progress, .. }, decoders } = self;
@@ -105,7 +105,8 @@ impl Decompressor {
         decoders[0].decode(&block, payload, &rules.history, out, 1).ok().map(|_| block.content_len)
     }
 
-    /// `is_counted` says whether `out` counts against the memory limit.
+    /// Decodes `data` into `out`, and returns its length. `is_counted` says whether `out` counts
+    /// against the memory limit.
     fn fill(&mut self, mut data: &[u8], out: &mut [u8], is_counted: bool) -> Result<usize, Error> {
         let destination = Destination::Whole { len: out.len(), is_counted };
         if let Some(len) = self.fill_compact(data, out, destination) {

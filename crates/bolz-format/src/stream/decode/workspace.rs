@@ -13,7 +13,7 @@ use crate::memory::Bytes;
 pub(super) struct Workspace {
     payload: Bytes,
     content: Bytes,
-    /// The bytes of the payload that have come.
+    /// The number of payload bytes received so far.
     filled: usize,
     content_len: usize,
     decoder: BlockDecoder,
@@ -28,7 +28,7 @@ impl Workspace {
         block.memory() + unused as u64
     }
 
-    /// Makes room for `block`.
+    /// Grows the buffers to fit `block`.
     pub(super) fn prepare(&mut self, block: &Block) -> io::Result<()> {
         for (bytes, len) in
             [&mut self.payload, &mut self.content].into_iter().zip(Self::lens(block))
@@ -43,15 +43,15 @@ impl Workspace {
         Ok(())
     }
 
-    /// The room for the payload and for the content. A stored payload goes straight to the latter.
+    /// The lengths of the payload and content buffers. A stored payload goes straight to the content buffer.
     fn lens(block: &Block) -> [usize; 2] {
         [if block.is_stored() { 0 } else { block.payload_len }, block.content_len + SLACK]
     }
 
     /// Adds a piece of the payload, and tells whether that was the last.
     pub(super) fn fill(&mut self, block: &Block, piece: &[u8]) -> bool {
-        let room = if block.is_stored() { &mut self.content } else { &mut self.payload };
-        room[self.filled..][..piece.len()].copy_from_slice(piece);
+        let buffer = if block.is_stored() { &mut self.content } else { &mut self.payload };
+        buffer[self.filled..][..piece.len()].copy_from_slice(piece);
         self.filled += piece.len();
         self.filled == block.payload_len
     }

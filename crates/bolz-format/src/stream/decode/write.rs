@@ -73,7 +73,7 @@ impl<W: Write> Write for Decoder<W> {
     fn write(&mut self, input: &[u8]) -> io::Result<usize> {
         self.fuse.check()?;
         let taken = self.blocks.feed(input);
-        // Nothing may follow a frame for a long time, so its blocks do not wait for more.
+        // A long pause may follow a frame, so its blocks are written without waiting for more input.
         let is_due = taken == input.len() && self.blocks.is_after_a_frame();
         while (is_due || !self.blocks.wants_input()) && self.write_block()? {}
         Ok(taken)

@@ -12,7 +12,7 @@ use crate::memory::Bytes;
 use crate::settings::{FormatWriter, Work};
 use crate::stream::progress::Progress;
 
-/// How often a caller that waits for other threads is asked whether to go on.
+/// How often the progress callback is polled for cancellation while the caller waits for other threads.
 const HEARTBEAT: Duration = Duration::from_millis(100);
 
 /// The blocks on their way from the caller to the writer.
@@ -21,13 +21,13 @@ pub(super) struct Blocks {
     options: Options,
     block_len: usize,
     progress: Arc<Progress>,
-    /// Started for the first block, whose length may be the whole stream's.
+    /// The workers. They start with the first block, when it is known whether that is the only one.
     workers: Option<Workers>,
     spare_pool: Pool,
-    /// The block being filled, and how much of it is.
+    /// The block being filled. `filled` is its length so far.
     buffer: Bytes,
     filled: usize,
-    /// If so, it will most likely fill the next one too.
+    /// Whether a block has been filled. The next will probably fill too, so its buffer starts at full size.
     has_filled_a_block: bool,
     has_header: bool,
     format: Box<dyn FormatWriter>,
@@ -49,7 +49,7 @@ impl Blocks {
         }
     }
 
-    /// Takes some of `data`, and says how much.
+    /// Takes some of `data`, and returns how many bytes.
     pub(super) fn write(&mut self, data: &[u8], writer: &mut impl Write) -> Result<usize, Error> {
         // A full block waits for more data, so that the last block is known to be the last.
         if self.filled == self.block_len && !data.is_empty() {
@@ -76,22 +76,22 @@ impl Blocks {
         self.workers.as_ref().and_then(|workers| workers.pool.clone()).or(self.spare_pool.clone())
     }
 
-    /// Blocks that are still being worked on give up at their next report.
+    /// Cancels the blocks in flight, which stop at their next progress report.
     pub(super) fn stop(&self) {
         self.progress.stop();
     }
 
-    /// Adds as much of `data` to the current block as it has room for.
+    /// Adds as much of `data` to the current block as fits.
     fn take(&mut self, data: &[u8]) -> Result<usize, Error> {
         let count = data.len().min(self.block_len - self.filled);
         let end = self.filled + count;
         if end as u64 > self.options.memory_limit / 2 {
-            // No method can work on this block, so it is not read to its end.
+            // The block already takes half the memory limit, so check the limit before buffering the rest.
             self.options.check_memory(self.block_len, false)?;
         }
         if end > self.buffer.len() {
-            let room = if self.has_filled_a_block { usize::MAX } else { end.max(2 * self.filled) };
-            let mut larger = Bytes::zeroed(room.min(self.block_len))?;
+            let size = if self.has_filled_a_block { usize::MAX } else { end.max(2 * self.filled) };
+            let mut larger = Bytes::zeroed(size.min(self.block_len))?;
             larger[..self.filled].copy_from_slice(&self.buffer[..self.filled]);
             self.buffer = larger;
         }
@@ -100,7 +100,7 @@ impl Blocks {
         Ok(count)
     }
 
-    /// Starts on the current block, unless it is empty.
+    /// Starts coding the current block, unless it is empty.
     fn submit(&mut self, is_last: bool) -> Result<(), Error> {
         if self.filled == 0 {
             return Ok(());

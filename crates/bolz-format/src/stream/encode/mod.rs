@@ -1,5 +1,5 @@
-//! From content to a stream in any [`FormatWriter`](crate::settings::FormatWriter). Every way in goes through
-//! [`blocks`].
+//! From content to a stream, through any [`FormatWriter`](crate::settings::FormatWriter). Every encoder
+//! uses [`blocks`].
 
 mod blocks;
 mod options;

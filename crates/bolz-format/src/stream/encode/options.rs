@@ -25,12 +25,12 @@ pub struct Options {
 }
 
 impl Options {
-    /// The block size unless another is set: 32 MiB. That of a patch is half as much.
+    /// The default block size: 32 MiB. A patch's default is half as much.
     pub const DEFAULT_BLOCK_SIZE: usize = DEFAULT_BLOCK_SIZE;
     /// A good size for [`seekable`](Self::seekable) blocks: 64 KiB.
     pub const DEFAULT_SEEKABLE_SIZE: usize = 64 << 10;
 
-    /// This method, with blocks of the default size, one thread and no memory limit.
+    /// Options for `method`, with the default block size, one thread and no memory limit.
     pub fn new(method: Method) -> Self {
         Self {
             method,
@@ -41,7 +41,7 @@ impl Options {
         }
     }
 
-    /// Takes another method, and keeps the rest.
+    /// Sets the method, and keeps the other options.
     pub fn method(self, method: Method) -> Self {
         Self { method, ..self }
     }
@@ -77,7 +77,7 @@ impl Options {
 
     /// Writes blocks of `size` bytes and an index, so that a [`seek::Decoder`](crate::seek::Decoder) finds
     /// any part quickly. The [block size](Self::block_size) is then that of a group of such blocks, which
-    /// share history and codes.
+    /// share dictionary content and tables.
     pub fn seekable(mut self, size: usize) -> Self {
         self.parameters.seekable = Some(size);
         self
@@ -95,8 +95,8 @@ impl Options {
         self.format().has_seek_table()
     }
 
-    /// Says that the input has this many bytes, for a zstd frame to state. That is known anyway of an
-    /// input of one block, and of one in memory. A longer input of another length fails at its end.
+    /// Declares the input's length, for a zstd frame's header. It is not needed for an input of one
+    /// block or in memory. A longer input whose length turns out to differ fails at its end.
     pub fn content_size(mut self, size: u64) -> Self {
         self.parameters.content_size = Some(size);
         self
@@ -108,7 +108,7 @@ impl Options {
     }
 
     /// Uses no more threads and blocks at once than fit in this many bytes, and fails if not even one
-    /// block does. A block of a patch is held to the part of the old file that it turns out to need.
+    /// block does. A patch's block counts only the part of the old file that it turns out to need.
     pub fn memory_limit(self, memory_limit: u64) -> Self {
         Self { memory_limit, ..self }
     }
@@ -161,7 +161,7 @@ impl Options {
         self.method.writer(&self.parameters).1
     }
 
-    /// The bytes of input that are encoded together: the block size as it comes out for these options.
+    /// The effective block size for these options: the bytes of input that are encoded together.
     pub fn block_len(&self) -> usize {
         self.format().block_len()
     }
@@ -177,7 +177,7 @@ impl Options {
         }
     }
 
-    /// The error for a block of `len` bytes that has turned out to need `needed`.
+    /// The error for a block of `len` bytes that needs `needed` bytes of memory.
     pub(super) fn too_small(&self, len: usize, is_only: bool, needed: u64) -> Error {
         let limit = self.memory_limit;
         let mut sizes = (0..=len.max(1).ilog2()).rev().map(|log| 1_usize << log);

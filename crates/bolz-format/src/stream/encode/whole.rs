@@ -50,8 +50,8 @@ impl Compressor {
         Ok(Self { options: options.clone(), pool: None })
     }
 
-    /// `data` as one whole stream: the same bytes as an [`Encoder`](crate::Encoder) writes that is
-    /// told their [size](Options::content_size).
+    /// Compresses `data` as one whole stream. The bytes are the same as from an
+    /// [`Encoder`](crate::Encoder) that is told the [content size](Options::content_size).
     ///
     /// # Errors
     /// If a block exceeds the memory limit, the codes are refused for a block, or the progress

@@ -9,7 +9,7 @@ use crate::error::Error;
 use crate::stream::pipeline::Pipeline;
 use crate::threads::{self, thread_count};
 
-/// A stream no longer than this has nothing to share out that pays for waking a thread.
+/// A stream up to this length uses one thread, since waking another would not pay.
 const SHORT_STREAM: usize = 1 << 16;
 
 /// Threads that outlive a stream, for the next one to use.
@@ -24,9 +24,9 @@ pub(super) struct Workers {
 }
 
 impl Workers {
-    /// For a stream that is one block of `only_block` bytes, or else for any number of full blocks.
-    /// Whole blocks side by side come first, and what memory they leave goes to threads that help
-    /// within a block. The `spare` pool is used if it has the right size.
+    /// Workers for a stream of one block of `only_block` bytes, or else of any number of full blocks.
+    /// Memory goes first to coding blocks in parallel, and the rest to threads that help within a
+    /// block. The `spare` pool is reused if it has the right size.
     pub(super) fn new(options: &Options, only_block: Option<usize>, spare: &Pool) -> Self {
         let wanted = match only_block {
             Some(..=SHORT_STREAM) => 1,
@@ -51,7 +51,7 @@ impl Workers {
         Self { pool, pipeline: Pipeline::new(lanes), most_in_flight }
     }
 
-    /// Starts `job`, or does it if there is no pool.
+    /// Starts `job` on the pool, or runs it now if there is no pool.
     pub(super) fn submit(
         &mut self,
         job: impl FnOnce(Threads) -> Result<Vec<u8>, Error> + Send + 'static,

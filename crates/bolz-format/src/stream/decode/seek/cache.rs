@@ -1,11 +1,11 @@
-//! The few things that were used last.
+//! A small least-recently-used cache.
 
 use std::sync::{Arc, Mutex};
 
 use crate::threads::lock;
 
-/// Values by key, each with its size, the newest last. No lock is held while one is made, so two
-/// threads may make the same.
+/// Values by key, each with its size, the newest last. No lock is held while a value is made, so two
+/// threads may make the same value.
 #[derive(Debug)]
 pub(super) struct Cache<T> {
     entries: Mutex<Vec<(u64, u64, Arc<T>)>>,
@@ -14,7 +14,7 @@ pub(super) struct Cache<T> {
 }
 
 impl<T> Cache<T> {
-    /// The newest entry is kept whatever its size.
+    /// An empty cache with these limits. The newest entry is kept whatever its size.
     pub(super) fn new(most_entries: usize, most_bytes: u64) -> Self {
         Self { entries: Mutex::default(), most_entries, most_bytes }
     }

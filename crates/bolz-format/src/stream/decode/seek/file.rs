@@ -15,11 +15,11 @@ use crate::memory::zeroed_vec;
 use crate::stream::decode::options::DecodeOptions;
 use crate::threads::{lock, thread_count};
 
-/// The most blocks and groups that are kept, and the most bytes for each kind.
+/// The most cached blocks. `CACHED_BYTES` limits the block cache and the group cache separately.
 const CACHED_BLOCKS: usize = 16;
 const CACHED_GROUPS: usize = 32;
 const CACHED_BYTES: u64 = 64 << 20;
-/// No head of a group is longer: a shared dictionary, and a table of a million blocks.
+/// The longest head of a group: a shared dictionary, and a table of a million blocks.
 const LONGEST_HEAD: u64 = 16 << 20;
 
 /// What the blocks of a group have in common.
@@ -30,7 +30,7 @@ struct Head {
 }
 
 impl Head {
-    /// With the memory that it may come to take: the payload, the history, and a room for that.
+    /// A head, and the most memory that it takes: the shared dictionary's payload, content and buffer.
     fn new(table: Option<Table>, shared: Option<(Block, Vec<u8>)>) -> (Self, u64) {
         let size =
             shared.as_ref().map_or(0, |(block, _)| block.memory() + block.content_len as u64);
@@ -44,9 +44,9 @@ pub(super) struct File<R> {
     source: Source<R>,
     options: DecodeOptions,
     pub(super) map: Map,
-    /// By where they start in the content.
+    /// Decoded blocks, keyed by their position in the content.
     blocks: Cache<Vec<u8>>,
-    /// By where they start in the file.
+    /// Group heads, keyed by their offset in the file.
     heads: Cache<Head>,
     decoders: Mutex<Vec<BlockDecoder>>,
     /// Where the last walk ended, so that reading in order passes each header once.
@@ -155,7 +155,7 @@ impl<R: Read + Seek> File<R> {
         Ok(Head::new(Some(table), Some((shared, rest.to_vec()))))
     }
 
-    /// The block of this number in `group`.
+    /// The content of block number `member` in `group`, and its size.
     fn member(
         &self,
         group: &IndexedGroup,

@@ -1,8 +1,8 @@
 //! Where the content of a file lies.
 //!
-//! Frames with an index are found from the end, one before the other. Whatever is left at the front is
-//! stepped through, header by header. That is also what becomes of a frame whose top table is damaged,
-//! or is too large for the memory limit.
+//! Frames with an index are found from the end of the file, last frame first. Whatever is left at the
+//! front is walked header by header. So is a frame whose top table is damaged or too large for the
+//! memory limit.
 
 use std::io::{Read, Seek};
 
@@ -13,22 +13,22 @@ use crate::bolz::{LONGEST_HEADER, Preamble};
 use crate::error::{Damage, Error};
 use crate::stream::decode::options::DecodeOptions;
 
-/// A longer top table is taken for damage. This is that of 100 TiB.
+/// The longest top table, enough for 100 TiB of content. A longer one counts as damage.
 const LONGEST_TOP: u64 = 1 << 26;
 
-/// The map may take one part in this many of the memory limit, and this much whatever the limit.
+/// The map may take one part in this many of the memory limit, and always `LEAST_MEMORY`.
 const MEMORY_SHARE: u64 = 4;
 const LEAST_MEMORY: u64 = 1 << 19;
 /// The most memory for each byte of a top table, while its groups become stretches.
 const MEMORY_A_TOP_BYTE: u64 = 48;
-/// The same for a frame with an index, beside that.
+/// The most memory for each frame with an index, in addition to its top table's.
 const MEMORY_A_FRAME: u64 = 512;
-/// Of more blocks than this without an index, only some are noted, and a walk leads to the others.
+/// The most blocks without an index that the map records. A walk leads to the others.
 const MOST_NOTED_BLOCKS: u64 = 1 << 16;
 
 #[derive(Debug)]
 pub(super) enum Stretch {
-    /// A block, and those up to the next stretch.
+    /// A recorded block, and the blocks after it up to the next stretch.
     Blocks(Box<NotedBlock>),
     Group(IndexedGroup),
 }
@@ -45,16 +45,16 @@ pub(super) struct IndexedGroup {
     pub(super) group: Group,
     pub(super) preamble: Preamble,
     pub(super) offset: u64,
-    /// Those of its first block, in its frame.
+    /// The number of the group's first block in its frame. `position` is where that block's content starts.
     pub(super) number: u64,
     pub(super) position: u64,
 }
 
 #[derive(Debug, Default)]
 pub(super) struct Map {
-    /// Each with the content before it.
+    /// The stretches in order, each with its position in the content.
     stretches: Vec<(u64, Stretch)>,
-    /// The bytes at the start of the file that no index covers.
+    /// The number of bytes at the start of the file that no index covers.
     pub(super) front: u64,
     pub(super) len: u64,
     pub(super) is_indexed: bool,
@@ -77,7 +77,7 @@ impl Map {
             map.step_through(source, options)?;
         }
         for (start, top, preamble) in frames.into_iter().rev() {
-            options.rules.history.check(preamble.need)?;
+            options.rules.history.check(preamble.history_id)?;
             let mut next = IndexedGroup {
                 group: Group::default(),
                 preamble,
@@ -102,7 +102,7 @@ impl Map {
         Some(())
     }
 
-    /// Adds the blocks at the front. Whenever too many are noted, every other one is dropped.
+    /// Adds the blocks that no index covers. Whenever too many are recorded, every other one is dropped.
     fn step_through(
         &mut self,
         source: &Source<impl Read + Seek>,
@@ -114,7 +114,7 @@ impl Map {
         let mut walk = Walk::new(source, self.front, Cursor::default());
         let (mut count, mut stride) = (0_u64, 1);
         while let Some(located) = walk.next()? {
-            options.rules.history.check(located.0.need)?;
+            options.rules.history.check(located.0.history_id)?;
             if count % stride == 0 {
                 let noted = NotedBlock { located, after: walk.cursor.clone() };
                 self.stretches.push((self.len, Stretch::Blocks(Box::new(noted))));
@@ -140,7 +140,7 @@ impl Map {
 }
 
 /// The frame that ends at `end`, if it has an index whose top table is whole and fits in `memory`.
-/// That is then less by what the frame takes.
+/// What the frame takes is subtracted from `memory`.
 fn indexed_frame(
     source: &Source<impl Read + Seek>,
     end: u64,

@@ -1,5 +1,5 @@
-//! The decoder that seeks. A [`map`] leads to a block, by an index or a [`walk`], which a [`file`](mod@file) fetches from its
-//! [`source`], decodes, and keeps in a [`cache`].
+//! The decoder that seeks. A [`map`] locates a block, by an index or a [`walk`]. A [`file`](mod@file)
+//! fetches the block from its [`source`], decodes it, and keeps it in a [`cache`].
 
 mod cache;
 mod file;
@@ -21,8 +21,8 @@ use crate::stream::io::read_buffered;
 /// open and at most two for a block, however large it is. Any other takes a read for each block to
 /// open, and its blocks are large.
 ///
-/// Threads can share one for [`read_at`](Self::read_at). A clone has a position of its own, and shares
-/// the file and the last few blocks. Only reading the file takes turns, and decoding does not.
+/// Threads can share a decoder for [`read_at`](Self::read_at). A clone has its own position, and shares
+/// the file and the block cache. File reads take turns, and decoding runs in parallel.
 ///
 /// Each block is checked before any of it is handed out. Damage to other blocks goes unnoticed.
 ///
@@ -60,7 +60,7 @@ impl<R: Read + Seek> Decoder<R> {
         Self::with_options(reader, &DecodeOptions::new())
     }
 
-    /// The same with these options. Their limit on output and their progress have no effect.
+    /// Opens all of `reader` with `options`, whose output limit and progress callback have no effect.
     ///
     /// # Errors
     /// If reading fails, the headers show damage, or the file needs a dictionary or an old file that

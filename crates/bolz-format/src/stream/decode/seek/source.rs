@@ -7,7 +7,7 @@ use std::sync::Mutex;
 use crate::error::{Damage, Error};
 use crate::threads::lock;
 
-/// The bytes that are read where only a few are sure to be needed. The top table of 8 GiB fits in them.
+/// The read size where only a few bytes are sure to be needed. The top table for 8 GiB of content fits in it.
 pub(super) const GLANCE: u64 = 1 << 13;
 
 #[derive(Debug)]

@@ -13,7 +13,7 @@ pub(super) type Located = (Block, u64);
 #[derive(Clone, Debug, Default)]
 pub(super) struct Cursor {
     scanner: Scanner,
-    /// The last shared dictionary before it.
+    /// The last shared dictionary before the cursor.
     pub(super) shared: Option<Located>,
 }
 
