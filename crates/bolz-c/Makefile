@@ -12,7 +12,7 @@ PROFILE ?= release
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' ../../Cargo.toml)
 NAME := bolz$(if $(DECODER_ONLY),-decoder)
 SONAME := lib$(NAME).so.0
-# What cargo has built is kept apart from what `cargo build` would overwrite.
+# The finished libraries go into a folder of their own, where `cargo build` cannot overwrite them.
 BUILT := $(abspath $(CARGO_TARGET_DIR))/lib$(NAME)
 FROM_CARGO := $(CARGO_TARGET_DIR)/$(PROFILE:dev=debug)/libbolz_c
 
@@ -39,7 +39,7 @@ TO_INCLUDE = $(DESTDIR)$(PREFIX)/include
 TO_LIB = $(DESTDIR)$(LIBDIR)
 SUBFOLDER := $(if $(DECODER_ONLY),/$(NAME))
 
-# It needs no cargo, so it works under sudo. The decoder alone has names of its own, so both can be installed. Where the
+# Installing needs no cargo, so it works under sudo. The decoder has names of its own, so both can be installed. Where the
 # whole library is not, links let programs build with the decoder under the name bolz. No link gives it the whole
 # library's soname, which would let a program start and then miss a function.
 install:
@@ -65,7 +65,7 @@ ifneq ($(DECODER_ONLY),)
 	fi
 endif
 
-# With the encoder, it also tries the two libraries in one prefix.
+# Runs the tests. With the encoder, they also install both libraries in one prefix.
 check: all
 	$(if $(DECODER_ONLY),,$(MAKE) all DECODER_ONLY=1)
 	MAKE='$(MAKE)' CC='$(CC)' NM='$(NM)' RUSTC='$(RUSTC)' RUNNER='$(RUNNER)' DECODER_ONLY='$(DECODER_ONLY)' \

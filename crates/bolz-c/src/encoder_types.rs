@@ -1,12 +1,12 @@
-//! The types of the functions for writing. Every build declares them, so that a program for both builds
-//! needs `#ifdef` only around its calls.
+//! The types that the encoder's functions take. The decoder-only library declares them too, so a program
+//! for both libraries needs `#ifdef` only around its calls.
 
 /// Bytes that the library has allocated.
 #[repr(C)]
 pub struct bolz_buffer {
-    /// The first of them, or null after a failure.
+    /// The first byte, or null after a failure.
     pub data: *mut u8,
-    /// Their count.
+    /// The number of bytes.
     pub len: usize,
 }
 

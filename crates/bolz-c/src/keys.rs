@@ -13,12 +13,12 @@ pub const BOLZ_MEMORY_LIMIT: bolz_option = 2;
 pub const BOLZ_OUTPUT_LIMIT: bolz_option = 3;
 /// Writing: the effort, from 1 to 9. It is 6 by default.
 pub const BOLZ_LEVEL: bolz_option = 101;
-/// Writing: one of the formats below. This library reads only the first.
+/// Writing: one of the formats below. This library reads only BOLZ_FORMAT_BOLZ.
 pub const BOLZ_FORMAT: bolz_option = 102;
 /// Writing: lets the output grow, for the least time to fetch it at this many bytes a second and decode it.
 /// 0, the default, is for the least size. The command's `balance` is 64 << 20, and its `speed` 208 << 20.
 pub const BOLZ_FAVOR_RATE: bolz_option = 103;
-/// Writing: the bytes of a block. It is 32 MiB by default.
+/// Writing: the block size in bytes. It is 32 MiB by default.
 pub const BOLZ_BLOCK_SIZE: bolz_option = 104;
 /// Writing: small blocks of this many bytes and an index, so that ranges are quick. 65536 is a good size.
 pub const BOLZ_SEEKABLE: bolz_option = 105;
@@ -40,7 +40,7 @@ pub const BOLZ_FORMAT_DEFLATE: u64 = 5;
 /// Framed Snappy.
 pub const BOLZ_FORMAT_SNAPPY: u64 = 6;
 
-/// The `usize` that is nearest to `value`.
+/// `value` as a `usize`, saturating.
 pub(crate) fn clamped(value: u64) -> usize {
     value.try_into().unwrap_or(usize::MAX)
 }

@@ -1,11 +1,6 @@
 //! The C library. `include/bolz.h` is generated from this crate, and its first lines give the rules
 //! that every function relies on.
 #![allow(unsafe_code, reason = "to take pointers from C")]
-#![allow(
-    clippy::missing_safety_doc,
-    clippy::undocumented_unsafe_blocks,
-    reason = "the header's rules are the one reason"
-)]
 #![allow(non_camel_case_types, reason = "the names are C's")]
 
 pub mod decode;

@@ -26,8 +26,12 @@ impl bolz_options {
 }
 
 /// Makes the default options.
+///
+/// # Safety
+/// `options` must be writable.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bolz_options_new(options: *mut *mut bolz_options) -> bolz_status {
+    // SAFETY: the caller gives a writable `options`.
     guard(|| unsafe { create(options, || Ok(bolz_options::default())) })
 }
 
@@ -61,8 +65,11 @@ pub extern "C" fn bolz_options_set(
     })
 }
 
-/// Sets a dictionary: a trained one, or any bytes. They are copied and prepared once, for all calls with
-/// these options. For writing, it takes the place of an earlier dictionary or old file.
+/// Sets a dictionary: a trained one, or any bytes. The bytes are copied and prepared once, for all calls
+/// with these options. For writing, the dictionary replaces an earlier dictionary or old file.
+///
+/// # Safety
+/// `data` must point to `len` initialised bytes.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bolz_options_set_dictionary(
     options: Option<&mut bolz_options>,
@@ -71,6 +78,7 @@ pub unsafe extern "C" fn bolz_options_set_dictionary(
 ) -> bolz_status {
     guard(|| {
         let options = present(options)?;
+        // SAFETY: the caller gives `len` initialised bytes at `data`.
         let dictionary = Dictionary::new(unsafe { bytes(data, len) }?)?;
         options.reading = options.reading.clone().dictionary(&dictionary);
         #[cfg(feature = "encoder")]
@@ -79,8 +87,11 @@ pub unsafe extern "C" fn bolz_options_set_dictionary(
     })
 }
 
-/// Sets the old file of a patch. It is copied, once for all calls with these options. For writing, it
-/// takes the place of an earlier dictionary or old file.
+/// Sets the old file of a patch. It is copied, once for all calls with these options. For writing, the
+/// file replaces an earlier dictionary or old file.
+///
+/// # Safety
+/// `data` must point to `len` initialised bytes.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bolz_options_set_old_file(
     options: Option<&mut bolz_options>,
@@ -88,8 +99,9 @@ pub unsafe extern "C" fn bolz_options_set_old_file(
     len: usize,
 ) -> bolz_status {
     guard(|| {
-        // After a failure, other threads may read on for a moment. So the caller's bytes will not do.
+        // The options outlive this call, so they cannot borrow the caller's bytes.
         let options = present(options)?;
+        // SAFETY: the caller gives `len` initialised bytes at `data`.
         let bytes = unsafe { bytes(data, len) }?;
         let mut copy = Vec::new();
         copy.try_reserve_exact(len).map_err(io::Error::from)?;
@@ -103,7 +115,11 @@ pub unsafe extern "C" fn bolz_options_set_old_file(
 }
 
 /// Frees options.
+///
+/// # Safety
+/// `options` must be null or come from `bolz_options_new`, and must not be used again.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bolz_options_free(options: *mut bolz_options) {
+    // SAFETY: `options` is null or was boxed by `bolz_options_new`, and the caller gives it up.
     unsafe { destroy(options) }
 }

@@ -5,7 +5,7 @@ use bolz_format::{Error, Favor, Format, Level, Method, Options};
 use crate::keys::*;
 use crate::status::Failure;
 
-/// The library's options, and the caller's numbers that they come from.
+/// The encoder's `Options`, and the numbers from `bolz_options_set` that they are built from.
 #[derive(Clone, Default)]
 pub(crate) struct Parameters {
     options: Options,
@@ -17,7 +17,7 @@ pub(crate) struct Parameters {
 }
 
 impl Parameters {
-    /// Whether `option` is one for writing. A failure changes nothing.
+    /// Sets `option` if the encoder uses it, and returns whether it does. A failure changes nothing.
     pub(crate) fn set(&mut self, option: bolz_option, value: u64) -> Result<bool, Failure> {
         let mut next = self.clone();
         match option {
@@ -66,7 +66,7 @@ fn level(value: u64) -> Result<Level, Error> {
         .map_err(|error| unclamped(error, u8::MAX.into(), [value]))
 }
 
-/// Where `error` quotes a number that was clamped to `ceiling`, puts the caller's own in its place.
+/// Where `error` quotes a number that was clamped to `ceiling`, puts the caller's number in its place.
 /// `given` holds the caller's numbers, in the order in which they are checked.
 fn unclamped(mut error: Error, ceiling: u64, given: impl IntoIterator<Item = u64>) -> Error {
     if let Error::OutOfRange { value, .. } = &mut error

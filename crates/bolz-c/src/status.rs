@@ -15,7 +15,7 @@ use self::bolz_status::*;
 pub enum bolz_status {
     /// Success.
     BOLZ_OK = 0,
-    /// A pointer is null, a number is out of range, or two options cannot go together.
+    /// A pointer is null, input and output overlap, a number is out of range, or two options cannot go together.
     BOLZ_INVALID_ARGUMENT = 1,
     /// The input is in another format.
     BOLZ_NOT_BOLZ = 2,
@@ -37,7 +37,7 @@ pub enum bolz_status {
     BOLZ_PAST_THE_END = 10,
     /// A callback has failed.
     BOLZ_CALLBACK = 11,
-    /// A fault in bolz itself. Free the object that it happened to.
+    /// A fault in bolz itself. Free the encoder, decoder or file that the call was given.
     BOLZ_INTERNAL = 12,
     /// A failure that no other status names, such as one of the system. The message gives the cause.
     BOLZ_OTHER = 13,
@@ -47,7 +47,7 @@ thread_local! {
     static LAST_ERROR: RefCell<CString> = RefCell::default();
 }
 
-/// Why the last failed call of this thread failed, in words. The text lasts until its next failure.
+/// Why the last failed call of this thread failed, in words. The text lasts until the thread's next failure.
 #[unsafe(no_mangle)]
 pub extern "C" fn bolz_last_error() -> *const c_char {
     LAST_ERROR.try_with(|text| text.borrow().as_ptr()).unwrap_or(c"".as_ptr())
@@ -71,7 +71,7 @@ impl<E: Into<Error>> From<E> for Failure {
     }
 }
 
-/// The kind of a callback's error. The standard library gives it to no error of the system.
+/// The `ErrorKind` that marks a callback's failure. The standard library never uses it for a system error.
 pub(crate) const CALLBACK_FAILED: ErrorKind = ErrorKind::Other;
 
 fn status_of(error: Error) -> bolz_status {
@@ -100,16 +100,16 @@ fn status_of(error: Error) -> bolz_status {
     }
 }
 
-/// Runs `body`, and makes a failure of its panic.
+/// Runs `body`, and turns a panic into BOLZ_INTERNAL.
 pub(crate) fn catch(body: impl FnOnce() -> Result<(), Failure>) -> Result<(), Failure> {
     catch_unwind(AssertUnwindSafe(body))
         .unwrap_or_else(|_| Err(Failure(BOLZ_INTERNAL, "internal error".to_owned())))
 }
 
-/// Runs the body of an exported function.
+/// Runs the body of an exported function, and keeps a failure's message for `bolz_last_error`.
 pub(crate) fn guard(body: impl FnOnce() -> Result<(), Failure>) -> bolz_status {
     let Err(Failure(status, message)) = catch(body) else { return BOLZ_OK };
-    // While a thread ends, there is nowhere to keep it.
+    // While a thread exits, `LAST_ERROR` may be gone already, and the message is dropped.
     let _ = LAST_ERROR.try_with(|text| text.replace(CString::new(message).unwrap_or_default()));
     status
 }
@@ -123,6 +123,7 @@ mod tests {
     #[test]
     fn a_panic_becomes_a_status() {
         assert_eq!(guard(|| panic!("on purpose")), BOLZ_INTERNAL);
+        // SAFETY: the message is a C string that lasts until the next failure on this thread.
         assert_eq!(unsafe { CStr::from_ptr(bolz_last_error()) }, c"internal error");
     }
 

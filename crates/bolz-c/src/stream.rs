@@ -1,10 +1,10 @@
-//! The life of an encoder or a decoder: it works until it is finished or fails.
+//! The state of an encoder or a decoder: open, finished or failed.
 
 use crate::status::{Failure, catch};
 
-/// An encoder or a decoder whose first failure, be it a panic, is the result of every later call.
+/// An encoder or a decoder whose first failure, even a panic, is the result of every later call.
 pub(crate) struct Stream<T> {
-    /// `None` once it is finished.
+    /// `None` once the stream is finished.
     coder: Option<T>,
     failure: Option<Failure>,
 }

@@ -106,8 +106,50 @@ static void failures(void) {
     CHECK(decompress(NULL, packed.data, packed.len) == BOLZ_NEWER);
 }
 
+/* Output may touch the input on either side, but may not share a byte with it. */
+static void overlap(void) {
+    load(&original, "text");
+    load(&packed, "text.lanes.bolz");
+    size_t len, size = original.len;
+    uint8_t *data = memcpy(found.data + size, packed.data, packed.len), *end = data + packed.len;
+    uint8_t *overlapping[] = {data - size + 1, data - 1, data, data + 1, end - 1}, *touching[] = {data - size, end};
+    for (int which = 0; which < 5; which++) {
+        CHECK(bolz_decompress(NULL, data, packed.len, overlapping[which], size, &len) == BOLZ_INVALID_ARGUMENT);
+        CHECK(strstr(bolz_last_error(), "overlap") && !memcmp(data, packed.data, packed.len));
+    }
+    for (int which = 0; which < 2; which++) {
+        OK(bolz_decompress(NULL, data, packed.len, touching[which], size, &len));
+        CHECK(len == size && !memcmp(touching[which], original.data, size));
+    }
+    /* An empty buffer overlaps nothing. */
+    CHECK(bolz_decompress(NULL, data, packed.len, data + 1, 0, &len) == BOLZ_OUTPUT_TOO_LONG);
+}
+
+/* An output buffer may be uninitialised, and a large one is touched only as far as the content reaches. */
+static void large_buffers(void) {
+    load(&original, "text");
+    load(&packed, "text.lanes.bolz");
+    size_t len, size = original.len, capacity = 1 << 20;
+    uint8_t *out = malloc(capacity);
+    CHECK(out);
+    memset(out + size, 0xaa, capacity - size);
+    OK(bolz_decompress(NULL, packed.data, packed.len, out, capacity, &len));
+    CHECK(len == size && !memcmp(out, original.data, size));
+    CHECK(bolz_decompress(NULL, packed.data, packed.len - 1, out, capacity, &len) == BOLZ_TRUNCATED);
+    CHECK(bolz_decompress(NULL, packed.data, packed.len - 1, NULL, capacity, &len) == BOLZ_INVALID_ARGUMENT);
+
+    bolz_file *file;
+    OK(bolz_file_open(NULL, fetch, &packed, packed.len, &file));
+    OK(bolz_file_read(file, size - 10, out + size - 10, capacity - size, &len));
+    CHECK(len == 10 && !memcmp(out + size - 10, original.data + size - 10, 10));
+    CHECK(bolz_file_read(file, size + 1, out + size, capacity - size, &len) == BOLZ_PAST_THE_END);
+    bolz_file_free(file);
+    for (size_t at = size; at < capacity; at++) CHECK(out[at] == 0xaa);
+    free(out);
+}
+
 #ifndef BOLZ_DECODER_ONLY
-/* The size of `original` under these options. It must come back, and a stream must give the same bytes. */
+/* The compressed size of `original` under these options. It must round-trip, and a stream must give the same bytes. */
 static size_t round_trip(const bolz_options *options) {
     bolz_buffer whole;
     bolz_encoder *encoder;
@@ -158,7 +200,7 @@ static void writing(void) {
     bolz_options_free(options);
 }
 
-/* A bad number is refused, when it is set or when it is used, and the message ends with all of it. */
+/* A bad number is refused, when it is set or when it is used, and the message ends with that number in full. */
 static void refuses(bolz_option option, uint64_t value) {
     bolz_options *options;
     bolz_buffer buffer;
@@ -187,7 +229,7 @@ static void numbers_out_of_range(void) {
     }
 }
 #else
-/* The types and constants for writing are declared all the same. */
+/* The types and constants for writing are declared in the decoder-only header too. */
 static void no_writing(void) {
     struct {
         bolz_options *options;
@@ -208,6 +250,8 @@ int main(int argc, char **argv) {
     failing_fetches();
     reading_with_history();
     failures();
+    overlap();
+    large_buffers();
 #ifndef BOLZ_DECODER_ONLY
     writing();
     numbers_out_of_range();

@@ -5,7 +5,7 @@ trial=$1
 golden=../../testdata/golden
 trap 'echo "$0: line $LINENO failed" >&2' ERR
 
-# Installs into the prefix $1 of the trial, with DECODER_ONLY=$2, and has later programs use that prefix.
+# Installs into the folder $trial/$1, with DECODER_ONLY=$2, and has later programs use that prefix.
 install_into() {
     prefix=$trial/$1
     $MAKE --silent install PREFIX="$prefix" LIBDIR="$prefix/lib" DESTDIR= DECODER_ONLY="$2"
@@ -16,12 +16,12 @@ compile() {
     $CC -std=c99 -Wall -Wextra -Werror -pedantic -o "$trial/program" "$@"
 }
 
-# The names that a library defines for programs.
+# Prints the symbols that a library exports.
 exported() {
     $NM --extern-only --defined-only "$@" | awk 'NF == 3 { print $3 }' | sort
 }
 
-# The functions that the header declares, with these flags.
+# Prints the functions that the header declares under the given compiler flags.
 declared() {
     $CC -E -P "$@" - <<<'#include <bolz.h>' | grep -o 'bolz_[a-z_]*(' | tr -d '(' | sort
 }

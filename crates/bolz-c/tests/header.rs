@@ -1,4 +1,4 @@
-//! The header is that of the source.
+//! `include/bolz.h` matches what cbindgen generates from the source.
 
 use std::path::Path;
 use std::{env, fs};

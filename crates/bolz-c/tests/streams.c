@@ -1,4 +1,4 @@
-/* A stream's first failure is that of every later call. The argument is the folder of golden files. */
+/* Every call on a stream that has failed repeats its first failure. The argument is the folder of golden files. */
 
 #include "common.h"
 
