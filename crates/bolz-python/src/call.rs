@@ -19,13 +19,13 @@ pyo3::create_exception!(
 const PAUSE: Duration = Duration::from_millis(100);
 
 thread_local! {
-    /// When signals were last looked for. The library's own threads never look.
+    /// When this thread last checked for signals. `None` on the library's own threads, which never check.
     static LOOKED: Cell<Option<Instant>> = const { Cell::new(None) };
-    /// What a signal's handler raised.
+    /// The exception that a signal handler raised during the current call.
     static RAISED: RefCell<Option<PyErr>> = const { RefCell::new(None) };
 }
 
-/// Runs `work` while other Python threads go on.
+/// Runs `work` with the GIL released, and turns its error into an exception.
 pub(crate) fn call<T: Send>(
     py: Python,
     work: impl FnOnce() -> Result<T, Error> + Send,
@@ -49,7 +49,7 @@ pub(crate) fn heed_signals() -> ControlFlow<()> {
 
 pub(crate) fn exception(error: Error) -> PyErr {
     match error {
-        // What a Python file raised comes out as it was.
+        // An exception from a Python file object is raised again unchanged.
         Error::Io(cause) => cause.into(),
         Error::OutOfRange { .. } | Error::Conflict { .. } => {
             PyValueError::new_err(error.to_string())

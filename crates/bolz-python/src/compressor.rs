@@ -18,7 +18,7 @@ use crate::options::{self, Keywords};
 pub(crate) struct BolzCompressor {
     options: Options,
     is_threaded: bool,
-    /// The one table of a file of seekable zstd, which may hold several streams.
+    /// The seek table of a seekable zstd file. One table covers all the streams in the file.
     seek_table: Option<SeekTable>,
     /// The encoder of the open frame. A frame opens with its first byte of content.
     frame: Option<ForkGuard<Encoder<Vec<u8>>>>,
@@ -85,7 +85,7 @@ impl BolzCompressor {
 
     /// Take data, and return what is ready of the output.
     ///
-    /// With CONTINUE that is nothing until a block is full. The other modes are those of flush().
+    /// With CONTINUE there is no output until a block is full. The other modes are those of flush().
     #[pyo3(signature = (data, mode=0))]
     fn compress(&mut self, py: Python, data: Input, mode: i64) -> PyResult<Vec<u8>> {
         if !matches!(mode, Self::CONTINUE | Self::FLUSH_BLOCK | Self::FLUSH_FRAME) {
@@ -105,12 +105,12 @@ impl BolzCompressor {
         self.advance(py, &[], mode)
     }
 
-    /// For BolzFile: whether the format ends in a table that must list all of the file.
+    /// For BolzFile: whether the format ends in a seek table that must list all of the file.
     fn _has_seek_table(&self) -> bool {
         self.options.has_seek_table()
     }
 
-    /// For BolzFile: starts that table, after the frames of an `earlier` binary file if there is one.
+    /// For BolzFile: starts the seek table, after the frames of an `earlier` binary file if there is one.
     fn _begin_seek_table(&mut self, py: Python, earlier: Option<Py<PyAny>>) -> PyResult<()> {
         let earlier = earlier.map(|file| Source { file: file.into(), start: 0 });
         let table = call(py, || earlier.map_or(Ok(SeekTable::new()), SeekTable::after))?;
@@ -118,7 +118,7 @@ impl BolzCompressor {
         Ok(())
     }
 
-    /// For BolzFile: the bytes of that table, if one was started.
+    /// For BolzFile: the bytes of the seek table, if one was started.
     fn _end_seek_table(&mut self) -> PyResult<Vec<u8>> {
         self.seek_table.take().map_or(Ok(Vec::new()), |table| table.to_bytes().map_err(exception))
     }

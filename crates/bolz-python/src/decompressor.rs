@@ -12,7 +12,7 @@ use crate::call::{call, heed_signals};
 use crate::fork::ForkGuard;
 use crate::options::{self, Keywords};
 
-/// The input that has come and is not used yet. More may always follow.
+/// Compressed input that the decoder has not consumed yet. When empty it gives `WouldBlock`, never the end.
 #[derive(Default)]
 struct Pending(VecDeque<u8>);
 

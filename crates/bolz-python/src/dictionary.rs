@@ -10,13 +10,13 @@ use crate::buffers::Input;
 use crate::call::{call, exception, heed_signals};
 use crate::fork::ForkGuard;
 
-/// A dictionary, prepared once: the bytes of a trained one, or any others. Threads can share it.
+/// A dictionary, prepared once: the bytes of a trained one, or any other bytes. Threads can share it.
 #[pyclass(frozen, module = "bolz")]
 pub(crate) struct BolzDict {
-    /// Its bytes, to be stored.
+    /// The dictionary's bytes. Store them to make the same BolzDict later.
     #[pyo3(get)]
     dict_content: Py<PyBytes>,
-    /// Locked only while the GIL is held, so never at the time of a fork.
+    /// The prepared dictionary. It is locked only while the GIL is held, so never at the time of a fork.
     prepared: Mutex<ForkGuard<Dictionary>>,
 }
 
@@ -30,7 +30,7 @@ impl BolzDict {
     pub(crate) fn prepared(&self, py: Python, is_threaded: bool) -> PyResult<Dictionary> {
         let mut prepared = self.lock();
         if prepared.is_inherited() {
-            // A thread of the parent may have been building its index, which then stays locked.
+            // A thread of the parent may have been building the dictionary's index, which then stays locked.
             let fresh = Dictionary::new(self.dict_content.as_bytes(py)).map_err(exception)?;
             *prepared = ForkGuard::new(fresh);
         }

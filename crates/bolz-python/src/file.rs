@@ -8,12 +8,12 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
-use crate::buffers::{Input, new_bytes, with_writable};
+use crate::buffers::{Input, Output, new_bytes};
 use crate::call::call;
 use crate::fork::ForkGuard;
 use crate::options::{self, Keywords};
 
-/// A binary file, from `start` on.
+/// A Python binary file as a reader, whose position 0 is at `start`.
 #[derive(Clone)]
 pub(crate) struct Source {
     pub(crate) file: Arc<Py<PyAny>>,
@@ -45,14 +45,15 @@ impl Seek for Source {
     }
 }
 
+/// The decoder that a `Reader` is using.
 enum Way {
-    /// From front to back, which takes threads and works on a pipe.
+    /// Decodes from front to back, which can use threads and works on a pipe.
     InOrder(ForkGuard<Box<Decoder<Source>>>),
-    /// No thread of this one outlives a call.
+    /// Decodes at any position. No thread of this decoder outlives a call, so it needs no `ForkGuard`.
     Seeking(seek::Decoder<Source>),
 }
 
-/// Reads in order until it is first asked to seek.
+/// Decompresses a file, as a stream until the first seek and by random access after it.
 #[pyclass(module = "bolz._bolz")]
 pub(crate) struct Reader {
     options: DecodeOptions,
@@ -63,20 +64,18 @@ pub(crate) struct Reader {
 }
 
 impl Reader {
-    /// Gives `take` the rest of the current block, up to `most` bytes, and moves past them.
+    /// Offers `take` the rest of the current block. `take` returns how many bytes it has used, and its result.
     fn next<T>(
         &mut self,
         py: Python,
-        most: usize,
-        take: impl FnOnce(&[u8]) -> PyResult<T>,
+        take: impl FnOnce(&[u8]) -> PyResult<(usize, T)>,
     ) -> PyResult<T> {
         let decoder: &mut (dyn BufRead + Send) = match &mut self.way {
             Way::InOrder(decoder) => decoder.claim(self.is_threaded)?,
             Way::Seeking(decoder) => decoder,
         };
         let content = call(py, || Ok(decoder.fill_buf()?))?;
-        let count = content.len().min(most);
-        let taken = take(&content[..count])?;
+        let (count, taken) = take(content)?;
         decoder.consume(count);
         self.position += count as u64;
         Ok(taken)
@@ -108,14 +107,17 @@ impl Reader {
     }
 
     fn readinto(&mut self, buffer: &Bound<PyAny>) -> PyResult<usize> {
-        with_writable(buffer, |room| {
-            self.next(buffer.py(), room.len(), |mut content| Ok(content.read(room)?))
+        let (py, out) = (buffer.py(), Output::new(buffer)?);
+        self.next(py, |content| {
+            let count = out.fill(py, content);
+            Ok((count, count))
         })
     }
 
     fn read_block<'py>(&mut self, py: Python<'py>) -> PyResult<Bound<'py, PyBytes>> {
-        self.next(py, usize::MAX, |mut content| {
-            new_bytes(py, content.len(), |room| call(py, || Ok(content.read_exact(room)?)))
+        self.next(py, |mut content| {
+            let len = content.len();
+            Ok((len, new_bytes(py, len, |buffer| call(py, || Ok(content.read_exact(buffer)?)))?))
         })
     }
 

@@ -11,7 +11,7 @@ use pyo3::prelude::*;
 /// A value that belongs to the first process which uses it with threads. Any other process can
 /// neither claim it nor run its destructor.
 pub(crate) struct ForkGuard<T: Send> {
-    /// `None` only while the guard is being taken apart.
+    /// `None` only inside `into_inner` and `drop`.
     value: Option<T>,
     /// The ID of the process whose threads may be at work on the value.
     owner: Option<u32>,
@@ -57,7 +57,7 @@ impl<T: Send> Drop for ForkGuard<T> {
         if self.is_inherited() {
             mem::forget(value);
         } else if self.owner.is_some() && value.is_some() {
-            // A drop may wait for threads, and they need the GIL to release a `patch_from` buffer.
+            // A drop may wait for the library's threads, so it must not hold the GIL.
             Python::try_attach(|py| py.detach(|| drop(value)));
         }
     }

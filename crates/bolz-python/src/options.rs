@@ -16,7 +16,7 @@ use crate::dictionary::BolzDict;
 
 pub(crate) type Keywords<'a, 'py> = &'a Bound<'py, PyDict>;
 
-/// The options for writing.
+/// The encoder's options, from a call's level and keywords.
 pub(crate) fn writing(level: Option<i64>, keywords: Option<Keywords>) -> PyResult<Options> {
     let given = |name| given(keywords, name);
     if given("dictionary")?.is_some() && given("patch_from")?.is_some() {
@@ -53,7 +53,7 @@ pub(crate) fn writing(level: Option<i64>, keywords: Option<Keywords>) -> PyResul
     Ok(options.progress(|_| heed_signals()))
 }
 
-/// The options for reading.
+/// The decoder's options, from a call's keywords.
 pub(crate) fn reading(keywords: Option<Keywords>) -> PyResult<DecodeOptions> {
     fold(keywords, DecodeOptions::new(), |options, name, value| {
         Ok(Some(match name {
@@ -80,7 +80,7 @@ fn given<'py>(
     Ok(value.flatten().filter(|value| !value.is_none()))
 }
 
-/// Sets each keyword that is not `None`. `set` gives nothing for a name that it does not know.
+/// Sets each keyword that is not `None`. `set` returns `None` for a name that it does not know.
 fn fold<T>(
     keywords: Option<Keywords>,
     mut options: T,

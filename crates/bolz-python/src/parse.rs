@@ -9,7 +9,7 @@ use crate::buffers::Input;
 use crate::call::{call, heed_signals};
 use crate::options::unknown;
 
-/// Position, length, distance and bits.
+/// A phrase's position, length, distance and cost in bits.
 type Phrase = (usize, usize, usize, u64);
 
 #[derive(FromPyObject)]
@@ -64,7 +64,7 @@ fn refusal(error: impl ToString) -> PyErr {
     PyValueError::new_err(error.to_string())
 }
 
-/// The parse of the second of `parts`, after the first.
+/// Parses `parts[1]`, the data, with `parts[0]` as the history that copies may reach into.
 fn phrases<S: Symbol, const WIDTH: usize>(
     py: Python,
     parts: [&[u8]; 2],

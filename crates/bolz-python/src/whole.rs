@@ -1,4 +1,4 @@
-//! Data that is all in memory.
+//! Compressing and decompressing data that is all in memory.
 
 use bolz_format::{Decompressor, compress_with, content_size};
 use pyo3::prelude::*;
@@ -8,7 +8,8 @@ use crate::buffers::{Input, new_bytes};
 use crate::call::{BolzError, call, exception, heed_signals};
 use crate::options::{self, Keywords};
 
-/// Content up to this length is read in a few milliseconds, and faster with no callback.
+/// Content up to this length decodes in a few milliseconds, so it skips the progress callback that checks
+/// for signals.
 const BRIEF: u64 = 1 << 20;
 
 /// Compress data, at a level from 1 to 9. See WriteOptions for the keywords.
@@ -46,7 +47,7 @@ pub(crate) fn decompress<'py>(
         options if len <= BRIEF => options,
         options => options.progress(|_| heed_signals()),
     };
-    new_bytes(py, len.try_into()?, |room| {
-        call(py, || Decompressor::new(&options).decompress_into(data, room).map(drop))
+    new_bytes(py, len.try_into()?, |buffer| {
+        call(py, || Decompressor::new(&options).decompress_into(data, buffer).map(drop))
     })
 }

@@ -10,7 +10,7 @@ import bolz
 
 
 class Pipe:
-    """Has only read and write, and does little of either at a time."""
+    """A file with only read and write, which move at most 999 bytes a call."""
 
     def __init__(self):
         self.data = bytearray()
@@ -179,14 +179,22 @@ def test_appended_seekable_zstd_has_one_table_for_all(tmp_path):
         bolz.open(path, "a", format="zstd", seekable=True).close()
 
 
-@pytest.mark.parametrize("is_path", [False, True])
-def test_an_old_file_that_changes_before_the_flush_is_an_error(tmp_path, is_path):
+def test_an_old_file_that_changes_before_the_flush_is_an_error(tmp_path):
     content = bytearray(b"last week's release, word for word. " * 100)
     path = tmp_path / "old"
     path.write_bytes(content)
-    compressor = bolz.BolzCompressor(patch_from=path if is_path else content)
+    compressor = bolz.BolzCompressor(patch_from=path)
     content[:4] = b"this"
     path.write_bytes(content)
     compressor.compress(content)
     with pytest.raises(bolz.BolzError, match="old file has changed"):
         compressor.flush()
+
+
+def test_an_old_buffer_is_copied_by_the_constructor():
+    original = b"last week's release, word for word. " * 100
+    content = bytearray(original)
+    compressor = bolz.BolzCompressor(patch_from=content)
+    content[:4] = b"this"
+    patch = compressor.compress(content) + compressor.flush()
+    assert bolz.decompress(patch, patch_from=original) == content

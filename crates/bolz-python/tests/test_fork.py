@@ -18,7 +18,7 @@ pytestmark = [
 
 # Blocks of this size get threads for reading too.
 WRITING = {"level": 1, "block_size": 40_000}
-# It turns a hang into a failure, and measures nothing.
+# The watchdog turns a hang into a failure. It is not a limit on speed.
 WATCHDOG_SECONDS = 120
 
 

@@ -7,7 +7,7 @@ import pytest
 
 import bolz
 
-# Each is native code alone, so nothing but bolz can run the signal's handler before it returns.
+# Each call runs only native code, so only bolz can run the signal's handler before it returns.
 CALLS = {
     "compress": functools.partial(bolz.compress, level=9),
     "threads": functools.partial(bolz.compress, level=9, threads=2),

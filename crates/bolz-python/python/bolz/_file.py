@@ -62,7 +62,7 @@ class BolzFile(io.BufferedIOBase):
     FLUSH_BLOCK: Final = BolzCompressor.FLUSH_BLOCK
     FLUSH_FRAME: Final = BolzCompressor.FLUSH_FRAME
 
-    # close() sees these if the constructor fails.
+    # close() sees these defaults if the constructor fails.
     _file: Any = None
     _owns_file = False
     _content: io.BufferedReader | None = None
@@ -91,7 +91,7 @@ class BolzFile(io.BufferedIOBase):
         if kind == "r" and defer_flush:
             raise ValueError("defer_flush is for writing")
         self._defers_flush = defer_flush
-        # Wrong options must not cost the caller the file.
+        # Check the options before opening the file truncates it.
         compressor = None if kind == "r" else BolzCompressor(level, **options)
         self.mode = "rb" if kind == "r" else "wb"
         if isinstance(file, str | bytes | os.PathLike):
@@ -156,7 +156,7 @@ class BolzFile(io.BufferedIOBase):
         return self._reading().readline(size)
 
     def peek(self, size: int = -1) -> bytes:
-        """Return some of what comes next, and leave the position."""
+        """Return some of the next bytes, without moving the position."""
         return self._reading().peek(size)
 
     def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
@@ -172,7 +172,7 @@ class BolzFile(io.BufferedIOBase):
         return size
 
     def flush(self, mode: int | None = None) -> None:
-        """Write out all so far. It ends the current block early, which costs compression.
+        """Write out all data so far. That ends the current block early, which costs compression.
 
         FLUSH_BLOCK leaves the frame open. FLUSH_FRAME ends it, so that the file is whole.
         No mode means FLUSH_BLOCK, but with defer_flush only the blocks that are done go out.
@@ -232,7 +232,7 @@ class BolzFile(io.BufferedIOBase):
 
     def _write_packed(self, packed: bytes) -> None:
         while packed:
-            # A raw file may take only a part, and some others do not say.
+            # A raw file may take only a part, and some file objects return no count.
             taken = self._file.write(packed)
             packed = b"" if taken is None else packed[taken:]
 

@@ -8,7 +8,7 @@ from ._file import BolzFile
 
 
 def register() -> None:
-    """Tell fsspec of it, if that is installed."""
+    """Register the compression "bolz" with fsspec, if fsspec is installed."""
     try:
         from fsspec.compression import register_compression
         from fsspec.core import OpenFile
