@@ -28,7 +28,7 @@ function noticesOf({ package_id, manifest_path }) {
 }
 
 /**
- * @param {Artifact[]} crates Those that are compiled into the module.
+ * @param {Artifact[]} crates The crates that are compiled into the module.
  * @param {URL} dist The folder to write to.
  * @returns {void}
  */

@@ -1,7 +1,7 @@
 import { allocating } from "./memory.js";
 import type { Bytes } from "./types.js";
 
-/** A view of `data`. */
+/** A `Uint8Array` over the bytes of `data`, with no copy. */
 export function bytesOf(data: Bytes): Uint8Array {
   if (ArrayBuffer.isView(data)) {
     return new Uint8Array(data.buffer, data.byteOffset, data.byteLength);

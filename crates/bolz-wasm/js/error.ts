@@ -2,15 +2,15 @@
 export type ErrorCode =
   /** The data does not start as a `.bolz` file does. */
   | "not-bolz"
-  /** It needs a newer version of this package. */
+  /** The data needs a newer version of this package. */
   | "newer"
-  /** It, or the dictionary, is not what a compressor wrote. */
+  /** The data, or the dictionary, is not what a compressor wrote. */
   | "damaged"
-  /** It ends too early. */
+  /** The data ends too early. */
   | "truncated"
-  /** It needs a dictionary or an old file, and was given none or another. */
+  /** The data needs a dictionary or an old file, and was given none or another. */
   | "needs"
-  /** It is beyond `outputLimit` or `memoryLimit`. */
+  /** The data is beyond `outputLimit` or `memoryLimit`. */
   | "limit"
   /** WebAssembly was refused memory. */
   | "memory";

@@ -27,7 +27,7 @@ function textOf(bytes: Uint8Array): string {
   return decodeURIComponent(Array.from(bytes, (byte) => `%${byte.toString(16).padStart(2, "0")}`).join(""));
 }
 
-/** After an error it must be dropped, unless that is a `BolzError` other than `memory`. */
+/** One decoder. It must be dropped after any error but a `BolzError` whose code is not `memory`. */
 export class Instance {
   readonly #exports: Exports;
   #content: Content[] = [];
@@ -52,7 +52,7 @@ export class Instance {
     this.#exports = instance.exports as unknown as Exports;
   }
 
-  /** The bytes of memory that it holds. They are given back only with the instance. */
+  /** The size of the instance's memory in bytes. That memory never shrinks. */
   get size(): number {
     return this.#exports.memory.buffer.byteLength;
   }
@@ -71,8 +71,8 @@ export class Instance {
   }
 
   /**
-   * Takes a copy of the next piece of a stream. Each block that the piece completes is decoded when
-   * the result is asked for it, and all must be asked for before the next call.
+   * Takes a copy of the next piece of a stream. The iterator decodes the blocks that the piece completes,
+   * one at a time, and must be exhausted before the next call.
    */
   push(piece: Bytes): Iterable<Content> {
     return this.#blocks(this.#copyIn(piece));
@@ -95,10 +95,10 @@ export class Instance {
     this.#call(this.#exports[taker]);
   }
 
-  /** Puts `data` where the module takes its input from, and returns its length. */
+  /** Copies `data` to the module's input buffer, and returns its length. */
   #copyIn(data: Bytes): number {
     const bytes = bytesOf(data);
-    // A length past 32 bits would wrap, and this one is refused.
+    // A length past 32 bits would wrap, so it is capped at 2 GiB, which the module refuses.
     const at = this.#call(() => this.#exports.room(Math.min(bytes.length, 2 ** 31)));
     this.#view(at, bytes.length).set(bytes);
     return bytes.length;
@@ -117,7 +117,7 @@ export class Instance {
     }
   }
 
-  /** Addresses and lengths arrive as signed numbers. */
+  /** A view of the module's memory. Addresses and lengths arrive as signed numbers. */
   #view(at: number, len: number): Content {
     return new Uint8Array(this.#exports.memory.buffer, at >>> 0, len >>> 0);
   }

@@ -14,7 +14,7 @@ function decode(text: string): Uint8Array<ArrayBuffer> {
   return bytes.subarray(0, len);
 }
 
-/** The module, which the first call compiles. */
+/** The WebAssembly module, compiled on the first call. */
 export function compiledModule(): WebAssembly.Module {
   return (compiled ??= new WebAssembly.Module(decode(WASM)));
 }

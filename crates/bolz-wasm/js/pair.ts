@@ -91,7 +91,7 @@ export class StreamPair {
     this.#output.close();
   }
 
-  /** The reader gets the blocks of the last piece first, and a fault among them in place of `reason`. */
+  /** Fails the reader with `reason` after the last piece's blocks, or with the error of one of those blocks. */
   #abort(reason: unknown): void {
     this.#delivery.then(
       () => this.#failReader(reason),

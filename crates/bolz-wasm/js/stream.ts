@@ -2,14 +2,17 @@ import { Instance } from "./instance.js";
 import { StreamPair } from "./pair.js";
 import type { Bytes, Content, Options } from "./types.js";
 
-/** Where there is no `TransformStream`, the rest of the package must still load. */
+/** The base class. Where there is no `TransformStream`, the rest of the package must still load. */
 const Base = (globalThis.TransformStream ?? class {}) as typeof TransformStream;
 
-/** A private field would show in the class's type, to which a plain `TransformStream` must be assignable. */
+/**
+ * Each stream's two sides. A private field would show in the class's type, to which a plain `TransformStream`
+ * must be assignable.
+ */
 const pairs = new WeakMap<DecompressionStream, StreamPair>();
 
 /**
- * Takes `.bolz` frames in pieces of any size, and gives each block's content once its checksum holds.
+ * Takes `.bolz` frames in pieces of any size, and gives each block's content once its checksum is verified.
  * It decodes one block ahead of its reader. If the frames are damaged or end too early, it fails with a
  * `BolzError` once the blocks before the fault have been read.
  */

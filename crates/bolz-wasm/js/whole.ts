@@ -13,7 +13,7 @@ let spare: Instance | undefined;
 /**
  * The content of `data`, which holds whole `.bolz` frames.
  *
- * @throws {BolzError} If it is damaged, beyond a limit, or needs what `options` lack.
+ * @throws {BolzError} If the data is damaged, beyond a limit, or needs what `options` lack.
  */
 export function decompress(data: Bytes, options: Options = {}): Content {
   const instance = spare ?? new Instance();
@@ -25,7 +25,7 @@ export function decompress(data: Bytes, options: Options = {}): Content {
 
 type Decode = (data: Bytes) => Content;
 
-/** Decodes in one instance, and in a new one after an error that leaves that unusable. */
+/** Makes a function that reuses one instance, and replaces the instance after an error that leaves it unusable. */
 function decoderWith({ dictionary, patchFrom, outputLimit, memoryLimit }: Options): Decode {
   // The caller may have reused its buffers by the time that a new instance needs them.
   const options = { dictionary: copyOf(dictionary), patchFrom: copyOf(patchFrom), outputLimit, memoryLimit };
@@ -41,7 +41,7 @@ function decoderWith({ dictionary, patchFrom, outputLimit, memoryLimit }: Option
   };
 }
 
-/** A private field would show in the class's type, which TypeScript 5 then refuses for its default target. */
+/** Each decompressor's state. A private field would show in the class's type, which TypeScript 5 then refuses for its default target. */
 const decoders = new WeakMap<Decompressor, Decode>();
 
 /** Reads one input after another with the same options, so that a dictionary is loaded once. */

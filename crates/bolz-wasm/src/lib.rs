@@ -1,7 +1,7 @@
 //! The decoder as a WebAssembly module. `js/instance.ts` is its one caller.
 //!
-//! An instance is one decoder. The caller asks for `room`, puts bytes there, and calls a function
-//! that takes them. Content and errors come back through the two imports, while that call lasts.
+//! An instance is one decoder. The caller gets the input buffer from `room`, fills it, and calls a
+//! function that reads it. Content and errors come back through the two imports, during that call.
 //!
 //! A call traps if an allocation that cannot report failure is refused, or after it has reported a
 //! panic. The instance must not be called again after a trap.
@@ -66,7 +66,7 @@ fn report(text: &str) {
     failure(text.as_ptr(), text.len());
 }
 
-/// Tells a defect from a lack of memory, since both end in the same trap.
+/// Reports a panic, so that the caller can tell a bug from a lack of memory: both end in the same trap.
 fn report_panic(panic: &PanicHookInfo) {
     // A `Vec` of 2 GiB or more panics with these words, without asking the allocator.
     if panic.payload_as_str() != Some("capacity overflow") {
@@ -74,7 +74,7 @@ fn report_panic(panic: &PanicHookInfo) {
     }
 }
 
-/// Forgets everything, and takes these limits. Infinity is none.
+/// Clears the decoder's state, and sets its limits in bytes. Infinity means no limit.
 #[unsafe(no_mangle)]
 pub extern "C" fn reset(output_limit: f64, memory_limit: f64) {
     panic::set_hook(Box::new(report_panic));
@@ -83,7 +83,7 @@ pub extern "C" fn reset(output_limit: f64, memory_limit: f64) {
     STATE.set(State { options, ..State::default() });
 }
 
-/// Where to put the `len` bytes of the next call.
+/// Resizes the input buffer to `len` bytes for the next call, and returns its address.
 #[unsafe(no_mangle)]
 pub extern "C" fn room(len: usize) -> *mut u8 {
     attempt(|State { input, .. }| {
@@ -95,7 +95,7 @@ pub extern "C" fn room(len: usize) -> *mut u8 {
     STATE.with_borrow_mut(|state| state.input.as_mut_ptr())
 }
 
-/// Takes the bytes as the dictionary.
+/// Takes the input buffer as the dictionary.
 #[unsafe(no_mangle)]
 pub extern "C" fn dictionary() {
     attempt(|State { input, options, .. }| {
@@ -104,7 +104,7 @@ pub extern "C" fn dictionary() {
     });
 }
 
-/// Takes the bytes as the old file.
+/// Takes the input buffer as the old file.
 #[unsafe(no_mangle)]
 pub extern "C" fn old_file() {
     attempt(|State { input, options, .. }| {
@@ -113,7 +113,7 @@ pub extern "C" fn old_file() {
     });
 }
 
-/// Takes the bytes as whole frames, and hands over their content in one piece.
+/// Decodes the input buffer as whole frames, and passes the result to the `content` import in one piece.
 #[unsafe(no_mangle)]
 pub extern "C" fn decompress() {
     attempt(|State { input, options, whole, .. }| {
@@ -123,8 +123,8 @@ pub extern "C" fn decompress() {
     });
 }
 
-/// Takes the bytes from `start` on as the next of a stream, until they complete a block, and hands
-/// that over. Returns where it stopped. The bytes stay in place for the next call.
+/// Feeds the stream from offset `start` of the input buffer until a block is complete, and passes that block
+/// to the `content` import. Returns the offset reached. The input buffer is kept for the next call.
 #[unsafe(no_mangle)]
 pub extern "C" fn push(start: usize) -> usize {
     let mut end = start;
@@ -136,7 +136,7 @@ pub extern "C" fn push(start: usize) -> usize {
     end
 }
 
-/// Ends the stream, which fails unless it was whole.
+/// Ends the stream, and reports an error if the stream was truncated.
 #[unsafe(no_mangle)]
 pub extern "C" fn finish() {
     attempt(|State { options, stream, .. }| {

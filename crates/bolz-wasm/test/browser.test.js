@@ -1,4 +1,4 @@
-// The same checks in headless Chromium, and a bundle of the package there. `CHROMIUM` may name the browser.
+// Runs the shared checks, and a bundle of the package, in headless Chromium. `CHROMIUM` may name the browser.
 
 import assert from "node:assert";
 import { once } from "node:events";

@@ -15,7 +15,7 @@ export function same(found, expected, what) {
 }
 
 /**
- * @param {string} code That of a `BolzError`, or the name of another error.
+ * @param {string} code The code of a `BolzError`, or the name of another error.
  * @param {() => unknown} action
  * @returns {Promise<void>}
  */

@@ -13,7 +13,7 @@ for (const [title, check] of Object.entries(checks)) {
  * What `body` prints in a new process, where these globals are gone before the package is imported as `bolz`.
  *
  * @param {string[]} globals
- * @param {string} body It has the bytes of a golden file as `packed`.
+ * @param {string} body Code that finds a golden file's bytes in `packed`.
  * @returns {string}
  */
 function printedWithout(globals, body) {

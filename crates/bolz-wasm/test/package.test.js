@@ -19,7 +19,7 @@ after(() => rmSync(project, { recursive: true }));
  * @param {string} cwd
  * @param {string} command
  * @param {...string} rest Arguments that may hold spaces.
- * @returns {string} What it prints.
+ * @returns {string} What the command prints.
  */
 function run(cwd, command, ...rest) {
   const [program, ...words] = command.split(" ");

@@ -16,7 +16,7 @@ const idle = () => new Promise((resolve) => setTimeout(resolve));
  * All that a slow reader gets, and the code or the name of the error that ends it, if any.
  *
  * @param {ReadableStream<Uint8Array>} readable
- * @param {() => unknown} pause What it waits for after each block.
+ * @param {() => unknown} pause What the reader waits for after each block.
  * @returns {Promise<{ content: Uint8Array, end: string }>}
  */
 async function drain(readable, pause = idle) {
@@ -35,8 +35,8 @@ async function drain(readable, pause = idle) {
 
 /**
  * @param {ReadableStream<Uint8Array>} readable
- * @param {Uint8Array} content What it must give.
- * @param {string} end How it must end after that.
+ * @param {Uint8Array} content What the stream must give.
+ * @param {string} end How the stream must end after its content.
  * @returns {Promise<void>}
  */
 async function gives(readable, content, end) {
