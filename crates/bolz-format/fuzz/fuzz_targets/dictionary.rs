@@ -1,8 +1,8 @@
-//! Any dictionary whose checksum holds, and any record under it. The input is the length of the
+//! Decodes any record with any dictionary that has a valid checksum. The input is the length of the
 //! dictionary's body in two bytes, that body, the record's length in two bytes, and its payload.
 #![no_main]
 
-use bolz_format::{DecodeOptions, Dictionary, HistoryId, Options, compress_with, decompress_with};
+use bolz_format::{DecodeOptions, Dictionary, HistoryId, decompress_with};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let Some((body, rest)) = input
@@ -24,12 +24,14 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let options = DecodeOptions::new().dictionary(&dictionary);
     let _ = decompress_with(&frame, &options);
 
-    // The encoder must cope with any codes too. It is far slower, so most inputs are only read.
-    if payload.len() % 32 != 0 {
-        return;
+    // The encoder must cope with any dictionary tables too. It is far slower, so most inputs are only read.
+    #[cfg(feature = "encoder")]
+    if payload.len() % 32 == 0 {
+        use bolz_format::{Options, compress_with};
+
+        let history = dictionary.history();
+        let text = [&history[history.len().saturating_sub(60)..], payload].concat();
+        let packed = compress_with(&text, &Options::default().dictionary(&dictionary)).unwrap();
+        assert!(decompress_with(&packed, &options).unwrap() == text);
     }
-    let text =
-        [&dictionary.history()[dictionary.history().len().saturating_sub(60)..], payload].concat();
-    let packed = compress_with(&text, &Options::default().dictionary(&dictionary)).unwrap();
-    assert!(decompress_with(&packed, &options).unwrap() == text);
 });

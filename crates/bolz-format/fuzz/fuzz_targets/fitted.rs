@@ -1,4 +1,4 @@
-//! Any payload, as a block of the fitted kind.
+//! Decodes any payload as a block of the fitted kind.
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|file: &[u8]| bolz_format_fuzz::decode_block(5, file));

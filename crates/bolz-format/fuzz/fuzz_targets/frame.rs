@@ -1,4 +1,4 @@
-//! Any bytes, as a file. The three ways to read one must agree.
+//! Reads any bytes as a file. `decompress`, the streaming `Decoder` and `list` must agree.
 #![no_main]
 
 use std::io::Read;
@@ -6,12 +6,6 @@ use std::io::Read;
 use bolz_format::{DecodeOptions, Decoder, Error, decompress, list};
 
 const LIMIT: usize = 1 << 20;
-
-/// A stream does not wait for its threads to end, and the leak checker takes one that is ending for a leak.
-#[unsafe(no_mangle)]
-extern "C" fn __lsan_is_turned_off() -> std::ffi::c_int {
-    1
-}
 
 libfuzzer_sys::fuzz_target!(|file: &[u8]| {
     let (whole, listing) = (decompress(file, LIMIT), list(file));

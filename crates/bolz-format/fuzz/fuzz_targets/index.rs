@@ -1,5 +1,5 @@
-//! Any bytes, as a file that is read in parts. A build for fuzzing takes any checksum of a header or a
-//! table to hold, so that lies get as far as they can. A part must be what the whole has there.
+//! Reads ranges of any bytes as a file. Each range must match the whole content at its offset. A build
+//! for fuzzing accepts any checksum of a header or an index, so that false fields reach the decoder.
 #![no_main]
 
 use std::io::{Cursor, Read};

@@ -1,9 +1,13 @@
-//! Any payload as a block of a patch, and a patch between the two halves of any text.
+//! Decodes any payload as a block of a patch. The input is a mode (odd for a fitted block, even for an
+//! exact one), the content's length in two bytes, and the payload.
+//!
+//! With the encoder, mode 0 cuts the rest of the input at that length and round-trips a patch from the
+//! first part to the second.
 #![no_main]
 
 use std::io::Cursor;
 
-use bolz_format::{DecodeOptions, HistoryId, OldFile, Options, compress_with, decompress_with};
+use bolz_format::{DecodeOptions, HistoryId, OldFile};
 use bolz_format_fuzz::{decode_payload, varint};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
@@ -15,7 +19,10 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     };
     let (old_len, old) = (old.len(), OldFile::new(Cursor::new(old)).unwrap());
     let options = DecodeOptions::new().patch_from(&old);
+    #[cfg(feature = "encoder")]
     if mode == 0 {
+        use bolz_format::{Options, compress_with, decompress_with};
+
         let packed = compress_with(&rest[old_len..], &Options::default().patch_from(&old)).unwrap();
         return assert!(decompress_with(&packed, &options).unwrap() == rest[old_len..]);
     }

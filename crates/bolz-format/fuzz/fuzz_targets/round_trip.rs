@@ -1,4 +1,4 @@
-//! Any text, by the method that its first bytes pick, must come back.
+//! Compresses any text by the method that the input's first bytes pick. Decompressing must restore it.
 #![no_main]
 
 use std::io::Read;

@@ -1,4 +1,4 @@
-//! Any payload, as a block of the stored kind.
+//! Decodes any payload as a block of the stored kind.
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|file: &[u8]| bolz_format_fuzz::decode_block(1, file));

@@ -1,4 +1,4 @@
-//! What the targets share.
+//! Builds frames around arbitrary payloads, for the fuzz targets.
 
 use bolz_format::{Damage, DecodeOptions, Error, decompress_with};
 
@@ -8,7 +8,7 @@ const CHECKSUMS: usize = 8;
 const END_MARK: usize = 6;
 const MOST_CONTENT: usize = 1 << 17;
 
-/// Decodes the payload of `file` as a block of `kind`, under a header that holds. A build for
+/// Decodes the payload of `file` as a block of `kind`, under a valid header. A build for
 /// fuzzing decodes each block with the vector code and the portable code, and compares them.
 ///
 /// `file` is read as a frame of one block with its checksums ignored, so real files are good seeds.
@@ -38,7 +38,7 @@ pub fn decode_payload(
     frame.extend(payload);
     frame.extend([0, 1, 0, 0, 0, 0]);
 
-    // Any other result means that the block's decoder was never reached, or that its check was passed over.
+    // Any other result means that the block's decoder was never reached, or that its checksum was skipped.
     match decompress_with(&frame, options) {
         Err(Error::Damaged {
             damage: Damage::Payload(0) | Damage::CostlyTables(0) | Damage::Checksum(0),
@@ -53,7 +53,7 @@ pub fn varint(number: usize) -> [u8; 3] {
     [number as u8 | 0x80, (number >> 7) as u8 | 0x80, (number >> 14) as u8]
 }
 
-/// The stated content length, and a payload that is not empty.
+/// The stated content length and the payload of `file`'s one block, unless the payload is empty or too long.
 fn split(file: &[u8]) -> Option<(usize, &[u8])> {
     let mut rest = file.get(FRAME_HEADER.len() + 2..file.len().checked_sub(END_MARK)?)?;
     let mut varint = || {
