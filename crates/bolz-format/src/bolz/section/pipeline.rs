@@ -78,7 +78,7 @@ impl<Scratch: Default + Send> SectionPipeline<Scratch> {
         if help == Help::None || !HAS_THREADS {
             for packed in sections {
                 packed?.unpack(scratch, section, cpu)?;
-                out.expand(section, cpu)?;
+                out.expand(section.validate(cpu)?, cpu)?;
             }
             return Ok(None);
         }
@@ -149,10 +149,10 @@ fn lead<'a>(
         }
         if let Some((_, unpacked)) = held.take_if(|(number, _)| *number == due) {
             unpacked?;
-            out.expand(own, cpu)?;
+            out.expand(own.validate(cpu)?, cpu)?;
         } else if let Some((_, unpacked)) = ready.or_else(|| full.recv().ok()) {
             let section = unpacked?;
-            out.expand(section, cpu)?;
+            out.expand(section.validate(cpu)?, cpu)?;
             let _ = give_back.send((section, out.finished()));
         } else {
             break;

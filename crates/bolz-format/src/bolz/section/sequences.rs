@@ -10,7 +10,11 @@ use crate::error::Corrupt;
 /// The numbers after the last sequence that may be looked at. They are rubbish.
 pub(super) const SPARE: usize = 32;
 
-/// Each sequence is a run of literals and then a copy. Together they stay within the section.
+/// A section's sequences: each is a run of literals and then a copy.
+///
+/// The unsafe code of [`expand`](super::expand) relies on [`is_valid`](Self::is_valid). So the
+/// fields are private, and every method that lends the numbers out for writing must clear that
+/// flag.
 #[derive(Default)]
 pub(crate) struct Sequences {
     /// The distances, the lengths and the runs. Each has at least `count` and [`SPARE`].
@@ -18,11 +22,14 @@ pub(crate) struct Sequences {
     count: usize,
     range: Range<usize>,
     literals: usize,
+    /// Whether [`settle`](Self::settle) has succeeded since the numbers were last lent out.
+    is_valid: bool,
 }
 
 impl Sequences {
     /// The room for the numbers of `count` sequences. [`settle`](Self::settle) must follow.
     pub(crate) fn reset(&mut self, count: usize) -> [&mut [u32]; 3] {
+        self.is_valid = false;
         self.count = count;
         self.fields.each_mut().map(|numbers| {
             if numbers.len() < count + SPARE {
@@ -46,11 +53,20 @@ impl Sequences {
                 || self.field(field).iter().map(|&number| u64::from(number)).sum(),
             )
         };
-        let literals = (range.len() as u64).checked_sub(sum(LENGTH)).ok_or(Corrupt)?;
+        // With a length of 32 bits, no sum of the section's runs and copies overflows.
+        let len = range.end.checked_sub(range.start).and_then(|len| u32::try_from(len).ok());
+        let literals = u64::from(len.ok_or(Corrupt)?).checked_sub(sum(LENGTH)).ok_or(Corrupt)?;
         self.fields[RUN][self.count] = literals.checked_sub(sum(RUN)).ok_or(Corrupt)? as u32;
         self.literals = literals as usize;
         self.range = range;
+        self.is_valid = true;
         Ok(())
+    }
+
+    /// Whether the runs and copies fill [`range`](Self::range) exactly, and the runs add up to
+    /// [`literals`](Self::literals).
+    pub(super) fn is_valid(&self) -> bool {
+        self.is_valid
     }
 
     /// One number of each sequence.

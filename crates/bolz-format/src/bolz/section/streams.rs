@@ -14,6 +14,10 @@ pub(crate) struct Head {
     pub(crate) value: u32,
 }
 
+/// A read position in each stream of a sorted field.
+///
+/// The unsafe code of [`expand`](super::expand) relies on every [`Head::value`] being 0 or a result
+/// of the `value` function given to [`new`](Self::new).
 pub(crate) struct Streams<'a> {
     tokens: &'a [u8],
     ranges: &'a [Range<u32>],

@@ -44,7 +44,8 @@ pub(super) fn start(
         4 if cpu.has_avx2() => with!(4),
         _ => return 0,
     };
-    // SAFETY: the processor has the features, and the function checks all else.
+    // SAFETY: `rounds` needs only AVX2, BMI1 and BMI2, and was picked under `has_avx2`, which
+    // vouches for all three. It asserts its own bounds.
     unsafe { rounds(reader, progress, source, tokens) }
 }
 
@@ -64,8 +65,8 @@ fn rounds<
     let turns = reader.turns;
     let bytes = source.bytes();
     let starts = reader.starts.unwrap_or(&[0; MOST_CONTEXTS]);
-    assert!(turns.lanes == VECTORS * WIDTH && turns.lanes * turns.rounds <= tokens.len());
-    assert!(tokens.len() < 1 << 30 && reader.log <= MOST_LOG);
+    assert!(turns.lanes == VECTORS * WIDTH && turns.rounds <= tokens.len() / turns.lanes);
+    assert!(tokens.len().max(reader.steps.len()) < 1 << 30 && reader.log <= MOST_LOG);
     let splat = |value: u32| _mm256_set1_epi32(value as i32);
     let last_step = splat(reader.steps.len().checked_sub(1).expect("there is a table") as u32);
     let own = reader.own.map(|(shift, mask)| (splat(shift), splat(mask)));
@@ -83,7 +84,9 @@ fn rounds<
         let piece = |vector: usize| tokens.wrapping_add(vector * WIDTH * turns.rounds + round);
         let mut words = [_mm256_setzero_si256(); VECTORS];
         for (vector, words) in words.iter_mut().enumerate().filter(|_| LOOKS_BACK && HAS_KNOWN) {
-            // SAFETY: each lane's piece has four more tokens from `round` on.
+            // SAFETY: lane `l` reads four bytes at `l * rounds + round`. By the loop's condition
+            // they end before `lanes * rounds`, which is at most `tokens.len()`, as asserted. That
+            // is below 2^30, so no offset is negative as an `i32`.
             *words = unsafe { _mm256_i32gather_epi32::<1>(piece(vector).cast(), pieces) };
         }
         for round in round..round + GROUP {
@@ -97,7 +100,8 @@ fn rounds<
                 let mut contexts = match (HAS_KNOWN, LOOKS_BACK) {
                     (false, _) => _mm256_setzero_si256(),
                     (true, false) => {
-                        // SAFETY: these are eight tokens of a round.
+                        // SAFETY: `round < rounds`, so these eight bytes end within `lanes *
+                        // rounds`, which is at most `tokens.len()`.
                         _mm256_cvtepu8_epi32(unsafe { _mm_loadl_epi64(in_order(vector)) })
                     }
                     (true, true) => _mm256_sllv_epi32(
@@ -114,7 +118,8 @@ fn rounds<
                     );
                 }
                 *tables = match IS_MAPPED {
-                    // SAFETY: the mask keeps each index within `starts`.
+                    // SAFETY: the mask keeps each index below `MOST_CONTEXTS`, the length of
+                    // `starts`.
                     true => unsafe {
                         let contexts = _mm256_and_si256(contexts, splat(MOST_CONTEXTS as u32 - 1));
                         _mm256_i32gather_epi32::<4>(starts.as_ptr().cast(), contexts)
@@ -124,12 +129,15 @@ fn rounds<
             }
             for (steps, &states) in steps.iter_mut().zip(&states) {
                 let places = _mm256_min_epu32(_mm256_add_epi32(*steps, states), last_step);
-                // SAFETY: no place is beyond the last step.
+                // SAFETY: the `min` keeps each index within the slice, whose length is asserted to
+                // be below 2^30. An entry is a transparent `u32`.
                 *steps =
                     unsafe { _mm256_i32gather_epi32::<4>(reader.steps.as_ptr().cast(), places) };
             }
             for (&steps, states) in steps.iter().zip(&mut states) {
-                // SAFETY: no step reads more than `MOST_LOG` bits, so this load lies within `reach`.
+                // SAFETY: only `tables.rs` can make an entry, and none reads more than `MOST_LOG`
+                // bits. So this group's loads end within `reach` bytes of where it began, and the
+                // loop's condition keeps those within `bytes`.
                 let window =
                     unsafe { _mm_loadu_si128(bytes.as_ptr().add((bit / 8) as usize).cast()) };
                 *states = next_states(steps, window, &mut bit);
@@ -147,14 +155,16 @@ fn rounds<
                         _mm256_slli_epi32::<24>(steps),
                     );
                 } else {
-                    // SAFETY: as for the load above.
+                    // SAFETY: `round < rounds`, so these eight bytes end within `lanes * rounds`,
+                    // which is at most `tokens.len()`.
                     unsafe { _mm_storel_epi64(in_order(vector), low_bytes(steps)) };
                 }
             }
         }
         for (vector, &words) in words.iter().enumerate().filter(|_| LOOKS_BACK) {
             for (lane, word) in cast::<_, [u32; WIDTH]>(words).into_iter().enumerate() {
-                // SAFETY: as for the gather above.
+                // SAFETY: `round + GROUP < rounds`, so these four bytes lie in the lane's piece,
+                // which ends within `lanes * rounds <= tokens.len()`.
                 unsafe {
                     piece(vector).add(lane * turns.rounds).cast::<u32>().write_unaligned(word)
                 };

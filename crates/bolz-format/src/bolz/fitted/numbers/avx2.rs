@@ -32,7 +32,7 @@ pub(super) fn start(
     }
     let (first, last) =
         if field == DISTANCE { (REPEATS as u32, FIRST_STEP as u8 - 1) } else { (0, u8::MAX) };
-    // SAFETY: the processor has the feature.
+    // SAFETY: `survey` and `read` need only AVX2, and without `has_avx2` this has returned.
     unsafe {
         let (largest, binned) = survey(tokens, (first + (1 << binning.direct) - 1) as u8, last);
         let read = match field {

@@ -21,7 +21,7 @@ pub(super) fn go_on(
     numbers: &mut [&mut [u32]; 3],
     cpu: Cpu,
 ) -> usize {
-    // SAFETY: the processor has the feature.
+    // SAFETY: `read` needs only AVX2, which `has_avx2` says the processor has.
     if cpu.has_avx2() { unsafe { read(binnings, done, tokens, source, numbers) } } else { done }
 }
 

@@ -15,10 +15,11 @@ pub(super) fn start_of(bytes: &[Cell<u8>]) -> *mut u8 {
     bytes.as_ptr().cast_mut().cast()
 }
 
-/// Copies `length` bytes from `distance` back to `position`, unless that is before the `start`.
+/// Copies `length` bytes to `position` from `distance` back, and may overwrite
+/// [`ROOM`](super::runs::ROOM) bytes after them. Fails if `distance` is 0 or above `position`.
 ///
 /// # Safety
-/// `start` has `position`, `length` and [`ROOM`](super::runs::ROOM) bytes after it.
+/// `start` is valid for reads and writes of `position + length + ROOM` bytes.
 #[inline(always)]
 pub(super) unsafe fn copy_quickly(
     start: *mut u8,
@@ -27,8 +28,9 @@ pub(super) unsafe fn copy_quickly(
     length: usize,
 ) -> Result<(), Corrupt> {
     let from = position.checked_sub(distance).ok_or(Corrupt)?;
-    // SAFETY: both lie within the buffer. `done` stays below `length + AT_ONCE`, so each step ends
-    // within the room, and each move is clear of its own source.
+    // SAFETY: `from <= position`, so no read ends later than its write. A turn of the loop starts
+    // at `done < length` and writes `2 * AT_ONCE = ROOM` bytes, which the contract allows.
+    // `distance >= WIDE` there, so no move overlaps its own source.
     unsafe {
         let (from, to) = (start.add(from), start.add(position));
         if distance < WIDE {
@@ -49,10 +51,10 @@ pub(super) unsafe fn copy_quickly(
     Ok(())
 }
 
-/// Goes on for `length` bytes with the `period` bytes at `from`, which are fewer than one move.
+/// Appends `length` bytes that repeat the `period` bytes at `from`, where `period < WIDE`.
 ///
 /// # Safety
-/// As for [`copy_quickly`].
+/// `from` is valid for reads and writes of `period + length + ROOM` bytes.
 #[inline(always)]
 unsafe fn repeat(from: *mut u8, period: usize, length: usize) -> Result<(), Corrupt> {
     /// For each period, the most whole ones in a move.
@@ -60,7 +62,8 @@ unsafe fn repeat(from: *mut u8, period: usize, length: usize) -> Result<(), Corr
     if period == 0 {
         return Err(Corrupt);
     }
-    // SAFETY: every move starts before the end of the copy, and so ends within the room.
+    // SAFETY: each access has `WIDE <= ROOM` bytes, and starts at `from` or less than `length`
+    // bytes after `to`.
     unsafe {
         let to = from.add(period);
         let mut pattern = u128::from_le_bytes(from.cast::<[u8; WIDE]>().read());
@@ -93,7 +96,8 @@ pub(super) fn copy_exactly(
     while done < length {
         let count = (length - done).min(distance + done);
         let [source, place] = [from, position + done].map(|start| start_of(&out[start..][..count]));
-        // SAFETY: both were just cut to `count`, and the source ends where the place starts, or before.
+        // SAFETY: both pointers come from slices of `count` cells. They do not overlap, since
+        // `count <= distance + done`, which is how far apart they start.
         unsafe { place.copy_from_nonoverlapping(source, count) };
         done += count;
     }

@@ -13,7 +13,9 @@ pub(super) struct Plain;
 impl Runs for Plain {
     #[inline(always)]
     unsafe fn write(&mut self, next: &mut *const u8, Place { to, .. }: Place, count: usize) {
-        // SAFETY: each move starts within `count`, and both sides have room for it after that.
+        // SAFETY: each move starts at most `count` bytes in, and has at most `2 * WIDE` bytes. That
+        // is within the `ROOM` after the run, and the `SPARE` after the tokens. The tokens are a
+        // buffer of their own, so nothing overlaps.
         unsafe {
             to.copy_from_nonoverlapping(*next, WIDE);
             let mut done = WIDE;
@@ -33,7 +35,10 @@ impl Runs for Relative {
     #[inline(always)]
     unsafe fn write(&mut self, next: &mut *const u8, Place { to, echo, .. }: Place, count: usize) {
         let distance = to.addr().wrapping_sub(echo.addr());
-        // SAFETY: each move starts within `count`, and all three have room for it after that.
+        // SAFETY: each access starts at most `count` bytes in, and has `WIDE` bytes. That is within
+        // the `ROOM` after the run and its match bytes, and the `SPARE` after the tokens.
+        // `add_near` is reached only if `distance < count`: the match bytes then overlap the run,
+        // so they lie `distance` before it in the same buffer.
         unsafe {
             if distance >= count.min(WIDE) {
                 let mut done = 0;
@@ -57,20 +62,23 @@ impl Runs for Relative {
     }
 }
 
-/// Writes literals whose echoes are less than one move back, and so among themselves.
+/// Writes `count` relative literals whose match bytes lie less than [`WIDE`] back, so that later
+/// literals depend on earlier ones.
 ///
 /// # Safety
-/// As for [`Runs::write`].
+/// `to` is valid from `distance` bytes before it, and both `to` and `tokens` for `count + WIDE`
+/// bytes.
 #[inline(never)]
 unsafe fn add_near(tokens: *const u8, to: *mut u8, distance: usize, count: usize, cpu: Cpu) {
     #[cfg(target_arch = "x86_64")]
     if cpu.has_avx2() {
-        // SAFETY: the processor has the feature, and the rest is the caller's promise.
+        // SAFETY: `has_avx2` is true only if the processor has AVX2, and the callee asks of the
+        // pointers what this function does.
         return unsafe { crate::prefix_sums::avx2::add_near(tokens, to, distance, count) };
     }
     let _ = cpu;
     for at in 0..count {
-        // SAFETY: the caller's promise.
+        // SAFETY: `at < count`, and `to` has `distance` bytes before it, by the contract.
         unsafe { *to.add(at) = (*tokens.add(at)).wrapping_add(*to.add(at).sub(distance)) };
     }
 }

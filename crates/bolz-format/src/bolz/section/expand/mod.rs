@@ -1,15 +1,26 @@
-//! The second stage: writing out a section's runs and copies.
+//! The second stage of decoding: writing out a section's runs and copies (zstd's "sequence
+//! execution").
 //!
-//! Short runs and copies are moved at a fixed width, so that their length decides no branch. What
-//! that writes too much is overwritten by what follows. So a sequence is written in one of two ways:
-//! quickly and unchecked if it has [`ROOM`] after it, and with care at the two ends of the block.
-//! Checking each move instead takes half as long again.
+//! Short runs and copies are moved at a fixed width, so that their length decides no branch. The
+//! excess bytes are overwritten by what follows. So a sequence is written unchecked if [`ROOM`]
+//! bytes of the buffer follow it, and with checks at the two ends of the block. Checking every move
+//! takes half as long again.
+//!
+//! The unchecked loops rely on these facts, and no caller can break one:
+//!
+//! - The runs and copies fill the section's range, and there is a token for each literal:
+//!   [`ValidSection`].
+//! - The range lies in the buffer, after the finished bytes: asserted for each section.
+//! - A distance is not 0 and stays within the buffer: checked by each copy, before it is used to
+//!   find match bytes.
+//! - A literal's context lies within the context map: [`Sorted`] keeps its own, bounded tables.
 #![allow(unsafe_code)]
 
 mod copy;
 mod in_order;
 mod runs;
 mod sorted;
+mod valid;
 
 use std::cell::Cell;
 
@@ -20,16 +31,16 @@ use self::sorted::{
     BY_ANY, BY_ANY_RELATIVE, BY_BEFORE_AND_MATCH_BYTE, BY_BYTE_BEFORE, BY_MATCH_BYTE, BY_PHASE,
     BY_TWO_BEFORE, Parted, Sorted,
 };
-use super::Section;
+use self::valid::ValidSection;
 use super::binning::{DISTANCE, FIRST_REPEATS, LENGTH, RUN};
 use super::sequences::{SPARE, Sequences};
 use crate::cpu::Cpu;
 use crate::error::Corrupt;
 use crate::memory::prefetch;
 
-/// A copy's source is fetched this many sequences early. Fewer leave a cache miss uncovered.
+/// A copy's source is prefetched this many sequences early. Fewer leave a cache miss uncovered.
 const AHEAD: usize = SPARE;
-/// The bytes before a literal that its context may hold.
+/// How many of the bytes just before a literal its context may use.
 const BEHIND: usize = 2;
 
 /// A block and its history, while one section after another is written. Nothing is written before a
@@ -44,35 +55,33 @@ impl<'a> Output<'a> {
         Self { bytes: Cell::from_mut(bytes).as_slice_of_cells(), finished: 0 }
     }
 
-    /// Writes `section` to its place. What lies after that may be spoiled.
-    pub(super) fn expand(&mut self, section: &Section, cpu: Cpu) -> Result<(), Corrupt> {
-        let range = section.sequences.range();
+    /// Writes `section` to its range of the block. Bytes after that range may be overwritten.
+    pub(super) fn expand(&mut self, section: ValidSection, cpu: Cpu) -> Result<(), Corrupt> {
+        let range = section.get().sequences.range();
         assert!(range.start >= self.finished);
         section.expand(self.bytes, cpu)?;
         self.finished = range.end;
         Ok(())
     }
 
-    /// Everything up to the end of the last section.
+    /// The output up to the end of the last expanded section.
     pub(super) fn finished(&self) -> &'a [u8] {
         let bytes = &self.bytes[..self.finished];
-        // SAFETY: a cell is laid out as its byte. Only `expand` writes these, and never again so early.
+        // SAFETY: `Cell<u8>` has the layout of `u8`, and `self` borrows the bytes exclusively for
+        // `'a`. Only `expand` writes them, never before `finished`, and `finished` never decreases,
+        // since a valid section's range starts at or after it and ends no earlier.
         unsafe { std::slice::from_raw_parts(bytes.as_ptr().cast(), bytes.len()) }
     }
 }
 
-impl Section {
+impl ValidSection<'_> {
+    /// Expands the section with the loop that suits its field of literals.
     fn expand(&self, out: &[Cell<u8>], cpu: Cpu) -> Result<(), Corrupt> {
-        let field = &self.literals;
-        let leading = if self.is_parted { self.sequences.runs_with_literals(cpu) } else { 0 };
-        if self.leading.count != leading || leading + field.count != self.sequences.literals() {
-            return Err(Corrupt);
-        }
+        let field = &self.get().literals;
+        let is_in_order = field.streams.len() == 1;
         match sorted::chain(field) {
-            _ if field.streams.len() == 1 && field.is_relative => {
-                self.expand_with(Relative(cpu), out, cpu)
-            }
-            _ if field.streams.len() == 1 => self.expand_with(Plain, out, cpu),
+            _ if is_in_order && field.is_relative => self.expand_with(Relative(cpu), out, cpu),
+            _ if is_in_order => self.expand_with(Plain, out, cpu),
             BY_BYTE_BEFORE => self.expand_with(Sorted::<BY_BYTE_BEFORE>::new(field), out, cpu),
             BY_MATCH_BYTE => self.expand_with(Sorted::<BY_MATCH_BYTE>::new(field), out, cpu),
             BY_BEFORE_AND_MATCH_BYTE => {
@@ -86,30 +95,32 @@ impl Section {
     }
 
     fn expand_with(&self, runs: impl Runs, out: &[Cell<u8>], cpu: Cpu) -> Result<(), Corrupt> {
-        match self.is_parted {
-            true => Expander::new(self, Parted::new(&self.leading, runs), out).run(cpu),
+        match self.get().is_parted {
+            true => Expander::new(self, Parted::new(&self.get().leading, runs), out).run(cpu),
             false => Expander::new(self, runs, out).run(cpu),
         }
     }
 }
 
-/// `runs` has as many tokens left as the sequences from `next` on have literals.
+/// The state of expanding one [`ValidSection`]. Between sequences, `position` is where sequence
+/// `next` starts, and `runs` has one token left for each literal from there on.
 struct Expander<'a, R> {
     sequences: &'a Sequences,
     runs: R,
-    /// The next token, if they are in order. It stands apart from `runs` so that it can stay in a register.
+    /// The next literal token, if the field is in order. It is kept apart from `runs` so that it
+    /// can stay in a register.
     taken: *const u8,
     out: &'a [Cell<u8>],
     next: usize,
     position: usize,
-    /// That of the last copy.
+    /// The distance of the last copy, which gives the match bytes of the next run. Never 0.
     distance: usize,
 }
 
 impl<'a, R: Runs> Expander<'a, R> {
-    fn new(section: &'a Section, runs: R, out: &'a [Cell<u8>]) -> Self {
-        let sequences = &section.sequences;
-        let taken = section.literals.tokens.as_ptr();
+    fn new(section: &ValidSection<'a>, runs: R, out: &'a [Cell<u8>]) -> Self {
+        let sequences = &section.get().sequences;
+        let taken = section.get().literals.tokens.as_ptr();
         assert!(sequences.range().end <= out.len());
         let position = sequences.range().start;
         let distance = FIRST_REPEATS[0] as usize;
@@ -130,7 +141,8 @@ impl<'a, R: Runs> Expander<'a, R> {
             if self.next < roomy && self.position >= BEHIND.max(self.distance) {
                 cpu.run(
                     #[inline(always)]
-                    // SAFETY: just checked, and `roomy` was counted so.
+                    // SAFETY: sequence `roomy - 1` ends at `end`, and the loop above lowered both
+                    // until `end + ROOM <= out.len()`. The `if` tests `position`.
                     || unsafe { self.quickly(roomy) },
                 )?;
                 continue;
@@ -145,10 +157,11 @@ impl<'a, R: Runs> Expander<'a, R> {
         if self.runs.is_used_up() { Ok(()) } else { Err(Corrupt) }
     }
 
-    /// Writes the sequences before `end`.
+    /// Writes the sequences from `self.next` up to `end`, without bounds checks.
     ///
     /// # Safety
-    /// They have [`ROOM`] after them, and the position is at least [`BEHIND`] and the last distance.
+    /// `self.out` has [`ROOM`] bytes after sequence `end - 1`, and `self.position` is at least
+    /// [`BEHIND`] and `self.distance`.
     #[inline(always)]
     unsafe fn quickly(&mut self, end: usize) -> Result<(), Corrupt> {
         let [distances, lengths, runs] = [DISTANCE, LENGTH, RUN]
@@ -157,8 +170,11 @@ impl<'a, R: Runs> Expander<'a, R> {
         let mut distance = self.distance;
         let start = start_of(self.out);
         let mut taken = self.taken;
-        // SAFETY: the three arrays were just cut to `end + AHEAD`. By `Sequences`, each run and copy
-        // lies within the section, and each distance is checked before it is used.
+        // SAFETY: every index is below `end + AHEAD`, the length that the three arrays were sliced
+        // to. The section is valid, so each run has its tokens, and each run and copy ends no later
+        // than sequence `end - 1`, which has `ROOM` bytes after it. `position >= distance` holds at
+        // first by the contract, and later because `copy_quickly` fails otherwise. `later` is only
+        // prefetched, so it may point anywhere.
         unsafe {
             let span = |at: usize| (*runs.add(at) as usize).wrapping_add(*lengths.add(at) as usize);
             let mut later = (self.next..self.next + AHEAD)
@@ -173,11 +189,8 @@ impl<'a, R: Runs> Expander<'a, R> {
 
                 let (run, length) = (*runs.add(at) as usize, *lengths.add(at) as usize);
                 let to = start.add(position);
-                self.runs.write(
-                    &mut taken,
-                    Place { to, echo: to.sub(distance), position, starts_run: true },
-                    run,
-                );
+                let place = Place { to, echo: to.sub(distance), position, starts_run: true };
+                self.runs.write(&mut taken, place, run);
                 position += run;
                 distance = *distances.add(at) as usize;
                 copy_quickly(start, position, distance, length)?;
@@ -191,8 +204,8 @@ impl<'a, R: Runs> Expander<'a, R> {
         Ok(())
     }
 
-    /// Writes a run that may lie anywhere. Where it lacks the bytes around it that a quick write needs,
-    /// its literals go one by one through a buffer that has them.
+    /// Writes a run of `count` literals anywhere in the block. Near either end of the buffer, where
+    /// an unchecked write would leave it, the literals go one by one through a scratch buffer.
     fn run_with_care(&mut self, count: usize, cpu: Cpu) {
         let first = self.position;
         let end = self.position + count;
@@ -204,7 +217,9 @@ impl<'a, R: Runs> Expander<'a, R> {
             if roomy > 0 && position >= BEHIND.max(distance) {
                 let to = start_of(self.out).wrapping_add(position);
                 let place = Place { to, echo: to.wrapping_sub(distance), position, starts_run };
-                // SAFETY: just checked.
+                // SAFETY: `position >= BEHIND.max(distance)` by the test above, and `position +
+                // roomy + ROOM <= out.len()` by the definition of `roomy`. These literals belong to
+                // a run of the valid section, so they have tokens.
                 cpu.run(
                     #[inline(always)]
                     || unsafe { self.runs.write(&mut self.taken, place, roomy) },
@@ -218,14 +233,11 @@ impl<'a, R: Runs> Expander<'a, R> {
             let echo = [back(distance); 1 + ROOM];
             buffer[..BEHIND].copy_from_slice(&[back(2), back(1)]);
             let to = buffer.as_mut_ptr().wrapping_add(BEHIND);
-            // SAFETY: both buffers have the room for one literal.
-            unsafe {
-                self.runs.write(
-                    &mut self.taken,
-                    Place { to, echo: echo.as_ptr(), position, starts_run },
-                    1,
-                )
-            };
+            let place = Place { to, echo: echo.as_ptr(), position, starts_run };
+            // SAFETY: `buffer` has `BEHIND` bytes before `to`, and both arrays have `1 + ROOM`
+            // bytes from their pointers on. The literal belongs to a run of the valid section, so
+            // it has a token.
+            unsafe { self.runs.write(&mut self.taken, place, 1) };
             self.out[position].set(buffer[BEHIND]);
             self.position += 1;
         }

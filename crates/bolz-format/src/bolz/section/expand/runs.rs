@@ -16,11 +16,17 @@ pub(super) struct Place {
 
 /// One way to write runs of literals.
 pub(super) trait Runs {
-    /// Writes `count` literals. If the tokens are in order they are those at `next`, which moves on.
+    /// Writes `count` literals at `place`, and may overwrite [`ROOM`] bytes after them. If the
+    /// field is in order, their tokens are those at `next`, which is advanced.
     ///
     /// # Safety
-    /// `place.to` has two bytes before it. It and `place.echo` have `count` and [`ROOM`] bytes after
-    /// them. `next` began as the first token, and the field has `count` more.
+    /// - `place.to` is valid for reads of the two bytes before it, and for reads and writes of
+    ///   `count + ROOM` bytes.
+    /// - `place.echo` is valid for reads of `count + ROOM` bytes. It lies before `place.to` in the
+    ///   same buffer, or in another buffer.
+    /// - `next` started at the first token of a [`ValidSection`](super::ValidSection)'s `literals`,
+    ///   and the calls so far have asked for that section's runs in order. So the tokens to be read
+    ///   are there, with `SPARE` bytes after them.
     unsafe fn write(&mut self, next: &mut *const u8, place: Place, count: usize);
 
     /// Whether no stream was overdrawn, which gives rubbish.

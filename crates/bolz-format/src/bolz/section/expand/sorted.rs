@@ -119,23 +119,24 @@ impl<'a, const CHAIN: Chain> Sorted<'a, CHAIN> {
                     | self.part(POSITION, position as u8)
             }
         };
-        // SAFETY: the map has room for the sum of the two. A mask would be one more step in the chain.
+        // SAFETY: `early` is an OR of parts that `new` reduced below `MOST_CONTEXTS`, a power of
+        // two, and `late` is below it by the contract. So the sum is within the map's `2 *
+        // MOST_CONTEXTS` entries. A mask would lengthen the dependency chain.
         unsafe { *self.map.as_ptr().add(early).add(late) }
     }
 }
 
 impl<const CHAIN: Chain> Runs for Sorted<'_, CHAIN> {
     #[inline(always)]
-    unsafe fn write(
-        &mut self,
-        _: &mut *const u8,
-        Place { to, echo, position, .. }: Place,
-        count: usize,
-    ) {
+    unsafe fn write(&mut self, _: &mut *const u8, place: Place, count: usize) {
+        let Place { to, echo, position, .. } = place;
         if count == 0 {
             return;
         }
-        // SAFETY: this reads the two bytes before `to`, and otherwise stays within `count`.
+        // SAFETY: this reads the two bytes before `to`, and otherwise only the first `count` bytes
+        // at `to` and `echo`. While `write_pairs` holds its slice, nothing else touches those
+        // bytes. Each `value` given to `stream` is a part from `self.picker`, directly or as a
+        // head's value, and so is below `MOST_CONTEXTS`.
         unsafe {
             let (mut before, mut two_before) = (*to.sub(1), *to.sub(2));
             if CHAIN == BY_MATCH_BYTE && count >= LONG_RUN && echo == to.sub(2) {
@@ -201,17 +202,16 @@ impl<R: Runs> Runs for Parted<'_, R> {
         let Place { to, echo, position, starts_run } = place;
         let field = &mut self.leading;
         let leading = usize::from(starts_run && count > 0);
-        // SAFETY: the first byte is within the room, and the rest of the run has what the whole had.
+        // SAFETY: `to` has two bytes before it, and `*to` and `*echo` are within `ROOM` even if
+        // `count` is 0. `part` is below `MOST_CONTEXTS`. `leading <= count`, so the rest of the run
+        // ends where the whole does, and `rest` is asked only for literals that are not leading,
+        // which are the ones that it has tokens for.
         unsafe {
             let stream =
                 field.stream(field.part(BYTE_BEFORE, *to.sub(1)), *to.sub(2), *echo, position);
             *to = field.streams.take_plainly(stream, leading).wrapping_add(*echo & field.echo_mask);
-            let rest = Place {
-                to: to.add(leading),
-                echo: echo.add(leading),
-                position: position + leading,
-                starts_run,
-            };
+            let (to, echo) = (to.add(leading), echo.add(leading));
+            let rest = Place { to, echo, position: position + leading, starts_run };
             self.rest.write(next, rest, count - leading);
         }
     }

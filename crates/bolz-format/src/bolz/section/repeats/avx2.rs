@@ -28,7 +28,7 @@ static SHUFFLES: [[u32; REPEATS]; 256] = {
 /// Does the whole job, or says that the processor cannot.
 pub(super) fn resolve(tokens: &[u8], distances: &mut [u32], cpu: Cpu) -> bool {
     if cpu.has_avx2() {
-        // SAFETY: the processor has the feature.
+        // SAFETY: `shuffle` needs only AVX2, which `has_avx2` says the processor has.
         unsafe { shuffle(tokens, distances) };
     }
     cpu.has_avx2()
