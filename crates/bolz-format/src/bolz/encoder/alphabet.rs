@@ -1,4 +1,5 @@
-//! How a section's sequences become tokens, and choosing that.
+//! The alphabet of a section: how its distances, lengths and runs become tokens, and choosing the
+//! best.
 
 use std::array::from_fn;
 use std::hint::select_unpredictable;
@@ -8,10 +9,9 @@ use bolz_codes::price::BIT;
 use bolz_sssp::Sequence;
 use bolz_sssp::beam::Repeats;
 
-use crate::bolz::section::binning::{Binning, Bins, DISTANCE, FIRST_STEP, LENGTH, REPEATS, RUN};
+use crate::bolz::section::binning::{Binning, Bins, DISTANCE, FIRST_DELTA, LENGTH, REPEATS, RUN};
 
-/// The binnings tried for distances, and for lengths and runs. Each of the latter holds any number
-/// that a section allows.
+/// The binnings tried for distances.
 const FOR_DISTANCES: [Binning; 7] = [
     Binning::new(1, 0, 0),
     Binning::new(2, 1, 0),
@@ -21,6 +21,7 @@ const FOR_DISTANCES: [Binning; 7] = [
     Binning::new(4, 1, 2),
     Binning::new(4, 0, 3),
 ];
+/// The binnings tried for lengths and runs. Each holds any number that a section allows.
 const FOR_COUNTS: [Binning; 5] = [
     Binning::new(2, 0, 0),
     Binning::new(3, 1, 0),
@@ -29,119 +30,125 @@ const FOR_COUNTS: [Binning; 5] = [
     Binning::new(7, 3, 0),
 ];
 
-/// Lengths with a price of their own. Longer ones are rare, and cost much the same.
+/// Lengths below this have a price of their own. Longer ones are rare, and cost much the same.
 pub(super) const LENGTHS: usize = 512;
 
-/// Its tokens tell apart all numbers that any of those binnings does.
+/// A binning whose tokens tell apart all numbers that any candidate binning does.
 const FINEST: Binning = Binning::new(7, 3, 3);
 
-/// The octaves of steps that are tried. Long steps are found by chance too, and then cost more.
-const STEP_OCTAVES: [u32; 4] = [0, 6, 9, ((256 - FIRST_STEP) / REPEATS) as u32];
-/// A step is taken only if it is this many bits shorter than its distance.
-const STEP_SAVING: u32 = 4;
+/// The values of [`Alphabet::delta_octaves`] that are tried. Large deltas also occur by chance, and
+/// then cost more than they save.
+const DELTA_OCTAVES: [u32; 4] = [0, 6, 9, ((256 - FIRST_DELTA) / REPEATS) as u32];
+/// A delta is used only if it is this many bits shorter than its distance.
+const DELTA_SAVING: u32 = 4;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Alphabet {
     pub(super) binnings: [Binning; 3],
-    /// Steps of fewer octaves than this are used. The reader need not know it.
-    pub(super) step_octaves: u32,
+    /// Deltas of up to this many bits are used. The decoder need not know it.
+    pub(super) delta_octaves: u32,
 }
 
-/// The shortest step from one of `repeats` to `distance` with its sign as its lowest bit, and below
-/// that the rank of the repeat. The step to a repeat itself is 0.
+/// The smallest zigzag-coded delta from one of `repeats` to `distance`, above two bits for the
+/// index of that repeat. The delta of a repeat offset itself is 0.
 #[inline(always)]
-pub(super) fn nearest_step(distance: u32, repeats: &Repeats) -> u32 {
-    let step = |(repeat, rank): (u32, u32)| {
-        let step = distance.wrapping_sub(repeat) as i32;
-        ((step << 1 ^ step >> 31) as u32).min(u32::MAX >> 2) << 2 | rank
+pub(super) fn nearest_delta(distance: u32, repeats: &Repeats) -> u32 {
+    let delta = |(repeat, rank): (u32, u32)| {
+        let delta = distance.wrapping_sub(repeat) as i32;
+        ((delta << 1 ^ delta >> 31) as u32).min(u32::MAX >> 2) << 2 | rank
     };
-    repeats.get().into_iter().zip(0..).map(step).fold(u32::MAX, u32::min)
+    repeats.get().into_iter().zip(0..).map(delta).fold(u32::MAX, u32::min)
 }
 
-/// Whether the [`nearest_step`] to `distance` is a repeat, or worth taking within `octaves`.
+/// Whether `delta`, the [`nearest_delta`] to `distance`, is a repeat offset, or has at most
+/// `octaves` bits and is worth using.
 #[inline(always)]
-pub(super) fn is_taken(step: u32, distance: u32, octaves: u32) -> bool {
-    step >> 2 <= ((1 << octaves) - 1).min(distance >> STEP_SAVING)
+pub(super) fn is_taken(delta: u32, distance: u32, octaves: u32) -> bool {
+    delta >> 2 <= ((1 << octaves) - 1).min(distance >> DELTA_SAVING)
 }
 
-/// The token of a repeat or a step.
+/// The distance token for a result of [`nearest_delta`]: that of a repeat offset, or of a delta
+/// from one.
 #[inline(always)]
-fn step_token(step: u32) -> usize {
-    let token = FIRST_STEP + REPEATS * (step >> 2 | 1).ilog2() as usize;
-    select_unpredictable(step < REPEATS as u32, 0, token) + step as usize % REPEATS
+fn delta_token(delta: u32) -> usize {
+    let token = FIRST_DELTA + REPEATS * (delta >> 2 | 1).ilog2() as usize;
+    select_unpredictable(delta < REPEATS as u32, 0, token) + delta as usize % REPEATS
 }
 
-/// The [`nearest_step`] to each distance of a parse.
-pub(super) fn steps(sequences: &[Sequence]) -> Vec<u32> {
-    let step = |repeats: &mut Repeats, &Sequence { distance, .. }| {
-        Some(nearest_step(distance, &std::mem::replace(repeats, repeats.after(distance))))
+/// The [`nearest_delta`] to each distance of a parse.
+pub(super) fn deltas(sequences: &[Sequence]) -> Vec<u32> {
+    let delta = |repeats: &mut Repeats, &Sequence { distance, .. }| {
+        Some(nearest_delta(distance, &std::mem::replace(repeats, repeats.after(distance))))
     };
-    sequences.iter().scan(Repeats::START, step).collect()
+    sequences.iter().scan(Repeats::START, delta).collect()
 }
 
 impl Alphabet {
-    /// The one in which `sequences` with their `steps` take the fewest bits. They lie in a section of
-    /// `len` bytes, which ends at `end`.
-    pub(super) fn fit(sequences: &[Sequence], steps: &[u32], len: usize, end: usize) -> Self {
-        let room = |largest: usize| vec![0; FINEST.token(largest as u32 | 7) + 1];
-        // Each distance is counted under the first of `STEP_OCTAVES` that takes its step, if any does.
-        let mut new: [_; STEP_OCTAVES.len() + 1] = from_fn(|_| room(end));
-        let mut taken = [[0; 256]; STEP_OCTAVES.len() + 1];
-        let mut lengths = room(len);
-        let mut runs = room(len);
-        for (&Sequence { run, length, distance }, &step) in sequences.iter().zip(steps) {
-            let refusals =
-                STEP_OCTAVES.iter().filter(|&&octaves| !is_taken(step, distance, octaves)).count();
+    /// The alphabet in which `sequences`, with their `deltas`, take the fewest bits. They lie in a
+    /// section of `len` bytes, which ends at position `end`.
+    pub(super) fn fit(sequences: &[Sequence], deltas: &[u32], len: usize, end: usize) -> Self {
+        let zeros = |largest: usize| vec![0; FINEST.token(largest as u32 | 7) + 1];
+        // Each distance is counted under the first of `DELTA_OCTAVES` that takes its delta, if any
+        // does.
+        let mut new: [_; DELTA_OCTAVES.len() + 1] = from_fn(|_| zeros(end));
+        let mut taken = [[0; 256]; DELTA_OCTAVES.len() + 1];
+        let mut lengths = zeros(len);
+        let mut runs = zeros(len);
+        for (&Sequence { run, length, distance }, &delta) in sequences.iter().zip(deltas) {
+            let refusals = DELTA_OCTAVES
+                .iter()
+                .filter(|&&octaves| !is_taken(delta, distance, octaves))
+                .count();
             new[refusals][FINEST.token(distance)] += 1;
-            taken[refusals][step_token(step) % 256] += 1;
+            taken[refusals][delta_token(delta) % 256] += 1;
             lengths[FINEST.token(length - 1)] += 1;
             runs[FINEST.token(run)] += 1;
         }
-        let distances = |(choice, step_octaves): (usize, u32)| {
+        let distances = |(choice, delta_octaves): (usize, u32)| {
             let finest: Vec<u32> = (0..new[0].len())
                 .map(|token| new[choice + 1..].iter().map(|counts| counts[token]).sum())
                 .collect();
             let taken = from_fn(|token| taken[..=choice].iter().map(|counts| counts[token]).sum());
-            (best_binning(DISTANCE, &finest, &taken, end), step_octaves)
+            (best_binning(DISTANCE, &finest, &taken, end), delta_octaves)
         };
-        let choices = STEP_OCTAVES.into_iter().enumerate().map(distances);
-        let ((_, distances), step_octaves) =
+        let choices = DELTA_OCTAVES.into_iter().enumerate().map(distances);
+        let ((_, distances), delta_octaves) =
             choices.min_by_key(|((price, _), _)| *price).expect("there are choices");
         let [lengths, runs] = [(LENGTH, lengths), (RUN, runs)]
             .map(|(field, finest)| best_binning(field, &finest, &[0; 256], len).1);
-        Self { binnings: [distances, lengths, runs], step_octaves }
+        Self { binnings: [distances, lengths, runs], delta_octaves }
     }
 
-    /// Whether it has a token for every number of a section of `len` bytes that ends at `end`.
+    /// Whether this alphabet has a token for every number of a section of `len` bytes that ends at
+    /// `end`.
     pub(super) fn holds(&self, len: usize, end: usize) -> bool {
         let token = |field: usize, largest: usize| self.binnings[field].token(largest as u32 | 7);
-        REPEATS + token(DISTANCE, end) < FIRST_STEP
+        REPEATS + token(DISTANCE, end) < FIRST_DELTA
             && token(LENGTH, len.max(LENGTHS)).max(token(RUN, len.max(LENGTHS))) < 256
     }
 
     pub(super) fn bins(&self) -> [Bins; 3] {
-        from_fn(|field| self.binnings[field].bins_with_steps(field))
+        from_fn(|field| self.binnings[field].bins_with_deltas(field))
     }
 
-    /// The token of `distance`, whose [`nearest_step`] is `step`.
+    /// The token of `distance`, whose [`nearest_delta`] is `delta`.
     #[inline(always)]
-    pub(super) fn distance_token(&self, distance: u32, step: u32) -> u8 {
-        self.step_or((REPEATS + self.binnings[DISTANCE].token(distance)) as u8, distance, step)
+    pub(super) fn distance_token(&self, distance: u32, delta: u32) -> u8 {
+        self.delta_or((REPEATS + self.binnings[DISTANCE].token(distance)) as u8, distance, delta)
     }
 
-    /// The same, if `new` is its token as a new distance.
+    /// The token of `delta` if that is worth using, and otherwise `new`, the token of `distance` as
+    /// a new distance.
     #[inline(always)]
-    pub(super) fn step_or(&self, new: u8, distance: u32, step: u32) -> u8 {
-        select_unpredictable(
-            is_taken(step, distance, self.step_octaves),
-            step_token(step) as u8,
-            new,
-        )
+    pub(super) fn delta_or(&self, new: u8, distance: u32, delta: u32) -> u8 {
+        let is_delta = is_taken(delta, distance, self.delta_octaves);
+        select_unpredictable(is_delta, delta_token(delta) as u8, new)
     }
 }
 
-/// The tokens of new distances, by octave and by the three highest and lowest bits, which is all that
-/// a binning looks at. The parser asks for several at each position, and a look-up is quicker than a sum.
+/// The tokens of new distances, by octave and by the three highest and lowest bits, which is all
+/// that a binning looks at. The parser asks for several at each position, and a look-up is quicker
+/// than [`Binning::token`].
 pub(super) struct NewDistances([[[u8; 8]; 8]; 32]);
 
 impl NewDistances {
@@ -161,8 +168,9 @@ impl NewDistances {
     }
 }
 
-/// The least price and its binning for the numbers of `field`, which are at most `largest`. Some are
-/// counted in the `finest` binning, and the `others` by their tokens.
+/// The cheapest binning for the numbers of `field`, which are at most `largest`, with its price.
+/// `finest` counts the numbers by their [`FINEST`] tokens, and `others` counts the tokens of
+/// repeats and deltas.
 fn best_binning(
     field: usize,
     finest: &[u32],
@@ -170,20 +178,20 @@ fn best_binning(
     largest: usize,
 ) -> (u64, Binning) {
     let (candidates, tokens) = if field == DISTANCE {
-        (&FOR_DISTANCES[..], REPEATS..FIRST_STEP)
+        (&FOR_DISTANCES[..], REPEATS..FIRST_DELTA)
     } else {
         (&FOR_COUNTS[..], 0..256)
     };
     let occurring = (0..).zip(finest).filter(|(_, count)| **count > 0);
     let numbers: Vec<_> =
         occurring.map(|(token, &count)| (FINEST.bin(token).least, count)).collect();
-    let in_steps = (0..)
-        .zip(&others[FIRST_STEP..])
-        .map(|(step, &count)| step / REPEATS as u64 * u64::from(count));
-    let in_steps: u64 = in_steps.sum();
+    let in_deltas = (0..)
+        .zip(&others[FIRST_DELTA..])
+        .map(|(delta, &count)| delta / REPEATS as u64 * u64::from(count));
+    let in_deltas: u64 = in_deltas.sum();
     let price = |&binning: &Binning| {
         let mut counts = *others;
-        let mut raw = in_steps;
+        let mut raw = in_deltas;
         for &(number, count) in &numbers {
             let token = binning.token(number);
             counts[tokens.start + token] += count;

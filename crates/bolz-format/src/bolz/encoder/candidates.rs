@@ -1,5 +1,5 @@
-//! The selectors that are tried. The format allows many more, and each one here costs a count of
-//! every token.
+//! The candidate context models. The format allows many more, but each one here costs a pass over a
+//! field's tokens.
 
 use crate::bolz::fitted::context::Source::{Own, Place, Position};
 use crate::bolz::fitted::context::View::{Capped, Class, Grouped, High, Low};
@@ -7,48 +7,49 @@ use crate::bolz::fitted::context::{ContextFunction, Grouping, Source, Term, View
 use crate::bolz::section::binning::{DISTANCE, LENGTH};
 use crate::bolz::section::literals::{BYTE_BEFORE, MATCH_BYTE, TWO_BEFORE};
 
-/// Which selectors to try, beside none.
+/// Which context models a fit tries, beside having no context.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) enum Candidates {
-    /// Those of the model before, with its alphabet.
+    /// Only the context models of the previous fit, with its alphabet.
     #[default]
     AsBefore,
-    /// None: the codes of the dictionary, wherever they have all tokens.
-    Preset,
-    /// The first few for each field.
+    /// No fit: the dictionary's tables are used, if they have every token.
+    DictionaryTables,
+    /// The first few candidates for each field.
     Likeliest,
-    /// For literals, the few that suit numbers.
+    /// For literals, the few candidates that suit arrays of numbers.
     Numeric,
-    /// Every one, and a field of leading literals too.
+    /// Every candidate, and a separate field of leading literals too.
     All,
-    /// The same, with more finalists and more tables, and no thought of time beyond what is asked for.
+    /// Like [`All`](Self::All), with more finalists and more tables, and no price on decoding time
+    /// beyond what the caller asked for.
     Thorough,
 }
 
-/// A way to make a field's tokens and contexts.
+/// How a field is modelled: its context function, and what its tokens stand for.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(super) struct Choice {
-    pub(super) selector: ContextFunction,
+pub(super) struct ContextModel {
+    pub(super) context_fn: ContextFunction,
     pub(super) groupings: Vec<Grouping>,
-    /// For literals: whether a token is the literal less its echo.
+    /// For literals: whether a token is the literal minus its match byte.
     pub(super) is_relative: bool,
 }
 
-const fn by(terms: &[(Source, View, u32)]) -> Choice {
-    let mut selector = ContextFunction([None; 3]);
+const fn by(terms: &[(Source, View, u32)]) -> ContextModel {
+    let mut context_fn = ContextFunction([None; 3]);
     let mut term = 0;
     while term < terms.len() {
         let (source, view, width) = terms[term];
-        selector.0[term] = Some(Term { source, view, width });
+        context_fn.0[term] = Some(Term { source, view, width });
         term += 1;
     }
-    Choice { selector, groupings: Vec::new(), is_relative: false }
+    ContextModel { context_fn, groupings: Vec::new(), is_relative: false }
 }
 
-const fn relative_by(terms: &[(Source, View, u32)]) -> Choice {
-    let mut choice = by(terms);
-    choice.is_relative = true;
-    choice
+const fn relative_by(terms: &[(Source, View, u32)]) -> ContextModel {
+    let mut model = by(terms);
+    model.is_relative = true;
+    model
 }
 
 const THIS_DISTANCE: Source = Source::Earlier { field: DISTANCE, lag: 0 };
@@ -58,8 +59,9 @@ const BEFORE: Source = Source::Output(BYTE_BEFORE);
 const BEFORE_THAT: Source = Source::Output(TWO_BEFORE);
 const AT_MATCH_BYTE: Source = Source::Output(MATCH_BYTE);
 
-/// A run's context never holds its own copy's length, which the parser chooses last.
-const FOR_SEQUENCES: [&[Choice]; 3] = [
+/// The candidates for distances, lengths and runs, the likeliest first. A run's context never holds
+/// its own copy's length, which the parser chooses last.
+const FOR_SEQUENCES: [&[ContextModel]; 3] = [
     &[by(&[(Own(1), Class, 4), (Own(2), Class, 4)]), by(&[(Own(1), High, 8)])],
     &[
         by(&[(THIS_DISTANCE, High, 8)]),
@@ -78,7 +80,7 @@ const FOR_SEQUENCES: [&[Choice]; 3] = [
     ],
 ];
 
-const FOR_LITERALS: &[Choice] = &[
+const FOR_LITERALS: &[ContextModel] = &[
     // Text, and most else.
     by(&[(BEFORE, High, 8)]),
     by(&[(Place, Capped, 1), (Own(1), High, 8)]),
@@ -110,19 +112,19 @@ const FOR_LITERALS: &[Choice] = &[
     relative_by(&[(Position, Low, 2), (Own(1), Class, 4), (Own(4), Class, 4)]),
 ];
 
-const FOR_NUMBERS: &[Choice] = &[
+const FOR_NUMBERS: &[ContextModel] = &[
     by(&[(Own(1), High, 8)]),
     by(&[(Own(1), Capped, 4), (Own(2), Capped, 4)]),
     by(&[(Position, Low, 2)]),
     by(&[(Position, Low, 1), (Own(1), High, 8)]),
 ];
 
-impl Choice {
-    /// Wider choices in the same vein, for the sequence field of this number or else for literals. Their
-    /// groupings are still to be found.
+impl ContextModel {
+    /// Wider context models of the same sort as this one, for the sequence field `of_sequences`, or
+    /// for literals if that is `None`. Their groupings are still to be found.
     pub(super) fn refined(&self, of_sequences: Option<usize>, is_thorough: bool) -> Vec<Self> {
         let own = || by(&[(Own(2), Grouped, 4), (Own(1), Grouped, 4)]);
-        let widest = self.selector.terms().find(|term| term.width >= 4).map(|term| term.source);
+        let widest = self.context_fn.terms().find(|term| term.width >= 4).map(|term| term.source);
         let mut refined = match (of_sequences, widest) {
             (None, Some(BEFORE | BEFORE_THAT)) => {
                 vec![by(&[(BEFORE_THAT, Grouped, 4), (BEFORE, Grouped, 5)])]
@@ -148,25 +150,26 @@ impl Choice {
                     by(&[(BEFORE, Grouped, 4), (AT_MATCH_BYTE, Grouped, 5)]),
                     by(&[(BEFORE_THAT, Grouped, 4), (BEFORE, Grouped, 5)]),
                 ]
-                .map(|choice| Self { is_relative: true, ..choice }),
+                .map(|model| Self { is_relative: true, ..model }),
             );
         }
-        refined.iter_mut().for_each(|choice| choice.is_relative |= self.is_relative);
+        refined.iter_mut().for_each(|model| model.is_relative |= self.is_relative);
         refined
     }
 }
 
 impl Candidates {
+    /// Whether every candidate is tried.
     pub(super) fn is_whole(self) -> bool {
         matches!(self, Self::All | Self::Thorough)
     }
 
-    /// The choices for the sequence field of this number, or else for literals.
-    pub(super) fn choices(self, of_sequences: Option<usize>) -> &'static [Choice] {
+    /// The candidates for the sequence field `of_sequences`, or for literals if that is `None`.
+    pub(super) fn models(self, of_sequences: Option<usize>) -> &'static [ContextModel] {
         let (all, likeliest) =
             of_sequences.map_or((FOR_LITERALS, 2), |field| (FOR_SEQUENCES[field], 1));
         match self {
-            Self::AsBefore | Self::Preset => &[],
+            Self::AsBefore | Self::DictionaryTables => &[],
             Self::Numeric if of_sequences.is_none() => FOR_NUMBERS,
             Self::Likeliest | Self::Numeric => &all[..likeliest],
             Self::All | Self::Thorough => all,
@@ -179,18 +182,12 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_format_allows_every_choice() {
+    fn the_format_allows_every_candidate() {
         for field in [Some(0), Some(1), Some(2), None] {
-            assert!(
-                Candidates::All
-                    .choices(field)
-                    .iter()
-                    .flat_map(|choice| choice
-                        .refined(field, true)
-                        .into_iter()
-                        .chain([choice.clone()]))
-                    .all(|choice| choice.selector.suits(field))
-            );
+            for model in Candidates::All.models(field) {
+                assert!(model.context_fn.suits(field));
+                assert!(model.refined(field, true).iter().all(|own| own.context_fn.suits(field)));
+            }
         }
     }
 }

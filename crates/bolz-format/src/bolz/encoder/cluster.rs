@@ -1,8 +1,8 @@
-//! Grouping contexts that share a table.
+//! Clustering contexts into groups that share a table, which gives the context map.
 //!
 //! A table for every context would cost more than it saves. Contexts are taken largest first, and
-//! each joins the group whose entropy it raises least, or starts one if that pays for its table. Then
-//! each is taken out and placed again.
+//! each joins the group whose entropy it raises least, or starts one if that pays for its table.
+//! Then each is taken out and placed again.
 
 use bolz_codes::price::{BIT, weighted_log};
 
@@ -11,10 +11,11 @@ use crate::bolz::fitted::context::Grouping;
 use crate::bolz::timing::Operation;
 use crate::settings::TimePrice;
 
-/// The rough price of one token's entry in a table, and of a table with none.
+/// The rough price of storing one token's weight in a table.
 const ENTRY: u64 = 4 * BIT as u64;
+/// The rough price of storing a table with no entries.
 const TABLE: u64 = 60 * BIT as u64;
-/// The states of a usual table.
+/// How many states a typical table has.
 const USUAL_STATES: u64 = 1 << 10;
 /// How often each context is placed. A third time seldom moves any.
 const PASSES: usize = 2;
@@ -23,7 +24,7 @@ const MAP_RUN: i64 = 5 * BIT as i64;
 
 #[derive(Clone, Debug)]
 pub(super) struct Clusters {
-    /// Each context's group. Groups are numbered as the map meets them.
+    /// The context map: each context's group. Groups are numbered in order of first appearance.
     pub(super) map: Vec<u8>,
     pub(super) groups: Vec<Counts>,
 }
@@ -36,14 +37,15 @@ struct Group {
     total: u32,
 }
 
-/// The prices of having a table, in bits and in time.
+/// The price of a table and of each entry in it, for both the bits to store it and the time to
+/// build it.
 #[derive(Clone, Copy)]
-struct Upkeep {
+struct TableOverhead {
     entry: i64,
     table: i64,
 }
 
-impl Upkeep {
+impl TableOverhead {
     fn worth(self, count: u32) -> i64 {
         weighted_log(count) as i64 - if count > 0 { self.entry } else { 0 }
     }
@@ -52,56 +54,56 @@ impl Upkeep {
 impl Group {
     const EMPTY: Self = Self { counts: [0; 256], worth: [0; 256], total: 0 };
 
-    fn price_of_adding(&self, context: &Context, upkeep: Upkeep) -> i64 {
+    fn price_of_adding(&self, context: &Context, overhead: TableOverhead) -> i64 {
         let gain = |&(token, count): &(u8, u32)| {
             let sum = weighted_log(self.counts[usize::from(token)] + count) as i64;
-            sum - upkeep.entry - self.worth[usize::from(token)]
+            sum - overhead.entry - self.worth[usize::from(token)]
         };
         let whole =
             weighted_log(self.total + context.total) as i64 - weighted_log(self.total) as i64;
         whole - context.counts.iter().map(gain).sum::<i64>()
-            + if self.total == 0 { upkeep.table } else { 0 }
+            + if self.total == 0 { overhead.table } else { 0 }
     }
 
-    fn change(&mut self, context: &Context, upkeep: Upkeep, by: fn(u32, u32) -> u32) {
+    fn change(&mut self, context: &Context, overhead: TableOverhead, by: fn(u32, u32) -> u32) {
         self.total = by(self.total, context.total);
         for &(token, count) in &context.counts {
             let token = usize::from(token);
             self.counts[token] = by(self.counts[token], count);
-            self.worth[token] = upkeep.worth(self.counts[token]);
+            self.worth[token] = overhead.worth(self.counts[token]);
         }
     }
 }
 
 impl Clusters {
-    /// One table for all.
+    /// One table for all tokens.
     pub(super) fn single(counts: Counts) -> Self {
         Self { map: vec![0], groups: vec![counts] }
     }
 
-    /// Groups those of the 2^`width` contexts that occur, which are in order.
+    /// Clusters `contexts`, which are those of the 2^`width` that occur, in ascending order.
     pub(super) fn new(
         contexts: &[Context],
         width: u32,
         time: TimePrice,
         most_groups: usize,
     ) -> Self {
-        let upkeep = Upkeep {
+        let overhead = TableOverhead {
             entry: (ENTRY + time.of(Operation::Entry.picoseconds())) as i64,
             table: (TABLE + time.of(USUAL_STATES * Operation::State.picoseconds())) as i64,
         };
-        Self::with(contexts, width, upkeep, most_groups)
+        Self::with(contexts, width, overhead, most_groups)
     }
 
-    /// Groups the values of a byte that is to be one term of a context, in `width` bits.
+    /// Clusters the values of a source's byte into at most 2^`width` groups, for a grouped term.
     pub(super) fn grouping(bytes: &[Context], width: u32) -> Grouping {
-        // These groups get no tables, but must not be told apart by chance.
-        let upkeep = Upkeep { entry: ENTRY as i64 / 2, table: 0 };
-        let map = Self::with(bytes, u8::BITS, upkeep, 1 << width).map;
+        // These groups get no tables. A price on entries still keeps noise from splitting them.
+        let overhead = TableOverhead { entry: ENTRY as i64 / 2, table: 0 };
+        let map = Self::with(bytes, u8::BITS, overhead, 1 << width).map;
         std::array::from_fn(|byte| map[byte])
     }
 
-    fn with(contexts: &[Context], width: u32, upkeep: Upkeep, most_groups: usize) -> Self {
+    fn with(contexts: &[Context], width: u32, overhead: TableOverhead, most_groups: usize) -> Self {
         let mut largest_first: Vec<usize> = (0..contexts.len()).collect();
         largest_first.sort_by_key(|&at| std::cmp::Reverse(contexts[at].total));
 
@@ -110,7 +112,7 @@ impl Clusters {
         for &at in largest_first.iter().cycle().take(PASSES * contexts.len()) {
             let context = &contexts[at];
             if let Some(group) = placed[at] {
-                groups[group].change(context, upkeep, u32::wrapping_sub);
+                groups[group].change(context, overhead, u32::wrapping_sub);
             }
             if groups.len() < most_groups && groups.iter().all(|group| group.total > 0) {
                 groups.push(Group::EMPTY);
@@ -119,14 +121,14 @@ impl Clusters {
                 [at.wrapping_sub(1), at + 1].map(|at| placed.get(at).copied().flatten());
             let price = |group: &usize| {
                 let shared_runs = neighbours.iter().filter(|&&other| other == Some(*group)).count();
-                groups[*group].price_of_adding(context, upkeep) - MAP_RUN * shared_runs as i64
+                groups[*group].price_of_adding(context, overhead) - MAP_RUN * shared_runs as i64
             };
             let best = (0..groups.len()).min_by_key(price).unwrap_or(0);
-            groups[best].change(context, upkeep, u32::wrapping_add);
+            groups[best].change(context, overhead, u32::wrapping_add);
             placed[at] = Some(best);
         }
 
-        // A context that does not occur extends a run.
+        // A context that does not occur takes the group before it, which extends a run of the map.
         let mut order = Vec::new();
         let mut map = Vec::with_capacity(1 << width);
         for (context, group) in contexts.iter().zip(placed.into_iter().flatten()) {

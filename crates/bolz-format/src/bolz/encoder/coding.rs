@@ -1,4 +1,4 @@
-//! Fitted sections as the search sees them.
+//! The [`Coding`] of kind 5: how the shared search prices, fits and writes its sections.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -16,7 +16,7 @@ use super::model::Model;
 use super::prices::{ModelPrices, PriceList};
 use super::schedule::{LONGEST_RECORD, LONGEST_SHORT, NARROW, WIDE};
 use super::tokens::Tokens;
-use super::write::{Half, Pen};
+use super::write::{EncodedFields, SectionWriter};
 use super::{cut, first, strides};
 use crate::bolz::fitted::SIZE_ORDER;
 use crate::bolz::section::{MOST_SEQUENCES, SHORTEST_SECTION};
@@ -26,21 +26,23 @@ use crate::settings::TimePrice;
 
 /// With this many literals, it is no chance that a section has few copies.
 const LONG_ENOUGH_TO_TELL: usize = 1 << 16;
-/// Literals alone are tried unless the first parse beats their plain entropy by one part in this
-/// many. Contexts seldom save more than that, and trying costs a fit of every byte.
+/// A parse of only literals is tried unless the first parse beats their order-0 entropy by one part
+/// in this many. Contexts seldom save more than that, and trying costs a fit of every byte.
 const CLEAR_WIN: u64 = 8;
-/// A sample's estimate for a table of numbers is made without contexts, so such a parse is fitted
-/// even if it seems larger than the best by one part in this many.
+/// The size of a [`strides`] parse is estimated without contexts, so it is fitted even if it seems
+/// larger than the best parse by one part in this many.
 const BENEFIT_OF_DOUBT: u64 = 2;
-/// Against literals alone it has to promise a gain, of one part in this many.
+/// To be tried against a parse of only literals, a [`strides`] parse must seem smaller by one part
+/// in this many.
 const CLEAR_STRIDES: u64 = 128;
-/// A boundary is tried if plain counts promise to save this many bits by it, or one part in so many.
+/// A cut is tried if order-0 counts say that it saves this many bits, or one part in [`CUT_SHARE`].
 const WORTH_A_CUT: u64 = 8 * 300;
 const CUT_SHARE: u64 = 200;
-/// With this many literals for each copy, a section has next to nothing for a quick search to change.
+/// With this many literals for each copy, a section has next to nothing for a quick search to
+/// change.
 const SPARSE_COPIES: usize = 128;
 
-/// Some sections, written out.
+/// The sections of one span, encoded.
 pub(super) struct Written {
     pub(super) bits: BitSink,
     /// The least sum of bits and the price of their time that the search has reached.
@@ -53,16 +55,16 @@ pub(super) struct Coded {
     bits: BitSink,
 }
 
-/// What a span is searched under.
+/// What the search of one span is given.
 #[derive(Clone, Copy)]
 pub(super) struct Setting<'a> {
-    /// With its history.
+    /// The block's text, after its history.
     pub(super) text: &'a [u8],
-    pub(super) preset: Option<&'a DictionaryModel>,
+    pub(super) dictionary: Option<&'a DictionaryModel>,
     pub(super) alignments: &'a Alignments,
     /// Whether no copy pays but the few long ones that the span has.
     pub(super) is_matchless: bool,
-    /// What time is worth when results are compared.
+    /// The price of decoding time when results are compared.
     pub(super) time: TimePrice,
 }
 
@@ -76,41 +78,43 @@ impl<'a> FittedCoding<'a> {
         Self { setting, fitter: Fitter::new(setting.time) }
     }
 
-    /// For a span that the filter for numbers has sorted into planes.
+    /// The coding for a span that the filter for numbers has split into byte planes.
     pub(super) fn for_planes(setting: Setting<'a>) -> Self {
         Self { setting, fitter: Fitter::for_planes(setting.time) }
     }
 
-    /// The dictionary's codes, if they can hold the numbers of a section at `range`.
-    fn preset(&self, range: &Range<usize>) -> Option<&'a DictionaryModel> {
-        self.setting.preset.filter(|preset| preset.model.alphabet.holds(range.len(), range.end))
+    /// The dictionary's tables, if their alphabet can hold the numbers of a section at `range`.
+    fn dictionary(&self, range: &Range<usize>) -> Option<&'a DictionaryModel> {
+        self.setting.dictionary.filter(|own| own.model.alphabet.holds(range.len(), range.end))
     }
 
     fn priced(&self, list: Arc<PriceList>) -> ModelPrices<'a> {
         ModelPrices { text: self.setting.text, list, alignments: self.setting.alignments }
     }
 
-    /// The model and the two halves of a section, each in its own codes or in the dictionary's.
+    /// Fits a model to a section, and encodes its sequences and its literals. Each of the two uses
+    /// its own codes or the dictionary's tables, whichever costs less.
     fn code(
         &mut self,
         range: &Range<usize>,
         sequences: &[Sequence],
         candidates: Candidates,
         earlier: Option<&Model>,
-    ) -> (Model, [Half; 2]) {
-        let Setting { text, preset, .. } = self.setting;
-        let pen = Pen { has_preset: preset.is_some(), steering: self.fitter.steering(candidates) };
-        let halves = |model: &Model, tokens: &Tokens| {
-            [pen.sequences(model, tokens), pen.literals(model, tokens)]
+    ) -> (Model, [EncodedFields; 2]) {
+        let Setting { text, dictionary, .. } = self.setting;
+        let steering = self.fitter.steering(candidates);
+        let writer = SectionWriter { has_tables: dictionary.is_some(), steering };
+        let encode = |model: &Model, tokens: &Tokens| {
+            [writer.sequences(model, tokens), writer.literals(model, tokens)]
         };
-        let in_preset = self.preset(range).map(|DictionaryModel { model, .. }| {
-            (
-                model,
-                halves(model, &Tokens::new(text, range.clone(), sequences, Some(model.alphabet))),
-            )
+        let prebuilt = self.dictionary(range).map(|DictionaryModel { model, .. }| {
+            let tokens = Tokens::new(text, range.clone(), sequences, Some(model.alphabet));
+            (model, encode(model, &tokens))
         });
-        let in_preset = match in_preset {
-            Some((model, [Some(first), Some(second)])) if candidates == Candidates::Preset => {
+        let prebuilt = match prebuilt {
+            Some((model, [Some(first), Some(second)]))
+                if candidates == Candidates::DictionaryTables =>
+            {
                 return (model.clone(), [first, second]);
             }
             other => other,
@@ -120,22 +124,19 @@ impl<'a> FittedCoding<'a> {
         let tokens = Tokens::new(text, range.clone(), sequences, alphabet);
         let mut model = Model::fit(&mut self.fitter, &tokens, candidates, earlier);
         let mut own =
-            halves(&model, &tokens).map(|half| half.expect("fitted codes have every token"));
-        let Some((preset, [first, second])) = in_preset else { return (model, own) };
+            encode(&model, &tokens).map(|out| out.expect("fitted codes have every token"));
+        let Some((dictionary, [first, second])) = prebuilt else { return (model, own) };
 
-        let price = |half: &Half| half.bits.bits() + pen.steering.bits(half.tally.picoseconds());
-        if let Some(half) = first.filter(|half| price(half) <= price(&own[0])) {
-            own[0] = half;
-            model =
-                Model { alphabet: preset.alphabet, sequences: preset.sequences.clone(), ..model };
+        let price = |out: &EncodedFields| out.bits.bits() + steering.bits(out.tally.picoseconds());
+        if let Some(out) = first.filter(|out| price(out) <= price(&own[0])) {
+            own[0] = out;
+            model.alphabet = dictionary.alphabet;
+            model.sequences = dictionary.sequences.clone();
         }
-        if let Some(half) = second.filter(|half| price(half) <= price(&own[1])) {
-            own[1] = half;
-            model = Model {
-                leading: preset.leading.clone(),
-                literals: preset.literals.clone(),
-                ..model
-            };
+        if let Some(out) = second.filter(|out| price(out) <= price(&own[1])) {
+            own[1] = out;
+            model.leading = dictionary.leading.clone();
+            model.literals = dictionary.literals.clone();
         }
         (model, own)
     }
@@ -154,7 +155,7 @@ impl<'a> Coding for FittedCoding<'a> {
     type Fitting = Candidates;
     type Written = Written;
 
-    /// Some bytes for the time that a section's tables take to build.
+    /// A charge for each section, in bits, for the time that its tables take to build.
     const TOLL: u64 = 8 * 40;
     const SHORTEST_HALF: usize = SHORTEST_SECTION;
 
@@ -167,24 +168,21 @@ impl<'a> Coding for FittedCoding<'a> {
                 literal_floor: u64::MAX,
             };
         }
-        if let Some(preset) = self.preset(&range).filter(|_| range.len() <= LONGEST_SHORT) {
-            let prices = self.priced(preset.prices(self.fitter.steering(Candidates::Preset)));
+        if let Some(dictionary) = self.dictionary(&range).filter(|_| range.len() <= LONGEST_SHORT) {
+            let prices =
+                self.priced(dictionary.prices(self.fitter.steering(Candidates::DictionaryTables)));
             let effort = if range.len() <= LONGEST_RECORD { WIDE } else { NARROW };
             return Start {
                 sequences: parser.parse(&range, &prices, effort),
-                fitting: Candidates::Preset,
+                fitting: Candidates::DictionaryTables,
                 literal_floor: u64::MAX,
             };
         }
         let guess = Guess::first(&self.setting.text[range.clone()], range.end);
         let literal_bytes = price::entropy(&guess.literals) / u64::from(8 * BIT);
+        let time = self.fitter.steering(Candidates::Likeliest);
         Start {
-            sequences: first::parse(
-                self.setting.text,
-                parser,
-                &guess,
-                self.fitter.steering(Candidates::Likeliest),
-            ),
+            sequences: first::parse(self.setting.text, parser, &guess, time),
             fitting: Candidates::Likeliest,
             literal_floor: 8 * (literal_bytes - literal_bytes / CLEAR_WIN),
         }
@@ -201,12 +199,8 @@ impl<'a> Coding for FittedCoding<'a> {
         // A search with no slack finds no copies that a well-informed guess missed.
         let is_hopeless = round.effort.slack == 0
             && literals >= (SPARSE_COPIES * sequences.len()).max(LONG_ENOUGH_TO_TELL);
-        (!is_hopeless).then(|| {
-            self.priced(Arc::new(PriceList::new(
-                &section.latest().model,
-                self.fitter.steering(round.fitting),
-            )))
-        })
+        let time = self.fitter.steering(round.fitting);
+        (!is_hopeless).then(|| self.priced(Arc::new(PriceList::new(&section.latest().model, time))))
     }
 
     fn fit(
@@ -216,7 +210,7 @@ impl<'a> Coding for FittedCoding<'a> {
         candidates: Candidates,
         earlier: Option<&Coded>,
     ) -> Fit<Coded> {
-        let (model, [Half { mut bits, tally }, literals]) =
+        let (model, [EncodedFields { mut bits, tally }, literals]) =
             self.code(range, &sequences, candidates, earlier.map(|coded| &coded.model));
         let picoseconds = tally.picoseconds() + literals.tally.picoseconds();
         bits.append(&literals.bits);
@@ -232,32 +226,21 @@ impl<'a> Coding for FittedCoding<'a> {
     }
 
     fn propose(&mut self, section: &Section<Coded>, span: &Span) -> Vec<Vec<Sequence>> {
-        let aligned = self.setting.alignments.parse(
-            self.setting.text,
-            section.range.clone(),
-            &section.best.sequences,
-        );
+        let Setting { text, alignments, .. } = self.setting;
+        let aligned = alignments.parse(text, section.range.clone(), &section.best.sequences);
         let bits = section.best.model.bits.bits();
         let most = match section.best.sequences.is_empty() {
             true => bits - bits / CLEAR_STRIDES,
             false => bits + bits / BENEFIT_OF_DOUBT,
         };
-        aligned
-            .into_iter()
-            .chain(strides::parse(self.setting.text, span, section.range.clone(), most))
-            .collect()
+        aligned.into_iter().chain(strides::parse(text, span, section.range.clone(), most)).collect()
     }
 
     fn middle(&mut self, section: &Section<Coded>) -> Option<usize> {
         let is_relative =
             section.best.model.model.literal_fields().any(|(_, field)| field.is_relative);
-        cut::best(
-            self.setting.text,
-            &section.range,
-            &section.best.sequences,
-            is_relative,
-            WORTH_A_CUT.min(section.best.bits / CUT_SHARE),
-        )
+        let least = WORTH_A_CUT.min(section.best.bits / CUT_SHARE);
+        cut::best(self.setting.text, &section.range, &section.best.sequences, is_relative, least)
     }
 
     fn write(&self, sections: &[Section<Coded>], kept: Option<Written>) -> Written {

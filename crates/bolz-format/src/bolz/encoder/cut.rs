@@ -1,4 +1,4 @@
-//! Where a section changes most, by the plain counts of its tokens on each side.
+//! Finding where to cut a section in two, by the order-0 entropy of its tokens on each side.
 
 use std::ops::Range;
 
@@ -10,17 +10,18 @@ use super::literals::byte_before;
 use crate::bolz::section::SHORTEST_SECTION;
 use crate::bolz::section::binning::{Binning, REPEATS};
 
-/// The places that are tried are this many, evenly spaced. A later cut comes closer.
+/// How many evenly spaced places are tried. Cutting a part again tries closer ones.
 const PLACES: usize = 48;
 const NUMBERS: Binning = Binning::new(3, 1, 0);
-/// In a long run, one literal in this many is counted. It is odd, so that all bytes of a number are.
+/// In a long run, one literal in this many is counted. It is odd, so that every byte of a
+/// multi-byte number gets sampled.
 const SPARSELY: usize = 7;
 const LONG_RUN: usize = 1 << 10;
 
-/// The distances, the lengths, the runs and the literals.
+/// Token counts for the distances, the lengths, the runs and the literals.
 type Counts = [[u32; 256]; 4];
 
-/// The best place to cut the parse `sequences` of `range`, if the counts there save `least` bits.
+/// The best position to cut the parse `sequences` of `range`, if cutting there saves `least` bits.
 pub(super) fn best(
     text: &[u8],
     range: &Range<usize>,
@@ -28,21 +29,21 @@ pub(super) fn best(
     is_relative: bool,
     least: u64,
 ) -> Option<usize> {
-    let step = range.len().div_ceil(PLACES).max(SHORTEST_SECTION / 4);
-    let mut steps: Vec<Counts> = vec![[[0; 256]; 4]; range.len().div_ceil(step)];
+    let width = range.len().div_ceil(PLACES).max(SHORTEST_SECTION / 4);
+    let mut slices: Vec<Counts> = vec![[[0; 256]; 4]; range.len().div_ceil(width)];
     let mut position = range.start;
     let mut repeats = Repeats::START;
-    let count_run = |steps: &mut [Counts], run: Range<usize>, repeats: &Repeats| {
+    let count_run = |slices: &mut [Counts], run: Range<usize>, repeats: &Repeats| {
         let weight = if run.len() < LONG_RUN { 1 } else { SPARSELY };
         for at in run.step_by(weight) {
-            let echo =
+            let match_byte =
                 if is_relative { byte_before(text, at, repeats.newest() as usize) } else { 0 };
-            steps[(at - range.start) as u32 as usize / step][3]
-                [usize::from(text[at].wrapping_sub(echo))] += weight as u32;
+            slices[(at - range.start) as u32 as usize / width][3]
+                [usize::from(text[at].wrapping_sub(match_byte))] += weight as u32;
         }
     };
     for &Sequence { run, length, distance } in sequences {
-        count_run(&mut steps, position..position + run as usize, &repeats);
+        count_run(&mut slices, position..position + run as usize, &repeats);
         position += run as usize;
         let rank = repeats.rank(distance);
         let tokens = [
@@ -50,14 +51,14 @@ pub(super) fn best(
             NUMBERS.token(length),
             NUMBERS.token(run),
         ];
-        steps[(position - range.start) / step]
+        slices[(position - range.start) / width]
             .iter_mut()
             .zip(tokens)
             .for_each(|(counts, token)| counts[token] += 1);
         repeats = repeats.after(distance);
         position += length as usize;
     }
-    count_run(&mut steps, position..range.end, &repeats);
+    count_run(&mut slices, position..range.end, &repeats);
 
     let entropy = |counts: &Counts| counts.iter().map(|field| price::entropy(field)).sum::<u64>();
     let sums = |sum: &mut Counts, counts: &Counts| {
@@ -67,10 +68,10 @@ pub(super) fn best(
             .for_each(|(sum, count)| *sum += count);
         Some(entropy(sum))
     };
-    let before: Vec<_> = steps.iter().scan([[0; 256]; 4], sums).collect();
-    let after: Vec<_> = steps.iter().rev().scan([[0; 256]; 4], sums).collect();
+    let before: Vec<_> = slices.iter().scan([[0; 256]; 4], sums).collect();
+    let after: Vec<_> = slices.iter().rev().scan([[0; 256]; 4], sums).collect();
     let cuts =
-        (range.start + step..).step_by(step).zip(before.iter().zip(after.iter().rev().skip(1)));
+        (range.start + width..).step_by(width).zip(before.iter().zip(after.iter().rev().skip(1)));
     let allowed = cuts.filter(|(cut, _)| {
         cut - range.start >= SHORTEST_SECTION && range.end - cut >= SHORTEST_SECTION
     });

@@ -1,24 +1,25 @@
-//! What one more phrase adds to the time of reading a section, as prices for the parser.
+//! What one more phrase adds to the time of decoding a section, as prices for the parser.
 
 use super::field::FieldModel;
 use super::model::Model;
 use crate::bolz::fitted::known::Part;
-use crate::bolz::timing::{FAR, NEAR, ONE_STEP, Operation, Role, Tally};
+use crate::bolz::timing::{FAR, NEAR, ONE_MOVE, Operation, Role, Tally};
 use crate::settings::TimePrice;
 
-/// The parser's prices must stay small. At this rate it already takes only very long copies.
+/// A cap on the price of time, since the parser's prices must stay small. At this rate it already
+/// takes only very long copies.
 const HIGHEST_RATE: TimePrice = TimePrice(1 << 30);
 
 pub(super) struct DecodingCosts {
     any_copy: u32,
-    /// By the bit length of its distance.
+    /// The cost of a copy, by the octave of its distance.
     copies: [u32; 32],
     long_copy: u32,
-    /// By its place in the run. The last stands for all later ones.
-    literals: [u32; ONE_STEP as usize],
+    /// The cost of a literal, by its place in the run. The last entry stands for all later places.
+    literals: [u32; ONE_MOVE as usize],
 }
 
-/// The time for so many more tokens, sequences and runs in `field`.
+/// The picoseconds that so many more `tokens`, `sequences` and `runs` add to decoding `field`.
 fn more(
     field: &FieldModel,
     part: Option<Part>,
@@ -30,7 +31,7 @@ fn more(
     let role =
         part.map_or(Role::Sequences, |part| Role::Literals { part, is_relative, sequences, runs });
     let mut tally = Tally::default();
-    tally.add_contexts(field.codes.selector, tokens, role);
+    tally.add_contexts(field.codes.context_fn, tokens, role);
     tally.add(if field.codes.is_raw() { Operation::RawToken } else { Operation::Token }, tokens);
     tally.picoseconds()
 }
@@ -54,7 +55,8 @@ impl DecodingCosts {
         Self::with(3 * Operation::Token.picoseconds(), |_| Operation::Token.picoseconds(), time)
     }
 
-    /// From the time that the fields take for a `sequence`, and for a `literal` by its place.
+    /// The costs, given the picoseconds that the fields take for a `sequence`, and for a `literal`
+    /// by its place in the run.
     fn with(sequence: u64, literal: impl Fn(usize) -> u64, time: TimePrice) -> Self {
         let price = |picoseconds: u64| time.min(HIGHEST_RATE).of(picoseconds) as u32;
         let only_if =
@@ -66,7 +68,7 @@ impl DecodingCosts {
                 + only_if(Operation::FarCopy, 1 << log >= FAR)
         };
         let literal = |place: usize| {
-            literal(place) + only_if(Operation::LongRun, place as u32 == ONE_STEP / 2)
+            literal(place) + only_if(Operation::LongRun, place as u32 == ONE_MOVE / 2)
         };
         Self {
             any_copy: price(any_copy),
@@ -86,14 +88,14 @@ impl DecodingCosts {
         self.copies[(distance | 1).ilog2() as usize]
     }
 
-    /// What this length adds to a copy.
+    /// What `length` adds to the cost of a copy.
     pub(super) fn length(&self, length: u32) -> u32 {
-        if length > ONE_STEP { self.long_copy } else { 0 }
+        if length > ONE_MOVE { self.long_copy } else { 0 }
     }
 
-    /// A literal after `run` others.
+    /// The cost of a literal that follows `run` others.
     #[inline(always)]
     pub(super) fn literal(&self, run: u32) -> u32 {
-        self.literals[run.min(ONE_STEP - 1) as usize]
+        self.literals[run.min(ONE_MOVE - 1) as usize]
     }
 }

@@ -1,4 +1,4 @@
-//! A dictionary's codes as a model.
+//! A dictionary's tables as a [`Model`], for the encoder to price and write with.
 
 use std::sync::{Arc, OnceLock};
 
@@ -7,18 +7,18 @@ use super::field::FieldModel;
 use super::model::Model;
 use super::prices::PriceList;
 use crate::bolz::fitted::dictionary_tables::{DictionaryField, DictionaryTables};
-use crate::bolz::fitted::lanes::Coders;
-use crate::bolz::section::binning::{DISTANCE, FIRST_STEP, REPEATS};
+use crate::bolz::fitted::lanes::EncodeTables;
+use crate::bolz::section::binning::{DISTANCE, FIRST_DELTA, REPEATS};
 use crate::settings::TimePrice;
 
 pub(crate) struct DictionaryModel {
     pub(super) model: Model,
-    /// For the first price of time that was asked for.
+    /// The price list for the first price of time that was asked for, cached.
     prices: OnceLock<(TimePrice, Arc<PriceList>)>,
 }
 
 impl DictionaryModel {
-    pub(crate) fn new(preset: &DictionaryTables) -> Self {
+    pub(crate) fn new(tables: &DictionaryTables) -> Self {
         let field = |DictionaryField { is_relative, codes, .. }: &DictionaryField| {
             let mut counts: Vec<_> =
                 codes.tables.iter().map(|weights| weights.counts(codes.log)).collect();
@@ -27,24 +27,24 @@ impl DictionaryModel {
             codes.map.resize(codes.map.len().max(1), 0);
             Arc::new(FieldModel {
                 is_relative: *is_relative,
-                preset: Some(Coders::new(&codes)),
+                prebuilt: Some(EncodeTables::new(&codes)),
                 codes,
                 counts,
                 score: 0,
             })
         };
-        let sequences = preset.sequences.each_ref().map(field);
-        let last_step = sequences[DISTANCE]
+        let sequences = tables.sequences.each_ref().map(field);
+        let last_delta = sequences[DISTANCE]
             .counts
             .iter()
-            .filter_map(|counts| counts[FIRST_STEP..].iter().rposition(|&count| count > 0))
+            .filter_map(|counts| counts[FIRST_DELTA..].iter().rposition(|&count| count > 0))
             .max();
         let alphabet = Alphabet {
-            binnings: preset.binnings,
-            step_octaves: last_step.map_or(0, |step| step / REPEATS + 1) as u32,
+            binnings: tables.binnings,
+            delta_octaves: last_delta.map_or(0, |delta| delta / REPEATS + 1) as u32,
         };
-        let leading = preset.leading.as_deref().map(field);
-        let literals = field(&preset.literals);
+        let leading = tables.leading.as_deref().map(field);
+        let literals = field(&tables.literals);
         Self { model: Model { alphabet, sequences, leading, literals }, prices: OnceLock::new() }
     }
 

@@ -1,84 +1,90 @@
-//! Fitting codes to one field: its selector, its tables and their size, by bits and by time.
+//! Fitting codes to one field: its context model, its tables and their size, priced by bits and by
+//! decoding time.
 
 use bolz_codes::bits::BitSink;
 use bolz_codes::price::{self, BIT};
 
-use super::candidates::{Candidates, Choice};
+use super::candidates::{Candidates, ContextModel};
 use super::cluster::Clusters;
-use super::column::Column;
-use super::histogram::{Counts, Histogram, Promise};
+use super::field_tokens::FieldTokens;
+use super::histogram::{Counts, Estimate, Histogram};
 use crate::bolz::fitted::context::{ContextFunction, Term, View};
 use crate::bolz::fitted::field::{Codes, Lanes, MOST_LOG, most_states};
-use crate::bolz::fitted::lanes::Coders;
+use crate::bolz::fitted::lanes::EncodeTables;
 use crate::bolz::fitted::weights::Weights;
 use crate::bolz::section::literals::MOST_STREAMS;
 use crate::bolz::timing::{Operation, Tally};
 use crate::settings::TimePrice;
 
-/// The choices that get tables, of those that promise most. The promise is rough, and grouping is slow.
+/// How many of the candidates with the best estimates get real tables. An estimate is rough, and
+/// clustering is slow.
 const FINALISTS: usize = 2;
 const THOROUGH_FINALISTS: usize = 6;
-/// A finalist promises to be within one part in this many of the first.
+/// A finalist's estimate is within one part in this many of the best.
 const CLOSE: u64 = 30;
-/// Contexts that promise no more than one part in this many are not tried.
+/// A context model that is estimated to save at most one part in this many is dropped.
 const FUTILE: u64 = 1000;
-/// Grouping saves about one part in this many more than contexts promise.
+/// Once clustered, contexts save about one part in this many more than their estimate says.
 const GROUPING_GAIN: u64 = 4;
-/// Contexts that save less than this do not pay for a grouping of their own.
+/// A context model that saves less than this is not refined, since a grouping would not pay for
+/// itself.
 const WORTH_REFINING: u64 = 1000 * 8 * BIT as u64;
-/// Where only size is asked for, choices are still steered as if time were worth this much. It costs
-/// a few bytes in a thousand, and keeps out contexts that save next to nothing.
+/// The least price of decoding time that *steers* the encoder's choices, even where only size is
+/// asked for. It costs a few bytes in a thousand, and keeps out contexts that save next to nothing.
 const LEAST_STEERING: TimePrice = TimePrice(2 << 20);
-/// The same for planes of numbers. Nearly every byte is a literal there, so a slow context costs most,
-/// and the filter has gained far more than the context would.
+/// [`LEAST_STEERING`] for byte planes of numbers. Nearly every byte is a literal there, so a slow
+/// context costs most, and the filter has gained far more than the context would.
 const STEERING_OF_PLANES: TimePrice = TimePrice(8 << 20);
-/// The most tables that a field gets, but from a thorough fit. Each is one more to try for every context.
+/// The most tables that a field gets, except in a thorough fit. Each is one more to try for every
+/// context.
 const USUAL_GROUPS: usize = 32;
-/// A record is read in the time of a few cache misses, so all of its tables should stay in the first level.
+/// The most tables for a field of records. A record is decoded in the time of a few cache misses,
+/// so all of its tables should stay in the first-level cache.
 const RECORD_GROUPS: usize = 6;
 /// The rough price of a lane's first state, beyond the bits that its last token saves.
 const LANE: u64 = 6 * BIT as u64;
 /// With fewer rounds than this, vectors do too little of the work.
 const LEAST_ROUNDS: usize = 16;
-/// The rough price of a sorted field's count of one stream.
+/// The rough price of storing the length of one stream of a sorted field.
 const STREAM_LENGTH: u64 = 12 * BIT as u64;
-/// A table's states are not spread quite evenly. Each token loses about this price, times the square
-/// of the table's entries for each state.
+/// tANS spreads a table's states not quite evenly. Each token loses about this price, times the
+/// square of the ratio of distinct tokens to states.
 const UNEVENNESS: u64 = 2 * BIT as u64;
 
 #[derive(Clone, Debug)]
 pub(super) struct FieldModel {
     pub(super) is_relative: bool,
     pub(super) codes: Codes,
-    /// The counts behind each table. Tokens that are stored as they are have one set too.
+    /// The token counts behind each table. A field that is stored uncoded has one set too.
     pub(super) counts: Vec<Counts>,
-    /// The estimated price of its bits and its time.
+    /// The estimated price of the field's bits and its decoding time.
     pub(super) score: u64,
-    /// Its tables, built once, if the codes are a dictionary's.
-    pub(super) preset: Option<Coders>,
+    /// The encoding tables, built once, if the codes are a dictionary's.
+    pub(super) prebuilt: Option<EncodeTables>,
 }
 
 impl FieldModel {
-    /// That of a field with no tokens, under which the next parse finds all equally likely.
+    /// The model of a field with no tokens. Under it, the next parse finds all tokens equally
+    /// likely.
     fn empty() -> Self {
         let codes = Codes { map: vec![0], ..Codes::default() };
-        Self { is_relative: false, codes, counts: vec![[1; 256]], score: 0, preset: None }
+        Self { is_relative: false, codes, counts: vec![[1; 256]], score: 0, prebuilt: None }
     }
 
-    pub(super) fn choice(&self) -> Choice {
-        Choice {
-            selector: self.codes.selector,
+    pub(super) fn context_model(&self) -> ContextModel {
+        ContextModel {
+            context_fn: self.codes.context_fn,
             groupings: self.codes.groupings.clone(),
             is_relative: self.is_relative,
         }
     }
 }
 
-/// The memory for fitting, and what time is worth.
+/// Fits codes to fields. It holds the scratch buffers for that, and the price of decoding time.
 pub(super) struct Fitter {
     asked: TimePrice,
     least_steering: TimePrice,
-    /// Those of the fit in hand.
+    /// The price of time in the current fit.
     time: TimePrice,
     most_groups: usize,
     histogram: Histogram,
@@ -101,7 +107,7 @@ impl Fitter {
         Self { least_steering: STEERING_OF_PLANES, ..Self::new(time) }
     }
 
-    /// What time is worth in the choices that lead up to a fit from `candidates`.
+    /// The price of decoding time in the choices that lead up to a fit from `candidates`.
     pub(super) fn steering(&self, candidates: Candidates) -> TimePrice {
         if candidates == Candidates::Thorough {
             self.asked
@@ -110,45 +116,46 @@ impl Fitter {
         }
     }
 
-    /// The best of no context, the choices on `candidates`, and that of an `earlier` model.
+    /// The best codes for `field`: with no context, with one of `candidates`, or with the context
+    /// model of an `earlier` fit.
     pub(super) fn fit(
         &mut self,
-        column: Column,
+        field: FieldTokens,
         candidates: Candidates,
         earlier: Option<&FieldModel>,
     ) -> FieldModel {
-        if column.len() == 0 {
+        if field.len() == 0 {
             return FieldModel::empty();
         }
         let is_thorough = candidates == Candidates::Thorough;
         self.time = self.steering(candidates);
         self.most_groups = match candidates {
-            _ if column.is_of_records() => RECORD_GROUPS,
+            _ if field.is_of_records() => RECORD_GROUPS,
             Candidates::Thorough => MOST_STREAMS,
             _ => USUAL_GROUPS,
         };
-        let plain = self.without_context(column, false);
-        let earlier = earlier.map(FieldModel::choice).filter(|choice| *choice != Choice::default());
-        let choices = candidates.choices(column.of_sequences().map(|(field, _)| field)).iter();
-        let mut finalists: Vec<&Choice> =
-            choices.filter(|&choice| Some(choice) != earlier.as_ref()).chain(&earlier).collect();
-        finalists.retain(|choice| {
-            !column.is_of_records() || (choice.selector.suits_records() && !choice.is_relative)
+        let plain = self.without_context(field, false);
+        let earlier = earlier
+            .map(FieldModel::context_model)
+            .filter(|model| *model != ContextModel::default());
+        let models = candidates.models(field.of_sequences().map(|(field, _)| field)).iter();
+        let mut finalists: Vec<&ContextModel> =
+            models.filter(|&model| Some(model) != earlier.as_ref()).chain(&earlier).collect();
+        finalists.retain(|model| {
+            !field.is_of_records() || (model.context_fn.suits_records() && !model.is_relative)
         });
         if candidates != Candidates::AsBefore && !finalists.is_empty() {
-            let sample = column.sample();
-            let seen = sample.as_ref().map_or(column, Column::Literals);
-            let mut promises: Vec<_> = finalists
-                .iter()
-                .map(|&choice| (self.promise(seen, column, choice), choice))
-                .collect();
-            promises.sort_by_key(|(promise, _)| *promise);
-            let most = plain.score.min(promises[0].0.saturating_add(promises[0].0 / CLOSE));
-            finalists = promises
+            let sample = field.sample();
+            let seen = sample.as_ref().map_or(field, FieldTokens::Literals);
+            let mut estimates: Vec<_> =
+                finalists.iter().map(|&model| (self.estimate(seen, field, model), model)).collect();
+            estimates.sort_by_key(|(estimate, _)| *estimate);
+            let most = plain.score.min(estimates[0].0.saturating_add(estimates[0].0 / CLOSE));
+            finalists = estimates
                 .iter()
                 .take(if is_thorough { THOROUGH_FINALISTS } else { FINALISTS })
-                .filter(|(promise, _)| *promise < most)
-                .map(|(_, choice)| *choice)
+                .filter(|(estimate, _)| *estimate < most)
+                .map(|(_, model)| *model)
                 .collect();
         }
         let (plain_score, better) = (plain.score, |best, model| {
@@ -156,55 +163,48 @@ impl Fitter {
         });
         let best = finalists
             .into_iter()
-            .filter_map(|choice| self.with_choice(column, choice))
+            .filter_map(|model| self.with_model(field, model))
             .fold(plain, better);
         let may_refine = candidates.is_whole()
-            && !column.is_of_records()
+            && !field.is_of_records()
             && (is_thorough || plain_score - best.score > WORTH_REFINING);
         let refined =
-            best.choice().refined(column.of_sequences().map(|(field, _)| field), is_thorough);
-        let mut grouped = |choice| {
-            let choice = self.with_groupings(column, choice);
-            self.with_choice(column, &choice)
+            best.context_model().refined(field.of_sequences().map(|(field, _)| field), is_thorough);
+        let mut grouped = |model| {
+            let model = self.with_groupings(field, model);
+            self.with_model(field, &model)
         };
         refined.into_iter().filter(|_| may_refine).filter_map(&mut grouped).fold(best, better)
     }
 
-    /// `choice` with a grouping for each term, by what that byte alone tells of the tokens.
-    fn with_groupings(&mut self, column: Column, mut choice: Choice) -> Choice {
-        for term in choice.selector.terms().filter(|term| term.view == View::Grouped) {
-            let whole = ContextFunction([
-                Some(Term { view: View::High, width: u8::BITS, ..term }),
-                None,
-                None,
-            ]);
-            self.count(
-                column,
-                &Choice { selector: whole, groupings: Vec::new(), is_relative: choice.is_relative },
-            );
-            choice.groupings.push(Clusters::grouping(&self.histogram.contexts(), term.width));
+    /// `model` with a grouping for each grouped term, found from what that term's byte alone tells
+    /// of the tokens.
+    fn with_groupings(&mut self, field: FieldTokens, mut model: ContextModel) -> ContextModel {
+        for term in model.context_fn.terms().filter(|term| term.view == View::Grouped) {
+            let whole = Term { view: View::High, width: u8::BITS, ..term };
+            let context_fn = ContextFunction([Some(whole), None, None]);
+            let is_relative = model.is_relative;
+            self.count(field, &ContextModel { context_fn, groupings: Vec::new(), is_relative });
+            model.groupings.push(Clusters::grouping(&self.histogram.contexts(), term.width));
         }
-        choice
+        model
     }
 
-    fn count(&mut self, column: Column, choice: &Choice) {
+    fn count(&mut self, field: FieldTokens, model: &ContextModel) {
         self.contexts.clear();
-        column.add_contexts(choice, best_lanes(column.len(), self.time), &mut self.contexts);
-        self.histogram.count(
-            &self.contexts,
-            choice.selector.width(),
-            column.tokens(choice.is_relative),
-        );
+        field.add_contexts(model, best_lanes(field.len(), self.time), &mut self.contexts);
+        let tokens = field.tokens(model.is_relative);
+        self.histogram.count(&self.contexts, model.context_fn.width(), tokens);
     }
 
-    /// The rough price of `column` under `choice`, from the part of it that is `seen`.
-    fn promise(&mut self, seen: Column, column: Column, choice: &Choice) -> u64 {
-        self.count(seen, choice);
+    /// The rough price of `field` under `model`, from `seen`, which is the field or a sample of it.
+    fn estimate(&mut self, seen: FieldTokens, field: FieldTokens, model: &ContextModel) -> u64 {
+        self.count(seen, model);
         let mut tally = Tally::default();
-        tally.add_contexts(choice.selector, column.len(), column.role(choice.is_relative));
-        tally.add(Operation::Token, column.len());
-        let Promise { pooled, saving } = self.histogram.promise(column.len());
-        let is_futile = saving <= pooled / FUTILE && !choice.is_relative;
+        tally.add_contexts(model.context_fn, field.len(), field.role(model.is_relative));
+        tally.add(Operation::Token, field.len());
+        let Estimate { pooled, saving } = self.histogram.estimate(field.len());
+        let is_futile = saving <= pooled / FUTILE && !model.is_relative;
         if is_futile {
             u64::MAX
         } else {
@@ -213,54 +213,52 @@ impl Fitter {
         }
     }
 
-    /// One table, or else none.
-    fn without_context(&self, column: Column, is_relative: bool) -> FieldModel {
+    /// The cheaper of coding `field` with one table, and storing it uncoded.
+    fn without_context(&self, field: FieldTokens, is_relative: bool) -> FieldModel {
         let mut counts = [0; 256];
-        column.tokens(is_relative).iter().for_each(|&token| counts[usize::from(token)] += 1);
-        let choice = Choice { is_relative, ..Choice::default() };
-        let coded = self.with_tables(column, &choice, Clusters::single(counts));
+        field.tokens(is_relative).iter().for_each(|&token| counts[usize::from(token)] += 1);
+        let model = ContextModel { is_relative, ..ContextModel::default() };
+        let coded = self.with_tables(field, &model, Clusters::single(counts));
         let codes = Codes { map: vec![0], ..Codes::default() };
         let score =
-            8 * u64::from(BIT) * column.len() as u64 + self.time_price(&codes, column, is_relative);
-        let raw = FieldModel { is_relative, codes, counts: vec![counts], score, preset: None };
+            8 * u64::from(BIT) * field.len() as u64 + self.time_price(&codes, field, is_relative);
+        let raw = FieldModel { is_relative, codes, counts: vec![counts], score, prebuilt: None };
         coded.filter(|coded| coded.score < raw.score).unwrap_or(raw)
     }
 
-    fn with_choice(&mut self, column: Column, choice: &Choice) -> Option<FieldModel> {
-        if choice.selector.width() == 0 {
-            return Some(self.without_context(column, choice.is_relative));
+    fn with_model(&mut self, field: FieldTokens, model: &ContextModel) -> Option<FieldModel> {
+        let width = model.context_fn.width();
+        if width == 0 {
+            return Some(self.without_context(field, model.is_relative));
         }
-        self.count(column, choice);
-        let clusters = Clusters::new(
-            &self.histogram.contexts(),
-            choice.selector.width(),
-            self.time,
-            self.most_groups,
-        );
+        self.count(field, model);
+        let clusters =
+            Clusters::new(&self.histogram.contexts(), width, self.time, self.most_groups);
         match clusters.groups.len() {
-            1 => choice.is_relative.then(|| self.without_context(column, true)),
-            _ => self.with_tables(column, choice, clusters),
+            1 => model.is_relative.then(|| self.without_context(field, true)),
+            _ => self.with_tables(field, model, clusters),
         }
     }
 
-    /// The model with the best size of table, unless the format allows so few tokens none.
+    /// Codes for `clusters`, with the best size of table. `None` if the format allows so few tokens
+    /// no tables that large.
     fn with_tables(
         &self,
-        column: Column,
-        choice: &Choice,
+        field: FieldTokens,
+        model: &ContextModel,
         clusters: Clusters,
     ) -> Option<FieldModel> {
         let Clusters { map, groups } = clusters;
         let tables: Vec<_> = groups.iter().map(Weights::fit).collect();
         let least_log = tables.iter().map(Weights::present).max()?.next_power_of_two().ilog2();
-        let most_log = (most_states(column.len()) / tables.len()).checked_ilog2()?.min(MOST_LOG);
+        let most_log = (most_states(field.len()) / tables.len()).checked_ilog2()?.min(MOST_LOG);
         let mut codes = Codes {
-            selector: choice.selector,
-            groupings: choice.groupings.clone(),
+            context_fn: model.context_fn,
+            groupings: model.groupings.clone(),
             map,
             tables,
             log: 0,
-            lanes: best_lanes(column.len(), self.time),
+            lanes: best_lanes(field.len(), self.time),
         };
         let mut best = None;
         for log in (least_log..=most_log).rev() {
@@ -269,8 +267,9 @@ impl Fitter {
             let price =
                 tables.map(|(weights, counts)| tokens_price(weights, counts, log)).sum::<u64>()
                     + u64::from(log * BIT)
-                    + self.time_price(&codes, column, choice.is_relative);
-            // Smaller tables gain ever less, and lose ever more.
+                    + self.time_price(&codes, field, model.is_relative);
+            // Each halving saves less time and costs more bits than the last, so the first rise
+            // ends the search.
             if best.is_some_and(|(least, _)| price > least) {
                 break;
             }
@@ -280,29 +279,20 @@ impl Fitter {
         codes.log = log;
         let mut header = BitSink::new();
         codes.write(&mut header);
-        let lengths = if choice.selector.is_sorted() {
-            STREAM_LENGTH * (groups.len() * column.fields()) as u64
-        } else {
-            0
-        };
-        let score = price + header.bits() * u64::from(BIT) + lengths;
-        Some(FieldModel {
-            is_relative: choice.is_relative,
-            codes,
-            counts: groups,
-            score,
-            preset: None,
-        })
+        let streams = if model.context_fn.is_sorted() { groups.len() * field.fields() } else { 0 };
+        let score = price + header.bits() * u64::from(BIT) + STREAM_LENGTH * streams as u64;
+        let is_relative = model.is_relative;
+        Some(FieldModel { is_relative, codes, counts: groups, score, prebuilt: None })
     }
 
-    fn time_price(&self, codes: &Codes, column: Column, is_relative: bool) -> u64 {
+    fn time_price(&self, codes: &Codes, field: FieldTokens, is_relative: bool) -> u64 {
         let mut tally = Tally::default();
-        tally.add_field(codes, column.len(), column.role(is_relative));
+        tally.add_field(codes, field.len(), field.role(is_relative));
         self.time.of(tally.picoseconds())
     }
 }
 
-/// The lanes that are best for so many tokens.
+/// The number of lanes with the lowest price in bits and time for so many `tokens`.
 pub(super) fn best_lanes(tokens: usize, time: TimePrice) -> Lanes {
     let price = |lanes: &Lanes| {
         let each = [Operation::LoneToken.picoseconds(), Operation::FewLanesToken.picoseconds(), 0]
@@ -318,7 +308,8 @@ fn tokens_price(weights: &Weights, counts: &Counts, log: u32) -> u64 {
     let (mut sum, mut total) = (0, 0);
     for (frequency, &count) in weights.frequencies(log).zip(counts).filter(|(_, count)| **count > 0)
     {
-        // A price is coarse beside that of a very likely token, so all of them are priced at once.
+        // Price units are too coarse for one very likely token, so all its occurrences are priced
+        // at once.
         let count = u64::from(count);
         sum += (count * u64::from(log * BIT))
             .saturating_sub(price::weighted_log(frequency) * count / u64::from(frequency));

@@ -14,14 +14,15 @@ use crate::settings::TimePrice;
 
 /// A span this long has enough in a few strips to guess its prices from.
 const LONG_SPAN: usize = 1 << 17;
-/// The strips of a long span that are parsed for a better guess. More of them see more kinds of data.
+/// The strips of a long span that are parsed for a better guess. More of them see more kinds of
+/// data.
 const STRIPS: usize = 8;
 /// The strips together are this many times shorter than the span. Longer ones cost time.
 const STRIP_SHARE: usize = 32;
 /// How often strips are parsed, each time at other places and under the guess before.
 const STRIP_ROUNDS: usize = 2;
 
-/// The parse of the whole span under `guess`, or under a better one if it is long.
+/// Parses the whole span under `guess`, or under a better guess if the span is long.
 pub(super) fn parse(
     text: &[u8],
     parser: &mut SpanParser,
@@ -33,8 +34,8 @@ pub(super) fn parse(
     parser.parse(&range, &FlatPrices::new(text, informed.as_ref().unwrap_or(guess), time), FIRST)
 }
 
-/// A better guess, from parsing a small part of a long span. The bytes that are left as literals can
-/// be quite unlike the whole, as in records with long padding.
+/// A better guess, from parsing a small part of a long span. The bytes that are left as literals
+/// can be quite unlike the whole, as in records with long padding.
 fn try_on_strips(text: &[u8], parser: &mut SpanParser, guess: &Guess, time: TimePrice) -> Guess {
     let range = parser.positions();
     let spacing = range.len() / STRIPS;
@@ -54,7 +55,7 @@ fn try_on_strips(text: &[u8], parser: &mut SpanParser, guess: &Guess, time: Time
     informed
 }
 
-/// The parse that always takes the longest copy.
+/// The greedy parse, which always takes the longest copy.
 pub(super) fn longest_copies(span: &Span) -> Vec<Sequence> {
     let (mut sequences, Range { start: mut copied, end }) = (Vec::new(), span.positions());
     while let Some(start) = span.next_with_copies(copied)

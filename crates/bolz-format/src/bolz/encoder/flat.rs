@@ -19,13 +19,14 @@ const LONGEST_RUN: u32 = 255;
 pub(super) struct FlatPrices<'a> {
     text: &'a [u8],
     literals: [u32; 256],
-    /// The repeats, and then the octaves.
+    /// The price of each repeat offset, and then of each octave of new distances.
     distances: [u32; 256],
     lengths: [u32; LENGTHS],
-    /// What it adds to go on with a run of each length, and to end it.
+    /// By the length of a run so far: what one more literal adds to its price. `ending` has what a
+    /// copy adds by ending it.
     going_on: [u32; LONGEST_RUN as usize + 1],
     ending: [u32; LONGEST_RUN as usize + 1],
-    waits: DecodingCosts,
+    costs: DecodingCosts,
 }
 
 fn prices(counts: &Counts) -> [u32; 256] {
@@ -37,7 +38,7 @@ fn prices(counts: &Counts) -> [u32; 256] {
 
 impl<'a> FlatPrices<'a> {
     pub(super) fn new(text: &'a [u8], guess: &Guess, time: TimePrice) -> Self {
-        let waits = DecodingCosts::without_contexts(time);
+        let costs = DecodingCosts::without_contexts(time);
         let bins = ALPHABET.bins();
         let [distances, lengths, runs] = [DISTANCE, LENGTH, RUN].map(|field| {
             let tokens = prices(&guess.sequences[field]);
@@ -53,19 +54,19 @@ impl<'a> FlatPrices<'a> {
             literals: prices(&guess.literals),
             distances,
             lengths: std::array::from_fn(|length| {
-                lengths[token(LENGTH, length.max(1) - 1)] + waits.length(length as u32)
+                lengths[token(LENGTH, length.max(1) - 1)] + costs.length(length as u32)
             }),
             going_on: std::array::from_fn(|run| match run as u32 {
-                LONGEST_RUN => waits.literal(LONGEST_RUN),
-                _ => waits.literal(run as u32) + advance(run + 1) - advance(run),
+                LONGEST_RUN => costs.literal(LONGEST_RUN),
+                _ => costs.literal(run as u32) + advance(run + 1) - advance(run),
             }),
             ending: std::array::from_fn(|run| runs[token(RUN, run)].wrapping_sub(advance(run))),
-            waits,
+            costs,
         }
     }
 }
 
-/// The token of a distance that is no repeat.
+/// The token of a distance that is not a repeat offset.
 #[inline(always)]
 fn octave(distance: u32) -> usize {
     REPEATS + 1 + (distance | 1).ilog2() as usize
@@ -85,13 +86,13 @@ impl Prices for FlatPrices<'_> {
     fn copy(&self, distance: u32, history: &History<()>) -> (u32, &[u32]) {
         let rank = history.repeats.rank(distance);
         let token = select_unpredictable(rank < REPEATS, rank, octave(distance));
-        let price = self.distances[token] + self.waits.copy(distance);
+        let price = self.distances[token] + self.costs.copy(distance);
         (price.wrapping_add(self.ending[history.run.min(LONGEST_RUN) as usize]), &self.lengths)
     }
 
     #[inline(always)]
     fn floor(&self, distance: u32) -> u32 {
-        self.distances[octave(distance)] + self.waits.any_copy()
+        self.distances[octave(distance)] + self.costs.any_copy()
     }
 
     #[inline(always)]

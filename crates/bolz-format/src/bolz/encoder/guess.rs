@@ -1,29 +1,32 @@
-//! The counts that a search starts from.
+//! The token counts that a search assumes before it has a parse.
 
 use super::alphabet::Alphabet;
 use super::histogram::Counts;
-use super::model::Columns;
+use super::model::SectionTokens;
 use super::tokens::Tokens;
 use crate::bolz::fitted::known::Part;
 use crate::bolz::section::binning::{Binning, DISTANCE, REPEATS};
 
-/// Coarse, since a guess knows no more than octaves.
+/// The alphabet of a guess. It is coarse, since a guess knows distances only by octave.
 pub(super) const ALPHABET: Alphabet = Alphabet {
     binnings: [Binning::new(1, 0, 0), Binning::new(4, 2, 0), Binning::new(4, 2, 0)],
-    step_octaves: 0,
+    delta_octaves: 0,
 };
 
 // The weights of the first guess. Only their ratios within a field matter.
-/// Each repeat, and each octave of new distances. Likelier repeats suit records, and hurt prose.
+
+/// The weight of each repeat offset. Likelier repeats suit records, and hurt prose.
 const REPEAT_WEIGHTS: [u32; REPEATS] = [1600, 800, 400, 400];
+/// The weight of each octave of new distances.
 const OCTAVE_WEIGHT: u32 = 400;
-/// The weight of a length falls as this over its token, and that of a run as this over the square.
+/// A length's weight is about this divided by its token, and a run's this divided by its token
+/// squared.
 const FALLING_WEIGHT: u32 = 8000;
-/// Copies of one and two bytes seldom pay, so they stand below that curve.
+/// The weight of copies of one and two bytes, which seldom pay.
 const TINY_COPY_WEIGHT: u32 = 300;
-/// What every run has besides, so that long ones are not ruled out.
+/// A weight that every run gets in addition, so that long runs are not ruled out.
 const RUN_WEIGHT: u32 = 40;
-/// The tokens that hold any length or run of a usual section.
+/// This many tokens cover any length or run of a typical section.
 const USUAL_TOKENS: usize = 60;
 
 /// Contexts will make literals cheaper, and a search seldom gives up copies that it began with. So
@@ -31,7 +34,7 @@ const USUAL_TOKENS: usize = 60;
 const COPY_HANDICAP: u32 = 3;
 /// In the second guess, the first one counts as much as this many tokens that were seen.
 const FIRST_GUESS_TOKENS: u64 = 64;
-/// The count of a token that was seen, so that those of the first guess can be fractions of it.
+/// The weight of a token that was seen, so that the first guess can add fractions of one.
 const SEEN: u32 = 4;
 
 /// How often each token is expected, with no contexts.
@@ -42,8 +45,8 @@ pub(super) struct Guess {
 }
 
 impl Guess {
-    /// From the bytes alone: literals by their frequency in `section`, any octave of distance as
-    /// likely as another, and short runs and copies likelier than long ones.
+    /// A guess from the bytes alone: literals by their frequency in `section`, every octave of
+    /// distance up to `reach` equally likely, and short runs and copies likelier than long ones.
     pub(super) fn first(section: &[u8], reach: usize) -> Self {
         let mut bytes = [0; 256];
         section.iter().for_each(|&byte| bytes[usize::from(byte)] += 1);
@@ -64,7 +67,7 @@ impl Guess {
         Self { sequences: [distances, lengths, runs], literals: bytes }
     }
 
-    /// A second guess: the counts of some parses.
+    /// A second guess: the token counts of `parses`, with this guess as a prior.
     pub(super) fn informed_by(&self, parses: &[Tokens]) -> Self {
         let mut sequences: [_; 3] = std::array::from_fn(|field| {
             recounted(
@@ -72,7 +75,7 @@ impl Guess {
                 parses.iter().flat_map(|own| own.field(field).tokens(false)),
             )
         });
-        // The handicap is chance that goes to a distance that no block has.
+        // The handicap is probability given to a distance token that no block uses.
         let copies: u32 = sequences[DISTANCE].iter().sum();
         sequences[DISTANCE][255] = (copies << COPY_HANDICAP) - copies;
         let literals = parses.iter().flat_map(|own| own.literals(Part::All).tokens(false));
@@ -80,7 +83,8 @@ impl Guess {
     }
 }
 
-/// The counts of `tokens`. A token that they lack keeps a little of the chance that it had `before`.
+/// The counts of `tokens`. A token that they lack keeps a little of the probability that it had
+/// `before`.
 fn recounted<'a>(before: &Counts, tokens: impl Iterator<Item = &'a u8>) -> Counts {
     let before = before.map(u64::from);
     let all: u64 = before.iter().sum();

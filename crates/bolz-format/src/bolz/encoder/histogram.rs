@@ -1,30 +1,31 @@
 //! Counting a field's tokens by context.
 //!
-//! Most pairs of context and token never occur, and a short field has very few. So the pairs that do
-//! occur are listed, and no later step looks at the others.
+//! Most pairs of context and token never occur, and a short field has very few. So the pairs that
+//! do occur are listed, and no later step looks at the others.
 
 use bolz_codes::price::{self, BIT};
 
 use crate::bolz::section::literals::MOST_CONTEXTS;
 
-/// The rough price of a pair's entry in a table. It is less than an entry's own, since contexts will
-/// share tables.
+/// The rough price of a pair's entry in a table. It is less than a real entry costs, since contexts
+/// will share tables.
 const SHARED_ENTRY: u64 = BIT as u64 / 2;
-/// The rough price of a context's entry in the map.
+/// The rough price of a context's entry in the context map.
 const MAP_ENTRY: u64 = 5 * BIT as u64;
 
 /// Each context is taken to have this many more tokens, spread as in the whole field.
 const PRIOR: u64 = 24;
-/// One token, where parts of one are counted.
+/// The fixed-point scale for counting fractions of a token.
 const ONE: u64 = 1 << 10;
 
-/// Listing a token's pair as it is met takes as long as looking through this many counts afterwards.
+/// Listing a token's pair while counting takes as long as scanning this many counts afterwards.
 const CELLS_A_TOKEN: usize = 4;
-/// The counts that are passed over at once if all are 0.
+/// The scan skips this many counts at once if all are 0.
 const SCANNED: usize = 16;
 
-/// The price of some tokens in one table, and what their contexts may save of it.
-pub(super) struct Promise {
+/// The price of a field's tokens in one table (`pooled`), and how much of it their contexts may
+/// save.
+pub(super) struct Estimate {
     pub(super) pooled: u64,
     pub(super) saving: u64,
 }
@@ -40,7 +41,7 @@ pub(super) struct Context {
 
 #[derive(Default)]
 pub(super) struct Histogram {
-    /// By context, and then by token. All are 0 but those in `pairs`.
+    /// The counts, by context and then by token. All are 0 but those that `pairs` lists.
     counts: Vec<u32>,
     pairs: Vec<u32>,
 }
@@ -85,12 +86,13 @@ impl Histogram {
         self.pairs.iter().map(|&pair| (pair as usize >> 8, pair as u8, self.counts[pair as usize]))
     }
 
-    /// A quick guess at what the contexts save, once they are grouped, on one table for all. The tokens
-    /// may be a sample of `whole`.
+    /// A quick estimate of what the contexts will save, once clustered, over one table for all. The
+    /// counted tokens may be a sample of a field of `whole` tokens.
     ///
-    /// Counts flatter their own tokens, the more so the fewer they are. So each token is priced by the
-    /// *others* of its context, and a context that then loses to the whole field is left out.
-    pub(super) fn promise(&self, whole: usize) -> Promise {
+    /// Counts overfit their own tokens, the more so the fewer they are. So each token is priced by
+    /// the *others* of its context (leave-one-out), and a context that then loses to the whole
+    /// field is left out.
+    pub(super) fn estimate(&self, whole: usize) -> Estimate {
         let (mut overall, mut totals) = ([0; 256], [0; MOST_CONTEXTS]);
         for (context, token, count) in self.pairs() {
             overall[usize::from(token)] += count;
@@ -114,10 +116,10 @@ impl Histogram {
                 .saturating_sub(entries * SHARED_ENTRY + MAP_ENTRY)
         };
         let saving = totals.iter().zip(&savings).filter(|(total, _)| **total > 0).map(saving).sum();
-        Promise { pooled: scaled(price::entropy(&overall)), saving }
+        Estimate { pooled: scaled(price::entropy(&overall)), saving }
     }
 
-    /// In the order of their numbers.
+    /// The contexts that occur, in ascending order.
     pub(super) fn contexts(&mut self) -> Vec<Context> {
         self.pairs.sort_unstable();
         let context = |pairs: &[u32]| {

@@ -17,24 +17,26 @@ const STRIP: usize = 1 << 11;
 /// Short runs are gathered at this fixed width, so that their length decides no branch.
 const WIDE: usize = 16;
 
-/// A part of the literals. What few selectors need is gathered when it is first asked for.
-pub(super) struct LiteralColumn<'a> {
+/// The literals of one [`Part`]. Bytes that only some context functions need are gathered on first
+/// use.
+pub(super) struct LiteralTokens<'a> {
     text: &'a [u8],
     part: Part,
     sequences: usize,
     runs: Vec<Run>,
     bytes: Vec<u8>,
-    /// By the source's number in the output, and then the positions and the places.
+    /// For each literal: the byte before, the byte two before, the match byte, the position, and
+    /// the place in its run.
     sources: [OnceCell<Vec<u8>>; 5],
     differences: OnceCell<Vec<u8>>,
 }
 
-/// The literals that one run has in this part. There is one at least.
+/// The literals that one run has in this part. Never empty.
 #[derive(Clone, Copy, Default)]
 struct Run {
     start: u32,
     len: u32,
-    /// That of the copy before.
+    /// The distance of the copy before the run, which gives its match bytes.
     distance: u32,
 }
 
@@ -44,7 +46,7 @@ pub(super) fn byte_before(text: &[u8], position: usize, distance: usize) -> u8 {
     text.get(position.wrapping_sub(distance)).copied().unwrap_or(0)
 }
 
-/// For each literal of `runs`, the byte of `text` that lies so far back.
+/// For each literal of `runs`, the byte of `text` that lies `back(run)` before it.
 fn gather(text: &[u8], runs: &[Run], back: impl Fn(&Run) -> u32) -> Vec<u8> {
     let count: usize = runs.iter().map(|run| run.len as usize).sum();
     let mut bytes = vec![0; count + WIDE];
@@ -66,7 +68,7 @@ fn gather(text: &[u8], runs: &[Run], back: impl Fn(&Run) -> u32) -> Vec<u8> {
     bytes
 }
 
-impl<'a> LiteralColumn<'a> {
+impl<'a> LiteralTokens<'a> {
     pub(super) fn new(
         text: &'a [u8],
         range: Range<usize>,
@@ -94,15 +96,8 @@ impl<'a> LiteralColumn<'a> {
 
     fn of_runs(text: &'a [u8], part: Part, sequences: usize, runs: Vec<Run>) -> Self {
         let bytes = gather(text, &runs, |_| 0);
-        Self {
-            text,
-            part,
-            sequences,
-            runs,
-            bytes,
-            sources: Default::default(),
-            differences: OnceCell::new(),
-        }
+        let (sources, differences) = Default::default();
+        Self { text, part, sequences, runs, bytes, sources, differences }
     }
 
     /// Evenly spaced strips of these literals, unless those would be most of them.
@@ -141,7 +136,7 @@ impl<'a> LiteralColumn<'a> {
     }
 
     pub(super) fn differences(&self) -> &[u8] {
-        let difference = |(byte, echo): (&u8, &u8)| byte.wrapping_sub(*echo);
+        let difference = |(byte, match_byte): (&u8, &u8)| byte.wrapping_sub(*match_byte);
         self.differences.get_or_init(|| {
             self.bytes.iter().zip(self.source(Source::Output(MATCH_BYTE))).map(difference).collect()
         })
@@ -157,7 +152,7 @@ impl<'a> LiteralColumn<'a> {
             }
             bytes
         };
-        let [before, two_before, echoes, positions, places] = &self.sources;
+        let [before, two_before, match_bytes, positions, places] = &self.sources;
         match source {
             Source::Output(BYTE_BEFORE) => {
                 before.get_or_init(|| gather(self.text, &self.runs, |_| 1))
@@ -166,7 +161,7 @@ impl<'a> LiteralColumn<'a> {
                 two_before.get_or_init(|| gather(self.text, &self.runs, |_| 2))
             }
             Source::Output(_) => {
-                echoes.get_or_init(|| gather(self.text, &self.runs, |run| run.distance))
+                match_bytes.get_or_init(|| gather(self.text, &self.runs, |run| run.distance))
             }
             Source::Position => positions.get_or_init(|| counted(&|run| run.start, u32::MAX)),
             _ => places.get_or_init(|| {

@@ -9,7 +9,7 @@
 //! | which steps does a level take? | [`schedule`] |
 //! | where does it start? | a [`first`] parse under a [`guess`] at [`flat`] prices, or under a dictionary's [`preset`] |
 //! | what does a phrase cost? | [`prices`], and in time [`waits`] |
-//! | which codes suit a parse? | [`tokens`] and [`alphabet`]; then for each [`column`](mod@column), [`field`] tries the [`candidates`] by [`histogram`] and [`cluster`], and that makes a [`model`] |
+//! | which codes suit a parse? | [`tokens`] and [`alphabet`]; then for each of the [`field_tokens`], [`field`] tries the [`candidates`] by [`histogram`] and [`cluster`], and that makes a [`model`] |
 //! | how large is it really? | [`write`](mod@write) |
 //! | where might a section end? | [`cut`] |
 //! | what else is worth a try? | [`strides`], and in a patch its [alignments](crate::search::Alignments) |
@@ -22,11 +22,11 @@ mod block;
 mod candidates;
 mod cluster;
 mod coding;
-mod column;
 mod cut;
 mod decoding_costs;
 mod dictionary_model;
 mod field;
+mod field_tokens;
 mod first;
 mod flat;
 mod guess;

@@ -4,19 +4,20 @@ use std::sync::Arc;
 
 use super::alphabet::Alphabet;
 use super::candidates::Candidates;
-use super::column::Column;
 use super::field::{FieldModel, Fitter};
+use super::field_tokens::FieldTokens;
 use crate::bolz::fitted::known::Part;
 use crate::bolz::section::binning::{DISTANCE, LENGTH, RUN};
 
-/// What a model is fitted to.
-pub(super) trait Columns {
+/// The tokens of all fields of a section, or of many samples, that a model is fitted to.
+pub(super) trait SectionTokens {
     fn alphabet(&self) -> Alphabet;
-    fn field(&self, field: usize) -> Column<'_>;
-    fn literals(&self, part: Part) -> Column<'_>;
+    fn field(&self, field: usize) -> FieldTokens<'_>;
+    fn literals(&self, part: Part) -> FieldTokens<'_>;
 }
 
-/// A field's model may be a dictionary's, and is then shared with all who use that.
+/// The alphabet and each field's model. A field's model may be a dictionary's, and is then shared
+/// by all its users.
 #[derive(Clone, Debug)]
 pub(super) struct Model {
     pub(super) alphabet: Alphabet,
@@ -26,25 +27,23 @@ pub(super) struct Model {
 }
 
 impl Model {
-    /// The best model for `columns` with the selectors on `candidates`, and those of an `earlier` one.
+    /// The best model for `tokens`, from the context models of `candidates` and of an `earlier`
+    /// fit.
     pub(super) fn fit(
         fitter: &mut Fitter,
-        columns: &impl Columns,
+        tokens: &impl SectionTokens,
         candidates: Candidates,
         earlier: Option<&Self>,
     ) -> Self {
         let sequences = [DISTANCE, LENGTH, RUN].map(|field| {
-            Arc::new(fitter.fit(
-                columns.field(field),
-                candidates,
-                earlier.map(|model| &*model.sequences[field]),
-            ))
+            let earlier = earlier.map(|model| &*model.sequences[field]);
+            Arc::new(fitter.fit(tokens.field(field), candidates, earlier))
         });
         let mut fit =
-            |part: Part, earlier| Arc::new(fitter.fit(columns.literals(part), candidates, earlier));
+            |part: Part, earlier| Arc::new(fitter.fit(tokens.literals(part), candidates, earlier));
         let leading_before = earlier.and_then(|model| model.leading.as_deref());
         let rest_before = earlier.map(|model| &*model.literals);
-        let runs = columns.field(RUN);
+        let runs = tokens.field(RUN);
         let may_part = runs.len() > 0
             && !runs.is_of_records()
             && (leading_before.is_some() || candidates.is_whole());
@@ -57,10 +56,10 @@ impl Model {
         };
         let (leading, literals) =
             whole.into_iter().chain(parted).min_by_key(score).expect("one of the two is fitted");
-        Self { alphabet: columns.alphabet(), sequences, leading, literals }
+        Self { alphabet: tokens.alphabet(), sequences, leading, literals }
     }
 
-    /// The fields of literals, in their order.
+    /// The fields of literals, in the order they are stored.
     pub(super) fn literal_fields(&self) -> impl Iterator<Item = (Part, &FieldModel)> {
         let rest = if self.leading.is_some() { Part::Trailing } else { Part::All };
         self.leading

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use bolz_codes::price::{self, BIT};
 use bolz_sssp::beam::{History, Prices};
 
-use super::alphabet::{Alphabet, LENGTHS, NewDistances, is_taken, nearest_step};
+use super::alphabet::{Alphabet, LENGTHS, NewDistances, is_taken, nearest_delta};
 use super::decoding_costs::DecodingCosts;
 use super::field::FieldModel;
 use super::histogram::Counts;
@@ -25,21 +25,23 @@ const PRIOR: u64 = 16;
 const UNSEEN_RARITY: u64 = 8;
 /// No token costs more than this, which is about what adding it to a table would.
 pub(super) const DEAREST_TOKEN: u32 = 20 * BIT;
-/// The three tokens of a copy from a new distance seldom take less, so one that could win only at a
-/// lower price is not priced at all.
+/// The three tokens of a copy from a new distance seldom cost less than this, so a copy that could
+/// win only at a lower price is not priced at all.
 const LEAST_TOKENS: u32 = 6 * BIT;
 
 /// A field's price of each token in each context.
 struct Table {
-    /// For each term, where its source stands among the bytes that the parser knows, and its values.
+    /// For each term: the shift of its source within the `bytes` of [`context`](Self::context), and
+    /// its value for each byte.
     terms: [(u32, [u16; 256]); MOST_TERMS],
     map: [u8; MOST_CONTEXTS],
     rows: Vec<[u16; 256]>,
 }
 
 impl Table {
-    /// A token that a table has not seen is priced by how common it is in the whole field, so the
-    /// next parse may still take it. `place` tells where a source stands.
+    /// The prices under `field`. A token that a table has not seen is priced by how common it is in
+    /// the whole field, so the next parse may still take it. `place` gives each source's index in
+    /// the `bytes` of [`context`](Self::context).
     fn new(
         field: &FieldModel,
         of_sequences: Option<(usize, &[Bins; 3])>,
@@ -59,7 +61,7 @@ impl Table {
             })
         };
         let mut terms = [(0, [0; 256]); MOST_TERMS];
-        let values = field.codes.selector.values(&field.codes.groupings, of_sequences);
+        let values = field.codes.context_fn.values(&field.codes.groupings, of_sequences);
         for (own, (term, shift, values)) in terms.iter_mut().zip(values) {
             *own = (8 * place(term.source), values.map(|value| u16::from(value) << shift));
         }
@@ -68,7 +70,7 @@ impl Table {
         Self { terms, map, rows: field.counts.iter().map(row).collect() }
     }
 
-    /// The context that `bytes` give. A byte of 0 adds nothing to it.
+    /// The context for the source bytes packed in `bytes`. A byte of 0 adds nothing to it.
     #[inline(always)]
     fn context(&self, bytes: u64) -> u16 {
         let [a, b, c] = self
@@ -93,8 +95,9 @@ fn overall(field: &FieldModel) -> Counts {
     std::array::from_fn(|token| field.counts.iter().map(|counts| counts[token]).sum())
 }
 
-/// What a run has been charged once it has each token: the price of being at least so long. It lets
-/// arrivals by literal and by copy be compared, and the next copy gives it back.
+/// For each run token, what a run is charged in advance on reaching it: the price of being at least
+/// so long. That lets the parser compare paths that end in a literal and in a copy. The next copy
+/// refunds it, and pays for the real token.
 pub(super) fn advances(runs: &Counts) -> [u32; 256] {
     let all = 1 + runs.iter().map(|&count| u64::from(count)).sum::<u64>();
     let mut at_least = all;
@@ -105,19 +108,20 @@ pub(super) fn advances(runs: &Counts) -> [u32; 256] {
     })
 }
 
-/// Where a source of the sequence field `own` stands: first this sequence's distance, and then the
-/// three tokens of each of the two before.
+/// The index of `source` among the packed bytes for the sequence field `own`. They are this
+/// sequence's distance token, and then the three tokens of each of the two sequences before.
 fn place_for_sequences(source: Source, own: usize) -> u32 {
     let (field, lag) = match source {
         Source::Earlier { field, lag } => (field, lag),
         Source::Own(lag) => (own, lag),
-        _ => unreachable!("the selector suits the field"),
+        _ => unreachable!("the context function suits the field"),
     };
     (3 * lag + field).saturating_sub(2) as u32
 }
 
-/// Where a source of literals stands: the three of the output, the position or else the place in the
-/// run, and the field's last four tokens. No candidates has both of those two.
+/// The index of `source` among the packed bytes for literals. They are the three bytes of the
+/// output, the position or else the place in the run, and the field's last four tokens. No
+/// candidate uses both the position and the place.
 fn place_for_literals(source: Source) -> u32 {
     match source {
         Source::Output(which) => which.into(),
@@ -129,8 +133,8 @@ fn place_for_literals(source: Source) -> u32 {
 /// The prices of a field of literals.
 struct LiteralTable {
     table: Table,
-    /// All ones if a token is the literal less its echo.
-    echo_mask: u8,
+    /// All ones if a token is the literal minus its match byte, and otherwise 0.
+    match_mask: u8,
     by_place: bool,
 }
 
@@ -138,8 +142,8 @@ impl LiteralTable {
     fn new(field: &FieldModel) -> Self {
         Self {
             table: Table::new(field, None, place_for_literals),
-            echo_mask: if field.is_relative { u8::MAX } else { 0 },
-            by_place: field.codes.selector.terms().any(|term| term.source == Source::Place),
+            match_mask: if field.is_relative { u8::MAX } else { 0 },
+            by_place: field.codes.context_fn.terms().any(|term| term.source == Source::Place),
         }
     }
 }
@@ -172,20 +176,21 @@ pub(super) struct PriceList {
     sequences: [Table; 3],
     lengths: Vec<[u32; LENGTHS]>,
     advances: [u32; 256],
-    /// The tokens of each field's small numbers.
+    /// For each sequence field, the token of each number below 256.
     small: [[u8; 256]; 3],
-    /// For the first literal of a run if that has a field of its own, and for the others.
+    /// The prices of a run's leading literal, if that has a field of its own, and of the other
+    /// literals.
     literals: [LiteralTable; 2],
     is_parted: bool,
     /// Whether a literal's context holds earlier tokens.
     remembers_literals: bool,
-    waits: DecodingCosts,
+    costs: DecodingCosts,
 }
 
 impl PriceList {
     pub(super) fn new(model: &Model, time: TimePrice) -> Self {
         let alphabet = model.alphabet;
-        let waits = DecodingCosts::new(model, time);
+        let costs = DecodingCosts::new(model, time);
         let binnings = alphabet.binnings;
         let bins = alphabet.bins();
         let sequences: [Table; 3] = std::array::from_fn(|field| {
@@ -199,7 +204,7 @@ impl PriceList {
         let by_length = |row: &[u16; 256]| {
             std::array::from_fn(|length| {
                 let token = binnings[LENGTH].token(length.max(1) as u32 - 1);
-                u32::from(row[token]) + waits.length(length as u32)
+                u32::from(row[token]) + costs.length(length as u32)
             })
         };
         Self {
@@ -215,12 +220,12 @@ impl PriceList {
             is_parted: model.leading.is_some(),
             remembers_literals: model
                 .literal_fields()
-                .any(|(_, field)| field.codes.selector.own_width() > 0),
-            waits,
+                .any(|(_, field)| field.codes.context_fn.own_width() > 0),
+            costs,
         }
     }
 
-    /// The field that the literal at `position` goes to, its token there, and its echo.
+    /// For the literal at `position`: the index of its field, its token there, and its match byte.
     #[inline(always)]
     fn literal_token(
         &self,
@@ -229,18 +234,22 @@ impl PriceList {
         history: &History<Context>,
     ) -> (usize, u8, u8) {
         let field = usize::from(history.run > 0 || !self.is_parted);
-        let echo = byte_before(text, position, history.repeats.newest() as usize);
-        (field, text[position].wrapping_sub(echo & self.literals[field].echo_mask), echo)
+        let match_byte = byte_before(text, position, history.repeats.newest() as usize);
+        (
+            field,
+            text[position].wrapping_sub(match_byte & self.literals[field].match_mask),
+            match_byte,
+        )
     }
 
     #[inline(always)]
     fn distance_token(&self, distance: u32, history: &History<Context>) -> u8 {
         let new = self.new_distances.token(distance);
-        if self.alphabet.step_octaves == 0 {
+        if self.alphabet.delta_octaves == 0 {
             let rank = history.repeats.rank(distance);
             return select_unpredictable(rank < REPEATS, rank as u8, new);
         }
-        self.alphabet.step_or(new, distance, nearest_step(distance, &history.repeats))
+        self.alphabet.delta_or(new, distance, nearest_delta(distance, &history.repeats))
     }
 
     #[inline(always)]
@@ -261,15 +270,15 @@ impl Prices for ModelPrices<'_> {
 
     #[inline(always)]
     fn literal(&self, position: usize, history: &History<Context>) -> u32 {
-        let (field, token, echo) = self.list.literal_token(self.text, position, history);
+        let (field, token, match_byte) = self.list.literal_token(self.text, position, history);
         let LiteralTable { table, by_place, .. } = &self.list.literals[field];
         let place = if *by_place { LAST_PLACE.min(history.run as usize) } else { position };
         let back = |distance| byte_before(self.text, position, distance);
-        let around = u32::from_le_bytes([back(1), back(2), echo, place as u8]);
+        let around = u32::from_le_bytes([back(1), back(2), match_byte, place as u8]);
         let context =
             table.context(u64::from(history.context.literals[field]) << 32 | u64::from(around));
         table.price(context, token)
-            + self.list.waits.literal(history.run)
+            + self.list.costs.literal(history.run)
             + self.list.advance(self.list.count_token(RUN, history.run + 1))
             - self.list.advance(history.context.run)
     }
@@ -296,7 +305,7 @@ impl Prices for ModelPrices<'_> {
         };
         let price = self.list.sequences[DISTANCE].price(history.context.known[DISTANCE], token)
             + self.list.sequences[RUN].price(context(RUN), history.context.run)
-            + self.list.waits.copy(distance);
+            + self.list.costs.copy(distance);
         (
             price.wrapping_sub(self.list.advance(history.context.run)),
             &self.list.lengths[self.list.sequences[LENGTH].row(context(LENGTH))],
@@ -305,12 +314,12 @@ impl Prices for ModelPrices<'_> {
 
     #[inline(always)]
     fn floor_after(&self, distance: u32, history: &History<Context>) -> u32 {
-        let octaves = self.list.alphabet.step_octaves;
-        let is_step =
-            octaves > 0 && is_taken(nearest_step(distance, &history.repeats), distance, octaves);
-        u32::from(!is_step) * (distance | 1).ilog2() * BIT
+        let octaves = self.list.alphabet.delta_octaves;
+        let is_delta =
+            octaves > 0 && is_taken(nearest_delta(distance, &history.repeats), distance, octaves);
+        u32::from(!is_delta) * (distance | 1).ilog2() * BIT
             + LEAST_TOKENS
-            + self.list.waits.any_copy()
+            + self.list.costs.any_copy()
     }
 
     #[inline(always)]

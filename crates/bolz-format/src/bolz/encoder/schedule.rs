@@ -8,19 +8,23 @@ use super::candidates::Candidates;
 use crate::search::{Round, Step};
 use crate::settings::Level;
 
-/// A text up to this length looks its copies up in a dictionary's tree, and starts from its codes.
+/// A text up to this length finds its copies with a dictionary's own index, and starts from the
+/// dictionary's tables.
 pub(crate) const LONGEST_SHORT: usize = 1 << 18;
-/// One up to this length cannot pay for codes of its own, so that start is all it gets.
+/// A text up to this length, a *record*, cannot pay for codes of its own. Under a dictionary's
+/// tables it gets only the first parse.
 pub(super) const LONGEST_RECORD: usize = 1 << 11;
 
-/// The first parse. Its floor is the price of a distance alone, and a length and a run seldom add less than this.
+/// The effort of the first parse. Its lower bound on a copy is the price of the distance alone, and
+/// a length and a run seldom add less than this surcharge.
 pub(super) const FIRST: Effort = {
     let mut effort = Effort::QUICK;
     effort.surcharge = 4 * BIT;
     effort
 };
 
-/// Two arrivals a vertex find most of what repeated distances offer, for little more than one costs.
+/// An effort that keeps two paths to each position. Those find most of what repeat offsets offer,
+/// for little more than one costs.
 pub(super) const NARROW: Effort = {
     let mut effort = Effort::QUICK;
     effort.arrivals = 2;
@@ -30,9 +34,10 @@ pub(super) const NARROW: Effort = {
     effort
 };
 
-/// It keeps paths that are further behind, which machine code and fonts need to stay below xz.
-/// The margin is for paths that have a repeat to come back to, so the surcharge takes nearly all of it
-/// from new distances. That saves a tenth of a parse's steps, for a few bytes in ten thousand.
+/// An effort that keeps paths further behind the best, which machine code and fonts need to stay
+/// below xz. The margin is for paths that have a repeat offset to come back to, so the surcharge
+/// takes nearly all of it from new distances. That saves a tenth of a parse's work, for a few bytes
+/// in ten thousand.
 const BROAD: Effort = {
     let mut effort = NARROW;
     effort.arrivals = 8;
@@ -41,7 +46,7 @@ const BROAD: Effort = {
     effort
 };
 
-/// It passes over fewer vertices, in about twice the time of [`NARROW`].
+/// An effort that skips fewer positions than [`BROAD`], in about twice the time of [`NARROW`].
 pub(super) const WIDE: Effort = {
     let mut effort = BROAD;
     effort.slack = 2 * BIT;
@@ -49,7 +54,8 @@ pub(super) const WIDE: Effort = {
     effort
 };
 
-/// As many arrivals as the beam has slots. It pays only once the codes have settled.
+/// An effort that keeps as many paths to a position as the beam can. It pays only once the codes
+/// have settled.
 const WIDEST: Effort = {
     let mut effort = Effort::QUICK;
     effort.arrivals = 16;
@@ -91,13 +97,14 @@ pub(super) fn steps(level: Level) -> Vec<Step<(), Candidates>> {
     LEVELS[..level.get().into()].concat()
 }
 
-/// `steps`, with the result of each noted. Where time has a price a step may add bytes, and the
-/// smallest of all results then stays one that no lower level beats.
+/// `steps`, with each result kept as a candidate for the output. Where time has a price a step may
+/// add bytes, and taking the smallest result then ensures that no lower level does better.
 pub(super) fn keeping_each(steps: &Steps) -> Vec<Step<(), Candidates>> {
     steps.iter().flat_map(|&step| [Step::Keep, step]).collect()
 }
 
-/// The steps of a short text whose first parse had a dictionary's codes. Those leave less to gain.
+/// The steps of a short text whose first parse was priced by a dictionary's tables, which leaves
+/// less to gain.
 pub(super) fn steps_after_preset(level: Level, len: usize) -> Vec<Step<(), Candidates>> {
     const LEVELS: [&Steps; 9] = [
         &[],
@@ -113,7 +120,8 @@ pub(super) fn steps_after_preset(level: Level, len: usize) -> Vec<Step<(), Candi
     if len <= LONGEST_RECORD { Vec::new() } else { LEVELS[..level.get().into()].concat() }
 }
 
-/// The steps of a patch. Its parts differ more, and its parses take little time.
+/// The steps of a patch. Its parts differ more than those of other blocks, and its parses take
+/// little time.
 pub(super) fn steps_of_a_patch(level: Level) -> Vec<Step<(), Candidates>> {
     const PROPOSE: Step<(), Candidates> = Step::Propose {
         fitting: Candidates::All,

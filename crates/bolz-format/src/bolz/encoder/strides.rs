@@ -1,8 +1,9 @@
-//! Lists and tables, where each byte is the one a row before, or near it.
+//! Parses for arrays and tables, where each byte equals the one a row before, or is close to it.
 //!
-//! The parse that suits them keeps to one distance, the *stride*, and codes what differs as literals
-//! relative to their echoes. Each of its parts pays only once the others are in place, so a search that
-//! starts from plain copies never gets there. This builds such a parse outright.
+//! The parse that suits them keeps to one distance, the *stride*, and codes what differs as
+//! literals relative to their match bytes. Each of its phrases pays only once the others are in
+//! place, so a search that starts from plain copies never gets there. This builds such a parse
+//! outright.
 
 use std::ops::Range;
 
@@ -16,25 +17,27 @@ const WIDTHS: [usize; 8] = [1, 2, 3, 4, 6, 8, 12, 16];
 /// Plans are judged on this many strips of this many bytes, spread over the section.
 const STRIPS: usize = 8;
 const STRIP: usize = 1 << 11;
-/// So many positions of each strip vote for the distances of their copies. So many distances are
-/// kept, of those with enough votes.
+/// How many positions of each strip vote for the distances of their copies.
 const VOTERS: usize = 1 << 8;
+/// A distance needs this many votes to be tried as a stride.
 const LEAST_VOTES: usize = 12;
+/// At most this many distances are tried as strides.
 const ELECTED: usize = 8;
-/// The shortest copy that a plan may take. Longer ones leave more to the literals' contexts.
+/// The values tried for a plan's shortest copy. A larger one leaves more to the literals' contexts.
 const SHORTEST_COPIES: [usize; 3] = [1, 3, 24];
-/// Where rows change their length, the stride is picked anew for this many bytes at a time, and it
-/// changes if that gives one more equal byte in this many.
+/// Where rows vary in length, the stride is picked anew for this many bytes at a time.
 const STRETCH: usize = 1 << 10;
+/// The stride changes only if that gives one more equal byte in this many.
 const LOYALTY: usize = 24;
 
+/// A way to parse: the strides to pick from, and the shortest copy to take.
 #[derive(Clone, Copy)]
 struct Plan<'a> {
     strides: &'a [usize],
     shortest_copy: usize,
 }
 
-/// The best such parse of `range`, if its strips promise fewer than `most` bits.
+/// The best stride parse of `range`, if its estimated size is below `most` bits.
 pub(super) fn parse(
     text: &[u8],
     span: &Span,
@@ -47,11 +50,11 @@ pub(super) fn parse(
     let elected = elect(text, span, &strips);
     let price = |plan: Plan<'_>| plan.price(text, &strips);
 
-    let columns = WIDTHS
+    let singles = WIDTHS
         .chunks(1)
         .chain(elected.chunks(1))
         .map(|strides| Plan { strides, shortest_copy: SHORTEST_COPIES[2] });
-    let mut best = columns.map(|plan| (price(plan), plan)).min_by_key(|(price, _)| *price)?;
+    let mut best = singles.map(|plan| (price(plan), plan)).min_by_key(|(price, _)| *price)?;
     for strides in [best.1.strides, &elected].into_iter().filter(|strides| !strides.is_empty()) {
         let plans = SHORTEST_COPIES.map(|shortest_copy| Plan { strides, shortest_copy });
         best = plans
@@ -60,12 +63,12 @@ pub(super) fn parse(
             .fold(best, |a, b| if b.0 < a.0 { b } else { a });
     }
     let seen: usize = strips.iter().map(Range::len).sum();
-    let promise = best.0 * range.len() as u64 / seen as u64 / u64::from(BIT);
-    (promise < most).then(|| best.1.parse(text, range)).filter(|sequences| !sequences.is_empty())
+    let estimate = best.0 * range.len() as u64 / seen as u64 / u64::from(BIT);
+    (estimate < most).then(|| best.1.parse(text, range)).filter(|sequences| !sequences.is_empty())
 }
 
-/// The distances that most copies in `strips` have. A matchless span has none, so there each pair of
-/// bytes votes for where it last stood.
+/// The commonest distances of the copies in `strips`. At a position with no copies, its two bytes
+/// vote for the distance to their last occurrence.
 fn elect(text: &[u8], span: &Span, strips: &[Range<usize>]) -> Vec<usize> {
     let mut votes = Vec::new();
     let mut last = [0; 1 << 10];
@@ -88,7 +91,7 @@ fn elect(text: &[u8], span: &Span, strips: &[Range<usize>]) -> Vec<usize> {
 }
 
 impl Plan<'_> {
-    /// The stride with the most equal bytes in `stretch`, which the `last` one was for the one before.
+    /// The stride with the most equal bytes in `stretch`. The `last` stride gets a bonus.
     fn stride(self, text: &[u8], stretch: &Range<usize>, last: usize) -> usize {
         let equal = |stride: usize| {
             let own = text.get(stretch.start.max(stride)..stretch.end).unwrap_or_default();
@@ -104,7 +107,8 @@ impl Plan<'_> {
         }
     }
 
-    /// The first copy at each stride may be short, since it sets the echo.
+    /// Parses `range` by this plan. The first copy at each stride may be short, since it sets the
+    /// distance of the match bytes.
     fn parse(self, text: &[u8], range: Range<usize>) -> Vec<Sequence> {
         let mut sequences = Vec::<Sequence>::new();
         let mut copied = range.start;
@@ -132,7 +136,8 @@ impl Plan<'_> {
         sequences
     }
 
-    /// The rough price of `strips`, with literals either plain or relative, and by their place modulo 4.
+    /// The rough price of `strips` under this plan, with literals either plain, or relative and by
+    /// their position modulo 4.
     fn price(self, text: &[u8], strips: &[Range<usize>]) -> u64 {
         let mut numbers = [[0; 256]; 2];
         let mut plain = [0; 256];

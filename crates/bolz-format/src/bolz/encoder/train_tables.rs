@@ -6,21 +6,21 @@ use bolz_codes::bits::BitSink;
 use bolz_sssp::Sequence;
 use bolz_sssp::beam::{Beam, Effort};
 
-use super::alphabet::{Alphabet, steps};
+use super::alphabet::{Alphabet, deltas};
 use super::candidates::Candidates;
-use super::column::{Column, Joined};
 use super::field::{FieldModel, Fitter};
+use super::field_tokens::{FieldTokens, Joined};
 use super::flat::FlatPrices;
 use super::guess::Guess;
 use super::histogram::Counts;
-use super::model::{Columns, Model};
+use super::model::{Model, SectionTokens};
 use super::prices::{ModelPrices, PriceList};
 use super::schedule::{LONGEST_RECORD, NARROW};
 use super::tokens::Tokens;
 use crate::bolz::fitted::field::{Codes, MOST_LOG};
 use crate::bolz::fitted::known::Part;
 use crate::bolz::fitted::weights::Weights;
-use crate::bolz::section::binning::{DISTANCE, FIRST_STEP, LENGTH, RUN};
+use crate::bolz::section::binning::{DISTANCE, FIRST_DELTA, LENGTH, RUN};
 use crate::error::Error;
 use crate::history::Dictionary;
 use crate::prepare::Text;
@@ -98,17 +98,17 @@ struct Samples<'a> {
     literals: [Joined<'a>; 3],
 }
 
-impl Columns for Samples<'_> {
+impl SectionTokens for Samples<'_> {
     fn alphabet(&self) -> Alphabet {
         self.alphabet
     }
 
-    fn field(&self, field: usize) -> Column<'_> {
-        Column::Joined(&self.sequences[field])
+    fn field(&self, field: usize) -> FieldTokens<'_> {
+        FieldTokens::Joined(&self.sequences[field])
     }
 
-    fn literals(&self, part: Part) -> Column<'_> {
-        Column::Joined(&self.literals[part as usize])
+    fn literals(&self, part: Part) -> FieldTokens<'_> {
+        FieldTokens::Joined(&self.literals[part as usize])
     }
 }
 
@@ -122,8 +122,8 @@ fn fit(
     earlier: Option<&Model>,
 ) -> Model {
     let all: Vec<_> = parsed.iter().flat_map(|(_, parse)| parse).copied().collect();
-    let all_steps: Vec<_> = parsed.iter().flat_map(|(_, parse)| steps(parse)).collect();
-    let alphabet = Alphabet::fit(&all, &all_steps, longest, history.len() + longest);
+    let all_deltas: Vec<_> = parsed.iter().flat_map(|(_, parse)| deltas(parse)).collect();
+    let alphabet = Alphabet::fit(&all, &all_deltas, longest, history.len() + longest);
 
     // The contexts of literals need the text. So the samples are laid one after another, each at the
     // same position modulo 8, and their copies from the history reach back by that much more.
@@ -188,7 +188,7 @@ fn widened(model: &FieldModel, of_sequences: Option<usize>, states_a_token: usiz
     // A number is likely if a larger one of its kind was seen.
     let is_likely: [bool; 256] = std::array::from_fn(|token| {
         let end = match of_sequences {
-            Some(DISTANCE) if token < FIRST_STEP => FIRST_STEP,
+            Some(DISTANCE) if token < FIRST_DELTA => FIRST_DELTA,
             Some(_) => 256,
             None => token + 1,
         };

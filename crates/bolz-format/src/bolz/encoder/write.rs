@@ -4,113 +4,115 @@ use std::borrow::Cow;
 
 use bolz_codes::bits::BitSink;
 
-use super::column::Column;
 use super::field::{FieldModel, best_lanes};
-use super::model::{Columns, Model};
+use super::field_tokens::FieldTokens;
+use super::model::{Model, SectionTokens};
 use super::schedule::LONGEST_RECORD;
 use super::tokens::Tokens;
-use crate::bolz::fitted::dictionary_tables::FEWEST_TO_STATE_LANES;
+use crate::bolz::fitted::dictionary_tables::FEWEST_FOR_LANES;
 use crate::bolz::fitted::field::{Lanes, length_order};
-use crate::bolz::fitted::lanes::{self, Coders};
+use crate::bolz::fitted::lanes::{self, EncodeTables};
 use crate::bolz::section::count_order;
 use crate::bolz::timing::{Operation, Tally};
 use crate::settings::TimePrice;
 
-/// A section's sequences or its literals, written out.
+/// A section's sequence fields or its literal fields, encoded.
 #[derive(Default)]
-pub(super) struct Half {
+pub(super) struct EncodedFields {
     pub(super) bits: BitSink,
-    /// What it takes to read.
+    /// The operations that decoding these fields takes.
     pub(super) tally: Tally,
 }
 
-/// What writing needs to know beside the codes.
+/// Encodes the fields of a section under a model.
 #[derive(Clone, Copy)]
-pub(super) struct Pen {
-    /// Whether the block's dictionary has codes, so that each half says whose it takes.
-    pub(super) has_preset: bool,
+pub(super) struct SectionWriter {
+    /// Whether the block's dictionary has tables. If so, the sequences and the literals each have a
+    /// flag that says whether they use those.
+    pub(super) has_tables: bool,
     pub(super) steering: TimePrice,
 }
 
-// Each gives `None` if the codes lack a token, which only a preset's can.
-impl Pen {
-    pub(super) fn sequences(self, model: &Model, tokens: &Tokens) -> Option<Half> {
-        let mut half = Half::default();
-        let is_preset = model.sequences[0].preset.is_some();
-        half.bits.put_golomb(tokens.sequences.len() as u32, count_order(tokens.range.len()));
+// Each method returns `None` if the codes lack a token, which only a dictionary's tables can.
+impl SectionWriter {
+    pub(super) fn sequences(self, model: &Model, tokens: &Tokens) -> Option<EncodedFields> {
+        let mut out = EncodedFields::default();
+        let is_prebuilt = model.sequences[0].prebuilt.is_some();
+        out.bits.put_golomb(tokens.sequences.len() as u32, count_order(tokens.range.len()));
         // The decoder sets nothing up for a record.
-        let is_record = is_preset && tokens.range.len() <= LONGEST_RECORD;
-        half.tally.add(Operation::Section, (!is_record).into());
+        let is_record = is_prebuilt && tokens.range.len() <= LONGEST_RECORD;
+        out.tally.add(Operation::Section, (!is_record).into());
         if tokens.sequences.is_empty() {
-            return Some(half);
+            return Some(out);
         }
-        tokens
-            .sequences
-            .iter()
-            .for_each(|own| half.tally.add_sequence(own.run, own.length, own.distance));
-        half.bits.put(is_preset.into(), self.has_preset.into());
+        for own in tokens.sequences {
+            out.tally.add_sequence(own.run, own.length, own.distance);
+        }
+        out.bits.put(is_prebuilt.into(), self.has_tables.into());
         for (field, own) in model.sequences.iter().enumerate() {
-            if !is_preset {
-                model.alphabet.binnings[field].write(&mut half.bits);
+            if !is_prebuilt {
+                model.alphabet.binnings[field].write(&mut out.bits);
             }
-            self.field(own, tokens.field(field), &mut half)?;
-            tokens.write_raw_bits(field, &mut half.bits);
+            self.field(own, tokens.field(field), &mut out)?;
+            tokens.write_raw_bits(field, &mut out.bits);
         }
-        Some(half)
+        Some(out)
     }
 
-    pub(super) fn literals(self, model: &Model, tokens: &Tokens) -> Option<Half> {
-        let mut half = Half::default();
-        let is_preset = model.literals.preset.is_some();
-        half.bits.put(is_preset.into(), self.has_preset.into());
+    pub(super) fn literals(self, model: &Model, tokens: &Tokens) -> Option<EncodedFields> {
+        let mut out = EncodedFields::default();
+        let is_prebuilt = model.literals.prebuilt.is_some();
+        out.bits.put(is_prebuilt.into(), self.has_tables.into());
         let own_flag = |bits: &mut BitSink, flag: bool| {
-            bits.put((flag && !is_preset).into(), (!is_preset).into())
+            bits.put((flag && !is_prebuilt).into(), (!is_prebuilt).into())
         };
-        own_flag(&mut half.bits, model.leading.is_some());
+        own_flag(&mut out.bits, model.leading.is_some());
         for (part, own) in
             model.literal_fields().filter(|(part, _)| tokens.literals(*part).len() > 0)
         {
-            own_flag(&mut half.bits, own.is_relative);
-            self.field(own, tokens.literals(part), &mut half)?;
+            own_flag(&mut out.bits, own.is_relative);
+            self.field(own, tokens.literals(part), &mut out)?;
         }
-        Some(half)
+        Some(out)
     }
 
     fn field(
         self,
         model: &FieldModel,
-        column: Column,
-        Half { bits, tally }: &mut Half,
+        field: FieldTokens,
+        EncodedFields { bits, tally }: &mut EncodedFields,
     ) -> Option<()> {
         let codes = &model.codes;
-        let tokens = column.tokens(model.is_relative);
-        let (coders, lanes) = match &model.preset {
-            Some(coders) if tokens.len() < FEWEST_TO_STATE_LANES => {
-                (Cow::Borrowed(coders), Lanes::One)
+        let tokens = field.tokens(model.is_relative);
+        let (encoder, lanes) = match &model.prebuilt {
+            Some(encoder) if tokens.len() < FEWEST_FOR_LANES => {
+                (Cow::Borrowed(encoder), Lanes::One)
             }
-            Some(coders) => {
+            Some(encoder) => {
                 let lanes = best_lanes(tokens.len(), self.steering);
                 bits.put_golomb(lanes as u32, 0);
-                (Cow::Borrowed(coders), lanes)
+                (Cow::Borrowed(encoder), lanes)
             }
             None => {
                 codes.write(bits);
                 tally.add_tables(codes);
-                (Cow::Owned(Coders::new(codes)), codes.lanes)
+                (Cow::Owned(EncodeTables::new(codes)), codes.lanes)
             }
         };
-        tally.add_tokens(codes, lanes, tokens.len(), column.role(model.is_relative));
+        tally.add_tokens(codes, lanes, tokens.len(), field.role(model.is_relative));
         if codes.is_raw() {
             bits.put_bytes(tokens);
             return Some(());
         }
         let mut contexts = Vec::new();
-        column.add_contexts(&model.choice(), lanes, &mut contexts);
+        field.add_contexts(&model.context_model(), lanes, &mut contexts);
         let mut tables: Vec<u8> =
             contexts.iter().map(|&context| codes.map[usize::from(context)]).collect();
-        let sorted =
-            codes.selector.is_sorted().then(|| sort(&mut tables, codes.tables.len(), tokens, bits));
-        lanes::encode(codes, &coders, lanes, &tables, sorted.as_deref().unwrap_or(tokens), bits)
+        let sorted = codes
+            .context_fn
+            .is_sorted()
+            .then(|| sort(&mut tables, codes.tables.len(), tokens, bits));
+        lanes::encode(codes, &encoder, lanes, &tables, sorted.as_deref().unwrap_or(tokens), bits)
     }
 }
 

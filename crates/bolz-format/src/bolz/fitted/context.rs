@@ -1,4 +1,4 @@
-//! What a field's contexts are made of.
+//! Context functions: how a token's context is computed from bytes that the decoder already has.
 
 use bolz_codes::bits::BitSource;
 
@@ -10,27 +10,28 @@ use crate::error::Corrupt;
 
 pub(crate) const MOST_TERMS: usize = 3;
 pub(crate) const MOST_OWN_TERMS: usize = 2;
-/// The farthest that a token of an earlier field may lie back.
+/// How many sequences back a context may look in an earlier field.
 pub(crate) const MOST_LAG: usize = 2;
-/// A later place in a run counts as this one.
+/// The largest value of [`Source::Place`]. Later literals of a run get it too.
 pub(crate) const LAST_PLACE: usize = 15;
 
-/// A byte that is known when a token is due.
+/// A byte that the decoder knows before it decodes a token, and that a context may use.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Source {
-    /// For literals: a byte of the output, by its number in [`literals`](crate::bolz::section::literals).
+    /// For literals: a byte of the output, by its number in
+    /// [`literals`](crate::bolz::section::literals).
     Output(u8),
     /// For literals: the position in the block, modulo 256.
     Position,
-    /// For literals: how many of the run come before.
+    /// For literals: how many literals of the same run come before, up to [`LAST_PLACE`].
     Place,
-    /// The field's own token, this many before.
+    /// The token this many places before, in the same field.
     Own(usize),
     /// For sequences: the token of an earlier field, `lag` sequences ago.
     Earlier { field: usize, lag: usize },
 }
 
-/// By their numbers in the format.
+/// The sources, by their numbers in the format.
 const SOURCES: [Source; 15] = [
     Source::Output(BYTE_BEFORE),
     Source::Output(TWO_BEFORE),
@@ -49,25 +50,25 @@ const SOURCES: [Source; 15] = [
     Source::Earlier { field: LENGTH, lag: 2 },
 ];
 
-/// How a byte is narrowed to a few bits.
+/// How a source's byte is narrowed to the width of a term.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum View {
     High,
     Low,
-    /// The high bits of its class, of which there are four.
+    /// The high bits of the byte's four-bit class.
     Class,
-    /// Itself, or the most that the bits hold.
+    /// The byte itself, capped at the largest value that the width holds.
     Capped,
-    /// Its group, in a [`Grouping`] that is stored with the field.
+    /// The byte's group, in a [`Grouping`] that is stored with the field.
     Grouped,
 }
 
 const VIEWS: [View; 5] = [View::High, View::Low, View::Class, View::Capped, View::Grouped];
 
-/// Each byte's group. Groups are numbered as the bytes meet them.
+/// Each byte value's group. Groups are numbered in order of first appearance.
 pub(crate) type Grouping = [u8; 256];
 
-/// One part of a context.
+/// One part of a context: a source's byte, narrowed to `width` bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Term {
     pub(crate) source: Source,
@@ -77,8 +78,8 @@ pub(crate) struct Term {
 }
 
 impl Term {
-    /// Its value for each byte of its source. `bins` are those of the sequences, if it is theirs, and
-    /// `field` is the number of its own.
+    /// The term's value for each byte of its source. `of_sequences` is the field's index and the
+    /// bins of all three sequence fields, or `None` for literals.
     fn values<'a>(
         self,
         groupings: &mut impl Iterator<Item = &'a Grouping>,
@@ -104,7 +105,8 @@ impl Term {
         if let Source::Own(lag) = self.source { Some(lag) } else { None }
     }
 
-    /// Its source's number for the second stage, if that knows it.
+    /// The source's number in [`literals`](crate::bolz::section::literals), if a sorted field may
+    /// use it.
     pub(crate) fn in_output(self) -> Option<u8> {
         match self.source {
             Source::Output(source) => Some(source),
@@ -114,31 +116,34 @@ impl Term {
     }
 }
 
-/// A byte as a difference: the bit length of its size, and below that its sign.
+/// The class of a byte taken as signed: the bit length of its magnitude, and its sign as the lowest
+/// bit.
 fn signed_class(byte: u8) -> u8 {
     let bit_length = 8 - (byte as i8).unsigned_abs().leading_zeros() as u8;
     bit_length.min(7) << 1 | byte >> 7
 }
 
-/// A context is its terms' values side by side, the first one highest. Own tokens come last.
+/// How a field's contexts are computed: the values of up to three terms are concatenated, the first
+/// one highest. *Own* terms, which look at the field's own earlier tokens, come last.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct ContextFunction(pub(crate) [Option<Term>; MOST_TERMS]);
 
 impl ContextFunction {
-    /// Reads that of the sequence field of this number, or else of a field of literals.
+    /// Reads the context function of the sequence field `of_sequences`, or of literals if that is
+    /// `None`.
     pub(crate) fn read(
         source: &mut BitSource,
         of_sequences: Option<usize>,
     ) -> Result<Self, Corrupt> {
-        let mut selector = Self::default();
-        for term in &mut selector.0[..source.take(2) as usize] {
+        let mut context_fn = Self::default();
+        for term in &mut context_fn.0[..source.take(2) as usize] {
             *term = Some(Term {
                 source: *SOURCES.get(source.take(4) as usize).ok_or(Corrupt)?,
                 view: *VIEWS.get(source.take(3) as usize).ok_or(Corrupt)?,
                 width: source.take(3) + 1,
             });
         }
-        if selector.suits(of_sequences) { Ok(selector) } else { Err(Corrupt) }
+        if context_fn.suits(of_sequences) { Ok(context_fn) } else { Err(Corrupt) }
     }
 
     #[cfg(feature = "encoder")]
@@ -152,6 +157,8 @@ impl ContextFunction {
         }
     }
 
+    /// Whether the format allows this function for the sequence field `of_sequences`, or for
+    /// literals if that is `None`.
     pub(crate) fn suits(self, of_sequences: Option<usize>) -> bool {
         let is_there = |term: Term| match (term.source, of_sequences) {
             (Source::Own(_), _) => true,
@@ -173,7 +180,7 @@ impl ContextFunction {
         self.0.into_iter().flatten()
     }
 
-    /// Each term, and the bits of the context that lie below it.
+    /// Each term, with its shift within the context.
     pub(crate) fn shifted_terms(self) -> impl Iterator<Item = (Term, u32)> {
         self.terms().scan(self.width(), |below, term| {
             *below -= term.width;
@@ -181,7 +188,8 @@ impl ContextFunction {
         })
     }
 
-    /// The same, with each term's value for each byte. The grouped terms take `groupings` in turn.
+    /// Each term, with its shift and its value for each byte. The grouped terms take `groupings` in
+    /// turn.
     pub(crate) fn values(
         self,
         groupings: &[Grouping],
@@ -192,17 +200,17 @@ impl ContextFunction {
             .map(move |(term, shift)| (term, shift, term.values(&mut groupings, of_sequences)))
     }
 
-    /// The bits of a context.
+    /// How many bits a context has.
     pub(crate) fn width(self) -> u32 {
         self.terms().map(|term| term.width).sum()
     }
 
-    /// The bits of a context that the field's own tokens give.
+    /// How many bits of a context come from the field's own tokens.
     pub(crate) fn own_width(self) -> u32 {
         self.terms().filter(|term| term.own_lag().is_some()).map(|term| term.width).sum()
     }
 
-    /// Whether the reader of [records](super::record) knows it.
+    /// Whether the decoder of [records](super::record) supports this function.
     pub(crate) fn suits_records(self) -> bool {
         match self.0 {
             [first, None, None] => first
@@ -211,7 +219,7 @@ impl ContextFunction {
         }
     }
 
-    /// Whether a context depends on the output.
+    /// Whether a context depends on the output, so that the field's tokens are sorted into streams.
     pub(crate) fn is_sorted(self) -> bool {
         self.terms().any(|term| matches!(term.source, Source::Output(_)))
     }

@@ -1,4 +1,4 @@
-//! A field's codes: its selector, its tables, and which table each context takes.
+//! A field's codes: its context function, its context map and the weights of its tANS tables.
 
 use bolz_codes::bits::BitSource;
 
@@ -9,9 +9,9 @@ use crate::bolz::section::binning::Bins;
 use crate::bolz::section::literals::MOST_STREAMS;
 use crate::error::Refusal;
 
-/// A table has at most 2^12 states, so eight steps take one read of a vector.
+/// A table has at most 2^12 states, so one 16-byte load holds the bits for eight lanes.
 pub(crate) const MOST_LOG: u32 = 12;
-/// In place of a table's size, this says that the tokens are stored as they are.
+/// In place of a table's log, this says that the tokens are stored uncoded.
 const RAW: u32 = 15;
 
 /// The most states that the tables of a field of `tokens` may have together. A state takes about as
@@ -25,7 +25,8 @@ pub(crate) fn length_order(tokens: usize, streams: usize) -> u32 {
     (tokens / streams + 1).ilog2()
 }
 
-/// How many states take turns. Each costs about five bits, and more of them decode faster.
+/// How many interleaved tANS states a field has. Each costs about five bits, and more decode
+/// faster.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Lanes {
     #[default]
@@ -49,11 +50,11 @@ impl Lanes {
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Codes {
-    pub(crate) selector: ContextFunction,
+    pub(crate) context_fn: ContextFunction,
     pub(crate) groupings: Vec<Grouping>,
-    /// Each context's table. Tables are numbered as the map meets them.
+    /// The context map: each context's table. Tables are numbered in order of first appearance.
     pub(crate) map: Vec<u8>,
-    /// None if the tokens are stored as they are.
+    /// Each table's weights. Empty if the tokens are stored uncoded.
     pub(crate) tables: Vec<Weights>,
     /// Each table has 2^`log` states.
     pub(crate) log: u32,
@@ -61,7 +62,8 @@ pub(crate) struct Codes {
 }
 
 impl Codes {
-    /// Reads the codes for `tokens` of the sequence field of this number, or else of literals.
+    /// Reads the codes for `tokens` tokens of the sequence field `of_sequences`, or of literals if
+    /// that is `None`.
     #[inline(always)]
     pub(crate) fn read(
         &mut self,
@@ -69,23 +71,23 @@ impl Codes {
         tokens: usize,
         of_sequences: Option<usize>,
     ) -> Result<(), Refusal> {
-        self.selector = ContextFunction::default();
+        self.context_fn = ContextFunction::default();
         self.groupings.clear();
         self.map.clear();
         self.tables.clear();
         self.log = source.take(4);
         match self.log {
             RAW => return Ok(()),
-            ..=MOST_LOG => self.selector = ContextFunction::read(source, of_sequences)?,
+            ..=MOST_LOG => self.context_fn = ContextFunction::read(source, of_sequences)?,
             _ => return Err(Refusal::Corrupt),
         }
         self.lanes = Lanes::read(source)?;
-        for term in self.selector.terms().filter(|term| term.view == View::Grouped) {
+        for term in self.context_fn.terms().filter(|term| term.view == View::Grouped) {
             let mut grouping = [0; 256];
             map::read(source, &mut grouping, 1 << term.width)?;
             self.groupings.push(grouping);
         }
-        self.map.resize(1 << self.selector.width(), 0);
+        self.map.resize(1 << self.context_fn.width(), 0);
         let tables = map::read(source, &mut self.map, MOST_STREAMS)?;
         if tables << self.log > most_states(tokens) {
             return Err(Refusal::CostlyTables);
@@ -93,21 +95,21 @@ impl Codes {
         for _ in 0..tables {
             self.tables.push(Weights::read(source)?);
         }
-        let has_room = |weights: &Weights| weights.present() <= 1 << self.log;
-        if self.tables.iter().all(has_room) { Ok(()) } else { Err(Refusal::Corrupt) }
+        let fits = |weights: &Weights| weights.present() <= 1 << self.log;
+        if self.tables.iter().all(fits) { Ok(()) } else { Err(Refusal::Corrupt) }
     }
 
-    /// Each term with its value for each byte, in its place in a context. A lone term gives the table
-    /// itself, which spares every token a look at the map.
+    /// Each term with its value for each byte, shifted into place. If there is only one term, the
+    /// values are table numbers, which spares each token the context map. Empty for a sorted field.
     pub(crate) fn terms(
         &self,
         of_sequences: Option<(usize, &[Bins; 3])>,
     ) -> impl Iterator<Item = (Term, [u8; 256])> {
-        let terms = self.selector.values(&self.groupings, of_sequences);
-        terms.filter(|_| !self.selector.is_sorted()).map(move |(term, shift, values)| {
-            // The known part of a context and the own part are a byte each.
+        let terms = self.context_fn.values(&self.groupings, of_sequences);
+        terms.filter(|_| !self.context_fn.is_sorted()).map(move |(term, shift, values)| {
+            // The known terms and the own terms are kept in separate bytes.
             let shift =
-                shift - if term.own_lag().is_some() { 0 } else { self.selector.own_width() };
+                shift - if term.own_lag().is_some() { 0 } else { self.context_fn.own_width() };
             let place = |value: u8| {
                 if self.is_mapped() { value << shift } else { self.map[usize::from(value)] }
             };
@@ -117,7 +119,7 @@ impl Codes {
 
     /// Whether [`terms`](Self::terms) give a context that must still be mapped to a table.
     pub(crate) fn is_mapped(&self) -> bool {
-        self.selector.terms().count() > 1
+        self.context_fn.terms().count() > 1
     }
 
     pub(crate) fn is_raw(&self) -> bool {
@@ -132,7 +134,7 @@ impl Codes {
             return sink.put(RAW.into(), 4);
         }
         sink.put(self.log.into(), 4);
-        self.selector.write(sink);
+        self.context_fn.write(sink);
         sink.put_golomb(self.lanes as u32, 0);
         self.groupings.iter().for_each(|grouping| map::write(grouping, sink));
         map::write(&self.map, sink);

@@ -1,5 +1,6 @@
-//! The part of each token's context that is known before its field is read. It is put in the
-//! token's own place, where the lanes find it.
+//! The *known* part of each token's context: the terms that do not depend on the field's own
+//! tokens. It is computed first, and stored where the token will go. The tANS decoder then replaces
+//! it.
 
 #[cfg(feature = "encoder")]
 use std::ops::Range;
@@ -19,7 +20,7 @@ pub(crate) enum Part {
 }
 
 impl Part {
-    /// Its share of the positions of one run.
+    /// The positions of `run` that belong to this part.
     #[cfg(feature = "encoder")]
     #[inline(always)]
     pub(crate) fn of(self, run: Range<usize>) -> Range<usize> {
@@ -37,16 +38,18 @@ fn wide(bytes: &[u8]) -> u128 {
     bytes.first_chunk().map_or(0, |&bytes| u128::from_le_bytes(bytes))
 }
 
-/// What each known source adds to a context.
+/// Look-up tables for the terms of a context that are known before the field is decoded.
 #[derive(Default)]
-pub(super) struct Known {
-    /// The field and the lag, and the value of each token.
+pub(super) struct KnownTerms {
+    /// For each term from an earlier field: that field, the lag, and the term's value for each
+    /// token.
     earlier: Vec<(usize, usize, [u8; 256])>,
-    /// By position and by place, each with room for a wide read.
+    /// The terms' values by position in the block and by place in the run, each padded for a wide
+    /// read.
     around: Option<([u8; 256 + WIDE], [u8; 2 * WIDE])>,
 }
 
-impl Known {
+impl KnownTerms {
     pub(super) fn clear(&mut self) {
         self.earlier.clear();
         self.around = None;
@@ -65,7 +68,8 @@ impl Known {
         }
     }
 
-    /// For the sequence field after those in `earlier`, whose tokens stand after `MOST_LAG` zeros.
+    /// Writes the known part of each context of a sequence field to `known`. `earlier` has the
+    /// tokens of the fields before it, each after `MOST_LAG` zeros.
     #[inline(always)]
     pub(super) fn of_sequences(&self, earlier: &[Vec<u8>], known: &mut [u8]) {
         for (term, (field, lag, values)) in self.earlier.iter().enumerate() {
@@ -77,9 +81,10 @@ impl Known {
         }
     }
 
-    /// The tokens and the values of the first term of a sequence field, or zeros if it has none.
+    /// The source tokens and the value table of a sequence field's first known term, or zeros if it
+    /// has none.
     #[inline(always)]
-    pub(super) fn lone_term<'a>(
+    pub(super) fn first_term<'a>(
         &'a self,
         earlier: &'a [impl AsRef<[u8]>],
     ) -> (&'a [u8], &'a [u8; 256]) {
@@ -88,7 +93,8 @@ impl Known {
         })
     }
 
-    /// For this part of the literals. `known` has room for all of them, and for a wide write after.
+    /// Writes the known part of the context of each literal in `part` to `known`, which must have
+    /// `WIDE` spare bytes at its end.
     #[inline(always)]
     pub(super) fn of_literals(&self, part: Part, sequences: &Sequences, known: &mut [u8]) {
         let Some((by_position, by_place)) = &self.around else { return };

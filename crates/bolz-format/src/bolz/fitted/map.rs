@@ -1,5 +1,5 @@
-//! A list of small numbers in runs: each context's table, or each byte's group. A number is either one
-//! of those that have been seen, or the next.
+//! The run-length code for a context map or a grouping. Each run's number is one that has been
+//! seen, or the next new one.
 
 use bolz_codes::bits::BitSource;
 
@@ -9,7 +9,7 @@ fn number_bits(seen: usize) -> u32 {
     usize::BITS - seen.leading_zeros()
 }
 
-/// Fills `map` with at most `most` different numbers, and says how many.
+/// Fills `map` with at most `most` distinct numbers, and returns how many there are.
 pub(super) fn read(
     source: &mut BitSource,
     mut map: &mut [u8],

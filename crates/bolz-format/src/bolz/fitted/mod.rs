@@ -1,16 +1,17 @@
-//! Blocks in fitted codes (kind 5): what their reader and their writer share, and the reader.
-//! docs/format.md gives the layout.
+//! Blocks of kind 5, whose entropy codes are fitted to their data: the decoder, and what the
+//! encoder shares with it. docs/format.md gives the layout.
 //!
 //! A block is cut into *sections* that share its history and have their own codes. A section is a
 //! list of sequences (a run of literals, then a copy), held as up to five *fields* of byte-sized
-//! tokens. A [`selector`] gives each token a *context*, a [`field`]'s map gives each context a table
-//! of [`weights`], and the tokens are coded with those tables in up to 32 [`lanes`].
+//! tokens. A [`context`] function gives each token a context, the [`field`]'s context map gives
+//! each context a table of [`weights`], and the tokens are tANS-coded with those tables in up to 32
+//! interleaved states, the [`lanes`].
 //!
-//! A section may take its codes from a dictionary's [`preset`] instead.
+//! A section may use [`dictionary_tables`] in place of its own codes.
 //!
 //! Most contexts are known before any output exists, and cost little: the lanes just switch tables.
-//! Only a literal's may depend on the output, and such a field is
-//! [sorted](super::section::literals) instead.
+//! Only a literal's context may depend on the output, and such a field is
+//! [sorted](super::section::literals) into streams instead.
 
 pub(super) mod context;
 pub(super) mod dictionary_tables;
@@ -39,14 +40,15 @@ use crate::memory::MAX_BLOCK_SIZE;
 
 /// The order of the Exp-Golomb code for a length in bytes, or a size in bits.
 pub(super) const SIZE_ORDER: u32 = 16;
-/// A block has at most two filtered ranges, and one more for each of these. That bounds their memory.
+/// A block may have two filtered ranges, and one more for each this many bytes. That bounds their
+/// memory.
 const BYTES_A_FILTER: usize = 1 << 12;
 
 /// A payload whose header has been read.
 pub(super) struct Opened<'a> {
-    /// By their places in the content.
+    /// The filtered ranges, in the order of the content.
     pub(super) filters: Vec<Filtered>,
-    /// What the filters for machine code take as the position of the content.
+    /// The address that the BCJ filters take the content to start at.
     origin: usize,
     pub(super) sections: Sections<'a>,
 }
@@ -56,7 +58,7 @@ pub(super) struct Opened<'a> {
 pub(super) fn open<'a>(
     payload: &'a [u8],
     positions: Range<usize>,
-    preset: Option<&'a DictionaryTables>,
+    dictionary: Option<&'a DictionaryTables>,
 ) -> Result<Opened<'a>, Corrupt> {
     let mut source = BitSource::new(payload);
     let mut filters: Vec<Filtered> = Vec::new();
@@ -74,33 +76,33 @@ pub(super) fn open<'a>(
     if origin > MAX_BLOCK_SIZE - positions.len() {
         return Err(Corrupt);
     }
-    Ok(Opened { filters, origin, sections: Sections { source, positions, preset } })
+    Ok(Opened { filters, origin, sections: Sections { source, positions, dictionary } })
 }
 
 impl Opened<'_> {
-    /// Writes the content to its place in `room`. What lies after that may be spoiled. Returns its
-    /// hash, if the helper took that.
+    /// Decodes the content to its positions in `out`, and may overwrite bytes after them. Returns
+    /// the content's hash, if a helper thread computed it.
     #[inline]
     pub(super) fn decode(
         self,
-        room: &mut [u8],
+        out: &mut [u8],
         pipeline: &mut SectionPipeline<Scratch>,
         has_helper: bool,
         cpu: Cpu,
     ) -> Result<Option<u64>, Refusal> {
         let positions = self.sections.positions.clone();
         let help = Help::new(has_helper, self.filters.is_empty() && positions.start == 0);
-        let hash = pipeline.run(self.sections, room, help, cpu)?;
-        undo_all(&self.filters, &mut room[positions], self.origin, has_helper, cpu);
+        let hash = pipeline.run(self.sections, out, help, cpu)?;
+        undo_all(&self.filters, &mut out[positions], self.origin, has_helper, cpu);
         Ok(hash)
     }
 }
 
 pub(super) struct Sections<'a> {
     source: BitSource<'a>,
-    /// Those that are left.
+    /// The positions of the sections that are still to be read.
     positions: Range<usize>,
-    preset: Option<&'a DictionaryTables>,
+    dictionary: Option<&'a DictionaryTables>,
 }
 
 impl<'a> Iterator for Sections<'a> {
@@ -130,6 +132,6 @@ impl<'a> Sections<'a> {
         let source = self.source;
         self.source.skip(bits.unwrap_or(0));
         let end = bits.map(|_| self.source.position());
-        Ok(PackedSection { range: start..start + len, source, end, preset: self.preset })
+        Ok(PackedSection { range: start..start + len, source, end, dictionary: self.dictionary })
     }
 }

@@ -1,22 +1,23 @@
-//! All that can be worked out from a field's codes before its tokens are seen.
+//! The decoding tables that are built from a field's codes before its tokens are read.
 
 use super::field::Codes;
-use super::known::Known;
+use super::known::KnownTerms;
 use super::lanes::Tables;
 use crate::bolz::section::binning::Bins;
-use crate::bolz::section::literals::Picker;
+use crate::bolz::section::literals::ContextLookup;
 use crate::cpu::Cpu;
 
 #[derive(Default)]
 pub(super) struct Prepared {
     pub(super) tables: Tables,
-    pub(super) known: Known,
-    /// For a sorted field.
-    pub(super) picker: Picker,
+    pub(super) known: KnownTerms,
+    /// The context function as look-up tables. Set only for a sorted field.
+    pub(super) lookup: ContextLookup,
 }
 
 impl Prepared {
-    /// Makes this that of `codes`, which are those of the sequence field of this number, or else of literals.
+    /// Rebuilds the tables for `codes`. `of_sequences` is the field's index and the bins of all
+    /// three sequence fields, or `None` for literals.
     pub(super) fn prepare(
         &mut self,
         codes: &Codes,
@@ -38,11 +39,11 @@ impl Prepared {
             #[inline(always)]
             || self.tables.build(codes, &own),
         );
-        if codes.selector.is_sorted() {
-            self.picker = Picker::default();
-            for (term, shift, values) in codes.selector.values(&codes.groupings, None) {
-                let source = term.in_output().expect("a sorted selector has no other terms");
-                let parts = self.picker.0[usize::from(source)].iter_mut();
+        if codes.context_fn.is_sorted() {
+            self.lookup = ContextLookup::default();
+            for (term, shift, values) in codes.context_fn.values(&codes.groupings, None) {
+                let source = term.in_output().expect("a sorted field has no other terms");
+                let parts = self.lookup.0[usize::from(source)].iter_mut();
                 parts.zip(values).for_each(|(part, value)| *part |= u16::from(value) << shift);
             }
         }

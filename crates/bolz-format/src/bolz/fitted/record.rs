@@ -1,36 +1,37 @@
-//! A quicker way through a short block that is all in a dictionary's codes.
+//! A second decoder of kind 5, for a *record*: a short block that uses only a dictionary's tables.
 //!
-//! The two stages and their lanes pay for long sections. A record has a few dozen tokens, and setting
-//! them up would take most of its time. So this reads the same bits with one state, into small
-//! arrays, and writes each literal straight to its place. The history stays where it is, so threads
-//! that share a dictionary take no lock. It gives up on whatever is unusual or wrong, and the block then
-//! goes the usual way.
+//! It reads the same bits as [`unpack`](super::unpack), and buys latency. Two stages and many lanes
+//! pay for long sections, but a record has a few dozen tokens, and setting those up would take most
+//! of its time. So this decodes with one tANS state, into small arrays, and writes each literal
+//! straight to the output. The dictionary's content is read in place, so threads that share it take
+//! no lock. On anything unusual or corrupt it gives up, and the general decoder reads the block.
+//! Only that one reports errors.
 
 use std::hint::select_unpredictable as select;
 
 use super::context::MOST_LAG;
-use super::dictionary_tables::{DictionaryTables, FEWEST_TO_STATE_LANES};
-use super::lanes::{Links, Lone};
+use super::dictionary_tables::{DictionaryTables, FEWEST_FOR_LANES};
+use super::lanes::{SingleLane, SingleLaneTables};
 use crate::bolz::section::binning::{
-    Bins, DISTANCE, FIRST_REPEATS, FIRST_STEP, LENGTH, REPEATS, RUN,
+    Bins, DISTANCE, FIRST_DELTA, FIRST_REPEATS, LENGTH, REPEATS, RUN,
 };
 use crate::bolz::section::count_order;
 use crate::copy::copy_after;
 
-/// The longest payload.
+/// The longest payload that is read as a record.
 const LONGEST: usize = 1 << 11;
-const MOST_SEQUENCES: usize = FEWEST_TO_STATE_LANES - 1;
+const MOST_SEQUENCES: usize = FEWEST_FOR_LANES - 1;
 
-/// A copy of the payload, with room for every position of 16 bits, so that no read needs a check. One
-/// past its end gives rubbish.
+/// A copy of the payload, in a buffer that every 16-bit bit position lies in, so that no read needs
+/// a check. Bits past the payload's end are arbitrary.
 struct Bits {
     bytes: [u8; (1 << u16::BITS) / 8 + 8],
 }
 
-/// The memory for reading a record, which one leaves to the next.
+/// The buffers for decoding a record, reused from one to the next.
 pub(crate) struct RecordScratch {
     bits: Bits,
-    /// By field, after `MOST_LAG` zeros.
+    /// Each sequence field's tokens, after `MOST_LAG` zeros.
     tokens: [[u8; MOST_LAG + MOST_SEQUENCES]; 3],
     /// The distances and the lengths.
     numbers: [[u32; MOST_SEQUENCES]; 2],
@@ -68,11 +69,12 @@ impl Bits {
     }
 }
 
-/// Writes the content of `payload`, which has `len` bytes, to the start of `out`. The rest is scratch.
+/// Decodes `payload` to the first `len` bytes of `out`, and may overwrite the rest. `None` if the
+/// block needs the general decoder.
 #[inline(always)]
 pub(crate) fn decode(
     payload: &[u8],
-    preset: &DictionaryTables,
+    dictionary: &DictionaryTables,
     history: &[u8],
     out: &mut [u8],
     len: usize,
@@ -81,9 +83,9 @@ pub(crate) fn decode(
     // No filter, and one section.
     const OPENING: u32 = 0b10;
     let RecordScratch { bits, tokens, numbers } = scratch;
-    let links = preset.links.as_deref()?;
+    let single = dictionary.single.as_deref()?;
     bits.bytes[..LONGEST].get_mut(..payload.len())?.copy_from_slice(payload);
-    let (bits, bins) = (&*bits, &*preset.bins);
+    let (bits, bins) = (&*bits, &*dictionary.bins);
     let mut bit = 0;
     let order = count_order(len);
     (bits.take(&mut bit, 2) == OPENING).then_some(())?;
@@ -93,9 +95,10 @@ pub(crate) fn decode(
         ((1 << (zeros + order) | bits.take(&mut bit, zeros + order)) - (1 << order)) as usize;
     ((1..=MOST_SEQUENCES).contains(&count) && bits.take(&mut bit, 1) == 1).then_some(())?;
 
-    // A field's raw bits follow its tokens. They are read in the next loop, beside the next chain.
+    // A field's raw bits follow its tokens. They are read in the next field's loop, where they
+    // overlap with its chain of states.
     let [distances, lengths] = numbers.each_mut().map(|numbers| &mut numbers[..count]);
-    let mut fields = Fields { preset, bins, links, bits, tokens, count, bit, raw: 0 };
+    let mut fields = Fields { dictionary, bins, single, bits, tokens, count, bit, raw: 0 };
     fields.read::<DISTANCE>(|_, _| {});
     fields.read::<LENGTH>(|at, distance| distances[at] = distance);
     let mut copied = 0;
@@ -105,25 +108,24 @@ pub(crate) fn decode(
     });
     let Fields { mut bit, mut raw, .. } = fields;
     let mut literals = (len as u64).checked_sub(copied)? as usize;
-    (bits.take(&mut bit, 1) == 1
-        && (literals < FEWEST_TO_STATE_LANES || bits.take(&mut bit, 1) == 1))
+    (bits.take(&mut bit, 1) == 1 && (literals < FEWEST_FOR_LANES || bits.take(&mut bit, 1) == 1))
         .then_some(())?;
 
-    let mut lone = Lone::new(&links[3], |bit| bits.at(bit), bit);
+    let mut lane = SingleLane::new(&single[3], |bit| bits.at(bit), bit);
     let mut position = 0;
     let mut repeats = FIRST_REPEATS;
     let [of_distances, _, of_runs] = tokens.each_ref().map(|tokens| &tokens[MOST_LAG..][..count]);
     for at in 0..count {
         let run = bits.number(&mut raw, bins, RUN, of_runs[at]) as usize;
         literals = literals.checked_sub(run)?;
-        lone.fill(&mut out[position..position + run]);
+        lane.fill(&mut out[position..position + run]);
         position += run;
         repeats = after_copy(repeats, of_distances[at], distances[at]);
         copy_after(history, out, position, repeats[0] as usize, lengths[at] as usize)?;
         position += lengths[at] as usize;
     }
-    lone.fill(&mut out[position..][..literals]);
-    let end = lone.end();
+    lane.fill(&mut out[position..][..literals]);
+    let end = lane.end();
     (end.div_ceil(8) == payload.len()
         && bits.at(end) as u8 & !(u8::MAX << (end.wrapping_neg() % 8)) == 0)
         .then_some(())
@@ -131,45 +133,46 @@ pub(crate) fn decode(
 
 /// Reads the fields of the sequences, one after another.
 struct Fields<'a> {
-    preset: &'a DictionaryTables,
+    dictionary: &'a DictionaryTables,
     bins: &'a [Bins; 3],
-    links: &'a [Links; 4],
+    single: &'a [SingleLaneTables; 4],
     bits: &'a Bits,
     tokens: &'a mut [[u8; MOST_LAG + MOST_SEQUENCES]; 3],
     count: usize,
-    /// Where the last field's raw bits start, and where they end.
+    /// Where the raw bits of the field last read start. They end at `bit`.
     raw: usize,
     bit: usize,
 }
 
 impl Fields<'_> {
-    /// Reads the tokens of `FIELD`, and gives `take` each number of the field before it.
+    /// Decodes the tokens of `FIELD`, and calls `take` with each index and number of the field
+    /// before it.
     #[inline(always)]
     fn read<const FIELD: usize>(&mut self, mut take: impl FnMut(usize, u32)) {
-        let Self { preset, bins, bits, count, .. } = *self;
+        let Self { dictionary, bins, bits, count, .. } = *self;
         let (earlier, own) = self.tokens.split_at_mut(FIELD);
-        let (source, values) = preset.sequences[FIELD].prepared.known.lone_term(earlier);
-        let mut lone = Lone::new(&self.links[FIELD], |bit| bits.at(bit), self.bit);
+        let (source, values) = dictionary.sequences[FIELD].prepared.known.first_term(earlier);
+        let mut lane = SingleLane::new(&self.single[FIELD], |bit| bits.at(bit), self.bit);
         let (own, source) = (&mut own[0][MOST_LAG..][..count], &source[..count]);
         let before = earlier.last().map(|tokens| &tokens[MOST_LAG..][..count]);
         let mut raw_bits = 0;
         for at in 0..count {
-            own[at] = lone.next(values[usize::from(source[at])]);
+            own[at] = lane.next(values[usize::from(source[at])]);
             raw_bits += usize::from(bins[FIELD][usize::from(own[at])].raw_bits);
             if let Some(before) = before {
                 take(at, bits.number(&mut self.raw, bins, earlier.len() - 1, before[at]));
             }
         }
-        self.raw = lone.end();
+        self.raw = lane.end();
         self.bit = self.raw + raw_bits;
     }
 }
 
-/// The repeats after a copy whose distance has this `token` and `number`.
+/// The repeat offsets after a copy whose distance has this `token` and `number`.
 #[inline(always)]
 fn after_copy([a, b, c, d]: [u32; REPEATS], token: u8, number: u32) -> [u32; REPEATS] {
     let repeat = select(token % 4 < 2, select(token & 1 == 0, a, b), select(token & 1 == 0, c, d));
-    let stepped = repeat.wrapping_add(number >> 1 ^ (number & 1).wrapping_neg());
-    let distance = select((REPEATS..FIRST_STEP).contains(&token.into()), number, stepped);
+    let with_delta = repeat.wrapping_add(number >> 1 ^ (number & 1).wrapping_neg());
+    let distance = select((REPEATS..FIRST_DELTA).contains(&token.into()), number, with_delta);
     [distance, select(token >= 1, a, b), select(token >= 2, b, c), select(token >= 3, c, d)]
 }

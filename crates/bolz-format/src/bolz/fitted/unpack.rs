@@ -1,15 +1,18 @@
-//! The first stage of one section.
+//! The first stage of decoding a section of kind 5: from its bits to its sequences and literals.
+//!
+//! This is the general decoder. [`record`](super::record) is a shortcut for short blocks under a
+//! dictionary, and must agree with it.
 
 use std::ops::Range;
 
 use bolz_codes::bits::BitSource;
 
 use super::context::MOST_LAG;
-use super::dictionary_tables::{DictionaryField, DictionaryTables, FEWEST_TO_STATE_LANES};
+use super::dictionary_tables::{DictionaryField, DictionaryTables, FEWEST_FOR_LANES};
 use super::field::{Codes, Lanes, length_order};
 use super::known::Part;
 use super::lanes;
-use super::numbers::Spelling;
+use super::numbers::NumberReader;
 use super::prepared::Prepared;
 use crate::bolz::section::binning::{Bin, Binning, Bins, DISTANCE};
 use crate::bolz::section::literals::Literals;
@@ -22,13 +25,13 @@ use crate::error::{Corrupt, Refusal};
 pub(crate) struct PackedSection<'a> {
     pub(super) range: Range<usize>,
     pub(super) source: BitSource<'a>,
-    /// The bit where it ends, unless that is the end of the payload.
+    /// The bit position where the section ends. `None` for the last, which ends with the payload.
     pub(super) end: Option<u64>,
-    pub(super) preset: Option<&'a DictionaryTables>,
+    pub(super) dictionary: Option<&'a DictionaryTables>,
 }
 
 pub(crate) struct Scratch {
-    /// Those of the last section's fields, in their order, where it had its own.
+    /// The codes of each field of the section last unpacked, where it had its own.
     pub(crate) codes: [Codes; 5],
     prepared: Prepared,
     bins: [Bins; 3],
@@ -47,7 +50,7 @@ impl Packed for PackedSection<'_> {
     type Scratch = Scratch;
 
     fn unpack(self, scratch: &mut Scratch, section: &mut Section, cpu: Cpu) -> Result<(), Refusal> {
-        let Self { range, source, end, preset } = self;
+        let Self { range, source, end, dictionary } = self;
         let mut reader = Reader { source, cpu };
         let count = reader.source.take_golomb(count_order(range.len())) as usize;
         if count > MOST_SEQUENCES.min(range.len()) {
@@ -56,12 +59,12 @@ impl Packed for PackedSection<'_> {
         scratch.tokens.iter_mut().for_each(|tokens| tokens.resize(MOST_LAG + count, 0));
         let numbers = section.sequences.reset(count);
         if count > 0 {
-            let preset = preset.filter(|_| reader.source.take(1) == 1);
-            reader.sequences(preset, scratch, numbers)?;
+            let dictionary = dictionary.filter(|_| reader.source.take(1) == 1);
+            reader.sequences(dictionary, scratch, numbers)?;
         }
-        section.sequences.settle(range, &scratch.tokens[DISTANCE][MOST_LAG..], cpu)?;
-        let preset = preset.filter(|_| reader.source.take(1) == 1);
-        reader.literals(preset, scratch, section)?;
+        section.sequences.finish(range, &scratch.tokens[DISTANCE][MOST_LAG..], cpu)?;
+        let dictionary = dictionary.filter(|_| reader.source.take(1) == 1);
+        reader.literals(dictionary, scratch, section)?;
         let is_whole =
             end.map_or_else(|| reader.source.is_at_end(), |end| reader.source.position() == end);
         if is_whole { Ok(()) } else { Err(Refusal::Corrupt) }
@@ -100,43 +103,38 @@ impl Reader<'_> {
         Ok(Field { codes, prepared, lanes: codes.lanes })
     }
 
-    fn preset<'a>(
+    /// Reads the number of lanes of a field of `count` tokens that uses a dictionary's tables.
+    fn prebuilt<'a>(
         &mut self,
         DictionaryField { codes, prepared, .. }: &'a DictionaryField,
         count: usize,
     ) -> Result<Field<'a>, Refusal> {
         let lanes =
-            if count < FEWEST_TO_STATE_LANES { Lanes::One } else { Lanes::read(&mut self.source)? };
+            if count < FEWEST_FOR_LANES { Lanes::One } else { Lanes::read(&mut self.source)? };
         Ok(Field { codes, prepared, lanes })
     }
 
     fn sequences(
         &mut self,
-        preset: Option<&DictionaryTables>,
+        dictionary: Option<&DictionaryTables>,
         scratch: &mut Scratch,
         numbers: [&mut [u32]; 3],
     ) -> Result<(), Refusal> {
         let Scratch { codes, prepared, bins, tokens } = scratch;
         for (number, numbers) in numbers.into_iter().enumerate() {
-            let (field, binning, bins) = match preset {
-                Some(preset) => (
-                    self.preset(&preset.sequences[number], numbers.len())?,
-                    preset.binnings[number],
-                    &preset.bins[number],
+            let (field, binning, bins) = match dictionary {
+                Some(dictionary) => (
+                    self.prebuilt(&dictionary.sequences[number], numbers.len())?,
+                    dictionary.binnings[number],
+                    &dictionary.bins[number],
                 ),
                 None => {
                     let binning = Binning::read(&mut self.source)?;
-                    bins[number] = binning.bins_with_steps(number);
-                    (
-                        self.own(
-                            &mut codes[number],
-                            prepared,
-                            numbers.len(),
-                            Some((number, bins)),
-                        )?,
-                        binning,
-                        &bins[number],
-                    )
+                    bins[number] = binning.bins_with_deltas(number);
+                    let of_sequences = Some((number, &*bins));
+                    let field =
+                        self.own(&mut codes[number], prepared, numbers.len(), of_sequences)?;
+                    (field, binning, &bins[number])
                 }
             };
             let (earlier, own) = tokens.split_at_mut(number);
@@ -146,56 +144,40 @@ impl Reader<'_> {
                 || field.prepared.known.of_sequences(earlier, tokens),
             );
             self.tokens(field, tokens);
-            Spelling { field: number, binning, bins }.read(
-                tokens,
-                &mut self.source,
-                numbers,
-                self.cpu,
-            );
+            let reader = NumberReader { field: number, binning, bins };
+            reader.read(tokens, &mut self.source, numbers, self.cpu);
         }
         Ok(())
     }
 
     fn literals(
         &mut self,
-        preset: Option<&DictionaryTables>,
+        dictionary: Option<&DictionaryTables>,
         scratch: &mut Scratch,
         section: &mut Section,
     ) -> Result<(), Refusal> {
         let Scratch { codes: [.., of_leading, of_literals], prepared, .. } = scratch;
         let Section { sequences, is_parted, leading, literals } = section;
-        *is_parted =
-            preset.map_or_else(|| self.source.take(1) == 1, |preset| preset.leading.is_some());
+        *is_parted = dictionary
+            .map_or_else(|| self.source.take(1) == 1, |dictionary| dictionary.leading.is_some());
         let (runs, rest) = match is_parted {
             true => (sequences.runs_with_literals(self.cpu), Part::Trailing),
             false => (0, Part::All),
         };
+        let prebuilt_leading = dictionary.and_then(|tables| tables.leading.as_deref());
+        let prebuilt_rest = dictionary.map(|tables| &*tables.literals);
         let fields = [
-            (
-                Part::Leading,
-                runs,
-                preset.and_then(|preset| preset.leading.as_deref()),
-                of_leading,
-                leading,
-            ),
-            (
-                rest,
-                sequences.literals() - runs,
-                preset.map(|preset| &*preset.literals),
-                of_literals,
-                literals,
-            ),
+            (Part::Leading, runs, prebuilt_leading, of_leading, leading),
+            (rest, sequences.literals() - runs, prebuilt_rest, of_literals, literals),
         ];
-        for (part, count, preset, codes, literals) in fields {
+        for (part, count, prebuilt, codes, literals) in fields {
             // A field of no tokens takes no bits.
-            literals.reset(
-                count,
-                count > 0
-                    && preset.map_or_else(|| self.source.take(1) == 1, |preset| preset.is_relative),
-            );
-            let field = match preset {
+            let is_relative = count > 0
+                && prebuilt.map_or_else(|| self.source.take(1) == 1, |field| field.is_relative);
+            literals.reset(count, is_relative);
+            let field = match prebuilt {
                 _ if count == 0 => continue,
-                Some(preset) => self.preset(preset, count)?,
+                Some(prebuilt) => self.prebuilt(prebuilt, count)?,
                 None => self.own(codes, prepared, count, None)?,
             };
             self.literal_field(field, part, sequences, literals)?;
@@ -210,32 +192,26 @@ impl Reader<'_> {
         sequences: &Sequences,
         literals: &mut Literals,
     ) -> Result<(), Corrupt> {
-        if field.codes.selector.is_sorted() {
+        if field.codes.context_fn.is_sorted() {
             self.streams(field.codes.tables.len(), literals)?;
             literals.map.extend(&field.codes.map);
-            literals.picker.clone_from(&field.prepared.picker);
+            literals.lookup.clone_from(&field.prepared.lookup);
         } else {
-            let room = literals.tokens_and_spare();
+            let buffer = literals.tokens_and_spare();
             self.cpu.run(
                 #[inline(always)]
-                || field.prepared.known.of_literals(part, sequences, room),
+                || field.prepared.known.of_literals(part, sequences, buffer),
             );
         }
         self.tokens(field, literals.tokens_mut());
         Ok(())
     }
 
-    /// Replaces the known part of each context with its token.
-    fn tokens(&mut self, field: Field, tokens: &mut [u8]) {
-        match field.codes.is_raw() {
+    /// Decodes a field's tokens. On entry `tokens` holds the known part of each one's context.
+    fn tokens(&mut self, Field { codes, prepared, lanes }: Field, tokens: &mut [u8]) {
+        match codes.is_raw() {
             true => self.raw_tokens(tokens),
-            false => lanes::decode(
-                &field.prepared.tables,
-                field.lanes,
-                &mut self.source,
-                tokens,
-                self.cpu,
-            ),
+            false => lanes::decode(&prepared.tables, lanes, &mut self.source, tokens, self.cpu),
         }
     }
 
@@ -243,8 +219,8 @@ impl Reader<'_> {
         const AT_ONCE: usize = 7;
         let mut source = self.source;
         let mut done = 0;
-        while let Some(room) = tokens[done..].first_chunk_mut() {
-            *room = source.peek().to_le_bytes();
+        while let Some(buffer) = tokens[done..].first_chunk_mut() {
+            *buffer = source.peek().to_le_bytes();
             source.skip(8 * AT_ONCE as u32);
             done += AT_ONCE;
         }
@@ -252,7 +228,8 @@ impl Reader<'_> {
         self.source = source;
     }
 
-    /// Reads where a sorted field's streams lie. To the lanes, a token's stream is its context.
+    /// Reads the lengths of a sorted field's streams, and stores each token's stream in its place,
+    /// where the tANS decoder takes it as the context.
     fn streams(&mut self, streams: usize, literals: &mut Literals) -> Result<(), Corrupt> {
         let count = literals.tokens_mut().len();
         let mut start = 0;

@@ -1,4 +1,4 @@
-//! A table as it is stored: the square roots of its counts, coarsely rounded.
+//! A tANS table as it is stored: the square roots of its tokens' counts, coarsely rounded.
 //!
 //! A count is only known to within its square root, so equal steps in the root spend the header's
 //! bits evenly: an error of one step costs about the same for a rare token as for a common one.
@@ -7,7 +7,7 @@ use bolz_codes::bits::BitSource;
 
 use crate::error::Corrupt;
 
-/// How far back a root's prediction lies. 0 predicts nothing.
+/// How far back the root that predicts the next one may lie. 0 means no prediction.
 const STRIDES: [usize; 4] = [0, 1, 2, 4];
 const LARGEST_ROOT: u32 = (1 << 12) - 1;
 /// The order of the Exp-Golomb code for the last token that occurs.
@@ -22,7 +22,8 @@ pub(crate) struct Weights {
     stride: usize,
 }
 
-/// The order of the Exp-Golomb code for the next root, which follows the numbers before it.
+/// The adaptive order of the Exp-Golomb code for the next root: it follows a running mean of the
+/// values coded so far.
 struct Order(u32);
 
 impl Order {
@@ -48,12 +49,12 @@ impl Weights {
         while token < len {
             let coded = source.take_golomb(order.get()).min(2 * LARGEST_ROOT);
             let guess = weights.guess(token, least);
-            let folded = if coded % 2 == 1 {
+            let zigzag = if coded % 2 == 1 {
                 guess.wrapping_sub(coded.div_ceil(2))
             } else {
                 guess + coded / 2
             };
-            let root = least + if coded > 2 * guess { coded } else { folded };
+            let root = least + if coded > 2 * guess { coded } else { zigzag };
             *weights.roots.get_mut(token).filter(|_| root <= LARGEST_ROOT).ok_or(Corrupt)? =
                 root as u16;
             order.update(coded);
@@ -63,21 +64,22 @@ impl Weights {
         weights.roots.get(len - 1).is_some_and(|&root| root > 0).then_some(weights).ok_or(Corrupt)
     }
 
-    /// The prediction of a root, less the `least` that it is known to be.
+    /// The predicted root of `token`, minus `least`, which the root is known to reach.
     #[inline(always)]
     fn guess(&self, token: usize, least: u32) -> u32 {
         let before = self.roots.get(token.wrapping_sub(STRIDES[self.stride]));
         before.filter(|_| self.stride > 0).map_or(0, |&root| u32::from(root).saturating_sub(least))
     }
 
-    /// The tokens that occur.
+    /// How many tokens occur.
     pub(crate) fn present(&self) -> usize {
         self.roots[..self.len].iter().filter(|&&root| root > 0).count()
     }
 
-    /// Each token up to the last that occurs, with its share of 2^`log` states, of which there are
-    /// enough for all. Every token that occurs gets one. The others go by how far each weight is
-    /// above that of one state, so that a token's share is its weight's unless some are very rare.
+    /// The normalized frequencies: each token's share of 2^`log` states, up to the last token that
+    /// occurs. There must be a state for every token that occurs, and each gets one. The other
+    /// states are shared out by how far each weight exceeds that of one state, so shares follow the
+    /// weights unless some tokens are very rare.
     #[inline(always)]
     pub(crate) fn frequencies(&self, log: u32) -> impl Iterator<Item = u32> {
         const POINT: u32 = 50;
@@ -98,11 +100,11 @@ impl Weights {
 
 #[cfg(feature = "encoder")]
 impl Weights {
-    /// The weights for these counts, of which one at least is not 0.
+    /// The weights for `counts`, which must not all be 0.
     pub(crate) fn fit(counts: &[u32; 256]) -> Self {
-        /// A root's step is that of the square root of this many tokens.
+        /// A weight of 1 stands for at least this many tokens.
         const FINEST: u64 = 3;
-        /// With more tokens than this, no table could follow such fine steps, and they grow.
+        /// Above this many tokens the unit grows, since no table has the states for finer weights.
         const MOST_FOLLOWED: u64 = 1 << 15;
         let total: u64 = counts.iter().map(|&count| u64::from(count)).sum();
         let len = counts.iter().rposition(|&count| count > 0).map_or(1, |last| last + 1);
@@ -114,15 +116,15 @@ impl Weights {
         (0..STRIDES.len()).map(with).min_by_key(Self::bits).expect("there are strides")
     }
 
-    /// Counts in the proportions that a table of 2^`log` states has, as if of many tokens.
+    /// Token counts in the proportions of a table of 2^`log` states, scaled to a total of 2^16.
     pub(crate) fn counts(&self, log: u32) -> [u32; 256] {
         const TOTAL_LOG: u32 = 16;
         let mut frequencies = self.frequencies(log);
         std::array::from_fn(|_| frequencies.next().unwrap_or(0) << (TOTAL_LOG - log))
     }
 
-    /// Gives `number` each value of the table after its stride, with its code's order. After a 0
-    /// comes the count of further zeros, and the root after those is known not to be 0.
+    /// Calls `number` with each value that codes the roots, and its Exp-Golomb order. After a root
+    /// of 0 comes the count of further zeros, and the root after those is known not to be 0.
     fn describe(&self, mut number: impl FnMut(u32, u32)) {
         let mut order = Order::START;
         let mut token = 0;
@@ -130,7 +132,7 @@ impl Weights {
         while token < self.len {
             let root = u32::from(self.roots[token]);
             let guess = self.guess(token, least);
-            // The guess itself is 0, one below it 1, one above it 2, and so on.
+            // Zigzag around the prediction: itself is 0, one below it 1, one above it 2, and so on.
             let coded = match (root - least).abs_diff(guess) {
                 off if off > guess => root - least,
                 off => 2 * off - u32::from(root - least < guess),

@@ -1,18 +1,19 @@
-//! What a field's contexts are made of.
+//! The context functions of kind 4.
 
 use bolz_codes::bits::BitSource;
 
 use crate::bolz::section::binning::Bins;
-use crate::bolz::section::literals::{POSITION, Picker};
+use crate::bolz::section::literals::{ContextLookup, POSITION};
 use crate::error::Corrupt;
 
-/// A context is one byte: all of one known byte, or four bits from each of two.
+/// How a token's context is computed. It is one byte: all of one known byte, or four bits from each
+/// of two.
 ///
-/// A *source* numbers the known byte. For the sequences, source `3 · lag + field` is that field's
-/// token `lag` sequences ago. For the literals they are the two bytes before, the echo, and the
-/// position modulo 4 and modulo 256.
+/// A *source* says which known byte. For the sequences, source `3 · lag + field` is that field's
+/// token `lag` sequences ago. For the literals, sources 0 to 4 are the byte before, the byte two
+/// before, the match byte, and the position modulo 4 and modulo 256.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Selector {
+pub(super) enum ContextFunction {
     None,
     Whole(u8),
     Pair([Nibble; 2]),
@@ -21,7 +22,8 @@ pub(super) enum Selector {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Nibble {
     pub(super) source: u8,
-    /// The low four bits, and not the coarse ones: a token's class, or a byte's high four bits.
+    /// Whether to take the source's low four bits. Otherwise it is a token's class, or a byte's
+    /// high four bits.
     pub(super) is_low: bool,
 }
 
@@ -34,7 +36,7 @@ pub(super) struct Term {
     pub(super) table: [u8; 256],
 }
 
-impl Selector {
+impl ContextFunction {
     pub(super) fn read(source: &mut BitSource) -> Result<Self, Corrupt> {
         match source.take(2) {
             0 => Ok(Self::None),
@@ -58,19 +60,21 @@ impl Selector {
         sources.into_iter().flatten().map(usize::from)
     }
 
-    /// Whether the sequence field `field` can be put in order from these sources.
+    /// Whether every source is decoded before the token of the sequence field `field` that needs
+    /// it.
     pub(super) fn suits_sequences(self, field: usize) -> bool {
         self.sources()
             .all(|source| source / 3 <= MOST_LAG && source % 3 <= field && source != field)
     }
 
-    /// How a literal's context is picked, unless a source is unknown.
-    pub(super) fn picker(self) -> Option<Picker> {
-        let mut picker = Picker::default();
+    /// This function as look-up tables for literals. `None` if a source is not one that literals
+    /// have.
+    pub(super) fn lookup(self) -> Option<ContextLookup> {
+        let mut lookup = ContextLookup::default();
         let mut add = |source: u8, part: &dyn Fn(u16) -> u16| {
-            // Source 3 is the position modulo 4, and source 4 the same modulo 256.
+            // Source 3 is the position modulo 4, and source 4 the position modulo 256.
             let known = if source == POSITION { 3 } else { 0xff };
-            let parts = picker.0[usize::from(source.min(POSITION))].iter_mut();
+            let parts = lookup.0[usize::from(source.min(POSITION))].iter_mut();
             (0..).zip(parts).for_each(|(byte, sum)| *sum |= part(byte & known));
         };
         let nibble = |is_low: bool, byte: u16| if is_low { byte & 15 } else { byte >> 4 };
@@ -82,7 +86,7 @@ impl Selector {
                 add(second.source, &|byte| nibble(second.is_low, byte));
             }
         }
-        self.sources().all(|source| source <= 4).then_some(picker)
+        self.sources().all(|source| source <= 4).then_some(lookup)
     }
 
     /// The two terms whose bitwise or is the context of a sequence field.

@@ -1,33 +1,35 @@
-//! A field's streams.
+//! Reading one field of kind 4: its context function, its context map and its tANS streams.
 
 use std::ops::Range;
 
 use bolz_codes::ans;
 use bolz_codes::bits::BitSource;
 
-use super::context::Selector;
+use super::context::ContextFunction;
 use crate::cpu::Cpu;
 use crate::error::{Corrupt, Refusal};
 
-/// How a field's tokens are sorted.
+/// How a field's tokens are sorted into streams.
 pub(super) struct Field {
-    pub(super) selector: Selector,
-    /// Each context's stream.
+    pub(super) context_fn: ContextFunction,
+    /// The context map: each context's stream.
     pub(super) map: [u8; 256],
     pub(super) streams: Vec<Range<u32>>,
 }
 
 impl Field {
-    /// Reads a field, and its streams one after another into `tokens`, which is not empty.
+    /// Reads a field's header, and decodes its streams one after another into `tokens`, which must
+    /// not be empty.
     pub(super) fn read(
         source: &mut BitSource,
         tokens: &mut [u8],
         decoder: &mut ans::Decoder,
         cpu: Cpu,
     ) -> Result<Self, Refusal> {
-        let selector = Selector::read(source)?;
-        let mut field = Self { selector, map: [0; 256], streams: Vec::new() };
-        let streams = if selector == Selector::None { 1 } else { field.read_map(source)? };
+        let context_fn = ContextFunction::read(source)?;
+        let mut field = Self { context_fn, map: [0; 256], streams: Vec::new() };
+        let streams =
+            if context_fn == ContextFunction::None { 1 } else { field.read_map(source)? };
         let order = (tokens.len() / streams + 1).ilog2();
         let mut start = 0;
         for stream in 1..=streams {
@@ -51,7 +53,7 @@ impl Field {
         Ok(field)
     }
 
-    /// Returns the number of streams.
+    /// Reads the context map, and returns the number of streams.
     fn read_map(&mut self, source: &mut BitSource) -> Result<usize, Corrupt> {
         let streams = source.take(6) + 1;
         let mut unmapped = &mut self.map[..];
@@ -64,10 +66,11 @@ impl Field {
     }
 }
 
-/// Whether the table that `source` starts with has at most two states for each of its `tokens`.
+/// Whether the tANS table that `source` starts with has at most two states for each of its
+/// `tokens`.
 ///
-/// Every table of [`ans::encode`] has: it takes 2^(log n + 1) states at most, where n is the number
-/// of tokens or of different ones, and there are never more different tokens than tokens.
+/// That holds for every table of [`ans::encode`], which takes at most 2^(log n + 1) states, where n
+/// is the number of tokens or of distinct tokens.
 fn suits_its_tokens(source: &BitSource, tokens: usize) -> bool {
     let log_of_states = { *source }.take(4);
     log_of_states <= tokens.ilog2() + 1

@@ -1,8 +1,8 @@
 //! The reader of kind 4, the fitted layout of release 0.1.0. Nothing writes it any more.
 //! docs/format.md gives the layout.
 //!
-//! Each field's tokens are sorted by context into streams, and each stream is one table of
-//! [`bolz_codes::ans`]. The tokens of the sequences are put back in order here.
+//! Each field's tokens are sorted by context into streams, and each stream is coded with one tANS
+//! table of [`bolz_codes::ans`]. The tokens of the sequences are put back in order here.
 
 mod context;
 mod field;
@@ -20,7 +20,8 @@ use crate::error::{Corrupt, Refusal};
 use crate::filters::Filter;
 use crate::varint::take_varint;
 
-/// Returns the content's hash, if the helper took that.
+/// Decodes a payload of kind 4 into `out`. Returns the content's hash, if a helper thread computed
+/// it.
 pub(super) fn decode(
     mut payload: &[u8],
     out: &mut [u8],

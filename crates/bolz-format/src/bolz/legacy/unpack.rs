@@ -1,13 +1,13 @@
-//! The first stage of one section.
+//! The first stage of decoding a section of kind 4: from its bits to its sequences and literals.
 
 use std::ops::Range;
 
 use bolz_codes::ans;
 use bolz_codes::bits::BitSource;
 
-use super::context::{MOST_LAG, Selector, Term};
+use super::context::{ContextFunction, MOST_LAG, Term};
 use super::field::Field;
-use super::numbers::Spelling;
+use super::numbers::NumberReader;
 use crate::bolz::section::binning::{Bin, Binning, Bins, DISTANCE, REPEATS};
 use crate::bolz::section::literals::Literals;
 use crate::bolz::section::pipeline::Packed;
@@ -56,16 +56,17 @@ impl Packed for PackedSection<'_> {
         scratch.read_literals(&mut source, literals, &mut section.literals, cpu)?;
         let tokens = scratch.tokens.each_ref().map(|tokens| &tokens[MOST_LAG..]);
         let numbers = section.sequences.reset(sequences);
-        Spelling { binnings, bins: &bins }.read(tokens, &mut source, numbers, cpu);
-        // This kind has no steps.
+        NumberReader { binnings, bins: &bins }.read(tokens, &mut source, numbers, cpu);
+        // Kind 4 has no deltas, so every token above the repeats must count as a new distance.
         let ranks = &mut scratch.tokens[DISTANCE][MOST_LAG..];
         ranks.iter_mut().for_each(|token| *token = (REPEATS as u8).min(*token));
-        section.sequences.settle(range, ranks, cpu)?;
+        section.sequences.finish(range, ranks, cpu)?;
         if source.is_at_end() { Ok(()) } else { Err(Refusal::Corrupt) }
     }
 }
 
-/// Fills `tokens` from the `sorted` streams of `field`, and tells whether that used them up.
+/// Fills `tokens` in sequence order from the `sorted` streams of `field`. Returns whether every
+/// stream was used up exactly.
 #[inline(always)]
 fn put_in_order(
     sorted: &[u8],
@@ -74,7 +75,8 @@ fn put_in_order(
     earlier: &[Vec<u8>],
     tokens: &mut [u8],
 ) -> bool {
-    // What the token one back and the token two back add to a context. The rest is known beforehand.
+    // What this field's tokens one and two back add to a context. The part that earlier fields give
+    // is known beforehand, and is put in `tokens`.
     let mut own = [[0; 256]; MOST_LAG];
     tokens.fill(0);
     for term in terms {
@@ -93,7 +95,7 @@ fn put_in_order(
             .iter_mut()
             .for_each(|token| *token = streams.take_plainly(field.map[usize::from(*token)], 1));
     } else {
-        // The part that comes last is added last, so the chain holds no more than it must.
+        // The previous token's part is added last, to keep the dependency chain short.
         let mut map = [0; 2 * 256];
         map[..256].copy_from_slice(&field.map);
         let [mut one_back, mut two_back, mut coming] = [0; 3];
@@ -119,15 +121,15 @@ impl Scratch {
         cpu: Cpu,
     ) -> Result<(), Refusal> {
         let field = Field::read(source, &mut self.tokens[own][MOST_LAG..], &mut self.decoder, cpu)?;
-        if field.selector == Selector::None {
+        if field.context_fn == ContextFunction::None {
             return Ok(());
-        } else if !field.selector.suits_sequences(own) {
+        } else if !field.context_fn.suits_sequences(own) {
             return Err(Refusal::Corrupt);
         }
         self.sorted.clear();
         self.sorted.extend(&self.tokens[own][MOST_LAG..]);
         let (tokens, earlier) = self.tokens[..=own].split_last_mut().expect("there is a field");
-        let terms = field.selector.terms(bins);
+        let terms = field.context_fn.terms(bins);
         let is_used_up = cpu.run(
             #[inline(always)]
             || put_in_order(&self.sorted, &field, &terms, earlier, &mut tokens[MOST_LAG..]),
@@ -135,7 +137,7 @@ impl Scratch {
         if is_used_up { Ok(()) } else { Err(Refusal::Corrupt) }
     }
 
-    /// Reads a field of `count` literals. One of none takes no bits.
+    /// Reads a field of `count` literals. An empty field takes no bits.
     fn read_literals(
         &mut self,
         source: &mut BitSource,
@@ -146,7 +148,7 @@ impl Scratch {
         let tokens = literals.reset(count, count > 0 && source.take(1) == 1);
         if count > 0 {
             let field = Field::read(source, tokens, &mut self.decoder, cpu)?;
-            literals.picker = field.selector.picker().ok_or(Corrupt)?;
+            literals.lookup = field.context_fn.lookup().ok_or(Corrupt)?;
             literals.map.extend(field.map);
             literals.streams = field.streams;
         }

@@ -1,4 +1,4 @@
-//! Named codes in a payload, a whole codeword at a time.
+//! Reading and writing named integer codes, a whole codeword at a time.
 
 use std::io::{self, Cursor, SeekFrom};
 
@@ -21,7 +21,7 @@ impl<'a> Codewords<'a> {
         Self { payload, bit: 0 }
     }
 
-    /// The next 57 bits at least, from the top.
+    /// At least the next 57 bits, starting at the word's highest bit.
     #[inline(always)]
     fn peek(&self) -> u64 {
         let rest = self.payload.get((self.bit / 8) as usize..).unwrap_or_default();
@@ -52,7 +52,7 @@ impl<'a> Codewords<'a> {
         Ok(code)
     }
 
-    /// Reads bit by bit, and returns the place after what was read.
+    /// Runs `read` on a bit-by-bit reader, and returns its result and the bit position after it.
     #[cold]
     fn slowly<T>(
         self,
@@ -68,14 +68,14 @@ impl<'a> Codewords<'a> {
         if self.bit <= 8 * self.payload.len() as u64 { Ok(()) } else { Err(Corrupt) }
     }
 
-    /// Fails unless all that is left is zeros up to the end of a byte.
+    /// Fails unless only the zero padding of the last byte is left.
     pub(crate) fn finish(self) -> Result<(), Corrupt> {
         let is_whole = self.bit.div_ceil(8) == self.payload.len() as u64 && self.peek() == 0;
         if is_whole { Ok(()) } else { Err(Corrupt) }
     }
 }
 
-/// Writes `x` in `code` after `lead`, which is no bit or a one.
+/// Writes `x` in `code`, after a 1 bit if `lead` is set.
 #[cfg(feature = "encoder")]
 #[inline(always)]
 pub(crate) fn write_integer(

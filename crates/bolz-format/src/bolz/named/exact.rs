@@ -9,7 +9,7 @@ use crate::copy::{SLACK, copy};
 use crate::error::Corrupt;
 use crate::memory::prefetch;
 
-/// Phrases that are read, and their sources prefetched, before any of them is carried out.
+/// How many phrases are read, and their sources prefetched, before any of them is copied.
 const BATCH: usize = 128;
 
 #[derive(Clone, Copy, Default)]
@@ -18,8 +18,10 @@ struct Move {
     length: u32,
 }
 
-/// How a block's phrases are spelled.
-pub(crate) struct Spelling {
+/// The codes that a block's phrases are written in.
+pub(crate) struct PhraseCodes {
+    /// Whether a literal is written as in the paper, as a copy of distance 0, and not after a flag
+    /// bit.
     is_paper: bool,
     distances: Code,
     lengths: Code,
@@ -30,7 +32,7 @@ pub(crate) enum Phrase {
     Copy { distance: u64, length: u64 },
 }
 
-impl Spelling {
+impl PhraseCodes {
     pub(crate) fn read(stream: &mut Codewords) -> Result<Self, Corrupt> {
         Ok(Self {
             is_paper: stream.bits(1) == 1,
@@ -53,16 +55,17 @@ impl Spelling {
     }
 }
 
-/// Fills the `content` of `out`. Up to [`SLACK`] bytes after that may be spoiled.
+/// Decodes `payload` into `out[content]`. Up to [`SLACK`] bytes after that may be overwritten.
 pub(crate) fn decode(payload: &[u8], out: &mut [u8], content: Range<usize>) -> Result<(), Corrupt> {
     let mut stream = Codewords::new(payload);
-    let spelling = Spelling::read(&mut stream)?;
+    let codes = PhraseCodes::read(&mut stream)?;
     let Range { start: mut written, end } = content;
-    // Up to here a copy may write too much.
-    let roomy = out.len().saturating_sub(SLACK).min(end);
-    // With every byte value laid out after that, a literal is one more copy, and costs no branch.
-    let alphabet = roomy + SLACK / 4;
-    if written < roomy {
+    // Copies that end by this position have slack after them, and may write too much.
+    let fast_end = out.len().saturating_sub(SLACK).min(end);
+    // With all 256 byte values laid out in the slack, a literal is one more copy, and costs no
+    // branch.
+    let alphabet = fast_end + SLACK / 4;
+    if written < fast_end {
         out[alphabet..].iter_mut().zip(0..=u8::MAX).for_each(|(byte, value)| *byte = value);
     }
     let literal = |byte: u8| Move { from: (alphabet + usize::from(byte)) as u32, length: 1 };
@@ -73,13 +76,13 @@ pub(crate) fn decode(payload: &[u8], out: &mut [u8], content: Range<usize>) -> R
     };
 
     let mut batch = [Move::default(); BATCH];
-    // What is left of the copy that crosses `roomy`.
+    // What is left of the copy that crosses `fast_end`.
     let mut rest = Move::default();
-    while written < roomy {
+    while written < fast_end {
         let mut count = 0;
         let mut position = written;
-        while count < BATCH && position < roomy {
-            batch[count] = match spelling.phrase(&mut stream)? {
+        while count < BATCH && position < fast_end {
+            batch[count] = match codes.phrase(&mut stream)? {
                 Phrase::Literal(byte) => literal(byte),
                 Phrase::Copy { distance, length } => {
                     let own = checked(position, distance, length)?;
@@ -91,7 +94,7 @@ pub(crate) fn decode(payload: &[u8], out: &mut [u8], content: Range<usize>) -> R
             count += 1;
         }
         stream.check()?;
-        let (last, over) = (&mut batch[count - 1], position.saturating_sub(roomy) as u32);
+        let (last, over) = (&mut batch[count - 1], position.saturating_sub(fast_end) as u32);
         last.length -= over;
         rest = Move { from: last.from + last.length, length: over };
         for &Move { from, length } in &batch[..count] {
@@ -103,7 +106,7 @@ pub(crate) fn decode(payload: &[u8], out: &mut [u8], content: Range<usize>) -> R
     // The last bytes, one by one.
     for position in written..end {
         if rest.length == 0 {
-            match spelling.phrase(&mut stream)? {
+            match codes.phrase(&mut stream)? {
                 Phrase::Literal(byte) => {
                     out[position] = byte;
                     continue;

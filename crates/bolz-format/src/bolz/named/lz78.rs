@@ -6,14 +6,15 @@ use super::codewords::Codewords;
 use crate::copy::{SLACK, copy};
 use crate::error::Corrupt;
 
-/// The most that the dictionary of `content` bytes takes, while its table doubles too.
+/// The most memory that the LZ78 dictionary of `content` bytes takes, even while its hash table
+/// grows.
 pub(crate) fn dictionary_memory(content: u64) -> u64 {
     const PER_ENTRY: u64 = 56;
     // Only so many entries can be shorter than three bytes.
     PER_ENTRY * (content / 3 + content.min(1 << 15))
 }
 
-/// Greedy LZ78, run on the content as it appears.
+/// The dictionary of greedy LZ78, built from the content as it is decoded.
 struct Dictionary {
     /// Entry i is the content from `ends[i - 1]` to `ends[i]`.
     ends: Vec<u32>,
@@ -69,12 +70,7 @@ pub(crate) fn encode(
     let mut stream = BitWriter::endian(Vec::new(), BigEndian);
     code.write_descriptor(&mut stream)?;
     for phrase in parse.phrases() {
-        crate::bolz::named::codewords::write_integer(
-            &mut stream,
-            false,
-            code,
-            phrase.entry as u64 + 1,
-        )?;
+        super::codewords::write_integer(&mut stream, false, code, phrase.entry as u64 + 1)?;
         stream.write::<8, u8>(text[phrase.position + phrase.length - 1])?;
     }
     stream.byte_align()?;

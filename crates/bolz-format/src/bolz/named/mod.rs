@@ -1,4 +1,5 @@
-//! The payloads of the exact mode, whose phrases are written in named integer codes such as Elias gamma.
+//! The payloads of the exact mode, whose phrases are written in named integer codes such as Elias
+//! gamma.
 
 pub(super) mod codewords;
 pub(super) mod exact;

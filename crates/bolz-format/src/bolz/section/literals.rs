@@ -1,8 +1,8 @@
-//! A field of literals, unpacked.
+//! A field of literals, entropy-decoded but not yet written to the output.
 //!
-//! If its contexts come from the output, the first stage cannot know them. Its tokens are then
-//! *sorted* by context into streams, each of which is unpacked with one table. In the second stage a
-//! context only picks the stream whose next token is due.
+//! If its contexts come from the output, the first stage of decoding cannot know them. Its tokens
+//! are then *sorted* by context into streams, each of which is decoded with one table. In the
+//! second stage, a literal's context only picks the stream to take the next token from.
 
 use std::ops::Range;
 
@@ -11,31 +11,32 @@ pub(crate) const MOST_CONTEXTS: usize = 1 << 10;
 /// The bytes after the tokens that a wide read may touch.
 pub(crate) const SPARE: usize = 32;
 
-/// The bytes that a sorted field's contexts are made of, by their numbers in the format.
+/// The source of a context that is the byte before the literal. The four sources of a sorted field
+/// have the numbers that the format gives them.
 pub(crate) const BYTE_BEFORE: u8 = 0;
 pub(crate) const TWO_BEFORE: u8 = 1;
-/// The byte at the distance of the last copy.
+/// The match byte, as in LZMA: the byte that lies the last copy's distance before the literal.
 pub(crate) const MATCH_BYTE: u8 = 2;
 /// The position in the block, modulo 256.
 pub(crate) const POSITION: u8 = 3;
 
 #[derive(Default)]
 pub(crate) struct Literals {
-    /// At least `count` and [`SPARE`].
+    /// The field's `count` tokens, and at least [`SPARE`] bytes after them.
     pub(super) tokens: Vec<u8>,
     pub(crate) count: usize,
-    /// Whether a token is the literal less its echo.
+    /// Whether a token is the literal minus its match byte.
     pub(crate) is_relative: bool,
-    /// How contexts are made, if there is more than one stream.
-    pub(crate) picker: Picker,
-    /// Each context's stream, likewise.
+    /// How a literal's context is computed. Used only if there is more than one stream.
+    pub(crate) lookup: ContextLookup,
+    /// The context map: each context's stream. Used only if there is more than one stream.
     pub(crate) map: Vec<u8>,
     /// Where each stream's tokens lie.
     pub(crate) streams: Vec<Range<u32>>,
 }
 
 impl Literals {
-    /// Makes this a field of `count` tokens in order, and returns the room for them.
+    /// Makes this a field of `count` tokens in one stream, and returns the buffer for them.
     pub(crate) fn reset(&mut self, count: usize, is_relative: bool) -> &mut [u8] {
         if self.tokens.len() < count + SPARE {
             self.tokens = vec![0; count + count / 4 + SPARE];
@@ -57,17 +58,18 @@ impl Literals {
     }
 }
 
-/// What each value of each source adds to a context. The sum is below [`MOST_CONTEXTS`].
+/// A sorted field's context function as look-up tables: by source and by that source's byte, the
+/// bits that it adds to the context. Their OR is below [`MOST_CONTEXTS`].
 #[derive(Clone)]
-pub(crate) struct Picker(pub(crate) [[u16; 256]; 4]);
+pub(crate) struct ContextLookup(pub(crate) [[u16; 256]; 4]);
 
-impl Picker {
+impl ContextLookup {
     pub(crate) fn uses(&self, source: u8) -> bool {
         self.0[usize::from(source)] != [0; 256]
     }
 }
 
-impl Default for Picker {
+impl Default for ContextLookup {
     fn default() -> Self {
         Self([[0; 256]; 4])
     }

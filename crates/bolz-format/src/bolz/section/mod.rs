@@ -1,9 +1,10 @@
-//! A section between its two stages: what both layouts of a fitted block are read into.
+//! A section between the two stages of decoding. Blocks of kind 4 and kind 5 are both read into
+//! this.
 //!
-//! The first stage *unpacks* a section's bits into [`sequences`] and [`literals`]. It never looks at
-//! the output, so a second thread can run ahead with it ([`pipeline`]). The second stage never looks at
-//! a bit. It [`expand`]s the two arrays into text, and since it knows every copy beforehand, it can
-//! fetch their sources long before they are needed.
+//! The first stage *unpacks*: it entropy-decodes a section's bits into [`sequences`] and
+//! [`literals`]. It never looks at the output, so a second thread can run ahead with it
+//! ([`pipeline`]). The second stage reads no bits. It [`expand`]s the sequences and literals into
+//! text, and since it knows every copy beforehand, it can prefetch their sources.
 
 pub(super) mod binning;
 mod expand;
@@ -16,7 +17,8 @@ pub(super) mod streams;
 use self::literals::Literals;
 use self::sequences::Sequences;
 
-/// Only the last section of a block may be shorter, so the content pays for setting up each one.
+/// The least length of any section but a block's last. It bounds the work of setting up tables by
+/// the length of the content.
 pub(super) const SHORTEST_SECTION: usize = 1 << 12;
 pub(super) const LONGEST_SECTION: usize = 1 << 22;
 pub(super) const MOST_SEQUENCES: usize = 1 << 20;
@@ -26,7 +28,7 @@ pub(super) fn count_order(len: usize) -> u32 {
     len.ilog2().saturating_sub(3)
 }
 
-/// An unpacked section. Its memory is used again for a later one.
+/// An unpacked section. Its buffers are reused for later sections.
 #[derive(Default)]
 pub(super) struct Section {
     pub(super) sequences: Sequences,

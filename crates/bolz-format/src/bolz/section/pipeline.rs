@@ -1,8 +1,8 @@
 //! Taking a block's sections through both stages, on one thread or two.
 //!
 //! With two, the helper unpacks one section after another, and the caller expands them in order.
-//! When the caller would have to wait, it unpacks a later section itself, so both stay busy whichever
-//! stage is the slower. The helper also hashes the output, behind the caller.
+//! When the caller would have to wait, it unpacks a later section itself, so both stay busy
+//! whichever stage is the slower. The helper also hashes the output, behind the caller.
 
 use std::sync::Mutex;
 use std::sync::mpsc::{Receiver, Sender, channel};
@@ -14,7 +14,8 @@ use crate::cpu::{Cpu, HAS_THREADS};
 use crate::error::Refusal;
 use crate::threads::{beside, lock};
 
-/// The sections that the helper may be ahead by. More even out unequal ones, and leave the cache.
+/// How many sections the helper thread may be ahead. More would even out unequal sections, but fall
+/// out of the cache.
 const LEAD: usize = 4;
 
 /// What a second thread does.
@@ -26,7 +27,8 @@ pub(crate) enum Help {
 }
 
 impl Help {
-    /// The output `is_content` if it has no history before it, and no filter to be undone.
+    /// `is_content` says that the output buffer is the block's content, with no history before it
+    /// and no filter to undo. Only then can the helper hash it.
     pub(crate) fn new(has_helper: bool, is_content: bool) -> Self {
         match (has_helper, is_content) {
             (false, _) => Self::None,
@@ -38,7 +40,7 @@ impl Help {
 
 /// A section as it lies in the payload.
 pub(crate) trait Packed: Send {
-    /// The tables and buffers that unpacking needs for a while.
+    /// The tables and buffers that are needed only while a section is unpacked.
     type Scratch: Default + Send;
 
     fn unpack(
@@ -49,7 +51,7 @@ pub(crate) trait Packed: Send {
     ) -> Result<(), Refusal>;
 }
 
-/// The memory of both threads, which one block leaves to the next.
+/// The workspace of both threads, reused from block to block.
 #[derive(Default)]
 pub(crate) struct SectionPipeline<Scratch> {
     scratch: Scratch,
@@ -58,14 +60,14 @@ pub(crate) struct SectionPipeline<Scratch> {
     helper_sections: [Section; LEAD],
 }
 
-/// A section's number in its block, and the section unless it is refused.
+/// A section's number in its block, and the unpacked section or the error from unpacking it.
 type Unpacked<'a> = (usize, Result<&'a mut Section, Refusal>);
 /// One of the helper's sections after it was expanded, and the output so far.
 type Emptied<'a> = (&'a mut Section, &'a [u8]);
 
 impl<Scratch: Default + Send> SectionPipeline<Scratch> {
-    /// Writes `sections` to `out`, and returns the hash up to their end if `help` is with that. A
-    /// refusal is that of the first section that has one.
+    /// Decodes `sections` into `out`. Returns the hash of the output if `help` includes hashing. An
+    /// error is that of the first bad section, whichever thread met it.
     pub(crate) fn run<P: Packed<Scratch = Scratch>>(
         &mut self,
         sections: impl Iterator<Item = Result<P, Refusal>> + Send,
@@ -103,7 +105,7 @@ impl<Scratch: Default + Send> SectionPipeline<Scratch> {
     }
 }
 
-/// The helper's part: unpacks into each empty section, and then hashes what is finished.
+/// The helper thread's loop: unpacks into each empty section, and then hashes the finished output.
 fn assist<'a>(
     mut unpack_next: impl FnMut(&mut Section) -> Option<(usize, Result<(), Refusal>)>,
     empty: Receiver<Emptied<'a>>,
@@ -124,14 +126,15 @@ fn assist<'a>(
         }
     }
     drop(hand_over);
-    // The last section is left to the caller, who has it in cache and would only wait.
+    // The caller hashes the last section: it has those bytes in cache, and would otherwise only
+    // wait.
     if let Some(hasher) = hasher {
         empty.iter().take(LEAD - 2).for_each(|(_, finished)| hasher.grow(finished));
     }
 }
 
-/// The caller's part: expands the helper's sections and its `own`, in order. The helper ends once
-/// these channels are dropped.
+/// The calling thread's loop: expands the helper's sections and its `own`, in order. The helper
+/// ends once these channels are dropped.
 fn lead<'a>(
     mut unpack_next: impl FnMut(&mut Section) -> Option<(usize, Result<(), Refusal>)>,
     own: &mut Section,

@@ -7,7 +7,7 @@ use super::repeats;
 use crate::cpu::Cpu;
 use crate::error::Corrupt;
 
-/// The numbers after the last sequence that may be looked at. They are rubbish.
+/// How many numbers after the last sequence the prefetcher may read. Their values are arbitrary.
 pub(super) const SPARE: usize = 32;
 
 /// A section's sequences: each is a run of literals and then a copy.
@@ -17,17 +17,18 @@ pub(super) const SPARE: usize = 32;
 /// flag.
 #[derive(Default)]
 pub(crate) struct Sequences {
-    /// The distances, the lengths and the runs. Each has at least `count` and [`SPARE`].
+    /// The distances, the lengths and the runs. Each has at least `count + SPARE` numbers.
     fields: [Vec<u32>; 3],
     count: usize,
     range: Range<usize>,
     literals: usize,
-    /// Whether [`settle`](Self::settle) has succeeded since the numbers were last lent out.
+    /// Whether [`finish`](Self::finish) has succeeded since the numbers were last lent out.
     is_valid: bool,
 }
 
 impl Sequences {
-    /// The room for the numbers of `count` sequences. [`settle`](Self::settle) must follow.
+    /// Returns the buffers for the distances, lengths and runs of `count` sequences. The sequences
+    /// are not valid until [`finish`](Self::finish) succeeds.
     pub(crate) fn reset(&mut self, count: usize) -> [&mut [u32]; 3] {
         self.is_valid = false;
         self.count = count;
@@ -39,8 +40,9 @@ impl Sequences {
         })
     }
 
-    /// Fills in the distances of repeats, and checks that all fit in the positions `range`.
-    pub(crate) fn settle(
+    /// Resolves repeat offsets to distances, checks that the runs and copies fit in the positions
+    /// `range`, and makes the rest of `range` the last run.
+    pub(crate) fn finish(
         &mut self,
         range: Range<usize>,
         distance_tokens: &[u8],
@@ -69,7 +71,7 @@ impl Sequences {
         self.is_valid
     }
 
-    /// One number of each sequence.
+    /// The distances, the lengths or the runs: one number for each sequence.
     #[inline(always)]
     pub(crate) fn field(&self, field: usize) -> &[u32] {
         &self.fields[field][..self.count]
@@ -80,7 +82,7 @@ impl Sequences {
         &self.fields[field][..self.count + SPARE]
     }
 
-    /// The runs, and then the literals after the last copy.
+    /// Each sequence's run, and then the count of literals after the last copy.
     #[inline(always)]
     pub(crate) fn runs_and_last(&self) -> &[u32] {
         &self.fields[RUN][..=self.count]

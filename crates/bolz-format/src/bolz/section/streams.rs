@@ -1,8 +1,9 @@
-//! Taking tokens from sorted streams, when each may pick the stream of the next.
+//! Taking tokens from the streams of a sorted field, where each token may pick the stream of the
+//! next.
 //!
-//! That is a chain of loads: context, stream, place, token, and what the token adds to the next
-//! context. The last three are looked up when a stream is left, not when it is next needed, so the
-//! chain has only its *head* to wait for.
+//! That makes a chain of dependent loads: context, stream, read position, token, and what the token
+//! adds to the next context. The last three are done when a stream's previous token is taken, and
+//! kept as its *head*. So the chain only waits for the load of a head.
 
 use std::ops::Range;
 
@@ -21,9 +22,9 @@ pub(crate) struct Head {
 pub(crate) struct Streams<'a> {
     tokens: &'a [u8],
     ranges: &'a [Range<u32>],
-    /// By token.
+    /// The head that each token value makes.
     all_heads: [Head; 256],
-    /// By stream. There is one for every byte, so that a look-up needs no check.
+    /// Each stream's current head. There are 256, so that indexing by a byte needs no check.
     heads: [Head; 256],
     places: [u32; 256],
 }
@@ -44,20 +45,20 @@ impl<'a> Streams<'a> {
         streams
     }
 
-    /// The head of `stream`, which then moves on by `count` tokens. A stream that is overdrawn gives
-    /// rubbish.
+    /// Returns the head of `stream`, and advances the stream by `count` tokens. Reading past a
+    /// stream's end gives arbitrary tokens, which [`are_used_up`](Self::are_used_up) then reports.
     #[inline(always)]
     pub(crate) fn take(&mut self, stream: u8, count: usize) -> Head {
         let stream = usize::from(stream);
         self.places[stream] += count as u32;
         let token = self.tokens.get(self.places[stream] as usize).copied().unwrap_or(0);
-        // Field by field, each part is a load of its own, with no shift after it in the chain.
+        // Copied field by field, each is a load of its own, which keeps a shift out of the chain.
         let due = Head { token: self.heads[stream].token, value: self.heads[stream].value };
         self.heads[stream] = self.all_heads[usize::from(token)];
         due
     }
 
-    /// The token of the head of `stream`, for a caller that wants no head's value.
+    /// Takes the next token of `stream`, for a caller that never needs [`Head::value`].
     #[inline(always)]
     pub(crate) fn take_token(&mut self, stream: u8) -> u8 {
         let stream = usize::from(stream);
@@ -66,8 +67,9 @@ impl<'a> Streams<'a> {
         std::mem::replace(&mut self.heads[stream].token, token)
     }
 
-    /// The next token of `stream`, where no context waits for it. It leaves the heads behind, so it
-    /// must not be mixed with the other two.
+    /// Returns the next token of `stream` and advances by `count`, for a caller whose next context
+    /// does not depend on the token. It does not update the heads, so it must not be mixed with
+    /// [`take`](Self::take) or [`take_token`](Self::take_token).
     #[inline(always)]
     pub(crate) fn take_plainly(&mut self, stream: u8, count: usize) -> u8 {
         let place = &mut self.places[usize::from(stream)];

@@ -1,8 +1,8 @@
-//! The model of reading time: count what the decoder has to do, and give each thing a fixed time.
+//! The model of decoding time: count the decoder's operations, and give each a fixed time.
 //!
-//! The encoder prices its choices with this, and [`survey()`] applies the very same counts to a finished
-//! file, so the model can be held against a clock. It is linear, and knows nothing of how well
-//! branches are predicted. That makes it too gloomy on very regular data.
+//! The encoder prices its choices with this, and [`survey()`] applies the same counts to a finished
+//! file, so the model can be checked against a clock. It is linear, and ignores branch prediction,
+//! so it overestimates the time for very regular data.
 
 mod operations;
 mod survey;
@@ -10,4 +10,4 @@ mod tally;
 
 pub(crate) use self::operations::Operation;
 pub(crate) use self::survey::survey;
-pub(crate) use self::tally::{FAR, NEAR, ONE_STEP, Role, Tally, exact_times};
+pub(crate) use self::tally::{FAR, NEAR, ONE_MOVE, Role, Tally, exact_times};

@@ -1,4 +1,4 @@
-//! What the decoder spends its time on, and how long each thing takes.
+//! The decoder's operations, and how long each takes.
 
 /// Defines [`Operation`] from one table, so that a name cannot stray from its time.
 macro_rules! operations {
@@ -27,12 +27,14 @@ macro_rules! operations {
     };
 }
 
-// In picoseconds. Runs of `cargo xtask bench -e model` fit them differently, and these lie near those
-// fits, over one common factor. They decide the bytes that are written.
+// Times are in picoseconds. Each run of `cargo xtask bench -e model` gives a different fit, and
+// these lie near those fits, up to one common factor. Changing one changes the bytes that are
+// written.
 operations! {
     /// A byte of content: moving it, and hashing it.
     Byte = 65,
-    /// What that takes more once the output has outgrown the last cache. No choice changes it.
+    /// The extra time for a byte once the output has outgrown the last-level cache. No choice of
+    /// the encoder changes it.
     ColdByte = 160,
     /// Setting up a section.
     Section = 4_000_000,
@@ -40,27 +42,27 @@ operations! {
     Sequence = 4_900,
     /// A copy from beyond the second-level cache.
     FarCopy = 250,
-    /// A copy that takes more than one step.
+    /// The extra time for a copy that takes more than one fixed-width move.
     LongCopy = 2_000,
-    /// A copy from so near that it waits for its own bytes.
+    /// The extra time for a copy from so near that it overlaps its own first move.
     NearCopy = 6_700,
-    /// A run that takes more than one step.
+    /// The extra time for a run that takes more than one fixed-width move.
     LongRun = 9_200,
-    /// A token that is stored as it is.
+    /// A token that is stored uncoded.
     RawToken = 135,
-    /// A token that is coded.
+    /// A token that is tANS-coded.
     Token = 870,
-    /// What such a token takes more in a field of one lane.
+    /// The extra time for a coded token in a field of one lane.
     LoneToken = 2_100,
-    /// The same in a field of eight lanes.
+    /// The extra time for a coded token in a field of eight lanes.
     FewLanesToken = 1_450,
-    /// What it takes more if its tables outgrow the first-level cache.
+    /// The extra time for a coded token if its field's tables outgrow the first-level cache.
     CrowdedToken = 146,
-    /// A part of its context that an earlier field gives.
+    /// A term of a token's context that comes from an earlier field.
     KnownTerm = 450,
-    /// A context that holds earlier tokens of the same field.
+    /// The extra time for a token whose context holds earlier tokens of the same field.
     OwnToken = 116,
-    /// A context of several parts, which must be mapped to its table.
+    /// Looking up a context of several terms in the context map.
     MappedToken = 370,
     /// Laying out the contexts of a run's literals.
     KnownRun = 1_800,
@@ -70,26 +72,27 @@ operations! {
     State = 1_650,
     /// Taking a run's first literal from a field of its own.
     PartedRun = 4_800,
-    /// Adding the echoes to a run.
+    /// Adding the match bytes to a run of relative literals: the time for each run.
     RelativeRun = 1_700,
-    /// The same, for each of its literals.
+    /// Adding its match byte to one relative literal.
     RelativeLiteral = 50,
     /// Starting on a run of sorted literals.
     SortedRun = 6_400,
-    /// A sorted literal, by the byte before or by the echo alone.
+    /// A sorted literal whose context is only the byte before, or only the match byte.
     SortedLiteral = 1_600,
-    /// A sorted literal, by anything else.
+    /// A sorted literal with any other context.
     MixedLiteral = 3_400,
-    /// What that takes more if it is relative, since its context then waits for the sum.
+    /// The extra time for a [`MixedLiteral`](Self::MixedLiteral) that is relative, since the next
+    /// context then waits for the addition.
     MixedRelativeLiteral = 1_700,
-    /// Undoing a filter.
+    /// Undoing a filter on one byte.
     FilteredByte = 265,
     /// A literal of an exact block.
     ExactLiteral = 6_000,
     /// A copy of an exact block.
     ExactCopy = 18_500,
-    /// What that takes more from beyond the second-level cache.
+    /// The extra time for an exact block's copy from beyond the second-level cache.
     ExactFarCopy = 500,
-    /// What it takes more if it needs a second step.
+    /// The extra time for an exact block's copy that takes more than one move.
     ExactLongCopy = 5_600,
 }

@@ -1,13 +1,13 @@
 //! Counting the operations of a finished block.
 
 use super::operations::Operation;
-use super::tally::{EXACT_STEP, FAR, Role, Tally};
+use super::tally::{EXACT_MOVE, FAR, Role, Tally};
 use crate::bolz::block::kind::Layout;
 use crate::bolz::block::{Block, Reference};
 use crate::bolz::fitted::known::Part;
 use crate::bolz::fitted::{self, Opened, Scratch};
 use crate::bolz::named::codewords::Codewords;
-use crate::bolz::named::exact::{Phrase, Spelling};
+use crate::bolz::named::exact::{Phrase, PhraseCodes};
 use crate::bolz::section::Section;
 use crate::bolz::section::binning::{DISTANCE, LENGTH, RUN};
 use crate::bolz::section::pipeline::Packed;
@@ -29,13 +29,13 @@ pub(crate) fn survey(block: &Block, payload: &[u8], tally: &mut Tally) -> Result
 
 fn survey_exact(payload: &[u8], mut left: u64, tally: &mut Tally) -> Result<(), Refusal> {
     let mut stream = Codewords::new(payload);
-    let spelling = Spelling::read(&mut stream)?;
+    let codes = PhraseCodes::read(&mut stream)?;
     while left > 0 {
-        let (operation, length) = match spelling.phrase(&mut stream)? {
+        let (operation, length) = match codes.phrase(&mut stream)? {
             Phrase::Literal(_) => (Operation::ExactLiteral, 1),
             Phrase::Copy { distance, length } => {
                 tally.add(Operation::ExactFarCopy, (distance >= FAR.into()).into());
-                tally.add(Operation::ExactLongCopy, (length > EXACT_STEP.into()).into());
+                tally.add(Operation::ExactLongCopy, (length > EXACT_MOVE.into()).into());
                 (Operation::ExactCopy, length)
             }
         };

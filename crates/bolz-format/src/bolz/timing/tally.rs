@@ -8,43 +8,43 @@ use crate::bolz::fitted::field::{Codes, Lanes};
 use crate::bolz::fitted::known::Part;
 use crate::bolz::section::literals::{BYTE_BEFORE, MATCH_BYTE};
 
-/// Copies of up to this length, and runs of half that, are moved in one step.
-pub(crate) const ONE_STEP: u32 = 32;
+/// Copies of up to this length, and runs of half that, are written without a loop.
+pub(crate) const ONE_MOVE: u32 = 32;
 /// A copy from less than this far back overlaps its own first move.
 pub(crate) const NEAR: u32 = 16;
 /// From this far back, a source has left the second-level cache of most processors.
 pub(crate) const FAR: u32 = 1 << 19;
-/// The output that a last cache of 32 MiB holds, beside the input and the tables.
+/// How much output a last-level cache of 32 MiB holds, beside the input and the tables.
 const WARM: u64 = 16 << 20;
-/// The states that a first-level cache of 32 KiB holds.
+/// How many tANS states a first-level cache of 32 KiB holds.
 const UNCROWDED_STATES: usize = 1 << 13;
-/// An exact block's copy of up to this length is moved in one step.
-pub(super) const EXACT_STEP: u32 = 16;
+/// An exact block's copy of up to this length takes one move.
+pub(super) const EXACT_MOVE: u32 = 16;
 
 /// The times of an exact block's phrases, for its parser.
 pub(crate) fn exact_times() -> TimeModel {
     let time = |operation: Operation| operation.picoseconds() as u32;
     TimeModel::new(time(Operation::Byte), time(Operation::ExactLiteral), time(Operation::ExactCopy))
         .farther_than(FAR - 1, time(Operation::ExactFarCopy))
-        .longer_than(EXACT_STEP, time(Operation::ExactLongCopy))
+        .longer_than(EXACT_MOVE, time(Operation::ExactLongCopy))
 }
 
-/// What a field is to its section.
+/// Whether a field holds sequences or literals, with what the time of its literals depends on.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Role {
     Sequences,
     Literals {
         part: Part,
         is_relative: bool,
-        /// The section's sequences.
+        /// How many sequences the section has.
         sequences: usize,
-        /// The runs that have literals in this field.
+        /// How many runs have literals in this field.
         runs: usize,
     },
 }
 
 impl Role {
-    /// That of `count` such fields together.
+    /// The role of `count` such fields taken as one.
     pub(crate) fn times(self, count: usize) -> Self {
         match self {
             Self::Sequences => self,
@@ -78,7 +78,7 @@ impl Tally {
             .fold(0, u64::saturating_add)
     }
 
-    /// Counts so many more bytes of content.
+    /// Counts `len` more bytes of content.
     pub(super) fn add_content(&mut self, len: usize) {
         self.add(Operation::Byte, len);
         self.0[Operation::ColdByte as usize] = self.count(Operation::Byte).saturating_sub(WARM);
@@ -88,27 +88,28 @@ impl Tally {
     #[inline]
     pub(crate) fn add_sequence(&mut self, run: u32, length: u32, distance: u32) {
         self.add(Operation::Sequence, 1);
-        self.add(Operation::LongRun, (run > ONE_STEP / 2).into());
-        self.add(Operation::LongCopy, (length > ONE_STEP).into());
+        self.add(Operation::LongRun, (run > ONE_MOVE / 2).into());
+        self.add(Operation::LongCopy, (length > ONE_MOVE).into());
         self.add(Operation::NearCopy, (distance < NEAR).into());
         self.add(Operation::FarCopy, (distance >= FAR).into());
     }
 
-    /// Counts a field of `tokens`, which is not empty, in codes of its own.
+    /// Counts a non-empty field of `tokens` that has its own codes: building the tables, and
+    /// decoding.
     pub(crate) fn add_field(&mut self, codes: &Codes, tokens: usize, role: Role) {
         self.add_tables(codes);
         self.add_tokens(codes, codes.lanes, tokens, role);
     }
 
-    /// Counts reading some codes and building their tables.
+    /// Counts reading `codes` and building their tables.
     pub(crate) fn add_tables(&mut self, codes: &Codes) {
         self.add(Operation::State, codes.tables.len() << codes.log);
         self.add(Operation::Entry, codes.tables.iter().map(|weights| weights.present()).sum());
     }
 
-    /// Counts a field whose tables are built.
+    /// Counts decoding a field of `tokens` whose tables are already built.
     pub(crate) fn add_tokens(&mut self, codes: &Codes, lanes: Lanes, tokens: usize, role: Role) {
-        self.add_contexts(codes.selector, tokens, role);
+        self.add_contexts(codes.context_fn, tokens, role);
         if codes.is_raw() {
             return self.add(Operation::RawToken, tokens);
         }
@@ -119,39 +120,35 @@ impl Tally {
             Lanes::Few => self.add(Operation::FewLanesToken, tokens),
             Lanes::Many => {}
         }
-        if states > UNCROWDED_STATES && !codes.selector.is_sorted() {
+        if states > UNCROWDED_STATES && !codes.context_fn.is_sorted() {
             self.add(Operation::CrowdedToken, tokens);
         }
     }
 
-    /// Counts what a field takes for its contexts and its role, whatever its tables.
-    pub(crate) fn add_contexts(&mut self, selector: ContextFunction, tokens: usize, role: Role) {
-        let own = selector.terms().filter(|term| term.own_lag().is_some()).count();
-        let known = selector.terms().count() - own;
+    /// Counts the operations of a field that depend on its contexts and its role, but not on its
+    /// tables.
+    pub(crate) fn add_contexts(&mut self, context_fn: ContextFunction, tokens: usize, role: Role) {
+        let own = context_fn.terms().filter(|term| term.own_lag().is_some()).count();
+        let known = context_fn.terms().count() - own;
         self.add(Operation::OwnToken, own.min(1) * tokens);
-        self.add(
-            Operation::MappedToken,
-            usize::from(own + known > 1 && !selector.is_sorted()) * tokens,
-        );
+        let is_mapped = own + known > 1 && !context_fn.is_sorted();
+        self.add(Operation::MappedToken, usize::from(is_mapped) * tokens);
         let Role::Literals { part, is_relative, sequences, runs } = role else {
             return self.add(Operation::KnownTerm, known * tokens);
         };
-        if known > 0 && !selector.is_sorted() {
+        if known > 0 && !context_fn.is_sorted() {
             self.add(Operation::KnownRun, sequences);
         }
-        let uses_only = |source| selector.terms().all(|term| term.source == Source::Output(source));
+        let uses_only =
+            |source| context_fn.terms().all(|term| term.source == Source::Output(source));
         if part == Part::Leading {
             self.add(Operation::PartedRun, sequences);
-        } else if selector.is_sorted() {
+        } else if context_fn.is_sorted() {
             let is_simple = uses_only(MATCH_BYTE) || (uses_only(BYTE_BEFORE) && !is_relative);
-            self.add(
-                if is_simple { Operation::SortedLiteral } else { Operation::MixedLiteral },
-                tokens,
-            );
-            self.add(
-                Operation::MixedRelativeLiteral,
-                usize::from(is_relative && !is_simple) * tokens,
-            );
+            let each = if is_simple { Operation::SortedLiteral } else { Operation::MixedLiteral };
+            let is_mixed_relative = is_relative && !is_simple;
+            self.add(each, tokens);
+            self.add(Operation::MixedRelativeLiteral, usize::from(is_mixed_relative) * tokens);
             self.add(Operation::SortedRun, runs);
         } else if is_relative {
             self.add(Operation::RelativeRun, sequences);

@@ -1,29 +1,31 @@
-//! The lanes, one token at a time. This is the twin of the vector code, and finishes what that leaves.
+//! The portable tANS decoder, one token at a time. It must agree with the vector code, and finishes
+//! what that leaves.
 
 use std::ops::Range;
 
 use bolz_codes::bits::BitSource;
 
-use super::tables::Step;
-use super::turns::Turns;
+use super::order::LaneOrder;
+use super::tables::DecodeEntry;
 use crate::bolz::fitted::context::MOST_OWN_TERMS;
 use crate::bolz::fitted::field::Lanes;
 use crate::bolz::section::literals::MOST_CONTEXTS;
 
 pub(super) const MOST_LANES: usize = Lanes::Many.count();
 
-/// Where each lane stands.
-pub(super) struct Progress {
+/// Each lane's tANS state and recent tokens.
+pub(super) struct LaneStates {
     pub(super) states: [u32; MOST_LANES],
-    /// What its last four tokens add to contexts, a byte each, the newest lowest.
+    /// For each lane, what its last four tokens add to contexts: a byte each, the newest lowest.
     pub(super) histories: [u32; MOST_LANES],
 }
 
-/// One field's tables, and all of their [`Picking`](super::tables::Picking), where a loop has them at hand.
+/// One field's decoding entries and the fields of its [`TableLookup`](super::tables::TableLookup),
+/// copied to where the loops have them at hand.
 pub(super) struct Reader<'a> {
-    pub(super) steps: &'a [Step],
+    pub(super) entries: &'a [DecodeEntry],
     pub(super) log: u32,
-    pub(super) turns: Turns,
+    pub(super) order: LaneOrder,
     pub(super) has_known: bool,
     pub(super) own_width: u32,
     pub(super) own: [(u32, u32); MOST_OWN_TERMS],
@@ -31,9 +33,15 @@ pub(super) struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    /// Replaces the known part of a context with its token, and returns the step to the next.
+    /// Decodes one token over the known part of its context, and returns the entry that leads to
+    /// the next state.
     #[inline(always)]
-    fn step<const LOOKS_BACK: bool>(&self, state: u32, history: &mut u32, token: &mut u8) -> Step {
+    fn decode<const LOOKS_BACK: bool>(
+        &self,
+        state: u32,
+        history: &mut u32,
+        token: &mut u8,
+    ) -> DecodeEntry {
         let mut context = if self.has_known { u32::from(*token) } else { 0 };
         if LOOKS_BACK {
             let [first, second] = self.own.map(|(shift, mask)| *history >> shift & mask);
@@ -42,12 +50,12 @@ impl Reader<'_> {
         let start = self
             .starts
             .map_or(context << self.log, |starts| starts[context as usize % MOST_CONTEXTS]);
-        let step = self.steps[(start + state) as usize];
-        *token = step.token();
+        let entry = self.entries[(start + state) as usize];
+        *token = entry.token();
         if LOOKS_BACK {
-            *history = *history << 8 | u32::from(step.own());
+            *history = *history << 8 | u32::from(entry.own());
         }
-        step
+        entry
     }
 
     /// Decodes from `first_round` to the end.
@@ -55,26 +63,29 @@ impl Reader<'_> {
     pub(super) fn finish<const LOOKS_BACK: bool>(
         &self,
         first_round: usize,
-        progress: &mut Progress,
+        current: &mut LaneStates,
         bits: &mut BitSource,
         tokens: &mut [u8],
     ) {
-        let turns = self.turns;
+        let order = self.order;
         let mut source = *bits;
-        let Progress { states, histories } = progress;
-        let last = turns.lanes - 1;
+        let LaneStates { states, histories } = current;
+        let last = order.lanes - 1;
         // One lane alone keeps its state in a register.
-        let rest = if last == 0 { 0..turns.tokens } else { turns.rest() };
-        for round in (first_round..turns.rounds).filter(|_| last > 0) {
-            let is_last = round + 1 == turns.rounds;
+        let rest = if last == 0 { 0..order.tokens } else { order.rest() };
+        for round in (first_round..order.rounds).filter(|_| last > 0) {
+            let is_last = round + 1 == order.rounds;
             for (lane, (state, history)) in
                 states[..=last].iter_mut().zip(&mut *histories).enumerate()
             {
-                let step =
-                    self.step::<LOOKS_BACK>(*state, history, &mut tokens[turns.token(round, lane)]);
-                if !(is_last && turns.ends(round, lane)) {
-                    *state = step.next(source.peek());
-                    source.skip(step.bits());
+                let entry = self.decode::<LOOKS_BACK>(
+                    *state,
+                    history,
+                    &mut tokens[order.token(round, lane)],
+                );
+                if !(is_last && order.ends(round, lane)) {
+                    *state = entry.next(source.peek());
+                    source.skip(entry.bits());
                 }
             }
         }
@@ -93,10 +104,10 @@ impl Reader<'_> {
     ) {
         let Some((last, others)) = tokens[range].split_last_mut() else { return };
         for token in others {
-            let step = self.step::<LOOKS_BACK>(state, &mut history, token);
-            state = step.next(source.peek());
-            source.skip(step.bits());
+            let entry = self.decode::<LOOKS_BACK>(state, &mut history, token);
+            state = entry.next(source.peek());
+            source.skip(entry.bits());
         }
-        self.step::<LOOKS_BACK>(state, &mut history, last);
+        self.decode::<LOOKS_BACK>(state, &mut history, last);
     }
 }

@@ -1,4 +1,4 @@
-//! Eight numbers at a time.
+//! From tokens and raw bits to numbers, eight at a time in AVX2.
 #![allow(unsafe_code)]
 
 use std::arch::x86_64::*;
@@ -7,18 +7,19 @@ use bolz_codes::bits::BitSource;
 use bytemuck::cast;
 
 use crate::bolz::section::binning::avx2::{EightBins, splat, take};
-use crate::bolz::section::binning::{Binning, DISTANCE, FIRST_STEP, LENGTH, OCTAVES, REPEATS};
+use crate::bolz::section::binning::{Binning, DISTANCE, FIRST_DELTA, LENGTH, OCTAVES, REPEATS};
 use crate::cpu::Cpu;
 
-/// If no more than one token in this many has raw bits, a branch around that work is well predicted.
+/// If no more than one token in this many has raw bits, a branch around that work is well
+/// predicted.
 const RARELY: usize = 48;
 
-/// The kinds of field, each of which has a loop of its own.
+/// The plain loop of [`read`]. Each of these three kinds of field has a loop of its own.
 const BINNED: u8 = 0;
 const MOSTLY_DIRECT: u8 = 1;
-const WITH_STEPS: u8 = 2;
+const WITH_DELTAS: u8 = 2;
 
-/// Reads the first numbers, if there are vectors for that, and says how many.
+/// Reads the first numbers if the processor has AVX2, and returns how many.
 pub(super) fn start(
     field: usize,
     binning: Binning,
@@ -31,12 +32,12 @@ pub(super) fn start(
         return 0;
     }
     let (first, last) =
-        if field == DISTANCE { (REPEATS as u32, FIRST_STEP as u8 - 1) } else { (0, u8::MAX) };
+        if field == DISTANCE { (REPEATS as u32, FIRST_DELTA as u8 - 1) } else { (0, u8::MAX) };
     // SAFETY: `survey` and `read` need only AVX2, and without `has_avx2` this has returned.
     unsafe {
         let (largest, binned) = survey(tokens, (first + (1 << binning.direct) - 1) as u8, last);
         let read = match field {
-            DISTANCE => read::<WITH_STEPS>,
+            DISTANCE => read::<WITH_DELTAS>,
             _ if binned < tokens.len() / RARELY => read::<MOSTLY_DIRECT>,
             _ => read::<BINNED>,
         };
@@ -48,20 +49,22 @@ pub(super) fn start(
     }
 }
 
-/// The largest of `tokens` up to `last`, and how many are above `last_direct`.
+/// The largest of `tokens` that is at most `last`, and about how many are above `last_direct`.
 #[target_feature(enable = "avx2")]
 fn survey(tokens: &[u8], last_direct: u8, last: u8) -> (u8, usize) {
     let count = |some: &[u8]| {
         some.iter().fold(0, |count: u8, &token| count + u8::from(token > last_direct))
     };
     let (chunks, _) = tokens.as_chunks::<128>();
-    // Lifted, the tokens above `last` wrap round to the least. A comparison would not be vectorised.
+    // Adding `lift` wraps the tokens above `last` round to the smallest values. A comparison would
+    // not be vectorised.
     let lift = u8::MAX - last;
     let lifted = tokens.iter().fold(lift, |most, &token| most.max(token.wrapping_add(lift)));
     (lifted - lift, chunks.iter().map(|some| usize::from(count(some))).sum())
 }
 
-/// Tokens count from `first`, and numbers from `least`.
+/// Reads numbers eight at a time, and returns how many. `first` is the field's first binned token,
+/// and `least` is added to each number.
 #[target_feature(enable = "avx2")]
 fn read<const KIND: u8>(
     binning: Binning,
@@ -83,21 +86,18 @@ fn read<const KIND: u8>(
             continue;
         }
         let mut counts = bins.counts();
-        let step = _mm256_sub_epi32(bins.tokens, splat((FIRST_STEP - REPEATS) as u32));
-        let is_no_step = _mm256_srai_epi32::<31>(step);
-        if KIND == WITH_STEPS {
-            counts = _mm256_blendv_epi8(_mm256_srli_epi32::<2>(step), counts, is_no_step);
+        let delta = _mm256_sub_epi32(bins.tokens, splat((FIRST_DELTA - REPEATS) as u32));
+        let is_no_delta = _mm256_srai_epi32::<31>(delta);
+        if KIND == WITH_DELTAS {
+            counts = _mm256_blendv_epi8(_mm256_srli_epi32::<2>(delta), counts, is_no_delta);
         }
         let raw = take(counts, window, &mut bit);
         let read = bins.numbers(raw);
-        *numbers = cast(if KIND == WITH_STEPS {
-            let folded = _mm256_or_si256(_mm256_sllv_epi32(splat(1), counts), raw);
-            let sign = _mm256_srai_epi32::<31>(_mm256_slli_epi32::<31>(folded));
-            _mm256_blendv_epi8(
-                _mm256_xor_si256(_mm256_srli_epi32::<1>(folded), sign),
-                read,
-                is_no_step,
-            )
+        *numbers = cast(if KIND == WITH_DELTAS {
+            let zigzag = _mm256_or_si256(_mm256_sllv_epi32(splat(1), counts), raw);
+            let sign = _mm256_srai_epi32::<31>(_mm256_slli_epi32::<31>(zigzag));
+            let signed = _mm256_xor_si256(_mm256_srli_epi32::<1>(zigzag), sign);
+            _mm256_blendv_epi8(signed, read, is_no_delta)
         } else {
             _mm256_add_epi32(read, splat(least))
         });

@@ -5,11 +5,11 @@ mod avx2;
 
 use bolz_codes::bits::BitSource;
 
-use crate::bolz::section::binning::{Binning, Bins, DISTANCE, FIRST_STEP};
+use crate::bolz::section::binning::{Binning, Bins, DISTANCE, FIRST_DELTA};
 use crate::cpu::Cpu;
 
-/// How one field's tokens stand for numbers.
-pub(super) struct Spelling<'a> {
+/// Turns one sequence field's tokens, with their raw bits, into numbers.
+pub(super) struct NumberReader<'a> {
     pub(super) field: usize,
     #[cfg_attr(
         not(target_arch = "x86_64"),
@@ -19,8 +19,9 @@ pub(super) struct Spelling<'a> {
     pub(super) bins: &'a Bins,
 }
 
-impl Spelling<'_> {
-    /// Gives each of `tokens` its number. That of a repeat is 0, and that of a step has its sign.
+impl NumberReader<'_> {
+    /// Fills `numbers` from `tokens` and the raw bits in `bits`. A repeat offset gets 0, and a
+    /// delta its signed value.
     pub(super) fn read(&self, tokens: &[u8], bits: &mut BitSource, numbers: &mut [u32], cpu: Cpu) {
         #[cfg(target_arch = "x86_64")]
         let done = avx2::start(self.field, self.binning, tokens, bits, numbers, cpu);
@@ -33,12 +34,9 @@ impl Spelling<'_> {
         for (&token, number) in tokens[done..].iter().zip(&mut numbers[done..]) {
             let bin = &self.bins[usize::from(token)];
             let read = bin.number(self.field, source.peek());
-            let is_step = self.field == DISTANCE && usize::from(token) >= FIRST_STEP;
-            *number = std::hint::select_unpredictable(
-                is_step,
-                read >> 1 ^ (read & 1).wrapping_neg(),
-                read,
-            );
+            let is_delta = self.field == DISTANCE && usize::from(token) >= FIRST_DELTA;
+            let signed = read >> 1 ^ (read & 1).wrapping_neg();
+            *number = std::hint::select_unpredictable(is_delta, signed, read);
             source.skip(bin.raw_bits.into());
         }
         *bits = source;

@@ -1,4 +1,5 @@
-//! Eight sequences at a time. The raw bits of each are taken as one number, and then parted.
+//! The numbers of eight sequences at a time, in AVX2. A sequence's raw bits are read as one word,
+//! and then split among its three fields.
 #![allow(unsafe_code)]
 
 use std::arch::x86_64::*;
@@ -11,9 +12,9 @@ use crate::bolz::section::binning::avx2::{EightBins, MOST_RAW_BITS, splat, take}
 use crate::bolz::section::binning::{Binning, DISTANCE, LENGTH, REPEATS, RUN};
 use crate::cpu::Cpu;
 
-/// Reads the sequences from `done` on, if there are vectors for that, and says where it stopped. It
-/// stops at a group in which one has too many raw bits.
-pub(super) fn go_on(
+/// Reads the sequences from `done` on if the processor has AVX2, and returns where it stopped: near
+/// the end, or at a group in which a sequence has too many raw bits.
+pub(super) fn resume(
     binnings: [Binning; 3],
     done: usize,
     tokens: [&[u8]; 3],

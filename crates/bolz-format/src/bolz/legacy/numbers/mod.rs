@@ -1,4 +1,5 @@
-//! From the tokens of the sequences to their numbers. The raw bits of a sequence's three lie together.
+//! From the tokens of the sequences to their numbers. The raw bits of a sequence's distance, length
+//! and run lie together.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
@@ -8,11 +9,11 @@ use bolz_codes::bits::BitSource;
 use crate::bolz::section::binning::{Binning, Bins};
 use crate::cpu::Cpu;
 
-/// The sequences of one vector.
+/// How many sequences one vector holds.
 const GROUP: usize = 8;
 
-/// How the tokens of each field stand for numbers.
-pub(super) struct Spelling<'a> {
+/// Turns the tokens of the three sequence fields, with their raw bits, into numbers.
+pub(super) struct NumberReader<'a> {
     #[cfg_attr(
         not(target_arch = "x86_64"),
         allow(dead_code, reason = "only vector code works bins out")
@@ -21,8 +22,8 @@ pub(super) struct Spelling<'a> {
     pub(super) bins: &'a [Bins; 3],
 }
 
-impl Spelling<'_> {
-    /// Gives each of `tokens` its number. That of a repeat is 0.
+impl NumberReader<'_> {
+    /// Fills `numbers` from `tokens` and the raw bits in `bits`. A repeat offset gets the number 0.
     pub(super) fn read(
         &self,
         tokens: [&[u8]; 3],
@@ -36,7 +37,7 @@ impl Spelling<'_> {
         while done < count {
             #[cfg(target_arch = "x86_64")]
             {
-                done = avx2::go_on(self.binnings, done, tokens, &mut source, &mut numbers, cpu);
+                done = avx2::resume(self.binnings, done, tokens, &mut source, &mut numbers, cpu);
             }
             #[cfg(not(target_arch = "x86_64"))]
             let _ = cpu;

@@ -1,4 +1,4 @@
-//! The bins of eight tokens at once. Each is worked out, not looked up.
+//! The bins of eight tokens at once, in AVX2. They are computed, not looked up.
 
 use std::arch::x86_64::*;
 
@@ -6,8 +6,8 @@ use bytemuck::cast;
 
 use super::Binning;
 
-/// The most raw bits of one lane. Four lanes then have fewer than 120, so each half of a vector takes
-/// its bits from one load.
+/// The most raw bits of one lane. Four lanes then have fewer than 120, so each half of a vector
+/// takes its bits from one load.
 pub(crate) const MOST_RAW_BITS: u32 = 29;
 
 #[inline]
@@ -19,14 +19,15 @@ pub(crate) fn splat(value: u32) -> __m256i {
 #[derive(Clone, Copy)]
 pub(crate) struct EightBins {
     binning: Binning,
-    /// Less the field's first token.
+    /// Each token, minus the field's first binned token.
     pub(crate) tokens: __m256i,
-    /// Less the direct ones too, which are negative.
+    /// `tokens` minus the count of direct tokens, so negative for a direct token.
     rest: __m256i,
 }
 
 impl EightBins {
-    /// The tokens below `first` stand for 0.
+    /// The bins of `tokens`, where `first` is the field's first binned token. Lower ones stand for
+    /// 0.
     #[inline]
     #[target_feature(enable = "avx2")]
     pub(crate) fn new(binning: Binning, first: u32, tokens: [u8; 8]) -> Self {
@@ -41,7 +42,7 @@ impl EightBins {
         _mm256_movemask_ps(cast(self.rest)) == 0xff
     }
 
-    /// How many raw bits each has.
+    /// How many raw bits each token has.
     #[inline]
     #[target_feature(enable = "avx2")]
     pub(crate) fn counts(self) -> __m256i {
@@ -51,7 +52,8 @@ impl EightBins {
         _mm256_andnot_si256(_mm256_srai_epi32::<31>(self.rest), counts)
     }
 
-    /// The numbers with these `raw` bits. That of a token beyond the last octave is rubbish.
+    /// The numbers that the tokens stand for, with these `raw` bits. A token beyond the last octave
+    /// gives an arbitrary number.
     #[inline]
     #[target_feature(enable = "avx2")]
     pub(crate) fn numbers(self, raw: __m256i) -> __m256i {
@@ -66,8 +68,8 @@ impl EightBins {
     }
 }
 
-/// The next `counts` bits for each lane, up to [`MOST_RAW_BITS`]. `window` starts with the byte of
-/// `bit`, which moves past them.
+/// Reads `counts` bits for each lane, at most [`MOST_RAW_BITS`] each, and advances `bit` past them.
+/// `window` starts with the byte that holds `bit`.
 #[inline]
 #[target_feature(enable = "avx2")]
 pub(crate) fn take(counts: __m256i, window: &[u8; 32], bit: &mut usize) -> __m256i {

@@ -1,4 +1,5 @@
-//! Numbers as a token and some raw bits.
+//! Binning: a number as an entropy-coded token and some raw bits, like zstd's codes with their
+//! extra bits, or JPEG XL's hybrid integers. An *octave* is the numbers of one bit length.
 
 #[cfg(target_arch = "x86_64")]
 pub(crate) mod avx2;
@@ -7,18 +8,20 @@ use bolz_codes::bits::BitSource;
 
 use crate::error::Corrupt;
 
-/// The fields of the sequences, in the order they are stored.
+/// The index of the field of distances. The three sequence fields are numbered in the order they
+/// are stored.
 pub(crate) const DISTANCE: usize = 0;
 pub(crate) const LENGTH: usize = 1;
 pub(crate) const RUN: usize = 2;
 
-/// The distance tokens below this stand for the last different distances, newest first.
+/// The number of repeat offsets, or *repeats*: the most recent distances, newest first. Distance
+/// tokens below this stand for them.
 pub(crate) const REPEATS: usize = 4;
 pub(crate) const FIRST_REPEATS: [u32; REPEATS] = [1, 2, 4, 8];
 
-/// In kind 5, the distance tokens from this on stand for a *step* from a repeat: the token's two low
-/// bits are the repeat, and the others the octave of the step, which has its sign as its lowest bit.
-pub(crate) const FIRST_STEP: usize = 200;
+/// In kind 5, distance tokens from this one on stand for a repeat offset plus a *delta*. The
+/// token's two low bits pick the repeat, and the others give the octave of the zigzag-coded delta.
+pub(crate) const FIRST_DELTA: usize = 200;
 
 /// No block allows a number of more bits than this.
 pub(crate) const OCTAVES: u32 = 30;
@@ -43,7 +46,8 @@ pub(crate) struct Bin {
 }
 
 impl Bin {
-    /// The number of `field` whose raw bits `word` starts with. No length is 0, so they count from 1.
+    /// The number that this bin stands for in `field`, with the raw bits at the low end of `word`.
+    /// Lengths are stored minus 1.
     #[inline(always)]
     pub(crate) fn number(&self, field: usize, word: u64) -> u32 {
         self.least
@@ -60,7 +64,8 @@ impl Binning {
         if binning.high + binning.low <= binning.direct { Ok(binning) } else { Err(Corrupt) }
     }
 
-    /// The bin of each token of `field`. One beyond 30 bits stands for a number that no block allows.
+    /// The bin of each token of `field`. A token beyond the last octave stands for 2^30, which no
+    /// block allows.
     pub(crate) fn bins(self, field: usize) -> Bins {
         std::array::from_fn(|token| match (field, token.checked_sub(REPEATS)) {
             (DISTANCE, None) => Bin { class: token as u8, ..Bin::default() },
@@ -77,13 +82,14 @@ impl Binning {
         })
     }
 
-    /// The same with steps, which take the class that two of the repeats give up by sharing one.
-    pub(crate) fn bins_with_steps(self, field: usize) -> Bins {
+    /// Like [`bins`](Self::bins), with the delta tokens of kind 5. Those take class 3, so the last
+    /// two repeats share class 2.
+    pub(crate) fn bins_with_deltas(self, field: usize) -> Bins {
         let mut bins = self.bins(field);
         if field == DISTANCE {
             bins[3].class = 2;
-            for (step, bin) in (0..).zip(&mut bins[FIRST_STEP..]) {
-                let octave = step / REPEATS as u8;
+            for (delta, bin) in (0..).zip(&mut bins[FIRST_DELTA..]) {
+                let octave = delta / REPEATS as u8;
                 *bin = Bin { least: 1 << octave, raw_bits: octave, low: 0, class: 3 };
             }
         }

@@ -1,12 +1,16 @@
-//! Carrying out a copy, as if byte by byte.
+//! The match copy of the second stage of decoding. Its result is that of copying byte by byte.
+//!
+//! [`crate::copy`] does the same in safe code, for the other decoders. This one buys speed for
+//! kinds 4 and 5: it checks no bounds for each move, since a section is validated as a whole. It
+//! also works on cells, so that another thread can hash the finished output meanwhile.
 
 use std::cell::Cell;
 
 use crate::error::Corrupt;
 
-/// One move. Every processor of note has registers this wide.
+/// The bytes of one move. Every common processor has registers this wide.
 const WIDE: usize = 16;
-/// The bytes that are moved whatever a copy's length. Most copies are no longer.
+/// How many bytes are moved whatever a copy's length. Most copies are no longer.
 pub(super) const AT_ONCE: usize = 2 * WIDE;
 
 /// A pointer to read and write all of `bytes` through.
@@ -16,12 +20,12 @@ pub(super) fn start_of(bytes: &[Cell<u8>]) -> *mut u8 {
 }
 
 /// Copies `length` bytes to `position` from `distance` back, and may overwrite
-/// [`ROOM`](super::runs::ROOM) bytes after them. Fails if `distance` is 0 or above `position`.
+/// [`MARGIN`](super::runs::MARGIN) bytes after them. Fails if `distance` is 0 or above `position`.
 ///
 /// # Safety
-/// `start` is valid for reads and writes of `position + length + ROOM` bytes.
+/// `start` is valid for reads and writes of `position + length + MARGIN` bytes.
 #[inline(always)]
-pub(super) unsafe fn copy_quickly(
+pub(super) unsafe fn copy_unchecked(
     start: *mut u8,
     position: usize,
     distance: usize,
@@ -29,22 +33,22 @@ pub(super) unsafe fn copy_quickly(
 ) -> Result<(), Corrupt> {
     let from = position.checked_sub(distance).ok_or(Corrupt)?;
     // SAFETY: `from <= position`, so no read ends later than its write. A turn of the loop starts
-    // at `done < length` and writes `2 * AT_ONCE = ROOM` bytes, which the contract allows.
+    // at `done < length` and writes `2 * AT_ONCE = MARGIN` bytes, which the contract allows.
     // `distance >= WIDE` there, so no move overlaps its own source.
     unsafe {
         let (from, to) = (start.add(from), start.add(position));
         if distance < WIDE {
             return repeat(from, distance, length);
         }
-        let step = |done: usize| {
+        let copy_chunk = |done: usize| {
             to.add(done).copy_from_nonoverlapping(from.add(done), WIDE);
             to.add(done + WIDE).copy_from_nonoverlapping(from.add(done + WIDE), WIDE);
         };
-        step(0);
+        copy_chunk(0);
         let mut done = AT_ONCE;
         while done < length {
-            step(done);
-            step(done + AT_ONCE);
+            copy_chunk(done);
+            copy_chunk(done + AT_ONCE);
             done += 2 * AT_ONCE;
         }
     }
@@ -54,15 +58,15 @@ pub(super) unsafe fn copy_quickly(
 /// Appends `length` bytes that repeat the `period` bytes at `from`, where `period < WIDE`.
 ///
 /// # Safety
-/// `from` is valid for reads and writes of `period + length + ROOM` bytes.
+/// `from` is valid for reads and writes of `period + length + MARGIN` bytes.
 #[inline(always)]
 unsafe fn repeat(from: *mut u8, period: usize, length: usize) -> Result<(), Corrupt> {
-    /// For each period, the most whole ones in a move.
+    /// For each period, its largest multiple that fits in one move.
     const STRIDES: [u8; WIDE] = [0, 16, 16, 15, 16, 15, 12, 14, 16, 9, 10, 11, 12, 13, 14, 15];
     if period == 0 {
         return Err(Corrupt);
     }
-    // SAFETY: each access has `WIDE <= ROOM` bytes, and starts at `from` or less than `length`
+    // SAFETY: each access has `WIDE <= MARGIN` bytes, and starts at `from` or less than `length`
     // bytes after `to`.
     unsafe {
         let to = from.add(period);
@@ -84,7 +88,9 @@ unsafe fn repeat(from: *mut u8, period: usize, length: usize) -> Result<(), Corr
     Ok(())
 }
 
-/// Touches no other byte. Each move doubles what there is to copy from.
+/// Copies `length` bytes to `position` from `distance` back, with bounds checks, and writes no
+/// other byte. Fails if `distance` is 0 or above `position`. Each move doubles what there is to
+/// copy from.
 pub(super) fn copy_exactly(
     out: &[Cell<u8>],
     position: usize,
@@ -95,10 +101,11 @@ pub(super) fn copy_exactly(
     let mut done = 0;
     while done < length {
         let count = (length - done).min(distance + done);
-        let [source, place] = [from, position + done].map(|start| start_of(&out[start..][..count]));
+        let [source, target] =
+            [from, position + done].map(|start| start_of(&out[start..][..count]));
         // SAFETY: both pointers come from slices of `count` cells. They do not overlap, since
         // `count <= distance + done`, which is how far apart they start.
-        unsafe { place.copy_from_nonoverlapping(source, count) };
+        unsafe { target.copy_from_nonoverlapping(source, count) };
         done += count;
     }
     Ok(())

@@ -1,20 +1,20 @@
-//! Runs from a field whose tokens are in order, so that many can be moved at once.
+//! Writing runs from a field whose tokens are in output order, so that many can be moved at once.
 
-use super::runs::{Place, Runs};
+use super::runs::{RunWriter, Target};
 use crate::bolz::section::literals::SPARE;
 use crate::cpu::Cpu;
 
 const WIDE: usize = 16;
 const _: () = assert!(SPARE >= 2 * WIDE);
 
-/// The tokens are the literals.
+/// Writes runs whose tokens are the literals themselves.
 pub(super) struct Plain;
 
-impl Runs for Plain {
+impl RunWriter for Plain {
     #[inline(always)]
-    unsafe fn write(&mut self, next: &mut *const u8, Place { to, .. }: Place, count: usize) {
+    unsafe fn write(&mut self, next: &mut *const u8, Target { to, .. }: Target, count: usize) {
         // SAFETY: each move starts at most `count` bytes in, and has at most `2 * WIDE` bytes. That
-        // is within the `ROOM` after the run, and the `SPARE` after the tokens. The tokens are a
+        // is within the `MARGIN` after the run, and the `SPARE` after the tokens. The tokens are a
         // buffer of their own, so nothing overlaps.
         unsafe {
             to.copy_from_nonoverlapping(*next, WIDE);
@@ -28,23 +28,28 @@ impl Runs for Plain {
     }
 }
 
-/// The tokens are what each literal adds to its echo.
+/// Writes runs whose tokens are each literal's difference from its match byte.
 pub(super) struct Relative(pub(super) Cpu);
 
-impl Runs for Relative {
+impl RunWriter for Relative {
     #[inline(always)]
-    unsafe fn write(&mut self, next: &mut *const u8, Place { to, echo, .. }: Place, count: usize) {
-        let distance = to.addr().wrapping_sub(echo.addr());
+    unsafe fn write(
+        &mut self,
+        next: &mut *const u8,
+        Target { to, match_byte, .. }: Target,
+        count: usize,
+    ) {
+        let distance = to.addr().wrapping_sub(match_byte.addr());
         // SAFETY: each access starts at most `count` bytes in, and has `WIDE` bytes. That is within
-        // the `ROOM` after the run and its match bytes, and the `SPARE` after the tokens.
+        // the `MARGIN` after the run and its match bytes, and the `SPARE` after the tokens.
         // `add_near` is reached only if `distance < count`: the match bytes then overlap the run,
         // so they lie `distance` before it in the same buffer.
         unsafe {
             if distance >= count.min(WIDE) {
                 let mut done = 0;
                 loop {
-                    let [mut sums, tokens] =
-                        [echo, *next].map(|bytes| bytes.add(done).cast::<[u8; WIDE]>().read());
+                    let [mut sums, tokens] = [match_byte, *next]
+                        .map(|bytes| bytes.add(done).cast::<[u8; WIDE]>().read());
                     sums.iter_mut()
                         .zip(tokens)
                         .for_each(|(sum, token)| *sum = sum.wrapping_add(token));

@@ -2,7 +2,7 @@
 //! execution").
 //!
 //! Short runs and copies are moved at a fixed width, so that their length decides no branch. The
-//! excess bytes are overwritten by what follows. So a sequence is written unchecked if [`ROOM`]
+//! excess bytes are overwritten by what follows. So a sequence is written unchecked if [`MARGIN`]
 //! bytes of the buffer follow it, and with checks at the two ends of the block. Checking every move
 //! takes half as long again.
 //!
@@ -24,12 +24,12 @@ mod valid;
 
 use std::cell::Cell;
 
-use self::copy::{AT_ONCE, copy_exactly, copy_quickly, start_of};
+use self::copy::{AT_ONCE, copy_exactly, copy_unchecked, start_of};
 use self::in_order::{Plain, Relative};
-use self::runs::{Place, ROOM, Runs};
+use self::runs::{MARGIN, RunWriter, Target};
 use self::sorted::{
     BY_ANY, BY_ANY_RELATIVE, BY_BEFORE_AND_MATCH_BYTE, BY_BYTE_BEFORE, BY_MATCH_BYTE, BY_PHASE,
-    BY_TWO_BEFORE, Parted, Sorted,
+    BY_TWO_BEFORE, Sorted, WithLeading,
 };
 use self::valid::ValidSection;
 use super::binning::{DISTANCE, FIRST_REPEATS, LENGTH, RUN};
@@ -94,9 +94,9 @@ impl ValidSection<'_> {
         }
     }
 
-    fn expand_with(&self, runs: impl Runs, out: &[Cell<u8>], cpu: Cpu) -> Result<(), Corrupt> {
+    fn expand_with(&self, runs: impl RunWriter, out: &[Cell<u8>], cpu: Cpu) -> Result<(), Corrupt> {
         match self.get().is_parted {
-            true => Expander::new(self, Parted::new(&self.get().leading, runs), out).run(cpu),
+            true => Expander::new(self, WithLeading::new(&self.get().leading, runs), out).run(cpu),
             false => Expander::new(self, runs, out).run(cpu),
         }
     }
@@ -117,7 +117,7 @@ struct Expander<'a, R> {
     distance: usize,
 }
 
-impl<'a, R: Runs> Expander<'a, R> {
+impl<'a, R: RunWriter> Expander<'a, R> {
     fn new(section: &ValidSection<'a>, runs: R, out: &'a [Cell<u8>]) -> Self {
         let sequences = &section.get().sequences;
         let taken = section.get().literals.tokens.as_ptr();
@@ -131,39 +131,39 @@ impl<'a, R: Runs> Expander<'a, R> {
         let [distances, lengths, runs] =
             [DISTANCE, LENGTH, RUN].map(|field| self.sequences.field(field));
         let last_run = self.sequences.runs_and_last()[runs.len()] as usize;
-        let mut roomy = runs.len();
+        let mut fast_end = runs.len();
         let mut end = self.sequences.range().end - last_run;
-        while roomy > 0 && end + ROOM > self.out.len() {
-            roomy -= 1;
-            end -= (runs[roomy] + lengths[roomy]) as usize;
+        while fast_end > 0 && end + MARGIN > self.out.len() {
+            fast_end -= 1;
+            end -= (runs[fast_end] + lengths[fast_end]) as usize;
         }
         while self.next < runs.len() {
-            if self.next < roomy && self.position >= BEHIND.max(self.distance) {
+            if self.next < fast_end && self.position >= BEHIND.max(self.distance) {
                 cpu.run(
                     #[inline(always)]
-                    // SAFETY: sequence `roomy - 1` ends at `end`, and the loop above lowered both
-                    // until `end + ROOM <= out.len()`. The `if` tests `position`.
-                    || unsafe { self.quickly(roomy) },
+                    // SAFETY: sequence `fast_end - 1` ends at `end`, and the loop above lowered
+                    // both until `end + MARGIN <= out.len()`. The `if` tests `position`.
+                    || unsafe { self.write_unchecked(fast_end) },
                 )?;
                 continue;
             }
-            self.run_with_care(runs[self.next] as usize, cpu);
+            self.write_run_checked(runs[self.next] as usize, cpu);
             self.distance = distances[self.next] as usize;
             copy_exactly(self.out, self.position, self.distance, lengths[self.next] as usize)?;
             self.position += lengths[self.next] as usize;
             self.next += 1;
         }
-        self.run_with_care(last_run, cpu);
+        self.write_run_checked(last_run, cpu);
         if self.runs.is_used_up() { Ok(()) } else { Err(Corrupt) }
     }
 
     /// Writes the sequences from `self.next` up to `end`, without bounds checks.
     ///
     /// # Safety
-    /// `self.out` has [`ROOM`] bytes after sequence `end - 1`, and `self.position` is at least
+    /// `self.out` has [`MARGIN`] bytes after sequence `end - 1`, and `self.position` is at least
     /// [`BEHIND`] and `self.distance`.
     #[inline(always)]
-    unsafe fn quickly(&mut self, end: usize) -> Result<(), Corrupt> {
+    unsafe fn write_unchecked(&mut self, end: usize) -> Result<(), Corrupt> {
         let [distances, lengths, runs] = [DISTANCE, LENGTH, RUN]
             .map(|field| self.sequences.with_spare(field)[..end + AHEAD].as_ptr());
         let mut position = self.position;
@@ -172,9 +172,9 @@ impl<'a, R: Runs> Expander<'a, R> {
         let mut taken = self.taken;
         // SAFETY: every index is below `end + AHEAD`, the length that the three arrays were sliced
         // to. The section is valid, so each run has its tokens, and each run and copy ends no later
-        // than sequence `end - 1`, which has `ROOM` bytes after it. `position >= distance` holds at
-        // first by the contract, and later because `copy_quickly` fails otherwise. `later` is only
-        // prefetched, so it may point anywhere.
+        // than sequence `end - 1`, which has `MARGIN` bytes after it. `position >= distance` holds
+        // at first by the contract, and later because `copy_unchecked` fails otherwise. `later` is
+        // only prefetched, so it may point anywhere.
         unsafe {
             let span = |at: usize| (*runs.add(at) as usize).wrapping_add(*lengths.add(at) as usize);
             let mut later = (self.next..self.next + AHEAD)
@@ -189,11 +189,12 @@ impl<'a, R: Runs> Expander<'a, R> {
 
                 let (run, length) = (*runs.add(at) as usize, *lengths.add(at) as usize);
                 let to = start.add(position);
-                let place = Place { to, echo: to.sub(distance), position, starts_run: true };
-                self.runs.write(&mut taken, place, run);
+                let target =
+                    Target { to, match_byte: to.sub(distance), position, starts_run: true };
+                self.runs.write(&mut taken, target, run);
                 position += run;
                 distance = *distances.add(at) as usize;
-                copy_quickly(start, position, distance, length)?;
+                copy_unchecked(start, position, distance, length)?;
                 position += length;
             }
         }
@@ -206,38 +207,39 @@ impl<'a, R: Runs> Expander<'a, R> {
 
     /// Writes a run of `count` literals anywhere in the block. Near either end of the buffer, where
     /// an unchecked write would leave it, the literals go one by one through a scratch buffer.
-    fn run_with_care(&mut self, count: usize, cpu: Cpu) {
+    fn write_run_checked(&mut self, count: usize, cpu: Cpu) {
         let first = self.position;
         let end = self.position + count;
         let distance = self.distance;
         while self.position < end {
             let position = self.position;
             let starts_run = self.position == first;
-            let roomy = end.min(self.out.len().saturating_sub(ROOM)).saturating_sub(position);
-            if roomy > 0 && position >= BEHIND.max(distance) {
+            let fast_len = end.min(self.out.len().saturating_sub(MARGIN)).saturating_sub(position);
+            if fast_len > 0 && position >= BEHIND.max(distance) {
                 let to = start_of(self.out).wrapping_add(position);
-                let place = Place { to, echo: to.wrapping_sub(distance), position, starts_run };
+                let target =
+                    Target { to, match_byte: to.wrapping_sub(distance), position, starts_run };
                 // SAFETY: `position >= BEHIND.max(distance)` by the test above, and `position +
-                // roomy + ROOM <= out.len()` by the definition of `roomy`. These literals belong to
-                // a run of the valid section, so they have tokens.
+                // fast_len + MARGIN <= out.len()` by the definition of `fast_len`. These literals
+                // belong to a run of the valid section, so they have tokens.
                 cpu.run(
                     #[inline(always)]
-                    || unsafe { self.runs.write(&mut self.taken, place, roomy) },
+                    || unsafe { self.runs.write(&mut self.taken, target, fast_len) },
                 );
-                self.position += roomy;
+                self.position += fast_len;
                 continue;
             }
             let back =
                 |distance: usize| position.checked_sub(distance).map_or(0, |at| self.out[at].get());
-            let mut buffer = [0; BEHIND + 1 + ROOM];
-            let echo = [back(distance); 1 + ROOM];
+            let mut buffer = [0; BEHIND + 1 + MARGIN];
+            let match_byte = [back(distance); 1 + MARGIN];
             buffer[..BEHIND].copy_from_slice(&[back(2), back(1)]);
             let to = buffer.as_mut_ptr().wrapping_add(BEHIND);
-            let place = Place { to, echo: echo.as_ptr(), position, starts_run };
-            // SAFETY: `buffer` has `BEHIND` bytes before `to`, and both arrays have `1 + ROOM`
+            let target = Target { to, match_byte: match_byte.as_ptr(), position, starts_run };
+            // SAFETY: `buffer` has `BEHIND` bytes before `to`, and both arrays have `1 + MARGIN`
             // bytes from their pointers on. The literal belongs to a run of the valid section, so
             // it has a token.
-            unsafe { self.runs.write(&mut self.taken, place, 1) };
+            unsafe { self.runs.write(&mut self.taken, target, 1) };
             self.out[position].set(buffer[BEHIND]);
             self.position += 1;
         }

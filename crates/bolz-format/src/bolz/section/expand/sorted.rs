@@ -1,40 +1,43 @@
-//! Runs from a field whose tokens are sorted into streams by the output around them.
+//! Writing runs from a field whose tokens are sorted into streams by the output around them.
 
-use super::runs::{Place, Runs};
+use super::runs::{RunWriter, Target};
 use crate::bolz::section::literals::{
-    BYTE_BEFORE, Literals, MATCH_BYTE, MOST_CONTEXTS, POSITION, Picker, TWO_BEFORE,
+    BYTE_BEFORE, ContextLookup, Literals, MATCH_BYTE, MOST_CONTEXTS, POSITION, TWO_BEFORE,
 };
 use crate::bolz::section::streams::Streams;
 use crate::cpu::IS_LEAN;
 
-/// What a literal waits for. Each has a loop of its own, with nothing else in its chain.
+/// Which bytes a literal's context depends on. Each case has a loop of its own, whose dependency
+/// chain holds nothing else.
 pub(super) type Chain = u8;
-/// The byte before alone, in a field that is not relative. A head's value is the next stream.
+/// The context is the byte before alone, in a field that is not relative. A head's value is the
+/// next stream.
 pub(super) const BY_BYTE_BEFORE: Chain = 0;
-/// The echo alone. The map is indexed by it as it is.
+/// The context is the match byte alone, which indexes the context map directly.
 pub(super) const BY_MATCH_BYTE: Chain = 1;
 /// Any context in a field that is not relative. A head's value is its part of the next context.
 pub(super) const BY_ANY: Chain = 2;
 pub(super) const BY_ANY_RELATIVE: Chain = 3;
-/// The two commonest kinds of [`BY_ANY`], which look at one byte beside the byte before.
+/// The context is the byte before and the match byte. This and [`BY_TWO_BEFORE`] are the commonest
+/// cases of [`BY_ANY`].
 pub(super) const BY_BEFORE_AND_MATCH_BYTE: Chain = 4;
 pub(super) const BY_TWO_BEFORE: Chain = 5;
-/// The byte before and the position modulo [`PHASES`], in a relative field. The map is indexed by both
-/// as they are.
+/// The context is the byte before and the position modulo [`PHASES`], in a relative field. The two
+/// index the context map directly.
 pub(super) const BY_PHASE: Chain = 6;
 
-/// The bytes of a number that a context of the position tells apart.
+/// The period of the position in [`BY_PHASE`]: the bytes of a 32-bit number.
 const PHASES: usize = 4;
 
-/// A run of this length pays for a call.
+/// A run of this length pays for the call to [`Sorted::write_pairs`].
 const LONG_RUN: usize = 32;
 
 /// The quickest loop that suits `field`.
 #[inline(always)]
 pub(super) fn chain(field: &Literals) -> Chain {
     let uses_only =
-        |only: &[u8]| (0..4).all(|source| only.contains(&source) || !field.picker.uses(source));
-    let by_position = &field.picker.0[usize::from(POSITION)];
+        |only: &[u8]| (0..4).all(|source| only.contains(&source) || !field.lookup.uses(source));
+    let by_position = &field.lookup.0[usize::from(POSITION)];
     match field.is_relative {
         _ if uses_only(&[MATCH_BYTE]) => BY_MATCH_BYTE,
         false if IS_LEAN => BY_ANY,
@@ -52,30 +55,33 @@ pub(super) fn chain(field: &Literals) -> Chain {
     }
 }
 
+/// Writes runs from a sorted field, with the loop for `CHAIN`.
 pub(super) struct Sorted<'a, const CHAIN: Chain> {
-    /// Each of its parts is below [`MOST_CONTEXTS`], and so is each head's value.
-    picker: Picker,
-    /// All ones if the field is relative.
-    echo_mask: u8,
-    /// Twice as long as needed, so that the sum of two parts of a context needs no check.
+    /// The context function. Each of its parts is below [`MOST_CONTEXTS`], and so is each head's
+    /// value.
+    lookup: ContextLookup,
+    /// All ones if the field is relative, and otherwise 0.
+    match_mask: u8,
+    /// The context map. It is twice as long as needed, so that the sum of two parts of a context
+    /// needs no check.
     map: [u8; 2 * MOST_CONTEXTS],
     streams: Streams<'a>,
 }
 
 impl<'a, const CHAIN: Chain> Sorted<'a, CHAIN> {
     pub(super) fn new(field: &'a Literals) -> Self {
-        let mut picker =
-            if field.streams.len() > 1 { field.picker.clone() } else { Picker::default() };
-        picker.0.as_flattened_mut().iter_mut().for_each(|part| *part %= MOST_CONTEXTS as u16);
+        let mut lookup =
+            if field.streams.len() > 1 { field.lookup.clone() } else { ContextLookup::default() };
+        lookup.0.as_flattened_mut().iter_mut().for_each(|part| *part %= MOST_CONTEXTS as u16);
         let mut map = [0; 2 * MOST_CONTEXTS];
         map[..field.map.len()].copy_from_slice(&field.map);
         if let BY_BYTE_BEFORE | BY_MATCH_BYTE = CHAIN {
             let source = if CHAIN == BY_MATCH_BYTE { MATCH_BYTE } else { BYTE_BEFORE };
-            let by_byte = picker.0[usize::from(source)].map(|context| map[usize::from(context)]);
+            let by_byte = lookup.0[usize::from(source)].map(|context| map[usize::from(context)]);
             map[..256].copy_from_slice(&by_byte);
         }
         if CHAIN == BY_PHASE {
-            let [by_byte, .., by_position] = &picker.0;
+            let [by_byte, .., by_position] = &lookup.0;
             let rows: [_; PHASES] = std::array::from_fn(|phase| {
                 by_byte.map(|part| map[usize::from(part | by_position[phase])])
             });
@@ -83,24 +89,25 @@ impl<'a, const CHAIN: Chain> Sorted<'a, CHAIN> {
         }
         let value = |token: usize| match CHAIN {
             BY_BYTE_BEFORE => map[token].into(),
-            _ => picker.0[usize::from(BYTE_BEFORE)][token],
+            _ => lookup.0[usize::from(BYTE_BEFORE)][token],
         };
         let streams = Streams::new(&field.tokens, &field.streams, value);
-        Self { echo_mask: if field.is_relative { u8::MAX } else { 0 }, picker, map, streams }
+        Self { match_mask: if field.is_relative { u8::MAX } else { 0 }, lookup, map, streams }
     }
 
     #[inline(always)]
     fn part(&self, source: u8, byte: u8) -> usize {
-        self.picker.0[usize::from(source)][usize::from(byte)].into()
+        self.lookup.0[usize::from(source)][usize::from(byte)].into()
     }
 
-    /// Writes a run of 16-bit numbers, whose echoes need not go through memory.
+    /// Writes a run whose match bytes lie two back, as in 16-bit numbers, and keeps them in
+    /// registers.
     #[inline(never)]
-    fn write_pairs(&mut self, run: &mut [u8], [mut echo, mut next_echo]: [u8; 2]) {
+    fn write_pairs(&mut self, run: &mut [u8], [mut match_byte, mut next_match]: [u8; 2]) {
         for literal in run {
-            let token = self.streams.take_token(self.map[usize::from(echo)]);
-            *literal = token.wrapping_add(echo & self.echo_mask);
-            echo = std::mem::replace(&mut next_echo, *literal);
+            let token = self.streams.take_token(self.map[usize::from(match_byte)]);
+            *literal = token.wrapping_add(match_byte & self.match_mask);
+            match_byte = std::mem::replace(&mut next_match, *literal);
         }
     }
 
@@ -109,13 +116,13 @@ impl<'a, const CHAIN: Chain> Sorted<'a, CHAIN> {
     /// # Safety
     /// `late` is below [`MOST_CONTEXTS`].
     #[inline(always)]
-    unsafe fn stream(&self, late: usize, two_before: u8, echo: u8, position: usize) -> u8 {
+    unsafe fn stream(&self, late: usize, two_before: u8, match_byte: u8, position: usize) -> u8 {
         let early = match CHAIN {
-            BY_BEFORE_AND_MATCH_BYTE => self.part(MATCH_BYTE, echo),
+            BY_BEFORE_AND_MATCH_BYTE => self.part(MATCH_BYTE, match_byte),
             BY_TWO_BEFORE => self.part(TWO_BEFORE, two_before),
             _ => {
                 self.part(TWO_BEFORE, two_before)
-                    | self.part(MATCH_BYTE, echo)
+                    | self.part(MATCH_BYTE, match_byte)
                     | self.part(POSITION, position as u8)
             }
         };
@@ -126,20 +133,20 @@ impl<'a, const CHAIN: Chain> Sorted<'a, CHAIN> {
     }
 }
 
-impl<const CHAIN: Chain> Runs for Sorted<'_, CHAIN> {
+impl<const CHAIN: Chain> RunWriter for Sorted<'_, CHAIN> {
     #[inline(always)]
-    unsafe fn write(&mut self, _: &mut *const u8, place: Place, count: usize) {
-        let Place { to, echo, position, .. } = place;
+    unsafe fn write(&mut self, _: &mut *const u8, target: Target, count: usize) {
+        let Target { to, match_byte, position, .. } = target;
         if count == 0 {
             return;
         }
         // SAFETY: this reads the two bytes before `to`, and otherwise only the first `count` bytes
-        // at `to` and `echo`. While `write_pairs` holds its slice, nothing else touches those
-        // bytes. Each `value` given to `stream` is a part from `self.picker`, directly or as a
+        // at `to` and `match_byte`. While `write_pairs` holds its slice, nothing else touches those
+        // bytes. Each `value` given to `stream` is a part from `self.lookup`, directly or as a
         // head's value, and so is below `MOST_CONTEXTS`.
         unsafe {
             let (mut before, mut two_before) = (*to.sub(1), *to.sub(2));
-            if CHAIN == BY_MATCH_BYTE && count >= LONG_RUN && echo == to.sub(2) {
+            if CHAIN == BY_MATCH_BYTE && count >= LONG_RUN && match_byte == to.sub(2) {
                 return self
                     .write_pairs(std::slice::from_raw_parts_mut(to, count), [two_before, before]);
             }
@@ -148,22 +155,22 @@ impl<const CHAIN: Chain> Runs for Sorted<'_, CHAIN> {
                 _ => self.part(BYTE_BEFORE, before),
             };
             for at in 0..count {
-                let echo = if CHAIN == BY_BYTE_BEFORE { 0 } else { *echo.add(at) };
+                let match_byte = if CHAIN == BY_BYTE_BEFORE { 0 } else { *match_byte.add(at) };
                 let stream = match CHAIN {
                     BY_BYTE_BEFORE => value as u8,
-                    BY_MATCH_BYTE => self.map[usize::from(echo)],
+                    BY_MATCH_BYTE => self.map[usize::from(match_byte)],
                     BY_PHASE => self.map[(position + at) % PHASES * 256..][usize::from(before)],
-                    _ => self.stream(value, two_before, echo, position + at),
+                    _ => self.stream(value, two_before, match_byte, position + at),
                 };
                 two_before = before;
                 match CHAIN {
                     BY_MATCH_BYTE => {
                         let token = self.streams.take_token(stream);
-                        before = token.wrapping_add(echo & self.echo_mask);
+                        before = token.wrapping_add(match_byte & self.match_mask);
                     }
-                    BY_PHASE => before = self.streams.take_token(stream).wrapping_add(echo),
+                    BY_PHASE => before = self.streams.take_token(stream).wrapping_add(match_byte),
                     BY_ANY_RELATIVE => {
-                        before = self.streams.take_token(stream).wrapping_add(echo);
+                        before = self.streams.take_token(stream).wrapping_add(match_byte);
                         value = self.part(BYTE_BEFORE, before);
                     }
                     _ => {
@@ -172,7 +179,8 @@ impl<const CHAIN: Chain> Runs for Sorted<'_, CHAIN> {
                         value = head.value as usize;
                     }
                 }
-                // This keeps the compiler from unrolling the loop, which only adds branches to miss.
+                // This keeps the compiler from unrolling the loop, which only adds branches to
+                // miss.
                 to.add(at).write_volatile(before);
             }
         }
@@ -183,35 +191,42 @@ impl<const CHAIN: Chain> Runs for Sorted<'_, CHAIN> {
     }
 }
 
-/// The first literal of each run from one field, and the others from another.
-pub(super) struct Parted<'a, R> {
+/// Writes the leading literal of each run from one field, and the other literals from another.
+pub(super) struct WithLeading<'a, R> {
     leading: Sorted<'a, BY_ANY_RELATIVE>,
     rest: R,
 }
 
-impl<'a, R> Parted<'a, R> {
+impl<'a, R> WithLeading<'a, R> {
     pub(super) fn new(leading: &'a Literals, rest: R) -> Self {
         Self { leading: Sorted::new(leading), rest }
     }
 }
 
-impl<R: Runs> Runs for Parted<'_, R> {
+impl<R: RunWriter> RunWriter for WithLeading<'_, R> {
     /// Whether there is a leading literal decides no branch: one is written in any case.
     #[inline(always)]
-    unsafe fn write(&mut self, next: &mut *const u8, place: Place, count: usize) {
-        let Place { to, echo, position, starts_run } = place;
+    unsafe fn write(&mut self, next: &mut *const u8, target: Target, count: usize) {
+        let Target { to, match_byte, position, starts_run } = target;
         let field = &mut self.leading;
         let leading = usize::from(starts_run && count > 0);
-        // SAFETY: `to` has two bytes before it, and `*to` and `*echo` are within `ROOM` even if
-        // `count` is 0. `part` is below `MOST_CONTEXTS`. `leading <= count`, so the rest of the run
-        // ends where the whole does, and `rest` is asked only for literals that are not leading,
-        // which are the ones that it has tokens for.
+        // SAFETY: `to` has two bytes before it, and `*to` and `*match_byte` are within `MARGIN`
+        // even if `count` is 0. `part` is below `MOST_CONTEXTS`. `leading <= count`, so the rest of
+        // the run ends where the whole does, and `rest` is asked only for literals that are not
+        // leading, which are the ones that it has tokens for.
         unsafe {
-            let stream =
-                field.stream(field.part(BYTE_BEFORE, *to.sub(1)), *to.sub(2), *echo, position);
-            *to = field.streams.take_plainly(stream, leading).wrapping_add(*echo & field.echo_mask);
-            let (to, echo) = (to.add(leading), echo.add(leading));
-            let rest = Place { to, echo, position: position + leading, starts_run };
+            let stream = field.stream(
+                field.part(BYTE_BEFORE, *to.sub(1)),
+                *to.sub(2),
+                *match_byte,
+                position,
+            );
+            *to = field
+                .streams
+                .take_plainly(stream, leading)
+                .wrapping_add(*match_byte & field.match_mask);
+            let (to, match_byte) = (to.add(leading), match_byte.add(leading));
+            let rest = Target { to, match_byte, position: position + leading, starts_run };
             self.rest.write(next, rest, count - leading);
         }
     }

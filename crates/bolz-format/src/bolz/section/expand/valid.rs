@@ -5,15 +5,15 @@ use crate::bolz::section::literals::SPARE;
 use crate::cpu::Cpu;
 use crate::error::Corrupt;
 
-/// A section that is safe to expand. Only [`Section::validate`] makes one, and the borrow keeps these
-/// facts true while it lives:
+/// A section that is safe to expand. Only [`Section::validate`] makes one, and the borrow keeps
+/// these facts true while it lives:
 ///
 /// 1. The runs and copies fill the section's range exactly.
 /// 2. `literals` has a token for each literal that is not taken from `leading`.
 /// 3. [`SPARE`] readable bytes follow those tokens.
 ///
-/// Nothing else in a section is trusted. Distances, context maps and stream bounds are checked where
-/// they are used.
+/// Nothing else in a section is trusted. Distances, context maps and stream bounds are checked
+/// where they are used.
 pub(crate) struct ValidSection<'a>(&'a Section);
 
 impl Section {

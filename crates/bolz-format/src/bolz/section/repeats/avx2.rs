@@ -1,14 +1,15 @@
-//! The four repeats in one vector, where moving one to the front is a single shuffle.
+//! The four repeat offsets in one vector, where moving one to the front is a single shuffle.
 #![allow(unsafe_code)]
 
 use std::arch::x86_64::*;
 
 use bytemuck::cast;
 
-use crate::bolz::section::binning::{FIRST_REPEATS, FIRST_STEP, REPEATS};
+use crate::bolz::section::binning::{FIRST_DELTA, FIRST_REPEATS, REPEATS};
 use crate::cpu::Cpu;
 
-/// For each token, the bytes of the repeats that each place takes. A new distance gets zeros.
+/// For each distance token, the byte shuffle that updates the repeat offsets. For a new distance it
+/// zeroes the first, to which the distance is then added.
 static SHUFFLES: [[u32; REPEATS]; 256] = {
     const ZEROS: u32 = u32::MAX;
     let [a, b, c, d] = [0x0302_0100, 0x0706_0504, 0x0b0a_0908, 0x0f0e_0d0c];
@@ -17,7 +18,7 @@ static SHUFFLES: [[u32; REPEATS]; 256] = {
     shuffles[1] = [b, a, c, d];
     shuffles[2] = [c, a, b, d];
     shuffles[3] = [d, a, b, c];
-    let mut token = FIRST_STEP;
+    let mut token = FIRST_DELTA;
     while token < 256 {
         shuffles[token][0] = [a, b, c, d][token % REPEATS];
         token += 1;
@@ -25,7 +26,7 @@ static SHUFFLES: [[u32; REPEATS]; 256] = {
     shuffles
 };
 
-/// Does the whole job, or says that the processor cannot.
+/// Does all of [`super::resolve`] if the processor has AVX2, and returns whether it has.
 pub(super) fn resolve(tokens: &[u8], distances: &mut [u32], cpu: Cpu) -> bool {
     if cpu.has_avx2() {
         // SAFETY: `shuffle` needs only AVX2, which `has_avx2` says the processor has.

@@ -1,14 +1,16 @@
-//! Turning repeats into distances. Which token comes is as good as random, so nothing branches on it.
+//! Resolving repeat offsets to distances. The tokens are unpredictable, so nothing branches on
+//! them.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 
 use std::hint::select_unpredictable as select;
 
-use super::binning::{FIRST_REPEATS, FIRST_STEP};
+use super::binning::{FIRST_DELTA, FIRST_REPEATS};
 use crate::cpu::Cpu;
 
-/// Adds its repeat to each of `distances` whose token is a step, or a repeat, where it is 0 before.
+/// Turns `distances` into real distances. On entry each is a new distance, a signed delta from a
+/// repeat offset, or 0 for the repeat itself, as its token says.
 pub(super) fn resolve(tokens: &[u8], distances: &mut [u32], cpu: Cpu) {
     #[cfg(target_arch = "x86_64")]
     if avx2::resolve(tokens, distances, cpu) {
@@ -19,7 +21,7 @@ pub(super) fn resolve(tokens: &[u8], distances: &mut [u32], cpu: Cpu) {
     for (&rank, distance) in tokens.iter().zip(distances) {
         let pick = |first, second| select(rank % 2 == 0, first, second);
         let repeat = select(rank % 4 < 2, pick(a, b), pick(c, d));
-        let base = select((4..FIRST_STEP as u8).contains(&rank), 0, repeat);
+        let base = select((4..FIRST_DELTA as u8).contains(&rank), 0, repeat);
         d = select(rank >= 3, c, d);
         c = select(rank >= 2, b, c);
         b = select(rank >= 1, a, b);

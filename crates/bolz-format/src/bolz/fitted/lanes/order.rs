@@ -1,27 +1,28 @@
-//! The order in which a field's tokens are coded.
+//! How a field's tokens are interleaved among its lanes.
 
 use crate::bolz::fitted::field::Lanes;
 
-/// A piece is whole groups of this many rounds, so that each lane writes a word at a time.
+/// The number of rounds is a multiple of this, so that each lane writes a word at a time.
 pub(super) const GROUP: usize = 4;
 
-/// Tokens go round the lanes, one *round* after another. The last lane takes the few that are left.
+/// Which lane codes which token. In each *round* every lane takes one token. The last lane takes
+/// the few that are left after the last round.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Turns {
+pub(crate) struct LaneOrder {
     pub(super) tokens: usize,
     pub(super) lanes: usize,
     pub(super) rounds: usize,
-    /// Whether a lane's tokens lie together. Otherwise those of a round do.
+    /// Whether each lane's tokens are contiguous, as a *piece*. Otherwise each round's tokens are.
     pub(super) has_pieces: bool,
 }
 
-impl Turns {
+impl LaneOrder {
     pub(crate) fn new(tokens: usize, lanes: Lanes, looks_back: bool) -> Self {
         let lanes = lanes.count();
         Self { tokens, lanes, rounds: tokens / lanes / GROUP * GROUP, has_pieces: looks_back }
     }
 
-    /// The token that `lane` takes in `round`.
+    /// The index of the token that `lane` takes in `round`.
     #[inline(always)]
     pub(super) fn token(self, round: usize, lane: usize) -> usize {
         if self.has_pieces { lane * self.rounds + round } else { round * self.lanes + lane }
@@ -38,7 +39,7 @@ impl Turns {
         round + 1 == self.rounds && (lane + 1 < self.lanes || self.rest().is_empty())
     }
 
-    /// The stretches of tokens within which a context may look back.
+    /// Each lane's piece: the range of tokens within which its contexts may look back.
     #[cfg(feature = "encoder")]
     pub(crate) fn pieces(self) -> impl Iterator<Item = std::ops::Range<usize>> {
         let end = move |lane: usize| {

@@ -1,36 +1,36 @@
-//! One field of a parse, with all that its contexts could be made of.
+//! One field's tokens, with every byte that their contexts could be computed from.
 
-use super::candidates::Choice;
-use super::literals::LiteralColumn;
+use super::candidates::ContextModel;
+use super::literals::LiteralTokens;
 use crate::bolz::fitted::context::{MOST_LAG, Source};
 use crate::bolz::fitted::field::Lanes;
-use crate::bolz::fitted::lanes::Turns;
+use crate::bolz::fitted::lanes::LaneOrder;
 use crate::bolz::section::binning::Bins;
 use crate::bolz::timing::Role;
 
 #[derive(Clone, Copy)]
-pub(super) enum Column<'a> {
-    /// The `tokens` of all three fields stand after `MOST_LAG` zeros.
+pub(super) enum FieldTokens<'a> {
+    /// The sequence field `field`. `tokens` has all three, each after `MOST_LAG` zeros.
     Sequences {
         field: usize,
         tokens: &'a [Vec<u8>; 3],
         bins: &'a [Bins; 3],
     },
-    Literals(&'a LiteralColumn<'a>),
-    /// The same field of many samples, which a dictionary's codes are to serve.
+    Literals(&'a LiteralTokens<'a>),
+    /// The same field of many samples, to train a dictionary's tables on.
     Joined(&'a Joined<'a>),
 }
 
 pub(super) struct Joined<'a> {
-    /// There is one at least.
-    fields: Vec<Column<'a>>,
-    /// The plain ones, and the relative ones.
+    /// Each sample's field. Never empty.
+    fields: Vec<FieldTokens<'a>>,
+    /// All samples' tokens, concatenated: first as plain tokens, then as relative ones.
     tokens: [Vec<u8>; 2],
     are_records: bool,
 }
 
 impl<'a> Joined<'a> {
-    pub(super) fn new(fields: Vec<Column<'a>>, are_records: bool) -> Self {
+    pub(super) fn new(fields: Vec<FieldTokens<'a>>, are_records: bool) -> Self {
         let tokens = [false, true].map(|is_relative| {
             fields.iter().flat_map(|field| field.tokens(is_relative)).copied().collect()
         });
@@ -38,7 +38,7 @@ impl<'a> Joined<'a> {
     }
 }
 
-impl<'a> Column<'a> {
+impl<'a> FieldTokens<'a> {
     pub(super) fn tokens(self, is_relative: bool) -> &'a [u8] {
         match self {
             Self::Sequences { field, tokens, .. } => &tokens[field][MOST_LAG..],
@@ -52,18 +52,18 @@ impl<'a> Column<'a> {
         self.tokens(false).len()
     }
 
-    /// The fields that it is written as.
+    /// How many fields these tokens are written as: one for each sample.
     pub(super) fn fields(self) -> usize {
         if let Self::Joined(joined) = self { joined.fields.len() } else { 1 }
     }
 
-    /// Whether its samples are so short that their codes should suit the reader of records.
+    /// Whether these are samples so short that their codes should suit the decoder of records.
     pub(super) fn is_of_records(self) -> bool {
         matches!(self, Self::Joined(joined) if joined.are_records)
     }
 
-    /// Some strips of it, if it is so long that they tell enough.
-    pub(super) fn sample(self) -> Option<LiteralColumn<'a>> {
+    /// A sample of the tokens, if they are literals and so many that a sample tells enough.
+    pub(super) fn sample(self) -> Option<LiteralTokens<'a>> {
         if let Self::Literals(literals) = self { literals.sample() } else { None }
     }
 
@@ -83,19 +83,20 @@ impl<'a> Column<'a> {
         }
     }
 
-    /// Appends to `contexts` that of each token, just as the decoder will find it in `lanes`.
-    pub(super) fn add_contexts(self, choice: &Choice, lanes: Lanes, contexts: &mut Vec<u16>) {
+    /// Appends each token's context under `model` to `contexts`, just as the decoder will compute
+    /// it with so many `lanes`.
+    pub(super) fn add_contexts(self, model: &ContextModel, lanes: Lanes, contexts: &mut Vec<u16>) {
         if let Self::Joined(joined) = self {
             return joined
                 .fields
                 .iter()
-                .for_each(|field| field.add_contexts(choice, Lanes::One, contexts));
+                .for_each(|field| field.add_contexts(model, Lanes::One, contexts));
         }
-        let (Choice { selector, groupings, is_relative }, start) = (choice, contexts.len());
+        let (ContextModel { context_fn, groupings, is_relative }, start) = (model, contexts.len());
         contexts.resize(start + self.len(), 0);
         let contexts = &mut contexts[start..];
-        let turns = Turns::new(self.len(), lanes, true);
-        for (term, shift, values) in selector.values(groupings, self.of_sequences()) {
+        let turns = LaneOrder::new(self.len(), lanes, true);
+        for (term, shift, values) in context_fn.values(groupings, self.of_sequences()) {
             let values = values.map(|value| u16::from(value) << shift);
             let add = |contexts: &mut [u16], bytes: &[u8]| {
                 contexts
@@ -113,7 +114,7 @@ impl<'a> Column<'a> {
                     add(contexts, &tokens[field][MOST_LAG - lag..]);
                 }
                 (source, Self::Literals(literals)) => add(contexts, literals.source(source)),
-                _ => unreachable!("the selector suits the field"),
+                _ => unreachable!("the context function suits the field"),
             }
         }
     }
