@@ -175,3 +175,32 @@ fn on_two_threads_a_whole_frame_waits_for_no_more_input() {
         assert!(content == text && *decoder.get_ref() == text);
     }
 }
+
+#[test]
+fn no_thread_outlives_its_stream() {
+    use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+
+    static ALIVE: AtomicUsize = AtomicUsize::new(0);
+    /// Counts its thread as alive until that ends, which it holds up for a while.
+    struct Alive;
+    impl Drop for Alive {
+        fn drop(&mut self) {
+            std::thread::sleep(std::time::Duration::from_millis(50));
+            ALIVE.fetch_sub(1, SeqCst);
+        }
+    }
+    thread_local!(static MARK: Alive = (ALIVE.fetch_add(1, SeqCst), Alive).1);
+
+    let caller = std::thread::current().id();
+    let options = Options::default().threads(2).block_size(50_000).progress(move |_| {
+        if std::thread::current().id() != caller {
+            MARK.with(|_| {});
+        }
+        std::ops::ControlFlow::Continue(())
+    });
+    let mut encoder = Encoder::with_options(Vec::new(), &options).unwrap();
+    encoder.write_all(&common::words(400_000)).unwrap();
+    assert!(ALIVE.load(SeqCst) > 0);
+    drop(encoder);
+    assert_eq!(ALIVE.load(SeqCst), 0);
+}

@@ -4,6 +4,8 @@ mod common;
 
 use std::io::{Cursor, Read};
 use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use bolz_format::{
     Code, DecodeOptions, Decoder, Dictionary, Error, Exact, Level, Method, OldFile, Options,
@@ -306,4 +308,37 @@ fn a_patch_is_held_to_the_memory_that_it_needs() {
         let refusal = compress_with(&words(4 << 20), &options.memory_limit(limit));
         assert!(matches!(refusal, Err(Error::BudgetTooSmall { needed, .. }) if needed > limit));
     }
+}
+
+#[test]
+fn a_short_patch_reads_little_of_a_long_old_file() {
+    let old = noise(3 << 20);
+    let new = [&old[100_000..101_000], b"between", &old[2_500_000..2_501_000]].concat();
+    let packed = patch(&old, &new, Options::default());
+    assert!(packed.len() < 120);
+
+    struct Counting(Cursor<Vec<u8>>, Arc<AtomicUsize>);
+    impl Read for Counting {
+        fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
+            self.0.read(buffer).inspect(|&count| _ = self.1.fetch_add(count, Relaxed))
+        }
+    }
+    impl std::io::Seek for Counting {
+        fn seek(&mut self, to: std::io::SeekFrom) -> std::io::Result<u64> {
+            self.0.seek(to)
+        }
+    }
+    let count = Arc::new(AtomicUsize::new(0));
+    let old = OldFile::new(Counting(Cursor::new(old), Arc::clone(&count))).unwrap();
+    count.store(0, Relaxed);
+    assert!(decompress_with(&packed, &DecodeOptions::new().patch_from(&old)).unwrap() == new);
+    assert!(count.load(Relaxed) < 200_000);
+}
+
+#[test]
+#[expect(deprecated)]
+fn the_names_of_release_0_2_still_work() {
+    use bolz_format::Need::Dictionary as Id;
+    let dictionary = Dictionary::new(b"any bytes").unwrap();
+    assert!(matches!(dictionary.as_need(), Id { .. }) && dictionary.as_need() == dictionary.id());
 }

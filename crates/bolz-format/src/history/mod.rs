@@ -20,10 +20,10 @@ mod tree;
 pub(crate) mod windows;
 
 pub use self::dictionary::Dictionary;
-#[cfg(feature = "encoder")]
-pub(crate) use self::dictionary::DictionaryBuffer;
 pub use self::old_file::OldFile;
 pub(crate) use self::old_file::Windows;
+#[cfg(feature = "encoder")]
+pub(crate) use self::{dictionary::DictionaryBuffer, tree::Walk};
 use crate::error::{Error, HistoryId};
 
 /// The history that a caller has given. A writer has at most one of the two. A reader may have both, and

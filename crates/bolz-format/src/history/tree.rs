@@ -6,6 +6,8 @@
 //! are only read, so any number of threads share them. A walk is cut off at a fixed depth, so this is
 //! for the levels and not for the exact mode.
 
+use std::sync::OnceLock;
+
 use bolz_fsg::{Edge, ForwardStars, Frontier, Generator, Threads};
 use bolz_index::{IndexError, common_prefix, prefetch, sorted_suffixes};
 use bolz_sssp::ParseError;
@@ -13,19 +15,25 @@ use bolz_sssp::beam::Spans;
 
 use super::Dictionary;
 
-/// The longest dictionary in which a 3-byte copy can pay for its distance. Longer ones use 4-byte keys.
-const SMALL_DICTIONARY: usize = 1 << 16;
-const DEEPEST: usize = 40;
-/// If the previous position had a copy longer than this, its remainder replaces a tree walk. The second
-/// value is for large dictionaries, where a walk misses the cache.
-const LONG_ENOUGH: [u32; 2] = [20, 10];
 /// A root's slot is prefetched this many positions ahead, and the root itself half as far ahead.
 const AHEAD: usize = 8;
-const NOBODY: u32 = u32::MAX;
+const NO_NODE: u32 = u32::MAX;
+
+/// How hard to look for copies in a dictionary.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Walk {
+    Quick,
+    /// It finds nearly all that the frontier would.
+    Thorough,
+}
 
 #[derive(Debug)]
 struct Tree {
     key_mask: u32,
+    /// The most nodes that one walk visits.
+    deepest: usize,
+    /// If the previous position had a copy longer than this, its remainder replaces a walk.
+    long_enough: u32,
     /// An open-addressing hash table from each key to its last position.
     roots: Vec<[u32; 2]>,
     /// For each position, the trees of the lesser and of the greater suffixes.
@@ -33,10 +41,17 @@ struct Tree {
 }
 
 impl Tree {
-    fn new(dictionary: &[u8]) -> Result<Self, IndexError> {
-        let key_mask = if dictionary.len() <= SMALL_DICTIONARY { u32::MAX >> 8 } else { u32::MAX };
-        let mut tree =
-            Self { key_mask, roots: Vec::new(), children: vec![[NOBODY; 2]; dictionary.len()] };
+    fn new(dictionary: &[u8], walk: Walk) -> Result<Self, IndexError> {
+        // In a large dictionary a walk misses the cache, and a 3-byte copy cannot pay for its distance.
+        let (key_len, deepest, long_enough) = match (walk, dictionary.len()) {
+            (Walk::Quick, ..=0x1_0000) => (3, 40, 20),
+            (Walk::Quick, _) => (4, 40, 10),
+            (Walk::Thorough, ..=0x10_0000) => (3, 128, 512),
+            (Walk::Thorough, _) => (4, 64, 32),
+        };
+        let key_mask = u32::MAX >> (32 - 8 * key_len);
+        let children = vec![[NO_NODE; 2]; dictionary.len()];
+        let mut tree = Self { key_mask, deepest, long_enough, roots: Vec::new(), children };
         let key = |&suffix: &u32| {
             Some(u32::from_le_bytes(*dictionary[suffix as usize..].first_chunk()?) & key_mask)
         };
@@ -57,7 +72,7 @@ impl Tree {
             roots.extend(key(&spine[0]).map(|key| [key, spine[0]]));
             spine.clear();
         }
-        tree.roots = vec![[0, NOBODY]; (2 * roots.len() + 1).next_power_of_two()];
+        tree.roots = vec![[0, NO_NODE]; (2 * roots.len() + 1).next_power_of_two()];
         for root in roots {
             let slot = tree.find(root[0]);
             tree.roots[slot] = root;
@@ -74,7 +89,7 @@ impl Tree {
     #[inline]
     fn find(&self, key: u32) -> usize {
         let mut slot = self.home(key);
-        while self.roots[slot][0] != key && self.roots[slot][1] != NOBODY {
+        while self.roots[slot][0] != key && self.roots[slot][1] != NO_NODE {
             slot = (slot + 1) & (self.roots.len() - 1);
         }
         slot
@@ -96,7 +111,7 @@ impl Tree {
         // The common prefix lengths with the nearest lesser and greater suffix. Every suffix between
         // them shares at least the smaller length.
         let mut shared = [0; 2];
-        for _ in 0..DEEPEST {
+        for _ in 0..self.deepest {
             let Some(children) = self.children.get(node as usize) else { return };
             let source = &dictionary[node as usize..];
             let known = shared[0].min(shared[1]);
@@ -115,8 +130,16 @@ impl Tree {
 
 impl Dictionary {
     /// The spans of the text in `bytes`, which starts with this dictionary's content.
-    pub(crate) fn spans<'a>(&'a self, bytes: &'a [u8]) -> Result<Spans<'a>, ParseError> {
-        let tree = self.cached(|| Tree::new(self.history())).as_ref().map_err(Clone::clone)?;
+    pub(crate) fn spans<'a>(
+        &'a self,
+        bytes: &'a [u8],
+        walk: Walk,
+    ) -> Result<Spans<'a>, ParseError> {
+        let trees: &[OnceLock<_>; 2] = self.cached(Default::default);
+        let tree = trees[walk as usize]
+            .get_or_init(|| Tree::new(self.history(), walk))
+            .as_ref()
+            .map_err(Clone::clone)?;
         let start = self.history().len();
         let frontier = Frontier::on(&bytes[start..], Threads::Caller)?;
         let (own, star, long) = Default::default();
@@ -141,7 +164,6 @@ impl Generator for DictionaryGenerator<'_> {
         let Self { tree, bytes, star, long, .. } = self;
         let has_more = self.frontier.fill(&mut self.own, at_most);
         let first = tree.children.len() + self.own.positions().start;
-        let long_enough = LONG_ENOUGH[usize::from(tree.children.len() > SMALL_DICTIONARY)];
         stars.restart(first);
         for (position, own) in (first..).zip(self.own.iter()) {
             if let Some(key) = tree.key(bytes, position + AHEAD) {
@@ -153,7 +175,7 @@ impl Generator for DictionaryGenerator<'_> {
                 prefetch(bytes, root);
             }
             own.clone_into(star);
-            if long.length <= long_enough {
+            if long.length <= tree.long_enough {
                 tree.extend(bytes, position, star);
             } else if star.last().is_none_or(|last| last.length < long.length - 1) {
                 star.push(Edge::new(long.length - 1, long.distance));
@@ -178,7 +200,7 @@ mod tests {
         let mut rng = fastrand::Rng::with_seed(1);
         let bytes: Vec<u8> = (0..2300).map(|_| rng.u8(..3)).collect();
         let dictionary = &bytes[..2000];
-        let tree = Tree::new(&bytes[..2000]).unwrap();
+        let tree = Tree::new(dictionary, Walk::Quick).unwrap();
         for position in 2000..bytes.len() - 4 {
             let mut found = Vec::new();
             let mut expected = Vec::<Edge>::new();

@@ -11,7 +11,7 @@ use bolz_sssp::beam::{Span, Spans};
 pub(crate) use self::text::Text;
 use crate::error::Error;
 use crate::filters::{Filtered, choice};
-use crate::history::Dictionary;
+use crate::history::{Dictionary, Walk};
 use crate::prescan::{self, Excerpt, Prescan};
 use crate::search::{Alignments, search_spans};
 use crate::settings::Work;
@@ -27,7 +27,7 @@ pub(crate) enum MatchFinder<'a> {
     Excerpt(Prescan),
     /// The dictionary's own tree, and the frontier of the block alone. It wins where the block is
     /// so short that indexing the dictionary again would take most of the time.
-    Tree(&'a Dictionary),
+    Tree(&'a Dictionary, Walk),
 }
 
 pub(crate) struct PreparedBlock<'a> {
@@ -121,7 +121,7 @@ impl<'a> PreparedBlock<'a> {
                 ))?;
                 excerpt.spans(work.threads)?
             }
-            MatchFinder::Tree(dictionary) => dictionary.spans(text)?,
+            MatchFinder::Tree(dictionary, walk) => dictionary.spans(text, *walk)?,
         };
         let spans = spans.with_window_from(self.window.0, self.window.1);
         Ok(search_spans(spans, lens, work.threads, |span| {

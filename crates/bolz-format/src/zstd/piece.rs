@@ -8,7 +8,7 @@ use super::symbols::LONGEST_BLOCK;
 use super::tables::State;
 use crate::error::Error;
 use crate::history::windows::{self, WindowChoice, useful_history};
-use crate::history::{Dictionary, History};
+use crate::history::{Dictionary, History, Walk};
 use crate::prepare::{MatchFinder, PreparedBlock, Text};
 use crate::prescan;
 use crate::search::search;
@@ -63,7 +63,7 @@ impl Piece {
         let dictionary = self.history.dictionary.as_ref();
         if let Some(dictionary) = dictionary.filter(|_| start > TREE_IF_LONGER * content.len()) {
             let text = Text::after_dictionary(dictionary, content)?;
-            return Ok(PreparedBlock::new(text, MatchFinder::Tree(dictionary)));
+            return Ok(PreparedBlock::new(text, MatchFinder::Tree(dictionary, Walk::Thorough)));
         }
         let mut text = Text::after(self.earlier(), content)?;
         text.is_revision = start as u64 > self.position;

@@ -34,7 +34,7 @@ pub(crate) struct BlockDecoder {
 struct Job<'a> {
     layout: Layout,
     payload: &'a [u8],
-    preset: Option<&'a DictionaryTables>,
+    tables: Option<&'a DictionaryTables>,
     start: usize,
     end: usize,
     has_helper: bool,
@@ -57,12 +57,12 @@ impl BlockDecoder {
         let len = block.content_len;
         let has_helper = threads > 1 && len >= WORTH_A_HELPER;
         let job =
-            Job { layout: block.layout, payload, preset: None, start: 0, end: len, has_helper };
+            Job { layout: block.layout, payload, tables: None, start: 0, end: len, has_helper };
         let filled = match block.reference {
             Reference::Nothing => self.run(job, out),
             Reference::Dictionary | Reference::Shared(_) => {
                 let dictionary = history.dictionary.as_ref().expect("the block was admitted");
-                let job = Job { preset: dictionary.tables(), ..job };
+                let job = Job { tables: dictionary.tables(), ..job };
                 match self.read_as_record(job, dictionary.history(), out) {
                     Some(()) => {
                         #[cfg(fuzzing)]
@@ -70,7 +70,7 @@ impl BlockDecoder {
                             job.layout,
                             payload,
                             dictionary.history(),
-                            job.preset,
+                            job.tables,
                             len,
                         );
                         Ok(None)
@@ -117,7 +117,7 @@ impl BlockDecoder {
             job.layout,
             job.payload,
             &buffer[..job.start],
-            job.preset,
+            job.tables,
             job.end - job.start,
         );
         self.fill(job, buffer)
@@ -125,22 +125,22 @@ impl BlockDecoder {
 
     #[inline]
     fn read_as_record(&mut self, job: Job, history: &[u8], out: &mut [u8]) -> Option<()> {
-        let preset = job.preset.filter(|_| job.layout == Layout::Fitted && !IS_LEAN)?;
+        let tables = job.tables.filter(|_| job.layout == Layout::Fitted && !IS_LEAN)?;
         let scratch = self.scratch.get_or_insert_default();
         self.cpu.run(
             #[inline(always)]
-            || fitted::record::decode(job.payload, preset, history, out, job.end, scratch),
+            || fitted::record::decode(job.payload, tables, history, out, job.end, scratch),
         )
     }
 
     fn fill(&mut self, job: Job, buffer: &mut [u8]) -> Filled {
-        let Job { layout, payload, preset, start, end, has_helper } = job;
+        let Job { layout, payload, tables, start, end, has_helper } = job;
         match layout {
             Layout::Stored => buffer[..end].copy_from_slice(payload),
             Layout::Exact => exact::decode(payload, buffer, start..end)?,
             Layout::Lz78 => with_slack(|buffer| lz78::decode(payload, buffer), buffer, end)?,
             Layout::Fitted => {
-                let opened = fitted::open(payload, start..end, preset)?;
+                let opened = fitted::open(payload, start..end, tables)?;
                 let pipeline = self.fitted.get_or_insert_default();
                 return opened.decode(buffer, pipeline, has_helper, self.cpu);
             }
@@ -160,7 +160,7 @@ fn assert_twins_agree(
     layout: Layout,
     payload: &[u8],
     history: &[u8],
-    preset: Option<&DictionaryTables>,
+    tables: Option<&DictionaryTables>,
     len: usize,
 ) -> Option<Vec<u8>> {
     let start = history.len();
@@ -169,12 +169,12 @@ fn assert_twins_agree(
         [(Cpu::PORTABLE, false), (Cpu::detect(), true)].map(|(cpu, has_helper)| {
             let mut buffer = history.to_vec();
             buffer.resize(
-                end + if start > 0 || preset.is_some() { SLACK } else { 0 },
+                end + if start > 0 || tables.is_some() { SLACK } else { 0 },
                 has_helper.into(),
             );
             let mut decoder = BlockDecoder { cpu, ..BlockDecoder::default() };
             let filled =
-                decoder.fill(Job { layout, payload, preset, start, end, has_helper }, &mut buffer);
+                decoder.fill(Job { layout, payload, tables, start, end, has_helper }, &mut buffer);
             assert!(buffer.starts_with(history), "the history was changed");
             let content = buffer[start..end].to_vec();
             if let Ok(Some(hash)) = filled {
@@ -187,7 +187,7 @@ fn assert_twins_agree(
             filled.map(|_| content)
         });
     assert!(portable == fast, "the twins disagree");
-    let job = Job { layout, payload, preset, start: 0, end: len, has_helper: false };
+    let job = Job { layout, payload, tables, start: 0, end: len, has_helper: false };
     for mut out in [0, SLACK].map(|slack| vec![0; len + slack]) {
         if BlockDecoder::default().read_as_record(job, history, &mut out).is_some() {
             assert!(fast.as_deref() == Ok(&out[..len]), "the record differs");
@@ -242,7 +242,7 @@ mod tests {
             let Ok(Some(Record::Block(block))) = Scanner::default().next(&mut rest) else {
                 continue;
             };
-            let (history, preset) =
+            let (history, tables) =
                 match (block.reference, block.history_id == Some(dictionary.id())) {
                     (Reference::Nothing, _) => (&[][..], None),
                     (_, true) => (dictionary.history(), dictionary.tables()),
@@ -250,7 +250,7 @@ mod tests {
                 };
             let payload = &rest[..block.payload_len];
             let agree = |payload: &[u8]| {
-                assert_twins_agree(block.layout, payload, history, preset, block.content_len)
+                assert_twins_agree(block.layout, payload, history, tables, block.content_len)
             };
             assert!(block.verify(&agree(payload).unwrap()).is_ok());
             for _ in 0..40 {
@@ -269,9 +269,9 @@ mod tests {
         let frame = read("order.compact.bolz");
         let dictionary = Dictionary::new(&read("trained.dict")).unwrap();
         let (block, payload) = Scanner::lone_compact_frame(&frame).unwrap();
-        let preset = dictionary.tables();
+        let tables = dictionary.tables();
         let end = block.content_len;
-        let job = Job { layout: block.layout, payload, preset, start: 0, end, has_helper: false };
+        let job = Job { layout: block.layout, payload, tables, start: 0, end, has_helper: false };
         let mut out = vec![0; end];
         let history = dictionary.history();
         assert!(BlockDecoder::default().read_as_record(job, history, &mut out).is_some());

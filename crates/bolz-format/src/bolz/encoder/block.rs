@@ -10,7 +10,7 @@ use crate::bolz::fitted::SIZE_ORDER;
 use crate::bolz::timing::Operation;
 use crate::error::Error;
 use crate::filters::{Filter, Filtered, choice};
-use crate::history::Dictionary;
+use crate::history::{Dictionary, Walk};
 use crate::prepare::{MatchFinder, PreparedBlock, Text, may_filter};
 use crate::prescan;
 use crate::search::search;
@@ -84,12 +84,12 @@ impl Encoder<'_> {
     /// Codes a short block with the index of its `dictionary`.
     pub(crate) fn short(&self, block: &[u8], applied: Applied, dictionary: &Dictionary) -> Payload {
         let steps = match dictionary.model() {
-            Some(_) => schedule::steps_after_preset(self.level, block.len()),
+            Some(_) => schedule::steps_under_tables(self.level, block.len()),
             None => schedule::steps(self.level),
         };
         let mut text = Text::after_dictionary(dictionary, block)?;
         text.is_revision = false;
-        let block = PreparedBlock::new(text, MatchFinder::Tree(dictionary));
+        let block = PreparedBlock::new(text, MatchFinder::Tree(dictionary, Walk::Quick));
         self.encode(&block, applied, dictionary.model(), &steps, Some(false))
     }
 
@@ -108,7 +108,7 @@ impl Encoder<'_> {
         &self,
         block: &PreparedBlock,
         applied: Applied,
-        preset: Option<&DictionaryModel>,
+        dictionary: Option<&DictionaryModel>,
         steps: &Steps,
         is_matchless: Option<bool>,
     ) -> Payload {
@@ -119,7 +119,7 @@ impl Encoder<'_> {
         let sections = block.search(&lens, span_memory, work, |span, alignments| {
             let is_matchless = is_matchless
                 .unwrap_or_else(|| prescan.is_some_and(|own| own.is_matchless(span.positions())));
-            let setting = Setting { text, preset, alignments, is_matchless, time };
+            let setting = Setting { text, dictionary, alignments, is_matchless, time };
             let first = span.positions().start - text.start;
             let coding = match choice::filter_of(&block.filters, first..first + 1) {
                 Some(Filter::Numbers(_)) => FittedCoding::for_planes(setting),

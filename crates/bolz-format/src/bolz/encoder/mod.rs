@@ -7,8 +7,8 @@
 //! | question | answer |
 //! | --- | --- |
 //! | which steps does a level take? | [`schedule`] |
-//! | where does it start? | a [`first`] parse under a [`guess`] at [`flat`] prices, or under a dictionary's [`preset`] |
-//! | what does a phrase cost? | [`prices`], and in time [`waits`] |
+//! | where does it start? | a [`first`] parse under a [`guess`] at [`flat`] prices, or under a dictionary's [tables](dictionary_model) |
+//! | what does a phrase cost? | [`prices`], and in time [`decoding_costs`] |
 //! | which codes suit a parse? | [`tokens`] and [`alphabet`]; then for each of the [`field_tokens`], [`field`] tries the [`candidates`] by [`histogram`] and [`cluster`], and that makes a [`model`] |
 //! | how large is it really? | [`write`](mod@write) |
 //! | where might a section end? | [`cut`] |

@@ -105,7 +105,7 @@ pub(super) fn keeping_each(steps: &Steps) -> Vec<Step<(), Candidates>> {
 
 /// The steps of a short text whose first parse was priced by a dictionary's tables, which leaves
 /// less to gain.
-pub(super) fn steps_after_preset(level: Level, len: usize) -> Vec<Step<(), Candidates>> {
+pub(super) fn steps_under_tables(level: Level, len: usize) -> Vec<Step<(), Candidates>> {
     const LEVELS: [&Steps; 9] = [
         &[],
         &[],

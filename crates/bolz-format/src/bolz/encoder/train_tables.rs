@@ -22,7 +22,7 @@ use crate::bolz::fitted::known::Part;
 use crate::bolz::fitted::weights::Weights;
 use crate::bolz::section::binning::{DISTANCE, FIRST_DELTA, LENGTH, RUN};
 use crate::error::Error;
-use crate::history::Dictionary;
+use crate::history::{Dictionary, Walk};
 use crate::prepare::Text;
 use crate::search::Alignments;
 use crate::settings::{TimePrice, Work};
@@ -58,7 +58,7 @@ pub(crate) fn train_tables(
         let parses = work.map(samples, |sample, work| {
             work.report(0)?;
             let text = &Text::after_dictionary(dictionary, sample)?;
-            let span = dictionary.spans(text)?.next_span(sample.len())?;
+            let span = dictionary.spans(text, Walk::Quick)?.next_span(sample.len())?;
             let (mut beam, alignments) = (Beam::new(), &Alignments::default());
             Ok(match list.clone() {
                 Some(list) => {
