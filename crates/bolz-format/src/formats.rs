@@ -39,7 +39,6 @@ pub enum Method {
 }
 
 type HasMagic = fn(&[u8]) -> bool;
-type NewWriter = fn(&Method, &Parameters) -> Option<Box<dyn FormatWriter>>;
 
 /// One format.
 struct Row {
@@ -52,8 +51,6 @@ struct Row {
     has_magic: Option<HasMagic>,
     /// The format's method for a level and a window. It returns `None` if the format is only read.
     method: fn(Level, Option<usize>) -> Option<Method>,
-    /// Makes the writer of a new stream. It returns `None` for another format's method.
-    writer: NewWriter,
     /// `None` for `.bolz`, which has the decoders of [`stream`](crate::stream).
     #[cfg(feature = "standard-readers")]
     reader: Option<crate::settings::reader::OpenReader>,
@@ -68,15 +65,6 @@ const TABLE: &[Row] = &[
         needs: &[],
         has_magic: Some(crate::bolz::has_magic),
         method: |level, _| Some(Method::Fitted(level)),
-        writer: |method, parameters| {
-            let phrasing = match method {
-                Method::Fitted(level) => Phrasing::Fitted(*level),
-                Method::Exact(exact) => Phrasing::Exact(exact.clone()),
-                Method::Lz78(lz78) => Phrasing::Lz78(lz78.clone()),
-                _ => return None,
-            };
-            Some(Box::new(Bolz::new(phrasing, parameters)))
-        },
         #[cfg(feature = "standard-readers")]
         reader: None,
     },
@@ -87,10 +75,6 @@ const TABLE: &[Row] = &[
         needs: &[],
         has_magic: Some(zstd::has_magic),
         method: |level, window| Some(Method::Zstd(Zstd::with(level, window))),
-        writer: |method, parameters| {
-            let Method::Zstd(settings) = method else { return None };
-            Some(Box::new(ZstdWriter::new(*settings, false, parameters)))
-        },
         #[cfg(feature = "standard-readers")]
         reader: Some(zstd::read::open),
     },
@@ -101,10 +85,6 @@ const TABLE: &[Row] = &[
         needs: &[OldFile],
         has_magic: Some(zstd::has_dcz_magic),
         method: |level, window| Some(Method::Dcz(Zstd::with(level, window))),
-        writer: |method, parameters| {
-            let Method::Dcz(settings) = method else { return None };
-            Some(Box::new(ZstdWriter::new(*settings, true, parameters)))
-        },
         #[cfg(feature = "standard-readers")]
         reader: Some(zstd::read::open_dcz),
     },
@@ -115,10 +95,6 @@ const TABLE: &[Row] = &[
         needs: &[],
         has_magic: Some(deflate::has_gzip_magic),
         method: |level, _| Some(Method::Gzip(level)),
-        writer: |method, parameters| {
-            let Method::Gzip(level) = method else { return None };
-            Some(Box::new(Deflate::new(*level, Wrapper::gzip(), parameters)))
-        },
         #[cfg(feature = "standard-readers")]
         reader: Some(deflate::read::open_gzip),
     },
@@ -129,10 +105,6 @@ const TABLE: &[Row] = &[
         needs: &[],
         has_magic: None,
         method: |level, _| Some(Method::Zlib(level)),
-        writer: |method, parameters| {
-            let Method::Zlib(level) = method else { return None };
-            Some(Box::new(Deflate::new(*level, Wrapper::zlib(), parameters)))
-        },
         #[cfg(feature = "standard-readers")]
         reader: Some(deflate::read::open_zlib),
     },
@@ -143,10 +115,6 @@ const TABLE: &[Row] = &[
         needs: &[],
         has_magic: None,
         method: |level, _| Some(Method::Deflate(level)),
-        writer: |method, parameters| {
-            let Method::Deflate(level) = method else { return None };
-            Some(Box::new(Deflate::new(*level, Wrapper::None, parameters)))
-        },
         #[cfg(feature = "standard-readers")]
         reader: Some(deflate::read::open_raw),
     },
@@ -157,7 +125,6 @@ const TABLE: &[Row] = &[
         needs: &[],
         has_magic: Some(snappy::has_magic),
         method: |_, _| Some(Method::Snappy),
-        writer: |method, _| matches!(method, Method::Snappy).then(|| Box::new(Snappy) as _),
         #[cfg(feature = "standard-readers")]
         reader: Some(snappy::open_reader),
     },
@@ -168,7 +135,6 @@ const TABLE: &[Row] = &[
         needs: &[],
         has_magic: Some(crate::xz::has_magic),
         method: |_, _| None,
-        writer: |_, _| None,
         #[cfg(feature = "standard-readers")]
         reader: Some(crate::xz::open_reader),
     },
@@ -306,7 +272,19 @@ impl Method {
 
     /// The method's format, and the writer of a new stream.
     pub(crate) fn writer(&self, parameters: &Parameters) -> (Format, Box<dyn FormatWriter>) {
-        let own = |format: Format| Some((format, (format.row().writer)(self, parameters)?));
-        Format::all().find_map(own).expect("every method has a row")
+        let bolz = |phrasing| Box::new(Bolz::new(phrasing, parameters));
+        let deflate = |level: &Level, wrapper| Box::new(Deflate::new(*level, wrapper, parameters));
+        let (name, writer): (_, Box<dyn FormatWriter>) = match self {
+            Self::Fitted(level) => ("bolz", bolz(Phrasing::Fitted(*level))),
+            Self::Exact(exact) => ("bolz", bolz(Phrasing::Exact(exact.clone()))),
+            Self::Lz78(lz78) => ("bolz", bolz(Phrasing::Lz78(lz78.clone()))),
+            Self::Zstd(own) => ("zstd", Box::new(ZstdWriter::new(*own, false, parameters))),
+            Self::Dcz(own) => ("dcz", Box::new(ZstdWriter::new(*own, true, parameters))),
+            Self::Gzip(level) => ("gzip", deflate(level, Wrapper::gzip())),
+            Self::Zlib(level) => ("zlib", deflate(level, Wrapper::zlib())),
+            Self::Deflate(level) => ("deflate", deflate(level, Wrapper::None)),
+            Self::Snappy => ("snappy", Box::new(Snappy)),
+        };
+        (Format::named(name).expect("every method has a row"), writer)
     }
 }

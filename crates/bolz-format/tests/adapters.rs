@@ -198,7 +198,7 @@ fn no_thread_outlives_its_stream() {
         }
         std::ops::ControlFlow::Continue(())
     });
-    let mut encoder = Encoder::with_options(Vec::new(), &options).unwrap();
+    let mut encoder = bolz_format::Encoder::with_options(Vec::new(), &options).unwrap();
     encoder.write_all(&common::words(400_000)).unwrap();
     assert!(ALIVE.load(SeqCst) > 0);
     drop(encoder);

@@ -157,6 +157,14 @@ pub enum Error {
     Cancelled,
 }
 
+/// Fails unless `value`, which is that of `option`, lies within `bounds`, inclusive.
+#[cfg(feature = "encoder")]
+pub(crate) fn check_range(option: &'static str, value: u64, bounds: [u64; 2]) -> Result<(), Error> {
+    let [least, most] = bounds;
+    let error = Error::OutOfRange { option, value, least, most };
+    if (least..=most).contains(&value) { Ok(()) } else { Err(error) }
+}
+
 impl Damage {
     pub(crate) fn at(self, offset: u64) -> Error {
         Error::Damaged { offset, damage: self }

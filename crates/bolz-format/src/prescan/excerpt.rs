@@ -90,12 +90,8 @@ impl<'a> Excerpt<'a> {
         let mut first = 0;
         for part in is_kept.chunk_by(bool::eq) {
             let end = text.len().min(first + part.len() * GRAIN);
-            places.extend(
-                (first..end)
-                    .step_by(GRAIN)
-                    .filter(|_| part[0])
-                    .map(|start| start as u32..end as u32),
-            );
+            let starts = (first..end).step_by(GRAIN).filter(|_| part[0]);
+            places.extend(starts.map(|start| start as u32..end as u32));
             first = end;
         }
         if grains.len() - places.len() <= grains.len() / WORTH_LEAVING_OUT {
@@ -128,15 +124,9 @@ impl<'a> Excerpt<'a> {
             .map_or(0, |place| self.start.saturating_sub(place.start as usize));
         let next_kept = grains_before * GRAIN + cut_grain;
         let frontier = Frontier::on(kept, threads)?;
-        let stars = ForwardStars::new();
-        let generator = ExcerptGenerator {
-            excerpt: self,
-            frontier,
-            stars,
-            copies: self.copies,
-            position: self.start,
-            next_kept,
-        };
+        let (excerpt, stars, copies, position) =
+            (self, ForwardStars::new(), self.copies, self.start);
+        let generator = ExcerptGenerator { excerpt, frontier, stars, copies, position, next_kept };
         Ok(Spans::from_generator(self.text, self.start, generator, u32::MAX))
     }
 
@@ -178,10 +168,8 @@ impl ExcerptGenerator<'_> {
             if length == run_left.min(source_run_left) {
                 // The match may continue past the kept run. One that continues beyond a grain is a long copy.
                 let more = &text[position + length as usize..];
-                length += common_prefix(
-                    &text[(source + length) as usize..],
-                    &more[..more.len().min(GRAIN)],
-                );
+                let more = &more[..more.len().min(GRAIN)];
+                length += common_prefix(&text[(source + length) as usize..], more);
             }
             if star.last().is_none_or(|last| last.length < length) {
                 star.push(Edge::new(length, position as u32 - source));

@@ -1,6 +1,6 @@
 //! How hard to search.
 
-use crate::error::Error;
+use crate::error::{Error, check_range};
 
 /// How hard to search, from 1 to 9. A higher level never writes more bytes than a lower one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -19,15 +19,7 @@ impl Level {
     /// # Errors
     /// If it is not from 1 to 9.
     pub fn new(level: u8) -> Result<Self, Error> {
-        match level {
-            1..=9 => Ok(Self(level)),
-            _ => Err(Error::OutOfRange {
-                option: "the level",
-                value: level.into(),
-                least: 1,
-                most: 9,
-            }),
-        }
+        check_range("the level", level.into(), [1, 9]).map(|()| Self(level))
     }
 
     /// The level's number, from 1 to 9.

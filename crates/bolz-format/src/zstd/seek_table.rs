@@ -4,7 +4,7 @@ use std::io::{BufReader, Read, Seek, SeekFrom};
 use std::sync::{Arc, Mutex};
 
 use super::frame::{SKIPPABLE_HEADER, skippable};
-use crate::error::Error;
+use crate::error::{Error, check_range};
 use crate::settings::SeekTable;
 use crate::threads::lock;
 
@@ -63,10 +63,7 @@ impl SeekTable {
     pub fn to_bytes(&self) -> Result<Vec<u8>, Error> {
         let frames = lock(&self.frames);
         let count = frames.len() as u64;
-        if count > MOST_FRAMES {
-            let option = "the number of seekable frames";
-            return Err(Error::OutOfRange { option, value: count, least: 0, most: MOST_FRAMES });
-        }
+        check_range("the number of seekable frames", count, [0, MOST_FRAMES])?;
         let numbers = frames.as_flattened().iter().copied().chain([count as u32]);
         // No flag is set, since the frames have checksums of their own.
         let table: Vec<_> = numbers.flat_map(u32::to_le_bytes).chain([0]).chain(MAGIC).collect();

@@ -1,7 +1,7 @@
 //! The settings of a zstd stream.
 
 use super::frame::{SMALLEST_WINDOW, statable};
-use crate::error::Error;
+use crate::error::{Error, check_range};
 use crate::memory::MAX_BLOCK_SIZE;
 use crate::settings::{DEFAULT_BLOCK_SIZE, Level};
 
@@ -50,20 +50,7 @@ impl Zstd {
 
     /// The window of a stream after an old file of `old_len` bytes.
     pub(super) fn window_after(self, old_len: u64, is_dcz: bool) -> Result<usize, Error> {
-        let out_of_range = |option, value: u64, least: usize, most: usize| Error::OutOfRange {
-            option,
-            value,
-            least: least as u64,
-            most: most as u64,
-        };
-        if old_len > Self::MAX_WINDOW as u64 {
-            return Err(out_of_range(
-                "the size of an old file for zstd",
-                old_len,
-                0,
-                Self::MAX_WINDOW,
-            ));
-        }
+        check_range("the size of an old file for zstd", old_len, [0, Self::MAX_WINDOW as u64])?;
         let covering = (old_len as usize / 4 * 5).max(Self::DEFAULT_WINDOW);
         // Up to the usual limit, `zstd -d` needs no flag.
         let usual = covering.min(match is_dcz || old_len <= Self::USUAL_LIMIT as u64 {
@@ -71,9 +58,8 @@ impl Zstd {
             false => Self::MAX_WINDOW.min(MAX_BLOCK_SIZE - DEFAULT_BLOCK_SIZE - old_len as usize),
         });
         let most = if is_dcz { usual } else { Self::MAX_WINDOW };
-        match self.window.unwrap_or(usual) {
-            window if (SMALLEST_WINDOW..=most).contains(&window) => Ok(statable(window)),
-            window => Err(out_of_range("the window", window as u64, SMALLEST_WINDOW, most)),
-        }
+        let window = self.window.unwrap_or(usual);
+        check_range("the window", window as u64, [SMALLEST_WINDOW as u64, most as u64])?;
+        Ok(statable(window))
     }
 }

@@ -11,7 +11,7 @@ use super::settings::Zstd;
 use super::symbols::LONGEST_BLOCK;
 use super::tables::State;
 use super::{block, frame};
-use crate::error::Error;
+use crate::error::{Error, check_range};
 use crate::history::History;
 use crate::memory::MAX_BLOCK_SIZE;
 use crate::prescan;
@@ -146,14 +146,9 @@ impl FormatWriter for ZstdWriter {
             (Some(own), _) => drop(FrameStart::of(own)?),
             _ => {}
         }
-        let most = MAX_BLOCK_SIZE as u64;
         let value = self.history_len() + (self.window()? + self.block_len()) as u64;
         let option = "the size of a block, the window and the history together";
-        if value <= most {
-            Ok(())
-        } else {
-            Err(Error::OutOfRange { option, value, least: 1, most })
-        }
+        check_range(option, value, [1, MAX_BLOCK_SIZE as u64])
     }
 
     /// By default a piece is no shorter than the window.

@@ -19,11 +19,8 @@ pub(crate) fn take_windows(
         let start = take_long(payload)?;
         let len = take_varint(payload, left)?;
         left -= len;
-        windows.push(
-            Some(start..start + len as u64)
-                .filter(|window| window.end <= old_len)
-                .ok_or(Corrupt)?,
-        );
+        let end = start + len as u64;
+        windows.push((end <= old_len).then_some(start..end).ok_or(Corrupt)?);
     }
     Ok(Windows(windows))
 }

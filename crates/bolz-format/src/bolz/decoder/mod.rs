@@ -1,20 +1,16 @@
 //! One block, from its payload to its checked content.
 
 use crate::bolz::block::kind::Layout;
-use crate::bolz::block::windows;
-use crate::bolz::block::{Block, Reference};
-use crate::bolz::fitted;
+use crate::bolz::block::{Block, Reference, windows};
 use crate::bolz::fitted::dictionary_tables::DictionaryTables;
-use crate::bolz::legacy;
-use crate::bolz::named::exact;
-use crate::bolz::named::lz78;
+use crate::bolz::named::{exact, lz78};
 use crate::bolz::section::pipeline::SectionPipeline;
+use crate::bolz::{fitted, legacy};
 use crate::copy::SLACK;
 use crate::cpu::{Cpu, IS_LEAN};
 use crate::error::{Corrupt, Error, Refusal};
 use crate::history::History;
-use crate::memory::Bytes;
-use crate::memory::MAX_BLOCK_SIZE;
+use crate::memory::{Bytes, MAX_BLOCK_SIZE};
 
 /// The shortest block that gets a helper thread. A shorter one seldom has two sections, and decodes in
 /// the time that a thread takes to start.
@@ -66,13 +62,7 @@ impl BlockDecoder {
                 match self.read_as_record(job, dictionary.history(), out) {
                     Some(()) => {
                         #[cfg(fuzzing)]
-                        assert_twins_agree(
-                            job.layout,
-                            payload,
-                            dictionary.history(),
-                            job.tables,
-                            len,
-                        );
+                        assert_twins_agree(job, dictionary.history());
                         Ok(None)
                     }
                     None => self.after_history(job, &mut dictionary.buffer(len + SLACK)?, out),
@@ -113,13 +103,7 @@ impl BlockDecoder {
             return Err(Refusal::Corrupt);
         }
         #[cfg(fuzzing)]
-        assert_twins_agree(
-            job.layout,
-            job.payload,
-            &buffer[..job.start],
-            job.tables,
-            job.end - job.start,
-        );
+        assert_twins_agree(job, &buffer[..job.start]);
         self.fill(job, buffer)
     }
 
@@ -156,38 +140,25 @@ impl BlockDecoder {
 /// Asserts that the vector code on two threads, the portable code on one, and the fast path for records
 /// agree on any payload. Returns the content, if the payload decodes.
 #[cfg(any(test, fuzzing))]
-fn assert_twins_agree(
-    layout: Layout,
-    payload: &[u8],
-    history: &[u8],
-    tables: Option<&DictionaryTables>,
-    len: usize,
-) -> Option<Vec<u8>> {
-    let start = history.len();
-    let end = history.len() + len;
+fn assert_twins_agree(job: Job, history: &[u8]) -> Option<Vec<u8>> {
+    let len = job.end - job.start;
+    let (start, end) = (history.len(), history.len() + len);
+    let slack = if start > 0 || job.tables.is_some() { SLACK } else { 0 };
     let [portable, fast] =
         [(Cpu::PORTABLE, false), (Cpu::detect(), true)].map(|(cpu, has_helper)| {
             let mut buffer = history.to_vec();
-            buffer.resize(
-                end + if start > 0 || tables.is_some() { SLACK } else { 0 },
-                has_helper.into(),
-            );
+            buffer.resize(end + slack, has_helper.into());
             let mut decoder = BlockDecoder { cpu, ..BlockDecoder::default() };
-            let filled =
-                decoder.fill(Job { layout, payload, tables, start, end, has_helper }, &mut buffer);
+            let filled = decoder.fill(Job { start, end, has_helper, ..job }, &mut buffer);
             assert!(buffer.starts_with(history), "the history was changed");
             let content = buffer[start..end].to_vec();
             if let Ok(Some(hash)) = filled {
-                assert_eq!(
-                    hash,
-                    crate::bolz::checksum::content_hash(&content),
-                    "the helper's hash is wrong"
-                );
+                assert_eq!(hash, super::checksum::content_hash(&content), "the hash is wrong");
             }
             filled.map(|_| content)
         });
     assert!(portable == fast, "the twins disagree");
-    let job = Job { layout, payload, tables, start: 0, end: len, has_helper: false };
+    let job = Job { start: 0, end: len, has_helper: false, ..job };
     for mut out in [0, SLACK].map(|slack| vec![0; len + slack]) {
         if BlockDecoder::default().read_as_record(job, history, &mut out).is_some() {
             assert!(fast.as_deref() == Ok(&out[..len]), "the record differs");
@@ -250,7 +221,11 @@ mod tests {
                 };
             let payload = &rest[..block.payload_len];
             let agree = |payload: &[u8]| {
-                assert_twins_agree(block.layout, payload, history, tables, block.content_len)
+                let (layout, end) = (block.layout, block.content_len);
+                assert_twins_agree(
+                    Job { layout, payload, tables, start: 0, end, has_helper: false },
+                    history,
+                )
             };
             assert!(block.verify(&agree(payload).unwrap()).is_ok());
             for _ in 0..40 {

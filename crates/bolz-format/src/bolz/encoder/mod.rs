@@ -1,6 +1,6 @@
 //! The encoder behind the levels: it writes [`fitted`](super::fitted) blocks.
 //!
-//! A block is looked over by the [`prescan`](crate::prescan), filtered where that pays, indexed once, and
+//! A block is [prepared](crate::prepare): pre-scanned, filtered where that pays, and indexed once. It is
 //! cut into spans ([`layout`]) that go through the shared [`search`](crate::search), side by side where
 //! there are threads. This folder gives that search what it asks for:
 //!
@@ -14,8 +14,8 @@
 //! | where might a section end? | [`cut`] |
 //! | what else is worth a try? | [`strides`], and in a patch its [alignments](crate::search::Alignments) |
 //!
-//! [`coding`] ties them together for a span, and [`block`] for a block. To [`train_tables`](mod@train_tables) a
-//! dictionary its codes is the same fit, over many samples at once.
+//! [`coding`] ties them together for a span, and [`block`] for a block. [`train_tables`](mod@train_tables) fits a
+//! dictionary's tables in the same way, to many samples at once.
 
 mod alphabet;
 mod block;

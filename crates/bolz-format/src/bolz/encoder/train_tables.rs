@@ -36,7 +36,7 @@ const STATES_A_TOKEN: usize = 24;
 /// Those for records are smaller, to stay in cache.
 const STATES_FOR_RECORDS: usize = 3;
 
-/// The bytes of a preset for texts like `samples` after `dictionary`, from so many `rounds` of parsing and
+/// The bytes of the entropy tables for texts like `samples` after `dictionary`, from so many `rounds` of parsing and
 /// fitting. There are none if the dictionary holds most of each sample, as it will not of other texts.
 pub(crate) fn train_tables(
     dictionary: &Dictionary,

@@ -63,11 +63,7 @@ impl Opening {
             let check = u32::from_le_bytes(take(&mut rest)?);
             let header = Header { kind, content_len, payload_len, check, ..Header::default() };
             let read = (Self::Compact(preamble, header), bytes.len() - rest.len());
-            return if content_len <= LONGEST_COMPACT as u64 {
-                Ok(read)
-            } else {
-                Err(Unread::Corrupt)
-            };
+            return (content_len <= LONGEST_COMPACT as u64).then_some(read).ok_or(Unread::Corrupt);
         }
         let [_, _, version, flags] = take(&mut rest)?;
         let newer = |place, what, number| Ok((Self::Newer { place, what, number }, 0));

@@ -123,13 +123,8 @@ impl BlockConfig {
     ) -> Result<Option<Vec<u8>>, Error> {
         let windows = match self.phrasing {
             Phrasing::Fitted(_) => {
-                match windows::choose(
-                    old,
-                    text,
-                    position,
-                    self.most_windows(text.len()),
-                    MOST_WINDOWS,
-                )? {
+                let most = self.most_windows(text.len());
+                match windows::choose(old, text, position, most, MOST_WINDOWS)? {
                     WindowChoice::Same(windows) => {
                         return Ok(work.report(text.len()).map(|()| Some(describe(&windows)))?);
                     }

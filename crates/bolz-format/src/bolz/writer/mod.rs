@@ -9,8 +9,8 @@ use std::sync::{Arc, OnceLock};
 
 use self::config::{BlockConfig, Phrasing};
 use crate::bolz::frame::index::Group;
-use crate::bolz::frame::{BlockSlot, FrameWriter, LONGEST_COMPACT};
-use crate::error::{Error, HistoryId};
+use crate::bolz::frame::{FrameWriter, LONGEST_COMPACT};
+use crate::error::{Error, HistoryId, check_range};
 use crate::memory::MAX_BLOCK_SIZE;
 use crate::settings::{Coder, DEFAULT_BLOCK_SIZE, FormatWriter, Memory, Parameters, Work};
 
@@ -47,25 +47,15 @@ impl Bolz {
         let history_len = history.dictionary_len() + history.old_len().min(most_windows);
         let frame = FrameWriter::new(history.id(), history_len, seekable.is_some());
         let config = BlockConfig { phrasing, favor, history, history_len };
-        Self {
-            config,
-            block_len,
-            seekable,
-            frame,
-            position: 0,
-            is_compact: false,
-            groups: Vec::new(),
-        }
+        let (position, is_compact, groups) = Default::default();
+        Self { config, block_len, seekable, frame, position, is_compact, groups }
     }
 
     /// The dictionary's id, if a stream that is all of `text` can be a compact frame.
     fn compact(&self, text: &[u8]) -> Option<u32> {
-        let (Some(HistoryId::Dictionary { id }), Phrasing::Fitted(_)) =
-            (self.config.history.id(), &self.config.phrasing)
-        else {
-            return None;
-        };
-        (self.position == 0 && text.len() <= LONGEST_COMPACT).then_some(id)
+        let HistoryId::Dictionary { id } = self.config.history.id()? else { return None };
+        let is_fitted = matches!(self.config.phrasing, Phrasing::Fitted(_));
+        (is_fitted && self.position == 0 && text.len() <= LONGEST_COMPACT).then_some(id)
     }
 
     fn admit_group(&mut self, text: &[u8], block_len: usize) -> Coder {
@@ -80,7 +70,8 @@ impl Bolz {
                 }
                 _ => {
                     let apart = |start: usize, text: &[u8], work: &Work| {
-                        block(&config, &slots[start / block_len], text, 0, work)
+                        let (layout, payload) = config.encode(text, 0, work)?;
+                        Ok(slots[start / block_len].block(layout, &payload))
                     };
                     (Vec::new(), work.map_chunks(text, block_len, apart)?)
                 }
@@ -92,36 +83,19 @@ impl Bolz {
     }
 }
 
-fn block(
-    config: &BlockConfig,
-    slot: &BlockSlot,
-    text: &[u8],
-    position: u64,
-    work: &Work,
-) -> Result<Vec<u8>, Error> {
-    config.encode(text, position, work).map(|(layout, payload)| slot.block(layout, &payload))
-}
-
 impl FormatWriter for Bolz {
     fn check(&self) -> Result<(), Error> {
         let BlockConfig { phrasing, history, history_len, .. } = &self.config;
-        let (most, conflict) =
-            (MAX_BLOCK_SIZE as u64, |option, with| Err(Error::Conflict { option, with }));
+        let conflict = |option, with| Err(Error::Conflict { option, with });
+        let both = history_len + self.seekable.unwrap_or(self.block_len) as u64;
+        let option = "the size of a block and its history together";
         if let Phrasing::Exact(exact) = phrasing {
             exact.model()?;
         }
         match (phrasing, history.id(), self.seekable) {
             (Phrasing::Lz78(_), Some(_), _) => conflict("a dictionary or an old file", "LZ78"),
             (_, Some(HistoryId::OldFile { .. }), Some(_)) => conflict("seeking", "a patch"),
-            _ => match history_len + self.seekable.unwrap_or(self.block_len) as u64 {
-                value if value > most => Err(Error::OutOfRange {
-                    option: "the size of a block and its history together",
-                    value,
-                    least: 1,
-                    most,
-                }),
-                _ => Ok(()),
-            },
+            _ => check_range(option, both, [1, MAX_BLOCK_SIZE as u64]),
         }
     }
 
@@ -150,9 +124,10 @@ impl FormatWriter for Bolz {
         let position = self.position;
         self.position += text.len() as u64;
         self.is_compact = compact.is_some();
-        Box::new(move |text, work| match compact {
-            Some(id) => Ok(slot.compact(id, &config.encode(text, position, work)?.1)),
-            None => block(&config, &slot, text, position, work),
+        Box::new(move |text, work| {
+            let (layout, payload) = config.encode(text, position, work)?;
+            Ok(compact
+                .map_or_else(|| slot.block(layout, &payload), |id| slot.compact(id, &payload)))
         })
     }
 

@@ -12,7 +12,7 @@ use crate::bolz::checksum::content_hash;
 use crate::bolz::dictionary::file::{WRAPPING, wrap};
 use crate::bolz::dictionary::join_body;
 use crate::bolz::encoder::train_tables;
-use crate::error::Error;
+use crate::error::{Error, check_range};
 use crate::history::select::select;
 use crate::history::{Dictionary, History};
 use crate::settings::{FormatWriter, Level, Parameters, TimePrice, Work};
@@ -146,11 +146,8 @@ pub fn train(samples: &[impl AsRef<[u8]>], size: usize) -> Result<Trained, Error
 /// As [`train`], and if it is cancelled.
 pub fn train_with(samples: &[impl AsRef<[u8]>], options: &TrainOptions) -> Result<Trained, Error> {
     let &TrainOptions { size, ref proceed } = options;
-    if !(SMALLEST_SIZE..=Dictionary::MAX_SIZE).contains(&size) {
-        let [value, least, most] =
-            [size, SMALLEST_SIZE, Dictionary::MAX_SIZE].map(|size| size as u64);
-        return Err(Error::OutOfRange { option: "the size of a dictionary", value, least, most });
-    }
+    let bounds = [SMALLEST_SIZE as u64, Dictionary::MAX_SIZE as u64];
+    check_range("the size of a dictionary", size as u64, bounds)?;
     let mut pieces: Vec<_> =
         samples.iter().flat_map(|sample| sample.as_ref().chunks(LONGEST_SAMPLE)).collect();
     if pieces.len() < 2 {

@@ -32,21 +32,13 @@ impl Format {
         };
         let seen = Rc::new(Seen::default());
         let progress = Progress::new(options.progress.clone());
-        let source = BufReader::with_capacity(
-            READ_AHEAD,
-            Watched { source, progress, seen: Rc::clone(&seen) },
-        );
+        let watched = Watched { source, progress, seen: Rc::clone(&seen) };
+        let source = BufReader::with_capacity(READ_AHEAD, watched);
         let Rules { history, memory_limit, .. } = &options.rules;
         let decoder = open(Box::new(source), history, *memory_limit)
             .map_err(|error| seen.explain(self, error))?;
-        let content = Content {
-            format: self,
-            decoder,
-            seen,
-            len: 0,
-            rules: options.rules.clone(),
-            fuse: Fuse::default(),
-        };
+        let (rules, fuse) = (options.rules.clone(), Fuse::default());
+        let content = Content { format: self, decoder, seen, len: 0, rules, fuse };
         Ok(Box::new(BufReader::with_capacity(READ_AHEAD, content)))
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use crate::error::Error;
+use crate::error::{Error, check_range};
 use crate::formats::Method;
 use crate::history::{Dictionary, History, OldFile};
 use crate::memory::MAX_BLOCK_SIZE;
@@ -144,14 +144,7 @@ impl Options {
             ("the block size", self.parameters.block_size),
             ("the size of a seekable block", self.parameters.seekable),
         ] {
-            if let Some(size) = size.filter(|size| !(1..=MAX_BLOCK_SIZE).contains(size)) {
-                return Err(Error::OutOfRange {
-                    option,
-                    value: size as u64,
-                    least: 1,
-                    most: MAX_BLOCK_SIZE as u64,
-                });
-            }
+            check_range(option, size.unwrap_or(1) as u64, [1, MAX_BLOCK_SIZE as u64])?;
         }
         self.method.check(&self.parameters)
     }

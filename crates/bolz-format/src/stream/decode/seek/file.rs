@@ -60,15 +60,8 @@ impl<R: Read + Seek> File<R> {
         let bytes = CACHED_BYTES.min(options.rules.memory_limit / 4);
         let blocks = Cache::new(CACHED_BLOCKS, bytes);
         let heads = Cache::new(CACHED_GROUPS, bytes);
-        Ok(Self {
-            source,
-            options: options.clone(),
-            map,
-            blocks,
-            heads,
-            decoders: Mutex::default(),
-            last_walk: Mutex::default(),
-        })
+        let (decoders, last_walk) = Default::default();
+        Ok(Self { source, options: options.clone(), map, blocks, heads, decoders, last_walk })
     }
 
     /// Where the block that holds `position` starts, and its content. `position` is before the end.
@@ -142,13 +135,8 @@ impl<R: Read + Seek> File<R> {
         if rest.is_empty() {
             return Ok(Head::new(Some(table), None));
         }
-        let scanner = Scanner::resume(
-            preamble,
-            offset + (bytes.len() - rest.len()) as u64,
-            number,
-            position,
-            None,
-        );
+        let after_table = offset + (bytes.len() - rest.len()) as u64;
+        let scanner = Scanner::resume(preamble, after_table, number, position, None);
         let shared = whole_block(scanner, &mut rest)?
             .filter(|block| block.role == Role::Shared)
             .ok_or_else(damaged)?;
@@ -179,21 +167,13 @@ impl<R: Read + Seek> File<R> {
         let bytes = self.source.read(first + start..first + end)?;
         let mut rest = &bytes[..];
         let shared = head.shared.as_ref().map(|shared| shared.block.content_len as u64);
-        let scanner = Scanner::resume(
-            group.preamble,
-            first + start,
-            group.number + member,
-            group.position + before,
-            shared,
-        );
+        let (number, position) = (group.number + member, group.position + before);
+        let scanner = Scanner::resume(group.preamble, offset, number, position, shared);
         let is_listed = |block: &Block| {
             (block.role, block.content_len as u64, block.content_check) == (Role::Part, len, check)
         };
-        self.decode(
-            &whole_block(scanner, &mut rest)?.filter(is_listed).ok_or(damaged)?,
-            rest,
-            Some(head),
-        )
+        let block = whole_block(scanner, &mut rest)?.filter(is_listed).ok_or(damaged)?;
+        self.decode(&block, rest, Some(head))
     }
 
     /// The content of `block`, and its size.
