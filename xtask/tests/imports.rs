@@ -147,7 +147,7 @@ fn the_folders_of_the_format_crate_import_only_from_rows_above() {
     assert!(!imports.is_empty());
     for (user, used) in imports {
         assert!(row(&used) < row(&user), "{user:?} imports from {used:?}");
-        // Only .bolz is ever read, so that side may know it.
+        // The stream decoders are those of .bolz. Other formats are read through their table.
         let may_know_formats = user[0] != "stream" || (used[0] == "bolz" && user[1] == "decode");
         assert!(
             may_know_formats || !FORMATS.contains(&used[0].as_str()),

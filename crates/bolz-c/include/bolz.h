@@ -27,6 +27,9 @@
 #define BOLZ_HAS_ENCODER 1
 #endif
 
+// Release 0.2.0, for BOLZ_COMPAT.
+#define BOLZ_RELEASE_0_2 2
+
 // .bolz, the default.
 #define BOLZ_FORMAT_BOLZ 0
 
@@ -139,6 +142,17 @@ typedef int (*bolz_read_fn)(void *context, uint64_t offset, void *out, size_t le
 
 // Writing: the window of zstd and dcz. It is 8 MiB by default. Other formats ignore it.
 #define BOLZ_WINDOW 106
+
+// Writing: lets copies reach 2 to this power bytes back, across blocks: from 10 to 40. The command takes 27.
+// Reading a stream then keeps that much content. For zstd it sets the window.
+#define BOLZ_LONG 107
+
+// Writing: only what an earlier release reads: one of the releases below.
+#define BOLZ_COMPAT 108
+
+// Writing: unless it is 0, cuts blocks by content, so that a local change to the input is a local change
+// to the output.
+#define BOLZ_RSYNCABLE 109
 
 #ifdef __cplusplus
 extern "C" {

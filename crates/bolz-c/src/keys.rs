@@ -24,6 +24,17 @@ pub const BOLZ_BLOCK_SIZE: bolz_option = 104;
 pub const BOLZ_SEEKABLE: bolz_option = 105;
 /// Writing: the window of zstd and dcz. It is 8 MiB by default. Other formats ignore it.
 pub const BOLZ_WINDOW: bolz_option = 106;
+/// Writing: lets copies reach 2 to this power bytes back, across blocks: from 10 to 40. The command takes 27.
+/// Reading a stream then keeps that much content. For zstd it sets the window.
+pub const BOLZ_LONG: bolz_option = 107;
+/// Writing: only what an earlier release reads: one of the releases below.
+pub const BOLZ_COMPAT: bolz_option = 108;
+/// Writing: unless it is 0, cuts blocks by content, so that a local change to the input is a local change
+/// to the output.
+pub const BOLZ_RSYNCABLE: bolz_option = 109;
+
+/// Release 0.2.0, for BOLZ_COMPAT.
+pub const BOLZ_RELEASE_0_2: u64 = 2;
 
 /// .bolz, the default.
 pub const BOLZ_FORMAT_BOLZ: u64 = 0;

@@ -1,6 +1,6 @@
 //! The options that are for writing alone.
 
-use bolz_format::{Error, Favor, Format, Level, Method, Options};
+use bolz_format::{Error, Favor, Format, Level, Method, Options, Release};
 
 use crate::keys::*;
 use crate::status::Failure;
@@ -27,6 +27,16 @@ impl Parameters {
             BOLZ_FAVOR_RATE => next.change(|options| options.favor(Favor::Rate(value))),
             BOLZ_BLOCK_SIZE => next.block_size = Some(value),
             BOLZ_SEEKABLE => next.seekable = Some(value),
+            BOLZ_LONG => {
+                let log = u8::try_from(value).ok().filter(|log| Options::LONGS.contains(log));
+                let refusal = format!("BOLZ_LONG must be from 10 to 40, not {value}");
+                next.options = next.options.long(log.ok_or(Failure::argument(refusal))?);
+            }
+            BOLZ_COMPAT if value == BOLZ_RELEASE_0_2 => {
+                next.change(|own| own.compat(Release::V0_2))
+            }
+            BOLZ_COMPAT => return Err(Failure::argument(format!("there is no release {value}"))),
+            BOLZ_RSYNCABLE => next.change(|options| options.rsyncable(value != 0)),
             BOLZ_THREADS => next.change(|options| options.threads(clamped(value))),
             BOLZ_MEMORY_LIMIT => next.change(|options| options.memory_limit(value)),
             _ => return Ok(false),

@@ -222,8 +222,9 @@ static void refuses(bolz_option option, uint64_t value) {
 static void numbers_out_of_range(void) {
     const uint64_t levels[] = {0, 10, 255, 256, 262, 300};
     for (int level = 0; level < 6; level++) refuses(BOLZ_LEVEL, levels[level]);
-    const bolz_option options[] = {BOLZ_LEVEL, BOLZ_FORMAT, BOLZ_BLOCK_SIZE, BOLZ_SEEKABLE, BOLZ_WINDOW};
-    for (int option = 0; option < 5; option++) {
+    const bolz_option options[] = {BOLZ_LEVEL, BOLZ_FORMAT, BOLZ_BLOCK_SIZE, BOLZ_SEEKABLE, BOLZ_WINDOW,
+                                   BOLZ_LONG,  BOLZ_COMPAT};
+    for (int option = 0; option < 7; option++) {
         refuses(options[option], (UINT64_C(1) << 32) + 1);
         refuses(options[option], UINT64_MAX);
     }

@@ -2,6 +2,8 @@
 
 use bolz_format::{Error, HistoryId};
 
+use crate::console::name;
+use crate::files::temporary_folder;
 use crate::values::size_argument;
 
 /// The error for a block that exceeds the memory budget. The message names the option to pass.
@@ -40,6 +42,11 @@ pub(crate) fn advise(error: Error, budget: u64) -> anyhow::Error {
             ))
             .into()
         }
+        Error::TemporaryFile(_) => OverBudget(format!(
+            "{error}; it is in {}: name another folder with TMPDIR, or pass a larger --memory",
+            name(&temporary_folder())
+        ))
+        .into(),
         Error::Needs { need, .. } => {
             let option =
                 if matches!(need, HistoryId::OldFile { .. }) { "--patch-from" } else { "-D" };

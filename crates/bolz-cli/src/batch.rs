@@ -129,11 +129,12 @@ pub(crate) fn run(plan: &Plan, conversion: &Conversion, console: &Console) -> Re
                 1 => "1 file".to_owned(),
                 count => format!("{count} files"),
             };
-            describe(conversion, &files, &Converted { read, written, output_name: None })
+            describe(conversion, &files, &Converted { read, written, ..Converted::default() })
         }
     };
     let least = if prints { Verbosity::Verbose } else { Verbosity::Normal };
-    let failures = if console.has_failed() { "; others failed" } else { "" };
+    let failures =
+        if console.has_failed() && !conversion.salvages { "; others failed" } else { "" };
     let seconds = started.elapsed().as_secs_f64();
     console.say(least, format_args!("{summary}, {seconds:.2} s{failures}"));
     Ok(())
@@ -145,12 +146,11 @@ fn warn_of_a_large_window(
     console: &Console,
 ) {
     let is_zstd = conversion.encoding.is_some() && Format::named("zstd") == Some(conversion.format);
-    if let Some(window) = conversion.window.filter(|&window| window > Zstd::USUAL_LIMIT as u64) {
+    if let Some((option, window)) = conversion.window.filter(|own| own.1 > Zstd::USUAL_LIMIT as u64)
+    {
         let window = size_argument(window);
-        console.warn(
-            "--window",
-            format_args!("a file above 128M will need 'zstd -d --memory={window}'"),
-        );
+        console
+            .warn(option, format_args!("a file above 128M will need 'zstd -d --memory={window}'"));
     } else if let Some(HistoryFile { input: old, .. }) = history.filter(|_| is_zstd)
         && old.len > Some(Zstd::USUAL_LIMIT as u64)
     {
@@ -163,14 +163,16 @@ fn warn_of_a_large_window(
 }
 
 fn describe(conversion: &Conversion, subject: &str, converted: &Converted) -> String {
-    let Converted { read, written, output_name } = converted;
+    let Converted { read, written, output_name, .. } = converted;
     let mut line = format!("{subject}: {} -> {}", Size(*read), Size(*written));
     if conversion.encoding.is_some() && *read > 0 {
         line += &format!(" ({:.2}%)", 100.0 * *written as f64 / *read as f64);
     }
     match output_name {
         Some(name) => format!("{line} in {name}"),
-        None if conversion.destination == Destination::Nowhere => format!("{line}, intact"),
+        None if conversion.destination == Destination::Nowhere && !conversion.salvages => {
+            format!("{line}, intact")
+        }
         None => line,
     }
 }

@@ -139,6 +139,7 @@ impl Converter<'_> {
             (Some(_), _) if is_at(input) && !is_history => Replaced::Source,
             (None, Some(old))
                 if *is_patch
+                    && !self.conversion.salvages
                     && self.is_alone
                     && range.is_none()
                     && is_at(&old.input)

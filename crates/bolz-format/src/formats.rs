@@ -4,10 +4,13 @@
 
 use std::fmt;
 
+pub(crate) use crate::bolz::REACH_LOGS;
 use crate::bolz::{Bolz, Exact, Lz78, Phrasing};
 use crate::deflate::{self, Deflate, Wrapper};
 use crate::error::Error;
-use crate::settings::Setting::{self, BlockSize, Favor, OldFile, Seekable, Window};
+use crate::settings::Setting::{
+    self, BlockSize, Favor, Long, OldFile, Rsyncable, Seekable, Window,
+};
 use crate::settings::{FormatWriter, Level, Parameters};
 use crate::snappy::{self, Snappy};
 use crate::zstd::{self, Zstd, ZstdWriter};
@@ -61,7 +64,16 @@ const TABLE: &[Row] = &[
     Row {
         name: "bolz",
         suffix: ".bolz",
-        takes: &[Setting::Level, Favor, BlockSize, Setting::Dictionary, OldFile, Seekable],
+        takes: &[
+            Setting::Level,
+            Favor,
+            BlockSize,
+            Setting::Dictionary,
+            OldFile,
+            Seekable,
+            Long,
+            Rsyncable,
+        ],
         needs: &[],
         has_magic: Some(crate::bolz::has_magic),
         method: |level, _| Some(Method::Fitted(level)),
@@ -71,7 +83,16 @@ const TABLE: &[Row] = &[
     Row {
         name: "zstd",
         suffix: ".zst",
-        takes: &[Setting::Level, Window, BlockSize, Setting::Dictionary, OldFile, Seekable],
+        takes: &[
+            Setting::Level,
+            Window,
+            BlockSize,
+            Setting::Dictionary,
+            OldFile,
+            Seekable,
+            Long,
+            Rsyncable,
+        ],
         needs: &[],
         has_magic: Some(zstd::has_magic),
         method: |level, window| Some(Method::Zstd(Zstd::with(level, window))),
@@ -81,7 +102,7 @@ const TABLE: &[Row] = &[
     Row {
         name: "dcz",
         suffix: ".dcz",
-        takes: &[Setting::Level, Window, BlockSize, OldFile],
+        takes: &[Setting::Level, Window, BlockSize, OldFile, Long],
         needs: &[OldFile],
         has_magic: Some(zstd::has_dcz_magic),
         method: |level, window| Some(Method::Dcz(Zstd::with(level, window))),
@@ -91,7 +112,7 @@ const TABLE: &[Row] = &[
     Row {
         name: "gzip",
         suffix: ".gz",
-        takes: &[Setting::Level, BlockSize],
+        takes: &[Setting::Level, BlockSize, Rsyncable],
         needs: &[],
         has_magic: Some(deflate::has_gzip_magic),
         method: |level, _| Some(Method::Gzip(level)),
@@ -101,7 +122,7 @@ const TABLE: &[Row] = &[
     Row {
         name: "zlib",
         suffix: ".zlib",
-        takes: &[Setting::Level, BlockSize],
+        takes: &[Setting::Level, BlockSize, Rsyncable],
         needs: &[],
         has_magic: None,
         method: |level, _| Some(Method::Zlib(level)),
@@ -111,7 +132,7 @@ const TABLE: &[Row] = &[
     Row {
         name: "deflate",
         suffix: ".deflate",
-        takes: &[Setting::Level, BlockSize],
+        takes: &[Setting::Level, BlockSize, Rsyncable],
         needs: &[],
         has_magic: None,
         method: |level, _| Some(Method::Deflate(level)),

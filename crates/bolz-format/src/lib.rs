@@ -8,6 +8,8 @@
 //! | comes from a reader | [`read::Encoder`] | [`Decoder`] |
 //! | is one frame among other data | | [`bufread::Decoder`] |
 //! | is read in parts | [`Options::seekable`] | [`seek::Decoder`] |
+//! | is large | [`Options::long`] | any of these |
+//! | is damaged | | [`salvage`] |
 //! | is many small records | [`train`], and [`Options::dictionary`] | [`DecodeOptions::dictionary`] |
 //! | is a new version of a file | [`Options::patch_from`] | [`DecodeOptions::patch_from`] |
 //!
@@ -78,14 +80,15 @@ pub use history::{Dictionary, OldFile};
 pub use memory::MAX_BLOCK_SIZE;
 pub use stream::decode::read::Decoder;
 pub use stream::decode::{
-    DecodeOptions, Decompressor, Listing, content_size, decompress, decompress_with, list,
+    DecodeOptions, Decompressor, Listing, Loss, LossKind, Salvaged, content_size, decompress,
+    decompress_with, list, salvage,
 };
 #[cfg(feature = "encoder")]
 pub use {
     bolz::{Exact, Lz78, TrainOptions, Trained, train, train_with},
     bolz_sssp::{Code, GeneratorKind, Literals, ParseError, Strategy, timed::TimeModel},
     formats::{Format, Method},
-    settings::{Favor, Level, SeekTable, Setting},
+    settings::{Favor, Level, Release, SeekTable, Setting},
     snappy::compress_raw_snappy,
     stream::decode::timing::{DecodingOperation, ReadingTime, reading_time},
     stream::encode::write::Encoder,
@@ -119,7 +122,7 @@ pub mod bufread {
 
 /// An adapter that reads any part of a file without the rest.
 pub mod seek {
-    pub use crate::stream::decode::seek::Decoder;
+    pub use crate::stream::decode::seek::{Decoder, reach};
 }
 
 #[cfg(doctest)]

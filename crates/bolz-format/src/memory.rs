@@ -42,6 +42,20 @@ impl Bytes {
         Ok(bytes)
     }
 
+    /// Makes it at least `new_len` bytes long. What it held may be lost.
+    pub(crate) fn grow(&mut self, new_len: usize) -> io::Result<()> {
+        let old_len = self.len();
+        match self {
+            _ if old_len >= new_len => {}
+            Self::Mapped { map, len } if map.len() >= new_len => *len = new_len,
+            _ => {
+                drop(std::mem::take(self));
+                *self = Self::zeroed(new_len)?;
+            }
+        }
+        Ok(())
+    }
+
     #[cfg(feature = "encoder")]
     pub(crate) fn truncate(&mut self, new_len: usize) {
         match self {

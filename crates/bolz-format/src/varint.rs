@@ -24,7 +24,6 @@ pub(crate) fn take_varint(bytes: &mut &[u8], most: usize) -> Result<usize, Corru
     usize::try_from(take_long(bytes)?).ok().filter(|&value| value <= most).ok_or(Corrupt)
 }
 
-#[cfg(feature = "encoder")]
 pub(crate) fn push_varint(bytes: &mut Vec<u8>, mut value: u64) {
     while value >= 0x80 {
         bytes.push(value as u8 | 0x80);

@@ -25,11 +25,18 @@ pub(crate) fn writing(level: Option<i64>, keywords: Option<Keywords>) -> PyResul
     let format = given("format")?.map_or(Ok(Format::BOLZ), |name| format(name.extract()?))?;
     let window = given("window")?.map(|size| size.extract()).transpose()?;
     let method = format.method(self::level(level)?, window).expect("the format is written");
-    for (name, setting) in
-        [("window", Setting::Window), ("block_size", Setting::BlockSize), ("favor", Setting::Favor)]
-    {
-        if let Some(value) = given(name)?
-            .filter(|value| !format.takes(setting) && !value.eq("size").unwrap_or(false))
+    for (name, setting) in [
+        ("window", Setting::Window),
+        ("block_size", Setting::BlockSize),
+        ("favor", Setting::Favor),
+        ("long", Setting::Long),
+        ("rsyncable", Setting::Rsyncable),
+    ] {
+        let is_default = |value: &Bound<PyAny>| {
+            value.eq("size").unwrap_or(false) || value.eq(false).unwrap_or(false)
+        };
+        if let Some(value) =
+            given(name)?.filter(|value| !format.takes(setting) && !is_default(value))
         {
             let warning = CString::new(format!("{name} has no effect on {format}"))?;
             PyErr::warn(value.py(), &value.py().get_type::<PyUserWarning>(), &warning, 1)?;
@@ -42,7 +49,11 @@ pub(crate) fn writing(level: Option<i64>, keywords: Option<Keywords>) -> PyResul
             "block_size" => options.block_size(value.extract()?),
             "seekable" if !value.is_instance_of::<PyBool>() => options.seekable(value.extract()?),
             "seekable" if value.is_truthy()? => options.seekable(Options::DEFAULT_SEEKABLE_SIZE),
-            "seekable" => options,
+            "long" if !value.is_instance_of::<PyBool>() => options.long(long(value.extract()?)?),
+            "long" if value.is_truthy()? => options.long(Options::DEFAULT_LONG),
+            "seekable" | "long" => options,
+            "rsyncable" => options.rsyncable(value.is_truthy()?),
+            "compat" => options.compat(value.extract::<&str>()?.parse().map_err(exception)?),
             "dictionary" => options.dictionary(&dictionary(value, is_threaded(keywords)?)?),
             "patch_from" => options.patch_from(&old_file(value)?),
             "threads" => options.threads(value.extract()?),
@@ -112,6 +123,11 @@ fn level(number: Option<i64>) -> PyResult<Level> {
             PyValueError::new_err(format!("the level must be from 1 to 9, not {number}"))
         })
     })
+}
+
+fn long(log: i64) -> PyResult<u8> {
+    let known = u8::try_from(log).ok().filter(|log| Options::LONGS.contains(log));
+    known.ok_or_else(|| PyValueError::new_err(format!("long must be from 10 to 40, not {log}")))
 }
 
 fn favor(value: &Bound<PyAny>) -> PyResult<Favor> {

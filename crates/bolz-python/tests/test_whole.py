@@ -46,6 +46,15 @@ def test_options_reach_the_encoder(text):
     assert bolz.compress(text, threads=2, seekable=False, dictionary=None) == usual
 
 
+def test_long_links_blocks_unless_an_older_release_must_read_them(text):
+    apart = bolz.compress(text * 3, 1, block_size=9999)
+    linked = bolz.compress(text * 3, 1, block_size=9999, long=True)
+    assert len(linked) < len(apart) / 2
+    assert bolz.decompress(linked) == text * 3
+    assert bolz.compress(text * 3, 1, block_size=9999, long=30, compat="0.2") == apart
+    assert bolz.compress(text * 3, 1, block_size=9999, rsyncable=True) != apart
+
+
 @pytest.mark.parametrize(
     ("format", "read"),
     [
@@ -100,6 +109,9 @@ def test_limits(text):
         {"format": "rar"},
         {"favor": "both"},
         {"block_size": 0},
+        {"long": 9},
+        {"long": 300},
+        {"compat": "0.1"},
         {"format": "zstd", "window": 100},
         {"format": "gzip", "seekable": True},
         {"dictionary": b"a", "patch_from": b"b"},

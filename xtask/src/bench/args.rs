@@ -80,7 +80,7 @@ pub struct Args {
     /// The bolz binary to time [default: a release build of this checkout]
     #[arg(long, value_name = "PATH")]
     pub(super) bolz: Option<PathBuf>,
-    /// An older bolz binary, whose files the reading experiment reads too
+    /// An older bolz binary, for the experiments reading and large
     #[arg(long, value_name = "PATH")]
     pub(super) older: Option<PathBuf>,
 }
@@ -91,6 +91,8 @@ pub(super) enum Experiment {
     Codes,
     /// bolz against other compressors
     Peers,
+    /// The default level on large files, against one block, xz and zstd's long mode
+    Large,
     /// Reading in memory, against libzstd
     Reading,
     /// Size against reading speed, as --favor moves

@@ -118,7 +118,7 @@ impl<'a> Runner<'a> {
     fn time(&self, template: &str, input: &Path, output: &Path) -> Result<Cost> {
         let _ = fs::remove_file(output);
         let stdout = if template.contains("{out}") { Path::new("/dev/null") } else { output };
-        let names = ["{in}", "{out}", "{bolz}", "{xtask}", "{old}"].into_iter().zip(1..);
+        let names = ["{in}", "{out}", "{bolz}", "{xtask}", "{old}", "{older}"].into_iter().zip(1..);
         let script = names.fold(template.to_owned(), |script, (name, n)| {
             script.replace(name, &format!("\"${n}\""))
         });
@@ -127,6 +127,7 @@ impl<'a> Runner<'a> {
             [input, output, &self.bolz, &std::env::current_exe()?, &self.old_file()]
                 .map(Into::into),
         );
+        command.extend(self.args.older.iter().map(Into::into));
         stopwatch::measure(&command, input, stdout, self.args.timeout)
     }
 }

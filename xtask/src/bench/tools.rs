@@ -5,8 +5,8 @@ use std::process::Command;
 use super::args::{Args, Codes, FAMILIES};
 use super::machine::first_line;
 
-/// A compressor as two shell commands, in which `{in}`, `{out}`, `{old}`, `{bolz}` and `{xtask}`
-/// stand for paths.
+/// A compressor as two shell commands, in which `{in}`, `{out}`, `{old}`, `{bolz}`, `{older}`
+/// and `{xtask}` stand for paths.
 #[derive(Clone, Debug)]
 pub(super) struct Tool {
     pub(super) family: String,
@@ -89,6 +89,30 @@ pub(super) fn general(args: &Args) -> Vec<Tool> {
     ]);
     tools.extend(given(args));
     tools
+}
+
+/// The default level with blocks that are linked, apart, and as long as they can be, and the peers that
+/// look farthest back.
+pub(super) fn for_large_files(args: &Args) -> Vec<Tool> {
+    let ours = ["", "--compat 0.2", "--rsyncable", "--block-size 1G"];
+    let ours = ours.map(|options| Tool::bolz(args, format!("bolz {options}").trim(), options));
+    let older = args.older.iter().map(|_| {
+        let Tool { compress, decompress, .. } = &ours[0];
+        let [compress, decompress] =
+            [compress, decompress].map(|own| own.replace("{bolz}", "{older}"));
+        Tool::new("bolz", "bolz --older", &compress, &decompress)
+    });
+    let zstd = Tool {
+        name: "zstd -19 --long=31".to_owned(),
+        decompress: "zstd -dcq --long=31".to_owned(),
+        ..peer("zstd", "-19 --long=31 --single-thread -q")
+    };
+    ours.iter()
+        .cloned()
+        .chain(older)
+        .chain([peer("xz", "-9 -T1"), zstd])
+        .chain(given(args))
+        .collect()
 }
 
 pub(super) fn gzip_writers(args: &Args) -> Vec<Tool> {

@@ -1,7 +1,7 @@
 //! The options as they are typed. [`crate::plan`] decides which go together.
 
 mod choices;
-mod compat;
+mod habits;
 mod levels;
 
 use std::path::PathBuf;
@@ -10,7 +10,7 @@ use clap::{ArgAction, Parser};
 
 use self::choices::format_parser;
 pub(crate) use self::choices::{Dictionary, Generator, Literals, Strategy, SymbolBytes};
-use self::compat::Compat;
+use self::habits::Habits;
 pub(crate) use self::levels::spell_out_levels;
 use crate::values::{
     Codes, Part, parse_codes, parse_favor, parse_percent, parse_range, parse_size, parse_suffix,
@@ -24,6 +24,7 @@ Examples:
   bolz --favor speed data.csv          write a larger file that is read sooner
   bolz --recompress --rm *.gz          turn files of gzip, zstd or xz into .bolz files
   tar -I bolz -cf src.tar.bolz src     pack a folder
+  bolz --long=33 disk.img              find repeats up to 8 GiB apart
   bolz --patch-from v1.bin v2.bin      write v2.bin.bolz with only what has changed
   bolz --train -r samples -o dict      train a dictionary for small files, to use with -D dict
   bolz --seekable data.csv             write a file that can be read in parts
@@ -117,6 +118,11 @@ pub(crate) struct Args {
     #[arg(long, value_name = "START:LENGTH", value_parser = parse_range, help_heading = "Files")]
     pub(crate) range: Vec<Part>,
 
+    /// With -d, write all that a damaged file still holds, and say which ranges are lost or unchecked
+    #[arg(long, requires = "decompress", conflicts_with_all = ["rm", "range", "recompress"])]
+    #[arg(help_heading = "Files")]
+    pub(crate) salvage: bool,
+
     /// Use this dictionary, for writing and reading: one from --train, or any file
     #[arg(short = 'D', value_name = "DICT", help_heading = "Dictionaries and patches")]
     pub(crate) dictionary_file: Option<PathBuf>,
@@ -150,13 +156,24 @@ pub(crate) struct Args {
     /// The format to write; xz is only read. With -d or -t, one that -r and -cf take beside .bolz [default: bolz]
     #[arg(long, value_parser = format_parser(), ignore_case = true, help_heading = "Compression")]
     pub(crate) format: Option<bolz_format::Format>,
-    /// Bytes in each independent block, at most 1G [default: 32M, and 16M in a patch]
+    /// Bytes in each block, at most 1G. Blocks are then independent, unless --long is given
+    /// [default: 32M, and 16M in a patch]
     #[arg(long, value_name = "SIZE", value_parser = parse_size, help_heading = "Compression")]
     pub(crate) block_size: Option<u64>,
     /// Write small blocks of this size and an index, for --range [default: 64K]
     #[arg(long, value_name = "SIZE", value_parser = parse_size, num_args = 0..=1, require_equals = true)]
     #[arg(default_missing_value = "64K", help_heading = "Compression")]
     pub(crate) seekable: Option<u64>,
+    /// Let copies reach 2^N bytes back, across blocks, with N up to 40. For zstd it sets the window.
+    /// Alone it means 31, and 27 for zstd [default: 27 for .bolz]
+    #[arg(long, value_name = "N", num_args = 0..=1, require_equals = true, help_heading = "Compression")]
+    pub(crate) long: Option<Option<u8>>,
+    /// Cut by content, so that a local change to the input is a local change to the output
+    #[arg(long, help_heading = "Compression")]
+    pub(crate) rsyncable: bool,
+    /// Write only what this release of bolz reads: 0.2
+    #[arg(long, value_name = "RELEASE", help_heading = "Compression")]
+    pub(crate) compat: Option<bolz_format::Release>,
 
     /// The distance code and the length code: gamma, delta, omega, fibonacci, vbyte, fixed:W,
     /// rice:K, expgolomb:K or steps:W1/W2/... Any option of this group selects the exact mode
@@ -209,5 +226,5 @@ pub(crate) struct Args {
     pub(crate) no_progress: bool,
 
     #[command(flatten)]
-    pub(crate) compat: Compat,
+    pub(crate) habits: Habits,
 }

@@ -30,7 +30,7 @@ impl Args {
     }
 
     /// The options that stand for the library's settings.
-    pub(super) fn settings(&self) -> [(Setting, Given); 7] {
+    pub(super) fn settings(&self) -> [(Setting, Given); 9] {
         [
             (Setting::Level, ("a level", self.level.is_some())),
             (Setting::Favor, ("--favor", self.favor.is_some_and(|favor| favor.rate() > 0))),
@@ -39,6 +39,8 @@ impl Args {
             (Setting::Dictionary, ("-D", self.dictionary_file.is_some())),
             (Setting::OldFile, ("--patch-from", self.patch_from.is_some())),
             (Setting::Seekable, ("--seekable", self.seekable.is_some())),
+            (Setting::Long, ("--long", self.long.is_some())),
+            (Setting::Rsyncable, ("--rsyncable", self.rsyncable)),
         ]
     }
 
@@ -54,7 +56,8 @@ impl Args {
     }
 
     pub(super) fn compression(&self) -> Vec<Given> {
-        [self.levels(), self.given(&[Setting::BlockSize, Setting::Seekable])].concat()
+        [self.levels(), self.given(&[Setting::BlockSize, Setting::Seekable, Setting::Rsyncable])]
+            .concat()
     }
 
     pub(super) fn history(&self) -> Vec<Given> {

@@ -10,6 +10,7 @@ use bolz_sssp::timed::Goal;
 use super::conflicts::{refuse, wrong};
 use super::exact::pair;
 use crate::args::Args;
+use crate::files::temporary_file;
 use crate::suffix::Suffix;
 use crate::values::{Part, parse_size};
 
@@ -20,14 +21,15 @@ pub(crate) struct Conversion {
     /// Whether the input is compressed, and must be decoded.
     pub(crate) decodes: bool,
     pub(crate) decoding: DecodeOptions,
+    pub(crate) salvages: bool,
     pub(crate) is_patch: bool,
     pub(crate) range: Option<Part>,
     /// Whether the user left the block size open, so that it may shrink to fit in memory.
     pub(crate) is_block_adjustable: bool,
     /// The output's format when compressing. Otherwise, the input format that `--format` names.
     pub(crate) format: Format,
-    /// The window size of a zstd output, if `--window` gave one.
-    pub(crate) window: Option<u64>,
+    /// The option that sets the window of a zstd output, if one does, and that window's size.
+    pub(crate) window: Option<(&'static str, u64)>,
     pub(crate) suffix: Suffix,
     pub(crate) destination: Destination,
     pub(crate) force: bool,
@@ -83,22 +85,30 @@ impl Args {
             "standard output",
         )?;
         let format = self.format();
+        let encoding = encodes.then(|| self.encoding()).transpose()?;
+        let long = self.long.and(encoding.as_ref()).and_then(Options::reach);
+        let window =
+            self.window.map(|size| ("--window", size)).or(long.map(|size| ("--long", size)));
         Ok(Conversion {
-            encoding: encodes.then(|| self.encoding()).transpose()?,
             decodes: !encodes || self.recompress,
-            decoding: DecodeOptions::new(),
+            decoding: DecodeOptions::new().temporary_files(temporary_file),
+            salvages: self.salvage,
             is_patch: self.patch_from.is_some(),
             range: self.range.last().copied(),
-            is_block_adjustable: self.block_size.is_none() && !self.compat.no_adjust,
+            is_block_adjustable: self.block_size.is_none() && !self.habits.no_adjust,
             format,
-            window: self.window.filter(|_| encodes && format.takes(Setting::Window)),
+            window: window.filter(|_| encodes && format.takes(Setting::Window)),
             suffix: Suffix { given: self.suffix.clone(), format },
             destination,
             force: self.force,
             remove_source,
             syncs: !self.no_sync,
             leaves_holes: !encodes && !self.no_sparse,
-            warnings: if encodes { self.encoding_warnings() } else { self.decoding_warnings() },
+            warnings: match &encoding {
+                Some(options) => self.encoding_warnings(options),
+                None => self.decoding_warnings(),
+            },
+            encoding,
         })
     }
 
@@ -107,7 +117,7 @@ impl Args {
         Vec::from_iter((self.range.len() > 1).then(warning))
     }
 
-    fn encoding_warnings(&self) -> Vec<(&'static str, String)> {
+    fn encoding_warnings(&self, options: &Options) -> Vec<(&'static str, String)> {
         let exact = Vec::from_iter(self.exact().into_iter().filter(|(_, is_given)| *is_given));
         if let [("--window", _)] = exact[..] {
             let warning = "it selects the exact mode, which is for research and writes larger files; \
@@ -118,7 +128,8 @@ impl Args {
         let ignored = self.settings().into_iter().filter(|&(setting, (_, is_given))| {
             is_given && exact.is_empty() && !format.takes(setting)
         });
-        ignored.map(|(_, (name, _))| (name, format!("it has no effect on {format}"))).collect()
+        let ignored = ignored.map(|(_, (name, _))| (name, format!("it has no effect on {format}")));
+        ignored.chain(self.reach_warning(options).map(|warning| ("--long", warning))).collect()
     }
 
     fn encoding(&self) -> Result<Options, clap::Error> {
@@ -129,11 +140,14 @@ impl Args {
             size => Ok(size.map(|size| size as usize)),
         };
         let mut options = Options::new(self.method()?).favor(self.favor.unwrap_or_default());
+        options =
+            self.with_reach(options).rsyncable(self.rsyncable).temporary_files(temporary_file);
+        options = self.compat.into_iter().fold(options, Options::compat);
         if let Some(size) = size("--block-size", self.block_size)? {
             options = options.block_size(size);
         }
         if let Some(size) = size("--seekable", self.seekable)? {
-            refuse(&self.given(&[Setting::OldFile]), "--seekable")?;
+            refuse(&self.given(&[Setting::OldFile, Setting::Rsyncable]), "--seekable")?;
             let is_a_size = |name: &&str| parse_size(name).is_ok() && !Path::new(name).exists();
             if let Some(name) = self.files.iter().filter_map(|file| file.to_str()).find(is_a_size) {
                 return Err(wrong(format!(

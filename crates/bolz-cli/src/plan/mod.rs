@@ -3,6 +3,7 @@
 mod conflicts;
 mod conversion;
 mod exact;
+mod reach;
 mod study;
 
 use std::ffi::OsString;
@@ -87,10 +88,10 @@ impl Plan {
             _ => Task::Convert(Box::new(args.conversion()?)),
         };
         let own_memory = match args.decompress || args.test {
-            true => args.compat.memlimit_decompress,
-            false => args.compat.memlimit_compress,
+            true => args.habits.memlimit_decompress,
+            false => args.habits.memlimit_compress,
         };
-        let threads = if args.compat.single_thread { Some(1) } else { args.threads };
+        let threads = if args.habits.single_thread { Some(1) } else { args.threads };
         let verbosity = match (args.quiet, args.verbose) {
             (true, _) => Verbosity::Quiet,
             (_, true) => Verbosity::Verbose,

@@ -22,6 +22,9 @@ struct Line {
     blocks: u64,
     kinds: Vec<String>,
     memory: u64,
+    /// How far back a block of a linked frame may copy from, and how far one does.
+    reach: u64,
+    reach_used: u64,
     /// Whether every frame of the file has a seek index.
     seekable: bool,
     needs: Vec<Needed>,
@@ -66,6 +69,8 @@ pub(crate) fn list(plan: &Plan, json: bool, suffix: &Suffix, console: &Console) 
             blocks: listing.blocks,
             kinds: listing.kinds.iter().map(ToString::to_string).collect(),
             memory: listing.memory_needed,
+            reach: listing.reach,
+            reach_used: listing.reach_used,
             seekable: listing.indexed_frames == listing.frames,
             needs: listing.needs.iter().map(Needed::new).collect(),
         };
@@ -79,8 +84,9 @@ pub(crate) fn list(plan: &Plan, json: bool, suffix: &Suffix, console: &Console) 
         let needs: Vec<_> =
             line.needs.iter().map(|need| format!("{}:{}", need.kind, need.hash)).collect();
         let needs = if needs.is_empty() { "-".to_owned() } else { needs.join("+") };
-        let rest =
-            [ratio, size_argument(line.memory), line.kinds.join("+"), index, needs, input.name()];
+        let reach = if line.reach > 0 { size_argument(line.reach) } else { "-".to_owned() };
+        let (memory, kinds) = (size_argument(line.memory), line.kinds.join("+"));
+        let rest = [ratio, memory, kinds, index, needs, reach, input.name()];
         rows.push([&counts[..], &rest].concat());
     }
     if !rows.is_empty() {
@@ -94,6 +100,7 @@ pub(crate) fn list(plan: &Plan, json: bool, suffix: &Suffix, console: &Console) 
             "kinds",
             "index",
             "needs",
+            "reach",
             "file",
         ];
         printer.table(&header, &header[6..], rows)?;

@@ -33,14 +33,26 @@ impl Transfer<'_> {
 
     /// The format of an input that begins with `start`. A format without a magic number is known by
     /// `--format` or by the file's name. An unknown format goes to the `.bolz` decoder, which reports it.
-    fn format_of(&self, start: &[u8]) -> Format {
+    pub(super) fn format_of(&self, start: &[u8]) -> Format {
         let asked = Some(self.conversion.format).filter(|_| self.conversion.encoding.is_none());
         let named = self.input.path.as_deref().and_then(format_by_name);
         let unmarked = asked.into_iter().chain(named).find(|format| !format.has_magic());
         Format::of(start).or(unmarked).unwrap_or_default()
     }
 
+    /// How far back the blocks of a linked file copy from. A reader that knows this keeps no more.
+    fn reach(&self) -> io::Result<Option<u64>> {
+        let mut file = self.source;
+        if self.input.is_stream() {
+            return Ok(None);
+        }
+        // The decoder will meet any damage in its turn.
+        let reach = seek::reach(file).unwrap_or_default();
+        file.rewind().map(|()| reach)
+    }
+
     pub(super) fn decode(&self, mut source: impl Read, mut sink: impl Write) -> Result<(), Error> {
+        let reach = self.reach()?;
         let start = take_start(&mut source)?;
         let format = self.format_of(&start);
         let is_ours = match format {
@@ -51,6 +63,7 @@ impl Transfer<'_> {
             other => other == self.conversion.format,
         };
         let options = self.decoding(self.resources).progress(self.progress());
+        let options = reach.into_iter().fold(options, DecodeOptions::reach_limit);
         if !is_ours && self.conversion.force && self.conversion.prints(self.input.path.is_none()) {
             copy(BufReader::with_capacity(CHUNK, start.as_slice().chain(source)), &mut sink)?;
         } else if format == Format::BOLZ && self.input.is_stream() {

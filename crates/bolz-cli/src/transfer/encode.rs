@@ -96,9 +96,13 @@ impl Transfer<'_> {
             smaller = resources.smaller_block(&options, Some(head.len() as u64)).unwrap_or(smaller);
         }
         let size = size_argument(smaller as u64);
+        let is_linked = self.conversion.format == Format::BOLZ;
+        let long =
+            options.reach().filter(|_| is_linked).map(|own| format!(" --long={}", own.ilog2()));
+        let long = long.unwrap_or_default();
         let warning = format_args!(
             "too little memory is free for the default block size, so it is {size}; \
-             --block-size {size} gives the same bytes elsewhere"
+             --block-size {size}{long} gives the same bytes elsewhere"
         );
         self.console.warn(&self.input.name(), warning);
         encode(options.block_size(smaller), &mut head.as_slice().chain(source))

@@ -3,6 +3,7 @@
 mod decode;
 mod encode;
 mod pipes;
+mod salvage;
 
 use std::fs::File;
 use std::io::Write;
@@ -49,6 +50,7 @@ impl Transfer<'_> {
             Some(options) => self.compress(options, &mut source, &mut sink),
             None => match self.conversion.range {
                 Some(part) => self.decode_part(part, &mut source, &mut sink),
+                None if self.conversion.salvages => self.salvage(&mut source, &mut sink),
                 None => self.decode(&mut source, &mut sink),
             },
         };

@@ -32,14 +32,20 @@ pub(crate) mod timing;
 mod writer;
 
 pub use self::block::kind::BlockKind;
-pub(crate) use self::block::{Block, Reference, Role};
+pub(crate) use self::block::{Block, Reference, Role, window_list};
 pub(crate) use self::decoder::BlockDecoder;
-pub(crate) use self::frame::{EndMark, LONGEST_HEADER, Preamble, Record, Scanner, index, reader};
+pub(crate) use self::frame::{
+    Digest, EndMark, LONGEST_HEADER, Preamble, Record, Scanner, index, reader, resync,
+};
 #[cfg(feature = "encoder")]
 pub use self::writer::{
     exact_mode::{Exact, Lz78},
     train::{TrainOptions, Trained, train, train_with},
 };
 #[cfg(feature = "encoder")]
-pub(crate) use self::{frame::has_magic, writer::Bolz, writer::config::Phrasing};
+pub(crate) use self::{
+    frame::{REACH_LOGS, has_magic},
+    writer::Bolz,
+    writer::config::Phrasing,
+};
 pub(crate) use crate::copy::SLACK;

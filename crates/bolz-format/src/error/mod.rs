@@ -155,10 +155,12 @@ pub enum Error {
     /// The progress callback asked to stop.
     #[error("cancelled")]
     Cancelled,
+    /// The [temporary file](crate::DecodeOptions::temporary_files) cannot be made, written or read.
+    #[error("the temporary file for earlier content failed: {0}")]
+    TemporaryFile(io::Error),
 }
 
 /// Fails unless `value`, which is that of `option`, lies within `bounds`, inclusive.
-#[cfg(feature = "encoder")]
 pub(crate) fn check_range(option: &'static str, value: u64, bounds: [u64; 2]) -> Result<(), Error> {
     let [least, most] = bounds;
     let error = Error::OutOfRange { option, value, least, most };
@@ -185,11 +187,13 @@ impl fmt::Display for Fits {
 impl Error {
     /// Clones the error. An I/O error keeps its kind, its OS code and its message.
     pub(crate) fn duplicate(&self) -> Self {
+        let copy = |error: &io::Error| match error.raw_os_error() {
+            Some(number) => io::Error::from_raw_os_error(number),
+            None => io::Error::new(error.kind(), error.to_string()),
+        };
         match *self {
-            Self::Io(ref error) => Self::Io(match error.raw_os_error() {
-                Some(number) => io::Error::from_raw_os_error(number),
-                None => io::Error::new(error.kind(), error.to_string()),
-            }),
+            Self::Io(ref error) => Self::Io(copy(error)),
+            Self::TemporaryFile(ref error) => Self::TemporaryFile(copy(error)),
             Self::NotBolz { found } => Self::NotBolz { found },
             Self::Newer { offset, what, number } => Self::Newer { offset, what, number },
             Self::Damaged { offset, damage } => Self::Damaged { offset, damage },
@@ -218,7 +222,7 @@ impl Error {
     pub(crate) fn kind(&self) -> io::ErrorKind {
         use io::ErrorKind::*;
         match self {
-            Self::Io(error) => error.kind(),
+            Self::Io(error) | Self::TemporaryFile(error) => error.kind(),
             Self::Damaged { damage: Damage::Truncated, .. } => UnexpectedEof,
             Self::NotBolz { .. }
             | Self::Damaged { .. }

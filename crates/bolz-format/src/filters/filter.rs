@@ -20,10 +20,12 @@ pub(crate) enum Filter {
     Numbers(Numbers),
 }
 
-/// The BCJ filters, indexed by their IDs in the format. The next ID is [`Filter::Numbers`].
+/// The BCJ filters.
+#[cfg(feature = "encoder")]
 pub(super) const FOR_CODE: [Filter; 4] =
     [Filter::X86Calls, Filter::X86, Filter::Arm64, Filter::RiscV];
-const NUMBER_BITS: u32 = 4;
+/// The bits of a filter's ID. The IDs are part of the format, so a new filter takes the next free one.
+const ID_BITS: u32 = 4;
 /// The fewest bytes that a second thread is started for. Fewer take no longer than starting and
 /// joining it.
 const WORTH_A_HELPER: usize = 1 << 20;
@@ -38,9 +40,13 @@ pub(crate) struct Filtered {
 impl Filter {
     /// Reads the filter of a range of `len` bytes.
     pub(crate) fn read(source: &mut BitSource, len: usize) -> Result<Self, Corrupt> {
-        match source.take(NUMBER_BITS) as usize {
-            number if number == FOR_CODE.len() => Numbers::read(source, len).map(Self::Numbers),
-            number => FOR_CODE.get(number).copied().ok_or(Corrupt),
+        match source.take(ID_BITS) {
+            0 => Ok(Self::X86Calls),
+            1 => Ok(Self::X86),
+            2 => Ok(Self::Arm64),
+            3 => Ok(Self::RiscV),
+            4 => Numbers::read(source, len).map(Self::Numbers),
+            _ => Err(Corrupt),
         }
     }
 
@@ -85,8 +91,14 @@ pub(crate) fn undo_all(
 #[cfg(feature = "encoder")]
 impl Filter {
     pub(crate) fn write(self, sink: &mut bolz_codes::bits::BitSink) {
-        let number = FOR_CODE.iter().position(|&known| known == self).unwrap_or(FOR_CODE.len());
-        sink.put(number as u64, NUMBER_BITS);
+        let id = match self {
+            Self::X86Calls => 0,
+            Self::X86 => 1,
+            Self::Arm64 => 2,
+            Self::RiscV => 3,
+            Self::Numbers(_) => 4,
+        };
+        sink.put(id, ID_BITS);
         if let Self::Numbers(numbers) = self {
             numbers.write(sink);
         }
@@ -173,7 +185,7 @@ mod tests {
         let mut rng = fastrand::Rng::with_seed(1);
         // The format allows more number layouts than the encoder tries.
         let any_shape = |_| {
-            let [low, high] = (rng.u16(..) << NUMBER_BITS | FOR_CODE.len() as u16).to_le_bytes();
+            let [low, high] = (rng.u16(..) << ID_BITS | 4).to_le_bytes();
             Filter::read(&mut BitSource::new(&[low, high]), 200).unwrap()
         };
         let others: Vec<_> = (0..60).map(any_shape).collect();

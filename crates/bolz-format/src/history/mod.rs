@@ -6,25 +6,49 @@
 //! | history | is | its index, built once |
 //! | --- | --- | --- |
 //! | a [`Dictionary`] | the same for many short texts; [`select`] picks one from samples | a binary [`tree`] |
-//! | an [`OldFile`] | of any size, and read in parts | a [`sketch`], which picks each block's [`windows`] |
+//! | an [`OldFile`] | of any size, and read in parts | a [`sketch`] |
+//! | the [`EarlierContent`] of a linked frame | as long as its reach, in memory or a temporary file | a sketch that grows with it ([`links`]) |
+//!
+//! The last two are too long to index with each block. The [`matcher`] looks the block up in their sketches,
+//! and its matches pick the [`windows`] that become its history.
 
 mod dictionary;
+mod earlier;
+#[cfg(feature = "encoder")]
+mod links;
+#[cfg(feature = "encoder")]
+mod matcher;
 mod old_file;
 #[cfg(feature = "encoder")]
 pub(crate) mod select;
 #[cfg(feature = "encoder")]
 mod sketch;
+mod sources;
 #[cfg(feature = "encoder")]
 mod tree;
 #[cfg(feature = "encoder")]
 pub(crate) mod windows;
 
 pub use self::dictionary::Dictionary;
+pub(crate) use self::earlier::{EarlierContent, PART, TemporaryFiles};
 pub use self::old_file::OldFile;
-pub(crate) use self::old_file::Windows;
+pub(crate) use self::sources::{ReadAt, Sources, windows_len};
 #[cfg(feature = "encoder")]
-pub(crate) use self::{dictionary::DictionaryBuffer, tree::Walk};
+pub(crate) use self::{
+    dictionary::DictionaryBuffer, links::Links, matcher::Matches, sketch::Sketch, tree::Walk,
+};
 use crate::error::{Error, HistoryId};
+
+/// The most history that a list of windows may give a block of `len` bytes. With [`most_windows`], it bounds
+/// the work of gathering them by the content.
+pub(crate) fn most_history(len: u64) -> u64 {
+    len.saturating_mul(64).saturating_add(1 << 16)
+}
+
+/// The most windows in the list of a block of `len` bytes.
+pub(crate) fn most_windows(len: usize) -> usize {
+    len / 16 + 32
+}
 
 /// The history that a caller has given. A writer has at most one of the two. A reader may have both, and
 /// each frame names the one that it needs.

@@ -3,7 +3,6 @@
 use std::fmt;
 use std::hash::Hasher;
 use std::io::{self, Read, Seek, SeekFrom};
-use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
 use twox_hash::XxHash3_64;
@@ -102,6 +101,22 @@ impl OldFile {
         self.0.len
     }
 
+    /// Whether the file has `text` at `offset`.
+    #[cfg(feature = "encoder")]
+    pub(crate) fn has_at(&self, offset: u64, text: &[u8]) -> io::Result<bool> {
+        if offset + text.len() as u64 > self.len() {
+            return Ok(false);
+        }
+        let mut own = vec![0; text.len().min(PIECE)];
+        for (offset, piece) in (offset..).step_by(PIECE).zip(text.chunks(PIECE)) {
+            self.read_at(offset, &mut own[..piece.len()])?;
+            if !own.starts_with(piece) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
     /// Reads the whole file.
     #[cfg(feature = "encoder")]
     pub(crate) fn to_vec(&self) -> io::Result<Vec<u8>> {
@@ -147,42 +162,20 @@ impl OldFile {
 
     /// The file's sketch. The first call builds it, in one pass over the file.
     #[cfg(feature = "encoder")]
-    pub(super) fn sketch(&self) -> io::Result<Arc<super::sketch::Sketch>> {
+    pub(super) fn sketch(&self) -> Result<Arc<super::sketch::Sketch>, Error> {
         let mut kept = lock(&self.0.sketch);
         if let Some(sketch) = &*kept {
             return Ok(Arc::clone(sketch));
         }
-        let sketch =
-            super::sketch::Sketch::new(self.len(), |offset, bytes| self.read_at(offset, bytes))?;
+        let sketch = super::sketch::Sketch::of_file(self.len(), |offset, bytes| {
+            self.read_at(offset, bytes)
+        })?;
         Ok(Arc::clone(kept.insert(Arc::new(sketch))))
     }
 }
 
 fn check(page: &[u8]) -> u32 {
     XxHash3_64::oneshot(page) as u32
-}
-
-/// Ranges of an old file. Concatenated, they are a block's history.
-#[derive(Debug, Default)]
-pub(crate) struct Windows(pub(crate) Vec<Range<u64>>);
-
-impl Windows {
-    #[cfg(feature = "encoder")]
-    pub(crate) fn one(window: Range<u64>) -> Self {
-        Self(Vec::from_iter([window]))
-    }
-
-    pub(crate) fn len(&self) -> usize {
-        self.0.iter().map(|window| (window.end - window.start) as usize).sum()
-    }
-
-    /// Reads the windows of `old`, concatenated, into the start of `buffer`.
-    pub(crate) fn read(&self, old: &OldFile, mut buffer: &mut [u8]) -> io::Result<()> {
-        self.0.iter().try_for_each(|window| {
-            let own = buffer.split_off_mut(..(window.end - window.start) as usize);
-            old.read_at(window.start, own.expect("the buffer holds all windows"))
-        })
-    }
 }
 
 impl fmt::Debug for OldFile {

@@ -8,16 +8,13 @@ mod text;
 use bolz_sssp::ParseError;
 use bolz_sssp::beam::{Span, Spans};
 
-pub(crate) use self::text::Text;
+pub(crate) use self::text::{Text, may_filter};
 use crate::error::Error;
 use crate::filters::{Filtered, choice};
 use crate::history::{Dictionary, Walk};
-use crate::prescan::{self, Excerpt, Prescan};
+use crate::prescan::{self, Excerpt, LongCopy, Prescan};
 use crate::search::{Alignments, search_spans};
 use crate::settings::Work;
-
-/// History is not filtered, so a block is filtered only if it is this many times as long as its history.
-const FILTERED_IF_LONGER: usize = 8;
 
 /// Where the copies for the search come from.
 pub(crate) enum MatchFinder<'a> {
@@ -39,18 +36,21 @@ pub(crate) struct PreparedBlock<'a> {
     window: (usize, u32),
 }
 
-/// Whether a block of `len` bytes may be filtered when it has `history` bytes of history.
-pub(crate) fn may_filter(len: usize, history: usize) -> bool {
-    len / FILTERED_IF_LONGER >= history
-}
-
-/// The filters that pay in `block`, and a pre-scan that is valid after they are applied. `price` gives
+/// The filters that pay in the block of `text`, and a pre-scan that is valid after they are applied. `price` gives
 /// the cost in bits of filtering a number of bytes.
 pub(crate) fn choose_filters(
-    block: &[u8],
+    text: &Text,
     price: impl Fn(usize) -> u64,
 ) -> Result<(Vec<Filtered>, Prescan), ParseError> {
+    let block = &text[text.start..];
     let mut prescan = Text::alone(block).prescan()?;
+    // A filter would spoil the copies from the history too.
+    let far = text.known.iter().flatten().filter(|copy| copy.source().start < text.start);
+    prescan.copies.extend(far.map(|copy| LongCopy {
+        start: copy.start - text.start as u32,
+        distance: 0,
+        ..*copy
+    }));
     let filters = choice::choose(block, &prescan, price);
     choice::forget_filtered(&mut prescan, &filters);
     Ok((filters, prescan))
@@ -58,7 +58,9 @@ pub(crate) fn choose_filters(
 
 impl Text<'_> {
     pub(crate) fn prescan(&self) -> Result<Prescan, ParseError> {
-        Prescan::new(self, self.start, &self.scanned)
+        let mut prescan = Prescan::new(self, self.start, &self.scanned)?;
+        self.known.iter().for_each(|known| prescan.add_known(known));
+        Ok(prescan)
     }
 }
 
@@ -73,8 +75,9 @@ impl<'a> PreparedBlock<'a> {
         mut text: Text<'a>,
         price: impl Fn(usize) -> u64,
     ) -> Result<Self, Error> {
-        let block = &text[text.start..];
-        let chosen = may_filter(block.len(), text.start).then(|| choose_filters(block, price));
+        let is_unlike = text.known.is_some() && !text.is_revision;
+        let chosen = is_unlike || may_filter(text.block().len(), text.start);
+        let chosen = chosen.then(|| choose_filters(&text, price));
         let (filters, prescan) = chosen.transpose()?.unzip();
         let filters = filters.unwrap_or_default();
         text.filter(&filters)?;

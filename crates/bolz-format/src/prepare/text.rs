@@ -4,8 +4,19 @@ use std::io;
 use std::ops::{Deref, Range};
 
 use crate::filters::Filtered;
-use crate::history::{Dictionary, DictionaryBuffer, OldFile, Windows};
+use crate::filters::choice::filter_of;
+use crate::history::windows::{Selection, find};
+use crate::history::{Dictionary, DictionaryBuffer, Matches, Sources, windows_len};
 use crate::memory::Bytes;
+use crate::prescan::LongCopy;
+
+/// History is not filtered, so a block is filtered only if it is this many times as long as its history.
+const FILTERED_IF_LONGER: usize = 8;
+
+/// Whether a block of `len` bytes may be filtered after so much `history`.
+pub(crate) fn may_filter(len: usize, history: usize) -> bool {
+    len / FILTERED_IF_LONGER >= history
+}
 
 /// A block's history and then its own bytes, as one slice.
 pub(crate) struct Text<'a> {
@@ -19,6 +30,8 @@ pub(crate) struct Text<'a> {
     pub(crate) scanned: Vec<Range<usize>>,
     /// The parts of `scanned` that may also be indexed, for short copies.
     pub(crate) indexed: Vec<Range<usize>>,
+    /// The long copies that picking the history has found, in order. `None` if nothing was picked.
+    pub(super) known: Option<Vec<LongCopy>>,
 }
 
 enum Storage<'a> {
@@ -30,7 +43,7 @@ enum Storage<'a> {
 impl<'a> Text<'a> {
     fn new(storage: Storage<'a>, start: usize, is_revision: bool) -> Self {
         let all = Vec::from_iter(Some(0..start));
-        Self { storage, start, is_revision, scanned: all.clone(), indexed: all }
+        Self { storage, start, is_revision, scanned: all.clone(), indexed: all, known: None }
     }
 
     /// A block with no history.
@@ -51,15 +64,43 @@ impl<'a> Text<'a> {
     }
 
     pub(crate) fn after_windows(
-        old: &OldFile,
-        windows: &Windows,
+        sources: Sources,
+        windows: &[Range<u64>],
         block: &[u8],
     ) -> io::Result<Self> {
-        let start = windows.len();
+        let start = windows_len(windows);
         let mut bytes = Bytes::zeroed(start + block.len())?;
-        windows.read(old, &mut bytes)?;
+        sources.gather(windows.iter().cloned(), &mut bytes)?;
         bytes[start..].copy_from_slice(block);
         Ok(Self::new(Storage::Owned(bytes), start, start > 0))
+    }
+
+    /// Narrows the search to what `selection` has picked for the block's `matches`, and makes copies of those.
+    /// The history is the addresses `laid`, one range after another.
+    pub(crate) fn narrow(&mut self, laid: &[Range<u64>], matches: &Matches, selection: &Selection) {
+        let place = |start: &mut usize, own: &Range<u64>| {
+            Some((own.clone(), std::mem::replace(start, *start + (own.end - own.start) as usize)))
+        };
+        let block = matches.address..matches.address + matches.len as u64;
+        let mut places = Vec::from_iter(laid.iter().chain([&block]).scan(0, place));
+        places.sort_unstable_by_key(|(own, _)| own.start);
+        let position = |range: &Range<u64>| {
+            let (window, start) = find(&places, |(own, _)| own, range)?;
+            let start = start + (range.start - window.start) as usize;
+            Some(start..start + (range.end - range.start) as usize)
+        };
+        [self.scanned, self.indexed] = [&selection.windows, &selection.pages].map(|ranges| {
+            let mut positions = Vec::from_iter(ranges.iter().filter_map(position));
+            positions.sort_unstable_by_key(|own| own.start);
+            positions
+        });
+        let copies = matches.all.iter().filter_map(|own| {
+            let start = self.start + own.range.start;
+            let distance = (start - position(&own.sources())?.start) as u32;
+            Some(LongCopy { start: start as u32, length: own.range.len() as u32, distance })
+        });
+        self.known = Some(copies.collect());
+        self.is_revision = selection.is_revision;
     }
 
     /// The positions of the block itself.
@@ -74,6 +115,12 @@ impl<'a> Text<'a> {
 
     /// Applies `filters`, whose ranges count from the start of the block.
     pub(super) fn filter(&mut self, filters: &[Filtered]) -> io::Result<()> {
+        let is_filtered = |own: Range<usize>| {
+            let in_block = own.start.saturating_sub(self.start)..own.end.saturating_sub(self.start);
+            !in_block.is_empty() && filter_of(filters, in_block).is_some()
+        };
+        let stays = |copy: &LongCopy| !is_filtered(copy.range()) && !is_filtered(copy.source());
+        self.known.iter_mut().for_each(|known| known.retain(stays));
         for Filtered { filter, range } in filters {
             if let Storage::Borrowed(bytes) = self.storage {
                 self.storage = Storage::Owned(Bytes::joined(&[bytes])?);
@@ -98,5 +145,11 @@ impl Deref for Text<'_> {
             Storage::Owned(bytes) => bytes,
             Storage::Dictionary(buffer) => buffer,
         }
+    }
+}
+
+impl std::fmt::Debug for Text<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Text").field("block", &self.block()).finish_non_exhaustive()
     }
 }

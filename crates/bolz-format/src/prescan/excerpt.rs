@@ -7,13 +7,12 @@ use bolz_index::{Buffer, common_prefix};
 use bolz_sssp::beam::Spans;
 use bolz_sssp::{ParseError, Threads};
 
-use super::scan::{LongCopy, MATCHLESS, PIECE, Prescan};
+use super::scan::{LEAST_USEFUL_GAIN, LongCopy, PIECE, Prescan};
 
 /// Text is kept or left out this many bytes at a time.
 const GRAIN: usize = 1 << 8;
-/// A copy this long is left out, but for a grain at its start, where a better one may take over, and
-/// for its end, which is the nearest source for what follows.
-const LEFT_OUT_COPY: u32 = 1 << 15;
+/// Of a copy that is left out, one grain at its start is kept, where a better copy may take over. So is its
+/// last quarter, up to this length, which is the nearest source for what follows.
 const KEPT_END: usize = 1 << 13;
 /// History is kept around the source of each change, for this many times the change's length and at
 /// least `LEAST_REACH` bytes. So the time depends on the changes, and not on the history.
@@ -68,12 +67,15 @@ impl<'a> Excerpt<'a> {
         prescan: &'a Prescan,
     ) -> Result<Self, ParseError> {
         let grains = 0..text.len().div_ceil(GRAIN);
-        let mut is_kept: Vec<_> =
-            grains.clone().map(|grain| prescan.gains[grain * GRAIN / PIECE] >= MATCHLESS).collect();
+        let mut is_kept: Vec<_> = grains
+            .clone()
+            .map(|grain| prescan.gains[grain * GRAIN / PIECE] >= LEAST_USEFUL_GAIN)
+            .collect();
         let left_out: Vec<_> =
-            prescan.copies.iter().filter(|copy| copy.length >= LEFT_OUT_COPY).collect();
+            prescan.copies.iter().filter(|copy| copy.length >= prescan.shortest_left_out).collect();
         for range in left_out.iter().map(|copy| copy.range()) {
-            let kept_end = if range.end == text.len() { 1 } else { KEPT_END / GRAIN };
+            let kept_end =
+                if range.end == text.len() { 1 } else { KEPT_END.min(range.len() / 4) / GRAIN };
             is_kept[range.start.div_ceil(GRAIN) + 1..range.end / GRAIN - kept_end].fill(false);
         }
         let own = &left_out[left_out.partition_point(|copy| (copy.start as usize) < start)..];

@@ -11,7 +11,7 @@ mod scan;
 mod worth;
 
 pub(crate) use self::excerpt::Excerpt;
-pub(crate) use self::scan::{MATCHLESS, PIECE, Prescan};
+pub(crate) use self::scan::{LEAST_USEFUL_GAIN, LongCopy, PIECE, Prescan};
 
 /// The most memory for each byte of a block and its history: the buffers that hold them, and the pre-scan.
 const HELD_MEMORY_A_BYTE: u64 = 4;

@@ -12,8 +12,12 @@ use super::worth::GainEstimate;
 pub(crate) const PIECE: usize = 1 << 16;
 /// The shortest copy that is recorded as a long copy.
 const SHORTEST: usize = 24;
+/// A copy this long is left out of the index. Where a search of a long history has found the copies, they
+/// are most likely the best there are, and shorter ones are left out too.
+const LEFT_OUT_COPY: u32 = 1 << 15;
+const LEFT_OUT_KNOWN_COPY: u32 = 1 << 11;
 /// A piece is without matches if short copies would save fewer thousandths of its entropy than this.
-pub(crate) const MATCHLESS: u32 = 4;
+pub(crate) const LEAST_USEFUL_GAIN: u32 = 4;
 /// A piece without matches is still indexed if this many anchors of a later piece find short copies in it.
 const USEFUL_SOURCE: usize = 16;
 /// The size of the hash table of recent anchors, which is keyed by their first four bytes.
@@ -41,6 +45,8 @@ pub(crate) struct Prescan {
     pub(crate) copies: Vec<LongCopy>,
     /// For each piece, roughly the thousandths of its entropy that short copies would save.
     pub(crate) gains: Vec<u32>,
+    /// The shortest copy that is left out of the index.
+    pub(super) shortest_left_out: u32,
 }
 
 struct Pass<'a> {
@@ -82,13 +88,46 @@ impl Prescan {
         }
         let pieces = (first..text.len()).step_by(PIECE);
         pieces.for_each(|start| pass.judge(start..text.len().min(start + PIECE)));
-        Ok(Self { copies: pass.copies, gains: pass.gains })
+        Ok(Self { copies: pass.copies, gains: pass.gains, shortest_left_out: LEFT_OUT_COPY })
+    }
+
+    /// Adds the copies that a search of a long history has found. Where two overlap, the one that reaches
+    /// farther takes over.
+    pub(crate) fn add_known(&mut self, known: &[LongCopy]) {
+        let mut all = [&self.copies[..], known].concat();
+        all.sort_by_key(|copy| (copy.start, !copy.length));
+        self.copies.clear();
+        for mut copy in all {
+            let (covered, end) = (
+                self.copies.last().map_or(0, |last| last.range().end as u32),
+                copy.start + copy.length,
+            );
+            match self.copies.last_mut() {
+                _ if end <= covered => continue,
+                Some(last)
+                    if copy.start < covered
+                        && last.length < copy.length
+                        && last.start < copy.start =>
+                {
+                    last.length = copy.start - last.start;
+                }
+                _ => {
+                    copy = LongCopy {
+                        start: copy.start.max(covered),
+                        length: end - copy.start.max(covered),
+                        ..copy
+                    }
+                }
+            }
+            self.copies.push(copy);
+        }
+        self.shortest_left_out = LEFT_OUT_KNOWN_COPY;
     }
 
     /// Whether all of `range` is without matches, ignoring a few last bytes that reach into the next piece.
     pub(crate) fn is_matchless(&self, range: Range<usize>) -> bool {
         let last = (range.end.saturating_sub(KEY + 1) / PIECE).max(range.start / PIECE);
-        self.gains[range.start / PIECE..=last].iter().all(|&gain| gain < MATCHLESS)
+        self.gains[range.start / PIECE..=last].iter().all(|&gain| gain < LEAST_USEFUL_GAIN)
     }
 
     /// For each piece, the bytes that are a long copy or the source of one. Plain runs are left out.
@@ -139,7 +178,7 @@ impl Pass<'_> {
             worth.iter_mut().for_each(|worth| worth.add(found.range(), found.distance));
             let source = found.source().start / PIECE;
             if (KEY..SHORTEST).contains(&(found.length as usize))
-                && gains.get(source).is_some_and(|&gain| gain < MATCHLESS)
+                && gains.get(source).is_some_and(|&gain| gain < LEAST_USEFUL_GAIN)
             {
                 matchless_sources.push(source);
             }
@@ -157,9 +196,9 @@ impl Pass<'_> {
         matchless_sources.sort_unstable();
         for hits in matchless_sources
             .chunk_by(usize::eq)
-            .filter(|hits| gain >= MATCHLESS && hits.len() >= USEFUL_SOURCE)
+            .filter(|hits| gain >= LEAST_USEFUL_GAIN && hits.len() >= USEFUL_SOURCE)
         {
-            self.gains[hits[0]] = MATCHLESS;
+            self.gains[hits[0]] = LEAST_USEFUL_GAIN;
         }
     }
 

@@ -9,7 +9,7 @@
 //!
 //! # The method
 //!
-//! A block is cut into *spans* by length alone ([`spans`]), so threads do not change the bytes. The
+//! A block is cut into *spans* by its content alone ([`spans`]), so threads do not change the bytes. The
 //! copies of a span are listed once, and every parse of it reuses them. A span starts as one
 //! [`Section`], parsed under a guess, and then takes the [`Step`]s of its level:
 //!

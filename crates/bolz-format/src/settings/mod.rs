@@ -6,12 +6,15 @@ mod level;
 mod parameters;
 #[cfg(feature = "standard-readers")]
 pub(crate) mod reader;
+mod release;
 mod seek_table;
 mod setting;
 mod work;
 mod writer;
 
-pub use self::{favor::Favor, level::Level, seek_table::SeekTable, setting::Setting};
+pub use self::{
+    favor::Favor, level::Level, release::Release, seek_table::SeekTable, setting::Setting,
+};
 pub(crate) use self::{
     favor::TimePrice,
     parameters::Parameters,

@@ -18,6 +18,10 @@ pub enum Setting {
     OldFile,
     /// [`Options::seekable`](crate::Options::seekable).
     Seekable,
+    /// [`Options::long`](crate::Options::long).
+    Long,
+    /// [`Options::rsyncable`](crate::Options::rsyncable).
+    Rsyncable,
 }
 
 impl Setting {
@@ -31,6 +35,8 @@ impl Setting {
             Self::Dictionary => "a dictionary",
             Self::OldFile => "an old file",
             Self::Seekable => "seeking",
+            Self::Long => "a long reach",
+            Self::Rsyncable => "cutting by content",
         }
     }
 

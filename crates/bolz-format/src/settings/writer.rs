@@ -4,6 +4,7 @@ use std::fmt::Debug;
 
 use super::Work;
 use crate::error::Error;
+use crate::history::Links;
 
 /// Turns the text of one block into all of its bytes in the stream, on any thread.
 pub(crate) type Coder = Box<dyn FnOnce(&[u8], &Work) -> Result<Vec<u8>, Error> + Send>;
@@ -18,6 +19,11 @@ pub(crate) trait FormatWriter: Debug + Send + Sync {
     /// The number of input bytes in a block.
     fn block_len(&self) -> usize;
 
+    /// How far back a copy may reach across blocks, if the format has a say in that.
+    fn reach(&self) -> Option<u64> {
+        None
+    }
+
     /// Whether the stream ends in a [`SeekTable`](super::SeekTable).
     fn has_seek_table(&self) -> bool {
         false
@@ -28,6 +34,17 @@ pub(crate) trait FormatWriter: Debug + Send + Sync {
 
     /// The bytes before the first block.
     fn header(&self) -> &[u8];
+
+    /// How many bytes of `text` the next block takes, at least one. The rest starts the next call's text.
+    fn cut(&mut self, text: &[u8], is_last: bool) -> Result<usize, Error> {
+        let _ = is_last;
+        Ok(text.len())
+    }
+
+    /// What the stream keeps of its earlier blocks, if later ones may copy from them.
+    fn links(&mut self) -> Option<&mut Links> {
+        None
+    }
 
     /// Registers the next block, which is not empty. This is quick: the returned coder does the slow work.
     fn admit(&mut self, text: &[u8], is_last: bool) -> Coder;
@@ -46,11 +63,13 @@ pub(crate) struct Memory {
     pub(crate) least: u64,
     /// The memory that each helper thread adds.
     pub(crate) helper: u64,
+    /// The memory that the stream takes once, however many blocks are coded at a time.
+    pub(crate) stream: u64,
 }
 
 impl Memory {
     /// The memory of a coder that reserves everything before it starts, so that `least` equals `alone`.
     pub(crate) fn fixed(alone: u64, helper: u64) -> Self {
-        Self { alone, least: alone, helper }
+        Self { alone, least: alone, helper, stream: 0 }
     }
 }

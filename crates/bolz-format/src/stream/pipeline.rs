@@ -7,18 +7,18 @@ use std::{fmt, thread};
 
 use crate::threads::{Job, lock};
 
-/// Jobs that no lane has taken yet.
+/// Jobs that no worker has taken yet.
 #[derive(Default)]
 struct Queue {
     jobs: VecDeque<Job>,
-    lanes: usize,
+    workers: usize,
 }
 
-/// Runs jobs in parallel and returns their results in order. A *lane* runs one job after another until
-/// none is waiting. The number of lanes, not of threads, bounds how many blocks hold their working
+/// Runs jobs in parallel and returns their results in order. A *worker* runs one job after another until
+/// none is waiting. The number of workers, not of threads, bounds how many blocks hold their working
 /// memory at once.
 pub(crate) struct Pipeline<T> {
-    most_lanes: usize,
+    most_workers: usize,
     queue: Arc<Mutex<Queue>>,
     results: VecDeque<Arc<Slot<T>>>,
 }
@@ -30,8 +30,8 @@ struct Slot<T> {
 }
 
 impl<T: Send + 'static> Pipeline<T> {
-    pub(crate) fn new(most_lanes: usize) -> Self {
-        Self { most_lanes, queue: Arc::default(), results: VecDeque::new() }
+    pub(crate) fn new(most_workers: usize) -> Self {
+        Self { most_workers, queue: Arc::default(), results: VecDeque::new() }
     }
 
     /// The number of jobs whose results have not been taken.
@@ -39,7 +39,7 @@ impl<T: Send + 'static> Pipeline<T> {
         self.results.len()
     }
 
-    /// Queues `job`. If another lane is allowed, it is passed to `start_lane`, which must run it.
+    /// Queues `job`. If another worker is allowed, it is passed to `start_lane`, which must run it.
     pub(crate) fn submit(
         &mut self,
         job: impl FnOnce() -> T + Send + 'static,
@@ -53,16 +53,16 @@ impl<T: Send + 'static> Pipeline<T> {
             *lock(&slot.result) = Some(result);
             slot.filled.notify_one();
         }));
-        if queue.lanes == self.most_lanes {
+        if queue.workers == self.most_workers {
             return;
         }
-        queue.lanes += 1;
+        queue.workers += 1;
         drop(queue);
         let shared = Arc::clone(&self.queue);
         start_lane(Box::new(move || {
             loop {
                 let mut queue = lock(&shared);
-                let Some(job) = queue.jobs.pop_front() else { return queue.lanes -= 1 };
+                let Some(job) = queue.jobs.pop_front() else { return queue.workers -= 1 };
                 drop(queue);
                 job();
             }

@@ -7,8 +7,8 @@ use super::schedule;
 use super::symbols::LONGEST_BLOCK;
 use super::tables::State;
 use crate::error::Error;
-use crate::history::windows::{self, WindowChoice, useful_history};
-use crate::history::{Dictionary, History, Walk};
+use crate::history::windows::{Budget, useful_history};
+use crate::history::{Dictionary, History, Matches, Walk};
 use crate::prepare::{MatchFinder, PreparedBlock, Text};
 use crate::prescan;
 use crate::search::search;
@@ -70,26 +70,34 @@ impl Piece {
         let most = self.most_indexed.min(useful_history(content.len()));
         text.indexed[0].start = start.saturating_sub(most);
         if let Some(old) = self.history.old_file.as_ref().filter(|_| start > most) {
-            let (WindowChoice::Same(windows) | WindowChoice::Similar(windows)) =
-                windows::choose(old, content, 0, most, usize::MAX)?;
-            text.indexed =
-                windows.0.iter().map(|own| own.start as usize..own.end as usize).collect();
-            text.indexed.sort_by_key(|window| window.start);
-            text.scanned.clone_from(&text.indexed);
+            let matches = Matches::find(Some(old), None, content, 0, usize::MAX)?;
+            let selection = matches.select(Budget::listed(content.len(), most));
+            text.narrow(&Vec::from_iter(Some(0..old.len())), &matches, &selection);
+            text.is_revision = true;
         }
+        Self::with_prescan(text)
+    }
+
+    fn with_prescan(text: Text) -> Result<PreparedBlock, Error> {
         let mut prescan = text.prescan()?;
         // For zstd, every piece is searched, even where the pre-scan finds that copies hardly pay.
         prescan.gains.fill(u32::MAX);
         Ok(PreparedBlock::new(text, MatchFinder::Excerpt(prescan)))
     }
 
-    /// The zstd blocks for `content`.
-    pub(super) fn encode(&self, content: &[u8], work: &Work) -> Result<Vec<u8>, Error> {
-        let block = self.prepare(content)?;
+    /// The zstd blocks for `content`. With a long window it comes `linked` to its history already.
+    pub(super) fn encode(
+        &self,
+        content: &[u8],
+        linked: Option<Text>,
+        work: &Work,
+    ) -> Result<Vec<u8>, Error> {
+        let block = linked.map_or_else(|| self.prepare(content), Self::with_prescan)?;
         // Until the content is as long as the window, a copy may come from anywhere in a dictionary.
         let unlimited =
             (self.window as u64).saturating_sub(self.position).min(content.len() as u64);
-        let unlimited = if block.text.is_revision { unlimited as usize } else { 0 };
+        let unlimited =
+            if block.text.start as u64 > self.position { unlimited as usize } else { 0 };
         let start = block.text.start;
         let block = block.with_window_from(start + unlimited, self.window as u32);
 

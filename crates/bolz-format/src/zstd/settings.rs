@@ -48,8 +48,21 @@ impl Zstd {
         Self { window: Some(window), ..self }
     }
 
-    /// The window of a stream after an old file of `old_len` bytes.
-    pub(super) fn window_after(self, old_len: u64, is_dcz: bool) -> Result<usize, Error> {
+    /// The window that a long `reach` gives a stream with no other history, unless a window is set.
+    pub(super) fn long_window(self, reach: Option<u64>) -> Option<usize> {
+        /// The largest window that libzstd reads.
+        const LONGEST: u64 = 1 << 31;
+        reach.filter(|_| self.window.is_none()).map(|reach| reach.min(LONGEST) as usize)
+    }
+
+    /// The window of a stream after an old file of `old_len` bytes. A long `reach` raises it, as far as a
+    /// reader accepts unasked.
+    pub(super) fn window_after(
+        self,
+        old_len: u64,
+        reach: Option<u64>,
+        is_dcz: bool,
+    ) -> Result<usize, Error> {
         check_range("the size of an old file for zstd", old_len, [0, Self::MAX_WINDOW as u64])?;
         let covering = (old_len as usize / 4 * 5).max(Self::DEFAULT_WINDOW);
         // Up to the usual limit, `zstd -d` needs no flag.
@@ -58,7 +71,8 @@ impl Zstd {
             false => Self::MAX_WINDOW.min(MAX_BLOCK_SIZE - DEFAULT_BLOCK_SIZE - old_len as usize),
         });
         let most = if is_dcz { usual } else { Self::MAX_WINDOW };
-        let window = self.window.unwrap_or(usual);
+        let long = reach.unwrap_or(0).min(Self::USUAL_LIMIT.min(most) as u64) as usize;
+        let window = self.window.unwrap_or(usual.max(long));
         check_range("the window", window as u64, [SMALLEST_WINDOW as u64, most as u64])?;
         Ok(statable(window))
     }

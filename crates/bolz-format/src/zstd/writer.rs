@@ -12,14 +12,17 @@ use super::symbols::LONGEST_BLOCK;
 use super::tables::State;
 use super::{block, frame};
 use crate::error::{Error, check_range};
-use crate::history::History;
+use crate::history::{History, Links};
 use crate::memory::MAX_BLOCK_SIZE;
+use crate::prepare::Text;
 use crate::prescan;
 use crate::settings::{Coder, DEFAULT_BLOCK_SIZE, FormatWriter, Memory, Parameters, Work};
 use crate::threads::lock;
 
 /// The window is indexed again with each piece, so a piece is at least one part in this many of it.
 const LEAST_SHARE_OF_THE_WINDOW: usize = 3;
+/// A piece of an rsyncable stream copies from this share of a block before it. A change there rewrites both.
+const RSYNCABLE_OVERLAP: usize = 32;
 
 #[derive(Debug)]
 pub(crate) struct ZstdWriter {
@@ -28,6 +31,10 @@ pub(crate) struct ZstdWriter {
     parameters: Parameters,
     /// The stream's state. `None` before the first block.
     started: Option<Started>,
+    /// From the first block on, if the window is too long to index with each piece.
+    links: Option<Links>,
+    /// The piece that was cut last, after as much of such a window as it copies from.
+    linked: Option<Text<'static>>,
 }
 
 /// The state of a stream between two pieces.
@@ -47,11 +54,38 @@ struct Started {
 
 impl ZstdWriter {
     pub(crate) fn new(settings: Zstd, is_dcz: bool, parameters: &Parameters) -> Self {
-        Self { settings, is_dcz, parameters: parameters.clone(), started: None }
+        Self {
+            settings,
+            is_dcz,
+            parameters: parameters.clone(),
+            started: None,
+            links: None,
+            linked: None,
+        }
     }
 
     fn window(&self) -> Result<usize, Error> {
-        self.settings.window_after(self.parameters.history.old_len(), self.is_dcz)
+        let (history, reach) = (&self.parameters.history, self.parameters.reach());
+        let long = self.settings.long_window(reach).filter(|_| history.id().is_none());
+        long.map_or_else(|| self.settings.window_after(history.old_len(), reach, self.is_dcz), Ok)
+    }
+
+    /// The window, if it is searched through a sketch.
+    fn linked_window(&self) -> Option<u64> {
+        let window = self.settings.long_window(self.parameters.reach())?;
+        (self.parameters.history.id().is_none() && window > Zstd::DEFAULT_WINDOW)
+            .then_some(window as u64)
+    }
+
+    /// The bytes before a piece that are kept to be indexed with it.
+    fn overlap(&self) -> usize {
+        match self.window().unwrap_or(0) {
+            _ if self.linked_window().is_some() => 0,
+            window if self.parameters.is_rsyncable && self.history_len() == 0 => {
+                window.min(self.block_len() / RSYNCABLE_OVERLAP)
+            }
+            window => window,
+        }
     }
 
     fn history_len(&self) -> u64 {
@@ -99,20 +133,28 @@ impl ZstdWriter {
 }
 
 impl Started {
-    fn piece(&mut self, text: &[u8], is_last: bool) -> Coder {
+    fn piece(
+        &mut self,
+        text: &[u8],
+        is_last: bool,
+        overlap: usize,
+        linked: Option<Text<'static>>,
+    ) -> Coder {
         let next = &mut self.next;
         next.is_last = is_last;
         let piece = next.clone();
         self.hasher.write(text);
         next.position += text.len() as u64;
         if !is_last {
-            let kept = if next.position < next.window as u64 { usize::MAX } else { next.window };
             let earlier = piece.earlier();
+            let has_dictionary =
+                earlier.len() as u64 > piece.position && next.position < next.window as u64;
+            let kept = if has_dictionary { usize::MAX } else { overlap };
             let older = &earlier[earlier.len().saturating_sub(kept.saturating_sub(text.len()))..];
             next.earlier = Arc::new([older, &text[text.len().saturating_sub(kept)..]].concat());
             (next.history, next.state) = Default::default();
         }
-        Box::new(move |text, work| piece.encode(text, work))
+        Box::new(move |text, work| piece.encode(text, linked, work))
     }
 
     fn frames(&mut self, len: usize) -> Coder {
@@ -123,7 +165,7 @@ impl Started {
             let frame = |_, text: &[u8], work: &Work| {
                 let header = frame::header(piece.window, Some(text.len() as u64), id);
                 let checksum = (XxHash64::oneshot(0, text) as u32).to_le_bytes();
-                Ok([&header[..], &piece.encode(text, work)?, &checksum].concat())
+                Ok([&header[..], &piece.encode(text, None, work)?, &checksum].concat())
             };
             let frames = work.map_chunks(text, len, frame)?;
             let pairs = frames.iter().zip(text.chunks(len));
@@ -146,14 +188,17 @@ impl FormatWriter for ZstdWriter {
             (Some(own), _) => drop(FrameStart::of(own)?),
             _ => {}
         }
-        let value = self.history_len() + (self.window()? + self.block_len()) as u64;
+        let value = self
+            .window()
+            .map(|_| self.history_len() + (self.overlap() + self.block_len()) as u64)?;
         let option = "the size of a block, the window and the history together";
         check_range(option, value, [1, MAX_BLOCK_SIZE as u64])
     }
 
     /// By default a piece is no shorter than the window.
     fn block_len(&self) -> usize {
-        let window = self.window().unwrap_or(0);
+        let is_apart = self.linked_window().is_some() || self.parameters.is_rsyncable;
+        let window = if is_apart { 0 } else { self.window().unwrap_or(0) };
         let most =
             MAX_BLOCK_SIZE.saturating_sub(window).saturating_sub(self.history_len() as usize);
         let len = self.parameters.block_len(window.min(most).max(DEFAULT_BLOCK_SIZE));
@@ -171,12 +216,47 @@ impl FormatWriter for ZstdWriter {
             let each = piece.memory(len.min(frame as u64), self.history_len()).alone;
             return Memory::fixed(4 * len + each + prescan::memory(0, self.history_len(), 0), each);
         }
-        let history = self.history_len() + if is_only { 0 } else { piece.window as u64 };
+        if let Some(window) = self.linked_window().filter(|_| !is_only) {
+            // Each piece in flight has a copy of the window.
+            let mut memory = piece.memory(self.block_len() as u64, 0);
+            memory.alone += 2 * window.min(self.parameters.content_size.unwrap_or(u64::MAX));
+            let stream = self.parameters.link_memory(window, self.block_len());
+            return Memory { least: memory.alone, stream, ..memory };
+        }
+        let history = self.history_len() + if is_only { 0 } else { self.overlap() as u64 };
         let mut memory = piece.memory(len, history);
         if self.parameters.history.old_file.is_some() {
             memory.least = prescan::memory(len + history, 0, 0);
         }
         memory
+    }
+
+    fn reach(&self) -> Option<u64> {
+        self.window().ok().map(|window| window as u64)
+    }
+
+    fn cut(&mut self, text: &[u8], is_last: bool) -> Result<usize, Error> {
+        if let Some(window) = self.linked_window().filter(|_| self.started.is_none() && !is_last) {
+            self.links = Some(Links::new(
+                window,
+                self.block_len(),
+                self.parameters.temporary_files.clone(),
+            )?);
+        }
+        let Some(links) = &mut self.links else { return Ok(text.len()) };
+        let (matches, selection) = links.cut(text)?;
+        // An offset is the true distance, so all that lies between the windows is laid out too.
+        if let Some(first) = selection.windows.iter().map(|window| window.start).min() {
+            let laid = Vec::from_iter(Some(first..matches.address));
+            let mut linked = Text::after_windows(links.sources(None), &laid, &text[..matches.len])?;
+            linked.narrow(&laid, &matches, &selection);
+            self.linked = Some(linked);
+        }
+        Ok(matches.len)
+    }
+
+    fn links(&mut self) -> Option<&mut Links> {
+        self.links.as_mut()
     }
 
     fn header(&self) -> &[u8] {
@@ -185,13 +265,14 @@ impl FormatWriter for ZstdWriter {
 
     fn admit(&mut self, text: &[u8], is_last: bool) -> Coder {
         let stated = if is_last { Some(text.len() as u64) } else { self.parameters.content_size };
+        let overlap = self.overlap();
         let started = match self.started.take().map_or_else(|| self.start(stated), Ok) {
             Ok(started) => self.started.insert(started),
             Err(error) => return Box::new(|_, _| Err(error)),
         };
         match self.parameters.seekable {
             Some(len) => started.frames(len),
-            None => started.piece(text, is_last),
+            None => started.piece(text, is_last, overlap, self.linked.take()),
         }
     }
 

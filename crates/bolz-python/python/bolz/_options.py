@@ -32,6 +32,9 @@ class WriteOptions(ReadOptions, total=False):
     seekable    True, or the size of the small blocks; it adds an index, for quick seeks
     block_size  32 MiB by default
     window      for zstd and dcz; 8 MiB by default
+    long        copies reach 2**long bytes back, across blocks; True means 27
+    rsyncable   cut by content, so that a local change to the input is one to the output
+    compat      "0.2" writes only what that release reads
     """
 
     format: str | None
@@ -39,3 +42,6 @@ class WriteOptions(ReadOptions, total=False):
     seekable: bool | int | None
     block_size: int | None
     window: int | None
+    long: bool | int | None
+    rsyncable: bool | None
+    compat: Literal["0.2"] | None

@@ -36,6 +36,9 @@ pub(super) fn run(experiment: Experiment, runner: &Runner) -> Result<Findings> {
     Ok(match experiment {
         Experiment::Codes => codes::run(runner)?,
         Experiment::Peers => peers::run(runner, "peers", "Compressors", tools::general(args)),
+        Experiment::Large => {
+            peers::run(runner, "large", "Large files", tools::for_large_files(args))
+        }
         Experiment::Reading => reading::favors(runner),
         Experiment::Tradeoff => reading::curve(runner),
         Experiment::Model => model::run(runner)?,

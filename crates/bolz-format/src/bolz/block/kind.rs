@@ -25,11 +25,14 @@ pub(crate) enum Layout {
     /// Fitted codes as release 0.1.0 wrote them.
     Legacy = 4,
     Fitted = 5,
+    /// A list of windows, and then a fitted payload that has those as its history.
+    Windowed = 8,
 }
 
 impl Layout {
     pub(crate) fn from_byte(byte: u8) -> Option<Self> {
-        let all = [Self::Stored, Self::Exact, Self::Lz78, Self::Legacy, Self::Fitted];
+        let all =
+            [Self::Stored, Self::Exact, Self::Lz78, Self::Legacy, Self::Fitted, Self::Windowed];
         all.into_iter().find(|&layout| layout as u8 == byte)
     }
 
@@ -38,7 +41,7 @@ impl Layout {
             Self::Stored => BlockKind::Stored,
             Self::Exact => BlockKind::Exact,
             Self::Lz78 => BlockKind::Lz78,
-            Self::Legacy | Self::Fitted => BlockKind::Fitted,
+            Self::Legacy | Self::Fitted | Self::Windowed => BlockKind::Fitted,
         }
     }
 }

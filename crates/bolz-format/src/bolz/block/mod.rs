@@ -1,6 +1,7 @@
 //! A block as its header describes it.
 
 pub(super) mod kind;
+pub(crate) mod window_list;
 pub(super) mod windows;
 
 use self::kind::Layout;
@@ -27,6 +28,12 @@ pub(crate) enum Reference {
     Shared(u64),
     /// Windows of the old file, listed at the start of the payload, of at most this many bytes in total.
     OldFile(u64),
+    /// A [list](window_list) of windows with `len` bytes in total. None starts more than `back` bytes
+    /// before the block.
+    Windows {
+        len: usize,
+        back: u64,
+    },
 }
 
 /// A block whose header has been checked.
@@ -39,6 +46,10 @@ pub(crate) struct Block {
     /// The dictionary or old file that the block's frame needs.
     pub(crate) history_id: Option<HistoryId>,
     pub(crate) number: u64,
+    /// The length of the content before it in its frame.
+    pub(crate) position: u64,
+    /// How far back the blocks of its frame may copy from. It is 0 unless the frame is linked.
+    pub(crate) reach: u64,
     pub(crate) content_len: usize,
     pub(crate) payload_len: usize,
     pub(crate) content_check: u32,
@@ -65,13 +76,26 @@ impl Block {
             (_, Reference::Dictionary) => len,
             (_, Reference::Shared(history)) => 2 * history + len,
             (_, Reference::OldFile(history)) => history + len,
+            (_, Reference::Windows { len: history, .. }) => history as u64 + len,
         }
+    }
+
+    /// The length of its listed windows, which stand before its content in the buffer that it is decoded in.
+    pub(crate) fn windows_len(&self) -> usize {
+        if let Reference::Windows { len, .. } = self.reference { len } else { 0 }
+    }
+
+    /// How much of the content before it must be at hand.
+    pub(crate) fn back(&self) -> u64 {
+        if let Reference::Windows { back, .. } = self.reference { back } else { 0 }
     }
 
     /// The memory that decoding from a stream takes.
     pub(crate) fn memory(&self) -> u64 {
         let payload = if self.is_stored() { 0 } else { self.payload_len as u64 };
-        self.content_len as u64 + payload + self.working_memory()
+        // A block with listed windows is handed out from the buffer that it is decoded in.
+        let copy = if self.layout == Layout::Windowed { 0 } else { self.content_len as u64 };
+        copy + payload + self.working_memory()
     }
 
     pub(crate) fn refused(&self, why: Refusal) -> Error {

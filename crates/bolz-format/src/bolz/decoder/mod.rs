@@ -1,7 +1,9 @@
 //! One block, from its payload to its checked content.
 
+mod partial;
+
 use crate::bolz::block::kind::Layout;
-use crate::bolz::block::{Block, Reference, windows};
+use crate::bolz::block::{Block, Reference, window_list, windows};
 use crate::bolz::fitted::dictionary_tables::DictionaryTables;
 use crate::bolz::named::{exact, lz78};
 use crate::bolz::section::pipeline::SectionPipeline;
@@ -9,7 +11,7 @@ use crate::bolz::{fitted, legacy};
 use crate::copy::SLACK;
 use crate::cpu::{Cpu, IS_LEAN};
 use crate::error::{Corrupt, Error, Refusal};
-use crate::history::History;
+use crate::history::{History, ReadAt, Sources, windows_len};
 use crate::memory::{Bytes, MAX_BLOCK_SIZE};
 
 /// The shortest block that gets a helper thread. A shorter one seldom has two sections, and decodes in
@@ -69,24 +71,51 @@ impl BlockDecoder {
                 }
             }
             Reference::OldFile(most) => {
-                let old = history.old_file.as_ref().expect("the block was admitted");
+                let sources = Sources { old: history.old_file.as_ref(), earlier: None };
                 let mut payload = payload;
-                let windows = windows::take_windows(&mut payload, old.len(), most)
+                let windows = windows::take(&mut payload, sources.old_len(), most)
                     .map_err(|why| block.refused(why.into()))?;
-                if payload.is_empty() && windows.len() == len {
-                    windows.read(old, out)?;
-                    Ok(None)
+                if payload.is_empty() && windows_len(&windows) == len {
+                    sources.gather(windows, out).map(|()| Ok(None))?
                 } else {
-                    let mut buffer = Bytes::zeroed(windows.len() + len + SLACK)?;
-                    windows.read(old, &mut buffer)?;
+                    let mut buffer = Bytes::zeroed(windows_len(&windows) + len + SLACK)?;
+                    sources.gather(windows, &mut buffer)?;
                     self.after_history(Job { payload, ..job }, &mut buffer, out)
                 }
             }
+            Reference::Windows { .. } => unreachable!("such a block is decoded in place"),
         };
-        match filled.map_err(|why| block.refused(why))? {
-            Some(hash) => block.verify_hash(hash),
-            None => block.verify(&out[..len]),
+        verify(block, filled, &out[..len])
+    }
+
+    /// Decodes a block of any kind to where its [windows](Block::windows_len) end in `buffer`, and returns its
+    /// hash. `earlier` is the content of its frame. In all else this is like [`decode`](Self::decode).
+    pub(crate) fn decode_in_place(
+        &mut self,
+        (block, mut payload): (&Block, &[u8]),
+        (history, earlier): (&History, &dyn ReadAt),
+        buffer: &mut [u8],
+        threads: usize,
+    ) -> Result<u64, Error> {
+        if block.layout != Layout::Windowed {
+            return self.decode(block, payload, history, buffer, threads);
         }
+        let old = history.old_file.as_ref().filter(|old| Some(old.id()) == block.history_id);
+        let sources = Sources { old, earlier: Some(earlier) };
+        let windows =
+            window_list::take(block, &mut payload).map_err(|why| block.refused(why.into()))?;
+        let (start, len) = (block.windows_len(), block.content_len);
+        let filled = if payload.is_empty() && start == len {
+            sources.gather(windows, &mut buffer[start..]).map(|()| Ok(None))?
+        } else {
+            sources.gather(windows, buffer)?;
+            let (layout, has_helper) = (Layout::Fitted, threads > 1 && len >= WORTH_A_HELPER);
+            self.run(
+                Job { layout, payload, tables: None, start, end: start + len, has_helper },
+                buffer,
+            )
+        };
+        verify(block, filled, &buffer[start..][..len])
     }
 
     /// Runs `job` at the end of `buffer`, which starts with its history, and copies the content to `out`.
@@ -123,7 +152,7 @@ impl BlockDecoder {
             Layout::Stored => buffer[..end].copy_from_slice(payload),
             Layout::Exact => exact::decode(payload, buffer, start..end)?,
             Layout::Lz78 => with_slack(|buffer| lz78::decode(payload, buffer), buffer, end)?,
-            Layout::Fitted => {
+            Layout::Fitted | Layout::Windowed => {
                 let opened = fitted::open(payload, start..end, tables)?;
                 let pipeline = self.fitted.get_or_insert_default();
                 return opened.decode(buffer, pipeline, has_helper, self.cpu);
@@ -134,6 +163,14 @@ impl BlockDecoder {
             }
         }
         Ok(None)
+    }
+}
+
+/// The hash of `content`, if `block` was `filled` and its checksum holds.
+fn verify(block: &Block, filled: Filled, content: &[u8]) -> Result<u64, Error> {
+    match filled.map_err(|why| block.refused(why))? {
+        Some(hash) => block.verify_hash(hash),
+        None => block.verify(content),
     }
 }
 

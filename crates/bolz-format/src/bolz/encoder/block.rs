@@ -18,7 +18,7 @@ use crate::settings::{Level, Memory, TimePrice, Work};
 
 /// The most memory for each byte of a span that is being searched, and for the search's tables.
 const SPAN_MEMORY_A_BYTE: u64 = 120;
-const SPAN_MEMORY_BESIDE: u64 = 2 << 20;
+const SEARCH_TABLES: u64 = 2 << 20;
 
 /// The most memory for a block of `len` bytes and its `history`. Each thread searches one span at a time.
 pub(crate) fn memory(len: u64, history: u64) -> Memory {
@@ -27,10 +27,10 @@ pub(crate) fn memory(len: u64, history: u64) -> Memory {
 }
 
 fn span_memory(len: usize, is_patch: bool) -> u64 {
-    SPAN_MEMORY_A_BYTE * len.min(layout::longest_span(len, is_patch)) as u64 + SPAN_MEMORY_BESIDE
+    SPAN_MEMORY_A_BYTE * len.min(layout::longest_span(len, is_patch)) as u64 + SEARCH_TABLES
 }
 
-/// Whether a block of `len` bytes goes to [`Encoder::short`], given `history` bytes of dictionary
+/// Whether a block of `len` bytes goes to [`Encoder::encode_with_tree`], given `history` bytes of dictionary
 /// content. A block that may be filtered does not: it takes little longer to index with the dictionary
 /// than without.
 pub(crate) fn is_short(len: usize, history: usize) -> bool {
@@ -71,7 +71,7 @@ impl Encoder<'_> {
     }
 
     /// Filters a block and indexes it together with its history, which may be a `dictionary`.
-    pub(crate) fn long(&self, text: Text, dictionary: Option<&Dictionary>) -> Payload {
+    pub(crate) fn encode_indexed(&self, text: Text, dictionary: Option<&Dictionary>) -> Payload {
         let block = PreparedBlock::filtered(text, |len| self.filter_price(len))?;
         let steps = match block.text.is_patch() {
             true => schedule::steps_of_a_patch(self.level),
@@ -82,7 +82,12 @@ impl Encoder<'_> {
     }
 
     /// Codes a short block with the index of its `dictionary`.
-    pub(crate) fn short(&self, block: &[u8], applied: Applied, dictionary: &Dictionary) -> Payload {
+    pub(crate) fn encode_with_tree(
+        &self,
+        block: &[u8],
+        applied: Applied,
+        dictionary: &Dictionary,
+    ) -> Payload {
         let steps = match dictionary.model() {
             Some(_) => schedule::steps_under_tables(self.level, block.len()),
             None => schedule::steps(self.level),
@@ -94,7 +99,12 @@ impl Encoder<'_> {
     }
 
     /// Codes a block of a seekable group with no history. The group has already filtered and pre-scanned it.
-    pub(crate) fn alone(&self, block: &[u8], applied: Applied, is_matchless: bool) -> Payload {
+    pub(crate) fn encode_in_group(
+        &self,
+        block: &[u8],
+        applied: Applied,
+        is_matchless: bool,
+    ) -> Payload {
         let text = Text::alone(block);
         let mut prescan = text.prescan()?;
         prescan.gains.iter_mut().filter(|_| is_matchless).for_each(|gain| *gain = 0);
@@ -126,8 +136,8 @@ impl Encoder<'_> {
                 _ => FittedCoding::new(setting),
             };
             let steps = if is_matchless { schedule::MATCHLESS } else { steps };
-            let noted = self.keeps_smallest.then(|| schedule::keeping_each(steps));
-            search(coding, span, noted.as_deref().unwrap_or(steps), work)
+            let with_keeps = self.keeps_smallest.then(|| schedule::keeping_each(steps));
+            search(coding, span, with_keeps.as_deref().unwrap_or(steps), work)
         })?;
         Ok(self.payload(applied, &sections, text.block().len()))
     }

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use crate::bolz::section::{LONGEST_SECTION, SHORTEST_SECTION};
 use crate::filters::Filtered;
 use crate::prepare::Text;
-use crate::prescan::{MATCHLESS, PIECE};
+use crate::prescan::{LEAST_USEFUL_GAIN, PIECE};
 
 /// A block is cut into about this many spans, so that each thread gets several.
 const SPANS_A_BLOCK: usize = 8;
@@ -29,12 +29,12 @@ pub(super) fn span_lens(text: &Text, filters: &[Filtered], gains: &[u32]) -> Vec
     let mut seams: Vec<_> =
         filters.iter().flat_map(Filtered::seams).map(|seam| content.start + seam).collect();
     let mut start = 0;
-    for pieces in gains.chunk_by(|a, b| (*a < MATCHLESS) == (*b < MATCHLESS)) {
+    for pieces in gains.chunk_by(|a, b| (*a < LEAST_USEFUL_GAIN) == (*b < LEAST_USEFUL_GAIN)) {
         let end = start + pieces.len() * PIECE;
         seams.extend(
-            [start, end]
-                .into_iter()
-                .filter(|_| pieces[0] < MATCHLESS && pieces.len() >= LEAST_MATCHLESS_PIECES),
+            [start, end].into_iter().filter(|_| {
+                pieces[0] < LEAST_USEFUL_GAIN && pieces.len() >= LEAST_MATCHLESS_PIECES
+            }),
         );
         start = end;
     }

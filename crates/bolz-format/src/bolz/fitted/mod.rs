@@ -96,6 +96,37 @@ impl Opened<'_> {
         undo_all(&self.filters, &mut out[positions], self.origin, has_helper, cpu);
         Ok(hash)
     }
+
+    /// Decodes sections until one is damaged or, in a payload that `is_cut`, incomplete. Returns the length of
+    /// the content that this gives.
+    pub(super) fn decode_start(
+        self,
+        out: &mut [u8],
+        pipeline: &mut SectionPipeline<Scratch>,
+        is_cut: bool,
+        cpu: Cpu,
+    ) -> usize {
+        let (start, bits) =
+            (self.sections.positions.start, 8 * self.sections.source.bytes().len() as u64);
+        let mut len = 0;
+        for section in self.sections.map_while(Result::ok) {
+            let (end, is_whole) =
+                (section.range.end, section.end.map_or(!is_cut, |end| end <= bits));
+            if !is_whole || pipeline.run([Ok(section)].into_iter(), out, Help::None, cpu).is_err() {
+                break;
+            }
+            len = end - start;
+        }
+        // Byte planes are of no use unless all are there. A BCJ filter can be undone on any start of its range.
+        let mut filters = self.filters;
+        filters.retain(|own| own.range.start < len);
+        let planes = filters
+            .pop_if(|last| last.range.end > len && matches!(last.filter, Filter::Numbers(_)));
+        len = planes.map_or(len, |planes| planes.range.start);
+        filters.iter_mut().for_each(|own| own.range.end = own.range.end.min(len));
+        undo_all(&filters, &mut out[start..][..len], self.origin, false, cpu);
+        len
+    }
 }
 
 pub(super) struct Sections<'a> {

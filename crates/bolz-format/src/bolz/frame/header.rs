@@ -1,22 +1,26 @@
 //! The header of a record, read from as many bytes as have come.
 
 use super::END_MARK;
+use crate::bolz::block::kind::Layout;
 use crate::bolz::checksum::crc;
 use crate::varint::{LONGEST_VARINT, take_long};
 
-/// The longest header: a kind, four varints and two checksums. No preamble is longer.
-pub(crate) const LONGEST_HEADER: usize = 1 + 4 * LONGEST_VARINT + 8;
+/// The longest header: a kind, four varints, two checksums, and two varints more. No preamble is longer.
+pub(crate) const LONGEST_HEADER: usize = 1 + 6 * LONGEST_VARINT + 8;
 
 /// The unvalidated fields of any record's header. An end mark has no sizes.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Header {
     pub(super) kind: u8,
     pub(super) number: u64,
-    /// In a seekable frame, the length of the content before this record.
+    /// In a seekable or a linked frame, the length of the content before this record.
     pub(super) position: Option<u64>,
     pub(super) content_len: u64,
     pub(super) payload_len: u64,
     pub(super) check: u32,
+    /// The length of its windows and how far back they start, in a block of kind 8. These two varints open
+    /// its payload, but are read with the header, and `payload_len` then leaves them out.
+    pub(super) windows: [u64; 2],
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,6 +63,11 @@ impl Header {
             && !holds(u32::from_le_bytes(take(&mut rest)?), header_check(preamble, fields))
         {
             return Err(Unread::Corrupt);
+        }
+        if kind == Layout::Windowed as u8 {
+            let before = rest.len();
+            header.windows = [varint(&mut rest)?, varint(&mut rest)?];
+            header.payload_len = header.payload_len.saturating_sub((before - rest.len()) as u64);
         }
         Ok((header, bytes.len() - rest.len()))
     }

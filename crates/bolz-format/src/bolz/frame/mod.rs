@@ -5,6 +5,7 @@ mod header;
 pub(crate) mod index;
 mod preamble;
 pub(crate) mod reader;
+pub(crate) mod resync;
 mod scanner;
 #[cfg(feature = "encoder")]
 mod writer;
@@ -14,7 +15,7 @@ pub(crate) use self::preamble::Preamble;
 pub(crate) use self::scanner::{Record, Scanner};
 #[cfg(feature = "encoder")]
 pub(crate) use self::{
-    preamble::{LONGEST_COMPACT, has_magic},
+    preamble::{LONGEST_COMPACT, REACH_LOGS, has_magic},
     writer::{BlockSlot, FrameWriter},
 };
 use crate::bolz::checksum::crc;

@@ -4,6 +4,7 @@ use super::header::{Header, Unread, take, varint};
 use crate::bolz::block::kind::Layout;
 use crate::bolz::checksum::crc;
 use crate::error::HistoryId;
+use crate::varint::push_varint;
 
 pub(super) const MAGIC: [u8; 4] = *b"\xb0LZ\x1a";
 /// The magic of a *compact* frame: one short block that uses a dictionary, with a minimal header.
@@ -15,6 +16,9 @@ pub(crate) const LONGEST_COMPACT: usize = 1 << 18;
 const HAS_DICTIONARY: u8 = 1;
 const IS_PATCH: u8 = 2;
 const IS_SEEKABLE: u8 = 4;
+const IS_LINKED: u8 = 8;
+/// The least and the most logarithm of a linked frame's reach.
+pub(crate) const REACH_LOGS: [u8; 2] = [10, 40];
 
 /// Whether `start` begins with the magic of a normal or a compact frame.
 #[cfg(feature = "encoder")]
@@ -30,6 +34,8 @@ pub(crate) struct Preamble {
     pub(crate) most_windows: u64,
     /// Whether headers say where their content starts, and an index follows.
     pub(crate) is_seekable: bool,
+    /// How far back a block may copy from earlier blocks: a power of two, or 0 unless the frame is linked.
+    pub(crate) reach: u64,
     /// The CRC-32 of the preamble's bytes, which seeds each header's CRC.
     pub(super) check: u32,
 }
@@ -69,7 +75,7 @@ impl Opening {
         let newer = |place, what, number| Ok((Self::Newer { place, what, number }, 0));
         let mut preamble =
             Preamble { is_seekable: flags & IS_SEEKABLE != 0, ..Preamble::default() };
-        match (version, flags & !IS_SEEKABLE) {
+        match (version, flags & !if preamble.is_seekable { IS_SEEKABLE } else { IS_LINKED }) {
             (0, _) => return Err(Unread::Corrupt),
             (VERSION, 0) => {}
             (VERSION, HAS_DICTIONARY) => preamble.history_id = dictionary(&mut rest)?,
@@ -81,35 +87,47 @@ impl Opening {
             (VERSION, _) => return newer(5, "frame flag set", flags),
             _ => return newer(4, "format version", version),
         }
+        if flags & IS_LINKED != 0 {
+            match take(&mut rest)? {
+                [log] if (REACH_LOGS[0]..=REACH_LOGS[1]).contains(&log) => {
+                    preamble.reach = 1 << log
+                }
+                _ => return Err(Unread::Corrupt),
+            }
+        }
         let len = bytes.len() - rest.len();
         preamble.check = crc::hash(&bytes[..len]);
         Ok((Self::Frame(preamble), len))
     }
 }
 
-#[cfg(feature = "encoder")]
 impl Preamble {
-    /// The preamble with these fields, and its bytes.
-    pub(crate) fn write(
-        history_id: Option<HistoryId>,
-        most_windows: u64,
-        is_seekable: bool,
-    ) -> (Self, Vec<u8>) {
-        let flags = history_id.map_or(0, |history_id| {
-            if let HistoryId::Dictionary { .. } = history_id { HAS_DICTIONARY } else { IS_PATCH }
-        });
-        let mut bytes =
-            [&MAGIC[..], &[VERSION, flags | if is_seekable { IS_SEEKABLE } else { 0 }]].concat();
-        match history_id {
-            Some(HistoryId::Dictionary { id }) => bytes.extend(id.to_le_bytes()),
-            Some(HistoryId::OldFile { id, len }) => {
+    /// Whether each header says where its content starts.
+    pub(crate) fn has_positions(&self) -> bool {
+        self.is_seekable || self.reach > 0
+    }
+
+    /// The preamble's bytes. It then has their checksum.
+    pub(super) fn write(&mut self) -> Vec<u8> {
+        let mut bytes = [&MAGIC[..], &[VERSION, 0]].concat();
+        let mut flags =
+            (u8::from(self.is_seekable) * IS_SEEKABLE) | (u8::from(self.reach > 0) * IS_LINKED);
+        match self.history_id {
+            Some(HistoryId::Dictionary { id }) => {
+                flags |= HAS_DICTIONARY;
                 bytes.extend(id.to_le_bytes());
-                [len, most_windows]
-                    .into_iter()
-                    .for_each(|number| crate::varint::push_varint(&mut bytes, number));
+            }
+            Some(HistoryId::OldFile { id, len }) => {
+                flags |= IS_PATCH;
+                bytes.extend(id.to_le_bytes());
+                push_varint(&mut bytes, len);
+                push_varint(&mut bytes, self.most_windows);
             }
             None => {}
         }
-        (Self { history_id, most_windows, is_seekable, check: crc::hash(&bytes) }, bytes)
+        bytes[MAGIC.len() + 1] = flags;
+        bytes.extend(self.reach.checked_ilog2().map(|log| log as u8));
+        self.check = crc::hash(&bytes);
+        bytes
     }
 }

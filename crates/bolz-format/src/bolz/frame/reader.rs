@@ -11,8 +11,8 @@ use super::{Digest, EndMark, Record, Scanner};
 use crate::bolz::block::{Block, Reference, Role};
 use crate::bolz::decoder::BlockDecoder;
 use crate::bolz::dictionary::split_body;
-use crate::error::{Damage, Error, Refusal};
-use crate::history::{Dictionary, History};
+use crate::error::{Damage, Error, Refusal, check_range};
+use crate::history::{Dictionary, EarlierContent, History, PART, TemporaryFiles};
 use crate::memory::Bytes;
 
 /// The history that the caller has, and the caller's limits.
@@ -21,6 +21,8 @@ pub(crate) struct Rules {
     pub(crate) history: History,
     pub(crate) memory_limit: u64,
     pub(crate) output_limit: u64,
+    pub(crate) reach_limit: u64,
+    pub(crate) temporary_files: Option<TemporaryFiles>,
 }
 
 /// Where content is decoded to, which decides what counts against the memory limit.
@@ -39,7 +41,14 @@ impl Rules {
     pub(crate) fn admit(&self, block: &Block, to: Destination, output: u64) -> Result<(), Error> {
         self.history.check(block.history_id)?;
         self.check_output(output)?;
+        let back = block.back();
+        if back > 0 {
+            check_range("the reach of a block", back, [0, self.reach_limit])?;
+        }
         let (needed, capacity) = match to {
+            Destination::Blocks if back > 0 && self.temporary_files.is_none() => {
+                (block.memory() + back + PART as u64, None)
+            }
             Destination::Blocks => (block.memory(), None),
             Destination::Whole { len, is_counted } => {
                 (block.working_memory() + u64::from(is_counted) * output, Some(len))
@@ -50,6 +59,25 @@ impl Rules {
             _ if needed > limit => Err(Error::BlockExceedsMemory { offset, needed, limit }),
             Some(limit) => Err(Error::OutputExceedsLimit { limit }),
             None => Ok(()),
+        }
+    }
+
+    /// An empty store for the earlier content of linked frames.
+    pub(crate) fn earlier_content(&self) -> EarlierContent {
+        EarlierContent::new(0, self.temporary_files.clone())
+    }
+
+    /// How far back the content before the blocks of `block`'s frame must be kept.
+    pub(crate) fn reach(&self, block: &Block) -> u64 {
+        block.reach.min(self.reach_limit)
+    }
+
+    /// The memory for earlier content, where one block takes `block` bytes. If the rest can go to a temporary
+    /// file, it leaves space for so many `blocks`, and takes half of the limit at most.
+    pub(crate) fn allowance(&self, block: u64, blocks: u64) -> u64 {
+        match self.temporary_files {
+            Some(_) => self.memory_limit.saturating_sub(blocks * block).min(self.memory_limit / 2),
+            None => self.memory_limit.saturating_sub(block),
         }
     }
 
@@ -175,7 +203,10 @@ impl FrameReader {
         let range = self.range.clone().unwrap_or(0..u64::MAX);
         let [start, end] = [range.start, range.end].map(|at| at.saturating_sub(first).min(len));
         self.position += len;
-        self.incoming = (start < end || block.role == Role::Shared).then_some(block.role);
+        // In a linked frame, any block before the range may be a source of one in it.
+        let is_source = self.rules.reach(&block) > 0 && first < range.end && !range.is_empty();
+        self.incoming =
+            (start < end || is_source || block.role == Role::Shared).then_some(block.role);
         let output = self.position.min(range.end).saturating_sub(range.start);
         match self.incoming {
             None => return self.rules.history.check(block.history_id).map(|()| None),

@@ -13,6 +13,7 @@ use crate::bolz::block::kind::Layout;
 use crate::bolz::block::{Block, Reference, Role};
 use crate::bolz::checksum::crc;
 use crate::error::{Damage, Error, ForeignFormat, HistoryId};
+use crate::history::most_history;
 use crate::memory::MAX_BLOCK_SIZE;
 
 #[derive(Debug)]
@@ -88,6 +89,11 @@ impl Scanner {
             ..Frame::default()
         };
         Self { state: State::Header, offset, frame, ..Self::default() }
+    }
+
+    /// A scanner at `offset`, where a frame starts.
+    pub(super) fn at(offset: u64) -> Self {
+        Self { offset, ..Self::default() }
     }
 
     /// The block and the payload of `data`, if that is one compact frame and no more.
@@ -268,8 +274,9 @@ impl Scanner {
     fn record(&mut self, input: &mut &[u8]) -> Result<Option<Record<'static>>, Error> {
         let (offset, Frame { preamble, blocks, .. }) = (self.header_offset(), &self.frame);
         let (preamble, blocks) = (*preamble, *blocks);
-        let read =
-            |_: &Self, bytes: &[u8]| Ok(Header::read(bytes, preamble.is_seekable, preamble.check));
+        let read = |_: &Self, bytes: &[u8]| {
+            Ok(Header::read(bytes, preamble.has_positions(), preamble.check))
+        };
         let Some(header) = self.gather(input, read)? else { return Ok(None) };
         let Header { kind, number, payload_len, check, .. } = header;
         match (kind, self.gap) {
@@ -328,7 +335,7 @@ impl Scanner {
     /// Checks the header of the next expected block.
     #[inline(always)]
     fn block(&mut self, header: Header, offset: u64) -> Result<Block, Error> {
-        let Header { kind, number, position, content_len, payload_len, check } = header;
+        let Header { kind, number, position, content_len, payload_len, check, windows } = header;
         let (Frame { preamble, is_compact, shared, .. }, corrupt) =
             (&self.frame, Damage::Header.at(offset));
         let role = if *is_compact { Role::WholeFrame } else { Role::Part };
@@ -348,6 +355,16 @@ impl Scanner {
             (AFTER_SHARED, None) => return Err(corrupt),
             _ => match Layout::from_byte(kind) {
                 Some(layout @ (Layout::Exact | Layout::Fitted)) => (layout, role, reference),
+                Some(layout @ Layout::Windowed) => {
+                    let [len, back] = windows;
+                    let longest = (MAX_BLOCK_SIZE as u64).saturating_sub(content_len);
+                    if len > most_history(content_len).min(longest)
+                        || back > preamble.reach.min(self.frame.position)
+                    {
+                        return Err(corrupt);
+                    }
+                    (layout, role, Reference::Windows { len: len as usize, back })
+                }
                 Some(layout) => (layout, role, Reference::Nothing),
                 None => return Err(Error::Newer { offset, what: "block kind", number: kind }),
             },
@@ -359,7 +376,8 @@ impl Scanner {
         {
             return Err(corrupt);
         }
-        let history_id = preamble.history_id;
+        let (history_id, reach, position) =
+            (preamble.history_id, preamble.reach, self.frame.position);
         if role == Role::Shared {
             self.check_sharing(offset)?;
             self.frame.shared =
@@ -377,6 +395,8 @@ impl Scanner {
             reference,
             history_id,
             number,
+            position,
+            reach,
             content_len,
             payload_len,
             content_check: check,

@@ -71,8 +71,16 @@ pub(crate) struct FrameWriter {
 impl FrameWriter {
     /// Starts a frame whose [`Preamble`] has these fields.
     pub(crate) fn new(history_id: Option<HistoryId>, most_windows: u64, is_seekable: bool) -> Self {
-        let (preamble, preamble_bytes) = Preamble::write(history_id, most_windows, is_seekable);
+        let mut preamble =
+            Preamble { history_id, most_windows, is_seekable, ..Preamble::default() };
+        let preamble_bytes = preamble.write();
         Self { preamble, preamble_bytes, blocks: 0, position: 0, digest: Digest::default() }
+    }
+
+    /// Makes the frame, which has no block yet, a linked one with this `reach`.
+    pub(crate) fn link(&mut self, reach: u64) {
+        self.preamble.reach = reach;
+        self.preamble_bytes = self.preamble.write();
     }
 
     pub(crate) fn preamble(&self) -> &[u8] {
@@ -81,7 +89,7 @@ impl FrameWriter {
 
     /// The slot after all blocks so far.
     pub(super) fn next_slot(&self) -> BlockSlot {
-        let position = self.preamble.is_seekable.then_some(self.position);
+        let position = self.preamble.has_positions().then_some(self.position);
         BlockSlot {
             header: Header { number: self.blocks, position, ..Header::default() },
             preamble: self.preamble,

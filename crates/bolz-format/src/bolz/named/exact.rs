@@ -154,3 +154,18 @@ pub(crate) fn encode(
     stream.byte_align()?;
     Ok(stream.into_writer())
 }
+
+/// The payload of `len` times `byte`, which is two bytes or more: a literal and a copy, in Elias gamma.
+#[cfg(feature = "encoder")]
+pub(crate) fn encode_run(byte: u8, len: usize) -> std::io::Result<Vec<u8>> {
+    use bolz_codes::bitstream_io::{BigEndian, BitWrite, BitWriter};
+
+    let (code, mut stream) = (&Code::GAMMA, BitWriter::endian(Vec::new(), BigEndian));
+    stream.write_bit(false)?;
+    (0..2).try_for_each(|_| code.write_descriptor(&mut stream))?;
+    stream.write::<9, u16>(byte.into())?;
+    super::codewords::write_integer(&mut stream, true, code, 1)?;
+    super::codewords::write_integer(&mut stream, false, code, len as u64 - 1)?;
+    stream.byte_align()?;
+    Ok(stream.into_writer())
+}

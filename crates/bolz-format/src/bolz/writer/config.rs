@@ -1,15 +1,17 @@
 //! The block configuration, and coding one block with it after whatever history it has.
 
 use super::exact_mode::{Exact, Lz78};
+use super::windowed::Windowed;
 use crate::bolz::block::kind::Layout;
-use crate::bolz::block::windows::{MOST_WINDOWS, describe};
+use crate::bolz::block::windows::MOST_WINDOWS;
 use crate::bolz::encoder::{self, Applied, Encoder};
+use crate::bolz::named::exact;
 use crate::error::Error;
-use crate::history::windows::{self, WindowChoice};
-use crate::history::{History, OldFile, Windows};
+use crate::history::windows::{self, Budget};
+use crate::history::{Dictionary, History, Matches, OldFile, Sketch, Sources, windows_len};
 use crate::prepare::Text;
 use crate::prescan;
-use crate::settings::{Favor, Level, Memory, Work};
+use crate::settings::{Favor, Level, Memory, Release, Work};
 
 /// The memory of the exact mode for each byte of a block: its index, and the arrivals of the parse.
 const EXACT_MEMORY_A_BYTE: u64 = 42;
@@ -22,6 +24,8 @@ const HELPER_MEMORY: u64 = 4 << 20;
 /// A shorter text with no history is stored. Tables would take as many bytes as it has, unless it is
 /// one byte repeated.
 const SHORTEST_FITTED: usize = 16;
+/// A shorter run of one byte takes no time worth saving.
+const SHORTEST_RUN: usize = 1 << 10;
 
 /// How phrases are chosen and coded.
 #[derive(Clone, Debug)]
@@ -39,6 +43,9 @@ pub(crate) struct BlockConfig {
     pub(crate) history: History,
     /// The most history that one block has.
     pub(crate) history_len: u64,
+    pub(crate) compat: Option<Release>,
+    /// Whether the stream is longer than one block. A block that is one byte repeated is then not searched.
+    pub(crate) is_long: bool,
 }
 
 impl BlockConfig {
@@ -51,8 +58,7 @@ impl BlockConfig {
                 let history = self.most_windows(len as usize) as u64;
                 let memory = encoder::memory(len, history);
                 // An old file too long to be history as a whole needs a sketch, to pick its windows.
-                let sketch =
-                    if old.len() > history { windows::sketch_memory(old.len()) } else { 0 };
+                let sketch = if old.len() > history { Sketch::memory(old.len()) } else { 0 };
                 let least = prescan::memory(len, 0, 0) + sketch;
                 return Memory { alone: memory.alone + sketch, least, ..memory };
             }
@@ -71,71 +77,97 @@ impl BlockConfig {
         Encoder { level, time: self.favor.into(), keeps_smallest: false, work }
     }
 
-    /// The layout and the payload of `text`, which starts at `position` of the stream. The block is
-    /// stored unless coding makes it smaller.
+    /// Whether `text` is one byte repeated, and is written as that with no search.
+    pub(crate) fn is_run(&self, text: &[u8]) -> bool {
+        let is_plain =
+            self.history.old_file.is_none() && matches!(self.phrasing, Phrasing::Fitted(_));
+        self.is_long
+            && is_plain
+            && text.len() >= SHORTEST_RUN
+            && text[1..] == text[..text.len() - 1]
+    }
+
+    /// The layout and the payload of `text`, which starts at `position` of the stream. In a linked frame it
+    /// may come `windowed` already. The block is stored unless coding makes it smaller.
     pub(crate) fn encode(
         &self,
         text: &[u8],
         position: u64,
+        windowed: Option<Windowed>,
         work: &Work,
     ) -> Result<(Layout, Vec<u8>), Error> {
-        let payload = match (&self.history, &self.phrasing) {
-            (History { old_file: Some(old), .. }, _) => self.patch(old, text, position, work)?,
-            (History { dictionary: Some(dictionary), .. }, &Phrasing::Fitted(level))
-                if encoder::is_short(text.len(), dictionary.history().len()) =>
-            {
-                self.encoder(level, work).short(text, Applied::default(), dictionary)?
-            }
-            (History { dictionary: Some(dictionary), .. }, _) => {
-                self.payload(Text::after_dictionary(dictionary, text)?, work)?
-            }
-            _ => self.payload(Text::alone(text), work)?,
-        };
-        let layout = match self.phrasing {
+        if self.is_run(text) {
+            work.report(text.len())?;
+            return Ok((Layout::Exact, exact::encode_run(text[0], text.len())?));
+        }
+        let patch =
+            || self.history.old_file.as_ref().map(|old| self.patch(old, text, position, work));
+        let windowed = windowed.map(Ok).or_else(patch).transpose()?;
+        let layout = windowed.as_ref().and_then(|own| own.layout).unwrap_or(match self.phrasing {
             Phrasing::Fitted(_) => Layout::Fitted,
             Phrasing::Exact(_) => Layout::Exact,
             Phrasing::Lz78(_) => Layout::Lz78,
+        });
+        let payload = match (windowed, &self.history.dictionary, &self.phrasing) {
+            (Some(Windowed { list, text: Some(text), .. }), ..) => {
+                self.payload(text, None, work)?.map(|payload| [list, payload].concat())
+            }
+            (Some(Windowed { list, .. }), ..) => work.report(text.len()).map(|()| Some(list))?,
+            (_, Some(dictionary), &Phrasing::Fitted(level))
+                if encoder::is_short(text.len(), dictionary.history().len()) =>
+            {
+                self.encoder(level, work).encode_with_tree(text, Applied::default(), dictionary)?
+            }
+            (_, Some(dictionary), _) => {
+                self.payload(Text::after_dictionary(dictionary, text)?, Some(dictionary), work)?
+            }
+            _ => self.payload(Text::alone(text), None, work)?,
         };
         let smaller = payload.filter(|payload| payload.len() < text.len());
         Ok(smaller.map_or_else(|| (Layout::Stored, text.to_vec()), |payload| (layout, payload)))
     }
 
     /// The payload of the block in `text`, unless it is clear that storing it is no larger.
-    fn payload(&self, text: Text, work: &Work) -> Result<Option<Vec<u8>>, Error> {
+    fn payload(
+        &self,
+        text: Text,
+        dictionary: Option<&Dictionary>,
+        work: &Work,
+    ) -> Result<Option<Vec<u8>>, Error> {
         match &self.phrasing {
             Phrasing::Fitted(_) if text.len() < SHORTEST_FITTED => {
                 Ok(work.report(text.block().len()).map(|()| None)?)
             }
-            &Phrasing::Fitted(level) => {
-                self.encoder(level, work).long(text, self.history.dictionary.as_ref())
-            }
+            &Phrasing::Fitted(level) => self.encoder(level, work).encode_indexed(text, dictionary),
             Phrasing::Exact(exact) => exact.encode(&text, text.start, self.favor, work),
             Phrasing::Lz78(lz78) => lz78.encode(&text, work),
         }
     }
 
+    /// A block of a patch that is not linked.
     fn patch(
         &self,
         old: &OldFile,
         text: &[u8],
         position: u64,
         work: &Work,
-    ) -> Result<Option<Vec<u8>>, Error> {
-        let windows = match self.phrasing {
-            Phrasing::Fitted(_) => {
-                let most = self.most_windows(text.len());
-                match windows::choose(old, text, position, most, MOST_WINDOWS)? {
-                    WindowChoice::Same(windows) => {
-                        return Ok(work.report(text.len()).map(|()| Some(describe(&windows)))?);
-                    }
-                    WindowChoice::Similar(windows) => windows,
-                }
-            }
-            // The exact mode needs the whole old file for its parse to be optimal.
-            _ => Windows::one(0..old.len()),
-        };
-        work.reserve(prescan::memory((windows.len() + text.len()) as u64, 0, 0))?;
-        let payload = self.payload(Text::after_windows(old, &windows, text)?, work)?;
-        Ok(payload.map(|payload| [describe(&windows), payload].concat()))
+    ) -> Result<Windowed, Error> {
+        let (sources, most) =
+            (Sources { old: Some(old), earlier: None }, self.most_windows(text.len()));
+        let reserve =
+            |history: usize| work.reserve(prescan::memory((history + text.len()) as u64, 0, 0));
+        let is_fitted = matches!(self.phrasing, Phrasing::Fitted(_));
+        // The exact mode needs the whole old file for its parse to be optimal.
+        if !is_fitted || (old.len() <= most as u64 && !old.has_at(position, text)?) {
+            reserve(old.len() as usize)?;
+            return Windowed::after(sources, &Vec::from_iter(Some(0..old.len())), text);
+        }
+        let matches = Matches::find(Some(old), None, text, position, usize::MAX)?;
+        let selection = matches.select(match self.compat {
+            Some(Release::V0_2) => Budget { bytes: most, pages: most, windows: MOST_WINDOWS },
+            None => Budget::listed(text.len(), most),
+        });
+        reserve(if selection.is_content { 0 } else { windows_len(&selection.windows) })?;
+        Windowed::selected(sources, (&matches, &selection), text, self.compat.is_none())
     }
 }

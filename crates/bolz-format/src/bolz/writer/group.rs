@@ -6,6 +6,7 @@
 
 use std::ops::Range;
 
+use super::config::BlockConfig;
 use crate::bolz::block::kind::Layout;
 use crate::bolz::dictionary::join_body;
 use crate::bolz::encoder::{Applied, Encoder, LONGEST_SHORT, train_tables};
@@ -14,8 +15,8 @@ use crate::error::Error;
 use crate::filters::Filtered;
 use crate::history::Dictionary;
 use crate::history::select::select;
-use crate::prepare::choose_filters;
-use crate::settings::{Memory, TimePrice};
+use crate::prepare::{Text, choose_filters};
+use crate::settings::{Memory, TimePrice, Work};
 
 /// The shared dictionary's content is one part in this many of its group, up to `LONGEST_HISTORY`. More
 /// makes a smaller file, and makes writing and the first read from a group slower.
@@ -56,6 +57,7 @@ struct Member<'a> {
 /// Codes `text` as blocks of `block_len` bytes in `slots`. Returns the shared dictionary's record,
 /// which may be empty, and the blocks.
 pub(crate) fn encode(
+    config: &BlockConfig,
     encoder: Encoder,
     text: &[u8],
     block_len: usize,
@@ -66,7 +68,15 @@ pub(crate) fn encode(
         keeps_smallest: encoder.time == TimePrice(0),
         ..encoder
     };
-    let (filters, prescan) = choose_filters(text, |len| encoder.filter_price(len))?;
+    let run = |block: &[u8], slot: &BlockSlot, work: &Work| {
+        config.encode(block, 0, None, work).map(|(layout, payload)| slot.block(layout, &payload))
+    };
+    if config.is_run(text) {
+        let blocks =
+            text.chunks(block_len).zip(slots).map(|(own, slot)| run(own, slot, encoder.work));
+        return Ok((Vec::new(), blocks.collect::<Result<_, _>>()?));
+    }
+    let (filters, prescan) = choose_filters(&Text::alone(text), |len| encoder.filter_price(len))?;
     let mut filtered = text.to_vec();
     let mut member = |(start, slot)| {
         let range = start..text.len().min(start + block_len);
@@ -74,7 +84,9 @@ pub(crate) fn encode(
         for Filtered { filter, range } in &filters {
             filter.apply(&mut filtered[start..][range.clone()], start + range.start, |_, _| {});
         }
-        Member { slot, is_sharing: !prescan.is_matchless(range.clone()), range, filters }
+        let is_sharing =
+            !prescan.is_matchless(range.clone()) && !config.is_run(&text[range.clone()]);
+        Member { slot, is_sharing, range, filters }
     };
     let members: Vec<_> = (0..).step_by(block_len).zip(slots).map(&mut member).collect();
 
@@ -89,15 +101,18 @@ pub(crate) fn encode(
 
     let blocks =
         encoder.work.map(&members, |Member { slot, range, filters, is_sharing }, work| {
+            if config.is_run(&text[range.clone()]) {
+                return run(&text[range.clone()], slot, work);
+            }
             let encoder = Encoder { work, ..encoder };
             let applied = Applied { filters, origin: range.start };
             let own = &filtered[range.clone()];
             let block = match shared.as_ref().filter(|_| *is_sharing) {
                 Some((dictionary, _)) => encoder
-                    .short(own, applied, dictionary)?
+                    .encode_with_tree(own, applied, dictionary)?
                     .map(|payload| slot.block_after_shared(&payload)),
                 None => encoder
-                    .alone(own, applied, !is_sharing)?
+                    .encode_in_group(own, applied, !is_sharing)?
                     .map(|payload| slot.block(Layout::Fitted, &payload)),
             };
             Ok(block.unwrap_or_else(|| slot.block(Layout::Stored, &text[range.clone()])))
@@ -135,7 +150,7 @@ fn share(
         .collect();
     let codes = train_tables(&dictionary, &training, TRAINING_ROUNDS, encoder.time, encoder.work)?;
     let body = join_body(&codes, dictionary.history());
-    let payload = encoder.alone(&body, Applied::default(), false)?;
+    let payload = encoder.encode_in_group(&body, Applied::default(), false)?;
     let record = slot.shared(&body, payload.as_deref().unwrap_or(&body));
     Ok((dictionary.with_tables(&codes).expect("the codes were just written"), record))
 }

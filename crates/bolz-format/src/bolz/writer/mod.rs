@@ -4,27 +4,36 @@ pub(super) mod config;
 pub(super) mod exact_mode;
 mod group;
 pub(super) mod train;
+mod windowed;
 
 use std::sync::{Arc, OnceLock};
 
 use self::config::{BlockConfig, Phrasing};
+use self::windowed::Windowed;
+use crate::bolz::encoder;
 use crate::bolz::frame::index::Group;
 use crate::bolz::frame::{FrameWriter, LONGEST_COMPACT};
 use crate::error::{Error, HistoryId, check_range};
+use crate::history::windows::Budget;
+use crate::history::{Links, most_history};
 use crate::memory::MAX_BLOCK_SIZE;
 use crate::settings::{Coder, DEFAULT_BLOCK_SIZE, FormatWriter, Memory, Parameters, Work};
 
-/// A patch's block has this many times its size of history, and at least `LEAST_WINDOWS` bytes. At
+/// A patch's block has this many times its size of history, and at least `LEAST_HISTORY` bytes. At
 /// `PATCH_BLOCK_SIZE`, coding a block with its history fits in 2 GiB of memory.
-const WINDOWS_A_BYTE: u64 = 2;
-const LEAST_WINDOWS: u64 = 1 << 20;
+const HISTORY_A_BYTE: u64 = 2;
+const LEAST_HISTORY: u64 = 1 << 20;
 const PATCH_BLOCK_SIZE: usize = 16 << 20;
 
 #[derive(Debug)]
 pub(crate) struct Bolz {
     config: BlockConfig,
     block_len: usize,
-    seekable: Option<usize>,
+    parameters: Parameters,
+    /// From the first block on, if the frame is linked.
+    links: Option<Links>,
+    /// The history of the block that was cut last.
+    windowed: Option<Windowed>,
     frame: FrameWriter,
     position: u64,
     /// Whether the stream is one compact frame.
@@ -33,22 +42,32 @@ pub(crate) struct Bolz {
     groups: Vec<Arc<OnceLock<Group>>>,
 }
 
+/// The most history of a patch's block, if blocks have `block_len` bytes.
+fn most_windows(block_len: usize) -> u64 {
+    let most = MAX_BLOCK_SIZE.saturating_sub(block_len) as u64;
+    (HISTORY_A_BYTE * block_len as u64).max(LEAST_HISTORY).min(most)
+}
+
 impl Bolz {
     pub(crate) fn new(phrasing: Phrasing, parameters: &Parameters) -> Self {
-        let Parameters { favor, history, seekable, .. } = parameters.clone();
+        let Parameters { favor, history, seekable, compat, .. } = parameters.clone();
         let usual = if history.old_file.is_some() { PATCH_BLOCK_SIZE } else { DEFAULT_BLOCK_SIZE };
         let block_len = parameters.block_len(usual);
         let most_windows = match phrasing {
-            Phrasing::Fitted(_) => (WINDOWS_A_BYTE * block_len as u64)
-                .max(LEAST_WINDOWS)
-                .min(MAX_BLOCK_SIZE.saturating_sub(block_len) as u64),
+            Phrasing::Fitted(_) => most_windows(block_len),
             _ => u64::MAX,
         };
         let history_len = history.dictionary_len() + history.old_len().min(most_windows);
         let frame = FrameWriter::new(history.id(), history_len, seekable.is_some());
-        let config = BlockConfig { phrasing, favor, history, history_len };
-        let (position, is_compact, groups) = Default::default();
-        Self { config, block_len, seekable, frame, position, is_compact, groups }
+        let config = BlockConfig { phrasing, favor, history, history_len, compat, is_long: false };
+        let (links, windowed, position, is_compact, groups) = Default::default();
+        let parameters = parameters.clone();
+        Self { config, block_len, parameters, links, windowed, frame, position, is_compact, groups }
+    }
+
+    /// The most history of a block of `len` bytes in a linked patch.
+    fn patch_history(&self, len: usize) -> usize {
+        most_windows(self.block_len).min(most_history(len as u64)) as usize
     }
 
     /// The dictionary's id, if a stream that is all of `text` can be a compact frame.
@@ -66,11 +85,11 @@ impl Bolz {
         Box::new(move |text, work| {
             let (shared, blocks) = match (config.history.id(), &config.phrasing) {
                 (None, &Phrasing::Fitted(level)) => {
-                    group::encode(config.encoder(level, work), text, block_len, &slots)?
+                    group::encode(&config, config.encoder(level, work), text, block_len, &slots)?
                 }
                 _ => {
                     let apart = |start: usize, text: &[u8], work: &Work| {
-                        let (layout, payload) = config.encode(text, 0, work)?;
+                        let (layout, payload) = config.encode(text, 0, None, work)?;
                         Ok(slots[start / block_len].block(layout, &payload))
                     };
                     (Vec::new(), work.map_chunks(text, block_len, apart)?)
@@ -87,27 +106,86 @@ impl FormatWriter for Bolz {
     fn check(&self) -> Result<(), Error> {
         let BlockConfig { phrasing, history, history_len, .. } = &self.config;
         let conflict = |option, with| Err(Error::Conflict { option, with });
-        let both = history_len + self.seekable.unwrap_or(self.block_len) as u64;
+        let both = history_len + self.parameters.seekable.unwrap_or(self.block_len) as u64;
         let option = "the size of a block and its history together";
         if let Phrasing::Exact(exact) = phrasing {
             exact.model()?;
         }
-        match (phrasing, history.id(), self.seekable) {
+        match (phrasing, history.id(), self.parameters.seekable) {
             (Phrasing::Lz78(_), Some(_), _) => conflict("a dictionary or an old file", "LZ78"),
             (_, Some(HistoryId::OldFile { .. }), Some(_)) => conflict("seeking", "a patch"),
             _ => check_range(option, both, [1, MAX_BLOCK_SIZE as u64]),
         }
     }
 
+    /// By default, no input of up to 32 MiB is linked. A patch's blocks are shorter, so it looks further ahead.
     fn block_len(&self) -> usize {
-        self.block_len
+        self.reach().map_or(self.block_len, |_| self.parameters.block_len(DEFAULT_BLOCK_SIZE))
     }
 
-    fn memory(&self, len: u64, _: bool) -> Memory {
-        match self.seekable {
-            Some(block_len) => group::memory(len, self.config.memory(len.min(block_len as u64))),
-            None => self.config.memory(len),
+    fn reach(&self) -> Option<u64> {
+        let may_link =
+            matches!(self.config.phrasing, Phrasing::Fitted(_)) && self.config.compat.is_none();
+        self.parameters.reach().filter(|_| may_link)
+    }
+
+    fn memory(&self, len: u64, is_only: bool) -> Memory {
+        let len = len.min(self.block_len as u64);
+        if let Some(block_len) = self.parameters.seekable {
+            return group::memory(len, self.config.memory(len.min(block_len as u64)));
         }
+        let mut memory = self.config.memory(len);
+        let Some(reach) = self.reach().filter(|_| !is_only) else { return memory };
+        memory.stream = self.parameters.link_memory(reach, self.block_len());
+        if self.config.history.old_file.is_some() {
+            let linked = encoder::memory(len, self.patch_history(len as usize) as u64);
+            memory.least += 4 * self.patch_history(len as usize) as u64;
+            memory.alone = memory.alone.max(linked.alone).max(memory.least);
+        } else {
+            let both = (len + most_history(len)).min(self.block_len as u64);
+            let linked = encoder::memory(both / 2, both - both / 2);
+            memory.alone = memory.alone.max(linked.alone);
+            (memory.least, memory.helper) = (memory.alone, memory.helper.max(linked.helper));
+        }
+        memory
+    }
+
+    fn cut(&mut self, text: &[u8], is_last: bool) -> Result<usize, Error> {
+        if self.position == 0 && !is_last {
+            self.config.is_long = true;
+            if let Some(reach) = self.reach() {
+                self.links = Some(Links::new(
+                    reach,
+                    self.block_len(),
+                    self.parameters.temporary_files.clone(),
+                )?);
+                self.frame.link(reach);
+            }
+        }
+        let (text, old) =
+            (&text[..text.len().min(self.block_len)], self.config.history.old_file.as_ref());
+        let budget = Budget::listed(text.len(), self.patch_history(text.len()));
+        let Some(links) = self.links.as_mut().filter(|_| !self.config.is_run(text)) else {
+            return Ok(text.len());
+        };
+        let (matches, selection) = match old {
+            Some(_) => {
+                let matches = links.find(old, text, usize::MAX)?;
+                let selection = matches.select(budget);
+                (matches, selection)
+            }
+            None => links.cut(text)?,
+        };
+        let block = &text[..matches.len];
+        if (old.is_some() || !selection.windows.is_empty()) && !self.config.is_run(block) {
+            self.windowed =
+                Some(Windowed::selected(links.sources(old), (&matches, &selection), block, true)?);
+        }
+        Ok(block.len())
+    }
+
+    fn links(&mut self) -> Option<&mut Links> {
+        self.links.as_mut()
     }
 
     fn header(&self) -> &[u8] {
@@ -115,17 +193,17 @@ impl FormatWriter for Bolz {
     }
 
     fn admit(&mut self, text: &[u8], is_last: bool) -> Coder {
-        if let Some(block_len) = self.seekable {
+        let compact = self.compact(text).filter(|_| is_last);
+        self.position += text.len() as u64;
+        if let Some(block_len) = self.parameters.seekable {
             return self.admit_group(text, block_len);
         }
-        let compact = self.compact(text).filter(|_| is_last);
         let slot = self.frame.admit(text);
         let config = self.config.clone();
-        let position = self.position;
-        self.position += text.len() as u64;
+        let (position, windowed) = (self.position - text.len() as u64, self.windowed.take());
         self.is_compact = compact.is_some();
         Box::new(move |text, work| {
-            let (layout, payload) = config.encode(text, position, work)?;
+            let (layout, payload) = config.encode(text, position, windowed, work)?;
             Ok(compact
                 .map_or_else(|| slot.block(layout, &payload), |id| slot.compact(id, &payload)))
         })
@@ -134,7 +212,7 @@ impl FormatWriter for Bolz {
     fn trailer(&self) -> Result<Vec<u8>, Error> {
         let groups =
             self.groups.iter().map(|group| group.get().expect("every group has been written"));
-        Ok(match self.seekable {
+        Ok(match self.parameters.seekable {
             _ if self.is_compact => Vec::new(),
             Some(_) => [self.frame.top_table(groups), self.frame.end_mark()].concat(),
             None => self.frame.end_mark(),

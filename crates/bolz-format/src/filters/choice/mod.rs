@@ -6,13 +6,13 @@ mod samples;
 use std::ops::Range;
 
 use super::filter::{Filter, Filtered};
-use crate::prescan::{MATCHLESS, PIECE, Prescan};
+use crate::prescan::{LEAST_USEFUL_GAIN, PIECE, Prescan};
 
 /// `(length, n)`: numbers are filtered only where copies of at least `length` bytes cover less than
-/// 1/`n` of a piece, since a filter changes a repeat and its source differently. `CODE_IF_FEWER` is the
-/// limit for BCJ.
-const NUMBERS_IF_FEWER: (u32, usize) = (64, 128);
-const CODE_IF_FEWER: (u32, usize) = (512, 3);
+/// 1/`n` of a piece, since a filter changes a repeat and its source differently.
+const MOST_REPEATS_IN_NUMBERS: (u32, usize) = (64, 128);
+/// The same limit for BCJ.
+const MOST_REPEATS_IN_CODE: (u32, usize) = (512, 3);
 /// Byte planes spoil short copies too, so numbers are filtered only where those save fewer thousandths
 /// than this.
 const NUMBERS_IF_GAIN_BELOW: u32 = 100;
@@ -23,7 +23,7 @@ const PLANES_MATCHLESS_BELOW: u64 = 20;
 /// more bits than `cost` gives for the bytes that it covers.
 pub(crate) fn choose(text: &[u8], prescan: &Prescan, cost: impl Fn(usize) -> u64) -> Vec<Filtered> {
     let [may_be_numbers, may_be_code] =
-        [NUMBERS_IF_FEWER, CODE_IF_FEWER].map(|(shortest, share)| {
+        [MOST_REPEATS_IN_NUMBERS, MOST_REPEATS_IN_CODE].map(|(shortest, share)| {
             Vec::from_iter(
                 prescan
                     .repeated_bytes(text, shortest)
@@ -71,6 +71,6 @@ pub(crate) fn forget_filtered(prescan: &mut Prescan, filters: &[Filtered]) {
         let gains = &mut prescan.gains[range.start / PIECE..range.end.div_ceil(PIECE)];
         let mean = gains.iter().map(|&gain| u64::from(gain)).sum::<u64>() / gains.len() as u64;
         let is_matchless = matches!(filter, Filter::Numbers(_)) && mean < PLANES_MATCHLESS_BELOW;
-        gains.fill(if is_matchless { 0 } else { MATCHLESS });
+        gains.fill(if is_matchless { 0 } else { LEAST_USEFUL_GAIN });
     }
 }

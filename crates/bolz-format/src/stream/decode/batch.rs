@@ -63,14 +63,14 @@ pub(super) fn decode_batch(
         return vec![decoder.decode(&job.block, payload, &job.history, out, threads)];
     }
     let len: usize = batch.iter().map(|(job, _)| job.block.content_len).sum();
-    let lanes = threads.min(batch.len()).min(1 + 4 * len / SHARE_OF_A_THREAD);
+    let at_once = threads.min(batch.len()).min(1 + 4 * len / SHARE_OF_A_THREAD);
     let mut hashes: Vec<_> = batch.iter().map(|_| Ok(0)).collect();
     let jobs = batch.iter().zip(&mut hashes).map(|((job, payload), hash)| {
         let place = out.split_off_mut(..job.block.content_len).expect("the block was admitted");
         (job, payload, place, hash)
     });
-    share_out(jobs, &mut decoders[..lanes], |decoder, (job, payload, place, hash)| {
-        *hash = decoder.decode(&job.block, payload, &job.history, place, threads / lanes);
+    share_out(jobs, &mut decoders[..at_once], |decoder, (job, payload, place, hash)| {
+        *hash = decoder.decode(&job.block, payload, &job.history, place, threads / at_once);
     });
     hashes
 }

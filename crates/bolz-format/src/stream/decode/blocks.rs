@@ -3,9 +3,12 @@
 //! Input is pushed in while [`Blocks::wants_input`], and content is taken out with
 //! [`Blocks::advance`]. A fault in the input waits in line behind the blocks before it, so what the
 //! caller gets does not depend on how far threads have read ahead.
+//!
+//! A block that copies from earlier ones starts once those are decoded, and then has all threads.
 
 use std::collections::VecDeque;
 use std::ops::Range;
+use std::sync::{Arc, Mutex};
 
 use super::options::DecodeOptions;
 use super::workspace::Workspace;
@@ -13,9 +16,10 @@ use crate::bolz::reader::{Destination, Event, FrameReader, Job};
 use crate::bolz::{Block, EndMark, Reference, Role};
 use crate::cpu::HAS_THREADS;
 use crate::error::Error;
+use crate::history::EarlierContent;
 use crate::stream::pipeline::Pipeline;
 use crate::stream::progress::Progress;
-use crate::threads::{JoinedThreads, thread_count};
+use crate::threads::{JoinedThreads, lock, thread_count};
 
 /// Starting a thread takes as long as decoding a block of this length.
 const WORTH_A_THREAD: usize = 1 << 15;
@@ -44,7 +48,7 @@ enum Queued {
     Block {
         memory: u64,
         offset: u64,
-        role: Role,
+        block: Block,
         /// The part of its content that is handed out.
         part: Range<usize>,
     },
@@ -69,6 +73,11 @@ pub(super) struct Blocks {
     has_ended: bool,
     /// What has been read and not yet handed out, in order.
     queue: VecDeque<Queued>,
+    /// The queued blocks that have not started, since the first of them waits for earlier content.
+    unstarted: VecDeque<(Job, Workspace)>,
+    earlier: Arc<Mutex<EarlierContent>>,
+    /// The most memory that a block of a linked frame has needed.
+    largest: u64,
     pipeline: Pipeline<Result<(Workspace, u64), Error>>,
     /// Dropped after `pipeline`, whose waiting jobs are then gone.
     spawned: JoinedThreads,
@@ -90,6 +99,9 @@ impl Blocks {
             incoming: None,
             has_ended: false,
             queue: VecDeque::new(),
+            unstarted: VecDeque::new(),
+            earlier: Arc::new(Mutex::new(options.rules.earlier_content())),
+            largest: 0,
             pipeline: Pipeline::new(threads),
             spawned: JoinedThreads::default(),
             part: 0..0,
@@ -113,13 +125,16 @@ impl Blocks {
         };
         let has_capacity = match &self.incoming {
             Some(Incoming::Waiting(Job { block, .. })) => self.fits(block, block.memory()),
-            _ => self.pipeline.len() < most_blocks && self.queue.len() < most_queued,
+            _ => {
+                self.pipeline.len() + self.unstarted.len() < most_blocks
+                    && self.queue.len() < most_queued
+            }
         };
         has_capacity && !self.has_ended
     }
 
     /// Whether the input so far ends with a whole record, and some of it has not been handed out.
-    pub(super) fn holds_whole_records(&self) -> bool {
+    pub(super) fn has_input_to_hand_out(&self) -> bool {
         self.reader.scanner.is_after_a_record() && !self.queue.is_empty()
     }
 
@@ -152,12 +167,17 @@ impl Blocks {
     pub(super) fn advance(&mut self) -> Result<Next, Error> {
         loop {
             match self.queue.pop_front() {
-                Some(Queued::Block { offset, role, part, .. }) => {
+                Some(Queued::Block { offset, block, part, .. }) => {
                     let (workspace, hash) = self.pipeline.next().expect("a job for each block")?;
                     self.current = workspace;
                     self.part = part;
-                    self.reader.finish_block(role, hash);
-                    return self.report(offset).map(|()| Next::Content);
+                    self.reader.finish_block(block.role, hash);
+                    self.keep(&block)?;
+                    self.start_blocks();
+                    self.report(offset)?;
+                    if !self.part.is_empty() {
+                        return Ok(Next::Content);
+                    }
                 }
                 Some(Queued::FrameEnd(mark)) => self.reader.finish_frame(mark)?,
                 Some(Queued::Failure(error)) => return Err(error),
@@ -172,6 +192,20 @@ impl Blocks {
     /// The wanted content of the block that [`advance`](Self::advance) returned last.
     pub(super) fn content(&self) -> &[u8] {
         self.current.content().get(self.part.clone()).unwrap_or_default()
+    }
+
+    /// Keeps the content of the current `block` for later ones, if its frame is linked.
+    fn keep(&mut self, block: &Block) -> Result<(), Error> {
+        let (mut earlier, reach) = (lock(&self.earlier), self.reader.rules.reach(block));
+        if block.position == 0 && (reach > 0 || earlier.end() > 0) {
+            earlier.restart(reach);
+        }
+        if reach > 0 { self.current.keep(block.position, &mut earlier) } else { Ok(()) }
+    }
+
+    /// The memory for earlier content, beside the blocks.
+    fn allowance(&self) -> u64 {
+        self.reader.rules.allowance(self.largest, self.threads.min(3) as u64)
     }
 
     fn report(&mut self, offset: u64) -> Result<(), Error> {
@@ -192,12 +226,19 @@ impl Blocks {
         let rules = &self.reader.rules;
         let copies = if block.reference == Reference::Dictionary { self.pipeline.len() } else { 0 };
         let copies = copies as u64 * rules.history.dictionary_len();
-        held.sum::<u64>() + memory <= rules.memory_limit.saturating_sub(copies).min(share)
+        let earlier = self.allowance().min(4 * rules.reach(block));
+        held.sum::<u64>() + memory <= rules.memory_limit.saturating_sub(copies + earlier).min(share)
     }
 
     fn take_record(&mut self, input: &mut &[u8]) -> Result<(), Error> {
         match self.reader.next(input)? {
-            Some(Event::Block(job)) => self.incoming = Some(Incoming::Waiting(job)),
+            Some(Event::Block(job)) => {
+                if job.block.reach > 0 && job.block.memory() > self.largest {
+                    self.largest = job.block.memory();
+                    lock(&self.earlier).allow(self.allowance())?;
+                }
+                self.incoming = Some(Incoming::Waiting(job));
+            }
             Some(Event::Payload(piece)) => self.take_payload(piece)?,
             Some(Event::End(mark)) => {
                 self.queue.push_back(Queued::FrameEnd(mark));
@@ -217,7 +258,7 @@ impl Blocks {
                 let used = Some(std::mem::take(&mut self.current));
                 let fits = |used: &Workspace| self.fits(&job.block, used.memory(&job.block));
                 let mut workspace = used.filter(fits).unwrap_or_default();
-                workspace.prepare(&job.block)?;
+                workspace.prepare(&job.block, || lock(&self.earlier).take_spare())?;
                 (job, workspace)
             }
         };
@@ -228,19 +269,27 @@ impl Blocks {
         }
         let (memory, offset) = (workspace.memory(&block), self.reader.scanner.offset());
         self.has_ended = (block.role, self.extent) == (Role::WholeFrame, Extent::FirstFrame);
-        self.queue.push_back(Queued::Block {
-            memory,
-            offset,
-            role: block.role,
-            part: job.wanted.clone(),
-        });
-        let is_inline = !HAS_THREADS || self.threads == 1 || block.content_len < WORTH_A_THREAD;
-        // The first blocks in line may be the only ones, so they share the threads that are idle.
-        let threads = self.threads / (self.pipeline.len() + 1);
-        self.pipeline.submit(
-            move || workspace.decode(&job, threads).map(|hash| (workspace, hash)),
-            |lane| if is_inline { lane() } else { self.spawned.spawn_or_run(lane) },
-        );
+        self.queue.push_back(Queued::Block { memory, offset, block, part: job.wanted.clone() });
+        self.unstarted.push_back((job, workspace));
+        self.start_blocks();
         Ok(())
+    }
+
+    /// Starts the blocks that need no content which is still being decoded.
+    fn start_blocks(&mut self) {
+        while let Some((job, mut workspace)) = self
+            .unstarted
+            .pop_front_if(|(job, _)| job.block.back() == 0 || self.pipeline.len() == 0)
+        {
+            let is_inline =
+                !HAS_THREADS || self.threads == 1 || job.block.content_len < WORTH_A_THREAD;
+            // The first blocks in line may be the only ones, so they share the threads that are idle.
+            let (threads, earlier) =
+                (self.threads / (self.pipeline.len() + 1), Arc::clone(&self.earlier));
+            self.pipeline.submit(
+                move || workspace.decode(&job, &*earlier, threads).map(|hash| (workspace, hash)),
+                |worker| if is_inline { worker() } else { self.spawned.spawn_or_run(worker) },
+            );
+        }
     }
 }

@@ -4,6 +4,7 @@ use std::io::{BufReader, Read};
 
 use crate::bolz::{BlockKind, Record, Role, Scanner};
 use crate::error::{Error, HistoryId};
+use crate::history::PART;
 use crate::stream::io::{READ_AHEAD, offer_next};
 
 /// The totals of a `.bolz` stream.
@@ -26,6 +27,10 @@ pub struct Listing {
     pub needs: Vec<HistoryId>,
     /// The number of frames that have an index.
     pub indexed_frames: u64,
+    /// How far back a block of a [linked](crate::Options::long) frame may copy from, or 0 if none is linked.
+    pub reach: u64,
+    /// How far back a block does copy from. `memory_needed` includes this much earlier content.
+    pub reach_used: u64,
 }
 
 /// Lists a stream without decoding it. Headers are checked, and content is not.
@@ -42,6 +47,7 @@ pub fn list(reader: impl Read) -> Result<Listing, Error> {
             listing.scan(&mut scanner, input).map(|()| input.len())
         })?;
     }
+    listing.memory_needed += listing.reach_used + listing.reach_used.min(1) * PART as u64;
     scanner.finish().map(|()| listing)
 }
 
@@ -65,6 +71,8 @@ impl Listing {
                     self.frames += u64::from(block.role == Role::WholeFrame);
                     self.content_bytes += block.output_len() as u64;
                     self.memory_needed = self.memory_needed.max(block.memory());
+                    self.reach = self.reach.max(block.reach);
+                    self.reach_used = self.reach_used.max(block.back());
                     add(&mut self.kinds, Some(block.layout.kind()));
                     add(&mut self.needs, block.history_id);
                 }

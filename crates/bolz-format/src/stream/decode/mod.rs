@@ -10,6 +10,7 @@ mod listing;
 mod options;
 mod pull;
 pub(crate) mod read;
+mod salvage;
 pub(crate) mod seek;
 #[cfg(feature = "encoder")]
 pub(crate) mod timing;
@@ -19,4 +20,5 @@ pub(crate) mod write;
 
 pub use self::listing::{Listing, list};
 pub use self::options::DecodeOptions;
+pub use self::salvage::{Loss, LossKind, Salvaged, salvage};
 pub use self::whole::{Decompressor, content_size, decompress, decompress_with};

@@ -50,7 +50,8 @@ impl<R: BufRead> Pull<R> {
     /// Reads input while the blocks want more. It fails only with `WouldBlock`: other errors are queued.
     fn read_ahead(&mut self) -> Result<(), Error> {
         // A sender may pause after a record, so whole records are handed out before a read that may block.
-        while self.blocks.wants_input() && !(self.is_drained && self.blocks.holds_whole_records()) {
+        while self.blocks.wants_input() && !(self.is_drained && self.blocks.has_input_to_hand_out())
+        {
             let offered = offer_next(&mut self.reader, |input| {
                 if input.is_empty() {
                     self.blocks.end_input(Ok(()));

@@ -3,10 +3,10 @@
 
 use super::batch::{BatchEnd, decode_batch, next_batch};
 use super::options::DecodeOptions;
-use crate::bolz::reader::{Destination, FrameReader};
-use crate::bolz::{BlockDecoder, Record, SLACK, Scanner};
+use crate::bolz::reader::{Destination, FrameReader, Job};
+use crate::bolz::{BlockDecoder, Record, Reference, SLACK, Scanner};
 use crate::error::Error;
-use crate::memory::zeroed_vec;
+use crate::memory::{Bytes, zeroed_vec};
 use crate::stream::progress::Progress;
 use crate::threads::thread_count;
 
@@ -59,12 +59,14 @@ pub struct Decompressor {
     options: DecodeOptions,
     /// One decoder for each block that is decoded at the same time.
     decoders: Vec<BlockDecoder>,
+    /// Where a block with listed windows is decoded, after a copy of those.
+    buffer: Bytes,
 }
 
 impl Decompressor {
     /// A decompressor with these options.
     pub fn new(options: &DecodeOptions) -> Self {
-        Self { options: options.clone(), decoders: Vec::new() }
+        Self { options: options.clone(), ..Self::default() }
     }
 
     /// The content of all of `data`, which may hold several frames.
@@ -98,11 +100,30 @@ impl Decompressor {
     /// length. Setting up a batch would take as long as decoding such a frame.
     #[inline]
     fn fill_compact(&mut self, data: &[u8], out: &mut [u8], to: Destination) -> Option<usize> {
-        let Self { options: DecodeOptions { rules, progress, .. }, decoders } = self;
+        let Self { options: DecodeOptions { rules, progress, .. }, decoders, .. } = self;
         let (block, payload) = Scanner::lone_compact_frame(data).filter(|_| progress.is_none())?;
         rules.admit(&block, to, block.content_len as u64).ok()?;
         decoders.resize_with(decoders.len().max(1), BlockDecoder::default);
         decoders[0].decode(&block, payload, &rules.history, out, 1).ok().map(|_| block.content_len)
+    }
+
+    /// Decodes a block with listed windows to the start of `out`, and returns its hash. `done` is all
+    /// content before it.
+    fn decode_listed(
+        &mut self,
+        (Job { block, history, .. }, payload): &(Job, &[u8]),
+        done: &[u8],
+        out: &mut [u8],
+        threads: usize,
+    ) -> Result<u64, Error> {
+        let (start, len) = (block.windows_len(), block.content_len);
+        self.buffer.grow(start + len + SLACK)?;
+        let earlier = &done[done.len() - block.position as usize..];
+        let (decoder, buffer) = (&mut self.decoders[0], &mut self.buffer);
+        let hash =
+            decoder.decode_in_place((block, payload), (history, &earlier), buffer, threads)?;
+        out[..len].copy_from_slice(&buffer[start..][..len]);
+        Ok(hash)
     }
 
     /// Decodes `data` into `out`, and returns its length. `is_counted` says whether `out` counts
@@ -121,10 +142,18 @@ impl Decompressor {
             let end = next_batch(&mut reader, &mut data, threads, &mut batch);
             let decoders = self.decoders.len().max(batch.len().clamp(1, threads));
             self.decoders.resize_with(decoders, BlockDecoder::default);
-            let hashes = decode_batch(&batch, &mut self.decoders, &mut out[filled..], threads);
-            for (hash, (job, _)) in hashes.into_iter().zip(&batch) {
-                reader.finish_block(job.block.role, hash?);
-                filled += job.block.content_len;
+            let is_listed =
+                |(job, _): &(Job, _)| matches!(job.block.reference, Reference::Windows { .. });
+            for jobs in batch.chunk_by(|a, b| !is_listed(a) && !is_listed(b)) {
+                let (done, rest) = out.split_at_mut(filled);
+                let hashes = match jobs {
+                    [job] if is_listed(job) => vec![self.decode_listed(job, done, rest, threads)],
+                    _ => decode_batch(jobs, &mut self.decoders, rest, threads),
+                };
+                for (hash, (job, _)) in hashes.into_iter().zip(jobs) {
+                    reader.finish_block(job.block.role, hash?);
+                    filled += job.block.content_len;
+                }
             }
             match end? {
                 BatchEnd::Full => {}

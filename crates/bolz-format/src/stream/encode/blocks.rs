@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::cuts;
 use super::options::Options;
 use super::workers::{Pool, Workers};
 use crate::error::Error;
@@ -55,17 +56,20 @@ impl Blocks {
         if self.filled == self.block_len && !data.is_empty() {
             self.has_filled_a_block = true;
             self.submit(false)?;
-            let most_in_flight = self.workers.as_ref().map_or(1, |workers| workers.most_in_flight);
-            self.write_out(most_in_flight - 1, writer)?;
+            self.make_way(writer)?;
         }
         self.take(data)
     }
 
     /// Writes out all that was taken, and with `is_last` the end of the stream.
     pub(super) fn drain(&mut self, is_last: bool, writer: &mut impl Write) -> Result<(), Error> {
-        self.submit(is_last)?;
+        while self.filled > 0 {
+            self.submit(is_last)?;
+            self.make_way(writer)?;
+        }
         self.write_out(0, writer)?;
         if is_last {
+            self.write_header(writer)?;
             writer.write_all(&self.format.trailer()?)?;
         }
         Ok(())
@@ -100,19 +104,31 @@ impl Blocks {
         Ok(count)
     }
 
-    /// Starts coding the current block, unless it is empty.
+    /// Cuts the next block off the buffer, which is not empty, and starts coding it.
     fn submit(&mut self, is_last: bool) -> Result<(), Error> {
-        if self.filled == 0 {
-            return Ok(());
-        }
+        let text = &self.buffer[..self.filled];
+        let memory_limit =
+            self.options.check_memory(text.len(), is_last && self.workers.is_none())?;
+        let is_by_content = self.options.is_rsyncable() && text.len() == self.block_len && !is_last;
+        let len = self.format.cut(
+            &text[..if is_by_content { cuts::by_content(text) } else { text.len() }],
+            is_last,
+        )?;
+        let (is_last, rest) = (is_last && len == text.len(), &text[len..]);
         let is_only = is_last && self.workers.is_none();
-        let memory_limit = self.options.check_memory(self.filled, is_only)?;
         let options = (memory_limit < u64::MAX).then(|| self.options.clone());
-        let only_block = is_last.then_some(self.filled);
-        let start = || Workers::new(&self.options, only_block, &self.spare_pool);
+        let start = || Workers::new(&self.options, is_last.then_some(len), &self.spare_pool);
         let workers = self.workers.get_or_insert_with(start);
-        let mut bytes = std::mem::take(&mut self.buffer);
-        bytes.truncate(std::mem::take(&mut self.filled));
+
+        let mut next = Bytes::zeroed(if rest.is_empty() { 0 } else { self.buffer.len() })?;
+        next[..rest.len()].copy_from_slice(rest);
+        self.filled = rest.len();
+        let mut bytes = std::mem::replace(&mut self.buffer, next);
+        bytes.truncate(len);
+        if let Some(links) = self.format.links().filter(|_| !is_last) {
+            links.earlier.allow(workers.spare_memory)?;
+            links.push(&bytes)?;
+        }
         let coder = self.format.admit(&bytes, is_last);
         let progress = Arc::clone(&self.progress);
         let observer = move |bytes: usize| match progress.advance(bytes as u64) {
@@ -132,6 +148,14 @@ impl Blocks {
         Ok(())
     }
 
+    /// Writes blocks until another may start.
+    fn make_way(&mut self, writer: &mut impl Write) -> Result<(), Error> {
+        self.write_out(
+            self.workers.as_ref().map_or(0, |workers| workers.most_in_flight - 1),
+            writer,
+        )
+    }
+
     /// Writes blocks, in order, until no more than `remaining` are in flight.
     fn write_out(&mut self, remaining: usize, writer: &mut impl Write) -> Result<(), Error> {
         while let Some(Workers { pipeline, .. }) = &mut self.workers
@@ -144,9 +168,10 @@ impl Blocks {
             self.write_header(writer)?;
             writer.write_all(&block)?;
         }
-        if remaining == 0 { self.write_header(writer) } else { Ok(()) }
+        Ok(())
     }
 
+    /// The header waits for the first block, which may change it.
     fn write_header(&mut self, writer: &mut impl Write) -> Result<(), Error> {
         if !std::mem::replace(&mut self.has_header, true) {
             writer.write_all(self.format.header())?;

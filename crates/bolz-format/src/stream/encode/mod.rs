@@ -2,6 +2,7 @@
 //! uses [`blocks`].
 
 mod blocks;
+mod cuts;
 mod options;
 pub(crate) mod read;
 mod whole;

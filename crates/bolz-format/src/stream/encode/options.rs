@@ -1,14 +1,16 @@
 //! The method, and the resources an encoder may use.
 
-use std::ops::ControlFlow;
+use std::fs::File;
+use std::io;
+use std::ops::{ControlFlow, RangeInclusive};
 use std::sync::Arc;
 
 use crate::error::{Error, check_range};
-use crate::formats::Method;
-use crate::history::{Dictionary, History, OldFile};
+use crate::formats::{Method, REACH_LOGS};
+use crate::history::{Dictionary, History, OldFile, TemporaryFiles};
 use crate::memory::MAX_BLOCK_SIZE;
 use crate::settings::{DEFAULT_BLOCK_SIZE, Favor, FormatWriter, Memory};
-use crate::settings::{Parameters, SeekTable};
+use crate::settings::{Parameters, Release, SeekTable, Setting};
 use crate::stream::progress::Callback;
 
 /// Everything that can be set for an [`Encoder`](crate::Encoder).
@@ -29,6 +31,10 @@ impl Options {
     pub const DEFAULT_BLOCK_SIZE: usize = DEFAULT_BLOCK_SIZE;
     /// A good size for [`seekable`](Self::seekable) blocks: 64 KiB.
     pub const DEFAULT_SEEKABLE_SIZE: usize = 64 << 10;
+    /// A good argument for [`long`](Self::long), and the command's default: 27, for 128 MiB.
+    pub const DEFAULT_LONG: u8 = 27;
+    /// The arguments that [`long`](Self::long) takes.
+    pub const LONGS: RangeInclusive<u8> = REACH_LOGS[0]..=REACH_LOGS[1];
 
     /// Options for `method`, with the default block size, one thread and no memory limit.
     pub fn new(method: Method) -> Self {
@@ -53,10 +59,53 @@ impl Options {
         self
     }
 
-    /// Cuts the input into blocks of this many bytes, from 1 to [`MAX_BLOCK_SIZE`]. No `.bolz` copy
-    /// reaches out of its block, so larger blocks compress better and need more memory.
+    /// Cuts the input into blocks of this many bytes, from 1 to [`MAX_BLOCK_SIZE`]. Unless blocks are
+    /// [linked](Self::long), no `.bolz` copy reaches out of its own. Larger blocks compress better and need more memory.
     pub fn block_size(mut self, block_size: usize) -> Self {
         self.parameters.block_size = Some(block_size);
+        self
+    }
+
+    /// Lets copies reach 2^`log` bytes back, across blocks. `log` is from 10 to 40.
+    ///
+    /// A `.bolz` input that is longer than one block then becomes a *linked* frame. Its reader keeps that much
+    /// content, in memory or in a [temporary file](crate::DecodeOptions::temporary_files), and to reach one
+    /// block it decodes those that it copies from. Each block is shorter than the block size by its history.
+    ///
+    /// For zstd this is the window, unless that is set. [`reach`](Self::reach) tells what comes of it.
+    /// It has no effect on the exact mode, or on a seekable or rsyncable stream.
+    pub fn long(mut self, log: u8) -> Self {
+        self.parameters.long = Some(log);
+        self
+    }
+
+    /// How far back a copy may reach, for a linked `.bolz` stream and for zstd.
+    pub fn reach(&self) -> Option<u64> {
+        self.format().reach()
+    }
+
+    /// Writes only what `release` reads, whatever the other options ask for.
+    pub fn compat(mut self, release: Release) -> Self {
+        self.parameters.compat = Some(release);
+        self
+    }
+
+    /// Ends blocks where the content says so, and keeps them apart. A local change to the input is then a local
+    /// change to the output, which suits rsync and backups that deduplicate. Blocks have from half of the
+    /// block size, which is then 5 MiB by default, to all of it.
+    pub fn rsyncable(mut self, is_rsyncable: bool) -> Self {
+        self.parameters.is_rsyncable = is_rsyncable;
+        self
+    }
+
+    /// Lets the content of earlier blocks go to a file that `create` makes, as far as the
+    /// [memory limit](Self::memory_limit) has no space for it. See
+    /// [`DecodeOptions::temporary_files`](crate::DecodeOptions::temporary_files).
+    pub fn temporary_files(
+        mut self,
+        create: impl Fn() -> io::Result<File> + Send + Sync + 'static,
+    ) -> Self {
+        self.parameters.temporary_files = Some(TemporaryFiles(Arc::new(create)));
         self
     }
 
@@ -131,7 +180,8 @@ impl Options {
     /// The most memory that one thread needs for an input of `len` bytes.
     pub fn memory_needed(&self, len: u64) -> u64 {
         let block_len = self.block_len() as u64;
-        self.format().memory(len.min(block_len), len <= block_len).alone
+        let memory = self.format().memory(len.min(block_len), len <= block_len);
+        memory.alone + memory.stream
     }
 
     /// Checks the options without starting a stream.
@@ -146,7 +196,20 @@ impl Options {
         ] {
             check_range(option, size.unwrap_or(1) as u64, [1, MAX_BLOCK_SIZE as u64])?;
         }
+        let log = self.parameters.long.unwrap_or(Self::DEFAULT_LONG);
+        check_range("the logarithm of the reach", log.into(), REACH_LOGS.map(u64::from))?;
+        if self.is_rsyncable() && self.parameters.seekable.is_some() {
+            return Err(Error::Conflict { option: Setting::Rsyncable.name(), with: "seeking" });
+        }
         self.method.check(&self.parameters)
+    }
+
+    pub(super) fn is_rsyncable(&self) -> bool {
+        self.parameters.is_rsyncable && self.method.format().takes(Setting::Rsyncable)
+    }
+
+    pub(super) fn has_temporary_files(&self) -> bool {
+        self.parameters.temporary_files.is_some()
     }
 
     /// The writer of a new stream.
@@ -162,11 +225,11 @@ impl Options {
     /// Fails if a block of `len` bytes cannot fit in the memory limit. Otherwise it returns the limit that
     /// its coder must keep to, which is none if the block is sure to fit.
     pub(super) fn check_memory(&self, len: usize, is_only: bool) -> Result<u64, Error> {
-        let Memory { alone, least, .. } = self.format().memory(len as u64, is_only);
-        match self.memory_limit {
+        let Memory { alone, least, stream, .. } = self.format().memory(len as u64, is_only);
+        match self.memory_limit.saturating_sub(stream) {
             limit if alone <= limit => Ok(u64::MAX),
             limit if least <= limit => Ok(limit),
-            _ => Err(self.too_small(len, is_only, alone)),
+            _ => Err(self.too_small(len, is_only, alone + stream)),
         }
     }
 

@@ -21,6 +21,8 @@ pub(super) struct Workers {
     /// `None` if all work is done on the caller's thread. Dropped after `pipeline`, whose waiting jobs are then gone.
     pub(super) pool: Pool,
     pub(super) most_in_flight: usize,
+    /// The memory that the threads leave for the content of earlier blocks.
+    pub(super) spare_memory: u64,
 }
 
 impl Workers {
@@ -35,20 +37,25 @@ impl Workers {
         let memory = options
             .format()
             .memory(only_block.unwrap_or(options.block_len()) as u64, only_block.is_some());
-        let most_lanes = if only_block.is_some() { 1 } else { wanted };
-        let lanes = (options.memory_limit / memory.alone).clamp(1, most_lanes);
-        let helpers = options.memory_limit.saturating_sub(lanes * memory.alone) / memory.helper;
-        let pool = match wanted.min(lanes + helpers) as usize {
+        let most_at_once = if only_block.is_some() { 1 } else { wanted };
+        let limit = options.memory_limit.saturating_sub(memory.stream);
+        let at_once = (limit / memory.alone).clamp(1, most_at_once);
+        let left = limit.saturating_sub(at_once * memory.alone);
+        let helpers = (left / memory.helper).min(wanted - at_once);
+        // With no temporary file, `memory.stream` has paid for all earlier content.
+        let spare_memory =
+            if options.has_temporary_files() { left - helpers * memory.helper } else { u64::MAX };
+        let pool = match (at_once + helpers) as usize {
             1 => None,
             count => spare
                 .clone()
                 .filter(|pool| pool.0.current_num_threads() == count)
                 .or_else(|| threads::Pool::new(count).map(Arc::new)),
         };
-        let lanes = if pool.is_some() { lanes as usize } else { 1 };
-        // With a block waiting for each lane, a slow block does not leave the others idle.
-        let most_in_flight = if lanes == 1 { 1 } else { 2 * lanes };
-        Self { pool, pipeline: Pipeline::new(lanes), most_in_flight }
+        let at_once = if pool.is_some() { at_once as usize } else { 1 };
+        // With a block waiting for each worker, a slow block does not leave the others idle.
+        let most_in_flight = if at_once == 1 { 1 } else { 2 * at_once };
+        Self { pool, pipeline: Pipeline::new(at_once), most_in_flight, spare_memory }
     }
 
     /// Starts `job` on the pool, or runs it now if there is no pool.
@@ -57,8 +64,10 @@ impl Workers {
         job: impl FnOnce(Threads) -> Result<Vec<u8>, Error> + Send + 'static,
     ) {
         match &self.pool {
-            Some(pool) => self.pipeline.submit(|| job(Threads::Pool), |lane| pool.0.spawn(lane)),
-            None => self.pipeline.submit(|| job(Threads::Caller), |lane| lane()),
+            Some(pool) => {
+                self.pipeline.submit(|| job(Threads::Pool), |worker| pool.0.spawn(worker))
+            }
+            None => self.pipeline.submit(|| job(Threads::Caller), |worker| worker()),
         }
     }
 }

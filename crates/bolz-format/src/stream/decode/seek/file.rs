@@ -11,6 +11,7 @@ use crate::bolz::index::Table;
 use crate::bolz::reader::{Destination, SharedDictionary};
 use crate::bolz::{Block, BlockDecoder, LONGEST_HEADER, Record, Reference, Role, SLACK, Scanner};
 use crate::error::{Damage, Error};
+use crate::history::{EarlierContent, ReadAt};
 use crate::memory::zeroed_vec;
 use crate::stream::decode::options::DecodeOptions;
 use crate::threads::{lock, thread_count};
@@ -21,10 +22,12 @@ const CACHED_GROUPS: usize = 32;
 const CACHED_BYTES: u64 = 64 << 20;
 /// The longest head of a group: a shared dictionary, and a table of a million blocks.
 const LONGEST_HEAD: u64 = 16 << 20;
+/// The earlier content of a frame that is not linked.
+const NOTHING: &[u8] = &[];
 
 /// What the blocks of a group have in common.
 #[derive(Debug)]
-struct Head {
+pub(super) struct Head {
     table: Option<Table>,
     shared: Option<SharedDictionary>,
 }
@@ -42,7 +45,7 @@ impl Head {
 #[derive(Debug)]
 pub(super) struct File<R> {
     source: Source<R>,
-    options: DecodeOptions,
+    pub(super) options: DecodeOptions,
     pub(super) map: Map,
     /// Decoded blocks, keyed by their position in the content.
     blocks: Cache<Vec<u8>>,
@@ -51,6 +54,8 @@ pub(super) struct File<R> {
     decoders: Mutex<Vec<BlockDecoder>>,
     /// Where the last walk ended, so that reading in order passes each header once.
     last_walk: Mutex<Option<(u64, NotedBlock)>>,
+    /// Where the linked frame that was read last starts in the content, and its decoded blocks.
+    pub(super) linked: Mutex<(u64, EarlierContent)>,
 }
 
 impl<R: Read + Seek> File<R> {
@@ -61,7 +66,9 @@ impl<R: Read + Seek> File<R> {
         let blocks = Cache::new(CACHED_BLOCKS, bytes);
         let heads = Cache::new(CACHED_GROUPS, bytes);
         let (decoders, last_walk) = Default::default();
-        Ok(Self { source, options: options.clone(), map, blocks, heads, decoders, last_walk })
+        let (linked, options) =
+            (Mutex::new((u64::MAX, options.rules.earlier_content())), options.clone());
+        Ok(Self { source, options, map, blocks, heads, decoders, last_walk, linked })
     }
 
     /// Where the block that holds `position` starts, and its content. `position` is before the end.
@@ -71,11 +78,14 @@ impl<R: Read + Seek> File<R> {
                 let (start, NotedBlock { located, after }) =
                     self.walk_to(position, *start, first)?;
                 let content = self.blocks.get(start, || {
+                    if located.0.reach > 0 {
+                        return self.decode_linked(start, &located);
+                    }
                     let shared = after
                         .shared
                         .filter(|_| matches!(located.0.reference, Reference::Shared(_)));
                     let head = shared.map(|shared| self.lone_head(&shared)).transpose()?;
-                    self.decode(&located.0, &self.payload(&located)?, head.as_deref())
+                    self.decode(&located.0, &self.payload(&located)?, head.as_deref(), &NOTHING)
                 });
                 Ok((start, content?))
             }
@@ -90,7 +100,7 @@ impl<R: Read + Seek> File<R> {
     }
 
     /// The block that holds `position` and its start, given a `first` block at `start` that is not after it.
-    fn walk_to(
+    pub(super) fn walk_to(
         &self,
         position: u64,
         start: u64,
@@ -110,7 +120,7 @@ impl<R: Read + Seek> File<R> {
             .clone())
     }
 
-    fn payload(&self, (block, offset): &Located) -> Result<Vec<u8>, Error> {
+    pub(super) fn payload(&self, (block, offset): &Located) -> Result<Vec<u8>, Error> {
         self.options.rules.admit(block, Destination::Blocks, 0)?;
         self.source.read(*offset..offset + block.payload_len as u64)
     }
@@ -173,31 +183,28 @@ impl<R: Read + Seek> File<R> {
             (block.role, block.content_len as u64, block.content_check) == (Role::Part, len, check)
         };
         let block = whole_block(scanner, &mut rest)?.filter(is_listed).ok_or(damaged)?;
-        self.decode(&block, rest, Some(head))
+        self.decode(&block, rest, Some(head), &NOTHING)
     }
 
     /// The content of `block`, and its size.
-    fn decode(
+    pub(super) fn decode(
         &self,
         block: &Block,
         payload: &[u8],
         head: Option<&Head>,
+        earlier: &dyn ReadAt,
     ) -> Result<(Vec<u8>, u64), Error> {
         let rules = &self.options.rules;
         rules.admit(block, Destination::Blocks, 0)?;
         let history = rules.history_of(block, head.and_then(|head| head.shared.as_ref()))?;
         let decoders = || lock(&self.decoders);
         let mut decoder = decoders().pop().unwrap_or_default();
-        let mut content = zeroed_vec((block.content_len + SLACK) as u64)?;
-        decoder.decode(
-            block,
-            payload,
-            &history,
-            &mut content,
-            thread_count(self.options.threads),
-        )?;
+        let (start, threads) = (block.windows_len(), thread_count(self.options.threads));
+        let mut content = zeroed_vec((start + block.content_len + SLACK) as u64)?;
+        decoder.decode_in_place((block, payload), (&history, earlier), &mut content, threads)?;
         decoders().push(decoder);
-        content.truncate(block.content_len);
+        content.truncate(start + block.content_len);
+        content.drain(..start);
         Ok((content, block.content_len as u64))
     }
 }

@@ -3,6 +3,7 @@
 
 mod cache;
 mod file;
+mod linked;
 mod map;
 mod source;
 mod walk;
@@ -11,6 +12,7 @@ use std::io::{self, BufRead, Read, Seek, SeekFrom};
 use std::sync::Arc;
 
 use self::file::File;
+pub use self::linked::reach;
 use super::options::DecodeOptions;
 use crate::error::Error;
 use crate::stream::io::read_buffered;

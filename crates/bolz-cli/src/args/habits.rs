@@ -5,7 +5,7 @@ use clap::Args;
 use crate::values::parse_size;
 
 #[derive(Debug, Args)]
-pub(crate) struct Compat {
+pub(crate) struct Habits {
     #[arg(long, hide = true, overrides_with = "threads")]
     pub(crate) single_thread: bool,
     #[arg(long, hide = true, value_parser = parse_size)]
@@ -25,8 +25,6 @@ pub(crate) struct Compat {
     extreme: bool,
     #[arg(long, hide = true)]
     ultra: bool,
-    #[arg(long, hide = true, num_args = 0..=1, require_equals = true)]
-    long: Option<Option<u8>>,
     #[arg(long, hide = true, num_args = 0..=1, require_equals = true)]
     check: Option<Option<String>>,
     #[arg(long, hide = true)]
