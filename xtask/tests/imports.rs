@@ -17,7 +17,7 @@ const ROWS: [&[&str]; 11] = [
     &["prescan", "search"],
     &["filters"],
     &["prepare"],
-    &["bolz", "deflate", "snappy", "xz", "zstd"],
+    &["bolz", "brotli", "deflate", "snappy", "xz", "zstd"],
     &["formats"],
     &["stream"],
 ];

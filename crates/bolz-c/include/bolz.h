@@ -51,6 +51,12 @@
 // Framed Snappy.
 #define BOLZ_FORMAT_SNAPPY 6
 
+// Brotli.
+#define BOLZ_FORMAT_BROTLI 8
+
+// A dictionary-compressed HTTP response with Brotli. It needs an old file.
+#define BOLZ_FORMAT_DCB 9
+
 // How a call ended. Later versions may add failures.
 typedef enum {
   // Success.
@@ -140,7 +146,7 @@ typedef int (*bolz_read_fn)(void *context, uint64_t offset, void *out, size_t le
 // Writing: small blocks of this many bytes and an index, so that ranges are quick. 65536 is a good size.
 #define BOLZ_SEEKABLE 105
 
-// Writing: the window of zstd and dcz. It is 8 MiB by default. Other formats ignore it.
+// Writing: the window of zstd and dcz, 8 MiB by default, and of Brotli and dcb, 16 MiB. Other formats ignore it.
 #define BOLZ_WINDOW 106
 
 // Writing: lets copies reach 2 to this power bytes back, across blocks: from 10 to 40. The command takes 27.

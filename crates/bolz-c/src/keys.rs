@@ -22,7 +22,7 @@ pub const BOLZ_FAVOR_RATE: bolz_option = 103;
 pub const BOLZ_BLOCK_SIZE: bolz_option = 104;
 /// Writing: small blocks of this many bytes and an index, so that ranges are quick. 65536 is a good size.
 pub const BOLZ_SEEKABLE: bolz_option = 105;
-/// Writing: the window of zstd and dcz. It is 8 MiB by default. Other formats ignore it.
+/// Writing: the window of zstd and dcz, 8 MiB by default, and of Brotli and dcb, 16 MiB. Other formats ignore it.
 pub const BOLZ_WINDOW: bolz_option = 106;
 /// Writing: lets copies reach 2 to this power bytes back, across blocks: from 10 to 40. The command takes 27.
 /// Reading a stream then keeps that much content. For zstd it sets the window.
@@ -50,6 +50,10 @@ pub const BOLZ_FORMAT_ZLIB: u64 = 4;
 pub const BOLZ_FORMAT_DEFLATE: u64 = 5;
 /// Framed Snappy.
 pub const BOLZ_FORMAT_SNAPPY: u64 = 6;
+/// Brotli.
+pub const BOLZ_FORMAT_BROTLI: u64 = 8;
+/// A dictionary-compressed HTTP response with Brotli. It needs an old file.
+pub const BOLZ_FORMAT_DCB: u64 = 9;
 
 /// `value` as a `usize`, saturating.
 pub(crate) fn clamped(value: u64) -> usize {

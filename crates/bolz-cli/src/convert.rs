@@ -1,14 +1,14 @@
 //! Converting one file. No input is removed or replaced before the output is verified.
 
-use std::fs::{self, File};
-use std::io::{self, IsTerminal, Read};
+use std::fs::{self, File, Metadata};
+use std::io::{self, IsTerminal, Read, Seek};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use bolz_format::{Error, ForeignFormat};
 
 use crate::budget::Resources;
-use crate::console::Console;
+use crate::console::{Console, name};
 use crate::files::{Input, Output, Outputs};
 use crate::history::HistoryFile;
 use crate::plan::{Conversion, Destination};
@@ -36,11 +36,58 @@ enum Replaced {
     OldFile,
 }
 
-impl Converter<'_> {
-    pub(crate) fn convert(&self, input: &Input) -> Result<Converted> {
+/// An input that is open, for one format or for several in turn.
+pub(crate) struct Source {
+    file: File,
+    /// Its metadata when it was opened, if it is a regular file.
+    before: Option<Metadata>,
+    content: Option<Vec<u8>>,
+}
+
+impl Source {
+    /// Opens `input`. With `is_held` its content is read at once, and kept.
+    pub(crate) fn open(input: &Input, is_held: bool) -> Result<Self> {
+        let open = || -> io::Result<Self> {
+            let (mut file, mut content) = (input.open()?, is_held.then(Vec::new));
+            let before = system::regular(&file)?;
+            content.iter_mut().try_for_each(|content| file.read_to_end(content).map(drop))?;
+            Ok(Self { file, before, content })
+        };
+        open().with_context(|| input.name())
+    }
+}
+
+impl<'a> Converter<'a> {
+    fn transfer(&self, input: &'a Input, source: &'a Source) -> Result<Transfer<'a>> {
+        let Self { conversion, console, resources, .. } = *self;
+        if input.path.is_some() && !input.is_stream() {
+            (&source.file).rewind().with_context(|| input.name())?;
+        }
+        Ok(Transfer {
+            conversion,
+            console,
+            resources,
+            input,
+            source: &source.file,
+            content: source.content.as_deref(),
+        })
+    }
+
+    /// Whether the file at `path` has the content of `input`.
+    pub(crate) fn matches(&self, input: &'a Input, source: &'a Source, path: &Path) -> bool {
+        self.transfer(input, source)
+            .and_then(|transfer| verify(&transfer, &File::open(path)?))
+            .is_ok()
+    }
+
+    /// Converts `input`. The result is `None` if its output would not be smaller, and is not wanted then.
+    pub(crate) fn convert(
+        &self,
+        input: &'a Input,
+        opened: &'a Source,
+    ) -> Result<Option<Converted>> {
         let Conversion { encoding, decodes, force, remove_source, syncs, .. } = self.conversion;
-        let source = input.open().with_context(|| input.name())?;
-        let before = system::regular(&source).with_context(|| input.name())?;
+        let Source { file: source, before, .. } = opened;
         if *decodes && source.is_terminal() && !force {
             bail!("{}: compressed data is not read from a terminal without -f", input.name());
         }
@@ -53,14 +100,14 @@ impl Converter<'_> {
         {
             bail!("{}: is what -D or --patch-from names, so --rm does not remove it", input.name());
         }
-        let Self { conversion, console, resources, .. } = *self;
-        let transfer = Transfer { conversion, console, resources, input, source: &source };
+        let Self { conversion, console, .. } = *self;
+        let transfer = self.transfer(input, opened)?;
         let blame = |error| match self.history {
             Some(history) => history.blame(error),
             None => error,
         };
         let Some((output, replaced)) = self.open_output(input)? else {
-            return transfer.run(io::sink(), "").map_err(blame);
+            return transfer.run(io::sink(), "").map(Some).map_err(blame);
         };
         if encoding.is_some() && output.file.is_terminal() && !force {
             bail!("{}: compressed data is not written to a terminal without -f", output.name);
@@ -72,6 +119,13 @@ impl Converter<'_> {
         let converted = transfer.run(output.writer(conversion.leaves_holes), &output.name);
         let mut converted =
             converted.inspect_err(|_| self.outputs.release(&output)).map_err(blame)?;
+        if conversion.keeps_only_smaller
+            && converted.written >= converted.read
+            && output.is_staged()
+        {
+            let stale = self.path_of(input)?.filter(|_| replaced == Replaced::Nothing);
+            return stale.map_or(Ok(()), |path| self.outputs.remove_stale(&path)).map(|()| None);
+        }
         let updated = self.history.filter(|_| replaced == Replaced::OldFile);
         let changed = || anyhow!("{}: changed while it was read, so it is kept", input.name());
         let is_unchanged = || before.as_ref().is_some_and(|before| input.is_unchanged(before));
@@ -103,25 +157,38 @@ impl Converter<'_> {
             fs::remove_file(path)
                 .with_context(|| format!("{}: cannot be removed", input.name()))?;
         }
-        Ok(converted)
+        Ok(Some(converted))
     }
 
-    fn open_output(&self, input: &Input) -> Result<Option<(Output, Replaced)>> {
-        let (path, is_named) = match (&self.conversion.destination, &input.path) {
-            (Destination::Nowhere, _) => return Ok(None),
-            (Destination::Path(path), _) => (path.clone(), true),
-            (Destination::Stdout, _) | (_, None) => {
-                return Ok(Some((self.outputs.stdout()?, Replaced::Nothing)));
-            }
-            (Destination::BesideSource, Some(path))
-                if path.starts_with("/dev") && !path.is_file() =>
-            {
+    /// The path of the output for `input`, unless that is standard output or there is none.
+    pub(crate) fn path_of(&self, input: &Input) -> Result<Option<PathBuf>> {
+        match (&self.conversion.destination, &input.path) {
+            (Destination::Path(path), _) => Ok(Some(path.clone())),
+            (Destination::Nowhere | Destination::Stdout, _) | (_, None) => Ok(None),
+            (_, Some(path)) if path.starts_with("/dev") && !path.is_file() => {
                 bail!("{}: is not a regular file; name the output with -o, or use -c", input.name())
             }
             (Destination::BesideSource, Some(path)) => {
-                (self.output_path(path).with_context(|| input.name())?, false)
+                let beside = self.output_path(path).with_context(|| input.name())?;
+                let mirrored = |dir: &PathBuf| {
+                    dir.join(&input.relative).with_file_name(beside.file_name().unwrap_or_default())
+                };
+                Ok(Some(self.conversion.output_dir.as_ref().map(mirrored).unwrap_or(beside)))
             }
+        }
+    }
+
+    fn open_output(&self, input: &Input) -> Result<Option<(Output, Replaced)>> {
+        let Conversion { destination, output_dir, .. } = self.conversion;
+        let path = match self.path_of(input)? {
+            Some(path) => path,
+            None if *destination == Destination::Nowhere => return Ok(None),
+            None => return Ok(Some((self.outputs.stdout()?, Replaced::Nothing))),
         };
+        if let Some(folder) = path.parent().filter(|_| output_dir.is_some()) {
+            fs::create_dir_all(folder).with_context(|| name(folder))?;
+        }
+        let is_named = matches!(destination, Destination::Path(_));
         let replaced = self.replaced(input, &path);
         let output = match replaced {
             Replaced::Nothing => self.outputs.create(&path, is_named)?,

@@ -1,10 +1,13 @@
 //! The file that `-D` or `--patch-from` names.
 
 use std::fs::Metadata;
-use std::io::{Cursor, Read};
+use std::io::{self, Cursor, Read};
+use std::path::PathBuf;
 
 use anyhow::{Context, Result, anyhow, ensure};
-use bolz_format::{Dictionary, OldFile};
+use base64::prelude::{BASE64_STANDARD, Engine};
+use bolz_format::{Dictionary, OldFile, Options};
+use sha2::{Digest, Sha256};
 
 use crate::advice::WrongHistory;
 use crate::console::name;
@@ -23,11 +26,13 @@ pub(crate) struct HistoryFile {
 }
 
 impl HistoryFile {
+    /// The one file that the plan names. A folder of old files has one for each input instead.
     fn input(plan: &Plan) -> Result<Option<Input>> {
-        let Some(path) = plan.dictionary.as_ref().or(plan.old_file.as_ref()) else {
+        let is_one = |_: &&PathBuf| plan.old_folder().is_none();
+        let Some(path) = plan.dictionary.as_ref().or(plan.old_file.as_ref()).filter(is_one) else {
             return Ok(None);
         };
-        ensure!(!path.is_dir(), "{}: is a folder, and -D and --patch-from take a file", name(path));
+        ensure!(!path.is_dir(), "{}: is a folder, and this takes a file", name(path));
         Input::named(path).map(Some)
     }
 
@@ -41,18 +46,23 @@ impl HistoryFile {
         Ok(Outputs::new(inputs.iter().chain(&own), force))
     }
 
-    /// Opens the file, if the plan names one, and gives it to the options of `conversion`.
-    pub(crate) fn open(plan: &Plan, conversion: &mut Conversion) -> Result<Option<Self>> {
-        let Some(input) = Self::input(plan)? else { return Ok(None) };
-        let Conversion { encoding, decoding, .. } = conversion;
+    /// Opens the file, if the plan names one, and gives it to the options of `conversions`.
+    pub(crate) fn of_plan(plan: &Plan, conversions: &mut [Conversion]) -> Result<Option<Self>> {
+        Self::input(plan)?.map(|input| Self::open(input, plan, conversions)).transpose()
+    }
+
+    /// Opens `input` as the plan's dictionary or old file, and gives it to the options of `conversions`.
+    pub(crate) fn open(input: Input, plan: &Plan, conversions: &mut [Conversion]) -> Result<Self> {
         let mut open = || -> Result<_> {
             let file = input.open()?;
             let before = system::regular(&file)?.filter(|_| input.path.is_some());
             let mut dictionary_len = None;
             if plan.dictionary.is_some() {
                 let own = Dictionary::new(&read_whole(&input, file, Dictionary::MAX_SIZE as u64)?)?;
-                *encoding = encoding.take().map(|options| options.dictionary(&own));
-                *decoding = decoding.clone().dictionary(&own);
+                for Conversion { encoding, decoding, .. } in &mut *conversions {
+                    *encoding = encoding.take().map(|options| options.dictionary(&own));
+                    *decoding = decoding.clone().dictionary(&own);
+                }
                 dictionary_len = Some(own.history().len() as u64);
             } else {
                 // An old file that is a stream cannot be read twice, so it is kept in memory.
@@ -64,14 +74,29 @@ impl HistoryFile {
                     )?))?,
                     false => OldFile::new(file)?,
                 };
-                *encoding = encoding.take().map(|options| options.patch_from(&old));
-                *decoding = decoding.clone().patch_from(&old);
+                for Conversion { encoding, decoding, .. } in &mut *conversions {
+                    *encoding = encoding.take().map(|options| options.patch_from(&old));
+                    *decoding = decoding.clone().patch_from(&old);
+                }
             }
-            encoding.as_ref().map_or(Ok(()), |options| options.check())?;
+            conversions.iter().flat_map(|own| &own.encoding).try_for_each(Options::check)?;
             Ok((before, dictionary_len))
         };
         let (before, dictionary_len) = open().with_context(|| input.name())?;
-        Ok(Some(Self { input, before, dictionary_len }))
+        Ok(Self { input, before, dictionary_len })
+    }
+
+    /// The file's hash as a browser sends it in `Available-Dictionary` (RFC 9842), unless the file is a stream.
+    pub(crate) fn available_dictionary(&self) -> Result<Option<String>> {
+        if self.input.is_stream() {
+            return Ok(None);
+        }
+        let mut hasher = Sha256::new();
+        self.input
+            .open()
+            .and_then(|mut file| io::copy(&mut file, &mut hasher))
+            .with_context(|| self.input.name())?;
+        Ok(Some(format!(":{}:", BASE64_STANDARD.encode(hasher.finalize()))))
     }
 
     /// The dictionary content or the whole old file. Fails if the file is longer than `most` bytes.

@@ -44,7 +44,7 @@ fn run(plan: &Plan, console: &Console) -> Result<()> {
     system::watch_signals().context("cannot watch for signals")?;
     let mut text = Vec::new();
     match &plan.task {
-        Task::Convert(conversion) => return batch::run(plan, conversion, console),
+        Task::Convert(conversions) => return batch::run(plan, conversions, console),
         Task::List { json, suffix } => return report::list(plan, *json, suffix, console),
         Task::Study(study) => return report::study(plan, study, console),
         Task::Train(training) => return train::run(plan, training, console),

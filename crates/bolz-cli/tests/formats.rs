@@ -6,8 +6,14 @@ use std::io::{Cursor, Read, Seek, SeekFrom};
 
 use common::{Folder, TEXT};
 
-const WRITTEN: [(&str, &str); 5] =
-    [("zstd", "zst"), ("gzip", "gz"), ("zlib", "zlib"), ("deflate", "deflate"), ("snappy", "sz")];
+const WRITTEN: [(&str, &str); 6] = [
+    ("br", "br"),
+    ("zstd", "zst"),
+    ("gzip", "gz"),
+    ("zlib", "zlib"),
+    ("deflate", "deflate"),
+    ("snappy", "sz"),
+];
 
 /// A folder in which `a` stands in every format that needs no old file.
 fn in_every_format() -> (Folder, Vec<&'static str>) {
@@ -51,8 +57,8 @@ fn damage_to_any_format_is_an_error_that_leaves_nothing() {
         let name = format!("b.{suffix}");
         folder.write(&name, &packed[..packed.len() - 2]);
         folder.fails(&format!("bolz -d --rm {name}"), 1, &format!("{name}: truncated"));
-        // Raw DEFLATE has no checksum.
-        if suffix != "deflate" {
+        // Brotli and raw DEFLATE have no checksum.
+        if suffix != "br" && suffix != "deflate" {
             packed[2000] ^= 4;
             folder.write(&name, &packed);
             folder.fails(&format!("bolz -d --rm {name}"), 1, &name);
@@ -74,6 +80,21 @@ fn zstd_with_history_is_read_with_it_and_not_without() {
         folder.fails("bolz -t z", 1, "old file");
         folder.fails(&format!("bolz -t {option} c z"), 1, "z: ");
     }
+}
+
+#[test]
+fn brotli_with_history_is_verified_and_read_with_it() {
+    let folder = Folder::new();
+    for (format, option) in [("br", "-D"), ("br", "--patch-from"), ("dcb", "--patch-from")] {
+        folder.succeeds(&format!(
+            "tail -c 5000 a >b; bolz -f --rm --format {format} {option} a b
+             bolz -d {option} a b.{format}; tail -c 5000 a | cmp - b"
+        ));
+        assert!(folder.read(format!("b.{format}")).len() < 60);
+    }
+    folder.fails("bolz -t b.dcb", 1, "needs its old file");
+    folder.fails("bolz -t --patch-from b b.dcb", 1, "another old file");
+    folder.fails("bolz --format br --window 32M a", 2, "1K to 16M");
 }
 
 #[test]

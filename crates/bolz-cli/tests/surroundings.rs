@@ -15,8 +15,8 @@ fn a_default_block_shrinks_to_fit_and_says_how_to_get_the_same_bytes() {
     folder.write("a", &TEXT.repeat(300));
     for call in ["bolz -1c a", "cat a | bolz -1"] {
         let warning = folder.succeeds(&format!("ulimit -v 100000; {call} 2>&1 >z"));
-        let size = warning.split("--block-size ").nth(1).unwrap().split(' ').next().unwrap();
-        folder.succeeds(&format!("bolz -1c --block-size {size} a | cmp - z"));
+        let options = warning.split("; ").nth(1).unwrap().split(" gives").next().unwrap();
+        folder.succeeds(&format!("bolz -1c {options} a | cmp - z"));
     }
     assert_eq!(folder.succeeds("ulimit -v 100000; echo short | bolz 2>&1 >z"), "");
     folder.fails("ulimit -v 100000; bolz --block-size 32M a", 1, "too small for one block");

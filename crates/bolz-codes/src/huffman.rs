@@ -102,3 +102,33 @@ pub fn codewords(lengths: &[u8]) -> Vec<u32> {
     }
     codewords
 }
+
+/// `counts` with each long run of similar counts set to its mean. Their code is a little worse for the symbols,
+/// but has longer runs of equal lengths, which DEFLATE and Brotli describe cheaply.
+///
+/// A count is similar if it is within `tolerance` halves of a standard deviation of the run so far. `gap` zeros
+/// in a row end a run.
+pub fn smoothed(counts: &[u32], tolerance: u64, gap: usize) -> Vec<u32> {
+    /// A length and three repeats take as few bits as two lengths.
+    const SHORTEST_RUN: usize = 4;
+    let mut smoothed = counts.to_vec();
+    let mut start = 0;
+    while start < counts.len() {
+        let (mut end, mut sum) = (start + 1, u128::from(counts[start]));
+        while end < counts.len() && counts[start] > 0 {
+            let (len, count) = ((end - start) as u128, u128::from(counts[end]));
+            let spread = u128::from(tolerance).pow(2).saturating_mul(sum * len);
+            if 4 * (count * len).abs_diff(sum).pow(2) > spread
+                || counts[end..].iter().take(gap).all(|&count| count == 0)
+            {
+                break;
+            }
+            (end, sum) = (end + 1, sum + count);
+        }
+        if end - start >= SHORTEST_RUN {
+            smoothed[start..end].fill(sum.div_ceil((end - start) as u128) as u32);
+        }
+        start = end;
+    }
+    smoothed
+}

@@ -6,6 +6,7 @@ use std::fmt;
 
 pub(crate) use crate::bolz::REACH_LOGS;
 use crate::bolz::{Bolz, Exact, Lz78, Phrasing};
+use crate::brotli::{self, Brotli, BrotliWriter};
 use crate::deflate::{self, Deflate, Wrapper};
 use crate::error::Error;
 use crate::settings::Setting::{
@@ -39,6 +40,12 @@ pub enum Method {
     /// A dictionary-compressed HTTP response (RFC 9842): the hash of an [old
     /// file](crate::Options::patch_from), which is required, and then a Zstandard frame.
     Dcz(Zstd),
+    /// One Brotli stream (RFC 7932). A raw dictionary or an old file is its prefix dictionary (RFC 9841).
+    /// Not proven optimal.
+    Brotli(Brotli),
+    /// A dictionary-compressed HTTP response (RFC 9842): the hash of an [old
+    /// file](crate::Options::patch_from), which is required, and then a Brotli stream.
+    Dcb(Brotli),
 }
 
 type HasMagic = fn(&[u8]) -> bool;
@@ -159,6 +166,26 @@ const TABLE: &[Row] = &[
         #[cfg(feature = "standard-readers")]
         reader: Some(crate::xz::open_reader),
     },
+    Row {
+        name: "br",
+        suffix: ".br",
+        takes: &[Setting::Level, Window, BlockSize, Setting::Dictionary, OldFile, Long],
+        needs: &[],
+        has_magic: None,
+        method: |level, window| Some(Method::Brotli(Brotli::with(level, window))),
+        #[cfg(feature = "standard-readers")]
+        reader: Some(brotli::read::open),
+    },
+    Row {
+        name: "dcb",
+        suffix: ".dcb",
+        takes: &[Setting::Level, Window, BlockSize, OldFile, Long],
+        needs: &[OldFile],
+        has_magic: Some(brotli::has_dcb_magic),
+        method: |level, window| Some(Method::Dcb(Brotli::with(level, window))),
+        #[cfg(feature = "standard-readers")]
+        reader: Some(brotli::read::open_dcb),
+    },
 ];
 
 /// A file format that this crate writes, or at least reads.
@@ -197,7 +224,7 @@ impl Format {
         Self::all().find(|format| format.row().has_magic.is_some_and(|has_magic| has_magic(start)))
     }
 
-    /// Whether the format has a magic number. zlib and raw DEFLATE have none.
+    /// Whether the format has a magic number. Brotli, zlib and raw DEFLATE have none.
     pub fn has_magic(self) -> bool {
         self.row().has_magic.is_some()
     }
@@ -301,6 +328,8 @@ impl Method {
             Self::Lz78(lz78) => ("bolz", bolz(Phrasing::Lz78(lz78.clone()))),
             Self::Zstd(own) => ("zstd", Box::new(ZstdWriter::new(*own, false, parameters))),
             Self::Dcz(own) => ("dcz", Box::new(ZstdWriter::new(*own, true, parameters))),
+            Self::Brotli(own) => ("br", Box::new(BrotliWriter::new(*own, false, parameters))),
+            Self::Dcb(own) => ("dcb", Box::new(BrotliWriter::new(*own, true, parameters))),
             Self::Gzip(level) => ("gzip", deflate(level, Wrapper::gzip())),
             Self::Zlib(level) => ("zlib", deflate(level, Wrapper::zlib())),
             Self::Deflate(level) => ("deflate", deflate(level, Wrapper::None)),

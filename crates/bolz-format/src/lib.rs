@@ -13,8 +13,8 @@
 //! | is many small records | [`train`], and [`Options::dictionary`] | [`DecodeOptions::dictionary`] |
 //! | is a new version of a file | [`Options::patch_from`] | [`DecodeOptions::patch_from`] |
 //!
-//! [`Options`] picks threads, memory, progress and the [`Method`], which can also be zstd, gzip, zlib,
-//! raw DEFLATE or Snappy, for decoders that exist already.
+//! [`Options`] picks threads, memory, progress and the [`Method`], which can also be Brotli, zstd, gzip,
+//! zlib, raw DEFLATE or Snappy, for decoders that exist already.
 //!
 //! ```
 //! use std::io::{Read, Write};
@@ -42,6 +42,8 @@
 #![cfg_attr(not(feature = "encoder"), allow(rustdoc::broken_intra_doc_links))]
 
 mod bolz;
+#[cfg(feature = "encoder")]
+mod brotli;
 mod copy;
 mod cpu;
 #[cfg(feature = "encoder")]
@@ -87,6 +89,7 @@ pub use stream::decode::{
 pub use {
     bolz::{Exact, Lz78, TrainOptions, Trained, train, train_with},
     bolz_sssp::{Code, GeneratorKind, Literals, ParseError, Strategy, timed::TimeModel},
+    brotli::Brotli,
     formats::{Format, Method},
     settings::{Favor, Level, Release, SeekTable, Setting},
     snappy::compress_raw_snappy,

@@ -2,11 +2,11 @@
 
 mod common;
 
-use std::io::{Read, Seek, Write};
+use std::io::{Read, Write};
 use std::process::Command;
 
 use bolz_format::{Encoder, Level, Method, Options, compress_raw_snappy, compress_with};
-use common::{mixture, noise};
+use common::{filter, mixture, noise};
 use flate2::read::{DeflateDecoder, GzDecoder, ZlibDecoder};
 
 fn read_all(mut reader: impl Read) -> Vec<u8> {
@@ -21,14 +21,6 @@ fn corner_cases() -> [Vec<u8>; 8] {
     let farthest = [&noise(32_768)[..], &noise(300)].concat();
     let few_distances = (0..200).map(|i| i % 7 * i.min(30)).collect();
     [vec![], vec![7], no_distance, one_distance, few_distances, longest, farthest, noise(140_000)]
-}
-
-fn filter(command: &[&str], input: &[u8]) -> Vec<u8> {
-    let mut file = tempfile::tempfile().unwrap();
-    file.write_all(input).and_then(|()| file.rewind()).unwrap();
-    let output = Command::new(command[0]).args(&command[1..]).stdin(file).output().unwrap();
-    assert!(output.status.success(), "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
-    output.stdout
 }
 
 #[test]
@@ -47,7 +39,12 @@ fn other_programs_read_the_corner_cases() {
         for (method, reader) in &readers {
             for block_size in [40_000, 1 << 20] {
                 let options = Options::new(method.clone()).block_size(block_size);
-                assert!(filter(reader, &compress_with(&text, &options).unwrap()) == text);
+                assert!(
+                    filter(
+                        Command::new(reader[0]).args(&reader[1..]),
+                        &compress_with(&text, &options).unwrap()
+                    ) == text
+                );
             }
         }
     }

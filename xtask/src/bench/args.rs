@@ -107,6 +107,8 @@ pub(super) enum Experiment {
     Seeking,
     /// --format zstd against zstd itself, and the time that libzstd takes to read each
     Zstd,
+    /// --format br against brotli itself, and the time that libbrotli takes to read each
+    Brotli,
     /// --format gzip against other gzip writers
     Gzip,
     /// --format snappy against the stock encoder

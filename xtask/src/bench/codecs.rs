@@ -5,7 +5,7 @@ use std::path::Path;
 use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
-use bolz_format::{DecodeOptions, Decompressor, Exact, Favor, Level, Method, Options, Zstd};
+use bolz_format::{DecodeOptions, Decompressor, Exact, Favor, Format, Level, Method, Options};
 
 use super::args::Codes;
 use super::corpus::Sample;
@@ -103,14 +103,15 @@ impl Codec {
         }
     }
 
-    /// The codec that writes zstd with bolz, and reads it with libzstd.
-    pub(super) fn bolz_as_zstd(level: Level) -> Self {
-        let options = Options::new(Method::Zstd(Zstd::new(level))).threads(0);
+    /// The codec that writes a standard `format` with bolz, and reads it as `peer` does.
+    pub(super) fn bolz_as(format: &str, level: Level, peer: Self) -> Self {
+        let method = Format::named(format).and_then(|format| format.method(level, None));
+        let options = Options::new(method.expect("bolz writes the format")).threads(0);
         Self {
             family: "bolz",
-            name: format!("bolz zstd -{}", level.get()),
+            name: format!("bolz {format} -{}", level.get()),
             write: Box::new(move |_, content| Ok(bolz_format::compress_with(content, &options)?)),
-            ..Self::zstd(0)
+            ..peer
         }
     }
 

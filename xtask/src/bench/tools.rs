@@ -84,7 +84,7 @@ pub(super) fn general(args: &Args) -> Vec<Tool> {
         peer("zstd", "-19 --single-thread -q"),
         peer("zstd", "-22 --ultra --single-thread -q"),
         peer("xz", "-9e -T1"),
-        Tool { name: "brotli -11".to_owned(), ..peer("brotli", "-q 11 -w 24") },
+        brotli(),
         peer("bzip2", "-9"),
     ]);
     tools.extend(given(args));
@@ -122,6 +122,18 @@ pub(super) fn gzip_writers(args: &Args) -> Vec<Tool> {
     };
     let peers = [peer("gzip", "-9 -n"), peer("libdeflate", "-12"), peer("zopfli", "")];
     args.levels.iter().map(level).chain(peers).collect()
+}
+
+pub(super) fn brotli_writers(args: &Args) -> Vec<Tool> {
+    let level = |level| Tool {
+        decompress: "brotli -dc".to_owned(),
+        ..Tool::bolz(args, &format!("bolz br -{level}"), &format!("--format br -{level}"))
+    };
+    args.levels.iter().map(level).chain([brotli()]).collect()
+}
+
+fn brotli() -> Tool {
+    Tool { name: "brotli -11".to_owned(), ..peer("brotli", "-q 11 -w 24") }
 }
 
 /// bolz's zstd writer at each level, and zstd itself. Level 9 gets the 128 MiB window of `zstd -22`.

@@ -1,13 +1,44 @@
 //! The values of the options that pick one of a few names.
 
-use bolz_format::Format;
-use clap::ValueEnum;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use std::ffi::OsStr;
 
-/// Reads the name of any format that the library has.
-pub(super) fn format_parser() -> impl TypedValueParser<Value = Format> {
-    let named = |name: String| Format::named(&name.to_ascii_lowercase()).expect("it is listed");
-    PossibleValuesParser::new(Format::all().map(Format::name)).map(named)
+use bolz_format::Format;
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::{Arg, Command, ValueEnum};
+
+/// The value of `--format`: one format or more, each once.
+#[derive(Clone, Debug)]
+pub(crate) struct Formats(pub(crate) Vec<Format>);
+
+/// Reads the names of any formats that the library has, with commas between them.
+#[derive(Clone)]
+pub(super) struct FormatsParser;
+
+impl TypedValueParser for FormatsParser {
+    type Value = Formats;
+
+    fn parse_ref(
+        &self,
+        command: &Command,
+        arg: Option<&Arg>,
+        value: &OsStr,
+    ) -> Result<Formats, clap::Error> {
+        let (names, mut formats) =
+            (PossibleValuesParser::new(Format::all().map(Format::name)), Vec::new());
+        for name in value.to_string_lossy().to_ascii_lowercase().split(',') {
+            let name = names.parse_ref(
+                command,
+                arg,
+                OsStr::new(if name == "brotli" { "br" } else { name }),
+            )?;
+            formats.extend(Format::named(&name).filter(|format| !formats.contains(format)));
+        }
+        Ok(Formats(formats))
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        Some(Box::new(Format::all().map(|format| PossibleValue::new(format.name()))))
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum, serde::Serialize)]

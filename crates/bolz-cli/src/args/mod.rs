@@ -7,9 +7,10 @@ mod levels;
 use std::path::PathBuf;
 
 use clap::{ArgAction, Parser};
+use globset::Glob;
 
-use self::choices::format_parser;
-pub(crate) use self::choices::{Dictionary, Generator, Literals, Strategy, SymbolBytes};
+use self::choices::FormatsParser;
+pub(crate) use self::choices::{Dictionary, Formats, Generator, Literals, Strategy, SymbolBytes};
 use self::habits::Habits;
 pub(crate) use self::levels::spell_out_levels;
 use crate::values::{
@@ -29,8 +30,8 @@ Examples:
   bolz --train -r samples -o dict      train a dictionary for small files, to use with -D dict
   bolz --seekable data.csv             write a file that can be read in parts
   bolz -d --range 1G:4K data.csv.bolz  print one such part
-  bolz --format zstd -9 app.js         write app.js.zst for any zstd decoder
-  bolz --format gzip -9 app.js         write app.js.gz for any gzip decoder
+  bolz --format br -9 app.js           write app.js.br for any browser
+  bolz -r --format br,gzip --update .  keep both beside each file of a site
   bolz --codes delta,gamma FILE        write the parse with the fewest bits in these codes
   bolz --analyze FILE                  compare that parse with the greedy one
 
@@ -106,6 +107,23 @@ pub(crate) struct Args {
     /// Work on the regular files inside folders
     #[arg(short, long, help_heading = "Files")]
     pub(crate) recursive: bool,
+    /// Pass over files and folders whose name or path matches; may repeat
+    #[arg(long, value_name = "GLOB", value_parser = Glob::new, help_heading = "Files")]
+    pub(crate) exclude: Vec<Glob>,
+    /// Pass over files whose names say that they are compressed, such as .png, .woff2 or .gz
+    #[arg(long, conflicts_with_all = ["decompress", "test", "list", "recompress"], help_heading = "Files")]
+    pub(crate) exclude_compressed: bool,
+    /// Write the outputs into this folder, in the same tree as their inputs
+    #[arg(long, value_name = "DIR", help_heading = "Files")]
+    #[arg(conflicts_with_all = ["stdout", "output", "range", "list", "analyze", "phrases", "train"])]
+    pub(crate) output_dir: Option<PathBuf>,
+    /// Skip an output that is up to date, and replace one that is not
+    #[arg(long, conflicts_with_all = ["rm", "range", "salvage", "list", "analyze", "phrases", "train"])]
+    #[arg(help_heading = "Files")]
+    pub(crate) update: bool,
+    /// Leave no output, fresh or stale, that is not smaller than its input
+    #[arg(long, conflicts_with_all = ["list", "analyze", "phrases", "train"], help_heading = "Files")]
+    pub(crate) only_smaller: bool,
     /// End the names of compressed files with this [default: .bolz]
     #[arg(short = 'S', long, value_name = ".SUF", value_parser = parse_suffix, allow_hyphen_values = true)]
     #[arg(help_heading = "Files")]
@@ -126,7 +144,8 @@ pub(crate) struct Args {
     /// Use this dictionary, for writing and reading: one from --train, or any file
     #[arg(short = 'D', value_name = "DICT", help_heading = "Dictionaries and patches")]
     pub(crate) dictionary_file: Option<PathBuf>,
-    /// Write a patch that turns OLD into FILE. With -d or -t, apply one; -df -o OLD then updates OLD
+    /// Write a patch that turns OLD into FILE. With -d or -t, apply one; -df -o OLD then updates OLD.
+    /// If OLD is a folder, each FILE has the file of its name there
     #[arg(
         long,
         value_name = "OLD",
@@ -153,9 +172,9 @@ pub(crate) struct Args {
     /// second and then decode [default: size]
     #[arg(long, value_name = "WHAT", value_parser = parse_favor, help_heading = "Compression")]
     pub(crate) favor: Option<bolz_format::Favor>,
-    /// The format to write; xz is only read. With -d or -t, one that -r and -cf take beside .bolz [default: bolz]
-    #[arg(long, value_parser = format_parser(), ignore_case = true, help_heading = "Compression")]
-    pub(crate) format: Option<bolz_format::Format>,
+    /// The format to write, or several with commas; xz is only read. With -d or -t, one that -r and -cf take beside .bolz [default: bolz]
+    #[arg(long, value_parser = FormatsParser, help_heading = "Compression")]
+    pub(crate) format: Option<Formats>,
     /// Bytes in each block, at most 1G. Blocks are then independent, unless --long is given
     /// [default: 32M, and 16M in a patch]
     #[arg(long, value_name = "SIZE", value_parser = parse_size, help_heading = "Compression")]
@@ -164,7 +183,7 @@ pub(crate) struct Args {
     #[arg(long, value_name = "SIZE", value_parser = parse_size, num_args = 0..=1, require_equals = true)]
     #[arg(default_missing_value = "64K", help_heading = "Compression")]
     pub(crate) seekable: Option<u64>,
-    /// Let copies reach 2^N bytes back, across blocks, with N up to 40. For zstd it sets the window.
+    /// Let copies reach 2^N bytes back, across blocks, with N up to 40. For zstd and Brotli it sets the window.
     /// Alone it means 31, and 27 for zstd [default: 27 for .bolz]
     #[arg(long, value_name = "N", num_args = 0..=1, require_equals = true, help_heading = "Compression")]
     pub(crate) long: Option<Option<u8>>,
@@ -184,8 +203,8 @@ pub(crate) struct Args {
     /// Mark each phrase with a flag bit, or write literals as the paper does [default: flag]
     #[arg(long, value_name = "KIND", ignore_case = true, help_heading = "Exact mode")]
     pub(crate) literals: Option<Literals>,
-    /// The farthest that a copy may reach back. With zstd and dcz it sets their window, and does not
-    /// select the exact mode [default: none, and 8M for zstd]
+    /// The farthest that a copy may reach back. With zstd and Brotli it sets their window, and does not
+    /// select the exact mode [default: none, 8M for zstd, and 16M for Brotli]
     #[arg(long, value_name = "SIZE", value_parser = parse_size, help_heading = "Exact mode")]
     pub(crate) window: Option<u64>,
     /// Take the fewest bits, or always the longest phrase [default: optimal]

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail};
 use bolz_format::Format;
-use walkdir::WalkDir;
+use walkdir::{DirEntry, WalkDir};
 
 use super::staged::is_temporary;
 use crate::console::{Console, Verbosity, name};
@@ -19,6 +19,8 @@ use crate::system::{self, FileInfo, Identity};
 pub(crate) struct Input {
     /// The file's path, or `None` for standard input.
     pub(crate) path: Option<PathBuf>,
+    /// The path below the folder that the call names, or else the file's name.
+    pub(crate) relative: PathBuf,
     pub(super) identity: Option<Identity>,
     /// The size in bytes, which is known only for regular files.
     pub(crate) len: Option<u64>,
@@ -31,9 +33,9 @@ pub(crate) enum Wanted<'a> {
     All,
     /// Files whose names end in `.bolz` or in this suffix.
     With(&'a Suffix),
-    /// Files to compress: all but those with this suffix, and those that look like an output
+    /// Files to compress: all but those with one of these suffixes, and those that look like an output
     /// because their name is a neighbouring file's name plus a format's suffix.
-    Sources(&'a Suffix),
+    Sources(&'a [Suffix]),
     /// Files whose names end in any format's suffix other than this one.
     InOtherFormats(&'a Suffix),
 }
@@ -44,9 +46,9 @@ impl Wanted<'_> {
             _ if is_temporary(path) => false,
             Self::All => true,
             Self::With(suffix) => suffix.ends(path) || format_by_name(path) == Some(Format::BOLZ),
-            Self::Sources(suffix) => {
-                !suffix.ends(path)
-                    && !suffix.content_name(path).is_some_and(|source| source.is_file())
+            Self::Sources(suffixes) => {
+                !suffixes.iter().any(|suffix| suffix.ends(path))
+                    && !suffixes[0].content_name(path).is_some_and(|source| source.is_file())
             }
             Self::InOtherFormats(suffix) => {
                 !suffix.ends(path) && suffix.content_name(path).is_some()
@@ -64,11 +66,24 @@ pub(crate) fn find_inputs(plan: &Plan, wanted: Wanted, console: &Console) -> Vec
     };
     for path in &plan.files {
         if plan.recursive && path != Path::new("-") && path.is_dir() {
-            for entry in WalkDir::new(path).sort_by_file_name() {
+            let relative = |entry: &DirEntry| {
+                entry.path().strip_prefix(path).unwrap_or(entry.path()).to_owned()
+            };
+            let is_kept = |entry: &DirEntry| {
+                entry.depth() == 0
+                    || !plan.exclusions.has(
+                        entry.path(),
+                        &relative(entry),
+                        entry.file_type().is_dir(),
+                    )
+            };
+            for entry in WalkDir::new(path).sort_by_file_name().into_iter().filter_entry(is_kept) {
                 match entry {
                     Ok(entry) if entry.file_type().is_dir() => {}
                     Ok(entry) if entry.file_type().is_file() && wanted.takes(entry.path()) => {
-                        add(Input::new(Some(entry.into_path())));
+                        let relative = relative(&entry);
+                        add(Input::new(Some(entry.into_path()))
+                            .map(|input| Input { relative, ..input }));
                     }
                     Ok(entry) => {
                         console.say(Verbosity::Verbose, format!("{}: skipped", name(entry.path())));
@@ -81,7 +96,7 @@ pub(crate) fn find_inputs(plan: &Plan, wanted: Wanted, console: &Console) -> Vec
                     }
                 }
             }
-        } else {
+        } else if path == Path::new("-") || !plan.exclusions.has(path, path, false) {
             add(Input::named(path));
         }
     }
@@ -102,7 +117,8 @@ impl Input {
     }
 
     fn new(path: Option<PathBuf>) -> Result<Self> {
-        let input = Self { path, identity: None, len: None, is_disk: false };
+        let relative = path.as_deref().and_then(Path::file_name).unwrap_or_default().into();
+        let input = Self { path, relative, identity: None, len: None, is_disk: false };
         let info = match &input.path {
             Some(path) => FileInfo::of_path(path),
             None => input.open().and_then(|file| FileInfo::of_file(&file)),

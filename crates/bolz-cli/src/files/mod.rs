@@ -1,5 +1,6 @@
 //! Finding inputs, and creating outputs so that a failure loses no data.
 
+mod exclusions;
 mod input;
 mod output;
 mod seek_table;
@@ -8,6 +9,7 @@ mod staged;
 mod stdout;
 mod temporary;
 
+pub(crate) use self::exclusions::Exclusions;
 pub(crate) use self::input::{Input, Wanted, find_inputs};
 pub(crate) use self::output::{Output, Outputs};
 pub(crate) use self::seek_table::{begin_seek_table, end_seek_table};

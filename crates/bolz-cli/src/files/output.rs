@@ -102,6 +102,17 @@ impl Outputs {
         Ok((file, Some(staged)))
     }
 
+    /// Removes the output that an earlier call has left at `path`, if outputs may be replaced.
+    pub(crate) fn remove_stale(&self, path: &Path) -> Result<()> {
+        match FileInfo::of_path(path) {
+            Ok(existing) if self.force && existing.len.is_some() => self
+                .refuse_input(existing)
+                .and_then(|()| Ok(fs::remove_file(path)?))
+                .with_context(|| name(path)),
+            _ => Ok(()),
+        }
+    }
+
     /// Lets the path of `output` be opened again, so that a failed attempt can be repeated.
     pub(crate) fn release(&self, output: &Output) {
         if let Some(staged) = &output.staged {

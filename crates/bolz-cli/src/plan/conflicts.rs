@@ -25,8 +25,9 @@ impl Args {
         [("-c", self.stdout), ("-o", self.output.is_some()), ("--rm", self.rm)]
     }
 
+    /// The first format. [`conversions`](Self::conversions) plans one at a time.
     pub(super) fn format(&self) -> Format {
-        self.format.unwrap_or_default()
+        self.format.as_ref().map_or(Format::BOLZ, |formats| formats.0[0])
     }
 
     /// The options that stand for the library's settings.

@@ -3,16 +3,17 @@
 use std::path::{Path, PathBuf};
 
 use bolz_format::{
-    DecodeOptions, Exact, Format, Level, Lz78, MAX_BLOCK_SIZE, Method, Options, Setting, Zstd,
+    Brotli, DecodeOptions, Exact, Format, Level, Lz78, MAX_BLOCK_SIZE, Method, Options, Setting,
+    Zstd,
 };
 use bolz_sssp::timed::Goal;
 
 use super::conflicts::{refuse, wrong};
 use super::exact::pair;
-use crate::args::Args;
+use crate::args::{Args, Formats};
 use crate::files::temporary_file;
 use crate::suffix::Suffix;
-use crate::values::{Part, parse_size};
+use crate::values::{Part, parse_size, size_argument};
 
 #[derive(Clone)]
 pub(crate) struct Conversion {
@@ -32,7 +33,11 @@ pub(crate) struct Conversion {
     pub(crate) window: Option<(&'static str, u64)>,
     pub(crate) suffix: Suffix,
     pub(crate) destination: Destination,
+    /// The folder that takes the place of the one that the source was found in.
+    pub(crate) output_dir: Option<PathBuf>,
     pub(crate) force: bool,
+    pub(crate) updates: bool,
+    pub(crate) keeps_only_smaller: bool,
     pub(crate) remove_source: bool,
     /// Whether an output is synced to the disk before its source is removed or an old file is replaced.
     pub(crate) syncs: bool,
@@ -51,6 +56,11 @@ pub(crate) enum Destination {
 }
 
 impl Conversion {
+    /// Whether the output is a dictionary-compressed HTTP response.
+    pub(crate) fn is_for_a_browser(&self) -> bool {
+        self.encoding.is_some() && self.format.needs(Setting::OldFile)
+    }
+
     /// Whether the output for an input goes to standard output.
     pub(crate) fn prints(&self, is_standard_input: bool) -> bool {
         self.destination == Destination::Stdout
@@ -59,8 +69,44 @@ impl Conversion {
 }
 
 impl Args {
+    /// One conversion for each format.
+    pub(super) fn conversions(&mut self) -> Result<Vec<Conversion>, clap::Error> {
+        let formats = self.format.take().map_or(vec![Format::BOLZ], |formats| formats.0);
+        let has_stream =
+            self.files.is_empty() || self.files.iter().any(|file| file == Path::new("-"));
+        let prints = [
+            ("standard input", has_stream),
+            ("-c", self.stdout),
+            ("-o -", self.output == Some("-".into())),
+        ];
+        let decoding = [("-d", self.decompress), ("-t", self.test)];
+        if formats.len() > 1 {
+            let others = [("-S", self.suffix.is_some()), ("--recompress", self.recompress)];
+            refuse(
+                &[&prints[..], &decoding, &self.writing(), &others].concat(),
+                "several formats",
+            )?;
+        }
+        let for_files = [
+            ("--update", self.update),
+            ("--only-smaller", self.only_smaller),
+            ("--output-dir", self.output_dir.is_some()),
+        ];
+        for (other, _) in
+            prints.into_iter().chain([("-t", self.test)]).filter(|(_, is_given)| *is_given)
+        {
+            refuse(&for_files, other)?;
+        }
+        refuse(&[("--only-smaller", self.only_smaller && self.decompress)], "-d")?;
+        let conversion = |format| {
+            self.format = Some(Formats(vec![format]));
+            self.conversion()
+        };
+        formats.into_iter().map(conversion).collect()
+    }
+
     /// Plans the conversion. Decoding ignores compression options, since `tar -I 'bolz -9'` just adds -d.
-    pub(super) fn conversion(&self) -> Result<Conversion, clap::Error> {
+    fn conversion(&self) -> Result<Conversion, clap::Error> {
         let reports = [("--json", self.json), ("--symbol-bytes", self.symbol_bytes.is_some())];
         refuse(&reports, "compressing, decompressing or testing")?;
         refuse(&[("-o", self.test && self.output.is_some())], "-t")?;
@@ -100,7 +146,10 @@ impl Args {
             window: window.filter(|_| encodes && format.takes(Setting::Window)),
             suffix: Suffix { given: self.suffix.clone(), format },
             destination,
+            output_dir: self.output_dir.clone(),
             force: self.force,
+            updates: self.update,
+            keeps_only_smaller: self.only_smaller,
             remove_source,
             syncs: !self.no_sync,
             leaves_holes: !encodes && !self.no_sparse,
@@ -173,10 +222,12 @@ impl Args {
         if format.needs(Setting::OldFile) && self.patch_from.is_none() {
             return Err(wrong(format!("--format {format} needs --patch-from")));
         }
-        if self.window.is_some_and(|size| !(1 << 10..=Zstd::MAX_WINDOW as u64).contains(&size)) {
-            return Err(wrong("--window must be from 1K to 512M"));
-        }
         let method = format.method(level, self.window.map(|_| self.window_len()));
+        let is_brotli = matches!(method, Some(Method::Brotli(_) | Method::Dcb(_)));
+        let most = if is_brotli { Brotli::MAX_WINDOW } else { Zstd::MAX_WINDOW } as u64;
+        if self.window.is_some_and(|size| !(1 << 10..=most).contains(&size)) {
+            return Err(wrong(format!("--window must be from 1K to {}", size_argument(most))));
+        }
         method.ok_or_else(|| wrong(format!("bolz reads {format}, but does not write it")))
     }
 

@@ -7,7 +7,7 @@ mod reach;
 mod study;
 
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Parser;
 use clap::error::{ContextKind, ErrorKind};
@@ -18,6 +18,7 @@ pub(crate) use self::study::Study;
 use crate::args::{self, Args};
 use crate::budget::Resources;
 use crate::console::Verbosity;
+use crate::files::Exclusions;
 use crate::suffix::Suffix;
 
 pub(crate) struct Plan {
@@ -25,6 +26,7 @@ pub(crate) struct Plan {
     /// The input paths. Never empty: `-` stands for standard input.
     pub(crate) files: Vec<PathBuf>,
     pub(crate) recursive: bool,
+    pub(crate) exclusions: Exclusions,
     pub(crate) dictionary: Option<PathBuf>,
     pub(crate) old_file: Option<PathBuf>,
     pub(crate) resources: Resources,
@@ -33,8 +35,12 @@ pub(crate) struct Plan {
 }
 
 pub(crate) enum Task {
-    Convert(Box<Conversion>),
-    List { json: bool, suffix: Suffix },
+    /// One conversion for each format. There are several only when compressing files to files.
+    Convert(Vec<Conversion>),
+    List {
+        json: bool,
+        suffix: Suffix,
+    },
     Study(Study),
     Train(Training),
     Completions(clap_complete::Shell),
@@ -67,8 +73,15 @@ fn explain(error: clap::Error) -> clap::Error {
 }
 
 impl Plan {
+    /// The folder that `--patch-from` names, when files are converted.
+    pub(crate) fn old_folder(&self) -> Option<&Path> {
+        self.old_file
+            .as_deref()
+            .filter(|path| matches!(self.task, Task::Convert(_)) && path.is_dir())
+    }
+
     pub(crate) fn from_call(call: Vec<OsString>) -> Result<Self, clap::Error> {
-        let args = Args::try_parse_from(args::spell_out_levels(call)).map_err(explain)?;
+        let mut args = Args::try_parse_from(args::spell_out_levels(call)).map_err(explain)?;
         let is_stdin = |path: &PathBuf| path.as_os_str() == "-";
         let reads_stdin = args.files.is_empty() || args.files.iter().any(is_stdin);
         if reads_stdin && args.dictionary_file.iter().chain(&args.patch_from).any(is_stdin) {
@@ -85,7 +98,7 @@ impl Plan {
             _ if args.train => args.training()?,
             _ if args.analyze || args.phrases => Task::Study(args.study()?),
             _ if args.list => args.listing()?,
-            _ => Task::Convert(Box::new(args.conversion()?)),
+            _ => Task::Convert(args.conversions()?),
         };
         let own_memory = match args.decompress || args.test {
             true => args.habits.memlimit_decompress,
@@ -99,6 +112,12 @@ impl Plan {
         };
         Ok(Self {
             task,
+            exclusions: Exclusions::new(
+                args.exclude,
+                args.exclude_compressed,
+                args.output_dir.as_deref(),
+            )
+            .map_err(wrong)?,
             files: if args.files.is_empty() { vec!["-".into()] } else { args.files },
             recursive: args.recursive,
             dictionary: args.dictionary_file,

@@ -37,6 +37,8 @@ pub(crate) struct Transfer<'a> {
     pub(crate) resources: Resources,
     pub(crate) input: &'a Input,
     pub(crate) source: &'a File,
+    /// All of the source, if it has been read once for several formats.
+    pub(crate) content: Option<&'a [u8]>,
 }
 
 impl Transfer<'_> {
@@ -47,7 +49,12 @@ impl Transfer<'_> {
             Some(options) if self.conversion.decodes => {
                 self.recompress(options, &mut source, &mut sink)
             }
-            Some(options) => self.compress(options, &mut source, &mut sink),
+            Some(options) => match self.content {
+                Some(content) => self
+                    .compress(options, content, &mut sink)
+                    .map(|()| source.bytes = content.len() as u64),
+                None => self.compress(options, &mut source, &mut sink),
+            },
             None => match self.conversion.range {
                 Some(part) => self.decode_part(part, &mut source, &mut sink),
                 None if self.conversion.salvages => self.salvage(&mut source, &mut sink),

@@ -16,9 +16,6 @@ const TOLERANCES: [u64; 7] = [0, 2, 3, 4, 6, 9, 13];
 /// The lengths of the runs of unused symbols that stop smoothing: the shortest that the header can
 /// run-length code, and one that it codes very cheaply.
 const GAPS: [usize; 2] = [3, 8];
-/// The shortest run that is smoothed. The header codes a length and three repeats as cheaply as two
-/// lengths.
-const SHORTEST_EVEN_RUN: usize = 4;
 /// The rounds of run-length coding the header and fitting its code, for an estimate and for a real
 /// block.
 const QUICK_HEADER_ROUNDS: usize = 1;
@@ -109,29 +106,11 @@ impl Codes {
     }
 }
 
-/// `counts` with each long run of similar counts set to its mean. A count is similar if it is
-/// within `tolerance` halves of a standard deviation of the run so far. `gap` zeros in a row end a run.
+/// `counts` with each of the two alphabets [smoothed](huffman::smoothed).
 fn smoothed(counts: &Counts, tolerance: u64, gap: usize) -> Counts {
-    let mut smoothed = *counts;
-    let mut start = 0;
-    while start < SYMBOLS {
-        let mut end = start + 1;
-        let mut sum = u64::from(counts[start]);
-        while end < SYMBOLS && end != FIRST_DISTANCE && counts[start] > 0 {
-            let len = (end - start) as u64;
-            let count = u64::from(counts[end]);
-            let is_similar = 4 * (count * len).abs_diff(sum).pow(2) <= tolerance.pow(2) * sum * len;
-            if !is_similar || counts[end..].iter().take(gap).all(|&count| count == 0) {
-                break;
-            }
-            (end, sum) = (end + 1, sum + count);
-        }
-        if end - start >= SHORTEST_EVEN_RUN {
-            smoothed[start..end].fill(sum.div_ceil((end - start) as u64) as u32);
-        }
-        start = end;
-    }
-    smoothed
+    let (main, distances) = counts.split_at(FIRST_DISTANCE);
+    let both = [main, distances].map(|own| huffman::smoothed(own, tolerance, gap)).concat();
+    both.try_into().expect("smoothing keeps the length")
 }
 
 /// Where stored blocks of `len` bytes end if they start at bit `start`.

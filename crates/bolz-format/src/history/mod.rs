@@ -85,6 +85,18 @@ impl History {
         self.old_file.as_ref().map_or(0, OldFile::len)
     }
 
+    /// The old file or else the dictionary's content, for a decoder that holds two copies of it within `limit`.
+    #[cfg(feature = "standard-readers")]
+    pub(crate) fn to_vec(&self, limit: u64) -> Result<Option<Vec<u8>>, Error> {
+        match &self.old_file {
+            Some(old) if 2 * old.len() > limit => {
+                Err(Error::BlockExceedsMemory { offset: 0, needed: 2 * old.len(), limit })
+            }
+            Some(old) => Ok(Some(old.to_vec()?)),
+            None => Ok(self.dictionary.as_ref().map(|own| own.history().to_vec())),
+        }
+    }
+
     /// The ID of a writer's history.
     #[cfg(feature = "encoder")]
     pub(crate) fn id(&self) -> Option<HistoryId> {

@@ -4,6 +4,7 @@
 //! is a variant of that enum, and an arm in [`PreparedBlock::search`].
 
 mod text;
+mod window;
 
 use bolz_sssp::ParseError;
 use bolz_sssp::beam::{Span, Spans};

@@ -45,5 +45,5 @@ pub(crate) use self::alignments::Alignments;
 pub(crate) use self::coding::{Coding, SpanParser, Start};
 pub(crate) use self::searcher::search;
 pub(crate) use self::section::{Fit, Section};
-pub(crate) use self::spans::search_spans;
+pub(crate) use self::spans::{equal_parts, search_spans};
 pub(crate) use self::step::{Round, Step};

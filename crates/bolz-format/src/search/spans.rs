@@ -15,6 +15,12 @@ use rayon::Scope;
 
 use crate::threads::lock;
 
+/// The lengths of the fewest equal spans that cover `len` bytes and are no longer than `longest`.
+pub(crate) fn equal_parts(len: usize, longest: usize) -> impl Iterator<Item = usize> {
+    let parts = len.div_ceil(longest);
+    (0..parts).map(move |part| (len + part) / parts)
+}
+
 /// The results of `search` on consecutive spans of these `lens`, in order.
 pub(crate) fn search_spans<T: Send>(
     mut spans: Spans,

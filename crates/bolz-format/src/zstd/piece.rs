@@ -7,11 +7,11 @@ use super::schedule;
 use super::symbols::LONGEST_BLOCK;
 use super::tables::State;
 use crate::error::Error;
-use crate::history::windows::{Budget, useful_history};
-use crate::history::{Dictionary, History, Matches, Walk};
-use crate::prepare::{MatchFinder, PreparedBlock, Text};
+use crate::history::windows::useful_history;
+use crate::history::{Dictionary, History};
+use crate::prepare::{PreparedBlock, Text};
 use crate::prescan;
-use crate::search::search;
+use crate::search::{equal_parts, search};
 use crate::settings::{Level, Memory, Work};
 
 /// The longest span. A span starts without the previous tables and repeat offsets, so shorter spans
@@ -19,8 +19,6 @@ use crate::settings::{Level, Memory, Work};
 pub(super) const LONGEST_SPAN: usize = 1 << 21;
 /// The most memory for each byte of a span that is being searched.
 const SPAN_MEMORY_A_BYTE: u64 = 130;
-/// A piece looks its copies up in a dictionary's tree if the dictionary is this many times as long.
-const TREE_IF_LONGER: usize = 2;
 
 /// How one piece is coded.
 #[derive(Clone, Debug)]
@@ -58,33 +56,6 @@ impl Piece {
         self.history.dictionary.as_ref().map_or(&self.earlier, Dictionary::history)
     }
 
-    fn prepare<'a>(&'a self, content: &[u8]) -> Result<PreparedBlock<'a>, Error> {
-        let start = self.earlier().len();
-        let dictionary = self.history.dictionary.as_ref();
-        if let Some(dictionary) = dictionary.filter(|_| start > TREE_IF_LONGER * content.len()) {
-            let text = Text::after_dictionary(dictionary, content)?;
-            return Ok(PreparedBlock::new(text, MatchFinder::Tree(dictionary, Walk::Thorough)));
-        }
-        let mut text = Text::after(self.earlier(), content)?;
-        text.is_revision = start as u64 > self.position;
-        let most = self.most_indexed.min(useful_history(content.len()));
-        text.indexed[0].start = start.saturating_sub(most);
-        if let Some(old) = self.history.old_file.as_ref().filter(|_| start > most) {
-            let matches = Matches::find(Some(old), None, content, 0, usize::MAX)?;
-            let selection = matches.select(Budget::listed(content.len(), most));
-            text.narrow(&Vec::from_iter(Some(0..old.len())), &matches, &selection);
-            text.is_revision = true;
-        }
-        Self::with_prescan(text)
-    }
-
-    fn with_prescan(text: Text) -> Result<PreparedBlock, Error> {
-        let mut prescan = text.prescan()?;
-        // For zstd, every piece is searched, even where the pre-scan finds that copies hardly pay.
-        prescan.gains.fill(u32::MAX);
-        Ok(PreparedBlock::new(text, MatchFinder::Excerpt(prescan)))
-    }
-
     /// The zstd blocks for `content`. With a long window it comes `linked` to its history already.
     pub(super) fn encode(
         &self,
@@ -92,7 +63,19 @@ impl Piece {
         linked: Option<Text>,
         work: &Work,
     ) -> Result<Vec<u8>, Error> {
-        let block = linked.map_or_else(|| self.prepare(content), Self::with_prescan)?;
+        let block = match (linked, self.earlier()) {
+            (Some(text), _) => PreparedBlock::searched_throughout(text)?,
+            (None, earlier) => {
+                let is_revision = earlier.len() as u64 > self.position;
+                PreparedBlock::after_window(
+                    &self.history,
+                    earlier,
+                    content,
+                    self.most_indexed,
+                    is_revision,
+                )?
+            }
+        };
         // Until the content is as long as the window, a copy may come from anywhere in a dictionary.
         let unlimited =
             (self.window as u64).saturating_sub(self.position).min(content.len() as u64);
@@ -101,13 +84,9 @@ impl Piece {
         let start = block.text.start;
         let block = block.with_window_from(start + unlimited, self.window as u32);
 
-        let equal_parts = |len: usize| {
-            let parts = len.div_ceil(self.longest_span);
-            (0..parts).map(move |part| (len + part) / parts)
-        };
-        let lens = Vec::from_iter(
-            [unlimited, content.len() - unlimited].into_iter().flat_map(equal_parts),
-        );
+        let parts = [unlimited, content.len() - unlimited];
+        let lens =
+            Vec::from_iter(parts.into_iter().flat_map(|len| equal_parts(len, self.longest_span)));
         let (text, unknown) = (&block.text, State::default());
         let steps = schedule::steps(self.level, text.len());
         let span_memory = self.span_memory(content.len() as u64);

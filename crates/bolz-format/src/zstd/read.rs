@@ -30,22 +30,18 @@ struct Frames<'a> {
 }
 
 pub(crate) fn open<'a>(source: Source<'a>, history: &History, limit: u64) -> Opened<'a> {
-    let given = history.dictionary.as_ref().map(|dictionary| dictionary.history());
-    let dictionary = match (old_file(history, limit)?, given) {
-        (Some(old), _) => Some(raw_dictionary(old)),
-        (_, Some(bytes)) if bytes.starts_with(&DICTIONARY_MAGIC) => {
+    let dictionary = match history.to_vec(limit)? {
+        Some(bytes) if history.old_file.is_none() && bytes.starts_with(&DICTIONARY_MAGIC) => {
             let reason = "the zstd dictionary is damaged or cut short";
-            Some(Dictionary::decode_dict(bytes).map_err(|_| Error::BadDictionary { reason })?)
+            Some(Dictionary::decode_dict(&bytes).map_err(|_| Error::BadDictionary { reason })?)
         }
-        (_, bytes) => bytes.map(|bytes| raw_dictionary(bytes.to_vec())),
+        bytes => bytes.map(raw_dictionary),
     };
     Frames::boxed(source, dictionary, limit)
 }
 
 pub(crate) fn open_dcz<'a>(mut source: Source<'a>, history: &History, limit: u64) -> Opened<'a> {
-    let given = || Some(history.dictionary.as_ref()?.history().to_vec());
-    let old = old_file(history, limit)?.or_else(given);
-    let old = old.ok_or(Error::BadDictionary {
+    let old = history.to_vec(limit)?.ok_or(Error::BadDictionary {
         reason: "dcz data needs its old file, and none was given",
     })?;
     let expected = dcz_header(&old);
@@ -55,15 +51,6 @@ pub(crate) fn open_dcz<'a>(mut source: Source<'a>, history: &History, limit: u64
         return Err(Error::BadDictionary { reason: "the dcz data was made from another old file" });
     }
     Frames::boxed(source, Some(raw_dictionary(old)), limit)
-}
-
-fn old_file(history: &History, limit: u64) -> Result<Option<Vec<u8>>, Error> {
-    let Some(old) = &history.old_file else { return Ok(None) };
-    let needed = MEMORY_A_HISTORY_BYTE * old.len();
-    if needed > limit {
-        return Err(Error::BlockExceedsMemory { offset: 0, needed, limit });
-    }
-    Ok(Some(old.to_vec()?))
 }
 
 /// Wraps raw `content` with placeholder tables, since `ruzstd` takes only trained dictionaries. A frame

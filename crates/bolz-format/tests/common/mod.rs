@@ -1,7 +1,19 @@
-//! Seeded inputs.
+//! Seeded inputs, and other programs.
 #![allow(dead_code, reason = "no test file needs all of them")]
 
+use std::io::{Seek, Write};
+use std::process::Command;
+
 use fastrand::Rng;
+
+/// What `command`, which must succeed, makes of `input`.
+pub(crate) fn filter(command: &mut Command, input: &[u8]) -> Vec<u8> {
+    let mut file = tempfile::tempfile().unwrap();
+    file.write_all(input).and_then(|()| file.rewind()).unwrap();
+    let output = command.stdin(file).output().unwrap();
+    assert!(output.status.success(), "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
+    output.stdout
+}
 
 /// Up to `most` bytes in stretches of noise, few letters, copies, counters and x86 calls.
 pub(crate) fn mixture(seed: u64, most: usize) -> Vec<u8> {

@@ -27,11 +27,11 @@ class ReadOptions(TypedDict, total=False):
 class WriteOptions(ReadOptions, total=False):
     """Keywords for writing, beside those of ReadOptions.
 
-    format      "bolz", or one that other decoders read, such as "zstd" or "gzip"
+    format      "bolz", or one that other decoders read, such as "br", "zstd" or "gzip"
     favor       "size", "balance", "speed", or the bytes a second at which the file is fetched
     seekable    True, or the size of the small blocks; it adds an index, for quick seeks
     block_size  32 MiB by default
-    window      for zstd and dcz; 8 MiB by default
+    window      for zstd, 8 MiB by default, and for Brotli, 16 MiB
     long        copies reach 2**long bytes back, across blocks; True means 27
     rsyncable   cut by content, so that a local change to the input is one to the output
     compat      "0.2" writes only what that release reads

@@ -85,6 +85,47 @@ pub struct History<C> {
     pub context: C,
 }
 
+/// In a parse with [words](Prices::HAS_WORDS), a word's distance is this plus its number.
+pub const WORD: u32 = 1 << 31;
+
+/// The price of a copy, as [`Prices::copy_at`] gives it.
+#[derive(Clone, Copy, Debug)]
+pub struct CopyPrice<'a> {
+    price: u32,
+    by_length: &'a [u32],
+    by_short_length: Option<&'a [u32; 6]>,
+    longest: u32,
+}
+
+impl<'a> CopyPrice<'a> {
+    /// A `price`, and what each length adds to it, as for [`Prices::copy`].
+    #[inline(always)]
+    pub fn new(price: u32, by_length: &'a [u32]) -> Self {
+        Self { price, by_length, by_short_length: None, longest: u32::MAX }
+    }
+
+    /// Allows no copy longer than `longest` from this distance.
+    #[inline(always)]
+    #[must_use]
+    pub fn up_to(self, longest: u32) -> Self {
+        Self { longest, ..self }
+    }
+
+    /// Adds a second table of lengths, whose last entry stands for all longer copies.
+    #[inline(always)]
+    #[must_use]
+    pub fn with_short_lengths(self, by_short_length: &'a [u32; 6]) -> Self {
+        Self { by_short_length: Some(by_short_length), ..self }
+    }
+
+    /// What `length`, which is an index of `by_length`, adds to the price.
+    #[inline(always)]
+    fn of_length(&self, length: usize) -> u32 {
+        self.by_length[length]
+            .wrapping_add(self.by_short_length.map_or(0, |table| table[length.min(5)]))
+    }
+}
+
 /// The prices of phrases, in any unit that keeps each below 2^15. Sums wrap, so a copy may give
 /// back what its literals were charged in advance.
 pub trait Prices {
@@ -93,6 +134,11 @@ pub trait Prices {
 
     /// Whether copies at the [`Repeats`] can be cheaper than nearer ones, and so are worth trying.
     const HAS_REPEATS: bool = false;
+    /// Distances that differ from one of the two newest repeats by up to this much, at most 3, are tried too.
+    const REPEAT_RADIUS: u32 = 0;
+    /// Whether the format has *words*: phrases from a dictionary of its own. They leave the repeats and the
+    /// context as they are.
+    const HAS_WORDS: bool = false;
     /// The shortest copy length that the format allows.
     const SHORTEST: u32 = 1;
     /// The longest copy length that the format allows.
@@ -104,6 +150,31 @@ pub trait Prices {
     /// The price of a copy from `distance` back, and what each length adds to it. The table has 64
     /// entries at least, and its last one stands for all longer copies.
     fn copy(&self, distance: u32, history: &History<Self::Context>) -> (u32, &[u32]);
+
+    /// As [`copy`](Self::copy), for a format where more than the distance and the history counts. The
+    /// search calls only this.
+    #[inline(always)]
+    fn copy_at(
+        &self,
+        position: usize,
+        distance: u32,
+        history: &History<Self::Context>,
+    ) -> CopyPrice<'_> {
+        let _ = position;
+        let (price, by_length) = self.copy(distance, history);
+        CopyPrice::new(price, by_length)
+    }
+
+    /// With [`HAS_WORDS`](Self::HAS_WORDS), calls `offer` for each word at `position`. It takes the bytes of text
+    /// that the word covers, at most 2048, a number below [`WORD`] that tells which word it is, and its price.
+    fn words(
+        &self,
+        position: usize,
+        history: &History<Self::Context>,
+        offer: impl FnMut(u32, u32, u32),
+    ) {
+        let _ = (position, history, offer);
+    }
 
     /// A quick estimate that is below the price of nearly any copy from `distance` back that is no
     /// repeat. A copy that could not win even at this price is not priced at all.

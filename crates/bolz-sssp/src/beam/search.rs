@@ -44,7 +44,7 @@ use bolz_fsg::Edge;
 use bolz_index::{common_prefix, prefetch};
 
 use super::span::Stars;
-use super::{Effort, History, Prices, Repeats, Span};
+use super::{CopyPrice, Effort, History, Prices, Repeats, Span, WORD};
 use crate::Sequence;
 
 /// The fewest vertices in a stretch. Ending one drops all arrivals but the best, so it should be rare.
@@ -88,6 +88,7 @@ struct Departure<'a, C> {
     node: u32,
     history: &'a History<C>,
     cost: u32,
+    is_after_a_word: bool,
     /// The shortest copy that may start here. `longest` is the other bound.
     shortest: u32,
     longest: u32,
@@ -282,6 +283,8 @@ impl<P: Prices, const SLOTS: usize> Search<'_, P, SLOTS> {
         let history = if via.distance == 0 {
             let context = self.prices.after_literal(self.range.start + vertex - 1, history);
             History { run: history.run + 1, context, ..*history }
+        } else if P::HAS_WORDS && via.distance >= WORD {
+            History { run: 0, ..*history }
         } else {
             let context = self.prices.after_copy(vertex as u32 - start, via.distance, history);
             let repeats =
@@ -303,6 +306,7 @@ impl<P: Prices, const SLOTS: usize> Search<'_, P, SLOTS> {
             node: self.nodes.len() as u32,
             history: &node.history,
             cost,
+            is_after_a_word: P::HAS_WORDS && node.via.distance >= WORD,
             shortest: P::SHORTEST.max(covered + 1),
             longest: ((self.range.len() - vertex) as u32).min(P::LONGEST),
         };
@@ -316,6 +320,12 @@ impl<P: Prices, const SLOTS: usize> Search<'_, P, SLOTS> {
         if is_best || self.is_thorough() {
             self.try_frontier(&from);
             self.try_hints(&from);
+            if P::HAS_WORDS {
+                self.try_words(&from);
+            }
+        }
+        if P::REPEAT_RADIUS > 0 && (is_best || SLOTS > 8) {
+            self.try_near_repeats(&from);
         }
     }
 
@@ -337,12 +347,54 @@ impl<P: Prices, const SLOTS: usize> Search<'_, P, SLOTS> {
         let source = |distance: u32| before.get(position.wrapping_sub(distance as usize));
         let mut found = mask(repeats.map(|distance| source(distance) == Some(&byte)));
         // Straight after a copy, its own distance would only extend it.
-        found &= !u32::from(from.history.run == 0 && from.vertex > 0);
+        found &= !u32::from(from.history.run == 0 && from.vertex > 0 && !from.is_after_a_word);
         while found != 0 {
             let distance = repeats[found.trailing_zeros() as usize % repeats.len()];
             self.try_distance(from, distance, at_every_length);
             found &= found - 1;
         }
+    }
+
+    /// Tries the distances near the two newest repeats. One load tests the last two bytes that all of them need.
+    #[inline(always)]
+    fn try_near_repeats(&mut self, from: &Departure<P::Context>) {
+        const ONES: u64 = u64::MAX / 255;
+        let (radius, end) =
+            (P::REPEAT_RADIUS.min(3), from.position + from.shortest.max(2) as usize);
+        let Some(&[first, second]) = self.text.get(end - 2..end) else { return };
+        for &repeat in &from.history.repeats.0[..2] {
+            let farthest = repeat + radius;
+            let source = (farthest as usize <= from.position)
+                .then(|| &self.text[end - 2 - farthest as usize..]);
+            let Some(&bytes) = source.and_then(<[u8]>::first_chunk) else { continue };
+            let bytes = u64::from_le_bytes(bytes);
+            let differing =
+                bytes ^ (ONES * u64::from(first)) | (bytes >> 8) ^ (ONES * u64::from(second));
+            let zeros = !(((differing & (ONES * 0x7f)) + ONES * 0x7f) | differing) & (ONES * 0x80);
+            let mut found = zeros & ((1 << (16 * radius + 8)) - 1) & !(0x80 << (8 * radius));
+            while found != 0 {
+                if let distance @ 1.. = farthest.saturating_sub(found.trailing_zeros() / 8) {
+                    self.try_distance(from, distance, true);
+                }
+                found &= found - 1;
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn try_words(&mut self, from: &Departure<P::Context>) {
+        let (prices, Repeats(repeats)) = (self.prices, from.history.repeats);
+        prices.words(from.position, from.history, |length, number, price| {
+            if (from.shortest..=from.longest).contains(&length) {
+                let slot = self.slot(repeats[0], || repeats[1], false);
+                self.reach(
+                    from.vertex + length as usize,
+                    slot,
+                    key(from.cost.wrapping_add(price), self.offers.len()),
+                );
+                self.offers.push(from.offer(length, WORD + number));
+            }
+        });
     }
 
     #[inline(always)]
@@ -366,10 +418,9 @@ impl<P: Prices, const SLOTS: usize> Search<'_, P, SLOTS> {
         let ahead = &self.text[from.position..][..from.longest as usize];
         let length = common_prefix(&self.text[from.position - distance as usize..], ahead);
         if length >= from.shortest {
-            let (price, by_length) = self.prices.copy(distance, from.history);
+            let price = self.prices.copy_at(from.position, distance, from.history);
             let shortest = if at_every_length { from.shortest } else { length };
-            let cost = from.cost.wrapping_add(price);
-            self.relax(from.vertex, from.offer(length, distance), shortest, cost, by_length);
+            self.relax(from, length, distance, shortest, price);
         }
     }
 
@@ -394,11 +445,11 @@ impl<P: Prices, const SLOTS: usize> Search<'_, P, SLOTS> {
                 if P::HAS_REPEATS {
                     prefetch(self.text, from.position + length as usize - distance as usize);
                 }
-                let (price, by_length) = self.prices.copy(distance, from.history);
-                let cost = from.cost.wrapping_add(price);
+                let price = self.prices.copy_at(from.position, distance, from.history);
+                let cost = from.cost.wrapping_add(price.price);
                 // A farther source may be the cheaper one, and then it serves shorter copies too.
                 let first = if cost < cost_before { from.shortest.max(2) } else { shortest };
-                self.relax(from.vertex, from.offer(length, distance), first, cost, by_length);
+                self.relax(from, length, distance, first, price);
                 cost_before = cost;
             }
             shortest = length + 1;
@@ -435,8 +486,22 @@ impl<P: Prices, const SLOTS: usize> Search<'_, P, SLOTS> {
 
     /// Relaxes a copy from `shortest` up to its full length.
     #[inline(always)]
-    fn relax(&mut self, vertex: usize, offer: Offer, shortest: u32, cost: u32, by_length: &[u32]) {
-        let base = key(cost, self.offers.len());
+    fn relax(
+        &mut self,
+        from: &Departure<P::Context>,
+        length: u32,
+        distance: u32,
+        shortest: u32,
+        price: CopyPrice,
+    ) {
+        if price.longest < from.shortest {
+            return;
+        }
+        let (vertex, offer) = (from.vertex, from.offer(length.min(price.longest), distance));
+        let (base, longest_priced) = (
+            key(from.cost.wrapping_add(price.price), self.offers.len()),
+            price.by_length.len() - 1,
+        );
         let slot = self.slot(
             offer.distance,
             || self.nodes[offer.node as usize].history.repeats.0[0],
@@ -444,13 +509,13 @@ impl<P: Prices, const SLOTS: usize> Search<'_, P, SLOTS> {
         );
         self.offers.push(offer);
         let full = offer.end as usize - vertex;
-        let whole = base.wrapping_add(u64::from(by_length[full.min(by_length.len() - 1)]) << 32);
+        let whole = base.wrapping_add(u64::from(price.of_length(full.min(longest_priced))) << 32);
         // Most ranges hold a length or two, which a plain loop starts on soonest.
-        let last = full.min(self.effort.every_length as usize).min(by_length.len() - 1);
+        let last = full.min(self.effort.every_length as usize).min(longest_priced);
         let mut length = shortest as usize;
         while length <= last {
             let best = &mut self.best[vertex + length];
-            *best = base.wrapping_add(u64::from(by_length[length]) << 32).min(*best);
+            *best = base.wrapping_add(u64::from(price.of_length(length)) << 32).min(*best);
             length += 1;
         }
         if full < self.effort.long_copy as usize {
@@ -475,6 +540,15 @@ impl<P: Prices, const SLOTS: usize> Search<'_, P, SLOTS> {
         self.farthest = self.farthest.max(vertex);
     }
 
+    /// The greatest length that the format allows `copy`, which ends where the stretch starts.
+    fn longest_from(&self, copy: &Sequence) -> u32 {
+        let (position, history) = (self.range.start - copy.length as usize, self.nodes[0].history);
+        self.prices
+            .copy_at(position, copy.distance, &History { run: 0, ..history })
+            .longest
+            .min(P::LONGEST)
+    }
+
     /// Appends the copies of the path that ends with `last`.
     fn trace(&self, last: Node<P::Context>, sequences: &mut Vec<Sequence>) {
         let before = sequences.len();
@@ -492,7 +566,8 @@ impl<P: Prices, const SLOTS: usize> Search<'_, P, SLOTS> {
         // A copy that the end of a stretch cut in two is joined again.
         if let Some([earlier, later]) = sequences.get_mut(before.wrapping_sub(1)..before + 1)
             && (later.run, later.distance) == (0, earlier.distance)
-            && earlier.length + later.length <= P::LONGEST
+            && !(P::HAS_WORDS && earlier.distance >= WORD)
+            && earlier.length + later.length <= self.longest_from(earlier)
         {
             earlier.length += later.length;
             sequences.remove(before);

@@ -51,6 +51,12 @@ pub(super) fn run(experiment: Experiment, runner: &Runner) -> Result<Findings> {
             findings.tables.extend(reading::of_zstd(runner));
             findings
         }
+        Experiment::Brotli => {
+            let mut findings =
+                peers::run(runner, "brotli", "Brotli writers", tools::brotli_writers(args));
+            findings.tables.extend(reading::of_brotli(runner));
+            findings
+        }
         Experiment::Gzip => peers::run(runner, "gzip", "gzip writers", tools::gzip_writers(args)),
         Experiment::Snappy => {
             peers::run(runner, "snappy", "Snappy writers", tools::snappy_writers(args))

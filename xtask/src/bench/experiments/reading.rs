@@ -38,8 +38,20 @@ pub(super) fn of_zstd(runner: &Runner) -> [Table; 2] {
         runner,
         "zstd-reading",
         "Reading zstd in memory",
-        levels.map(Codec::bolz_as_zstd).collect(),
+        levels.map(|level| Codec::bolz_as("zstd", level, Codec::zstd(0))).collect(),
     )
+}
+
+/// Times libbrotli on the files that bolz's Brotli writer makes.
+pub(super) fn of_brotli(runner: &Runner) -> [Table; 2] {
+    let levels = runner.args.levels.iter().filter_map(|&level| Level::new(level).ok());
+    let codecs = levels.map(|level| Codec::bolz_as("br", level, Codec::brotli())).collect();
+    let reference = Reference {
+        codec: Codec::brotli(),
+        library: "libbrotli".to_owned(),
+        columns: ["over_brotli", "time over brotli's", "over_brotli_anew"],
+    };
+    measure_against(reference, runner, "brotli-reading", "Reading Brotli in memory", codecs)
 }
 
 /// Size against reading speed, as `--favor` moves.
@@ -80,20 +92,45 @@ impl Sum {
         }
     }
 
-    fn add_to(self, row: Row, zstd: Self) -> Row {
+    fn add_to(self, row: Row, reference: Self, [name, title, anew]: [&'static str; 3]) -> Row {
         row.exact("compressed_bytes", "compressed", self.packed)
             .exact("percent", "% of input", 100.0 * self.packed as f64 / self.bytes as f64)
             .measured("mb_s", "MB/s", self.bytes as f64 / 1e6 / self.seconds)
-            .measured("over_zstd", "time over zstd's", self.seconds / zstd.seconds)
-            .measured("over_zstd_anew", "with a new buffer", self.seconds_anew / zstd.seconds_anew)
+            .measured(name, title, self.seconds / reference.seconds)
+            .measured(anew, "with a new buffer", self.seconds_anew / reference.seconds_anew)
     }
 }
 
-/// Times `codecs` and the reference, `zstd -19`. Returns a table by file and a table of totals.
-fn measure(runner: &Runner, name: &str, title: &str, mut codecs: Vec<Codec>) -> [Table; 2] {
+/// The codec whose times the others' are divided by.
+struct Reference {
+    codec: Codec,
+    library: String,
+    /// The name and the title of the column for that ratio, and its name where the buffer is new.
+    columns: [&'static str; 3],
+}
+
+/// Times `codecs` against `zstd -19`.
+fn measure(runner: &Runner, name: &str, title: &str, codecs: Vec<Codec>) -> [Table; 2] {
+    let reference = Reference {
+        codec: Codec::zstd(19),
+        library: format!("libzstd {}", zstd::zstd_safe::version_string()),
+        columns: ["over_zstd", "time over zstd's", "over_zstd_anew"],
+    };
+    measure_against(reference, runner, name, title, codecs)
+}
+
+/// Times `codecs` and the `reference`. Returns a table by file and a table of totals.
+fn measure_against(
+    reference: Reference,
+    runner: &Runner,
+    name: &str,
+    title: &str,
+    mut codecs: Vec<Codec>,
+) -> [Table; 2] {
+    let Reference { codec, library, columns } = reference;
     let chosen = &runner.args.tools;
     codecs.retain(|codec| chosen.is_empty() || chosen.iter().any(|family| family == codec.family));
-    codecs.push(Codec::zstd(19));
+    codecs.push(codec);
     let mut rows = Vec::new();
     let mut totals = vec![Sum::default(); codecs.len()];
     for sample in &runner.samples {
@@ -101,7 +138,7 @@ fn measure(runner: &Runner, name: &str, title: &str, mut codecs: Vec<Codec>) -> 
         let alone = |timing: &Timed| Sum::default().and(sample.len, timing);
         for ((codec, timing), total) in codecs.iter().zip(&timings).zip(&mut totals) {
             let row = Row::default().key("file", &*sample.name).key("tool", &*codec.name);
-            rows.push(alone(timing).add_to(row, alone(&timings[timings.len() - 1])));
+            rows.push(alone(timing).add_to(row, alone(&timings[timings.len() - 1]), columns));
             *total = total.and(sample.len, timing);
         }
     }
@@ -112,9 +149,9 @@ fn measure(runner: &Runner, name: &str, title: &str, mut codecs: Vec<Codec>) -> 
             "family",
             codec.family,
         );
-        total.add_to(row, totals[totals.len() - 1])
+        total.add_to(row, totals[totals.len() - 1], columns)
     };
-    let all = format!("{title}, all files, against libzstd {}", zstd::zstd_safe::version_string());
+    let all = format!("{title}, all files, against {library}");
     let totals =
         Table::new(&format!("{name}-total"), &all, codecs.iter().zip(&totals).map(total).collect());
     [Table::new(name, &format!("{title}, file by file"), rows), totals]

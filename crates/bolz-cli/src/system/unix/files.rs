@@ -41,9 +41,13 @@ pub(crate) fn regular(file: &File) -> io::Result<Option<Metadata>> {
 pub(crate) fn is_untouched(before: &Metadata, now: &Metadata) -> bool {
     let state = |m: &Metadata| (m.dev(), m.ino(), m.len(), m.mtime(), m.mtime_nsec());
     // ctime reveals a write whose mtime was set back, but removing a link changes ctime too.
-    let changed_at = |m: &Metadata| (m.ctime(), m.ctime_nsec());
     state(now) == state(before)
         && (changed_at(now) == changed_at(before) || now.nlink() < before.nlink())
+}
+
+/// When the file's content, name or attributes last changed. Unlike its modification time, that cannot be set back.
+pub(crate) fn changed_at(metadata: &Metadata) -> Option<(i64, i64)> {
+    Some((metadata.ctime(), metadata.ctime_nsec()))
 }
 
 /// Syncs the entries of `folder` to the disk.

@@ -8,7 +8,7 @@ mod signals;
 pub(crate) use self::descriptor::{
     Blocking, can_have_holes, close, duplicate, is_ready_within, reopen,
 };
-pub(crate) use self::files::{Access, is_untouched, regular, sync_folder};
+pub(crate) use self::files::{Access, changed_at, is_untouched, regular, sync_folder};
 pub(crate) use self::memory::free_memory;
 pub(crate) use self::signals::{die_of_closed_pipe, watch_signals};
 

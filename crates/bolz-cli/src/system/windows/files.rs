@@ -116,3 +116,8 @@ impl<W: Write> Write for Blocking<W> {
         self.0.flush()
     }
 }
+
+/// When the file last changed, by a clock that cannot be set back. The standard library has none for Windows.
+pub(crate) fn changed_at(_: &Metadata) -> Option<(i64, i64)> {
+    None
+}

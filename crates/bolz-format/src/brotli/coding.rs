@@ -1,0 +1,80 @@
+//! Brotli's implementation of [`Coding`]. A span is one section, and one meta-block.
+
+use std::ops::Range;
+
+use bolz_codes::bits::BitSink;
+use bolz_codes::price::BIT;
+use bolz_sssp::Sequence;
+
+use super::commands::{Commands, DISTANCE};
+use super::meta_block::MetaBlock;
+use super::prices::{BrotliPrices, Setting, SymbolPrices};
+use super::schedule::{FIRST, Fitting, Source};
+use crate::search::{Coding, Fit, Round, Section, SpanParser, Start};
+
+pub(super) struct BrotliCoding<'a>(pub(super) Setting<'a>);
+
+impl<'a> Coding for BrotliCoding<'a> {
+    type Model = MetaBlock;
+    type Prices = BrotliPrices<'a>;
+    type Pricing = Source;
+    type Fitting = Fitting;
+    /// The meta-block after its header.
+    type Written = BitSink;
+
+    fn start(&mut self, parser: &mut SpanParser) -> Start<Fitting> {
+        let range = parser.positions();
+        let guess = SymbolPrices::guess(&self.0.window.text[range.clone()]);
+        let sequences = parser.parse(&range, &BrotliPrices::new(self.0, range.start, guess), FIRST);
+        // No literal takes less than a bit, unless its context leaves no choice.
+        Start { sequences, fitting: Fitting::default(), literal_floor: range.len() as u64 }
+    }
+
+    fn prices(
+        &mut self,
+        section: &Section<MetaBlock>,
+        round: &Round<Source, Fitting>,
+    ) -> Option<Self::Prices> {
+        let (block, are_codewords) = match round.pricing {
+            Source::Latest => (section.latest(), false),
+            Source::Codewords => (&section.best.model, true),
+        };
+        let prices = SymbolPrices::of(block, self.0.window, &section.range, are_codewords);
+        Some(BrotliPrices::new(self.0, section.range.start, prices))
+    }
+
+    fn fit(
+        &mut self,
+        range: &Range<usize>,
+        sequences: Vec<Sequence>,
+        fitting: Fitting,
+        earlier: Option<&MetaBlock>,
+    ) -> Fit<MetaBlock> {
+        let known = earlier
+            .map(|own| (own, own.codes[DISTANCE].prices(false), own.types(DISTANCE, range.len())));
+        let takes_short = |position: u32, context: u8, code: usize, distance: u32| {
+            known.as_ref().is_none_or(|(block, prices, types)| {
+                let prices = &prices[block.codes[DISTANCE]
+                    .code_of(types[position as usize].into(), context.into())];
+                let explicit = block.commands.distance_code.code(distance);
+                u32::from(prices[code])
+                    <= u32::from(prices[usize::from(explicit.symbol)])
+                        + u32::from(explicit.bits) * BIT
+            })
+        };
+        let commands = Commands::new(
+            self.0.window,
+            range,
+            &sequences,
+            self.0.recent_at(range.start),
+            takes_short,
+        );
+        let model = MetaBlock::fit(commands, fitting, earlier);
+        Fit { sequences, bits: model.bits(), model }
+    }
+
+    /// No step keeps a larger result, so there is nothing to compare.
+    fn write(&self, sections: &[Section<MetaBlock>], _: Option<BitSink>) -> BitSink {
+        sections[0].best.model.write()
+    }
+}
