@@ -15,7 +15,7 @@ const ROWS: [&[&str]; 11] = [
     &["history"],
     &["settings"],
     &["prescan", "search"],
-    &["filters"],
+    &["filters", "quick"],
     &["prepare"],
     &["bolz", "brotli", "deflate", "snappy", "xz", "zstd"],
     &["formats"],

@@ -47,6 +47,29 @@ impl BitSink {
         }
     }
 
+    /// Writes `len` values as [`put`](Self::put) does, where `value` gives each with its count of bits. It takes no
+    /// branch that depends on them, which makes it several times as fast.
+    #[inline(always)]
+    pub fn put_each(&mut self, len: usize, mut value: impl FnMut(usize) -> (u64, u32)) {
+        const BATCH: usize = 256;
+        let mut buffer = [0; 8 * BATCH + 8];
+        self.bytes.extend(&self.word.to_le_bytes()[..self.pending as usize / 8]);
+        let (mut word, mut pending) = (self.word >> (self.pending / 8 * 8), self.pending % 8);
+        for first in (0..len).step_by(BATCH) {
+            let mut filled = 0;
+            for at in first..len.min(first + BATCH) {
+                let (value, count) = value(at);
+                debug_assert!(count <= MOST_BITS && value >> count == 0);
+                (word, pending) = (word | value << pending, pending + count);
+                buffer[filled % (8 * BATCH)..][..8].copy_from_slice(&word.to_le_bytes());
+                (word, filled, pending) =
+                    (word >> (pending & 56), filled + pending as usize / 8, pending % 8);
+            }
+            self.bytes.extend_from_slice(&buffer[..filled]);
+        }
+        (self.word, self.pending) = (word, pending);
+    }
+
     /// Writes `value` from 0 up in the Exp-Golomb code of order `k`, which is at most 24: with
     /// `value + 2^k` having n bits after its leading one, n − k zeros, a one, and those n bits.
     #[inline]

@@ -60,6 +60,8 @@ mod prepare;
 #[cfg(feature = "encoder")]
 mod prescan;
 #[cfg(feature = "encoder")]
+mod quick;
+#[cfg(feature = "encoder")]
 mod search;
 #[cfg(feature = "encoder")]
 mod settings;

@@ -15,6 +15,7 @@
 //! ```
 
 mod compare;
+mod cpu;
 mod error;
 mod index;
 mod memory;
@@ -31,6 +32,7 @@ pub use symbol::Symbol;
 #[doc(hidden)]
 pub use self::{
     compare::common_prefix,
+    cpu::with_best_instructions,
     memory::{Buffer, prefetch, share},
     suffix_array::sorted_suffixes,
 };

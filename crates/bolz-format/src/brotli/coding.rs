@@ -6,11 +6,14 @@ use bolz_codes::bits::BitSink;
 use bolz_codes::price::BIT;
 use bolz_sssp::Sequence;
 
-use super::commands::{Commands, DISTANCE};
+use super::commands::{Commands, DISTANCE, LITERAL};
 use super::meta_block::MetaBlock;
 use super::prices::{BrotliPrices, Setting, SymbolPrices};
 use super::schedule::{FIRST, Fitting, Source};
 use crate::search::{Coding, Fit, Round, Section, SpanParser, Start};
+
+/// With this many literals for each copy, a span has next to no copies that pay.
+const SPARSE_COPIES: usize = 256;
 
 pub(super) struct BrotliCoding<'a>(pub(super) Setting<'a>);
 
@@ -35,6 +38,13 @@ impl<'a> Coding for BrotliCoding<'a> {
         section: &Section<MetaBlock>,
         round: &Round<Source, Fitting>,
     ) -> Option<Self::Prices> {
+        // A wide search takes longest where there are many candidate copies and none pays.
+        let literals = section.best.model.commands.stream(LITERAL).items.len();
+        if round.effort.arrivals > 8
+            && literals >= SPARSE_COPIES * (section.best.sequences.len() + 1)
+        {
+            return None;
+        }
         let (block, are_codewords) = match round.pricing {
             Source::Latest => (section.latest(), false),
             Source::Codewords => (&section.best.model, true),

@@ -1,6 +1,6 @@
 //! What a writer keeps so that a block can copy from the blocks before it.
 
-use super::matcher::{Matches, Stream};
+use super::matcher::{Density, Matches, Stream};
 use super::sketch::Sketch;
 use super::windows::{Budget, Selection};
 use super::{EarlierContent, OldFile, Sources, TemporaryFiles};
@@ -18,6 +18,8 @@ pub(crate) struct Links {
     pub(crate) earlier: EarlierContent,
     reach: u64,
     block_len: usize,
+    /// A sparse search picks no pages.
+    pub(crate) density: Density,
 }
 
 impl Links {
@@ -32,7 +34,13 @@ impl Links {
         files: Option<TemporaryFiles>,
     ) -> Result<Self, Error> {
         let sketch = Sketch::new(reach.min(DENSE_BLOCKS * block_len as u64))?;
-        Ok(Self { sketch, earlier: EarlierContent::new(reach, files), reach, block_len })
+        Ok(Self {
+            sketch,
+            earlier: EarlierContent::new(reach, files),
+            reach,
+            block_len,
+            density: Density::Dense,
+        })
     }
 
     pub(crate) fn sources<'a>(&'a self, old: Option<&'a OldFile>) -> Sources<'a> {
@@ -42,7 +50,7 @@ impl Links {
     /// Cuts the next block off `text`, and picks its windows. The two together are no longer than the block
     /// size, so the block takes no more memory to write or to read than one with no history.
     pub(crate) fn cut(&mut self, text: &[u8]) -> Result<(Matches, Selection), Error> {
-        let pages = self.block_len / PAGES_SHARE;
+        let pages = if self.density == Density::Dense { self.block_len / PAGES_SHARE } else { 0 };
         let matches = match self.earlier.end() {
             0 => self.find(None, text, usize::MAX)?,
             _ => self.find(None, text, self.block_len - pages)?,
@@ -59,8 +67,8 @@ impl Links {
         text: &[u8],
         budget: usize,
     ) -> Result<Matches, Error> {
-        let Self { sketch, earlier, reach, .. } = self;
-        let stream = Stream { sketch, earlier, reach: *reach };
+        let Self { sketch, earlier, reach, density, .. } = self;
+        let stream = Stream { sketch, earlier, reach: *reach, density: *density };
         Matches::find(old, Some(stream), text, earlier.end(), budget)
     }
 

@@ -16,10 +16,40 @@ pub(super) const LONG_MATCH: usize = 64;
 /// A source is read this many bytes at first, and then twice as many each time, up to a limit.
 const FIRST_READ: usize = 1 << 7;
 const LONGEST_READ: usize = 1 << 18;
-/// This far after the last match, only one stride in `SPARSELY` is looked up. The number is odd, so that
-/// it meets the entries of every wider stride too.
-const DRY_SPELL: usize = 1 << 12;
-const SPARSELY: usize = 7;
+/// A match this long is often followed by more from the same place.
+const PROMISING_MATCH: usize = 4 * LONG_MATCH;
+
+/// How many positions of a text are looked up.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Density {
+    /// All, but in long stretches with no match. That finds the short matches which pick pages.
+    Dense,
+    /// Few, but after a match, and only long matches count. That finds repeats of two kilobytes, in a tenth of the time.
+    Sparse,
+}
+
+impl Density {
+    /// The fewest bytes from a hit on that make a match.
+    fn shortest(self) -> usize {
+        if self == Self::Dense { KEY } else { 3 * STRIDE }
+    }
+
+    /// The distance between two positions that are entered.
+    fn spacing(self) -> usize {
+        if self == Self::Dense { STRIDE } else { 4 * STRIDE }
+    }
+
+    /// How many strides to go on from `at`, which follows the `last` match. The number is odd, so that it
+    /// meets the entries of every wider stride too.
+    fn strides(self, at: usize, last: Option<&Match>) -> usize {
+        let (end, len) = last.map_or((0, 0), |last| (last.range.end, last.range.len()));
+        match self {
+            Self::Dense if at > end + (1 << 12) => 7,
+            Self::Sparse if at > end + (2 * len).min(1 << 11) => 11,
+            _ => 1,
+        }
+    }
+}
 
 /// Some bytes of a block, and where else they stand.
 #[derive(Clone, Debug)]
@@ -40,6 +70,7 @@ pub(crate) struct Stream<'a> {
     pub(crate) sketch: &'a mut Sketch,
     pub(crate) earlier: &'a dyn ReadAt,
     pub(crate) reach: u64,
+    pub(crate) density: Density,
 }
 
 /// What the matcher has found for the first `len` bytes of a text.
@@ -60,6 +91,7 @@ struct Matcher<'a> {
     found: Matches,
     /// The bytes in long matches from outside the text.
     borrowed: usize,
+    shortest: usize,
     buffer: Vec<u8>,
 }
 
@@ -73,13 +105,22 @@ impl Matches {
         position: u64,
         budget: usize,
     ) -> Result<Self, Error> {
+        let density =
+            stream.as_ref().filter(|_| old.is_none()).map_or(Density::Dense, |own| own.density);
         let (earlier, reach) = stream.as_ref().map(|own| (own.earlier, own.reach)).unzip();
         let (sources, reach) = (Sources { old, earlier }, reach.unwrap_or(0));
         let old_len = sources.old_len();
         let address = old_len + position;
         let allowed = [0..old_len, address - position.min(reach)..address];
         let found = Self { len: text.len().min(budget), all: Vec::new(), address, allowed };
-        let mut matcher = Matcher { sources, text, found, borrowed: 0, buffer: Vec::new() };
+        let mut matcher = Matcher {
+            sources,
+            text,
+            found,
+            borrowed: 0,
+            shortest: density.shortest(),
+            buffer: Vec::new(),
+        };
         // A block that has not even moved needs no sketch of the old file.
         if position < old_len {
             matcher.try_source(0, position, budget)?;
@@ -87,20 +128,21 @@ impl Matches {
         let is_done = matcher.covered() == matcher.found.len;
         let old_sketch = old.filter(|_| !is_done).map(OldFile::sketch).transpose()?;
         let mut sketch = stream.map(|stream| stream.sketch);
-        let mut entered = (position.wrapping_neg() % STRIDE as u64) as usize;
+        let mut entered = (position.wrapping_neg() % density.spacing() as u64) as usize;
         let mut enter = |sketch: &mut Sketch, end: usize| {
             while entered < end.min(text.len().saturating_sub(KEY - 1)) {
-                let later = text.get(entered + 8 * STRIDE..).filter(|later| later.len() >= KEY);
+                let later =
+                    text.get(entered + 8 * density.spacing()..).filter(|later| later.len() >= KEY);
                 later.inspect(|later| sketch.prefetch(hash(later)));
                 sketch.insert(hash(&text[entered..]), position + entered as u64, reach);
-                entered += STRIDE;
+                entered += density.spacing();
             }
         };
 
         let mut at = 0;
         loop {
             // A key that ends within the last match cannot lead beyond it.
-            at = at.max((matcher.covered() + 1).saturating_sub(KEY));
+            at = at.max((matcher.covered() + 1).saturating_sub(KEY)).min(matcher.found.len);
             sketch.iter_mut().for_each(|sketch| enter(sketch, at));
             let count = (matcher.found.len + 1).saturating_sub(at + KEY).min(STRIDE);
             if count == 0 {
@@ -114,8 +156,7 @@ impl Matches {
                     .flatten()
                     .for_each(|sketch| sketch.prefetch(*own));
             }
-            let mut next =
-                at + count * if at > matcher.covered() + DRY_SPELL { SPARSELY } else { 1 };
+            let mut next = at + count * density.strides(at, matcher.found.all.last());
             for (at, &hash) in (at..).zip(&hashes[..count]) {
                 let in_stream = sketch.as_ref().and_then(|own| own.get(hash, position + at as u64));
                 let in_old = || old_sketch.as_ref()?.get(hash, old_len);
@@ -132,6 +173,13 @@ impl Matches {
         Ok(matcher.found)
     }
 
+    /// The matches that `text` has within itself.
+    pub(crate) fn within(text: &[u8], density: Density) -> Result<Self, Error> {
+        let (reach, earlier) = (text.len() as u64, &&[][..]);
+        let stream = Stream { sketch: &mut Sketch::new(reach / 4)?, earlier, reach, density };
+        Self::find(None, Some(stream), text, 0, usize::MAX)
+    }
+
     /// The matches from outside the text.
     pub(super) fn far(&self) -> impl Iterator<Item = &Match> {
         self.all.iter().filter(|own| own.source < self.address)
@@ -146,7 +194,7 @@ impl Matcher<'_> {
 
     /// The same bytes may stand in several places. One that goes on from the last long match comes first.
     fn try_hit(&mut self, at: usize, source: u64, budget: usize) -> io::Result<bool> {
-        let last = self.found.all.last().filter(|last| last.range.len() >= 4 * LONG_MATCH);
+        let last = self.found.all.last().filter(|last| last.range.len() >= PROMISING_MATCH);
         let aligned = last.map(|last| last.source + (at - last.range.start) as u64);
         match aligned.filter(|&aligned| aligned != source) {
             Some(aligned) if self.ahead(at, aligned)? >= self.ahead(at, source)?.max(KEY) => {
@@ -159,7 +207,7 @@ impl Matcher<'_> {
     /// Adds the match from `source` at `at`, if there is one.
     fn try_source(&mut self, at: usize, source: u64, budget: usize) -> io::Result<bool> {
         let ahead = self.ahead(at, source)?;
-        if ahead < KEY.min(self.text.len()) {
+        if ahead < self.shortest.min(self.text.len()) {
             return Ok(false);
         }
         let (mut start, mut end) = (at - self.behind(at, source)?, at + ahead);

@@ -35,7 +35,11 @@ pub use self::old_file::OldFile;
 pub(crate) use self::sources::{ReadAt, Sources, windows_len};
 #[cfg(feature = "encoder")]
 pub(crate) use self::{
-    dictionary::DictionaryBuffer, links::Links, matcher::Matches, sketch::Sketch, tree::Walk,
+    dictionary::DictionaryBuffer,
+    links::Links,
+    matcher::{Density, Matches},
+    sketch::Sketch,
+    tree::Walk,
 };
 use crate::error::{Error, HistoryId};
 

@@ -100,7 +100,8 @@ impl Matches {
         let mut indexed =
             (PAGES_A_BYTE * (self.len - matched)).max(1 << 20).min(budget.pages) as u64;
         let mut pages = Vec::new();
-        for range in self.pages().into_iter().take(most_windows - chains.len()) {
+        let voted = if indexed > 0 { self.pages() } else { Vec::new() };
+        for range in voted.into_iter().take(most_windows - chains.len()) {
             let is_covered = find(&covered, |own| &own.range, &range).is_some();
             let cost = if is_covered { 0 } else { range.end - range.start };
             if cost <= left && range.end - range.start <= indexed {

@@ -3,12 +3,14 @@
 //! A format lays the block after its history as a [`Text`], and names a [`MatchFinder`]. A new match finder
 //! is a variant of that enum, and an arm in [`PreparedBlock::search`].
 
+mod quick;
 mod text;
 mod window;
 
 use bolz_sssp::ParseError;
 use bolz_sssp::beam::{Span, Spans};
 
+pub(crate) use self::quick::QuickBlock;
 pub(crate) use self::text::{Text, may_filter};
 use crate::error::Error;
 use crate::filters::{Filtered, choice};
@@ -76,9 +78,7 @@ impl<'a> PreparedBlock<'a> {
         mut text: Text<'a>,
         price: impl Fn(usize) -> u64,
     ) -> Result<Self, Error> {
-        let is_unlike = text.known.is_some() && !text.is_revision;
-        let chosen = is_unlike || may_filter(text.block().len(), text.start);
-        let chosen = chosen.then(|| choose_filters(&text, price));
+        let chosen = text.may_be_filtered().then(|| choose_filters(&text, price));
         let (filters, prescan) = chosen.transpose()?.unzip();
         let filters = filters.unwrap_or_default();
         text.filter(&filters)?;

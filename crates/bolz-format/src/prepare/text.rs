@@ -103,6 +103,13 @@ impl<'a> Text<'a> {
         self.is_revision = selection.is_revision;
     }
 
+    /// The same text, which leaves this one as it is.
+    pub(crate) fn borrowed(&self) -> Text<'_> {
+        let (scanned, indexed, known) =
+            (self.scanned.clone(), self.indexed.clone(), self.known.clone());
+        Text { storage: Storage::Borrowed(self), scanned, indexed, known, ..*self }
+    }
+
     /// The positions of the block itself.
     pub(crate) fn block(&self) -> Range<usize> {
         self.start..self.len()
@@ -111,6 +118,11 @@ impl<'a> Text<'a> {
     /// Whether the block is a revision, and its history is long enough to cover much of it.
     pub(crate) fn is_patch(&self) -> bool {
         self.is_revision && self.start > self.block().len() / 2
+    }
+
+    /// Whether filters may pay: the history is short, or it was picked for the block and is no older version of it.
+    pub(super) fn may_be_filtered(&self) -> bool {
+        (self.known.is_some() && !self.is_revision) || may_filter(self.block().len(), self.start)
     }
 
     /// Applies `filters`, whose ranges count from the start of the block.

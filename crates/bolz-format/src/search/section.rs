@@ -28,7 +28,7 @@ pub(crate) struct Section<Model> {
 }
 
 impl<Model> Section<Model> {
-    pub(super) fn new(range: Range<usize>, best: Fit<Model>) -> Self {
+    pub(crate) fn new(range: Range<usize>, best: Fit<Model>) -> Self {
         Self { range, best, latest: None, is_whole: false }
     }
 

@@ -46,6 +46,7 @@ use bolz_index::{common_prefix, prefetch};
 use super::span::Stars;
 use super::{CopyPrice, Effort, History, Prices, Repeats, Span, WORD};
 use crate::Sequence;
+use bolz_index::with_best_instructions;
 
 /// The fewest vertices in a stretch. Ending one drops all arrivals but the best, so it should be rare.
 const SHORTEST_STRETCH: usize = 1 << 10;
@@ -173,7 +174,10 @@ impl Beam {
             History { run: 0, repeats: Repeats::START, context: P::Context::default() };
         let mut sequences = Vec::new();
         while !search.range.is_empty() {
-            let last = search.stretch(history);
+            let last = with_best_instructions(
+                #[inline(always)]
+                || search.stretch(history),
+            );
             search.trace(last, &mut sequences);
             search.range.start += last.vertex as usize;
             history = last.history;
@@ -212,12 +216,14 @@ fn mask<const N: usize>(flags: [bool; N]) -> u32 {
     flags.iter().rev().fold(0, |mask, &flag| mask << 1 | u32::from(flag))
 }
 
+#[inline(always)]
 fn cost(key: u64) -> u32 {
     (key >> 32) as u32
 }
 
 impl<P: Prices, const SLOTS: usize> Search<'_, P, SLOTS> {
     /// Searches one stretch, and returns the arrival that ends it.
+    #[inline(always)]
     fn stretch(&mut self, history: History<P::Context>) -> Node<P::Context> {
         self.best[..=self.farthest].fill(UNREACHED);
         if SLOTS > 1 {

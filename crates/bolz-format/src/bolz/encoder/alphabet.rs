@@ -10,6 +10,7 @@ use bolz_sssp::Sequence;
 use bolz_sssp::beam::Repeats;
 
 use crate::bolz::section::binning::{Binning, Bins, DISTANCE, FIRST_DELTA, LENGTH, REPEATS, RUN};
+use crate::cpu::Cpu;
 
 /// The binnings tried for distances.
 const FOR_DISTANCES: [Binning; 7] = [
@@ -77,10 +78,16 @@ fn delta_token(delta: u32) -> usize {
 
 /// The [`nearest_delta`] to each distance of a parse.
 pub(super) fn deltas(sequences: &[Sequence]) -> Vec<u32> {
-    let delta = |repeats: &mut Repeats, &Sequence { distance, .. }| {
-        Some(nearest_delta(distance, &std::mem::replace(repeats, repeats.after(distance))))
-    };
-    sequences.iter().scan(Repeats::START, delta).collect()
+    let (mut deltas, mut repeats) = (vec![0; sequences.len()], Repeats::START);
+    Cpu::detect().run(
+        #[inline(always)]
+        || {
+            for (delta, &Sequence { distance, .. }) in deltas.iter_mut().zip(sequences) {
+                (*delta, repeats) = (nearest_delta(distance, &repeats), repeats.after(distance));
+            }
+        },
+    );
+    deltas
 }
 
 impl Alphabet {
@@ -94,16 +101,21 @@ impl Alphabet {
         let mut taken = [[0; 256]; DELTA_OCTAVES.len() + 1];
         let mut lengths = zeros(len);
         let mut runs = zeros(len);
-        for (&Sequence { run, length, distance }, &delta) in sequences.iter().zip(deltas) {
-            let refusals = DELTA_OCTAVES
-                .iter()
-                .filter(|&&octaves| !is_taken(delta, distance, octaves))
-                .count();
-            new[refusals][FINEST.token(distance)] += 1;
-            taken[refusals][delta_token(delta) % 256] += 1;
-            lengths[FINEST.token(length - 1)] += 1;
-            runs[FINEST.token(run)] += 1;
-        }
+        Cpu::detect().run(
+            #[inline(always)]
+            || {
+                for (&Sequence { run, length, distance }, &delta) in sequences.iter().zip(deltas) {
+                    let refusals = DELTA_OCTAVES
+                        .iter()
+                        .filter(|&&octaves| !is_taken(delta, distance, octaves))
+                        .count();
+                    new[refusals][FINEST.token(distance)] += 1;
+                    taken[refusals][delta_token(delta) % 256] += 1;
+                    lengths[FINEST.token(length - 1)] += 1;
+                    runs[FINEST.token(run)] += 1;
+                }
+            },
+        );
         let distances = |(choice, delta_octaves): (usize, u32)| {
             let finest: Vec<u32> = (0..new[0].len())
                 .map(|token| new[choice + 1..].iter().map(|counts| counts[token]).sum())
@@ -117,6 +129,14 @@ impl Alphabet {
         let [lengths, runs] = [(LENGTH, lengths), (RUN, runs)]
             .map(|(field, finest)| best_binning(field, &finest, &[0; 256], len).1);
         Self { binnings: [distances, lengths, runs], delta_octaves }
+    }
+
+    /// As [`fit`](Self::fit), judged by a few strips of `sequences`.
+    pub(super) fn of_sample(sequences: &[Sequence], len: usize, end: usize) -> Self {
+        const STRIP: usize = 1 << 10;
+        let step = sequences.len() / (4 * STRIP) + 1;
+        let sample = Vec::from_iter(sequences.chunks(STRIP).step_by(step).flatten().copied());
+        Self::fit(&sample, &deltas(&sample), len, end)
     }
 
     /// Whether this alphabet has a token for every number of a section of `len` bytes that ends at

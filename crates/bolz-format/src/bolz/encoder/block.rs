@@ -11,7 +11,7 @@ use crate::bolz::timing::Operation;
 use crate::error::Error;
 use crate::filters::{Filter, Filtered, choice};
 use crate::history::{Dictionary, Walk};
-use crate::prepare::{MatchFinder, PreparedBlock, Text, may_filter};
+use crate::prepare::{MatchFinder, PreparedBlock, QuickBlock, Text, may_filter};
 use crate::prescan;
 use crate::search::search;
 use crate::settings::{Level, Memory, TimePrice, Work};
@@ -20,8 +20,14 @@ use crate::settings::{Level, Memory, TimePrice, Work};
 const SPAN_MEMORY_A_BYTE: u64 = 120;
 const SEARCH_TABLES: u64 = 2 << 20;
 
+/// Up to this length, a text is also coded as by the last fast level, which may win where a few bytes decide.
+const LONGEST_WITH_A_RIVAL: usize = 1 << 17;
+
 /// The most memory for a block of `len` bytes and its `history`. Each thread searches one span at a time.
-pub(crate) fn memory(len: u64, history: u64) -> Memory {
+pub(crate) fn memory(level: Level, len: u64, history: u64) -> Memory {
+    if level.is_fast() && !(history > 0 && is_short(len as usize, history as usize)) {
+        return super::fast::memory(len, history);
+    }
     let span = span_memory(len as usize, history > len / 2);
     Memory::fixed(prescan::memory(len + history, len + history, span), span)
 }
@@ -45,7 +51,7 @@ pub(crate) struct Applied<'a> {
 }
 
 /// A block's payload, or `None` if storing the block is no worse.
-type Payload = Result<Option<Vec<u8>>, Error>;
+pub(super) type Payload = Result<Option<Vec<u8>>, Error>;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Encoder<'a> {
@@ -70,15 +76,31 @@ impl Encoder<'_> {
         self.time.bits(len as u64 * Operation::FilteredByte.picoseconds())
     }
 
-    /// Filters a block and indexes it together with its history, which may be a `dictionary`.
+    /// Filters a block and searches it together with its history, which may be a `dictionary`.
     pub(crate) fn encode_indexed(&self, text: Text, dictionary: Option<&Dictionary>) -> Payload {
+        if self.level.is_fast() {
+            return self.encode_quickly(text, dictionary);
+        }
+        let fast = Encoder { level: Level::LAST_FAST, ..*self };
+        let rival =
+            |work: &Work| Encoder { work, ..fast }.encode_quickly(text.borrowed(), dictionary);
+        let is_tiny = text.len() <= LONGEST_WITH_A_RIVAL && self.time == TimePrice(0);
+        let rival = if is_tiny { self.work.aside(rival)? } else { None };
         let block = PreparedBlock::filtered(text, |len| self.filter_price(len))?;
         let steps = match block.text.is_patch() {
             true => schedule::steps_of_a_patch(self.level),
-            false => schedule::steps(self.level),
+            false => schedule::steps_of_a_block(self.level, block.text.block().len()),
         };
         let applied = Applied { filters: &block.filters, origin: 0 };
-        self.encode(&block, applied, dictionary.and_then(Dictionary::model), &steps, None)
+        let payload =
+            self.encode(&block, applied, dictionary.and_then(Dictionary::model), &steps, None)?;
+        Ok(payload.into_iter().chain(rival).min_by_key(Vec::len))
+    }
+
+    fn encode_quickly(&self, text: Text, dictionary: Option<&Dictionary>) -> Payload {
+        let block = QuickBlock::new(text, Some(&|len| self.filter_price(len)))?;
+        let has_tables = dictionary.is_some_and(|own| own.tables().is_some());
+        self.encode_fast(&block, Applied { filters: &block.filters, origin: 0 }, has_tables)
     }
 
     /// Codes a short block with the index of its `dictionary`.
@@ -106,6 +128,9 @@ impl Encoder<'_> {
         is_matchless: bool,
     ) -> Payload {
         let text = Text::alone(block);
+        if self.level.is_fast() {
+            return self.encode_fast(&QuickBlock::new(text, None)?, applied, false);
+        }
         let mut prescan = text.prescan()?;
         prescan.gains.iter_mut().filter(|_| is_matchless).for_each(|gain| *gain = 0);
         let block = PreparedBlock::new(text, MatchFinder::Excerpt(prescan));
@@ -142,7 +167,7 @@ impl Encoder<'_> {
         Ok(self.payload(applied, &sections, text.block().len()))
     }
 
-    fn payload(
+    pub(super) fn payload(
         &self,
         Applied { filters, origin }: Applied,
         sections: &[Written],

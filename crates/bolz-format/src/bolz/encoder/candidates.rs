@@ -15,6 +15,8 @@ pub(super) enum Candidates {
     AsBefore,
     /// No fit: the dictionary's tables are used, if they have every token.
     DictionaryTables,
+    /// At most one candidate for each field, with few tables and no estimate first.
+    Quickest,
     /// The first few candidates for each field.
     Likeliest,
     /// For literals, the few candidates that suit arrays of numbers.
@@ -171,7 +173,9 @@ impl Candidates {
         match self {
             Self::AsBefore | Self::DictionaryTables => &[],
             Self::Numeric if of_sequences.is_none() => FOR_NUMBERS,
-            Self::Likeliest | Self::Numeric => &all[..likeliest],
+            Self::Quickest if of_sequences.is_none() => &all[1..2],
+            Self::Quickest if of_sequences == Some(DISTANCE) => &[],
+            Self::Quickest | Self::Likeliest | Self::Numeric => &all[..likeliest],
             Self::All | Self::Thorough => all,
         }
     }

@@ -8,6 +8,7 @@ use bolz_codes::price::{self, BIT};
 use bolz_sssp::Sequence;
 use bolz_sssp::beam::Span;
 
+use super::alphabet::Alphabet;
 use super::candidates::Candidates;
 use super::dictionary_model::DictionaryModel;
 use super::field::Fitter;
@@ -55,6 +56,13 @@ pub(super) struct Coded {
     bits: BitSink,
 }
 
+impl Coded {
+    /// The model alone, for a later fit to start from.
+    pub(super) fn without_bits(&self) -> Self {
+        Self { model: self.model.clone(), bits: BitSink::new() }
+    }
+}
+
 /// What the search of one span is given.
 #[derive(Clone, Copy)]
 pub(super) struct Setting<'a> {
@@ -71,16 +79,26 @@ pub(super) struct Setting<'a> {
 pub(super) struct FittedCoding<'a> {
     setting: Setting<'a>,
     fitter: Fitter,
+    /// Whether the block's dictionary has tables, even if they are not used.
+    has_tables: bool,
 }
 
 impl<'a> FittedCoding<'a> {
     pub(super) fn new(setting: Setting<'a>) -> Self {
-        Self { setting, fitter: Fitter::new(setting.time) }
+        Self {
+            setting,
+            fitter: Fitter::new(setting.time),
+            has_tables: setting.dictionary.is_some(),
+        }
+    }
+
+    pub(super) fn for_fast_levels(setting: Setting<'a>, has_tables: bool) -> Self {
+        Self { setting, fitter: Fitter::for_fast_levels(setting.time), has_tables }
     }
 
     /// The coding for a span that the filter for numbers has split into byte planes.
     pub(super) fn for_planes(setting: Setting<'a>) -> Self {
-        Self { setting, fitter: Fitter::for_planes(setting.time) }
+        Self { fitter: Fitter::for_planes(setting.time), ..Self::new(setting) }
     }
 
     /// The dictionary's tables, if their alphabet can hold the numbers of a section at `range`.
@@ -101,9 +119,9 @@ impl<'a> FittedCoding<'a> {
         candidates: Candidates,
         earlier: Option<&Model>,
     ) -> (Model, [EncodedFields; 2]) {
-        let Setting { text, dictionary, .. } = self.setting;
+        let text = self.setting.text;
         let steering = self.fitter.steering(candidates);
-        let writer = SectionWriter { has_tables: dictionary.is_some(), steering };
+        let writer = SectionWriter { has_tables: self.has_tables, steering };
         let encode = |model: &Model, tokens: &Tokens| {
             [writer.sequences(model, tokens), writer.literals(model, tokens)]
         };
@@ -119,8 +137,13 @@ impl<'a> FittedCoding<'a> {
             }
             other => other,
         };
-        let alphabet =
-            earlier.filter(|_| candidates == Candidates::AsBefore).map(|model| model.alphabet);
+        let alphabet = match candidates {
+            Candidates::AsBefore => {
+                earlier.map(|model| model.alphabet).filter(|own| own.holds(range.len(), range.end))
+            }
+            Candidates::Quickest => Some(Alphabet::of_sample(sequences, range.len(), range.end)),
+            _ => None,
+        };
         let tokens = Tokens::new(text, range.clone(), sequences, alphabet);
         let mut model = Model::fit(&mut self.fitter, &tokens, candidates, earlier);
         let mut own =

@@ -27,6 +27,7 @@ impl DictionaryModel {
             codes.map.resize(codes.map.len().max(1), 0);
             Arc::new(FieldModel {
                 is_relative: *is_relative,
+                ruled_out: 0,
                 prebuilt: Some(EncodeTables::new(&codes)),
                 codes,
                 counts,

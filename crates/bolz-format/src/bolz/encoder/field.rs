@@ -22,6 +22,8 @@ const FINALISTS: usize = 2;
 const THOROUGH_FINALISTS: usize = 6;
 /// A finalist's estimate is within one part in this many of the best.
 const CLOSE: u64 = 30;
+/// A candidate whose estimate is worse than the best by one part in this many is not tried on later parses.
+const FAR_BEHIND: u64 = 25;
 /// A context model that is estimated to save at most one part in this many is dropped.
 const FUTILE: u64 = 1000;
 /// Once clustered, contexts save about one part in this many more than their estimate says.
@@ -35,6 +37,10 @@ const LEAST_STEERING: TimePrice = TimePrice(2 << 20);
 /// [`LEAST_STEERING`] for byte planes of numbers. Nearly every byte is a literal there, so a slow
 /// context costs most, and the filter has gained far more than the context would.
 const STEERING_OF_PLANES: TimePrice = TimePrice(8 << 20);
+/// [`LEAST_STEERING`] for the fast levels, whose files should be quick to read too.
+const STEERING_OF_FAST_LEVELS: TimePrice = TimePrice(4 << 20);
+/// The most tables that a field gets in the quickest fit.
+const QUICKEST_GROUPS: usize = 8;
 /// The most tables that a field gets, except in a thorough fit. Each is one more to try for every
 /// context.
 const USUAL_GROUPS: usize = 32;
@@ -59,6 +65,8 @@ pub(super) struct FieldModel {
     pub(super) counts: Vec<Counts>,
     /// The estimated price of the field's bits and its decoding time.
     pub(super) score: u64,
+    /// A bit for each candidate context model that was far behind when it was last estimated.
+    pub(super) ruled_out: u32,
     /// The encoding tables, built once, if the codes are a dictionary's.
     pub(super) prebuilt: Option<EncodeTables>,
 }
@@ -68,7 +76,14 @@ impl FieldModel {
     /// likely.
     fn empty() -> Self {
         let codes = Codes { map: vec![0], ..Codes::default() };
-        Self { is_relative: false, codes, counts: vec![[1; 256]], score: 0, prebuilt: None }
+        Self {
+            is_relative: false,
+            codes,
+            counts: vec![[1; 256]],
+            score: 0,
+            ruled_out: 0,
+            prebuilt: None,
+        }
     }
 
     pub(super) fn context_model(&self) -> ContextModel {
@@ -107,6 +122,10 @@ impl Fitter {
         Self { least_steering: STEERING_OF_PLANES, ..Self::new(time) }
     }
 
+    pub(super) fn for_fast_levels(time: TimePrice) -> Self {
+        Self { least_steering: STEERING_OF_FAST_LEVELS, ..Self::new(time) }
+    }
+
     /// The price of decoding time in the choices that lead up to a fit from `candidates`.
     pub(super) fn steering(&self, candidates: Candidates) -> TimePrice {
         if candidates == Candidates::Thorough {
@@ -132,25 +151,38 @@ impl Fitter {
         self.most_groups = match candidates {
             _ if field.is_of_records() => RECORD_GROUPS,
             Candidates::Thorough => MOST_STREAMS,
+            Candidates::Quickest => QUICKEST_GROUPS,
             _ => USUAL_GROUPS,
         };
         let plain = self.without_context(field, false);
+        let mut ruled_out = earlier.filter(|_| !is_thorough).map_or(0, |own| own.ruled_out);
         let earlier = earlier
             .map(FieldModel::context_model)
             .filter(|model| *model != ContextModel::default());
-        let models = candidates.models(field.of_sequences().map(|(field, _)| field)).iter();
+        let all = candidates.models(field.of_sequences().map(|(field, _)| field));
+        let bit =
+            |model: &ContextModel| all.iter().position(|own| own == model).map_or(0, |at| 1 << at);
+        let models =
+            all.iter().filter(|model| candidates != Candidates::All || ruled_out & bit(model) == 0);
         let mut finalists: Vec<&ContextModel> =
             models.filter(|&model| Some(model) != earlier.as_ref()).chain(&earlier).collect();
         finalists.retain(|model| {
             !field.is_of_records() || (model.context_fn.suits_records() && !model.is_relative)
         });
-        if candidates != Candidates::AsBefore && !finalists.is_empty() {
+        if !matches!(candidates, Candidates::AsBefore | Candidates::Quickest)
+            && !finalists.is_empty()
+        {
             let sample = field.sample();
             let seen = sample.as_ref().map_or(field, FieldTokens::Literals);
             let mut estimates: Vec<_> =
                 finalists.iter().map(|&model| (self.estimate(seen, field, model), model)).collect();
             estimates.sort_by_key(|(estimate, _)| *estimate);
             let most = plain.score.min(estimates[0].0.saturating_add(estimates[0].0 / CLOSE));
+            let bar = plain.score.min(estimates[0].0) / FAR_BEHIND * (FAR_BEHIND + 1);
+            let behind = estimates
+                .iter()
+                .filter(|(estimate, _)| *estimate > bar && candidates == Candidates::All);
+            ruled_out = behind.fold(ruled_out, |bits, (_, model)| bits | bit(model));
             finalists = estimates
                 .iter()
                 .take(if is_thorough { THOROUGH_FINALISTS } else { FINALISTS })
@@ -174,7 +206,9 @@ impl Fitter {
             let model = self.with_groupings(field, model);
             self.with_model(field, &model)
         };
-        refined.into_iter().filter(|_| may_refine).filter_map(&mut grouped).fold(best, better)
+        let best =
+            refined.into_iter().filter(|_| may_refine).filter_map(&mut grouped).fold(best, better);
+        FieldModel { ruled_out, ..best }
     }
 
     /// `model` with a grouping for each grouped term, found from what that term's byte alone tells
@@ -222,7 +256,14 @@ impl Fitter {
         let codes = Codes { map: vec![0], ..Codes::default() };
         let score =
             8 * u64::from(BIT) * field.len() as u64 + self.time_price(&codes, field, is_relative);
-        let raw = FieldModel { is_relative, codes, counts: vec![counts], score, prebuilt: None };
+        let raw = FieldModel {
+            is_relative,
+            codes,
+            counts: vec![counts],
+            score,
+            ruled_out: 0,
+            prebuilt: None,
+        };
         coded.filter(|coded| coded.score < raw.score).unwrap_or(raw)
     }
 
@@ -282,7 +323,7 @@ impl Fitter {
         let streams = if model.context_fn.is_sorted() { groups.len() * field.fields() } else { 0 };
         let score = price + header.bits() * u64::from(BIT) + STREAM_LENGTH * streams as u64;
         let is_relative = model.is_relative;
-        Some(FieldModel { is_relative, codes, counts: groups, score, prebuilt: None })
+        Some(FieldModel { is_relative, codes, counts: groups, score, ruled_out: 0, prebuilt: None })
     }
 
     fn time_price(&self, codes: &Codes, field: FieldTokens, is_relative: bool) -> u64 {

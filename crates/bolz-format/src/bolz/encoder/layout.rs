@@ -12,6 +12,8 @@ const SPANS_A_BLOCK: usize = 8;
 /// The range of span lengths. Shorter spans cannot pay for rich tables, and longer ones take more
 /// memory and follow changes in the data less well.
 const SPAN_LENS: RangeInclusive<usize> = 1 << 19..=1 << 21;
+/// The longest span of a fast level. Its tokens stay in the cache while codes are fitted to them.
+pub(super) const FAST_SPAN: usize = 1 << 20;
 /// This many pieces in a row without matches get a span of their own, which needs no parse.
 const LEAST_MATCHLESS_PIECES: usize = 4;
 
@@ -25,6 +27,15 @@ pub(super) fn longest_span(len: usize, is_patch: bool) -> usize {
 
 /// The lengths of the spans of the block in `text`. `gains` are the pre-scan's, or empty without one.
 pub(super) fn span_lens(text: &Text, filters: &[Filtered], gains: &[u32]) -> Vec<usize> {
+    lens_up_to(longest_span(text.block().len(), text.is_patch()), text, filters, gains)
+}
+
+/// The same for the fast levels.
+pub(super) fn fast_span_lens(text: &Text, filters: &[Filtered]) -> Vec<usize> {
+    lens_up_to(FAST_SPAN, text, filters, &[])
+}
+
+fn lens_up_to(longest: usize, text: &Text, filters: &[Filtered], gains: &[u32]) -> Vec<usize> {
     let content = text.block();
     let mut seams: Vec<_> =
         filters.iter().flat_map(Filtered::seams).map(|seam| content.start + seam).collect();
@@ -43,7 +54,6 @@ pub(super) fn span_lens(text: &Text, filters: &[Filtered], gains: &[u32]) -> Vec
 
     let mut lens = Vec::new();
     let mut start = content.start;
-    let longest = longest_span(content.len(), text.is_patch());
     for seam in seams.into_iter().chain([content.end]) {
         if seam >= start + SHORTEST_SECTION || seam == content.end {
             let whole = seam - start;

@@ -14,7 +14,7 @@
 //! | where might a section end? | [`cut`] |
 //! | what else is worth a try? | [`strides`], and in a patch its [alignments](crate::search::Alignments) |
 //!
-//! [`coding`] ties them together for a span, and [`block`] for a block. [`train_tables`](mod@train_tables) fits a
+//! The [`fast`] levels take a quicker way to the same codes. [`coding`] ties them together for a span, and [`block`] for a block. [`train_tables`](mod@train_tables) fits a
 //! dictionary's tables in the same way, to many samples at once.
 
 mod alphabet;
@@ -25,6 +25,7 @@ mod coding;
 mod cut;
 mod decoding_costs;
 mod dictionary_model;
+mod fast;
 mod field;
 mod field_tokens;
 mod first;

@@ -14,6 +14,7 @@ pub(crate) const LONGEST_SHORT: usize = 1 << 18;
 /// A text up to this length, a *record*, cannot pay for codes of its own. Under a dictionary's
 /// tables it gets only the first parse.
 pub(super) const LONGEST_RECORD: usize = 1 << 11;
+const LONGEST_WITH_ANOTHER_PARSE: usize = 1 << 20;
 
 /// The effort of the first parse. Its lower bound on a copy is the price of the distance alone, and
 /// a length and a run seldom add less than this surcharge.
@@ -76,13 +77,17 @@ const fn halve(times: u32) -> Step<(), Candidates> {
     Step::Halve { times, then: &[] }
 }
 
-/// The steps after the first parse, by level.
+/// The steps after the first parse, by level. The [fast](super::fast) levels come here only with a record.
 const LEVELS: [&Steps; 9] = [
     &[],
+    &[],
+    &[],
     &[Step::Refit(Candidates::All)],
-    &[Step::Propose { fitting: Candidates::All, then: &[round(NARROW, Candidates::All)] }],
-    &[halve(2)],
-    &[halve(4)],
+    &[
+        Step::Propose { fitting: Candidates::All, then: &[round(NARROW, Candidates::All)] },
+        halve(2),
+        halve(4),
+    ],
     &[Step::Parse(round(BROAD, Candidates::All)), halve(2)],
     &[Step::Parse(round(WIDE, Candidates::All))],
     &[halve(3), Step::Parse(round(WIDE, Candidates::Thorough))],
@@ -95,6 +100,16 @@ pub(super) const MATCHLESS: &Steps =
 
 pub(super) fn steps(level: Level) -> Vec<Step<(), Candidates>> {
     LEVELS[..level.get().into()].concat()
+}
+
+/// The steps of a block of `len` bytes that is no patch. A short one has fewer phrases to learn its prices from, and
+/// takes little time, so from the default level on it gets one more parse.
+pub(super) fn steps_of_a_block(level: Level, len: usize) -> Vec<Step<(), Candidates>> {
+    let (usual, more) =
+        LEVELS[..level.get().into()].split_at(level.min(Level::DEFAULT).get().into());
+    let has_another = level >= Level::DEFAULT && len <= LONGEST_WITH_ANOTHER_PARSE;
+    let another = has_another.then_some(Step::Parse(round(WIDE, Candidates::All)));
+    usual.concat().into_iter().chain(another).chain(more.concat()).collect()
 }
 
 /// `steps`, with each result kept as a candidate for the output. Where time has a price a step may

@@ -1,6 +1,7 @@
 //! A parse as the tokens of the five fields.
 
 use std::cell::OnceCell;
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use bolz_codes::bits::BitSink;
@@ -12,7 +13,8 @@ use super::literals::LiteralTokens;
 use super::model::SectionTokens;
 use crate::bolz::fitted::context::MOST_LAG;
 use crate::bolz::fitted::known::Part;
-use crate::bolz::section::binning::{Bins, DISTANCE, FIRST_DELTA};
+use crate::bolz::section::binning::{Bins, DISTANCE, FIRST_DELTA, LENGTH, RUN};
+use crate::cpu::Cpu;
 
 pub(super) struct Tokens<'a> {
     text: &'a [u8],
@@ -44,13 +46,20 @@ impl<'a> Tokens<'a> {
         let deltas = deltas(sequences);
         let alphabet =
             alphabet.unwrap_or_else(|| Alphabet::fit(sequences, &deltas, range.len(), range.end));
-        let tokens = std::array::from_fn(|field| {
-            let tokens = sequences.iter().zip(&deltas).map(|(sequence, &delta)| match field {
-                DISTANCE => alphabet.distance_token(sequence.distance, delta),
-                _ => alphabet.binnings[field].token(numbers(sequence)[field]) as u8,
-            });
-            [0; MOST_LAG].into_iter().chain(tokens).collect()
-        });
+        let mut tokens = [(); 3].map(|()| vec![0; MOST_LAG + sequences.len()]);
+        let [distances, lengths, runs] = tokens.each_mut().map(|tokens| &mut tokens[MOST_LAG..]);
+        Cpu::detect().run(
+            #[inline(always)]
+            || {
+                let token = |field: usize, sequence| {
+                    alphabet.binnings[field].token(numbers(sequence)[field]) as u8
+                };
+                for (at, (sequence, &delta)) in sequences.iter().zip(&deltas).enumerate() {
+                    distances[at] = alphabet.distance_token(sequence.distance, delta);
+                    (lengths[at], runs[at]) = (token(LENGTH, sequence), token(RUN, sequence));
+                }
+            },
+        );
         let bins = alphabet.bins();
         Self {
             text,
@@ -65,13 +74,28 @@ impl<'a> Tokens<'a> {
     }
 
     pub(super) fn write_raw_bits(&self, field: usize, sink: &mut BitSink) {
-        let tokens = self.deltas.iter().zip(&self.tokens[field][MOST_LAG..]);
-        for (sequence, (delta, &token)) in self.sequences.iter().zip(tokens) {
-            let bin = self.bins[field][usize::from(token)];
-            let is_delta = field == DISTANCE && usize::from(token) >= FIRST_DELTA;
-            let number = if is_delta { delta >> 2 } else { numbers(sequence)[field] };
-            sink.put((number >> bin.low & ((1 << bin.raw_bits) - 1)).into(), bin.raw_bits.into());
-        }
+        let (Self { sequences, deltas, .. }, bins) = (self, &self.bins[field]);
+        let tokens = &self.tokens[field][MOST_LAG..];
+        let raw = |token: u8, number: u32| {
+            let bin = bins[usize::from(token)];
+            ((number >> bin.low & ((1 << bin.raw_bits) - 1)).into(), bin.raw_bits.into())
+        };
+        Cpu::detect().run(
+            #[inline(always)]
+            || match field {
+                DISTANCE => sink.put_each(tokens.len(), |at| {
+                    let is_delta = usize::from(tokens[at]) >= FIRST_DELTA;
+                    raw(
+                        tokens[at],
+                        select_unpredictable(is_delta, deltas[at] >> 2, sequences[at].distance),
+                    )
+                }),
+                LENGTH => {
+                    sink.put_each(tokens.len(), |at| raw(tokens[at], sequences[at].length - 1))
+                }
+                _ => sink.put_each(tokens.len(), |at| raw(tokens[at], sequences[at].run)),
+            },
+        );
     }
 }
 

@@ -51,12 +51,12 @@ pub(crate) struct BlockConfig {
 impl BlockConfig {
     pub(crate) fn memory(&self, len: u64) -> Memory {
         let a_byte = match &self.phrasing {
-            Phrasing::Fitted(_) => {
+            &Phrasing::Fitted(level) => {
                 let Some(old) = &self.history.old_file else {
-                    return encoder::memory(len, self.history_len);
+                    return encoder::memory(level, len, self.history_len);
                 };
                 let history = self.most_windows(len as usize) as u64;
-                let memory = encoder::memory(len, history);
+                let memory = encoder::memory(level, len, history);
                 // An old file too long to be history as a whole needs a sketch, to pick its windows.
                 let sketch = if old.len() > history { Sketch::memory(old.len()) } else { 0 };
                 let least = prescan::memory(len, 0, 0) + sketch;
@@ -66,6 +66,11 @@ impl BlockConfig {
             Phrasing::Exact(_) | Phrasing::Lz78(_) => EXACT_MEMORY_A_BYTE,
         };
         Memory::fixed(a_byte * (len + self.history_len) + EXACT_TABLES, HELPER_MEMORY)
+    }
+
+    /// The level, unless the phrases are in named codes.
+    pub(crate) fn level(&self) -> Option<Level> {
+        if let Phrasing::Fitted(level) = self.phrasing { Some(level) } else { None }
     }
 
     /// The most bytes of the old file that a block of `len` bytes takes as its history.
@@ -79,8 +84,7 @@ impl BlockConfig {
 
     /// Whether `text` is one byte repeated, and is written as that with no search.
     pub(crate) fn is_run(&self, text: &[u8]) -> bool {
-        let is_plain =
-            self.history.old_file.is_none() && matches!(self.phrasing, Phrasing::Fitted(_));
+        let is_plain = self.history.old_file.is_none() && self.level().is_some();
         self.is_long
             && is_plain
             && text.len() >= SHORTEST_RUN
@@ -156,7 +160,7 @@ impl BlockConfig {
             (Sources { old: Some(old), earlier: None }, self.most_windows(text.len()));
         let reserve =
             |history: usize| work.reserve(prescan::memory((history + text.len()) as u64, 0, 0));
-        let is_fitted = matches!(self.phrasing, Phrasing::Fitted(_));
+        let is_fitted = self.level().is_some();
         // The exact mode needs the whole old file for its parse to be optimal.
         if !is_fitted || (old.len() <= most as u64 && !old.has_at(position, text)?) {
             reserve(old.len() as usize)?;

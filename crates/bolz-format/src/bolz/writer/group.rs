@@ -92,7 +92,8 @@ pub(crate) fn encode(
 
     let sharing = members.iter().filter(|member| member.is_sharing);
     let samples: Vec<_> = sharing.map(|member| &filtered[member.range.clone()]).collect();
-    let is_worth_it = text.len() >= LEAST_SHARING
+    let is_worth_it = !encoder.level.is_fast()
+        && text.len() >= LEAST_SHARING
         && samples.len() >= FEWEST_SHARING_BLOCKS
         && block_len <= LONGEST_SHARING_BLOCK;
     let shared = is_worth_it

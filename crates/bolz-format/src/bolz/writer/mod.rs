@@ -15,9 +15,9 @@ use crate::bolz::frame::index::Group;
 use crate::bolz::frame::{FrameWriter, LONGEST_COMPACT};
 use crate::error::{Error, HistoryId, check_range};
 use crate::history::windows::Budget;
-use crate::history::{Links, most_history};
+use crate::history::{Density, Links, most_history};
 use crate::memory::MAX_BLOCK_SIZE;
-use crate::settings::{Coder, DEFAULT_BLOCK_SIZE, FormatWriter, Memory, Parameters, Work};
+use crate::settings::{Coder, DEFAULT_BLOCK_SIZE, FormatWriter, Level, Memory, Parameters, Work};
 
 /// A patch's block has this many times its size of history, and at least `LEAST_HISTORY` bytes. At
 /// `PATCH_BLOCK_SIZE`, coding a block with its history fits in 2 GiB of memory.
@@ -135,15 +135,18 @@ impl FormatWriter for Bolz {
             return group::memory(len, self.config.memory(len.min(block_len as u64)));
         }
         let mut memory = self.config.memory(len);
-        let Some(reach) = self.reach().filter(|_| !is_only) else { return memory };
+        let Some((reach, level)) = self.reach().filter(|_| !is_only).zip(self.config.level())
+        else {
+            return memory;
+        };
         memory.stream = self.parameters.link_memory(reach, self.block_len());
         if self.config.history.old_file.is_some() {
-            let linked = encoder::memory(len, self.patch_history(len as usize) as u64);
+            let linked = encoder::memory(level, len, self.patch_history(len as usize) as u64);
             memory.least += 4 * self.patch_history(len as usize) as u64;
             memory.alone = memory.alone.max(linked.alone).max(memory.least);
         } else {
             let both = (len + most_history(len)).min(self.block_len as u64);
-            let linked = encoder::memory(both / 2, both - both / 2);
+            let linked = encoder::memory(level, both / 2, both - both / 2);
             memory.alone = memory.alone.max(linked.alone);
             (memory.least, memory.helper) = (memory.alone, memory.helper.max(linked.helper));
         }
@@ -159,6 +162,9 @@ impl FormatWriter for Bolz {
                     self.block_len(),
                     self.parameters.temporary_files.clone(),
                 )?);
+                if self.config.level().is_some_and(Level::is_fast) {
+                    self.links.iter_mut().for_each(|links| links.density = Density::Sparse);
+                }
                 self.frame.link(reach);
             }
         }

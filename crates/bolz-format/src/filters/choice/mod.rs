@@ -3,6 +3,7 @@
 mod code;
 mod samples;
 
+pub(crate) use self::samples::continues;
 use std::ops::Range;
 
 use super::filter::{Filter, Filtered};
@@ -35,9 +36,9 @@ pub(crate) fn choose(text: &[u8], prescan: &Prescan, cost: impl Fn(usize) -> u64
     let mut chosen = Vec::<Filtered>::new();
     for (index, piece) in text.chunks(PIECE).enumerate() {
         let range = index * PIECE..index * PIECE + piece.len();
-        let last = chosen.last_mut().filter(|last| last.range.end == range.start);
+        let last = chosen.last().filter(|last| last.range.end == range.start);
         let cost = cost(piece.len());
-        let for_numbers = || samples::best(text, range.clone(), last.as_deref(), cost);
+        let for_numbers = || samples::best(text, range.clone(), last, cost);
         let for_numbers = (may_be_numbers[index] && prescan.gains[index] < NUMBERS_IF_GAIN_BELOW)
             .then(for_numbers)
             .flatten();
@@ -46,14 +47,21 @@ pub(crate) fn choose(text: &[u8], prescan: &Prescan, cost: impl Fn(usize) -> u64
         let goes_on = for_numbers.as_ref().is_some_and(|next| Some(next.filter) == last_filter);
         let for_code = || bcj_scorer.best(piece, range.start, last_filter, cost);
         let for_code = (may_be_code[index] && !goes_on).then(for_code).flatten();
-        match (for_code.map(|filter| Filtered { filter, range }).or(for_numbers), last) {
-            (Some(next), Some(last)) if samples::continues(last, &next) => {
-                last.range.end = next.range.end
-            }
-            (next, _) => chosen.extend(next),
-        }
+        for_code
+            .map(|filter| Filtered { filter, range })
+            .or(for_numbers)
+            .into_iter()
+            .for_each(|next| append(&mut chosen, next));
     }
     chosen
+}
+
+/// Adds `next` to `filters`, as part of the last one if it goes on from that. Less than a number may lie between them.
+pub(crate) fn append(filters: &mut Vec<Filtered>, next: Filtered) {
+    match filters.last_mut().filter(|last| last.range.end == next.range.start / PIECE * PIECE) {
+        Some(last) if continues(last, &next) => last.range.end = next.range.end,
+        _ => filters.push(next),
+    }
 }
 
 /// The first of `filters`, which are in order, that touches `range`.

@@ -31,7 +31,7 @@ struct Layout {
 }
 
 /// Whether `next` can be merged into `last`, which it follows.
-pub(super) fn continues(last: &Filtered, next: &Filtered) -> bool {
+pub(crate) fn continues(last: &Filtered, next: &Filtered) -> bool {
     let Filter::Numbers(numbers) = next.filter else { return last.filter == next.filter };
     last.filter == next.filter
         && (next.range.start - last.range.start).is_multiple_of(numbers.width)

@@ -94,7 +94,13 @@ impl Blocks {
             self.options.check_memory(self.block_len, false)?;
         }
         if end > self.buffer.len() {
-            let size = if self.has_filled_a_block { usize::MAX } else { end.max(2 * self.filled) };
+            let stated =
+                self.options.stated_size().and_then(|len| len.try_into().ok()).unwrap_or(0);
+            let size = if self.has_filled_a_block {
+                usize::MAX
+            } else {
+                end.max(2 * self.filled).max(stated)
+            };
             let mut larger = Bytes::zeroed(size.min(self.block_len))?;
             larger[..self.filled].copy_from_slice(&self.buffer[..self.filled]);
             self.buffer = larger;

@@ -204,6 +204,10 @@ impl Options {
         self.method.check(&self.parameters)
     }
 
+    pub(super) fn stated_size(&self) -> Option<u64> {
+        self.parameters.content_size
+    }
+
     pub(super) fn is_rsyncable(&self) -> bool {
         self.parameters.is_rsyncable && self.method.format().takes(Setting::Rsyncable)
     }
