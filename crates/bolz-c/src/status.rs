@@ -145,7 +145,7 @@ mod tests {
         let options = Options::new(Method::Zstd(Zstd::new(Level::FASTEST)));
         let mut encoder =
             Encoder::with_options(io::sink(), &options.block_size(100).content_size(1000)).unwrap();
-        encoder.write_all(&[0; 300]).unwrap();
+        encoder.write_all(&[0; 300]).and_then(|()| encoder.flush()).unwrap();
         let wrong_length = encoder.finish().unwrap_err();
         assert!(matches!(wrong_length, Error::WrongLength { .. }));
         for error in [wrong_length, Error::Cancelled, Error::Parse(ParseError::Cancelled)] {

@@ -31,7 +31,8 @@ fn a_missing_or_changed_history_is_named_and_nothing_is_written() {
             "is another or has changed",
         );
         folder.fails(&format!("bolz -t {option} a b.bolz"), 1, &format!("({option} names a)"));
-        folder.fails(&format!("bolz -d {option} . b.bolz"), 1, "take a file");
+        let reason = if option == "-D" { "takes a file" } else { "name the right one" };
+        folder.fails(&format!("mkdir -p none; bolz -t {option} none b.bolz"), 1, reason);
         folder.fails(&format!("cat a | bolz {option} /dev/stdin"), 1, "cannot be read twice");
         assert!(folder.shell(&format!("bolz -dc {option} a b.bolz")).stdout.is_empty());
         assert_eq!(folder.names(), ["a", "b.bolz"]);

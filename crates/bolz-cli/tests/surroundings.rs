@@ -28,7 +28,7 @@ fn running_out_of_memory_is_an_error_that_leaves_nothing() {
     let folder = Folder::new();
     folder.write("a", &noise(3 << 20));
     for limit in (30_000..110_000).step_by(8000) {
-        folder.fails(&format!("ulimit -v {limit}; bolz -1 --memory 9G a"), 1, "memory");
+        folder.fails(&format!("ulimit -v {limit}; bolz -4 --memory 9G a"), 1, "memory");
         assert_eq!(folder.names(), ["a"]);
     }
 }

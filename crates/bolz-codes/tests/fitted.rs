@@ -93,3 +93,21 @@ fn a_table_has_at_most_two_states_for_each_symbol() {
         }
     }
 }
+
+#[test]
+fn many_values_at_once_give_the_bits_of_one_at_a_time() {
+    let value = |at: usize| {
+        let count = (at * at % 57) as u32;
+        ((at as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) & ((1 << count) - 1), count)
+    };
+    for (before, len) in [(0, 0), (3, 1), (9, 256), (12, 1000)] {
+        let [mut one, mut many] = [(); 2].map(|()| bolz_codes::bits::BitSink::new());
+        (0..before + len + 5).map(value).for_each(|(value, count)| one.put(value, count));
+        (0..before).map(value).for_each(|(value, count)| many.put(value, count));
+        many.put_each(len, |at| value(before + at));
+        (before + len..before + len + 5)
+            .map(value)
+            .for_each(|(value, count)| many.put(value, count));
+        assert_eq!((one.bits(), one.into_bytes()), (many.bits(), many.into_bytes()));
+    }
+}

@@ -14,8 +14,12 @@ use bolz_format::{
 use common::{mixture, noise, words};
 use fastrand::Rng;
 
+fn fitted(level: u8) -> Method {
+    Method::Fitted(Level::new(level).unwrap())
+}
+
 fn linked(block_size: usize, long: u8) -> Options {
-    Options::new(Method::Fitted(Level::FASTEST)).block_size(block_size).long(long)
+    Options::new(fitted(4)).block_size(block_size).long(long)
 }
 
 /// `count` versions of `text`, each with a few more changes than the one before.
@@ -44,6 +48,7 @@ fn every_reader_gives_any_content_back() {
         let old = OldFile::new(Cursor::new(other.clone())).unwrap();
         let dictionary = Dictionary::new(&other).unwrap();
         let options = linked(rng.usize(text.len() / 40 + 1..text.len()), rng.u8(10..20));
+        let options = options.method(fitted(rng.u8(1..6)));
         let options = match seed % 3 {
             0 => options,
             1 => options.patch_from(&old),
@@ -81,7 +86,7 @@ fn a_repeat_costs_little_within_the_reach_and_all_beyond_it() {
 #[test]
 fn one_block_and_an_older_release_get_no_links() {
     let text = words(50_000);
-    let apart = |size| Options::new(Method::Fitted(Level::FASTEST)).block_size(size);
+    let apart = |size| Options::new(fitted(4)).block_size(size);
     let write = |options: Options| compress_with(&text, &options).unwrap();
     assert!(write(linked(50_000, 30)) == write(apart(50_000)));
     assert!(write(linked(9000, 30).compat(Release::V0_2)) == write(apart(9000)));

@@ -121,7 +121,7 @@ fn every_method_fits_in_a_stack_of_128_kib() {
 
     let work = || {
         let exact = Method::Exact(Exact::new(Code::GAMMA, Code::DELTA));
-        let written = Format::all().filter(|format| format.name() != "dcz");
+        let written = Format::all().filter(|format| !format.needs(bolz_format::Setting::OldFile));
         let methods = written.filter_map(|format| format.method(Level::SMALLEST, None));
         let (text, samples) =
             (mixture(0, 280_000), Vec::from_iter((0..20).map(|_| common::words(300))));
@@ -146,4 +146,21 @@ fn every_method_fits_in_a_stack_of_128_kib() {
         }
     };
     std::thread::Builder::new().stack_size(128 << 10).spawn(work).unwrap().join().unwrap();
+}
+
+#[test]
+fn the_fast_levels_find_far_repeats_and_filters_and_stay_above_level_4() {
+    let counters = Vec::from_iter((0..400_000_u32).flat_map(|at| (7 * at + at % 5).to_le_bytes()));
+    let far = [noise(50_000), words(2 << 20), noise(50_000)].concat();
+    for text in [counters, far, mixture(0, 3 << 20)] {
+        let size = |level| {
+            let options = Options::new(Method::Fitted(Level::new(level).unwrap())).threads(2);
+            let packed = compress_with(&text, &options).unwrap();
+            assert!(decompress(&packed, text.len()).unwrap() == text);
+            packed.len()
+        };
+        let sizes = [1, 2, 3, 4].map(size);
+        assert!(sizes.is_sorted_by(|lower, higher| lower >= higher), "{sizes:?}");
+        assert!(sizes[0] < 2 * sizes[3] + 2000, "{sizes:?}");
+    }
 }

@@ -91,6 +91,8 @@ pub(super) enum Experiment {
     Codes,
     /// bolz against other compressors
     Peers,
+    /// Size against writing speed, for every level of bolz, zstd, xz and brotli
+    Levels,
     /// The default level on large files, against one block, xz and zstd's long mode
     Large,
     /// Reading in memory, against libzstd

@@ -91,6 +91,18 @@ pub(super) fn general(args: &Args) -> Vec<Tool> {
     tools
 }
 
+pub(super) fn every_level(args: &Args) -> Vec<Tool> {
+    let ours =
+        (1..=9).map(|level| Tool::bolz(args, &format!("bolz -{level}"), &format!("-{level}")));
+    let zstd = (1..=22).map(|level| peer("zstd", &format!("-{level} --ultra --single-thread -q")));
+    let xz = (0..=9).map(|level| peer("xz", &format!("-{level} -T1")));
+    let brotli = (0..=11).map(|level| Tool {
+        name: format!("brotli -{level}"),
+        ..peer("brotli", &format!("-q {level} -w 24"))
+    });
+    ours.chain(zstd).chain(xz).chain(brotli).collect()
+}
+
 /// The default level with blocks that are linked, apart, and as long as they can be, and the peers that
 /// look farthest back.
 pub(super) fn for_large_files(args: &Args) -> Vec<Tool> {

@@ -19,7 +19,7 @@ pub(crate) struct Links {
     reach: u64,
     block_len: usize,
     /// A sparse search picks no pages.
-    pub(crate) density: Density,
+    density: Density,
 }
 
 impl Links {
@@ -31,16 +31,11 @@ impl Links {
     pub(crate) fn new(
         reach: u64,
         block_len: usize,
+        density: Density,
         files: Option<TemporaryFiles>,
     ) -> Result<Self, Error> {
-        let sketch = Sketch::new(reach.min(DENSE_BLOCKS * block_len as u64))?;
-        Ok(Self {
-            sketch,
-            earlier: EarlierContent::new(reach, files),
-            reach,
-            block_len,
-            density: Density::Dense,
-        })
+        let sketch = density.sketch(reach.min(DENSE_BLOCKS * block_len as u64))?;
+        Ok(Self { sketch, earlier: EarlierContent::new(reach, files), reach, block_len, density })
     }
 
     pub(crate) fn sources<'a>(&'a self, old: Option<&'a OldFile>) -> Sources<'a> {

@@ -29,6 +29,16 @@ pub(crate) enum Density {
 }
 
 impl Density {
+    /// An empty sketch with space for `len` bytes.
+    pub(super) fn sketch(self, len: u64) -> Result<Sketch, Error> {
+        Sketch::new(len / (self.spacing() / STRIDE) as u64)
+    }
+
+    /// A nearer source within the text itself is left to the block's own match finder.
+    fn nearest(self) -> u64 {
+        if self == Self::Dense { 0 } else { 1 << 18 }
+    }
+
     /// The fewest bytes from a hit on that make a match.
     fn shortest(self) -> usize {
         if self == Self::Dense { KEY } else { 3 * STRIDE }
@@ -149,21 +159,27 @@ impl Matches {
                 break;
             }
             let mut hashes = [0; STRIDE];
-            for (own, key) in hashes[..count].iter_mut().zip(text[at..].windows(KEY)) {
-                *own = hash(key);
-                [sketch.as_deref(), old_sketch.as_deref()]
-                    .iter()
-                    .flatten()
-                    .for_each(|sketch| sketch.prefetch(*own));
+            hashes[..count]
+                .iter_mut()
+                .zip(text[at..].windows(KEY))
+                .for_each(|(own, key)| *own = hash(key));
+            for sketch in [sketch.as_deref(), old_sketch.as_deref()].into_iter().flatten() {
+                hashes[..count].iter().for_each(|&hash| sketch.prefetch(hash));
             }
-            let mut next = at + count * density.strides(at, matcher.found.all.last());
+            let strides = density.strides(at, matcher.found.all.last());
+            let mut next = at + count * strides;
             for (at, &hash) in (at..).zip(&hashes[..count]) {
                 let in_stream = sketch.as_ref().and_then(|own| own.get(hash, position + at as u64));
                 let in_old = || old_sketch.as_ref()?.get(hash, old_len);
-                if let Some(source) = in_stream.map(|own| old_len + own).or_else(in_old)
-                    && matcher.try_hit(at, source, budget)?
-                {
+                let Some(source) = in_stream.map(|own| old_len + own).or_else(in_old) else {
+                    continue;
+                };
+                let is_near = source >= address
+                    && (address + at as u64).wrapping_sub(source) < density.nearest();
+                if !is_near && matcher.try_hit(at, source, budget)? {
                     next = at + 1;
+                    break;
+                } else if density == Density::Sparse && strides > 1 {
                     break;
                 }
             }
@@ -176,7 +192,7 @@ impl Matches {
     /// The matches that `text` has within itself.
     pub(crate) fn within(text: &[u8], density: Density) -> Result<Self, Error> {
         let (reach, earlier) = (text.len() as u64, &&[][..]);
-        let stream = Stream { sketch: &mut Sketch::new(reach / 4)?, earlier, reach, density };
+        let stream = Stream { sketch: &mut density.sketch(reach)?, earlier, reach, density };
         Self::find(None, Some(stream), text, 0, usize::MAX)
     }
 

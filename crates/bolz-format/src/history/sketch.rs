@@ -88,8 +88,11 @@ impl Sketch {
     #[inline(always)]
     pub(super) fn get(&self, hash: u64, end: u64) -> Option<u64> {
         let (bucket, check) = self.place(hash);
-        let entry = self.0[bucket].iter().find(|&entry| entry & !OFFSET_MASK == check)?;
-        end.checked_sub(end.wrapping_sub(*entry) & OFFSET_MASK)
+        // At most one entry has these bits. A search with no early exit takes no branch that is hard to predict.
+        let found =
+            |found: u64, &entry: &u64| if entry & !OFFSET_MASK == check { entry } else { found };
+        let entry = Some(self.0[bucket].iter().fold(0, found)).filter(|&entry| entry != 0)?;
+        end.checked_sub(end.wrapping_sub(entry) & OFFSET_MASK)
     }
 
     /// Enters the key at `offset` of a stream, in place of an earlier one with the same hash.

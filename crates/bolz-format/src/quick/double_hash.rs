@@ -6,6 +6,8 @@
 
 use std::ops::Range;
 
+use bolz_index::{Buffer, IndexError, prefetch};
+
 use super::QuickFinder;
 use super::parse::{Candidate, Parse, length, word};
 use super::slot::{distance, entry, hash, may_match};
@@ -14,22 +16,26 @@ const SHORT_KEY: u32 = 5;
 const LONG_KEY: u32 = 8;
 /// The logarithms of the most entries. Both tables together stay near the second-level cache.
 const SHORT_LOG: u32 = 15;
-const LONG_LOG: u32 = 17;
+const LONG_LOG: u32 = 18;
 /// A copy this long is taken with no look at the next position.
-const LONG_ENOUGH: usize = 32;
+const LONG_ENOUGH: usize = 96;
 /// Of a copy, only this many first bytes are entered, and the last two.
-const ENTERED_START: usize = 64;
+const ENTERED_START: usize = 96;
 /// In a copy or in the history, one position in this many is entered.
-const STEP: usize = 3;
+const STEP: usize = 2;
 
-struct Table<const KEY: u32> {
-    entries: Vec<u32>,
+/// The entries in a huge page. Tables that lie in one never miss the TLB.
+const HUGE_PAGE: usize = 1 << 19;
+
+struct Table<'a, const KEY: u32> {
+    entries: &'a mut [u32],
     shift: u32,
 }
 
-impl<const KEY: u32> Table<KEY> {
-    fn new(log: u32) -> Self {
-        Self { entries: vec![0; 1 << log], shift: 32 - log }
+impl<'a, const KEY: u32> Table<'a, KEY> {
+    #[inline(always)]
+    fn new(entries: &'a mut [u32]) -> Self {
+        Self { shift: 32 - entries.len().ilog2(), entries }
     }
 
     /// Enters position `at`, which has `word`. Returns the distance of the entry that it replaces, or 0.
@@ -40,38 +46,55 @@ impl<const KEY: u32> Table<KEY> {
         let old = std::mem::replace(&mut self.entries[(hash >> self.shift) as usize], new);
         if may_match(new, old) { distance(new, old) } else { 0 }
     }
+
+    #[inline(always)]
+    fn prefetch(&self, word: u64) {
+        prefetch(self.entries, (hash(word, KEY) >> self.shift) as usize);
+    }
 }
 
 pub(crate) struct DoubleHash {
-    short: Table<SHORT_KEY>,
-    long: Table<LONG_KEY>,
+    entries: Buffer<u32>,
+    lens: [usize; 2],
 }
 
 impl DoubleHash {
     /// A match finder for a text of `len` bytes.
-    pub(crate) fn new(len: usize) -> Self {
-        let log = (len | 1 << 8).ilog2();
-        Self { short: Table::new(log.min(SHORT_LOG)), long: Table::new(log.min(LONG_LOG)) }
+    pub(crate) fn new(len: usize) -> Result<Self, IndexError> {
+        let lens = [SHORT_LOG, LONG_LOG].map(|log| 1 << log.min((len | 1 << 8).ilog2()));
+        Ok(Self {
+            entries: Buffer::zeroed(if len > HUGE_PAGE { HUGE_PAGE } else { lens[0] + lens[1] })?,
+            lens,
+        })
+    }
+
+    #[inline(always)]
+    fn tables(&mut self) -> (Table<'_, SHORT_KEY>, Table<'_, LONG_KEY>) {
+        let (short, rest) = self.entries.split_at_mut(self.lens[0]);
+        (Table::new(short), Table::new(&mut rest[..self.lens[1]]))
     }
 }
 
 impl QuickFinder for DoubleHash {
     fn index(&mut self, text: &[u8], range: Range<usize>) {
+        let (mut short, mut long) = self.tables();
         for at in (range.start..range.end.saturating_sub(8)).step_by(STEP) {
-            self.long.swap(word(text, at), at);
-            self.short.swap(word(text, at), at);
+            long.swap(word(text, at), at);
+            short.swap(word(text, at), at);
         }
     }
 
     #[inline(always)]
     fn search(&mut self, text: &[u8], range: Range<usize>, parse: &mut Parse) {
-        let (Self { short, long }, text) = (self, &text[..range.end]);
+        let ((mut short, mut long), text) = (self.tables(), &text[..range.end]);
         // Every repeat offset of a new section is at most 8.
         let mut at = range.start.max(8);
         while at + 9 <= text.len() {
             let (here, next) = (word(text, at), word(text, at + 1));
             let (far, near, repeat) =
                 (long.swap(here, at), short.swap(here, at), parse.repeats.newest());
+            long.prefetch(next);
+            short.prefetch(next);
             let has_repeat = word(text, at + 1 - repeat as usize) as u32 == next as u32;
             let (distance, key) = if far > 0 { (far, LONG_KEY) } else { (near, SHORT_KEY) };
             let has_copy =
@@ -97,7 +120,12 @@ impl QuickFinder for DoubleHash {
             if end + 9 > text.len() {
                 break;
             }
-            for inside in (at + 2..end.min(at + ENTERED_START)).step_by(STEP) {
+            long.prefetch(word(text, end));
+            short.prefetch(word(text, end));
+            let mut inside = at + 2;
+            long.swap(word(text, inside), inside);
+            while inside + LONG_KEY as usize <= end.min(at + ENTERED_START) {
+                inside += STEP;
                 long.swap(word(text, inside), inside);
             }
             short.swap(word(text, at + 2), at + 2);

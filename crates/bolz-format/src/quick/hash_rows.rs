@@ -85,6 +85,16 @@ impl<const WAYS: usize> Rows<'_, WAYS> {
         let mut found =
             row.iter().rev().fold(0_u32, |found, &old| found << 1 | u32::from(may_match(new, old)));
 
+        // The sources are fetched side by side, while the repeat offsets are tried.
+        let mut coming = found;
+        while coming != 0 {
+            prefetch(
+                text,
+                at - distance(new, row[coming.trailing_zeros() as usize % WAYS]) as usize,
+            );
+            coming &= coming - 1;
+        }
+
         let (here, mut best) = (word(text, at), Candidate { gain: least, ..Candidate::default() });
         for (rank, distance) in (0..).zip(parse.repeats.get()) {
             if (word(text, at - distance as usize) ^ here) << 40 == 0 {

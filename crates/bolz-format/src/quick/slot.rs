@@ -14,13 +14,13 @@ pub(super) fn hash(word: u64, bytes: u32) -> u32 {
 /// The entry for position `at`, whose bytes have this `hash`.
 #[inline(always)]
 pub(super) fn entry(at: usize, hash: u32) -> u32 {
-    (at as u32) << CHECK_BITS | hash % (1 << CHECK_BITS)
+    ((at as u32) << CHECK_BITS) | (hash % (1 << CHECK_BITS))
 }
 
 /// Whether two entries may be of the same bytes.
 #[inline(always)]
 pub(super) fn may_match(new: u32, old: u32) -> bool {
-    (new ^ old) % (1 << CHECK_BITS) == 0
+    (new ^ old).is_multiple_of(1 << CHECK_BITS)
 }
 
 /// How far `old` lies before `new`, if the two [`may_match`]. It is never more than the position of `new`, since an

@@ -12,7 +12,7 @@ use super::symbols::LONGEST_BLOCK;
 use super::tables::State;
 use super::{block, frame};
 use crate::error::{Error, check_range};
-use crate::history::{History, Links};
+use crate::history::{Density, History, Links};
 use crate::memory::MAX_BLOCK_SIZE;
 use crate::prepare::Text;
 use crate::prescan;
@@ -240,6 +240,7 @@ impl FormatWriter for ZstdWriter {
             self.links = Some(Links::new(
                 window,
                 self.block_len(),
+                Density::Dense,
                 self.parameters.temporary_files.clone(),
             )?);
         }

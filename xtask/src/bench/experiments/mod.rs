@@ -36,6 +36,7 @@ pub(super) fn run(experiment: Experiment, runner: &Runner) -> Result<Findings> {
     Ok(match experiment {
         Experiment::Codes => codes::run(runner)?,
         Experiment::Peers => peers::run(runner, "peers", "Compressors", tools::general(args)),
+        Experiment::Levels => peers::levels(runner),
         Experiment::Large => {
             peers::run(runner, "large", "Large files", tools::for_large_files(args))
         }

@@ -1,13 +1,27 @@
 //! Several compressors on the same files, in the same run.
 
-use super::{Findings, size_against_speed, total};
+use super::{Findings, lines, series, size_against_speed, total};
 use crate::bench::corpus::Sample;
+use crate::bench::output::Scale;
 use crate::bench::runner::Runner;
 use crate::bench::table::{Role, Row, Table};
-use crate::bench::tools::Tool;
+use crate::bench::tools::{self, Tool};
 
 pub(super) fn run(runner: &Runner, name: &str, title: &str, tools: Vec<Tool>) -> Findings {
     run_on(runner, &runner.samples, name, title, tools)
+}
+
+/// Every level of each family, with a curve through them.
+pub(super) fn levels(runner: &Runner) -> Findings {
+    let Findings { tables, .. } = run(runner, "levels", "Levels", tools::every_level(runner.args));
+    let speed = ("compress_mb_s", "writing (MB/s)", Scale::Log);
+    let size = ("percent", "compressed size (% of input)", Scale::Linear);
+    let family = |row: &Row| row.text("tool").split(' ').next().unwrap_or_default().to_owned();
+    let curves = series(&tables[1].rows, speed.0, size.0, family);
+    Findings {
+        tables,
+        plots: vec![lines("levels", "Size against writing speed", speed, size, curves)],
+    }
 }
 
 pub(super) fn run_on(

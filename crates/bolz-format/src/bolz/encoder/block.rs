@@ -22,6 +22,8 @@ const SEARCH_TABLES: u64 = 2 << 20;
 
 /// Up to this length, a text is also coded as by the last fast level, which may win where a few bytes decide.
 const LONGEST_WITH_A_RIVAL: usize = 1 << 17;
+/// So is a block that shrinks by this factor. That level then takes little time, and its other filters may win by far.
+const REPETITIVE: usize = 64;
 
 /// The most memory for a block of `len` bytes and its `history`. Each thread searches one span at a time.
 pub(crate) fn memory(level: Level, len: u64, history: u64) -> Memory {
@@ -81,12 +83,7 @@ impl Encoder<'_> {
         if self.level.is_fast() {
             return self.encode_quickly(text, dictionary);
         }
-        let fast = Encoder { level: Level::LAST_FAST, ..*self };
-        let rival =
-            |work: &Work| Encoder { work, ..fast }.encode_quickly(text.borrowed(), dictionary);
-        let is_tiny = text.len() <= LONGEST_WITH_A_RIVAL && self.time == TimePrice(0);
-        let rival = if is_tiny { self.work.aside(rival)? } else { None };
-        let block = PreparedBlock::filtered(text, |len| self.filter_price(len))?;
+        let block = PreparedBlock::filtered(text.borrowed(), |len| self.filter_price(len))?;
         let steps = match block.text.is_patch() {
             true => schedule::steps_of_a_patch(self.level),
             false => schedule::steps_of_a_block(self.level, block.text.block().len()),
@@ -94,6 +91,15 @@ impl Encoder<'_> {
         let applied = Applied { filters: &block.filters, origin: 0 };
         let payload =
             self.encode(&block, applied, dictionary.and_then(Dictionary::model), &steps, None)?;
+        drop(block);
+        let is_repetitive = !text.is_revision
+            && payload.as_ref().is_some_and(|own| own.len() < text.block().len() / REPETITIVE);
+        if self.time != TimePrice(0) || !(is_repetitive || text.len() <= LONGEST_WITH_A_RIVAL) {
+            return Ok(payload);
+        }
+        let rival = self.work.aside(|work| {
+            Encoder { level: Level::LAST_FAST, work, ..*self }.encode_quickly(text, dictionary)
+        })?;
         Ok(payload.into_iter().chain(rival).min_by_key(Vec::len))
     }
 

@@ -3,6 +3,7 @@
 //! A level also tries the match finders of those below it, and each span keeps its smallest result. So a higher
 //! level cannot write more.
 
+use bolz_codes::price::{self, BIT};
 use bolz_sssp::ParseError;
 
 use super::block::{Applied, Encoder, Payload};
@@ -36,10 +37,18 @@ pub(super) fn memory(len: u64, history: u64) -> Memory {
     Memory::fixed(MEMORY_A_BYTE * (len + history) + tables + span, u64::MAX)
 }
 
+/// The order-0 entropy of `bytes`, judged by a sample.
+fn literal_bits(bytes: &[u8]) -> u64 {
+    let (mut counts, step) = ([0; 256], (bytes.len() >> 13) | 1);
+    bytes.iter().step_by(step).for_each(|&byte| counts[usize::from(byte)] += 1);
+    price::entropy(&counts) * step as u64 / u64::from(BIT)
+}
+
 impl Encoder<'_> {
     /// The match finders of this level, for a text of `len` bytes.
     fn finders(&self, len: usize) -> Result<Vec<Finder>, ParseError> {
-        let mut finders: Vec<Finder> = vec![(Box::new(DoubleHash::new(len)), Candidates::Quickest)];
+        let mut finders: Vec<Finder> =
+            vec![(Box::new(DoubleHash::new(len)?), Candidates::Quickest)];
         if self.level.get() >= 2 {
             finders.push((Box::new(HashRows::<8>::new(len, 20, 1)?), Candidates::Quickest));
         }
@@ -89,7 +98,13 @@ impl Encoder<'_> {
                 *model = Some(fit.model.without_bits());
                 fit
             });
-            let best = fits.min_by_key(|fit| fit.bits).expect("a level has a match finder");
+            let mut fits = Vec::from_iter(fits);
+            // In random letters, copies are found by chance and cost more than their literals.
+            if fits[0].bits > literal_bits(&text[range.clone()]) {
+                fits.push(coding.fit(&range, Vec::new(), Candidates::Quickest, None));
+            }
+            let best =
+                fits.into_iter().min_by_key(|fit| fit.bits).expect("a level has a match finder");
             spans.push(coding.write(&[Section::new(range, best)], None));
             self.work.report(len)?;
             (start, last_filter) = (start + len, filter);

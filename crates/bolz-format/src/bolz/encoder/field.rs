@@ -22,7 +22,8 @@ const FINALISTS: usize = 2;
 const THOROUGH_FINALISTS: usize = 6;
 /// A finalist's estimate is within one part in this many of the best.
 const CLOSE: u64 = 30;
-/// A candidate whose estimate is worse than the best by one part in this many is not tried on later parses.
+/// A candidate whose estimate is worse than the best by one part in this many is not tried on later parses
+/// of a sequence field. Those are estimated in full, and literals only by a sample.
 const FAR_BEHIND: u64 = 25;
 /// A context model that is estimated to save at most one part in this many is dropped.
 const FUTILE: u64 = 1000;
@@ -40,7 +41,7 @@ const STEERING_OF_PLANES: TimePrice = TimePrice(8 << 20);
 /// [`LEAST_STEERING`] for the fast levels, whose files should be quick to read too.
 const STEERING_OF_FAST_LEVELS: TimePrice = TimePrice(4 << 20);
 /// The most tables that a field gets in the quickest fit.
-const QUICKEST_GROUPS: usize = 8;
+const QUICKEST_GROUPS: usize = 16;
 /// The most tables that a field gets, except in a thorough fit. Each is one more to try for every
 /// context.
 const USUAL_GROUPS: usize = 32;
@@ -155,7 +156,9 @@ impl Fitter {
             _ => USUAL_GROUPS,
         };
         let plain = self.without_context(field, false);
-        let mut ruled_out = earlier.filter(|_| !is_thorough).map_or(0, |own| own.ruled_out);
+        let mut ruled_out = earlier
+            .filter(|_| !is_thorough && field.of_sequences().is_some())
+            .map_or(0, |own| own.ruled_out);
         let earlier = earlier
             .map(FieldModel::context_model)
             .filter(|model| *model != ContextModel::default());

@@ -1,5 +1,5 @@
 //! What each level does. A level takes all the steps of the one below and then more, and no step
-//! keeps a larger result, so a higher level cannot write a larger block.
+//! keeps a larger result, so a higher level cannot write a larger block. These are the levels from 4 on.
 
 use bolz_codes::price::BIT;
 use bolz_sssp::beam::Effort;
@@ -43,7 +43,7 @@ const BROAD: Effort = {
     let mut effort = NARROW;
     effort.arrivals = 8;
     effort.margin = 9 * BIT;
-    effort.surcharge = 8 * BIT;
+    effort.surcharge = 15 * BIT / 2;
     effort
 };
 

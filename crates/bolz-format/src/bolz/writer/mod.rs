@@ -157,14 +157,10 @@ impl FormatWriter for Bolz {
         if self.position == 0 && !is_last {
             self.config.is_long = true;
             if let Some(reach) = self.reach() {
-                self.links = Some(Links::new(
-                    reach,
-                    self.block_len(),
-                    self.parameters.temporary_files.clone(),
-                )?);
-                if self.config.level().is_some_and(Level::is_fast) {
-                    self.links.iter_mut().for_each(|links| links.density = Density::Sparse);
-                }
+                let is_fast = self.config.level().is_some_and(Level::is_fast);
+                let density = if is_fast { Density::Sparse } else { Density::Dense };
+                let files = self.parameters.temporary_files.clone();
+                self.links = Some(Links::new(reach, self.block_len(), density, files)?);
                 self.frame.link(reach);
             }
         }
