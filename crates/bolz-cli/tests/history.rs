@@ -35,7 +35,7 @@ fn a_missing_or_changed_history_is_named_and_nothing_is_written() {
         folder.fails(&format!("mkdir -p none; bolz -t {option} none b.bolz"), 1, reason);
         folder.fails(&format!("cat a | bolz {option} /dev/stdin"), 1, "cannot be read twice");
         assert!(folder.shell(&format!("bolz -dc {option} a b.bolz")).stdout.is_empty());
-        assert_eq!(folder.names(), ["a", "b.bolz"]);
+        assert_eq!(folder.names(), ["a", "b.bolz", "none"]);
     }
 }
 

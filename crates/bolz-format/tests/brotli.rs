@@ -192,3 +192,13 @@ fn other_programs_read_the_corner_cases() {
         }
     }
 }
+
+#[test]
+fn a_repeat_beyond_the_window_costs_no_more_under_a_dictionary() {
+    let (text, old) = (common::words(100_000).repeat(2), noise(100));
+    let alone = options(2, 1 << 16);
+    let patched = alone.clone().patch_from(&OldFile::new(Cursor::new(old.clone())).unwrap());
+    let [alone, patched] = [alone, patched].map(|options| compress_with(&text, &options).unwrap());
+    assert!(decoded(&patched, &old) == text);
+    assert!(patched.len() < alone.len() + alone.len() / 100, "{} {}", patched.len(), alone.len());
+}

@@ -164,3 +164,17 @@ fn the_fast_levels_find_far_repeats_and_filters_and_stay_above_level_4() {
         assert!(sizes[0] < 2 * sizes[3] + 2000, "{sizes:?}");
     }
 }
+
+#[test]
+fn a_head_start_on_the_first_span_changes_no_byte() {
+    // Spans of 500,000 bytes. The first ends in plain text, in a run that a prefix would cut off, or in an excerpt.
+    let plain = words(2_000_000);
+    let mut run = plain.clone();
+    run[480_000..560_000].fill(b'a');
+    let excerpted = [&plain[..1_600_000], &plain[..400_000]].concat();
+    for text in [plain, run, excerpted] {
+        let options = Options::new(Method::Fitted(Level::new(4).unwrap()));
+        let with = |threads| compress_with(&text, &options.clone().threads(threads)).unwrap();
+        assert!(with(1) == with(2));
+    }
+}

@@ -218,7 +218,7 @@ impl Codes {
     }
 
     /// Replaces each prefix code with a [thorough](PrefixCode::thorough) one.
-    pub(super) fn polish(&mut self) {
+    pub(super) fn smooth_codes(&mut self) {
         for (code, counts) in self.codes.iter_mut().zip(&self.counts) {
             let new = PrefixCode::thorough(counts);
             if new.bits < code.bits {
@@ -312,7 +312,7 @@ impl Codes {
 
 /// The coded type and count of each of `blocks`.
 fn switches(blocks: &[Block], types: usize) -> Vec<[Coded; 2]> {
-    // The first block's type is not written. After it, the type before the last is 1.
+    // The first block, whose type is 0 and is not written, turns this into the RFC's start: last 0, second-to-last 1.
     let mut recent = [1, 0];
     let switch = |block: &Block| {
         let kind = usize::from(block.kind);

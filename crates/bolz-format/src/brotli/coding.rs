@@ -8,14 +8,14 @@ use bolz_sssp::Sequence;
 
 use super::commands::{Commands, DISTANCE, LITERAL};
 use super::meta_block::MetaBlock;
-use super::prices::{BrotliPrices, Setting, SymbolPrices};
+use super::prices::{BrotliPrices, ParseInput, SymbolPrices};
 use super::schedule::{FIRST, Fitting, Source};
 use crate::search::{Coding, Fit, Round, Section, SpanParser, Start};
 
 /// With this many literals for each copy, a span has next to no copies that pay.
 const SPARSE_COPIES: usize = 256;
 
-pub(super) struct BrotliCoding<'a>(pub(super) Setting<'a>);
+pub(super) struct BrotliCoding<'a>(pub(super) ParseInput<'a>);
 
 impl<'a> Coding for BrotliCoding<'a> {
     type Model = MetaBlock;
@@ -66,7 +66,7 @@ impl<'a> Coding for BrotliCoding<'a> {
             known.as_ref().is_none_or(|(block, prices, types)| {
                 let prices = &prices[block.codes[DISTANCE]
                     .code_of(types[position as usize].into(), context.into())];
-                let explicit = block.commands.distance_code.code(distance);
+                let explicit = block.commands.distance_parameters.code(distance);
                 u32::from(prices[code])
                     <= u32::from(prices[usize::from(explicit.symbol)])
                         + u32::from(explicit.bits) * BIT

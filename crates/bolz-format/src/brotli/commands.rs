@@ -8,7 +8,7 @@ use bolz_sssp::beam::WORD;
 
 use super::prefix_code::count;
 use super::symbols::{
-    COMMANDS, COPY, Coded, DistanceCode, INSERT, LITERALS, MODES, Recent, command,
+    COMMANDS, COPY, Coded, DistanceParameters, INSERT, LITERALS, LastDistances, MODES, command,
     distance_context, may_be_implicit,
 };
 use super::window::Window;
@@ -74,7 +74,7 @@ struct Distance {
 pub(super) struct Commands {
     pub(super) commands: Vec<Command>,
     distances: Vec<Distance>,
-    pub(super) distance_code: DistanceCode,
+    pub(super) distance_parameters: DistanceParameters,
     items: [Vec<Item>; 3],
     /// For each item, its position counted from the start of the meta-block.
     pub(super) positions: [Vec<u32>; 3],
@@ -87,7 +87,7 @@ impl Commands {
         window: Window,
         range: &Range<usize>,
         sequences: &[Sequence],
-        mut recent: Recent,
+        mut recent: LastDistances,
         takes_short: impl Fn(u32, u8, usize, u32) -> bool,
     ) -> Self {
         let (mut all, mut position) = (Self::default(), range.start);
@@ -162,16 +162,16 @@ impl Commands {
     }
 
     /// The distances as they are written in `code`.
-    pub(super) fn coded_distances(&self, code: DistanceCode) -> impl Iterator<Item = Coded> {
+    pub(super) fn coded_distances(&self, code: DistanceParameters) -> impl Iterator<Item = Coded> {
         self.distances.iter().map(move |own| {
             own.short.map_or_else(|| code.code(own.value), |short| Coded::plain(short.into()))
         })
     }
 
     /// For each number of postfix bits, the distance code that is smallest by an estimate. The best comes first.
-    pub(super) fn likely_distance_codes(&self) -> Vec<DistanceCode> {
+    pub(super) fn likely_distance_codes(&self) -> Vec<DistanceParameters> {
         let entry = ENTRY * (1 + self.distances.len() as u64 / DISTANCES_A_CODE).min(16);
-        let estimate = |code: DistanceCode| {
+        let estimate = |code: DistanceParameters| {
             let (mut counts, mut extra_bits) = (vec![0; code.alphabet()], 0);
             for coded in self.coded_distances(code) {
                 counts[usize::from(coded.symbol)] += 1;
@@ -181,7 +181,8 @@ impl Commands {
             (price::entropy(&counts) + extra_bits * u64::from(BIT) + entry * entries, code)
         };
         let best = |postfix: u32| {
-            let codes = (0..16).map(|direct| DistanceCode { postfix, direct: direct << postfix });
+            let codes =
+                (0..16).map(|direct| DistanceParameters { postfix, direct: direct << postfix });
             codes.map(estimate).min_by_key(|own| own.0)
         };
         let mut codes = Vec::from_iter((0..4).filter_map(best));
@@ -190,20 +191,20 @@ impl Commands {
     }
 
     /// Writes the distances in `code` from now on.
-    pub(super) fn set_distance_code(&mut self, code: DistanceCode) {
+    pub(super) fn set_distance_code(&mut self, code: DistanceParameters) {
         let symbols = Vec::from_iter(self.coded_distances(code).map(|coded| coded.symbol));
         self.items[DISTANCE]
             .iter_mut()
             .zip(symbols)
             .for_each(|(item, symbol)| item.symbol = symbol);
-        self.distance_code = code;
+        self.distance_parameters = code;
     }
 
     pub(super) fn stream(&self, stream: usize) -> Stream<'_> {
         let shapes = [
             (LITERALS, LITERAL_CONTEXTS),
             (COMMANDS, 1),
-            (self.distance_code.alphabet(), DISTANCE_CONTEXTS),
+            (self.distance_parameters.alphabet(), DISTANCE_CONTEXTS),
         ];
         Stream {
             items: &self.items[stream],
@@ -216,7 +217,7 @@ impl Commands {
     pub(super) fn extra_bits(&self) -> u64 {
         let lengths = self.commands.iter().flat_map(|own| [own.insert, own.copy]);
         lengths
-            .chain(self.coded_distances(self.distance_code))
+            .chain(self.coded_distances(self.distance_parameters))
             .map(|coded| u64::from(coded.bits))
             .sum()
     }

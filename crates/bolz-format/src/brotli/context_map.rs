@@ -29,36 +29,36 @@ pub(super) fn describe(map: &[u8], codes: usize) -> BitSink {
         rank as u8
     }));
     let mut ways = Vec::new();
-    for (values, is_ranked) in [(map, false), (&ranks[..], true)] {
+    for (values, is_move_to_front) in [(map, false), (&ranks[..], true)] {
         let longest = values.split(|&value| value > 0).map(<[u8]>::len).max().unwrap_or(0).max(1);
-        for most_bits in (0..=longest.ilog2()).rev().take(4) {
-            let items = with_runs(values, most_bits);
-            let code = PrefixCode::new(&count(items.iter().copied(), codes + most_bits as usize));
+        for rle_max in (0..=longest.ilog2()).rev().take(4) {
+            let items = with_runs(values, rle_max);
+            let code = PrefixCode::new(&count(items.iter().copied(), codes + rle_max as usize));
             let bits = code.bits + items.iter().map(|item| u64::from(item.bits)).sum::<u64>();
-            ways.push((bits + 4 * u64::from(most_bits > 0), items, code, most_bits, is_ranked));
+            ways.push((bits + 4 * u64::from(rle_max > 0), items, code, rle_max, is_move_to_front));
         }
     }
-    let (_, items, code, most_bits, is_ranked) =
+    let (_, items, code, rle_max, is_move_to_front) =
         ways.into_iter().min_by_key(|way| way.0).expect("there are ways");
-    match most_bits {
+    match rle_max {
         0 => start.put(0, 1),
-        _ => start.put(1 | u64::from(most_bits - 1) << 1, 5),
+        _ => start.put(1 | u64::from(rle_max - 1) << 1, 5),
     }
     start.append(&code.description);
     let encoder = code.encoder();
     items.into_iter().for_each(|item| encoder.put(item, &mut start));
-    start.put(is_ranked.into(), 1);
+    start.put(is_move_to_front.into(), 1);
     start
 }
 
-/// The symbols for `values`, where one for a run of zeros has up to `most_bits` extra bits.
-fn with_runs(values: &[u8], most_bits: u32) -> Vec<Coded> {
+/// The symbols for `values`, where one for a run of zeros has up to `rle_max` extra bits.
+fn with_runs(values: &[u8], rle_max: u32) -> Vec<Coded> {
     let mut items = Vec::new();
     for run in values.chunk_by(|a, b| a | b == 0) {
         let mut zeros = if run[0] == 0 { run.len() as u32 } else { 0 };
-        items.extend((zeros == 0).then(|| Coded::plain(usize::from(run[0]) + most_bits as usize)));
+        items.extend((zeros == 0).then(|| Coded::plain(usize::from(run[0]) + rle_max as usize)));
         while zeros > 0 {
-            let len = zeros.min((2 << most_bits) - 1);
+            let len = zeros.min((2 << rle_max) - 1);
             items.push(Coded {
                 symbol: len.ilog2() as u16,
                 bits: len.ilog2() as u8,

@@ -6,7 +6,7 @@ use super::codes::{Block, Codes, Draft, ranges};
 use super::commands::{COMMAND, Commands, DISTANCE, LITERAL};
 use super::schedule::Fitting;
 use super::split;
-use super::symbols::DistanceCode;
+use super::symbols::DistanceParameters;
 
 /// The bits of NPOSTFIX and NDIRECT.
 const DISTANCE_CODE_BITS: u64 = 6;
@@ -20,29 +20,29 @@ pub(super) struct MetaBlock {
 impl MetaBlock {
     /// Fits codes to `commands`, starting from those of an `earlier` parse of the same text.
     pub(super) fn fit(mut commands: Commands, fitting: Fitting, earlier: Option<&Self>) -> Self {
-        let settled = |commands: &Commands, stream: usize| {
+        let refined = |commands: &Commands, stream: usize| {
             let positions = &commands.positions[stream];
             let whole = || Draft {
                 blocks: vec![Block { kind: 0, len: positions.len() as u32 }],
                 ..Draft::default()
             };
             let draft = earlier.map_or_else(whole, |earlier| earlier.draft_for(stream, positions));
-            split::settle(
+            split::refine_blocks(
                 commands.stream(stream),
                 Codes::new(commands.stream(stream), draft),
                 fitting.turns,
             )
         };
-        let usual = earlier.map(|earlier| earlier.commands.distance_code);
+        let usual = earlier.map(|earlier| earlier.commands.distance_parameters);
         let mut distance_codes = Vec::from_iter(usual);
         if fitting.distance_codes > 0 || usual.is_none() {
             let likely =
                 commands.likely_distance_codes().into_iter().take(fitting.distance_codes.max(1));
             distance_codes.extend(likely.filter(|&code| Some(code) != usual));
         }
-        let with = |code: DistanceCode| {
+        let with = |code: DistanceParameters| {
             commands.set_distance_code(code);
-            let codes = settled(&commands, DISTANCE);
+            let codes = refined(&commands, DISTANCE);
             (codes.bits + commands.extra_bits(), code, codes)
         };
         let (_, code, distances) =
@@ -51,7 +51,7 @@ impl MetaBlock {
 
         let mut streams =
             [LITERAL, COMMAND, DISTANCE].into_iter().map(|stream| commands.stream(stream));
-        let codes = [settled(&commands, LITERAL), settled(&commands, COMMAND), distances].map(
+        let codes = [refined(&commands, LITERAL), refined(&commands, COMMAND), distances].map(
             |mut codes| {
                 let stream = streams.next().expect("there are three");
                 if let Some(found) =
@@ -59,15 +59,15 @@ impl MetaBlock {
                 {
                     codes = std::cmp::min_by_key(codes, found, |own| own.bits);
                 }
-                if fitting.regrowth > 0 {
-                    codes = split::regrow(stream, codes, fitting.regrowth, fitting.turns);
+                if fitting.split_grain > 0 {
+                    codes = split::split_types(stream, codes, fitting.split_grain, fitting.turns);
                 }
-                if fitting.reconsiders {
-                    codes = split::reconsider(stream, codes, fitting.turns);
+                if fitting.rechooses_contexts {
+                    codes = split::rechoose_contexts(stream, codes, fitting.turns);
                 }
-                if fitting.polishes {
+                if fitting.smooths_codes {
                     codes = split::improved(stream, &codes, true).unwrap_or(codes);
-                    codes.polish();
+                    codes.smooth_codes();
                 }
                 codes
             },
@@ -112,7 +112,7 @@ impl MetaBlock {
         let (Self { commands, codes }, mut sink) = (self, BitSink::new());
         let [mut literal_writer, mut command_writer, mut distance_writer] =
             codes.each_ref().map(|codes| codes.begin(&mut sink));
-        let DistanceCode { postfix, direct } = commands.distance_code;
+        let DistanceParameters { postfix, direct } = commands.distance_parameters;
         sink.put((postfix | direct >> postfix << 2).into(), DISTANCE_CODE_BITS as u32);
         codes[LITERAL].draft.modes.iter().for_each(|&mode| sink.put(mode.into(), 2));
         codes.iter().for_each(|codes| sink.append(&codes.map_description));
@@ -123,7 +123,7 @@ impl MetaBlock {
             .stream(DISTANCE)
             .items
             .iter()
-            .zip(commands.coded_distances(commands.distance_code));
+            .zip(commands.coded_distances(commands.distance_parameters));
         for (command, &item) in commands.commands.iter().zip(commands.stream(COMMAND).items) {
             command_writer.put(item, &mut sink);
             [command.insert, command.copy].into_iter().for_each(|coded| coded.put_extra(&mut sink));
@@ -178,10 +178,9 @@ pub(super) fn end(sink: &mut BitSink) {
     sink.put(0b11, 2);
 }
 
-/// Reaches the end of a byte, with an empty meta-block of metadata if it must.
+/// Reaches the end of a byte with an empty meta-block of metadata. It is written even at the end of a byte, so that
+/// fewer bits before it never take more bytes.
 pub(super) fn flush(sink: &mut BitSink) {
-    if !sink.bits().is_multiple_of(8) {
-        sink.put(0b110, 6);
-        pad(sink);
-    }
+    sink.put(0b110, 6);
+    pad(sink);
 }

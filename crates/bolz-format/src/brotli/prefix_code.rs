@@ -12,7 +12,8 @@ const MOST_LISTED: usize = 4;
 const REPEAT: usize = 16;
 const ZEROS: usize = 17;
 /// The order in which the lengths of the code for lengths are stated, and the fixed code for those.
-const ORDER: [usize; 18] = [1, 2, 3, 4, 0, 5, 17, 6, 16, 7, 8, 9, 10, 11, 12, 13, 14, 15];
+const CODE_LENGTH_ORDER: [usize; 18] =
+    [1, 2, 3, 4, 0, 5, 17, 6, 16, 7, 8, 9, 10, 11, 12, 13, 14, 15];
 const FIXED_CODE: [(u64, u32); 6] = [(0, 2), (7, 4), (3, 3), (2, 2), (1, 2), (15, 4)];
 /// The tolerances and gaps with which a thorough fit [smooths](huffman::smoothed) the counts.
 const SMOOTHINGS: [(u64, usize); 10] =
@@ -54,10 +55,10 @@ impl PrefixCode {
         let description = if used.len() <= MOST_LISTED {
             used.resize(used.len().max(1), 0);
             lengths[used[0]] *= u8::from(used.len() > 1);
-            list(used, &lengths)
+            simple_code(used, &lengths)
         } else {
             let last = lengths.iter().rposition(|&length| length > 0).unwrap_or(0);
-            describe(&lengths[..=last], rounds)
+            complex_code(&lengths[..=last], rounds)
         };
         let body =
             counts.iter().zip(&lengths).map(|(&count, &bits)| u64::from(count) * u64::from(bits));
@@ -91,7 +92,7 @@ pub(super) fn count(items: impl IntoIterator<Item = Coded>, alphabet: usize) -> 
 }
 
 /// The description of a simple code.
-fn list(mut symbols: Vec<usize>, lengths: &[u8]) -> BitSink {
+fn simple_code(mut symbols: Vec<usize>, lengths: &[u8]) -> BitSink {
     let mut sink = BitSink::new();
     symbols.sort_by_key(|&symbol| lengths[symbol]);
     sink.put(1 | (symbols.len() as u64 - 1) << 2, 4);
@@ -104,14 +105,14 @@ fn list(mut symbols: Vec<usize>, lengths: &[u8]) -> BitSink {
 
 /// The description of a complex code, whose last length is not 0. Each round run-length codes the `lengths`
 /// under the code for lengths of the round before. A first guess with no runs at all competes too.
-fn describe(lengths: &[u8], rounds: usize) -> BitSink {
+fn complex_code(lengths: &[u8], rounds: usize) -> BitSink {
     let mut descriptions = Vec::new();
     for repeat_bits in [3, 30].into_iter().take(rounds) {
-        let mut prices = [3; ORDER.len()];
+        let mut prices = [3; CODE_LENGTH_ORDER.len()];
         prices[REPEAT] = repeat_bits;
         for _ in 0..rounds {
             let items = run_lengths(lengths, &prices);
-            let code = huffman::lengths(&count(items.iter().copied(), ORDER.len()), 5);
+            let code = huffman::lengths(&count(items.iter().copied(), CODE_LENGTH_ORDER.len()), 5);
             prices = std::array::from_fn(
                 |symbol| if code[symbol] == 0 { 8 } else { code[symbol].into() },
             );
@@ -122,7 +123,7 @@ fn describe(lengths: &[u8], rounds: usize) -> BitSink {
 }
 
 /// The cheapest symbols for `lengths`, where each symbol takes `prices` bits.
-fn run_lengths(lengths: &[u8], prices: &[u32; ORDER.len()]) -> Vec<Coded> {
+fn run_lengths(lengths: &[u8], prices: &[u32; CODE_LENGTH_ORDER.len()]) -> Vec<Coded> {
     let (mut items, mut last) = (Vec::with_capacity(lengths.len()), 8);
     for run in lengths.chunk_by(u8::eq) {
         let length = usize::from(run[0]);
@@ -156,8 +157,8 @@ fn run_lengths(lengths: &[u8], prices: &[u32; ORDER.len()]) -> Vec<Coded> {
 
 fn write_items(items: &[Coded], mut lengths: Vec<u8>) -> BitSink {
     let mut sink = BitSink::new();
-    let stated = ORDER.map(|symbol| usize::from(lengths[symbol]));
-    let skipped = match stated {
+    let stated = CODE_LENGTH_ORDER.map(|symbol| usize::from(lengths[symbol]));
+    let hskip = match stated {
         [0, 0, 0, ..] => 3,
         [0, 0, ..] => 2,
         _ => 0,
@@ -165,8 +166,8 @@ fn write_items(items: &[Coded], mut lengths: Vec<u8>) -> BitSink {
     // A decoder reads lengths until they make a whole code, which a lone symbol never does.
     let is_lone = stated.iter().filter(|&&length| length > 0).count() == 1;
     let end = stated.iter().rposition(|&length| length > 0 || is_lone).map_or(0, |last| last + 1);
-    sink.put(skipped as u64, 2);
-    stated[skipped..end]
+    sink.put(hskip as u64, 2);
+    stated[hskip..end]
         .iter()
         .for_each(|&length| sink.put(FIXED_CODE[length].0, FIXED_CODE[length].1));
     lengths.iter_mut().filter(|_| is_lone).for_each(|length| *length = 0);

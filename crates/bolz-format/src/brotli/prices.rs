@@ -12,8 +12,8 @@ use super::commands::{COMMAND, DISTANCE, DISTANCE_CONTEXTS, LITERAL};
 use super::meta_block::MetaBlock;
 use super::prefix_code::count;
 use super::symbols::{
-    COMMANDS, COPY, Coded, DistanceCode, INSERT, Recent, SHORT_CODES, SHORTEST_COPY, command,
-    distance_context, may_be_implicit,
+    COMMANDS, COPY, Coded, DistanceParameters, INSERT, LastDistances, SHORT_CODES, SHORTEST_COPY,
+    command, distance_context, may_be_implicit,
 };
 use super::window::Window;
 use super::words::{Words, id_and_length};
@@ -29,7 +29,7 @@ const EXPLICIT_LAST: u32 = 3 * BIT;
 
 /// The text, and all that a parse of it may use.
 #[derive(Clone, Copy)]
-pub(super) struct Setting<'a> {
+pub(super) struct ParseInput<'a> {
     pub(super) window: Window<'a>,
     pub(super) words: &'a Words,
     pub(super) alignments: &'a Alignments,
@@ -42,7 +42,7 @@ pub(super) struct SymbolPrices {
     /// The price of each symbol, for each type of command, and for each type and context of distance.
     commands: Vec<Vec<u16>>,
     distances: Vec<[Vec<u16>; DISTANCE_CONTEXTS]>,
-    distance_code: DistanceCode,
+    distance_parameters: DistanceParameters,
     /// The price of each insert code, whatever the copy.
     inserts: [u32; 24],
 }
@@ -63,16 +63,17 @@ impl SymbolPrices {
             commands[command(insert, copy, may_be_implicit(insert, copy))] =
                 price + 2 * BIT as u16 * u16::from(may_be_implicit(insert, copy));
         }
-        let distance_code = DistanceCode::default();
+        let distance_parameters = DistanceParameters::default();
         let distance = |symbol| match symbol {
             ..4 => 4,
             4..SHORT_CODES => 8,
             _ => 5,
         } * BIT as u16;
-        let distances =
-            vec![std::array::from_fn(|_| (0..distance_code.alphabet()).map(distance).collect())];
+        let distances = vec![std::array::from_fn(|_| {
+            (0..distance_parameters.alphabet()).map(distance).collect()
+        })];
         let places = text.iter().map(|byte| (literal(byte) as u16, [0; 2])).collect();
-        Self { places, commands: vec![commands], distances, distance_code, inserts }
+        Self { places, commands: vec![commands], distances, distance_parameters, inserts }
     }
 
     /// The prices in the codes of `block`, which holds `range` of the text. See [`Codes::prices`](super::codes::Codes::prices).
@@ -101,7 +102,7 @@ impl SymbolPrices {
             places: places.collect(),
             commands,
             distances: (0..codes.types()).map(of_type).collect(),
-            distance_code: block.commands.distance_code,
+            distance_parameters: block.commands.distance_parameters,
             inserts: std::array::from_fn(|code| price::of(2 * u64::from(counts[code]) + 1, total)),
         }
     }
@@ -115,14 +116,14 @@ struct DistancePrice {
 }
 
 pub(super) struct BrotliPrices<'a> {
-    setting: Setting<'a>,
+    input: ParseInput<'a>,
     first: usize,
     places: Vec<(u16, [u8; 2])>,
     /// For each type and insert code, the price of each length: with a distance symbol, and with the last distance.
     lengths: Vec<[[[u32; LENGTHS]; 2]; INSERTS]>,
     /// For each type, each symbol's price.
     distances: Vec<Vec<DistancePrice>>,
-    distance_code: DistanceCode,
+    distance_parameters: DistanceParameters,
     /// For each number of bits in a distance, the least price of one that has no short code.
     floors: [u32; 32],
     /// For each run, its insert code, and what one more literal adds to its price. That may be less than 0, and wraps.
@@ -131,8 +132,8 @@ pub(super) struct BrotliPrices<'a> {
 
 impl<'a> BrotliPrices<'a> {
     /// The prices for the meta-block that starts at position `first`.
-    pub(super) fn new(setting: Setting<'a>, first: usize, prices: SymbolPrices) -> Self {
-        let SymbolPrices { places, commands, distances, distance_code, inserts } = prices;
+    pub(super) fn new(input: ParseInput<'a>, first: usize, prices: SymbolPrices) -> Self {
+        let SymbolPrices { places, commands, distances, distance_parameters, inserts } = prices;
         let copies: [Coded; LENGTHS] =
             std::array::from_fn(|length| COPY.code(SHORTEST_COPY.max(length as u32)));
         let by_length = |prices: &[u16], insert: u16, is_last: bool| {
@@ -150,7 +151,7 @@ impl<'a> BrotliPrices<'a> {
             })
         });
         let distances = Vec::from_iter(distances.iter().map(|by_context| {
-            Vec::from_iter((0..distance_code.alphabet()).map(|symbol| {
+            Vec::from_iter((0..distance_parameters.alphabet()).map(|symbol| {
                 let price = |length: usize| {
                     u32::from(
                         by_context[usize::from(distance_context(length.max(2) as u32))][symbol],
@@ -169,16 +170,17 @@ impl<'a> BrotliPrices<'a> {
             (coded.symbol, inserts[usize::from(coded.symbol)] + u32::from(coded.bits) * BIT)
         };
         let floor = |log: usize| {
-            let bits = distance_code.code((1_u32 << log).min(DistanceCode::FARTHEST)).bits;
-            (u32::from(bits) + distance_code.postfix + 2) * BIT
+            let bits =
+                distance_parameters.code((1_u32 << log).min(DistanceParameters::FARTHEST)).bits;
+            (u32::from(bits) + distance_parameters.postfix + 2) * BIT
         };
         Self {
-            setting,
+            input,
             first,
             places,
             lengths: lengths.collect(),
             distances,
-            distance_code,
+            distance_parameters,
             floors: std::array::from_fn(floor),
             runs: std::array::from_fn(|len| {
                 (run(len).0.min(INSERTS as u16 - 1) as u8, run(len + 1).1.wrapping_sub(run(len).1))
@@ -196,25 +198,29 @@ impl<'a> BrotliPrices<'a> {
         (&self.lengths[commands][usize::from(insert)], &self.distances[distances])
     }
 
-    /// The recent distances, where `context` is the default at the start of a meta-block.
+    /// The last distances of a path. Its `context` is `None` before the meta-block's first copy.
     #[inline(always)]
-    fn recent(&self, context: Option<Recent>) -> Recent {
-        context.unwrap_or_else(|| self.setting.recent_at(self.first))
+    fn recent(&self, context: Option<LastDistances>) -> LastDistances {
+        context.unwrap_or_else(|| self.input.recent_at(self.first))
     }
 }
 
-impl Setting<'_> {
+impl ParseInput<'_> {
     /// The recent distances that are known at the start of a meta-block at `position`.
     #[inline(always)]
-    pub(super) fn recent_at(&self, position: usize) -> Recent {
-        if self.window.content_before(position) == 0 { Recent::START } else { Recent::default() }
+    pub(super) fn recent_at(&self, position: usize) -> LastDistances {
+        if self.window.content_before(position) == 0 {
+            LastDistances::START
+        } else {
+            LastDistances::default()
+        }
     }
 }
 
 impl Prices for BrotliPrices<'_> {
-    type Context = Option<Recent>;
+    type Context = Option<LastDistances>;
     const HAS_REPEATS: bool = true;
-    const REPEAT_RADIUS: u32 = Recent::RADIUS;
+    const REPEAT_RADIUS: u32 = LastDistances::RADIUS;
     const HAS_WORDS: bool = true;
     const SHORTEST: u32 = SHORTEST_COPY;
 
@@ -237,20 +243,23 @@ impl Prices for BrotliPrices<'_> {
         history: &History<Self::Context>,
     ) -> CopyPrice<'_> {
         let (lengths, distances) = self.tables(position, history.run);
-        let (written, longest) = self.setting.window.copy(position, distance);
+        let (written, _) = self.input.window.copy(position, distance);
         let short = self.recent(history.context).code(distance).filter(|_| written == distance);
         if short == Some(0) && history.run < INSERT.firsts[8] {
-            return CopyPrice::new(0, &lengths[1]).up_to(longest);
+            return CopyPrice::new(0, &lengths[1]);
         }
-        let coded = self.distance_code.code(written);
+        let coded = self.distance_parameters.code(written);
         let explicit = (&distances[usize::from(coded.symbol)], u32::from(coded.bits) * BIT);
         let is_cheaper =
             |&code: &usize| code == 0 || distances[code].usual <= explicit.0.usual + explicit.1;
         let (price, extra) =
             short.filter(is_cheaper).map_or(explicit, |code| (&distances[code], 0));
-        CopyPrice::new(price.usual + extra, &lengths[0])
-            .up_to(longest)
-            .with_short_lengths(&price.by_short_length)
+        CopyPrice::new(price.usual + extra, &lengths[0]).with_short_lengths(&price.by_short_length)
+    }
+
+    #[inline(always)]
+    fn longest_at(&self, position: usize, distance: u32) -> u32 {
+        self.input.window.copy(position, distance).1
     }
 
     #[inline(always)]
@@ -260,12 +269,12 @@ impl Prices for BrotliPrices<'_> {
         history: &History<Self::Context>,
         mut offer: impl FnMut(u32, u32, u32),
     ) {
-        for word in self.setting.words.at(position) {
+        for word in self.input.words.at(position) {
             let ((id, length), (lengths, distances)) =
                 (id_and_length(word.number), self.tables(position, history.run));
-            let distance = self.setting.window.word(position, id);
-            if distance <= DistanceCode::FARTHEST {
-                let coded = self.distance_code.code(distance);
+            let distance = self.input.window.word(position, id);
+            if distance <= DistanceParameters::FARTHEST {
+                let coded = self.distance_parameters.code(distance);
                 let DistancePrice { usual, by_short_length } = distances[usize::from(coded.symbol)];
                 let price = (usual + u32::from(coded.bits) * BIT)
                     .wrapping_add(by_short_length[length.min(5) as usize]);
@@ -281,7 +290,7 @@ impl Prices for BrotliPrices<'_> {
 
     #[inline(always)]
     fn hints(&self, position: usize, _: &History<Self::Context>) -> [u32; 2] {
-        self.setting.alignments.around(position)
+        self.input.alignments.around(position)
     }
 
     #[inline(always)]

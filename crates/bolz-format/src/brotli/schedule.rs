@@ -26,31 +26,32 @@ pub(super) struct Fitting {
     /// A search for new block types.
     pub(super) search: Option<Breadth>,
     /// The grain with which each type is split in two, or 0.
-    pub(super) regrowth: usize,
+    pub(super) split_grain: usize,
     /// Whether the context modes, the map and the number of types are chosen again.
-    pub(super) reconsiders: bool,
+    pub(super) rechooses_contexts: bool,
     /// Whether prefix codes with shorter descriptions are tried.
-    pub(super) polishes: bool,
+    pub(super) smooths_codes: bool,
 }
 
-const SETTLE: Fitting = Fitting {
+const REFINE: Fitting = Fitting {
     turns: 1,
     distance_codes: 0,
     search: None,
-    regrowth: 0,
-    reconsiders: false,
-    polishes: false,
+    split_grain: 0,
+    rechooses_contexts: false,
+    smooths_codes: false,
 };
 const SEARCH: Fitting = Fitting {
     search: Some(Breadth { seeds: 24, first_turns: 2, turns: 1 }),
     distance_codes: 2,
-    ..SETTLE
+    ..REFINE
 };
-const POLISH: Fitting = Fitting { polishes: true, ..SETTLE };
-const RECONSIDER: Fitting = Fitting { turns: 2, distance_codes: 3, reconsiders: true, ..POLISH };
+const SMOOTH: Fitting = Fitting { smooths_codes: true, ..REFINE };
+const RECHOOSE: Fitting =
+    Fitting { turns: 2, distance_codes: 3, rechooses_contexts: true, ..SMOOTH };
 
-const fn regrow(regrowth: usize) -> Step<Source, Fitting> {
-    Step::Refit(Fitting { regrowth, turns: 2, ..POLISH })
+const fn split_types(split_grain: usize) -> Step<Source, Fitting> {
+    Step::Refit(Fitting { split_grain, turns: 2, ..SMOOTH })
 }
 
 pub(super) const FIRST: Effort = Effort::QUICK;
@@ -89,13 +90,13 @@ const fn parse(pricing: Source, effort: Effort, fitting: Fitting) -> Step<Source
 const LEVELS: [&[Step<Source, Fitting>]; 9] = [
     &[],
     &[Step::Refit(SEARCH)],
-    &[parse(Source::Latest, FIRST, Fitting { turns: 0, ..SETTLE })],
-    &[Step::Refit(SETTLE)],
-    &[parse(Source::Latest, WIDE, SETTLE)],
-    &[Step::Refit(Fitting { turns: 0, ..POLISH })],
-    &[regrow(64), parse(Source::Latest, WIDEST, POLISH)],
-    &[regrow(256), Step::Refit(RECONSIDER), parse(Source::Latest, THOROUGH, POLISH)],
-    &[parse(Source::Codewords, THOROUGH, POLISH)],
+    &[parse(Source::Latest, FIRST, Fitting { turns: 0, ..REFINE })],
+    &[Step::Refit(REFINE)],
+    &[parse(Source::Latest, WIDE, REFINE)],
+    &[Step::Refit(Fitting { turns: 0, ..SMOOTH })],
+    &[split_types(64), parse(Source::Latest, WIDEST, SMOOTH)],
+    &[split_types(256), Step::Refit(RECHOOSE), parse(Source::Latest, THOROUGH, SMOOTH)],
+    &[parse(Source::Codewords, THOROUGH, SMOOTH)],
 ];
 
 /// A level takes the steps of all lower ones first.

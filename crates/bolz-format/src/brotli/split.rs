@@ -41,7 +41,7 @@ fn turn(stream: Stream, codes: &Codes, switch: u32, is_real: bool) -> Codes {
 }
 
 /// `codes` after up to so many `turns`, as long as each gains.
-pub(super) fn settle(stream: Stream, mut codes: Codes, turns: usize) -> Codes {
+pub(super) fn refine_blocks(stream: Stream, mut codes: Codes, turns: usize) -> Codes {
     for _ in 0..turns {
         match improved(stream, &codes, false) {
             Some(next) => codes = next,
@@ -105,7 +105,7 @@ fn with_fewer_types(stream: Stream, codes: &Codes) -> Draft {
 fn descend(stream: Stream, mut codes: Codes, turns: usize) -> Codes {
     let (mut best, mut misses) = (codes.clone(), 0);
     while codes.types() > 1 && misses < 2 {
-        codes = settle(stream, Codes::new(stream, with_fewer_types(stream, &codes)), turns);
+        codes = refine_blocks(stream, Codes::new(stream, with_fewer_types(stream, &codes)), turns);
         misses += 1;
         if codes.bits < best.bits {
             (best, misses) = (codes.clone(), 0);
@@ -134,12 +134,12 @@ pub(super) fn search(
         return Some(codes);
     }
     let codes = Codes::new(stream, Draft { blocks: codes.draft.blocks, ..Draft::default() });
-    Some(descend(stream, settle(stream, codes, turns), turns))
+    Some(descend(stream, refine_blocks(stream, codes, turns), turns))
 }
 
 /// `codes` after each type has been split in two, and the stages with fewer types have been tried. The blocks are
 /// cut into parts of at most `grain` items, and those that their type's codes suit least get the new type.
-pub(super) fn regrow(stream: Stream, codes: Codes, grain: usize, turns: usize) -> Codes {
+pub(super) fn split_types(stream: Stream, codes: Codes, grain: usize, turns: usize) -> Codes {
     let (types, prices) = (codes.types(), codes.prices(false));
     if 2 * types > MOST_TYPES || stream.items.len() < 2 * ITEMS_A_SEED {
         return codes;
@@ -174,13 +174,15 @@ pub(super) fn regrow(stream: Stream, codes: Codes, grain: usize, turns: usize) -
     for _ in 0..turns {
         grown = turn(stream, &grown, SEEDING_SWITCH, false);
     }
-    std::cmp::min_by_key(codes, descend(stream, settle(stream, grown, turns), turns), |own| {
-        own.bits
-    })
+    std::cmp::min_by_key(
+        codes,
+        descend(stream, refine_blocks(stream, grown, turns), turns),
+        |own| own.bits,
+    )
 }
 
 /// `codes` with its context modes and its map chosen anew, or with fewer types, if that is smaller.
-pub(super) fn reconsider(stream: Stream, codes: Codes, turns: usize) -> Codes {
+pub(super) fn rechoose_contexts(stream: Stream, codes: Codes, turns: usize) -> Codes {
     let anew = |modes| {
         Codes::new(stream, Draft { blocks: codes.draft.blocks.clone(), modes, map: Vec::new() })
     };
@@ -188,6 +190,6 @@ pub(super) fn reconsider(stream: Stream, codes: Codes, turns: usize) -> Codes {
         (0..MODES as u8).filter(|_| stream.has_modes()).map(|mode| vec![mode; codes.types()]);
     let rival =
         uniform.chain([Vec::new()]).map(anew).min_by_key(|own| own.bits).expect("there is one");
-    let best = std::cmp::min_by_key(codes, settle(stream, rival, turns), |own| own.bits);
+    let best = std::cmp::min_by_key(codes, refine_blocks(stream, rival, turns), |own| own.bits);
     descend(stream, best, turns)
 }

@@ -82,9 +82,9 @@ pub(super) fn distance_context(length: u32) -> u8 {
 
 /// The last four distances, newest first. 0 is one that is not known.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Recent(pub(super) [u32; 4]);
+pub(super) struct LastDistances(pub(super) [u32; 4]);
 
-impl Recent {
+impl LastDistances {
     pub(super) const START: Self = Self([4, 11, 15, 16]);
     /// How far from the last two distances a short code reaches.
     pub(super) const RADIUS: u32 = 3;
@@ -112,12 +112,12 @@ impl Recent {
 /// NPOSTFIX and NDIRECT: how many low bits of a distance go into its symbol, and how many of the least
 /// distances have a symbol each.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct DistanceCode {
+pub(super) struct DistanceParameters {
     pub(super) postfix: u32,
     pub(super) direct: u32,
 }
 
-impl DistanceCode {
+impl DistanceParameters {
     /// The largest distance that every such code has.
     pub(super) const FARTHEST: u32 = (1 << 26) - 4;
 

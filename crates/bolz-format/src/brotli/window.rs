@@ -11,10 +11,10 @@ pub(super) struct Window<'a> {
     pub(super) text: &'a [u8],
     pub(super) dictionary_len: usize,
     /// The length of the content that lies between those two and is not in `text`, or any number above
-    /// `longest` if it is longer.
+    /// `max_distance` if it is longer.
     pub(super) left_out: usize,
     /// The longest distance within the content.
-    pub(super) longest: usize,
+    pub(super) max_distance: usize,
 }
 
 impl Window<'_> {
@@ -27,7 +27,7 @@ impl Window<'_> {
     /// The distance at `position` of the prefix dictionary's first byte.
     #[inline(always)]
     fn farthest(&self, position: usize) -> u32 {
-        (self.content_before(position).min(self.longest) + self.dictionary_len) as u32
+        (self.content_before(position).min(self.max_distance) + self.dictionary_len) as u32
     }
 
     /// The written distance and the greatest length of a copy from `distance` back in the text. The length is 0
@@ -38,7 +38,7 @@ impl Window<'_> {
             source if source < self.dictionary_len => {
                 (self.farthest(position) - source as u32, (self.dictionary_len - source) as u32)
             }
-            _ if distance as usize <= self.longest => (distance, u32::MAX),
+            _ if distance as usize <= self.max_distance => (distance, u32::MAX),
             _ => (1, 0),
         }
     }

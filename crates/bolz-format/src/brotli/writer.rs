@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use bolz_codes::bits::BitSink;
+use bolz_sssp::beam::Reach;
 use sha2::{Digest, Sha256};
 
 use super::coding::BrotliCoding;
 use super::meta_block::{self, Kind};
-use super::prices::Setting;
+use super::prices::ParseInput;
 use super::schedule;
 use super::settings::Brotli;
 use super::window::Window;
@@ -135,7 +136,7 @@ impl Piece {
         }
     }
 
-    /// A new stream of bits. That of the first piece starts with the window's size (RFC 7932, 9.1).
+    /// A sink for this piece's bits. The first piece's sink starts with WBITS, the window's size (RFC 7932, 9.1).
     fn sink(&self) -> BitSink {
         let mut sink = BitSink::new();
         match u64::from(self.window_log) {
@@ -151,26 +152,24 @@ impl Piece {
     /// The meta-blocks for `content`, as whole bytes.
     fn encode(&self, content: &[u8], work: &Work) -> Result<Vec<u8>, Error> {
         let Self { dictionary_len, most_indexed, .. } = *self;
-        let longest = (1 << self.window_log) - WINDOW_GAP;
-        let mut block = PreparedBlock::after_window(
+        let max_distance = (1 << self.window_log) - WINDOW_GAP;
+        let block = PreparedBlock::after_window(
             &self.history,
             self.earlier(),
             content,
             most_indexed,
             dictionary_len > 0,
-        )?;
-        if dictionary_len == 0 {
-            block = block.with_window_from(0, longest as u32);
-        }
+        )?
+        .within(Reach { from: 0, window: max_distance as u32, prefix: dictionary_len });
         let left_out = self.position - (self.earlier().len() - dictionary_len) as u64;
-        let left_out = left_out.min(longest as u64 + 1) as usize;
-        let window = Window { text: &block.text, dictionary_len, left_out, longest };
+        let left_out = left_out.min(max_distance as u64 + 1) as usize;
+        let window = Window { text: &block.text, dictionary_len, left_out, max_distance };
         let (lens, steps) =
             (Vec::from_iter(equal_parts(content.len(), LONGEST_SPAN)), schedule::steps(self.level));
         let coded =
             block.search(&lens, span_memory(content.len() as u64), work, |span, alignments| {
                 let words = &Words::new(window.text, span);
-                search(BrotliCoding(Setting { window, words, alignments }), span, &steps, work)
+                search(BrotliCoding(ParseInput { window, words, alignments }), span, &steps, work)
             })?;
 
         let (mut sink, mut rest, mut kind) = (self.sink(), content, Kind::Stored);

@@ -3,13 +3,15 @@
 //! A format lays the block after its history as a [`Text`], and names a [`MatchFinder`]. A new match finder
 //! is a variant of that enum, and an arm in [`PreparedBlock::search`].
 
+mod head_start;
 mod quick;
 mod text;
 mod window;
 
 use bolz_sssp::ParseError;
-use bolz_sssp::beam::{Span, Spans};
+use bolz_sssp::beam::{Reach, Span, Spans};
 
+use self::head_start::HeadStart;
 pub(crate) use self::quick::QuickBlock;
 pub(crate) use self::text::{Text, may_filter};
 use crate::error::Error;
@@ -35,8 +37,7 @@ pub(crate) struct PreparedBlock<'a> {
     pub(crate) finder: MatchFinder<'a>,
     /// The filters that the block has been through.
     pub(crate) filters: Vec<Filtered>,
-    /// A position, and the largest distance that a copy may have from that position on.
-    window: (usize, u32),
+    reach: Reach,
 }
 
 /// The filters that pay in the block of `text`, and a pre-scan that is valid after they are applied. `price` gives
@@ -70,7 +71,7 @@ impl Text<'_> {
 impl<'a> PreparedBlock<'a> {
     /// Prepares `text` without filters.
     pub(crate) fn new(text: Text<'a>, finder: MatchFinder<'a>) -> Self {
-        Self { text, finder, filters: Vec::new(), window: (usize::MAX, u32::MAX) }
+        Self { text, finder, filters: Vec::new(), reach: Reach::ALL }
     }
 
     /// Prepares `text` with the filters that pay at this `price`, as for [`choose_filters`].
@@ -86,12 +87,17 @@ impl<'a> PreparedBlock<'a> {
         Ok(Self { filters, ..Self::new(text, MatchFinder::Excerpt(prescan)) })
     }
 
-    /// Allows no copy from more than `window` bytes back, from `position` on. A span must start there.
-    pub(crate) fn with_window_from(mut self, position: usize, window: u32) -> Self {
+    /// Allows no copy that is out of `reach`.
+    pub(crate) fn within(mut self, reach: Reach) -> Self {
         if let MatchFinder::Excerpt(prescan) = &mut self.finder {
-            prescan.copies.retain(|copy| copy.distance <= window || copy.range().end <= position);
+            prescan.copies.retain_mut(|copy| {
+                if copy.distance > reach.window && copy.source().start < reach.prefix {
+                    copy.length = copy.length.min((reach.prefix - copy.source().start) as u32);
+                }
+                reach.allows(copy.range().end - 1, copy.distance)
+            });
         }
-        Self { window: (position, window), ..self }
+        Self { reach, ..self }
     }
 
     /// The pre-scan, if the match finder has one.
@@ -108,32 +114,39 @@ impl<'a> PreparedBlock<'a> {
         work: &Work,
         search: impl Fn(&Span, &Alignments) -> Result<T, ParseError> + Sync,
     ) -> Result<Vec<T>, Error> {
-        let (text, excerpt) = (&self.text, &mut None);
-        let spans = match &self.finder {
+        let text = &self.text;
+        let run = |spans: Spans, lens: &[usize]| {
+            let spans = spans.within(self.reach);
+            search_spans(spans, lens, work.threads, |span| {
+                let is_matchless =
+                    self.prescan().is_some_and(|own| own.is_matchless(span.positions()));
+                match text.is_revision && !is_matchless {
+                    true => search(span, &Alignments::new(text, span)),
+                    false => search(span, &Alignments::default()),
+                }
+            })
+        };
+        Ok(match &self.finder {
             &MatchFinder::Frontier { window, longest } => {
                 let mut spans = Spans::on(text, window, longest, work.threads)?;
                 spans.skip(text.start);
-                spans
+                run(spans, lens)?
             }
             MatchFinder::Excerpt(prescan) => {
-                let excerpt =
-                    excerpt.insert(Excerpt::new(text, text.start, &text.indexed, prescan)?);
-                work.reserve(prescan::memory(
-                    text.len() as u64,
-                    excerpt.len() as u64,
-                    span_memory,
-                ))?;
-                excerpt.spans(work.threads)?
+                let excerpt = Excerpt::new(text, text.start, &text.indexed, prescan)?;
+                let memory = prescan::memory(text.len() as u64, excerpt.len() as u64, span_memory);
+                work.reserve(memory)?;
+                let helpers = span_memory * work.threads.count() as u64;
+                let spare_memory = work.memory_limit.saturating_sub(memory + helpers);
+                match work
+                    .has_idle_threads
+                    .then(|| HeadStart::new(&excerpt, text.start, lens, spare_memory))
+                {
+                    Some(Some(head_start)) => head_start.search(work.threads, run)?,
+                    _ => run(excerpt.spans(excerpt.len(), work.threads)?, lens)?,
+                }
             }
-            MatchFinder::Tree(dictionary, walk) => dictionary.spans(text, *walk)?,
-        };
-        let spans = spans.with_window_from(self.window.0, self.window.1);
-        Ok(search_spans(spans, lens, work.threads, |span| {
-            let is_matchless = self.prescan().is_some_and(|own| own.is_matchless(span.positions()));
-            match text.is_revision && !is_matchless {
-                true => search(span, &Alignments::new(text, span)),
-                false => search(span, &Alignments::default()),
-            }
-        })?)
+            MatchFinder::Tree(dictionary, walk) => run(dictionary.spans(text, *walk)?, lens)?,
+        })
     }
 }

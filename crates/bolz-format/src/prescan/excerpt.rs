@@ -6,6 +6,7 @@ use bolz_fsg::{Edge, ForwardStars, Frontier, Generator};
 use bolz_index::{Buffer, common_prefix};
 use bolz_sssp::beam::Spans;
 use bolz_sssp::{ParseError, Threads};
+use memchr::memmem;
 
 use super::scan::{LEAST_USEFUL_GAIN, LongCopy, PIECE, Prescan};
 
@@ -22,6 +23,8 @@ const LEAST_REACH: usize = 1 << 18;
 const BATCH: usize = 1 << 11;
 /// Mapping copies back takes time, so an excerpt must leave out more than one part in this many.
 const WORTH_LEAVING_OUT: usize = 8;
+/// A prefix that is indexed apart runs this far past the positions that it serves, so that their copies end in it.
+const PREFIX_MARGIN: usize = 1 << 15;
 
 pub(crate) struct Excerpt<'a> {
     text: &'a [u8],
@@ -108,16 +111,33 @@ impl<'a> Excerpt<'a> {
 
     /// The number of bytes that will be indexed.
     pub(crate) fn len(&self) -> usize {
-        self.kept.as_ref().map_or(self.text.len(), |kept| kept.len())
+        self.indexed().len()
     }
 
-    /// The spans of all of the text that is not history.
-    pub(crate) fn spans(&self, threads: Threads) -> Result<Spans<'_>, ParseError> {
-        let Some(kept) = &self.kept else {
-            let mut spans = Spans::on(self.text, usize::MAX, u32::MAX, threads)?;
+    /// The bytes that are indexed.
+    fn indexed(&self) -> &[u8] {
+        self.kept.as_deref().unwrap_or(self.text)
+    }
+
+    /// The length, up to `longest`, of a prefix of the indexed bytes whose index gives the positions before `end` the
+    /// same copies as the index of all. A copy's source lies before it, so that holds unless the prefix cuts one off.
+    pub(crate) fn prefix_for(&self, end: usize, longest: usize) -> Option<usize> {
+        let end = match self.kept {
+            Some(_) => GRAIN * self.places.partition_point(|place| (place.start as usize) < end),
+            None => end,
+        };
+        let prefix = self.indexed()[..longest].get(..end + PREFIX_MARGIN)?;
+        (memmem::find(prefix, &prefix[end..]) == Some(end)).then_some(prefix.len())
+    }
+
+    /// The spans of the text that is not history, from an index of the first `len` indexed bytes.
+    pub(crate) fn spans(&self, len: usize, threads: Threads) -> Result<Spans<'_>, ParseError> {
+        let frontier = Frontier::on(&self.indexed()[..len], threads)?;
+        if self.kept.is_none() {
+            let mut spans = Spans::from_generator(self.text, 0, frontier, u32::MAX);
             spans.skip(self.start);
             return Ok(spans);
-        };
+        }
         let grains_before =
             self.places.partition_point(|place| place.start as usize + GRAIN <= self.start);
         let cut_grain = self
@@ -125,7 +145,6 @@ impl<'a> Excerpt<'a> {
             .get(grains_before)
             .map_or(0, |place| self.start.saturating_sub(place.start as usize));
         let next_kept = grains_before * GRAIN + cut_grain;
-        let frontier = Frontier::on(kept, threads)?;
         let (excerpt, stars, copies, position) =
             (self, ForwardStars::new(), self.copies, self.start);
         let generator = ExcerptGenerator { excerpt, frontier, stars, copies, position, next_kept };

@@ -9,6 +9,8 @@ use crate::error::Error;
 #[derive(Clone, Copy)]
 pub(crate) struct Work<'a> {
     pub(crate) threads: Threads,
+    /// Whether no other block keeps the threads busy.
+    pub(crate) has_idle_threads: bool,
     pub(crate) observer: &'a Observer<'a>,
     /// The most memory that the block may take.
     pub(crate) memory_limit: u64,
@@ -39,7 +41,7 @@ impl<'a> Work<'a> {
         items: &[I],
         job: impl Fn(&I, &Work) -> Result<T, Error> + Sync,
     ) -> Result<Vec<T>, Error> {
-        let alone = Work { threads: Threads::Caller, ..*self };
+        let alone = Work { threads: Threads::Caller, has_idle_threads: false, ..*self };
         match self.threads.count() {
             1 => items.iter().map(|item| job(item, &alone)).collect(),
             _ => items.par_iter().with_max_len(1).map(|item| job(item, &alone)).collect(),

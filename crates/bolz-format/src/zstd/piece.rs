@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use bolz_sssp::beam::Reach;
+
 use super::coding::ZstdCoding;
 use super::schedule;
 use super::symbols::LONGEST_BLOCK;
@@ -82,7 +84,8 @@ impl Piece {
         let unlimited =
             if block.text.start as u64 > self.position { unlimited as usize } else { 0 };
         let start = block.text.start;
-        let block = block.with_window_from(start + unlimited, self.window as u32);
+        let block =
+            block.within(Reach { from: start + unlimited, window: self.window as u32, prefix: 0 });
 
         let parts = [unlimited, content.len() - unlimited];
         let lens =

@@ -33,7 +33,7 @@ mod search;
 mod span;
 
 pub use self::search::Beam;
-pub use self::span::{Span, Spans};
+pub use self::span::{Reach, Span, Spans};
 
 /// The repeat offsets: the last four different distances, newest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -94,21 +94,13 @@ pub struct CopyPrice<'a> {
     price: u32,
     by_length: &'a [u32],
     by_short_length: Option<&'a [u32; 6]>,
-    longest: u32,
 }
 
 impl<'a> CopyPrice<'a> {
     /// A `price`, and what each length adds to it, as for [`Prices::copy`].
     #[inline(always)]
     pub fn new(price: u32, by_length: &'a [u32]) -> Self {
-        Self { price, by_length, by_short_length: None, longest: u32::MAX }
-    }
-
-    /// Allows no copy longer than `longest` from this distance.
-    #[inline(always)]
-    #[must_use]
-    pub fn up_to(self, longest: u32) -> Self {
-        Self { longest, ..self }
+        Self { price, by_length, by_short_length: None }
     }
 
     /// Adds a second table of lengths, whose last entry stands for all longer copies.
@@ -163,6 +155,13 @@ pub trait Prices {
         let _ = position;
         let (price, by_length) = self.copy(distance, history);
         CopyPrice::new(price, by_length)
+    }
+
+    /// The longest copy that the format allows at `position` from `distance` back. It may be 0.
+    #[inline(always)]
+    fn longest_at(&self, position: usize, distance: u32) -> u32 {
+        let _ = (position, distance);
+        u32::MAX
     }
 
     /// With [`HAS_WORDS`](Self::HAS_WORDS), calls `offer` for each word at `position`. It takes the bytes of text

@@ -421,7 +421,8 @@ impl<P: Prices, const SLOTS: usize> Search<'_, P, SLOTS> {
     /// Tries the copy from a `distance` whose length is not known yet.
     #[inline(always)]
     fn try_distance(&mut self, from: &Departure<P::Context>, distance: u32, at_every_length: bool) {
-        let ahead = &self.text[from.position..][..from.longest as usize];
+        let longest = from.longest.min(self.prices.longest_at(from.position, distance));
+        let ahead = &self.text[from.position..][..longest as usize];
         let length = common_prefix(&self.text[from.position - distance as usize..], ahead);
         if length >= from.shortest {
             let price = self.prices.copy_at(from.position, distance, from.history);
@@ -439,7 +440,8 @@ impl<P: Prices, const SLOTS: usize> Search<'_, P, SLOTS> {
             shortest = P::LONGEST;
         }
         for &Edge { length, distance } in self.stars.at(from.position) {
-            let length = length.min(from.longest);
+            let length =
+                length.min(from.longest).min(self.prices.longest_at(from.position, distance));
             if length < shortest {
                 continue;
             }
@@ -500,10 +502,7 @@ impl<P: Prices, const SLOTS: usize> Search<'_, P, SLOTS> {
         shortest: u32,
         price: CopyPrice,
     ) {
-        if price.longest < from.shortest {
-            return;
-        }
-        let (vertex, offer) = (from.vertex, from.offer(length.min(price.longest), distance));
+        let (vertex, offer) = (from.vertex, from.offer(length, distance));
         let (base, longest_priced) = (
             key(from.cost.wrapping_add(price.price), self.offers.len()),
             price.by_length.len() - 1,
@@ -548,10 +547,8 @@ impl<P: Prices, const SLOTS: usize> Search<'_, P, SLOTS> {
 
     /// The greatest length that the format allows `copy`, which ends where the stretch starts.
     fn longest_from(&self, copy: &Sequence) -> u32 {
-        let (position, history) = (self.range.start - copy.length as usize, self.nodes[0].history);
         self.prices
-            .copy_at(position, copy.distance, &History { run: 0, ..history })
-            .longest
+            .longest_at(self.range.start - copy.length as usize, copy.distance)
             .min(P::LONGEST)
     }
 

@@ -25,8 +25,32 @@ pub struct Spans<'a> {
     generator: Source<'a>,
     stars: ForwardStars,
     longest: u32,
-    /// A position and a window: spans that start there or later have no copy from farther back.
-    window: (usize, u32),
+    reach: Reach,
+}
+
+/// Which sources a copy may have, where a format allows fewer than the match finder gives.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug)]
+pub struct Reach {
+    /// The position from which on the limit holds. A span must start there.
+    pub from: usize,
+    /// The largest distance.
+    pub window: u32,
+    /// The length of a prefix of the text that stays in reach at any distance.
+    pub prefix: usize,
+}
+
+impl Reach {
+    /// No limit.
+    pub const ALL: Self = Self { from: usize::MAX, window: u32::MAX, prefix: 0 };
+
+    /// Whether a copy at `position` may come from `distance` back.
+    #[inline]
+    pub fn allows(&self, position: usize, distance: u32) -> bool {
+        distance <= self.window
+            || position < self.from
+            || position - (distance as usize) < self.prefix
+    }
 }
 
 /// A range of a text's positions, with their cached copies of two bytes or more.
@@ -74,20 +98,14 @@ impl<'a> Spans<'a> {
     ) -> Self {
         let mut stars = ForwardStars::new();
         stars.restart(start);
-        Self {
-            text,
-            generator: Box::new(generator),
-            stars,
-            longest,
-            window: (usize::MAX, u32::MAX),
-        }
+        Self { text, generator: Box::new(generator), stars, longest, reach: Reach::ALL }
     }
 
-    /// Leaves out copies from more than `window` bytes back, in the spans that start at `position` or later.
+    /// Leaves out a position's longest copies while they are out of `reach`.
     #[doc(hidden)]
     #[must_use]
-    pub fn with_window_from(self, position: usize, window: u32) -> Self {
-        Self { window: (position, window), ..self }
+    pub fn within(self, reach: Reach) -> Self {
+        Self { reach, ..self }
     }
 
     /// Skips the next `len` positions, which later ones may still copy from.
@@ -130,16 +148,17 @@ impl<'a> Spans<'a> {
         let mut ends = starts[1..=len].iter_mut();
         let buffer = &mut *edges;
         let mut used = 0;
-        let window = if first >= self.window.0 { self.window.1 } else { u32::MAX };
         while ends.len() > 0 && self.generator.fill(&mut self.stars, ends.len().min(BATCH)) {
-            for (mut star, end) in self.stars.iter().zip(&mut ends) {
+            for ((position, mut star), end) in
+                self.stars.positions().zip(self.stars.iter()).zip(&mut ends)
+            {
                 if star.is_empty() {
                     *end = used as u32;
                     continue;
                 }
                 star = &star[usize::from(star.first().is_some_and(|edge| edge.length == 1))..];
                 while let [shorter @ .., last] = star
-                    && (last.distance > window
+                    && (!self.reach.allows(position, last.distance)
                         || shorter.last().is_some_and(|edge| edge.length >= self.longest))
                 {
                     star = shorter;

@@ -159,7 +159,12 @@ pub fn train_with(samples: &[impl AsRef<[u8]>], options: &TrainOptions) -> Resul
     pieces.sort_by_cached_key(|piece| content_hash(piece));
     let (held, training) =
         pieces.split_at((pieces.len() / HELD_BACK).max(FEWEST_HELD_BACK.min(pieces.len() / 2)));
-    let work = &Work { threads: Threads::Caller, observer: &|_| proceed(), memory_limit: u64::MAX };
+    let work = &Work {
+        threads: Threads::Caller,
+        has_idle_threads: false,
+        observer: &|_| proceed(),
+        memory_limit: u64::MAX,
+    };
     let trainer = Trainer { samples: &FOR_SELECTING.of(training), size, work };
 
     let (trial, tried) = (FOR_TRIALS.of(held), FOR_TABLES.of(held));

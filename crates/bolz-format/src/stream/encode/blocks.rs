@@ -142,7 +142,9 @@ impl Blocks {
             Err(_) => ControlFlow::Break(()),
         };
         workers.submit(move |threads| {
-            match (coder(&bytes, &Work { threads, observer: &observer, memory_limit }), options) {
+            let has_idle_threads = is_only && threads.count() > 1;
+            let work = Work { threads, has_idle_threads, observer: &observer, memory_limit };
+            match (coder(&bytes, &work), options) {
                 (Err(Error::BudgetTooSmall { needed, .. }), Some(options)) => {
                     // A later block may need more than this one.
                     let needed = if is_only { needed } else { options.memory_needed(u64::MAX) };
