@@ -17,10 +17,15 @@ fn quick() -> Options {
     Options::new(Method::Fitted(Level::FASTEST))
 }
 
+/// The quickest options with which blocks share a dictionary.
+fn sharing() -> Options {
+    Options::new(Method::Fitted(Level::new(4).unwrap()))
+}
+
 /// Three groups, of which two share a dictionary.
 static SHARING: LazyLock<(Vec<u8>, Vec<u8>)> = LazyLock::new(|| {
     let text = [words(300_000), noise(70_000), mixture(4, 500_000)].concat()[..600_000].to_vec();
-    let packed = compress_with(&text, &quick().seekable(9_000).block_size(280_000)).unwrap();
+    let packed = compress_with(&text, &sharing().seekable(9_000).block_size(280_000)).unwrap();
     (text, packed)
 });
 
@@ -97,7 +102,7 @@ fn random_seeks_and_reads_give_what_a_slice_does() {
 #[test]
 fn sharing_pays_and_is_read_from_front_to_back_too() {
     let (text, packed) = &*SHARING;
-    let apart = compress_with(text, &quick().block_size(9_000)).unwrap();
+    let apart = compress_with(text, &sharing().block_size(9_000)).unwrap();
     assert!(packed.len() < apart.len() * 19 / 20, "{} {}", packed.len(), apart.len());
     for threads in [1, 3] {
         let (options, mut streamed) = (DecodeOptions::new().threads(threads), Vec::new());
@@ -106,7 +111,7 @@ fn sharing_pays_and_is_read_from_front_to_back_too() {
     }
     assert!(
         *packed
-            == compress_with(text, &quick().seekable(9_000).block_size(280_000).threads(3))
+            == compress_with(text, &sharing().seekable(9_000).block_size(280_000).threads(3))
                 .unwrap()
     );
     let listing = list(&packed[..]).unwrap();

@@ -4,8 +4,8 @@ use bolz_codes::bits::BitSink;
 
 use super::coding::{FittedCoding, Setting, Written};
 use super::dictionary_model::DictionaryModel;
-use super::layout;
 use super::schedule::{self, Steps};
+use super::{fast, layout};
 use crate::bolz::fitted::SIZE_ORDER;
 use crate::bolz::timing::Operation;
 use crate::error::Error;
@@ -28,7 +28,7 @@ const REPETITIVE: usize = 64;
 /// The most memory for a block of `len` bytes and its `history`. Each thread searches one span at a time.
 pub(crate) fn memory(level: Level, len: u64, history: u64) -> Memory {
     if level.is_fast() && !(history > 0 && is_short(len as usize, history as usize)) {
-        return super::fast::memory(len, history);
+        return fast::memory(len, history);
     }
     let span = span_memory(len as usize, history > len / 2);
     Memory::fixed(prescan::memory(len + history, len + history, span), span)
@@ -53,7 +53,7 @@ pub(crate) struct Applied<'a> {
 }
 
 /// A block's payload, or `None` if storing the block is no worse.
-pub(super) type Payload = Result<Option<Vec<u8>>, Error>;
+type Payload = Result<Option<Vec<u8>>, Error>;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Encoder<'a> {
@@ -97,9 +97,17 @@ impl Encoder<'_> {
         if self.time != TimePrice(0) || !(is_repetitive || text.len() <= LONGEST_WITH_A_RIVAL) {
             return Ok(payload);
         }
-        let rival = self.work.aside(|work| {
-            Encoder { level: Level::LAST_FAST, work, ..*self }.encode_quickly(text, dictionary)
-        })?;
+        self.or_rival(payload, |rival| rival.encode_quickly(text, dictionary))
+    }
+
+    /// The shorter of `payload` and what `encode` gives at the last fast level.
+    fn or_rival(
+        &self,
+        payload: Option<Vec<u8>>,
+        encode: impl FnOnce(Encoder) -> Payload,
+    ) -> Payload {
+        let rival =
+            self.work.aside(|work| encode(Encoder { level: Level::LAST_FAST, work, ..*self }))?;
         Ok(payload.into_iter().chain(rival).min_by_key(Vec::len))
     }
 
@@ -107,6 +115,12 @@ impl Encoder<'_> {
         let block = QuickBlock::new(text, Some(&|len| self.filter_price(len)))?;
         let has_tables = dictionary.is_some_and(|own| own.tables().is_some());
         self.encode_fast(&block, Applied { filters: &block.filters, origin: 0 }, has_tables)
+    }
+
+    fn encode_fast(&self, block: &QuickBlock, applied: Applied, has_tables: bool) -> Payload {
+        let spans =
+            fast::spans(block, applied.filters, has_tables, (self.level, self.time), self.work)?;
+        Ok(self.payload(applied, &spans, block.text.block().len()))
     }
 
     /// Codes a short block with the index of its `dictionary`.
@@ -139,8 +153,13 @@ impl Encoder<'_> {
         }
         let mut prescan = text.prescan()?;
         prescan.gains.iter_mut().filter(|_| is_matchless).for_each(|gain| *gain = 0);
-        let block = PreparedBlock::new(text, MatchFinder::Excerpt(prescan));
-        self.encode(&block, applied, None, &schedule::steps(self.level), Some(is_matchless))
+        let prepared = PreparedBlock::new(text, MatchFinder::Excerpt(prescan));
+        let steps = schedule::steps(self.level);
+        let payload = self.encode(&prepared, applied, None, &steps, Some(is_matchless))?;
+        if !self.keeps_smallest || is_matchless || block.len() > LONGEST_WITH_A_RIVAL {
+            return Ok(payload);
+        }
+        self.or_rival(payload, |rival| rival.encode_in_group(block, applied, is_matchless))
     }
 
     /// Searches the block's spans and writes its payload. `is_matchless`, if given, holds for the whole
@@ -173,7 +192,7 @@ impl Encoder<'_> {
         Ok(self.payload(applied, &sections, text.block().len()))
     }
 
-    pub(super) fn payload(
+    fn payload(
         &self,
         Applied { filters, origin }: Applied,
         sections: &[Written],
