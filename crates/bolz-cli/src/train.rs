@@ -29,7 +29,7 @@ impl Sample {
 
 pub(crate) fn run(plan: &Plan, training: &Training, console: &Console) -> Result<()> {
     let started = Instant::now();
-    let inputs = find_inputs(plan, Wanted::All, console);
+    let inputs = find_inputs(&plan.operands, Wanted::All, console);
     ensure!(!console.has_failed(), "no dictionary was trained");
     let outputs = Outputs::new(&inputs, training.force);
     let output = training

@@ -43,7 +43,7 @@ pub(crate) fn run(plan: &Plan, conversions: &[Conversion], console: &Console) ->
         Some(_) => Wanted::Sources(&suffixes),
         None => Wanted::With(&first.suffix),
     };
-    let inputs = find_inputs(plan, wanted, console);
+    let inputs = find_inputs(&plan.operands, wanted, console);
     if inputs.is_empty() && first.destination == Destination::Nowhere && !console.has_failed() {
         bail!("nothing was tested");
     }
@@ -66,7 +66,7 @@ pub(crate) fn run(plan: &Plan, conversions: &[Conversion], console: &Console) ->
     let printed = [Conversion { encoding: encoding.or(first.encoding.clone()), ..first.clone() }];
 
     let not_smaller = if first.updates && first.keeps_only_smaller {
-        NotSmaller::load(&plan.files)
+        NotSmaller::load(&plan.operands.paths)
     } else {
         NotSmaller::default()
     };

@@ -8,9 +8,9 @@ use anyhow::{Context, Result, anyhow, bail};
 use bolz_format::Format;
 use walkdir::{DirEntry, WalkDir};
 
+use super::exclusions::Exclusions;
 use super::staged::is_temporary;
 use crate::console::{Console, Verbosity, name};
-use crate::plan::Plan;
 use crate::suffix::{Suffix, format_by_name};
 use crate::system::{self, FileInfo, Identity};
 
@@ -25,6 +25,14 @@ pub(crate) struct Input {
     /// The size in bytes, which is known only for regular files.
     pub(crate) len: Option<u64>,
     is_disk: bool,
+}
+
+/// The files and folders that a call names.
+pub(crate) struct Operands {
+    /// Never empty: `-` stands for standard input.
+    pub(crate) paths: Vec<PathBuf>,
+    pub(crate) recursive: bool,
+    pub(crate) exclusions: Exclusions,
 }
 
 /// Which files `-r` takes from inside folders.
@@ -58,20 +66,20 @@ impl Wanted<'_> {
 }
 
 /// Lists every input before anything is written, and reports the inputs that cannot be accessed.
-pub(crate) fn find_inputs(plan: &Plan, wanted: Wanted, console: &Console) -> Vec<Input> {
+pub(crate) fn find_inputs(operands: &Operands, wanted: Wanted, console: &Console) -> Vec<Input> {
     let mut inputs = Vec::new();
     let mut add = |input: Result<Input>| match input {
         Ok(input) => inputs.push(input),
         Err(error) => console.fail(&error),
     };
-    for path in &plan.files {
-        if plan.recursive && path != Path::new("-") && path.is_dir() {
+    for path in &operands.paths {
+        if operands.recursive && path != Path::new("-") && path.is_dir() {
             let relative = |entry: &DirEntry| {
                 entry.path().strip_prefix(path).unwrap_or(entry.path()).to_owned()
             };
             let is_kept = |entry: &DirEntry| {
                 entry.depth() == 0
-                    || !plan.exclusions.has(
+                    || !operands.exclusions.has(
                         entry.path(),
                         &relative(entry),
                         entry.file_type().is_dir(),
@@ -96,7 +104,7 @@ pub(crate) fn find_inputs(plan: &Plan, wanted: Wanted, console: &Console) -> Vec
                     }
                 }
             }
-        } else if path == Path::new("-") || !plan.exclusions.has(path, path, false) {
+        } else if path == Path::new("-") || !operands.exclusions.has(path, path, false) {
             add(Input::named(path));
         }
     }

@@ -18,15 +18,12 @@ pub(crate) use self::study::Study;
 use crate::args::{self, Args};
 use crate::budget::Resources;
 use crate::console::Verbosity;
-use crate::files::Exclusions;
+use crate::files::{Exclusions, Operands};
 use crate::suffix::Suffix;
 
 pub(crate) struct Plan {
     pub(crate) task: Task,
-    /// The input paths. Never empty: `-` stands for standard input.
-    pub(crate) files: Vec<PathBuf>,
-    pub(crate) recursive: bool,
-    pub(crate) exclusions: Exclusions,
+    pub(crate) operands: Operands,
     pub(crate) dictionary: Option<PathBuf>,
     pub(crate) old_file: Option<PathBuf>,
     pub(crate) resources: Resources,
@@ -112,14 +109,16 @@ impl Plan {
         };
         Ok(Self {
             task,
-            exclusions: Exclusions::new(
-                args.exclude,
-                args.exclude_compressed,
-                args.output_dir.as_deref(),
-            )
-            .map_err(wrong)?,
-            files: if args.files.is_empty() { vec!["-".into()] } else { args.files },
-            recursive: args.recursive,
+            operands: Operands {
+                exclusions: Exclusions::new(
+                    args.exclude,
+                    args.exclude_compressed,
+                    args.output_dir.as_deref(),
+                )
+                .map_err(wrong)?,
+                paths: if args.files.is_empty() { vec!["-".into()] } else { args.files },
+                recursive: args.recursive,
+            },
             dictionary: args.dictionary_file,
             old_file: args.patch_from,
             resources: Resources::new(threads.unwrap_or(0).into(), own_memory.or(args.memory)),

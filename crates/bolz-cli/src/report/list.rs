@@ -52,7 +52,7 @@ impl Needed {
 }
 
 pub(crate) fn list(plan: &Plan, json: bool, suffix: &Suffix, console: &Console) -> Result<()> {
-    let inputs = find_inputs(plan, Wanted::With(suffix), console);
+    let inputs = find_inputs(&plan.operands, Wanted::With(suffix), console);
     let mut printer = Printer::new(plan, &inputs)?;
     let mut rows = Vec::new();
     for input in inputs {

@@ -19,7 +19,7 @@ use crate::system::Blocking;
 use crate::values::size_argument;
 
 pub(crate) fn study(plan: &Plan, study: &Study, console: &Console) -> Result<()> {
-    let inputs = find_inputs(plan, Wanted::All, console);
+    let inputs = find_inputs(&plan.operands, Wanted::All, console);
     // If no pool can be started, the calling thread does all the work.
     let pool = rayon::ThreadPoolBuilder::new().num_threads(plan.resources.threads).build().ok();
     let threads = if pool.is_some() { Threads::Pool } else { Threads::Caller };
