@@ -81,7 +81,7 @@ fn release_0_2_reads_what_compat_writes() {
     folder.write("zeros", &vec![0; 1 << 20]);
     for (options, file) in [("", "far"), ("--patch-from old", "lines")] {
         let read = format!("$BOLZ_0_2 -d {options} | cmp - {file}");
-        folder.fails(&format!("bolz -1c {options} {file} | {read}"), 1, "newer decoder");
+        folder.fails(&format!("bolz -1c {options} {file} | {read}"), 1, "newer version");
         folder.succeeds(&format!("bolz -1c --compat 0.2 {options} {file} | {read}"));
     }
     for options in ["--seekable=4k", "--rsyncable --block-size 4k", "--long --block-size 64k"] {
