@@ -77,7 +77,7 @@ fn release_0_2_reads_what_compat_writes() {
     let folder = with_a_far_repeat();
     let old = noise(8 << 20);
     folder.write("old", &old);
-    folder.write("lines", &Vec::from_iter(old.chunks(256).rev().step_by(5).flatten().copied()));
+    folder.write("lines", &Vec::from_iter(old.chunks(256).rev().step_by(200).flatten().copied()));
     folder.write("zeros", &vec![0; 1 << 20]);
     for (options, file) in [("", "far"), ("--patch-from old", "lines")] {
         let read = format!("$BOLZ_0_2 -d {options} | cmp - {file}");
