@@ -16,6 +16,14 @@ CALLS = {
 }
 
 
+@pytest.fixture(autouse=True)
+def ctrl_c_raises():
+    """A shell starts its background jobs with SIGINT ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
 @pytest.mark.parametrize("name", CALLS)
 def test_another_thread_runs_meanwhile_and_its_ctrl_c_stops_the_call(name, text):
     words = random.Random(0).choices(text.split(), k=1_000_000)

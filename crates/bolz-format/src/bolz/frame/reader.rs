@@ -73,10 +73,10 @@ impl Rules {
     }
 
     /// The memory for earlier content, where one block takes `block` bytes. If the rest can go to a temporary
-    /// file, it leaves space for so many `blocks`, and takes half of the limit at most.
+    /// file, it leaves space for so many `blocks`, and takes a quarter of the limit at most.
     pub(crate) fn allowance(&self, block: u64, blocks: u64) -> u64 {
         match self.temporary_files {
-            Some(_) => self.memory_limit.saturating_sub(blocks * block).min(self.memory_limit / 2),
+            Some(_) => self.memory_limit.saturating_sub(blocks * block).min(self.memory_limit / 4),
             None => self.memory_limit.saturating_sub(block),
         }
     }
