@@ -11,11 +11,11 @@ use syn::{Item, UseTree};
 const ROWS: [&[&str]; 11] = [
     &["error"],
     &["copy", "cpu", "memory", "varint"],
-    &["prefix_sums", "threads"],
+    &["context_map", "prefix_sums", "threads"],
     &["history"],
     &["settings"],
     &["prescan", "search"],
-    &["filters", "quick"],
+    &["columns", "filters", "quick"],
     &["prepare"],
     &["bolz", "brotli", "deflate", "snappy", "xz", "zstd"],
     &["formats"],

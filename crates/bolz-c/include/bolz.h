@@ -160,6 +160,9 @@ typedef int (*bolz_read_fn)(void *context, uint64_t offset, void *out, size_t le
 // to the output.
 #define BOLZ_RSYNCABLE 109
 
+// Writing: with 0, tables, JSON and logs are never coded by column. The default is 1.
+#define BOLZ_COLUMNS 110
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus

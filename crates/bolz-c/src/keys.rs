@@ -32,6 +32,8 @@ pub const BOLZ_COMPAT: bolz_option = 108;
 /// Writing: unless it is 0, cuts blocks by content, so that a local change to the input is a local change
 /// to the output.
 pub const BOLZ_RSYNCABLE: bolz_option = 109;
+/// Writing: with 0, tables, JSON and logs are never coded by column. The default is 1.
+pub const BOLZ_COLUMNS: bolz_option = 110;
 
 /// Release 0.2.0, for BOLZ_COMPAT.
 pub const BOLZ_RELEASE_0_2: u64 = 2;

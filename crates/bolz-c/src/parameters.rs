@@ -36,6 +36,7 @@ impl Parameters {
                 next.change(|own| own.compat(Release::V0_2))
             }
             BOLZ_COMPAT => return Err(Failure::argument(format!("there is no release {value}"))),
+            BOLZ_COLUMNS => next.change(|options| options.columns(value != 0)),
             BOLZ_RSYNCABLE => next.change(|options| options.rsyncable(value != 0)),
             BOLZ_THREADS => next.change(|options| options.threads(clamped(value))),
             BOLZ_MEMORY_LIMIT => next.change(|options| options.memory_limit(value)),

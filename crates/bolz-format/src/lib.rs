@@ -44,6 +44,8 @@
 mod bolz;
 #[cfg(feature = "encoder")]
 mod brotli;
+mod columns;
+mod context_map;
 mod copy;
 mod cpu;
 #[cfg(feature = "encoder")]

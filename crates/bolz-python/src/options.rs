@@ -52,6 +52,7 @@ pub(crate) fn writing(level: Option<i64>, keywords: Option<Keywords>) -> PyResul
             "long" if !value.is_instance_of::<PyBool>() => options.long(long(value.extract()?)?),
             "long" if value.is_truthy()? => options.long(Options::DEFAULT_LONG),
             "seekable" | "long" => options,
+            "columns" => options.columns(value.is_truthy()?),
             "rsyncable" => options.rsyncable(value.is_truthy()?),
             "compat" => options.compat(value.extract::<&str>()?.parse().map_err(exception)?),
             "dictionary" => options.dictionary(&dictionary(value, is_threaded(keywords)?)?),

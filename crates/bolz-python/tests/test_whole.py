@@ -55,6 +55,13 @@ def test_long_links_blocks_unless_an_older_release_must_read_them(text):
     assert bolz.compress(text * 3, 1, block_size=9999, rsyncable=True) != apart
 
 
+def test_a_table_is_coded_by_column_unless_that_is_turned_off():
+    table = "".join(f"{row},{row * row % 9973},{7 * row / 100:.2f}\n" for row in range(2000)).encode()
+    packed = bolz.compress(table, 4)
+    assert bolz.decompress(packed) == table
+    assert len(packed) < len(bolz.compress(table, 4, columns=False)) / 2
+
+
 @pytest.mark.parametrize(
     ("format", "read"),
     [

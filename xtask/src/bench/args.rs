@@ -95,6 +95,8 @@ pub(super) enum Experiment {
     Levels,
     /// The default level on large files, against one block, xz and zstd's long mode
     Large,
+    /// Tables and logs with and without columns, against xz and zstd
+    Columns,
     /// Reading in memory, against libzstd
     Reading,
     /// Size against reading speed, as --favor moves

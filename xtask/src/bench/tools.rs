@@ -127,6 +127,18 @@ pub(super) fn for_large_files(args: &Args) -> Vec<Tool> {
         .collect()
 }
 
+/// Each level with and without columns, and the peers that tables and logs are kept with.
+pub(super) fn for_tables(args: &Args) -> Vec<Tool> {
+    let options = args
+        .levels
+        .iter()
+        .flat_map(|level| [format!("-{level}"), format!("-{level} --no-columns")]);
+    let ours = options.map(|options| Tool::bolz(args, &format!("bolz {options}"), &options));
+    ours.chain([peer("xz", "-9e -T1"), peer("zstd", "-19 --single-thread -q")])
+        .chain(given(args))
+        .collect()
+}
+
 pub(super) fn gzip_writers(args: &Args) -> Vec<Tool> {
     let level = |level| Tool {
         decompress: "gzip -dc".to_owned(),

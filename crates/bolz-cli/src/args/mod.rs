@@ -190,6 +190,9 @@ pub(crate) struct Args {
     /// Cut by content, so that a local change to the input is a local change to the output
     #[arg(long, help_heading = "Compression")]
     pub(crate) rsyncable: bool,
+    /// Never code tables, JSON and logs by column. They are then larger, and quicker to read
+    #[arg(long, help_heading = "Compression")]
+    pub(crate) no_columns: bool,
     /// Write only what this release of bolz reads: 0.2
     #[arg(long, value_name = "RELEASE", help_heading = "Compression")]
     pub(crate) compat: Option<bolz_format::Release>,

@@ -189,8 +189,11 @@ impl Args {
             size => Ok(size.map(|size| size as usize)),
         };
         let mut options = Options::new(self.method()?).favor(self.favor.unwrap_or_default());
-        options =
-            self.with_reach(options).rsyncable(self.rsyncable).temporary_files(temporary_file);
+        options = self
+            .with_reach(options)
+            .rsyncable(self.rsyncable)
+            .columns(!self.no_columns)
+            .temporary_files(temporary_file);
         options = self.compat.into_iter().fold(options, Options::compat);
         if let Some(size) = size("--block-size", self.block_size)? {
             options = options.block_size(size);

@@ -1,7 +1,7 @@
 //! `-l`: what `.bolz` files hold.
 
 use anyhow::{Context, Result};
-use bolz_format::HistoryId;
+use bolz_format::{BlockKind, HistoryId};
 use serde::Serialize;
 
 use super::printer::{Printer, grouped, json_name, quotient};
@@ -21,6 +21,8 @@ struct Line {
     frames: u64,
     blocks: u64,
     kinds: Vec<String>,
+    /// The content of the blocks that are coded by column.
+    column_bytes: u64,
     memory: u64,
     /// How far back a block of a linked frame may copy from, and how far one does.
     reach: u64,
@@ -68,6 +70,7 @@ pub(crate) fn list(plan: &Plan, json: bool, suffix: &Suffix, console: &Console) 
             frames: listing.frames,
             blocks: listing.blocks,
             kinds: listing.kinds.iter().map(ToString::to_string).collect(),
+            column_bytes: listing.column_bytes,
             memory: listing.memory_needed,
             reach: listing.reach,
             reach_used: listing.reach_used,
@@ -85,7 +88,14 @@ pub(crate) fn list(plan: &Plan, json: bool, suffix: &Suffix, console: &Console) 
             line.needs.iter().map(|need| format!("{}:{}", need.kind, need.hash)).collect();
         let needs = if needs.is_empty() { "-".to_owned() } else { needs.join("+") };
         let reach = if line.reach > 0 { size_argument(line.reach) } else { "-".to_owned() };
-        let (memory, kinds) = (size_argument(line.memory), line.kinds.join("+"));
+        let kind = |kind: &BlockKind| match kind {
+            BlockKind::Columns if line.column_bytes < line.bytes => {
+                format!("{kind}:{}%", (100 * line.column_bytes / line.bytes).max(1))
+            }
+            _ => kind.to_string(),
+        };
+        let kinds = Vec::from_iter(listing.kinds.iter().map(kind)).join("+");
+        let memory = size_argument(line.memory);
         let rest = [ratio, memory, kinds, index, needs, reach, input.name()];
         rows.push([&counts[..], &rest].concat());
     }

@@ -4,6 +4,8 @@ use bolz_format::{Damage, DecodeOptions, Error, decompress_with};
 
 const FRAME_HEADER: &[u8] = b"\xb0LZ\x1a\x01\x00";
 const STORED: u8 = 1;
+/// The kind of a block that is coded by column.
+pub const COLUMNS: u8 = 9;
 const CHECKSUMS: usize = 8;
 const END_MARK: usize = 6;
 const MOST_CONTENT: usize = 1 << 17;
@@ -14,7 +16,10 @@ const MOST_CONTENT: usize = 1 << 17;
 /// `file` is read as a frame of one block with its checksums ignored, so real files are good seeds.
 pub fn decode_block(kind: u8, file: &[u8]) {
     let Some((content_len, payload)) = split(file) else { return };
-    decode_payload(FRAME_HEADER, kind, content_len, payload, &DecodeOptions::new());
+    // Two zeros say that the list of windows is empty.
+    if kind != COLUMNS || matches!(payload, [0, 0, _, ..]) {
+        decode_payload(FRAME_HEADER, kind, content_len, payload, &DecodeOptions::new());
+    }
 }
 
 /// Decodes `payload` as the one block of a frame with this `preamble`. The block's content check is 0.

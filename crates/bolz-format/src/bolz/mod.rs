@@ -12,6 +12,7 @@
 //! | [`fitted`] | the layout and reader of fitted blocks |
 //! | [`legacy`] | the reader of release 0.1.0's fitted blocks |
 //! | [`section`] | the sequences and literals that both fitted readers unpack, and their expansion |
+//! | [`tables`] | the payload of a block that is coded by column |
 //! | [`named`] | the exact mode's LZ77 and LZ78 payloads, in named integer codes |
 //! | [`timing`] | the model of reading time |
 
@@ -26,6 +27,7 @@ mod frame;
 mod legacy;
 mod named;
 mod section;
+mod tables;
 #[cfg(feature = "encoder")]
 pub(crate) mod timing;
 #[cfg(feature = "encoder")]

@@ -110,6 +110,59 @@ impl<'a> Text<'a> {
         Text { storage: Storage::Borrowed(self), scanned, indexed, known, ..*self }
     }
 
+    /// The same text without these `ranges` of the block, which are in order. The history stays if it `has_history`.
+    pub(crate) fn without(
+        &self,
+        ranges: &[Range<usize>],
+        has_history: bool,
+    ) -> io::Result<Text<'static>> {
+        let starts = [0].into_iter().chain(ranges.iter().map(|own| self.start + own.end));
+        let ends = ranges.iter().map(|own| self.start + own.start).chain([self.len()]);
+        let mut kept = Vec::from_iter(starts.zip(ends).map(|(start, end)| start..end));
+        kept[0].start = if has_history { 0 } else { self.start };
+        let storage = Storage::Owned(Bytes::joined(&Vec::from_iter(
+            kept.iter().map(|own| &self[own.clone()]),
+        ))?);
+        if !has_history {
+            return Ok(Text::new(storage, 0, false));
+        }
+        let places = Vec::from_iter(
+            kept.iter().scan(0, |end, own| Some(std::mem::replace(end, *end + own.len()))),
+        );
+        let moved = |range: Range<usize>| {
+            let at = kept.partition_point(|own| own.end < range.end);
+            Some((places[at] + range.start.checked_sub(kept[at].start)?) as u32)
+        };
+        let copy = |own: &LongCopy| {
+            let start = moved(own.range())?;
+            Some(LongCopy { start, distance: start - moved(own.source())?, ..*own })
+        };
+        let known = self.known.as_ref().map(|known| known.iter().filter_map(copy).collect());
+        Ok(Text {
+            storage,
+            known,
+            scanned: self.scanned.clone(),
+            indexed: self.indexed.clone(),
+            ..*self
+        })
+    }
+
+    /// How many bytes in these `ranges` of the block are known to be long copies.
+    pub(crate) fn known_bytes(&self, ranges: &[Range<usize>]) -> usize {
+        let known = self.known.as_deref().unwrap_or_default();
+        let within = |range: &Range<usize>| -> usize {
+            let (start, end) = (self.start + range.start, self.start + range.end);
+            let copies = known[known.partition_point(|own| own.range().end <= start)..]
+                .iter()
+                .map(LongCopy::range);
+            copies
+                .take_while(|own| own.start < end)
+                .map(|own| (own.start.max(start)..own.end.min(end)).len())
+                .sum()
+        };
+        ranges.iter().map(within).sum()
+    }
+
     /// The positions of the block itself.
     pub(crate) fn block(&self) -> Range<usize> {
         self.start..self.len()

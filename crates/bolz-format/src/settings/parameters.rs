@@ -22,6 +22,7 @@ pub(crate) struct Parameters {
     pub(crate) long: Option<u8>,
     pub(crate) compat: Option<Release>,
     pub(crate) is_rsyncable: bool,
+    pub(crate) is_without_columns: bool,
     pub(crate) temporary_files: Option<TemporaryFiles>,
 }
 

@@ -34,6 +34,7 @@ class WriteOptions(ReadOptions, total=False):
     window      for zstd, 8 MiB by default, and for Brotli, 16 MiB
     long        copies reach 2**long bytes back, across blocks; True means 27
     rsyncable   cut by content, so that a local change to the input is one to the output
+    columns     False never codes tables, JSON and logs by column
     compat      "0.2" writes only what that release reads
     """
 
@@ -44,4 +45,5 @@ class WriteOptions(ReadOptions, total=False):
     window: int | None
     long: bool | int | None
     rsyncable: bool | None
+    columns: bool | None
     compat: Literal["0.2"] | None

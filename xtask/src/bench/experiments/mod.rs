@@ -40,6 +40,12 @@ pub(super) fn run(experiment: Experiment, runner: &Runner) -> Result<Findings> {
         Experiment::Large => {
             peers::run(runner, "large", "Large files", tools::for_large_files(args))
         }
+        Experiment::Columns => {
+            let mut findings =
+                peers::run(runner, "columns", "Tables and logs", tools::for_tables(args));
+            findings.tables.extend(reading::of_levels(runner));
+            findings
+        }
         Experiment::Reading => reading::favors(runner),
         Experiment::Tradeoff => reading::curve(runner),
         Experiment::Model => model::run(runner)?,

@@ -31,6 +31,13 @@ pub(super) fn favors(runner: &Runner) -> Findings {
     }
 }
 
+/// Times the files of each of `--levels`, and those of xz.
+pub(super) fn of_levels(runner: &Runner) -> [Table; 2] {
+    let levels = runner.args.levels.iter().filter_map(|&level| Level::new(level).ok());
+    let codecs = levels.map(|level| Codec::bolz(level, Favor::Size)).chain([Codec::xz()]).collect();
+    measure(runner, "columns-reading", "Reading tables and logs in memory", codecs)
+}
+
 /// Times libzstd on the files that bolz's zstd writer makes.
 pub(super) fn of_zstd(runner: &Runner) -> [Table; 2] {
     let levels = runner.args.levels.iter().filter_map(|&level| Level::new(level).ok());

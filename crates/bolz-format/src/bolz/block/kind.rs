@@ -14,6 +14,8 @@ pub enum BlockKind {
     Lz78 = 3,
     /// LZ77 phrases in codes that are fitted to them.
     Fitted = 4,
+    /// Tables, JSON or logs that are coded by column, and fitted phrases for the rest.
+    Columns = 5,
 }
 
 /// The layouts of a payload, by their bytes in a block's header.
@@ -27,12 +29,21 @@ pub(crate) enum Layout {
     Fitted = 5,
     /// A list of windows, and then a fitted payload that has those as its history.
     Windowed = 8,
+    /// A list of windows too, which may be empty, and then tables and the rest of the content.
+    Columns = 9,
 }
 
 impl Layout {
     pub(crate) fn from_byte(byte: u8) -> Option<Self> {
-        let all =
-            [Self::Stored, Self::Exact, Self::Lz78, Self::Legacy, Self::Fitted, Self::Windowed];
+        let all = [
+            Self::Stored,
+            Self::Exact,
+            Self::Lz78,
+            Self::Legacy,
+            Self::Fitted,
+            Self::Windowed,
+            Self::Columns,
+        ];
         all.into_iter().find(|&layout| layout as u8 == byte)
     }
 
@@ -42,7 +53,13 @@ impl Layout {
             Self::Exact => BlockKind::Exact,
             Self::Lz78 => BlockKind::Lz78,
             Self::Legacy | Self::Fitted | Self::Windowed => BlockKind::Fitted,
+            Self::Columns => BlockKind::Columns,
         }
+    }
+
+    /// Whether its payload starts with a list of windows.
+    pub(crate) fn has_list(self) -> bool {
+        matches!(self, Self::Windowed | Self::Columns)
     }
 }
 
@@ -53,6 +70,7 @@ impl fmt::Display for BlockKind {
             Self::Exact => "exact",
             Self::Lz78 => "lz78",
             Self::Fitted => "fitted",
+            Self::Columns => "columns",
         })
     }
 }

@@ -80,6 +80,11 @@ impl Block {
         }
     }
 
+    /// Whether it has listed windows, and so is decoded in place.
+    pub(crate) fn has_windows(&self) -> bool {
+        matches!(self.reference, Reference::Windows { .. })
+    }
+
     /// The length of its listed windows, which stand before its content in the buffer that it is decoded in.
     pub(crate) fn windows_len(&self) -> usize {
         if let Reference::Windows { len, .. } = self.reference { len } else { 0 }
@@ -94,7 +99,7 @@ impl Block {
     pub(crate) fn memory(&self) -> u64 {
         let payload = if self.is_stored() { 0 } else { self.payload_len as u64 };
         // A block with listed windows is handed out from the buffer that it is decoded in.
-        let copy = if self.layout == Layout::Windowed { 0 } else { self.content_len as u64 };
+        let copy = if self.has_windows() { 0 } else { self.content_len as u64 };
         copy + payload + self.working_memory()
     }
 

@@ -4,19 +4,17 @@ mod partial;
 
 use crate::bolz::block::kind::Layout;
 use crate::bolz::block::{Block, Reference, window_list, windows};
+use crate::bolz::fitted::WORTH_A_HELPER;
 use crate::bolz::fitted::dictionary_tables::DictionaryTables;
 use crate::bolz::named::{exact, lz78};
 use crate::bolz::section::pipeline::SectionPipeline;
+use crate::bolz::tables::TableDecoder;
 use crate::bolz::{fitted, legacy};
 use crate::copy::SLACK;
 use crate::cpu::{Cpu, IS_LEAN};
 use crate::error::{Corrupt, Error, Refusal};
 use crate::history::{History, ReadAt, Sources, windows_len};
 use crate::memory::{Bytes, MAX_BLOCK_SIZE};
-
-/// The shortest block that gets a helper thread. A shorter one seldom has two sections, and decodes in
-/// the time that a thread takes to start.
-const WORTH_A_HELPER: usize = 1 << 19;
 
 /// The tables and buffers for decoding, reused from block to block.
 #[derive(Default)]
@@ -25,6 +23,8 @@ pub(crate) struct BlockDecoder {
     fitted: Option<Box<SectionPipeline<fitted::Scratch>>>,
     scratch: Option<Box<fitted::record::RecordScratch>>,
     legacy: Option<Box<SectionPipeline<legacy::Scratch>>>,
+    /// The streams of a table.
+    streams: Vec<u8>,
 }
 
 /// A payload, and the range of a buffer that it decodes to. History precedes that range, and scratch follows.
@@ -97,7 +97,7 @@ impl BlockDecoder {
         buffer: &mut [u8],
         threads: usize,
     ) -> Result<u64, Error> {
-        if block.layout != Layout::Windowed {
+        if !block.has_windows() {
             return self.decode(block, payload, history, buffer, threads);
         }
         let old = history.old_file.as_ref().filter(|old| Some(old.id()) == block.history_id);
@@ -105,11 +105,11 @@ impl BlockDecoder {
         let windows =
             window_list::take(block, &mut payload).map_err(|why| block.refused(why.into()))?;
         let (start, len) = (block.windows_len(), block.content_len);
-        let filled = if payload.is_empty() && start == len {
+        let filled = if payload.is_empty() && start == len && block.layout == Layout::Windowed {
             sources.gather(windows, &mut buffer[start..]).map(|()| Ok(None))?
         } else {
             sources.gather(windows, buffer)?;
-            let (layout, has_helper) = (Layout::Fitted, threads > 1 && len >= WORTH_A_HELPER);
+            let (layout, has_helper) = (block.layout, threads > 1 && len >= WORTH_A_HELPER);
             self.run(
                 Job { layout, payload, tables: None, start, end: start + len, has_helper },
                 buffer,
@@ -146,6 +146,11 @@ impl BlockDecoder {
         )
     }
 
+    fn tables(&mut self, has_helper: bool) -> TableDecoder<'_> {
+        let pipeline = self.fitted.get_or_insert_default();
+        TableDecoder { pipeline, streams: &mut self.streams, has_helper, cpu: self.cpu }
+    }
+
     fn fill(&mut self, job: Job, buffer: &mut [u8]) -> Filled {
         let Job { layout, payload, tables, start, end, has_helper } = job;
         match layout {
@@ -156,6 +161,9 @@ impl BlockDecoder {
                 let opened = fitted::open(payload, start..end, tables)?;
                 let pipeline = self.fitted.get_or_insert_default();
                 return opened.decode(buffer, pipeline, has_helper, self.cpu);
+            }
+            Layout::Columns => {
+                self.tables(has_helper).decode(payload, buffer, start..end, &mut 0)?
             }
             Layout::Legacy => {
                 let pipeline = self.legacy.get_or_insert_default();

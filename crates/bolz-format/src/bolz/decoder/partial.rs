@@ -9,7 +9,7 @@ use crate::history::{History, ReadAt, Sources, windows_len};
 use crate::memory::zeroed_vec;
 
 impl BlockDecoder {
-    /// The content of the whole sections at the start of `payload`, if there are any. No checksum covers it.
+    /// The content of the whole sections or tables at the start of `payload`, if there are any. No checksum covers it.
     pub(crate) fn decode_start(
         &mut self,
         (block, mut payload): (&Block, &[u8]),
@@ -18,7 +18,7 @@ impl BlockDecoder {
         let is_cut = payload.len() < block.payload_len;
         match block.layout {
             Layout::Stored => return Some(payload.to_vec()),
-            Layout::Fitted | Layout::Windowed => {}
+            Layout::Fitted | Layout::Windowed | Layout::Columns => {}
             _ => return None,
         }
         let old = history.old_file.as_ref().filter(|old| Some(old.id()) == block.history_id);
@@ -39,10 +39,19 @@ impl BlockDecoder {
         let mut buffer = zeroed_vec((end + SLACK) as u64).ok()?;
         buffer[..before.len()].copy_from_slice(before);
         sources.gather(windows, &mut buffer).ok()?;
-        let opened =
-            fitted::open(payload, start..end, dictionary.and_then(|own| own.tables())).ok()?;
-        let len =
-            opened.decode_start(&mut buffer, self.fitted.get_or_insert_default(), is_cut, self.cpu);
+        let mut len = 0;
+        if block.layout == Layout::Columns {
+            _ = self.tables(false).decode(payload, &mut buffer, start..end, &mut len);
+        } else {
+            let opened =
+                fitted::open(payload, start..end, dictionary.and_then(|own| own.tables())).ok()?;
+            len = opened.decode_start(
+                &mut buffer,
+                self.fitted.get_or_insert_default(),
+                is_cut,
+                self.cpu,
+            );
+        }
         buffer.truncate(start + len);
         buffer.drain(..start);
         Some(buffer)

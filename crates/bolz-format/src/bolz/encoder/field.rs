@@ -5,17 +5,19 @@ use bolz_codes::bits::BitSink;
 use bolz_codes::price::{self, BIT};
 
 use super::candidates::{Candidates, ContextModel};
-use super::cluster::Clusters;
 use super::field_tokens::FieldTokens;
-use super::histogram::{Counts, Estimate, Histogram};
 use crate::bolz::fitted::context::{ContextFunction, Term, View};
 use crate::bolz::fitted::field::{Codes, Lanes, MOST_LOG, most_states};
 use crate::bolz::fitted::lanes::EncodeTables;
 use crate::bolz::fitted::weights::Weights;
 use crate::bolz::section::literals::MOST_STREAMS;
 use crate::bolz::timing::{Operation, Tally};
+use crate::context_map::{Clusters, Counts, Estimate, Histogram, TableOverhead};
 use crate::settings::TimePrice;
 
+/// The rough price of storing a table, and how many states a typical one has.
+const TABLE: TableOverhead = TableOverhead { entry: 4 * BIT as u64, table: 60 * BIT as u64 };
+const USUAL_STATES: u64 = 1 << 10;
 /// How many of the candidates with the best estimates get real tables. An estimate is rough, and
 /// clustering is slow.
 const FINALISTS: usize = 2;
@@ -222,7 +224,11 @@ impl Fitter {
             let context_fn = ContextFunction([Some(whole), None, None]);
             let is_relative = model.is_relative;
             self.count(field, &ContextModel { context_fn, groupings: Vec::new(), is_relative });
-            model.groupings.push(Clusters::grouping(&self.histogram.contexts(), term.width));
+            // These groups get no tables. A price on entries still keeps noise from splitting them.
+            let overhead = TableOverhead { entry: TABLE.entry / 2, table: 0 };
+            let map =
+                Clusters::new(&self.histogram.contexts(), u8::BITS, overhead, 1 << term.width).map;
+            model.groupings.push(std::array::from_fn(|byte| map[byte]));
         }
         model
     }
@@ -276,8 +282,11 @@ impl Fitter {
             return Some(self.without_context(field, model.is_relative));
         }
         self.count(field, model);
-        let clusters =
-            Clusters::new(&self.histogram.contexts(), width, self.time, self.most_groups);
+        let overhead = TableOverhead {
+            entry: TABLE.entry + self.time.of(Operation::Entry.picoseconds()),
+            table: TABLE.table + self.time.of(USUAL_STATES * Operation::State.picoseconds()),
+        };
+        let clusters = Clusters::new(&self.histogram.contexts(), width, overhead, self.most_groups);
         match clusters.groups.len() {
             1 => model.is_relative.then(|| self.without_context(field, true)),
             _ => self.with_tables(field, model, clusters),

@@ -8,9 +8,9 @@ use bolz_sssp::beam::{History, Prices};
 use super::alphabet::LENGTHS;
 use super::decoding_costs::DecodingCosts;
 use super::guess::{ALPHABET, Guess};
-use super::histogram::Counts;
 use super::prices::{DEAREST_TOKEN, advances};
 use crate::bolz::section::binning::{DISTANCE, LENGTH, REPEATS, RUN};
+use crate::context_map::Counts;
 use crate::settings::TimePrice;
 
 /// A longer run is priced as one of this length.

@@ -1,11 +1,11 @@
 //! The token counts that a search assumes before it has a parse.
 
 use super::alphabet::Alphabet;
-use super::histogram::Counts;
 use super::model::SectionTokens;
 use super::tokens::Tokens;
 use crate::bolz::fitted::known::Part;
 use crate::bolz::section::binning::{Binning, DISTANCE, REPEATS};
+use crate::context_map::Counts;
 
 /// The alphabet of a guess. It is coarse, since a guess knows distances only by octave.
 pub(super) const ALPHABET: Alphabet = Alphabet {

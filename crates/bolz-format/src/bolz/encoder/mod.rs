@@ -9,7 +9,7 @@
 //! | which steps does a level take? | [`schedule`] |
 //! | where does it start? | a [`first`] parse under a [`guess`] at [`flat`] prices, or under a dictionary's [tables](dictionary_model) |
 //! | what does a phrase cost? | [`prices`], and in time [`decoding_costs`] |
-//! | which codes suit a parse? | [`tokens`] and [`alphabet`]; then for each of the [`field_tokens`], [`field`] tries the [`candidates`] by [`histogram`] and [`cluster`], and that makes a [`model`] |
+//! | which codes suit a parse? | [`tokens`] and [`alphabet`]; then for each of the [`field_tokens`], [`field`] tries the [`candidates`] with their [context maps](crate::context_map), and that makes a [`model`] |
 //! | how large is it really? | [`write`](mod@write) |
 //! | where might a section end? | [`cut`] |
 //! | what else is worth a try? | [`strides`], and in a patch its [alignments](crate::search::Alignments) |
@@ -20,7 +20,6 @@
 mod alphabet;
 mod block;
 mod candidates;
-mod cluster;
 mod coding;
 mod cut;
 mod decoding_costs;
@@ -31,7 +30,6 @@ mod field_tokens;
 mod first;
 mod flat;
 mod guess;
-mod histogram;
 mod layout;
 mod literals;
 mod model;

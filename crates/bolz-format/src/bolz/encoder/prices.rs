@@ -9,12 +9,12 @@ use bolz_sssp::beam::{History, Prices};
 use super::alphabet::{Alphabet, LENGTHS, NewDistances, is_taken, nearest_delta};
 use super::decoding_costs::DecodingCosts;
 use super::field::FieldModel;
-use super::histogram::Counts;
 use super::literals::byte_before;
 use super::model::Model;
 use crate::bolz::fitted::context::{LAST_PLACE, MOST_TERMS, Source};
 use crate::bolz::section::binning::{Bins, DISTANCE, LENGTH, REPEATS, RUN};
 use crate::bolz::section::literals::MOST_CONTEXTS;
+use crate::context_map::Counts;
 use crate::search::Alignments;
 use crate::settings::TimePrice;
 

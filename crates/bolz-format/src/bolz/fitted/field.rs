@@ -3,10 +3,10 @@
 use bolz_codes::bits::BitSource;
 
 use super::context::{ContextFunction, Grouping, Term, View};
-use super::map;
 use super::weights::Weights;
 use crate::bolz::section::binning::Bins;
 use crate::bolz::section::literals::MOST_STREAMS;
+use crate::context_map::runs;
 use crate::error::Refusal;
 
 /// A table has at most 2^12 states, so one 16-byte load holds the bits for eight lanes.
@@ -84,11 +84,11 @@ impl Codes {
         self.lanes = Lanes::read(source)?;
         for term in self.context_fn.terms().filter(|term| term.view == View::Grouped) {
             let mut grouping = [0; 256];
-            map::read(source, &mut grouping, 1 << term.width)?;
+            runs::read(source, &mut grouping, 1 << term.width)?;
             self.groupings.push(grouping);
         }
         self.map.resize(1 << self.context_fn.width(), 0);
-        let tables = map::read(source, &mut self.map, MOST_STREAMS)?;
+        let tables = runs::read(source, &mut self.map, MOST_STREAMS)?;
         if tables << self.log > most_states(tokens) {
             return Err(Refusal::CostlyTables);
         }
@@ -136,8 +136,8 @@ impl Codes {
         sink.put(self.log.into(), 4);
         self.context_fn.write(sink);
         sink.put_golomb(self.lanes as u32, 0);
-        self.groupings.iter().for_each(|grouping| map::write(grouping, sink));
-        map::write(&self.map, sink);
+        self.groupings.iter().for_each(|grouping| runs::write(grouping, sink));
+        runs::write(&self.map, sink);
         self.tables.iter().for_each(|weights| weights.write(sink));
     }
 }

@@ -18,7 +18,6 @@ pub(super) mod dictionary_tables;
 pub(super) mod field;
 pub(super) mod known;
 pub(super) mod lanes;
-mod map;
 mod numbers;
 mod prepared;
 pub(super) mod record;
@@ -40,6 +39,9 @@ use crate::memory::MAX_BLOCK_SIZE;
 
 /// The order of the Exp-Golomb code for a length in bytes, or a size in bits.
 pub(super) const SIZE_ORDER: u32 = 16;
+/// The shortest payload's content that gets a helper thread. A shorter one seldom has two sections, and decodes in
+/// the time that a thread takes to start.
+pub(super) const WORTH_A_HELPER: usize = 1 << 19;
 /// A block may have two filtered ranges, and one more for each this many bytes. That bounds their
 /// memory.
 const BYTES_A_FILTER: usize = 1 << 12;

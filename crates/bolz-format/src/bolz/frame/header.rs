@@ -64,7 +64,7 @@ impl Header {
         {
             return Err(Unread::Corrupt);
         }
-        if kind == Layout::Windowed as u8 {
+        if Layout::from_byte(kind).is_some_and(Layout::has_list) {
             let before = rest.len();
             header.windows = [varint(&mut rest)?, varint(&mut rest)?];
             header.payload_len = header.payload_len.saturating_sub((before - rest.len()) as u64);

@@ -355,7 +355,10 @@ impl Scanner {
             (AFTER_SHARED, None) => return Err(corrupt),
             _ => match Layout::from_byte(kind) {
                 Some(layout @ (Layout::Exact | Layout::Fitted)) => (layout, role, reference),
-                Some(layout @ Layout::Windowed) => {
+                Some(layout @ Layout::Columns) if windows == [0, 0] => {
+                    (layout, role, Reference::Nothing)
+                }
+                Some(layout @ (Layout::Windowed | Layout::Columns)) => {
                     let [len, back] = windows;
                     let longest = (MAX_BLOCK_SIZE as u64).saturating_sub(content_len);
                     if len > most_history(content_len).min(longest)

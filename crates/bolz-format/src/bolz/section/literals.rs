@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 pub(crate) const MOST_STREAMS: usize = 64;
-pub(crate) const MOST_CONTEXTS: usize = 1 << 10;
+pub(crate) use crate::context_map::MOST_CONTEXTS;
 /// The bytes after the tokens that a wide read may touch.
 pub(crate) const SPARE: usize = 32;
 

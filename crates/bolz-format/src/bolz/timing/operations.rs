@@ -87,6 +87,8 @@ operations! {
     MixedRelativeLiteral = 1_700,
     /// Undoing a filter on one byte.
     FilteredByte = 265,
+    /// A value of a table, from its tokens to the output.
+    Value = 14_000,
     /// A literal of an exact block.
     ExactLiteral = 6_000,
     /// A copy of an exact block.

@@ -11,6 +11,7 @@ use crate::bolz::named::exact::{Phrase, PhraseCodes};
 use crate::bolz::section::Section;
 use crate::bolz::section::binning::{DISTANCE, LENGTH, RUN};
 use crate::bolz::section::pipeline::Packed;
+use crate::bolz::tables::{self, Table};
 use crate::cpu::Cpu;
 use crate::error::{Error, Refusal};
 
@@ -22,9 +23,22 @@ pub(crate) fn survey(block: &Block, payload: &[u8], tally: &mut Tally) -> Result
         Layout::Stored => Ok(()),
         Layout::Exact => survey_exact(payload, block.content_len as u64, tally),
         Layout::Fitted => survey_fitted(payload, block.content_len, tally),
+        Layout::Columns => survey_tables(payload, block.content_len, tally),
         Layout::Lz78 | Layout::Legacy | Layout::Windowed => return Ok(false),
     };
     surveyed.map(|()| true).map_err(|why| block.refused(why))
+}
+
+fn survey_tables(payload: &[u8], len: usize, tally: &mut Tally) -> Result<(), Refusal> {
+    let tables::Opened { tables, rest, mut bytes } = tables::open(payload, len)?;
+    let mut parts = vec![rest];
+    for ranges in &tables {
+        let table = Table::take(&mut bytes, ranges)?;
+        tally.add(Operation::Value, table.description.values);
+        parts.extend(table.streams);
+    }
+    parts.retain(|part| part.payload.len() < part.len);
+    parts.iter().try_for_each(|part| survey_fitted(part.payload, part.len, tally))
 }
 
 fn survey_exact(payload: &[u8], mut left: u64, tally: &mut Tally) -> Result<(), Refusal> {

@@ -1,5 +1,6 @@
 //! The block configuration, and coding one block with it after whatever history it has.
 
+use super::by_column;
 use super::exact_mode::{Exact, Lz78};
 use super::windowed::Windowed;
 use crate::bolz::block::kind::Layout;
@@ -44,6 +45,8 @@ pub(crate) struct BlockConfig {
     /// The most history that one block has.
     pub(crate) history_len: u64,
     pub(crate) compat: Option<Release>,
+    /// Whether a block may be coded by column.
+    pub(crate) has_columns: bool,
     /// Whether the stream is longer than one block. A block that is one byte repeated is then not searched.
     pub(crate) is_long: bool,
 }
@@ -107,6 +110,38 @@ impl BlockConfig {
         let patch =
             || self.history.old_file.as_ref().map(|old| self.patch(old, text, position, work));
         let windowed = windowed.map(Ok).or_else(patch).transpose()?;
+        let mut columned = None;
+        if let (true, Some(level)) = (self.has_columns, self.level()) {
+            let (alone, own) = (Text::alone(text), windowed.as_ref());
+            let after_windows = own.map_or(Some(&alone), |own| own.text.as_ref());
+            columned = after_windows
+                .map(|text| by_column::encode(text, self.encoder(level, work)))
+                .transpose()?
+                .flatten();
+            columned
+                .iter_mut()
+                .for_each(|columned| columned.put_list(own.map(|own| &own.list[..])));
+        }
+        match columned {
+            Some(own) if own.is_sure && own.payload.len() < text.len() => {
+                Ok((Layout::Columns, own.payload))
+            }
+            columned => {
+                let plain = self.encode_plainly(text, windowed, work)?;
+                Ok(columned
+                    .filter(|own| own.cost < plain.1.len())
+                    .map_or(plain, |own| (Layout::Columns, own.payload)))
+            }
+        }
+    }
+
+    /// Like [`encode`](Self::encode), but never by column.
+    fn encode_plainly(
+        &self,
+        text: &[u8],
+        windowed: Option<Windowed>,
+        work: &Work,
+    ) -> Result<(Layout, Vec<u8>), Error> {
         let layout = windowed.as_ref().and_then(|own| own.layout).unwrap_or(match self.phrasing {
             Phrasing::Fitted(_) => Layout::Fitted,
             Phrasing::Exact(_) => Layout::Exact,

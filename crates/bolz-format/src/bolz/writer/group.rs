@@ -6,11 +6,13 @@
 
 use std::ops::Range;
 
+use super::by_column::{Prediction, sample_len};
 use super::config::BlockConfig;
 use crate::bolz::block::kind::Layout;
 use crate::bolz::dictionary::join_body;
 use crate::bolz::encoder::{Applied, Encoder, LONGEST_SHORT, train_tables};
 use crate::bolz::frame::{BlockSlot, LEAST_SHARING};
+use crate::columns::{self, Stretch};
 use crate::error::Error;
 use crate::filters::Filtered;
 use crate::history::Dictionary;
@@ -57,6 +59,40 @@ struct Member<'a> {
 /// Codes `text` as blocks of `block_len` bytes in `slots`. Returns the shared dictionary's record,
 /// which may be empty, and the blocks.
 pub(crate) fn encode(
+    config: &BlockConfig,
+    encoder: Encoder,
+    text: &[u8],
+    block_len: usize,
+    slots: &[BlockSlot],
+) -> Result<(Vec<u8>, Vec<Vec<u8>>), Error> {
+    let size = |blocks: &[Vec<u8>]| blocks.iter().map(Vec::len).sum::<usize>();
+    if !config.has_columns
+        || 2 * columns::find(text).iter().map(Stretch::len).sum::<usize>() < text.len()
+    {
+        return encode_sharing(config, encoder, text, block_len, slots);
+    }
+    // Blocks that are coded by column share nothing, so the group is coded in one way or the other.
+    let blocks = encoder.work.map_chunks(text, block_len, |start, block, work| {
+        config
+            .encode(block, 0, None, work)
+            .map(|(layout, payload)| slots[start / block_len].block(layout, &payload))
+    })?;
+    let sample = &text[..sample_len(text.len())];
+    if size(&blocks) < Prediction::new(text, sample, size(&blocks), encoder)?.winning {
+        return Ok((Vec::new(), blocks));
+    }
+    let (shared, sharing) = encoder.work.aside(|work| {
+        encode_sharing(config, Encoder { work, ..encoder }, text, block_len, slots)
+    })?;
+    Ok(if size(&blocks) < shared.len() + size(&sharing) {
+        (Vec::new(), blocks)
+    } else {
+        (shared, sharing)
+    })
+}
+
+/// Like [`encode`], with no block coded by column.
+fn encode_sharing(
     config: &BlockConfig,
     encoder: Encoder,
     text: &[u8],

@@ -1,5 +1,6 @@
 //! Writing a `.bolz` frame, whose blocks are coded with one [`BlockConfig`] or else stored.
 
+mod by_column;
 pub(super) mod config;
 pub(super) mod exact_mode;
 mod group;
@@ -24,6 +25,8 @@ use crate::settings::{Coder, DEFAULT_BLOCK_SIZE, FormatWriter, Level, Memory, Pa
 const HISTORY_A_BYTE: u64 = 2;
 const LEAST_HISTORY: u64 = 1 << 20;
 const PATCH_BLOCK_SIZE: usize = 16 << 20;
+/// Shorter seekable blocks gain more from a shared dictionary than from columns, and are read sooner.
+const SHORTEST_SEEKABLE_TABLE: usize = 1 << 18;
 
 #[derive(Debug)]
 pub(crate) struct Bolz {
@@ -59,7 +62,20 @@ impl Bolz {
         };
         let history_len = history.dictionary_len() + history.old_len().min(most_windows);
         let frame = FrameWriter::new(history.id(), history_len, seekable.is_some());
-        let config = BlockConfig { phrasing, favor, history, history_len, compat, is_long: false };
+        let has_columns = !parameters.is_without_columns
+            && compat.is_none()
+            && history.id().is_none()
+            && matches!(phrasing, Phrasing::Fitted(level) if !level.is_fast())
+            && seekable.is_none_or(|len| len >= SHORTEST_SEEKABLE_TABLE);
+        let config = BlockConfig {
+            phrasing,
+            favor,
+            history,
+            history_len,
+            compat,
+            has_columns,
+            is_long: false,
+        };
         let (links, windowed, position, is_compact, groups) = Default::default();
         let parameters = parameters.clone();
         Self { config, block_len, parameters, links, windowed, frame, position, is_compact, groups }

@@ -23,6 +23,8 @@ pub struct Listing {
     pub memory_needed: u64,
     /// Each kind of block that occurs, once.
     pub kinds: Vec<BlockKind>,
+    /// The content of the blocks that are coded by column.
+    pub column_bytes: u64,
     /// Each dictionary and old file that the stream needs, once.
     pub needs: Vec<HistoryId>,
     /// The number of frames that have an index.
@@ -73,6 +75,9 @@ impl Listing {
                     self.memory_needed = self.memory_needed.max(block.memory());
                     self.reach = self.reach.max(block.reach);
                     self.reach_used = self.reach_used.max(block.back());
+                    if block.layout.kind() == BlockKind::Columns {
+                        self.column_bytes += block.content_len as u64;
+                    }
                     add(&mut self.kinds, Some(block.layout.kind()));
                     add(&mut self.needs, block.history_id);
                 }

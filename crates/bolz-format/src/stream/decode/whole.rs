@@ -4,7 +4,7 @@
 use super::batch::{BatchEnd, decode_batch, next_batch};
 use super::options::DecodeOptions;
 use crate::bolz::reader::{Destination, FrameReader, Job};
-use crate::bolz::{BlockDecoder, Record, Reference, SLACK, Scanner};
+use crate::bolz::{BlockDecoder, Record, SLACK, Scanner};
 use crate::error::Error;
 use crate::memory::{Bytes, zeroed_vec};
 use crate::stream::progress::Progress;
@@ -142,8 +142,7 @@ impl Decompressor {
             let end = next_batch(&mut reader, &mut data, threads, &mut batch);
             let decoders = self.decoders.len().max(batch.len().clamp(1, threads));
             self.decoders.resize_with(decoders, BlockDecoder::default);
-            let is_listed =
-                |(job, _): &(Job, _)| matches!(job.block.reference, Reference::Windows { .. });
+            let is_listed = |(job, _): &(Job, _)| job.block.has_windows();
             for jobs in batch.chunk_by(|a, b| !is_listed(a) && !is_listed(b)) {
                 let (done, rest) = out.split_at_mut(filled);
                 let hashes = match jobs {

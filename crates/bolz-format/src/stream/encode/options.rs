@@ -98,6 +98,13 @@ impl Options {
         self
     }
 
+    /// Whether tables, JSON and logs may be coded by column in a `.bolz` stream, as they are by default. That makes
+    /// them much smaller, and slower to read. It takes level 4 or higher, and no dictionary or old file.
+    pub fn columns(mut self, is_allowed: bool) -> Self {
+        self.parameters.is_without_columns = !is_allowed;
+        self
+    }
+
     /// Lets the content of earlier blocks go to a file that `create` makes, as far as the
     /// [memory limit](Self::memory_limit) has no space for it. See
     /// [`DecodeOptions::temporary_files`](crate::DecodeOptions::temporary_files).

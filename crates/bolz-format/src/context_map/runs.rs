@@ -10,7 +10,7 @@ fn number_bits(seen: usize) -> u32 {
 }
 
 /// Fills `map` with at most `most` distinct numbers, and returns how many there are.
-pub(super) fn read(
+pub(crate) fn read(
     source: &mut BitSource,
     mut map: &mut [u8],
     most: usize,
@@ -29,7 +29,7 @@ pub(super) fn read(
 }
 
 #[cfg(feature = "encoder")]
-pub(super) fn write(map: &[u8], sink: &mut bolz_codes::bits::BitSink) {
+pub(crate) fn write(map: &[u8], sink: &mut bolz_codes::bits::BitSink) {
     let mut left = map.len();
     let mut seen = 0;
     for run in map.chunk_by(u8::eq) {

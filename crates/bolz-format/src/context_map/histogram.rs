@@ -5,7 +5,7 @@
 
 use bolz_codes::price::{self, BIT};
 
-use crate::bolz::section::literals::MOST_CONTEXTS;
+use super::MOST_CONTEXTS;
 
 /// The rough price of a pair's entry in a table. It is less than a real entry costs, since contexts
 /// will share tables.
@@ -25,22 +25,22 @@ const SCANNED: usize = 16;
 
 /// The price of a field's tokens in one table (`pooled`), and how much of it their contexts may
 /// save.
-pub(super) struct Estimate {
-    pub(super) pooled: u64,
-    pub(super) saving: u64,
+pub(crate) struct Estimate {
+    pub(crate) pooled: u64,
+    pub(crate) saving: u64,
 }
 
-pub(super) type Counts = [u32; 256];
+pub(crate) type Counts = [u32; 256];
 
 /// A context that occurs, with the tokens that occur in it.
-pub(super) struct Context {
-    pub(super) number: usize,
-    pub(super) total: u32,
-    pub(super) counts: Vec<(u8, u32)>,
+pub(crate) struct Context {
+    pub(crate) number: usize,
+    pub(crate) total: u32,
+    pub(crate) counts: Vec<(u8, u32)>,
 }
 
 #[derive(Default)]
-pub(super) struct Histogram {
+pub(crate) struct Histogram {
     /// The counts, by context and then by token. All are 0 but those that `pairs` lists.
     counts: Vec<u32>,
     pairs: Vec<u32>,
@@ -48,7 +48,7 @@ pub(super) struct Histogram {
 
 impl Histogram {
     /// Counts `tokens` anew, in their `contexts` of `width` bits.
-    pub(super) fn count(&mut self, contexts: &[u16], width: u32, tokens: &[u8]) {
+    pub(crate) fn count(&mut self, contexts: &[u16], width: u32, tokens: &[u8]) {
         self.pairs.iter().for_each(|&pair| self.counts[pair as usize] = 0);
         if self.counts.len() < 256 << width {
             self.counts = vec![0; 256 << width];
@@ -92,7 +92,7 @@ impl Histogram {
     /// Counts overfit their own tokens, the more so the fewer they are. So each token is priced by
     /// the *others* of its context (leave-one-out), and a context that then loses to the whole
     /// field is left out.
-    pub(super) fn estimate(&self, whole: usize) -> Estimate {
+    pub(crate) fn estimate(&self, whole: usize) -> Estimate {
         let (mut overall, mut totals) = ([0; 256], [0; MOST_CONTEXTS]);
         for (context, token, count) in self.pairs() {
             overall[usize::from(token)] += count;
@@ -120,7 +120,7 @@ impl Histogram {
     }
 
     /// The contexts that occur, in ascending order.
-    pub(super) fn contexts(&mut self) -> Vec<Context> {
+    pub(crate) fn contexts(&mut self) -> Vec<Context> {
         self.pairs.sort_unstable();
         let context = |pairs: &[u32]| {
             let counts: Vec<_> =

@@ -7,26 +7,17 @@
 use bolz_codes::price::{BIT, weighted_log};
 
 use super::histogram::{Context, Counts};
-use crate::bolz::fitted::context::Grouping;
-use crate::bolz::timing::Operation;
-use crate::settings::TimePrice;
 
-/// The rough price of storing one token's weight in a table.
-const ENTRY: u64 = 4 * BIT as u64;
-/// The rough price of storing a table with no entries.
-const TABLE: u64 = 60 * BIT as u64;
-/// How many states a typical table has.
-const USUAL_STATES: u64 = 1 << 10;
 /// How often each context is placed. A third time seldom moves any.
 const PASSES: usize = 2;
 /// The rough price of a run in the map, which a context saves by joining the one before it.
 const MAP_RUN: i64 = 5 * BIT as i64;
 
 #[derive(Clone, Debug)]
-pub(super) struct Clusters {
+pub(crate) struct Clusters {
     /// The context map: each context's group. Groups are numbered in order of first appearance.
-    pub(super) map: Vec<u8>,
-    pub(super) groups: Vec<Counts>,
+    pub(crate) map: Vec<u8>,
+    pub(crate) groups: Vec<Counts>,
 }
 
 #[derive(Clone)]
@@ -40,14 +31,14 @@ struct Group {
 /// The price of a table and of each entry in it, for both the bits to store it and the time to
 /// build it.
 #[derive(Clone, Copy)]
-struct TableOverhead {
-    entry: i64,
-    table: i64,
+pub(crate) struct TableOverhead {
+    pub(crate) entry: u64,
+    pub(crate) table: u64,
 }
 
 impl TableOverhead {
     fn worth(self, count: u32) -> i64 {
-        weighted_log(count) as i64 - if count > 0 { self.entry } else { 0 }
+        weighted_log(count) as i64 - if count > 0 { self.entry as i64 } else { 0 }
     }
 }
 
@@ -57,12 +48,12 @@ impl Group {
     fn price_of_adding(&self, context: &Context, overhead: TableOverhead) -> i64 {
         let gain = |&(token, count): &(u8, u32)| {
             let sum = weighted_log(self.counts[usize::from(token)] + count) as i64;
-            sum - overhead.entry - self.worth[usize::from(token)]
+            sum - overhead.entry as i64 - self.worth[usize::from(token)]
         };
         let whole =
             weighted_log(self.total + context.total) as i64 - weighted_log(self.total) as i64;
         whole - context.counts.iter().map(gain).sum::<i64>()
-            + if self.total == 0 { overhead.table } else { 0 }
+            + if self.total == 0 { overhead.table as i64 } else { 0 }
     }
 
     fn change(&mut self, context: &Context, overhead: TableOverhead, by: fn(u32, u32) -> u32) {
@@ -77,33 +68,17 @@ impl Group {
 
 impl Clusters {
     /// One table for all tokens.
-    pub(super) fn single(counts: Counts) -> Self {
+    pub(crate) fn single(counts: Counts) -> Self {
         Self { map: vec![0], groups: vec![counts] }
     }
 
     /// Clusters `contexts`, which are those of the 2^`width` that occur, in ascending order.
-    pub(super) fn new(
+    pub(crate) fn new(
         contexts: &[Context],
         width: u32,
-        time: TimePrice,
+        overhead: TableOverhead,
         most_groups: usize,
     ) -> Self {
-        let overhead = TableOverhead {
-            entry: (ENTRY + time.of(Operation::Entry.picoseconds())) as i64,
-            table: (TABLE + time.of(USUAL_STATES * Operation::State.picoseconds())) as i64,
-        };
-        Self::with(contexts, width, overhead, most_groups)
-    }
-
-    /// Clusters the values of a source's byte into at most 2^`width` groups, for a grouped term.
-    pub(super) fn grouping(bytes: &[Context], width: u32) -> Grouping {
-        // These groups get no tables. A price on entries still keeps noise from splitting them.
-        let overhead = TableOverhead { entry: ENTRY as i64 / 2, table: 0 };
-        let map = Self::with(bytes, u8::BITS, overhead, 1 << width).map;
-        std::array::from_fn(|byte| map[byte])
-    }
-
-    fn with(contexts: &[Context], width: u32, overhead: TableOverhead, most_groups: usize) -> Self {
         let mut largest_first: Vec<usize> = (0..contexts.len()).collect();
         largest_first.sort_by_key(|&at| std::cmp::Reverse(contexts[at].total));
 
