@@ -222,8 +222,11 @@ fn options_that_rule_columns_out_are_heeded() {
 
 #[test]
 fn the_gain_holds_across_blocks_and_in_a_seekable_file() {
-    let csv = delimited(&records(12_000, 5), ",");
-    for options in [level(4).block_size(250_000).long(24), level(4).seekable(1 << 18)] {
+    // Half of each row is in some earlier row, which the search for links finds.
+    let mut records = records(9000, 5);
+    records.iter_mut().for_each(|row| row[3] = row[3].repeat(12));
+    let csv = delimited(&records, ",");
+    for options in [level(4).block_size(400_000).long(24), level(4).seekable(1 << 18)] {
         assert!(
             size(&csv, &options) < size(&csv, &options.clone().columns(false)) * 6 / 10,
             "{options:?}"

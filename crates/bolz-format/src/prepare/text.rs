@@ -147,8 +147,8 @@ impl<'a> Text<'a> {
         })
     }
 
-    /// How many bytes in these `ranges` of the block are known to be long copies.
-    pub(crate) fn known_bytes(&self, ranges: &[Range<usize>]) -> usize {
+    /// How many bytes in these `ranges` of the block are in known copies of at least `shortest` bytes.
+    pub(crate) fn known_bytes(&self, ranges: &[Range<usize>], shortest: usize) -> usize {
         let known = self.known.as_deref().unwrap_or_default();
         let within = |range: &Range<usize>| -> usize {
             let (start, end) = (self.start + range.start, self.start + range.end);
@@ -157,6 +157,7 @@ impl<'a> Text<'a> {
                 .map(LongCopy::range);
             copies
                 .take_while(|own| own.start < end)
+                .filter(|own| own.len() >= shortest)
                 .map(|own| (own.start.max(start)..own.end.min(end)).len())
                 .sum()
         };

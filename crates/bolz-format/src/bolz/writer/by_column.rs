@@ -22,6 +22,8 @@ const SAMPLED: usize = 1 << 18;
 /// A sample is one part in so many, unless that is too short.
 const SAMPLE_SHARE: usize = 24;
 const SHORTEST_SAMPLE: usize = 20 << 10;
+/// A stretch that is mostly copies of this length has been there before, and stays plain.
+const MANY_ROWS: usize = 1 << 10;
 /// A shorter rest gains less from the history than the list of windows takes.
 const SHORTEST_WITH_HISTORY: usize = 1 << 12;
 /// In percent of the fastest level's size: what no level is likely to reach without columns, and what a sample must reach with them.
@@ -250,7 +252,7 @@ fn map<I: Sync, T: Send>(
 pub(super) fn encode(text: &Text, encoder: Encoder) -> Result<Option<Columned>, Error> {
     let block = &text[text.block()];
     let mut stretches = columns::find(block);
-    stretches.retain(|own| 2 * text.known_bytes(&own.ranges) < own.len());
+    stretches.retain(|own| 2 * text.known_bytes(&own.ranges, MANY_ROWS) < own.len());
     let is_worth_it = |len: usize| len > 0 && len >= block.len() / LEAST_SHARE;
     if !is_worth_it(stretches.iter().map(Stretch::len).sum()) {
         return Ok(None);
