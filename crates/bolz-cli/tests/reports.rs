@@ -59,9 +59,19 @@ fn a_listing_counts_frames_and_blocks() {
     let expected = json!({
         "file": "z", "bytes": 3001, "compressed_bytes": folder.read("z").len(),
         "frames": 2, "blocks": 4, "kinds": ["stored", "fitted"], "memory": null, "seekable": false, "needs": [],
-        "reach": 0, "reach_used": 0,
+        "reach": 0, "reach_used": 0, "column_bytes": 0,
     });
     assert_eq!(line, expected);
+}
+
+#[test]
+fn a_listing_says_how_much_is_coded_by_column() {
+    let folder = Folder::new();
+    let table = String::from_iter((0..900).map(|row| format!("{row},{},x\n", row * row % 997)));
+    folder.write("t", table.as_bytes());
+    folder.succeeds("(bolz -c t; bolz -c --no-columns t) >z");
+    assert_eq!(json_lines(&folder, "-l z")[0]["column_bytes"], table.len());
+    assert!(folder.succeeds("bolz -l z").contains("fitted+columns:50%"));
 }
 
 #[test]
