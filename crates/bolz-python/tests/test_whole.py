@@ -56,7 +56,8 @@ def test_long_links_blocks_unless_an_older_release_must_read_them(text):
 
 
 def test_a_table_is_coded_by_column_unless_that_is_turned_off():
-    table = "".join(f"{row},{row * row % 9973},{7 * row / 100:.2f}\n" for row in range(2000)).encode()
+    rows = (f"{row},{row * row % 9973},{7 * row / 100:.2f}\n" for row in range(2000))
+    table = "".join(rows).encode()
     packed = bolz.compress(table, 4)
     assert bolz.decompress(packed) == table
     assert len(packed) < len(bolz.compress(table, 4, columns=False)) / 2
