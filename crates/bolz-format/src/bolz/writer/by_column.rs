@@ -13,7 +13,7 @@ use crate::columns::{self, Effort, Holding, Packed, Stream, Stretch};
 use crate::cpu::Cpu;
 use crate::error::Error;
 use crate::prepare::Text;
-use crate::settings::{Level, Work};
+use crate::settings::{Level, TimePrice, Work};
 
 /// Tables that make up less than one part in so many of a block are not worth the time.
 const LEAST_SHARE: usize = 16;
@@ -30,8 +30,10 @@ const SHORTEST_WITH_HISTORY: usize = 1 << 12;
 const OUT_OF_REACH: u64 = 42;
 const PROMISING: u64 = 85;
 /// In percent of the predicted plain size: up to where a table surely wins, and from where it surely loses.
-const SURE_WIN: u64 = 82;
+const SURE_WIN: u64 = 86;
 const SURE_LOSS: u64 = 100;
+/// The least price of time for a table's streams, since joining the columns is slow already.
+const LEAST_TIME_PRICE: TimePrice = TimePrice(16 << 20);
 /// From this level on, the search for a table's models is also done thoroughly.
 const THOROUGH: u8 = 7;
 
@@ -123,6 +125,15 @@ impl Encoder<'_> {
         Ok(payload.map_or(len, |payload| payload.len()))
     }
 
+    /// The encoder for a table's streams.
+    fn for_streams(self) -> Self {
+        Self {
+            time: self.time.max(LEAST_TIME_PRICE),
+            keeps_smallest: self.time == TimePrice(0),
+            ..self
+        }
+    }
+
     /// The price in bytes of the time that it takes to join so many values.
     fn joining(&self, values: usize) -> usize {
         (self.time.bits(values as u64 * Operation::Value.picoseconds()) / 8) as usize
@@ -134,7 +145,7 @@ impl Coded {
     fn new(packed: Packed, encoder: Encoder) -> Result<Self, Error> {
         let payloads = encoder.work.map(&packed.streams, |Stream { holding, bytes }, work| {
             let level = if *holding == Holding::Tokens { Level::FASTEST } else { Level::LAST_FAST };
-            let payload = Encoder { level, work, ..encoder }.encode_in_group(
+            let payload = Encoder { level, work, ..encoder.for_streams() }.encode_in_group(
                 bytes,
                 Applied::default(),
                 false,
@@ -144,12 +155,16 @@ impl Coded {
         Ok(Self { packed, payloads })
     }
 
-    /// Codes the streams at the encoder's level too, and keeps what is smaller.
+    /// Codes the streams that have copies at the encoder's level too, and keeps what is smaller.
     fn improve(&mut self, encoder: Encoder) -> Result<(), Error> {
         let Self { packed: Packed { streams, .. }, payloads } = self;
         let better = |Stream { holding, bytes }: &Stream, work: &Work| match holding {
-            Holding::Tokens if encoder.level.get() < THOROUGH => Ok(None),
-            _ => Encoder { work, ..encoder }.encode_in_group(bytes, Applied::default(), false),
+            Holding::Tokens => Ok(None),
+            _ => Encoder { work, ..encoder.for_streams() }.encode_in_group(
+                bytes,
+                Applied::default(),
+                false,
+            ),
         };
         // A text that is most of the work gets all threads.
         let text_len =

@@ -70,7 +70,7 @@ pub(super) fn text(bytes: &[u8]) -> u64 {
 }
 
 /// The prices of the reader's time, at about a tenth of a bit for a nanosecond. A model must save this much for what it
-/// makes the reader do. That costs tables 3% in size, and they are read a quarter sooner.
+/// makes the reader do.
 pub(super) mod time {
     const BIT: u64 = super::BIT as u64;
 
@@ -78,8 +78,8 @@ pub(super) mod time {
     pub(in super::super) const LIST: u64 = BIT;
     pub(in super::super) const KEY: u64 = BIT;
     /// For each token: taking it from a stream, and each term of its context.
-    pub(in super::super) const TOKEN: u64 = BIT / 4;
-    pub(in super::super) const TERM: u64 = BIT / 4;
+    pub(in super::super) const TOKEN: u64 = BIT / 3;
+    pub(in super::super) const TERM: u64 = BIT / 3;
     /// Each group of digits in a new number.
     pub(in super::super) const GROUP: u64 = BIT / 4;
     /// A new text, and each of its bytes.
