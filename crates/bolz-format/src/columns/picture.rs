@@ -149,6 +149,12 @@ fn take_round(source: &mut BitSource) -> Result<u64, Corrupt> {
 }
 
 impl Picture {
+    /// The whole steps in `number`, which is on the column's scale. It is 0 if the picture is not on that scale.
+    #[inline(always)]
+    pub(super) fn count_of(&self, number: i64) -> i64 {
+        if self.unit == 1 { number } else { number.checked_div(self.unit as i64).unwrap_or(0) }
+    }
+
     /// Prints `count` steps at the start of `out`, and returns the length.
     #[inline(always)]
     pub(super) fn print(&self, count: i64, out: &mut [u8; ROOM]) -> usize {

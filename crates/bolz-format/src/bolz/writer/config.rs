@@ -6,6 +6,7 @@ use super::windowed::Windowed;
 use crate::bolz::block::kind::Layout;
 use crate::bolz::block::windows::MOST_WINDOWS;
 use crate::bolz::encoder::{self, Applied, Encoder};
+use crate::bolz::frame::BlockSlot;
 use crate::bolz::named::exact;
 use crate::error::Error;
 use crate::history::windows::{self, Budget};
@@ -133,6 +134,20 @@ impl BlockConfig {
                     .map_or(plain, |own| (Layout::Columns, own.payload)))
             }
         }
+    }
+
+    /// The records of `text` as blocks of `block_len` bytes in `slots`, each coded by itself.
+    pub(super) fn encode_apart(
+        &self,
+        text: &[u8],
+        block_len: usize,
+        slots: &[BlockSlot],
+        work: &Work,
+    ) -> Result<Vec<Vec<u8>>, Error> {
+        work.map_chunks(text, block_len, |start, block, work| {
+            let (layout, payload) = self.encode(block, 0, None, work)?;
+            Ok(slots[start / block_len].block(layout, &payload))
+        })
     }
 
     /// Like [`encode`](Self::encode), but never by column.

@@ -72,11 +72,7 @@ pub(crate) fn encode(
         return encode_sharing(config, encoder, text, block_len, slots);
     }
     // Blocks that are coded by column share nothing, so the group is coded in one way or the other.
-    let blocks = encoder.work.map_chunks(text, block_len, |start, block, work| {
-        config
-            .encode(block, 0, None, work)
-            .map(|(layout, payload)| slots[start / block_len].block(layout, &payload))
-    })?;
+    let blocks = config.encode_apart(text, block_len, slots, encoder.work)?;
     let sample = &text[..sample_len(text.len())];
     if size(&blocks) < Prediction::new(text, sample, size(&blocks), encoder)?.winning {
         return Ok((Vec::new(), blocks));

@@ -18,7 +18,7 @@ use crate::error::{Error, HistoryId, check_range};
 use crate::history::windows::Budget;
 use crate::history::{Density, Links, most_history};
 use crate::memory::MAX_BLOCK_SIZE;
-use crate::settings::{Coder, DEFAULT_BLOCK_SIZE, FormatWriter, Level, Memory, Parameters, Work};
+use crate::settings::{Coder, DEFAULT_BLOCK_SIZE, FormatWriter, Level, Memory, Parameters};
 
 /// A patch's block has this many times its size of history, and at least `LEAST_HISTORY` bytes. At
 /// `PATCH_BLOCK_SIZE`, coding a block with its history fits in 2 GiB of memory.
@@ -103,13 +103,7 @@ impl Bolz {
                 (None, &Phrasing::Fitted(level)) => {
                     group::encode(&config, config.encoder(level, work), text, block_len, &slots)?
                 }
-                _ => {
-                    let apart = |start: usize, text: &[u8], work: &Work| {
-                        let (layout, payload) = config.encode(text, 0, None, work)?;
-                        Ok(slots[start / block_len].block(layout, &payload))
-                    };
-                    (Vec::new(), work.map_chunks(text, block_len, apart)?)
-                }
+                _ => (Vec::new(), config.encode_apart(text, block_len, &slots, work)?),
             };
             let (group, bytes) = Group::write(&slots, &shared, &blocks);
             listed.get_or_init(|| group);

@@ -309,11 +309,7 @@ impl Reader {
                     }
                     _ => previous,
                 };
-                count = count.wrapping_add(if unit == 1 {
-                    base
-                } else {
-                    base.checked_div(unit).unwrap_or(0)
-                });
+                count = count.wrapping_add(picture.count_of(base));
             }
             // A date or a time is slow to print, and often the same as in the row before.
             if self.has_one_slow_picture && own.value.number_or(!count) == count {

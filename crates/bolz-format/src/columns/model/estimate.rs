@@ -1,6 +1,7 @@
 //! A quick estimate of what a stream will cost: a greedy parse, with literals at their order-0 prices.
 
 use bolz_codes::price::{self, BIT};
+use bolz_index::common_prefix;
 
 /// The rough price of a token's entry in a table.
 pub(super) const ENTRY: u64 = 5 * BIT as u64;
@@ -37,9 +38,7 @@ pub(super) fn with_copies<const HASHED: usize>(bytes: &[u8]) -> u64 {
     let (mut at, mut copies, mut last_distance) = (1, 0, 1);
     while at < bytes.len() {
         let Some(source) = candidate(at) else { break };
-        let len_from = |source: usize| {
-            bytes[at..].iter().zip(&bytes[source..]).take_while(|(a, b)| a == b).count()
-        };
+        let len_from = |source: usize| common_prefix(&bytes[source..], &bytes[at..]) as usize;
         let (len, repeated) = (len_from(source), len_from(at - last_distance));
         let (len, distance) =
             if repeated >= len { (repeated, last_distance) } else { (len, at - source) };

@@ -2,6 +2,8 @@
 
 use std::cmp::Reverse;
 
+use bolz_index::common_prefix;
+
 use super::numbers::NO_NUMBER;
 use super::trace::{Subject, keys_at};
 use crate::columns::description::Base;
@@ -70,8 +72,7 @@ impl<'a> Screen<'a> {
     pub(super) fn unshared_bytes(&self, other: usize) -> u64 {
         let (own, other) = (&self.all[self.index], &self.all[other]);
         let unshared = |(&id, theirs): (&u32, u32)| {
-            own.text(id).len()
-                - own.text(id).iter().zip(other.text(theirs)).take_while(|(a, b)| a == b).count()
+            own.text(id).len() - common_prefix(own.text(id), other.text(theirs)) as usize
         };
         self.values.ids.iter().zip(other.ids_at(&self.values.times)).map(unshared).sum::<usize>()
             as u64

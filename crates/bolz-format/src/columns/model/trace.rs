@@ -3,9 +3,9 @@
 use std::cmp::Reverse;
 
 use bolz_codes::bits::BitSink;
+use bolz_index::common_prefix;
 
-use super::numbers::NO_NUMBER;
-use super::numbers::Numbers;
+use super::numbers::{NO_NUMBER, Numbers};
 use super::residuals::{self, Residual};
 use crate::columns::binning::Binning;
 use crate::columns::description::{
@@ -237,7 +237,7 @@ impl Trace {
         for (place, (&id, step)) in values.ids.iter().zip(&mut self.steps).enumerate() {
             if let Some(&key) = keys.get(place) {
                 lists.select(key);
-                step.registers[FILL] = lists.list().len() as u8;
+                step.registers[FILL] = lists.len() as u8;
             }
             // A copy brings its number along, which must be the one that the value has here.
             let is_copy = related.get(place).is_some_and(|&theirs| {
@@ -248,10 +248,7 @@ impl Trace {
             let rank = lists.list().iter().position(|&listed| listed == id).filter(|_| !is_copy);
             step.set(PICK, rank.map_or(if is_copy { RELATED } else { NEW }, |rank| rank as u8));
             if rank.is_none() && !is_copy {
-                misses.push(Miss {
-                    place: place as u32,
-                    previous: lists.list().first().copied().unwrap_or(last),
-                });
+                misses.push(Miss { place: place as u32, previous: lists.front().unwrap_or(last) });
             }
             match rank {
                 Some(rank) => _ = lists.promote(rank),
@@ -346,8 +343,7 @@ impl Trace {
                 let (text, earlier) =
                     (own.text(id), related_id.map_or(own.text(previous), |id| other.text(id)));
                 let most = if plan.shares_starts { usize::from(FIRST_PICTURE) - 1 } else { 0 };
-                let shared =
-                    text.iter().zip(earlier).take(most).take_while(|(a, b)| a == b).count();
+                let shared = common_prefix(&text[..text.len().min(most)], earlier) as usize;
                 step.set(FORM, shared as u8);
                 step.has |= 1 << TEXT;
                 self.text.extend_from_slice(&text[shared..]);
@@ -365,12 +361,8 @@ impl Trace {
                 Base::Related => related,
                 Base::Following => previous().wrapping_add(change),
             };
-            let unit = own.numbers.pictures[usize::from(number.picture)].unit as i64;
-            let residual = number.count.wrapping_sub(if unit == 1 {
-                base
-            } else {
-                base.checked_div(unit).unwrap_or(0)
-            });
+            let picture = &own.numbers.pictures[usize::from(number.picture)];
+            let residual = number.count.wrapping_sub(picture.count_of(base));
             step.set(FORM, FIRST_PICTURE + number.picture);
             residuals.push(Residual { place, picture: number.picture, residual });
         }

@@ -36,7 +36,7 @@ impl DecodeOptions {
     /// anything is allocated for it. A block needs its content and its payload, and an LZ78 block about
     /// 19 times its content more. A block with history needs its content twice, and the history too.
     /// The caller's dictionary, and one copy of it, do not count, and nor do a decoder's own tables and buffers.
-    /// Those take a few megabytes, and up to 20 MiB more for blocks that are coded by column. Set this for input that you do not
+    /// Those take a few megabytes, and up to about 25 MiB more for blocks that are coded by column. Set this for input that you do not
     /// trust: a few bytes can state a block of 1 GiB.
     ///
     /// A [linked](crate::Options::long) frame also needs the content that its blocks reach back to, unless
