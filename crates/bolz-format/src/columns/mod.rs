@@ -22,6 +22,6 @@ mod split;
 pub(crate) use self::description::{Description, LONGEST_TABLE, SHORTEST_TABLE};
 #[cfg(feature = "encoder")]
 pub(crate) use self::{
-    model::{Effort, Holding, Packed, Stream},
+    model::{Effort, Packed, Stream, StreamKind},
     split::{Stretch, find},
 };

@@ -9,7 +9,7 @@ use std::ops::Range;
 use crate::bolz::encoder::{Applied, Encoder};
 use crate::bolz::tables::{self, Table, TableDecoder};
 use crate::bolz::timing::Operation;
-use crate::columns::{self, Effort, Holding, Packed, Stream, Stretch};
+use crate::columns::{self, Effort, Packed, Stream, StreamKind, Stretch};
 use crate::cpu::Cpu;
 use crate::error::Error;
 use crate::prepare::Text;
@@ -143,8 +143,8 @@ impl Encoder<'_> {
 impl Coded {
     /// Codes the streams of `packed` at a fast level.
     fn new(packed: Packed, encoder: Encoder) -> Result<Self, Error> {
-        let payloads = encoder.work.map(&packed.streams, |Stream { holding, bytes }, work| {
-            let level = if *holding == Holding::Tokens { Level::FASTEST } else { Level::LAST_FAST };
+        let payloads = encoder.work.map(&packed.streams, |Stream { kind, bytes }, work| {
+            let level = if *kind == StreamKind::Tokens { Level::FASTEST } else { Level::LAST_FAST };
             let payload = Encoder { level, work, ..encoder.for_streams() }.encode_in_group(
                 bytes,
                 Applied::default(),
@@ -158,8 +158,8 @@ impl Coded {
     /// Codes the streams that have copies at the encoder's level too, and keeps what is smaller.
     fn improve(&mut self, encoder: Encoder) -> Result<(), Error> {
         let Self { packed: Packed { streams, .. }, payloads } = self;
-        let better = |Stream { holding, bytes }: &Stream, work: &Work| match holding {
-            Holding::Tokens => Ok(None),
+        let better = |Stream { kind, bytes }: &Stream, work: &Work| match kind {
+            StreamKind::Tokens => Ok(None),
             _ => Encoder { work, ..encoder.for_streams() }.encode_in_group(
                 bytes,
                 Applied::default(),
@@ -168,7 +168,7 @@ impl Coded {
         };
         // A text that is most of the work gets all threads.
         let text_len =
-            |own: &Stream| if own.holding == Holding::Tokens { 0 } else { own.bytes.len() };
+            |own: &Stream| if own.kind == StreamKind::Tokens { 0 } else { own.bytes.len() };
         let total: usize = streams.iter().map(text_len).sum();
         let is_long = |own: &Stream| 2 * text_len(own) > total;
         let mut found = encoder

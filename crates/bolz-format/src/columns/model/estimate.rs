@@ -68,20 +68,24 @@ pub(super) fn text(bytes: &[u8]) -> u64 {
     with_copies::<4>(bytes) * 7 / 8
 }
 
-/// The prices of the reader's time, at about a tenth of a bit for a nanosecond. A model must save this much for what it
-/// makes the reader do.
-pub(super) mod time {
-    const BIT: u64 = super::BIT as u64;
-
+/// The prices of the reader's time. A model must save this much for what it makes the reader do.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct TimePrices {
     /// For each value: a move-to-front list, and each key that selects one.
-    pub(in super::super) const LIST: u64 = BIT;
-    pub(in super::super) const KEY: u64 = BIT;
+    pub(super) list: u64,
     /// For each token: taking it from a stream, and each term of its context.
-    pub(in super::super) const TOKEN: u64 = BIT / 3;
-    pub(in super::super) const TERM: u64 = BIT / 3;
+    pub(super) token: u64,
     /// Each group of digits in a new number.
-    pub(in super::super) const GROUP: u64 = BIT / 4;
+    pub(super) group: u64,
     /// A new text, and each of its bytes.
-    pub(in super::super) const TEXT: u64 = BIT / 2;
-    pub(in super::super) const TEXT_BYTE: u64 = BIT / 64;
+    pub(super) text: u64,
+    pub(super) text_byte: u64,
+}
+
+impl TimePrices {
+    /// The prices at which a nanosecond is worth about so many `tenths` of a bit.
+    pub(super) const fn at(tenths: u64) -> Self {
+        let list = tenths * BIT as u64;
+        Self { list, token: list / 3, group: list / 4, text: list / 2, text_byte: list / 64 }
+    }
 }

@@ -22,10 +22,11 @@ mod trace;
 use bolz_codes::bits::BitSink;
 use bolz_codes::price::BIT;
 
+use self::estimate::TimePrices;
 use self::numbers::Numbers;
 use self::search::Search;
-pub(crate) use self::streams::{Holding, Stream};
-use self::trace::{Plan, Subject, Trace};
+pub(crate) use self::streams::{Stream, StreamKind};
+use self::trace::{ParsedColumn, Plan, Trace};
 use super::description::MOST_PLACES;
 use super::split::Table;
 use crate::context_map::Histogram;
@@ -46,6 +47,7 @@ pub(crate) struct Effort {
     finalists: usize,
     /// How often the columns are searched with each other's help.
     rounds: usize,
+    time: TimePrices,
 }
 
 impl Effort {
@@ -56,6 +58,7 @@ impl Effort {
         neighbours: 8,
         finalists: 1,
         rounds: 1,
+        time: TimePrices::at(4),
     };
     pub(crate) const USUAL: Self = Self {
         bytes_a_sample: 24,
@@ -63,6 +66,7 @@ impl Effort {
         neighbours: 12,
         finalists: 2,
         rounds: 1,
+        time: TimePrices::at(4),
     };
     pub(crate) const THOROUGH: Self = Self {
         bytes_a_sample: 8,
@@ -70,6 +74,7 @@ impl Effort {
         neighbours: 32,
         finalists: 4,
         rounds: 2,
+        time: TimePrices::at(2),
     };
 }
 
@@ -115,17 +120,17 @@ pub(super) fn pack(table: &Table, effort: Effort, work: &Work) -> Result<Packed,
         let column = &table.columns[index];
         let numbers = if index == 0 { Numbers::default() } else { Numbers::new(column) };
         let places = (places * column.values.ids.len() as u64 / table.order.len() as u64) as usize;
-        Subject::new(column, numbers, places)
+        ParsedColumn::new(column, numbers, places)
     })?;
-    let fit = |all: &[Subject], index: usize, plan| Fitted {
+    let fit = |all: &[ParsedColumn], index: usize, plan| Fitted {
         plan,
         trace: Trace::new(all, index, &table.columns[index].values, plan, true),
     };
     let mut fitted = for_each_column(count, work, |index, histogram| {
         fit(&all, index, Search::new(table, &all, index, effort, histogram).alone())
     })?;
-    for (subject, _) in all.iter_mut().zip(&fitted).filter(|(_, own)| !own.plan.has_numbers) {
-        *subject = Subject::new(subject.column, Numbers::default(), subject.places);
+    for (parsed, _) in all.iter_mut().zip(&fitted).filter(|(_, own)| !own.plan.has_numbers) {
+        *parsed = ParsedColumn::new(parsed.column, Numbers::default(), parsed.places);
     }
     for _ in 0..effort.rounds {
         let changed = for_each_column(count, work, |index, histogram| {
@@ -143,18 +148,18 @@ pub(super) fn pack(table: &Table, effort: Effort, work: &Work) -> Result<Packed,
     })?;
     let (prices, routings): (Vec<u64>, Vec<_>) = routed.into_iter().unzip();
 
-    let (description, holdings) = streams::describe(table, &fitted, &routings);
-    let (mut head, mut bytes) = (BitSink::new(), vec![Vec::new(); holdings.len()]);
+    let (description, kinds_of_streams) = streams::describe(table, &fitted, &routings);
+    let (mut head, mut bytes) = (BitSink::new(), vec![Vec::new(); kinds_of_streams.len()]);
     let order = description.write(&mut head);
     streams::fill(table, &fitted, &description.columns, &mut bytes, &mut head);
-    let streams = Vec::from_iter(
-        order
-            .into_iter()
-            .map(|at| Stream { holding: holdings[at], bytes: std::mem::take(&mut bytes[at]) }),
-    );
+    let streams =
+        Vec::from_iter(order.into_iter().map(|at| Stream {
+            kind: kinds_of_streams[at],
+            bytes: std::mem::take(&mut bytes[at]),
+        }));
     let texts = streams
         .iter()
-        .filter(|own| own.holding == Holding::Text)
+        .filter(|own| own.kind == StreamKind::Text)
         .map(|own| estimate::text(&own.bytes));
     let price = head.bits() + prices.into_iter().chain(texts).sum::<u64>() / u64::from(BIT);
     Ok(Packed {

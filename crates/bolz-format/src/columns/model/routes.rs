@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use bolz_codes::bits::BitSink;
 use bolz_codes::price::BIT;
 
-use super::estimate::{self, ENTRY, STREAM, time};
+use super::estimate::{self, ENTRY, STREAM, TimePrices};
 use super::trace::{Trace, align};
 use crate::columns::description::{FILL, MOST_CELLS, REGISTERS, Term};
 use crate::context_map::{Clusters, Counts, Histogram, TableOverhead, runs};
@@ -19,7 +19,7 @@ const SECOND_GROUPS: usize = 8;
 
 /// What a register holds when each of some values is read.
 #[derive(Clone)]
-pub(super) struct Sight {
+pub(super) struct Context {
     pub(super) register: usize,
     bytes: Vec<u8>,
 }
@@ -29,6 +29,7 @@ pub(super) struct Tokens {
     pub(super) kind: usize,
     places: Vec<u32>,
     pub(super) tokens: Vec<u8>,
+    time: TimePrices,
 }
 
 /// A route, before its streams have numbers.
@@ -42,7 +43,7 @@ pub(super) struct Routing {
     pub(super) has_copies: bool,
 }
 
-impl Sight {
+impl Context {
     pub(super) fn column(&self) -> usize {
         self.register / REGISTERS
     }
@@ -57,19 +58,19 @@ impl Sight {
             trace.steps.get(count.wrapping_sub(1)).map_or([0; REGISTERS], |step| step.registers)
         };
         let seen = Vec::from_iter(align(times, own_times).map(last));
-        let sight = |kind: usize| Self {
+        let context = |kind: usize| Self {
             register: REGISTERS * column + kind,
             bytes: seen.iter().map(|own| own[kind]).collect(),
         };
         (0..REGISTERS)
             .filter(|&kind| varies(seen.iter().skip(1).map(|own| own[kind])))
-            .map(sight)
+            .map(context)
             .collect()
     }
 
     /// The registers of the `column` itself that ever change, as they stand when a token of this `kind` is read.
     pub(super) fn of_own(column: usize, trace: &Trace, kind: usize) -> Vec<Self> {
-        let sight = |own: usize| {
+        let context = |own: usize| {
             let is_from_before = own >= kind && own != FILL;
             let after = trace.steps.iter().map(|step| step.registers[own]);
             Self {
@@ -80,7 +81,7 @@ impl Sight {
         (0..REGISTERS)
             .filter(|&own| own == kind || own == FILL || own + 1 == kind)
             .filter(|&own| varies(trace.steps.iter().map(|step| step.registers[own])))
-            .map(sight)
+            .map(context)
             .collect()
     }
 }
@@ -91,7 +92,7 @@ fn varies(mut bytes: impl Iterator<Item = u8>) -> bool {
 
 impl Tokens {
     /// The tokens of each kind that `trace` needs a stream for.
-    pub(super) fn all(trace: &Trace) -> impl Iterator<Item = Self> {
+    pub(super) fn all(trace: &Trace, time: TimePrices) -> impl Iterator<Item = Self> {
         let read = |kind| {
             (0..)
                 .zip(&trace.steps)
@@ -100,27 +101,27 @@ impl Tokens {
         };
         (0..FILL).filter(move |&kind| varies(read(kind).map(|(_, token)| token))).map(move |kind| {
             let (places, tokens) = read(kind).unzip();
-            Self { kind, places, tokens }
+            Self { kind, places, tokens, time }
         })
     }
 
-    fn contexts(&self, sight: &Sight) -> Vec<u16> {
-        self.places.iter().map(|&place| sight.bytes[place as usize].into()).collect()
+    fn contexts(&self, context: &Context) -> Vec<u16> {
+        self.places.iter().map(|&place| context.bytes[place as usize].into()).collect()
     }
 
-    /// What `sight` saves as a context, on `whole` tokens like these.
-    pub(super) fn saving(&self, sight: &Sight, whole: usize, histogram: &mut Histogram) -> u64 {
+    /// What `context` saves on `whole` tokens like these.
+    pub(super) fn saving(&self, context: &Context, whole: usize, histogram: &mut Histogram) -> u64 {
         if whole < FEWEST_TOKENS {
             return 0;
         }
-        histogram.count(&self.contexts(sight), 8, &self.tokens);
-        histogram.estimate(whole).saving.saturating_sub(2 * STREAM + time::TERM * whole as u64)
+        histogram.count(&self.contexts(context), 8, &self.tokens);
+        histogram.estimate(whole).saving.saturating_sub(2 * STREAM + self.time.token * whole as u64)
     }
 
-    /// The price of `whole` tokens like these, with copies or with the best of `sights`.
+    /// The price of `whole` tokens like these, with copies or with the best of `candidates`.
     pub(super) fn price<'a>(
         &self,
-        sights: impl Iterator<Item = &'a Sight>,
+        candidates: impl Iterator<Item = &'a Context>,
         whole: usize,
         histogram: &mut Histogram,
     ) -> u64 {
@@ -131,17 +132,22 @@ impl Tokens {
         };
         // Tokens that take next to nothing as they are need no search for a context.
         let (plain, least) =
-            (scaled(estimate::order_0(&counts)), time::TERM * whole as u64 + 2 * STREAM);
-        let sights = sights.filter(|_| plain > 2 * least);
-        let saving = sights.map(|sight| self.saving(sight, whole, histogram)).max().unwrap_or(0);
+            (scaled(estimate::order_0(&counts)), self.time.token * whole as u64 + 2 * STREAM);
+        let candidates = candidates.filter(|_| plain > 2 * least);
+        let saving =
+            candidates.map(|context| self.saving(context, whole, histogram)).max().unwrap_or(0);
         let with_context = plain.saturating_sub(saving).max(table);
         STREAM / 2
-            + time::TOKEN * whole as u64
+            + self.time.token * whole as u64
             + with_context.min(scaled(estimate::with_copies::<HASHED>(&self.tokens)))
     }
 
-    /// The cheapest routing with one or two of `sights`, of which the first is the best alone, or with none.
-    pub(super) fn route(&self, sights: &[Sight], histogram: &mut Histogram) -> (u64, Routing) {
+    /// The cheapest routing with one or two of `candidates`, of which the first is the best alone, or with none.
+    pub(super) fn route(
+        &self,
+        candidates: &[Context],
+        histogram: &mut Histogram,
+    ) -> (u64, Routing) {
         let counts = estimate::counts(&self.tokens);
         let (plain, with_copies) = (
             estimate::order_0(&counts),
@@ -154,8 +160,8 @@ impl Tokens {
             terms: Vec::new(),
         };
         let mut all = vec![(plain.min(with_copies) + STREAM / 2, single)];
-        let mut grouped = |sight: &Sight, overhead, most| {
-            let contexts = self.contexts(sight);
+        let mut grouped = |context: &Context, overhead, most| {
+            let contexts = self.contexts(context);
             histogram.count(&contexts, 8, &self.tokens);
             let Clusters { map, groups } = Clusters::new(&histogram.contexts(), 8, overhead, most);
             let contexts = Vec::from_iter(
@@ -163,7 +169,7 @@ impl Tokens {
             );
             (
                 Term {
-                    register: sight.register,
+                    register: context.register,
                     map: std::array::from_fn(|byte| map[byte]),
                     groups: groups.len(),
                 },
@@ -172,7 +178,7 @@ impl Tokens {
             )
         };
         let overhead = TableOverhead { entry: ENTRY, table: STREAM };
-        let Some((first, others)) = sights.split_first() else { return all.remove(0) };
+        let Some((first, others)) = candidates.split_first() else { return all.remove(0) };
         let (term, _, channels) = grouped(first, overhead, MOST_CELLS);
         let cells = (0..=u8::MAX).take(term.groups).collect();
         let mut mapped = vec![Routing { terms: vec![term], cells, channels, has_copies: false }];
@@ -199,31 +205,36 @@ impl Tokens {
                 has_copies: false,
             });
         }
-        all.extend(mapped.into_iter().map(|routing| (routing.price(self.tokens.len()), routing)));
+        all.extend(mapped.into_iter().map(|routing| (routing.price(self), routing)));
         all.into_iter().min_by_key(|(price, _)| *price).expect("one stream will do")
     }
 }
 
 impl Routing {
-    fn price(&self, tokens: usize) -> u64 {
+    fn price(&self, tokens: &Tokens) -> u64 {
         let mut maps = BitSink::new();
         self.terms.iter().for_each(|term| runs::write(&term.map, &mut maps));
         let description = maps.bits() + 8 * (self.terms.len() + self.cells.len()) as u64;
         let channels: u64 =
             self.channels.iter().map(|counts| estimate::order_0(counts) + STREAM).sum();
-        channels + description * u64::from(BIT) + time::TERM * (self.terms.len() * tokens) as u64
+        channels
+            + description * u64::from(BIT)
+            + tokens.time.token * (self.terms.len() * tokens.tokens.len()) as u64
     }
 }
 
-/// The `count` best of `sights`, by their `saving`. Those that save nothing are left out.
-pub(super) fn best_sights(
-    sights: Vec<Sight>,
+/// The `count` best of `candidates`, by their `saving`. Those that save nothing are left out.
+pub(super) fn best_contexts(
+    candidates: Vec<Context>,
     count: usize,
-    mut saving: impl FnMut(&Sight) -> u64,
-) -> Vec<Sight> {
+    mut saving: impl FnMut(&Context) -> u64,
+) -> Vec<Context> {
     let mut ranked = Vec::from_iter(
-        sights.into_iter().map(|sight| (saving(&sight), sight)).filter(|(saving, _)| *saving > 0),
+        candidates
+            .into_iter()
+            .map(|context| (saving(&context), context))
+            .filter(|(saving, _)| *saving > 0),
     );
     ranked.sort_by_key(|(saving, _)| Reverse(*saving));
-    ranked.into_iter().take(count).map(|(_, sight)| sight).collect()
+    ranked.into_iter().take(count).map(|(_, context)| context).collect()
 }

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use bolz_index::common_prefix;
 
 use super::numbers::NO_NUMBER;
-use super::trace::{Subject, keys_at};
+use super::trace::{ParsedColumn, keys_at};
 use crate::columns::description::Base;
 use crate::columns::split::{Table, Values};
 
@@ -29,7 +29,7 @@ pub(super) fn neighbours(table: &Table, index: usize, values: &Values, most: usi
 
 /// A sample of the column `index`.
 pub(super) struct Screen<'a> {
-    all: &'a [Subject<'a>],
+    all: &'a [ParsedColumn<'a>],
     index: usize,
     values: &'a Values,
     numbers: Vec<i64>,
@@ -48,7 +48,7 @@ fn bit_len(number: i64, base: i64) -> u64 {
 }
 
 impl<'a> Screen<'a> {
-    pub(super) fn new(all: &'a [Subject<'a>], index: usize, values: &'a Values) -> Self {
+    pub(super) fn new(all: &'a [ParsedColumn<'a>], index: usize, values: &'a Values) -> Self {
         Self {
             all,
             index,

@@ -2,10 +2,10 @@
 
 use bolz_codes::price::BIT;
 
-use super::estimate::{self, STREAM, time};
-use super::routes::{Routing, Sight, Tokens, best_sights};
+use super::estimate::{self, STREAM};
+use super::routes::{Context, Routing, Tokens, best_contexts};
 use super::screen::{Screen, lowest, neighbours};
-use super::trace::{Entries, Plan, Subject, TEXT, Trace};
+use super::trace::{Entries, ParsedColumn, Plan, TEXT, Trace};
 use super::{Effort, Fitted};
 use crate::columns::description::{Base, FILL, FIRST_PICTURE, FORM, RESIDUAL};
 use crate::columns::lists::MOST_WAYS;
@@ -39,11 +39,11 @@ fn sample(values: &Values, len: usize) -> Values {
 
 pub(super) struct Search<'a> {
     table: &'a Table,
-    all: &'a [Subject<'a>],
+    all: &'a [ParsedColumn<'a>],
     index: usize,
     effort: Effort,
     sample: Values,
-    sights: Vec<Sight>,
+    candidates: Vec<Context>,
     histogram: &'a mut Histogram,
     /// The plans that have been tried, with their prices.
     tried: Vec<(Plan, u64)>,
@@ -54,7 +54,7 @@ pub(super) struct Search<'a> {
 impl<'a> Search<'a> {
     pub(super) fn new(
         table: &'a Table,
-        all: &'a [Subject<'a>],
+        all: &'a [ParsedColumn<'a>],
         index: usize,
         effort: Effort,
         histogram: &'a mut Histogram,
@@ -69,7 +69,7 @@ impl<'a> Search<'a> {
             index,
             effort,
             sample,
-            sights: Vec::new(),
+            candidates: Vec::new(),
             histogram,
             tried: Vec::new(),
             text: Default::default(),
@@ -110,12 +110,13 @@ impl<'a> Search<'a> {
         }
         let trace = Trace::new(self.all, self.index, &self.sample, plan, false);
         let mut price = PICTURE * trace.model.pictures.len() as u64;
-        for tokens in Tokens::all(&trace) {
+        for tokens in Tokens::all(&trace, self.effort.time) {
             let (own, whole) = (
-                Sight::of_own(self.index, &trace, tokens.kind),
+                Context::of_own(self.index, &trace, tokens.kind),
                 self.scaled(tokens.tokens.len() as u64),
             );
-            price += tokens.price(own.iter().chain(&self.sights), whole as usize, self.histogram);
+            price +=
+                tokens.price(own.iter().chain(&self.candidates), whole as usize, self.histogram);
         }
         let raw = u64::from(BIT) * (trace.raw[0].bits() + trace.raw[1].bits());
         if self.text.0 != trace.text {
@@ -130,15 +131,14 @@ impl<'a> Search<'a> {
         let groups: usize =
             forms.map(|picture| trace.model.pictures[usize::from(picture)].groups.len()).sum();
         let new_texts = trace.steps.iter().filter(|step| step.has(TEXT)).count() as u64;
-        let time =
-            time::LIST * u64::from(plan.ways > 0) + time::KEY * trace.model.keys.len() as u64;
-        let text =
-            self.text.1 + time::TEXT * new_texts + time::TEXT_BYTE * self.text.0.len() as u64;
+        let time = self.effort.time;
+        let lists = usize::from(plan.ways > 0) + trace.model.keys.len();
+        let text = self.text.1 + time.text * new_texts + time.text_byte * self.text.0.len() as u64;
         let choices = trace.model.keys.len()
             + usize::from(plan.entries != Entries::None)
             + usize::from(plan.related > 0);
-        price += self.scaled(raw + text + time::GROUP * groups as u64)
-            + time * self.values().ids.len() as u64
+        price += self.scaled(raw + text + time.group * groups as u64)
+            + time.list * (lists * self.values().ids.len()) as u64
             + choices as u64 * STREAM / 3;
         self.tried.push((plan, price));
     }
@@ -174,9 +174,9 @@ impl<'a> Search<'a> {
         self.best()
     }
 
-    fn sights_of(&self, neighbours: &[usize], traces: &[Fitted], times: &[u32]) -> Vec<Sight> {
+    fn contexts_of(&self, neighbours: &[usize], traces: &[Fitted], times: &[u32]) -> Vec<Context> {
         let of = |&other: &usize| {
-            Sight::of_other(
+            Context::of_other(
                 other,
                 (&traces[other].trace, &self.table.columns[other].values.times),
                 times,
@@ -192,23 +192,25 @@ impl<'a> Search<'a> {
             (fitted[self.index].plan, self.effort, self.index);
         let neighbours = neighbours(self.table, index, self.values(), self.effort.neighbours);
         let few = sample(&self.sample, self.sample.ids.len() / 2);
-        let tokens =
-            Vec::from_iter(Tokens::all(&Trace::new(self.all, index, &self.sample, start, false)));
-        let (sights, scale) =
-            (self.sights_of(&neighbours, fitted, &self.sample.times), self.scaled(1 << 10));
-        let saving = |sight: &Sight| {
+        let tokens = Vec::from_iter(Tokens::all(
+            &Trace::new(self.all, index, &self.sample, start, false),
+            self.effort.time,
+        ));
+        let (candidates, scale) =
+            (self.contexts_of(&neighbours, fitted, &self.sample.times), self.scaled(1 << 10));
+        let saving = |context: &Context| {
             tokens
                 .iter()
                 .map(|own| {
                     own.saving(
-                        sight,
+                        context,
                         ((own.tokens.len() as u64 * scale) >> 10) as usize,
                         self.histogram,
                     )
                 })
                 .sum()
         };
-        self.sights = best_sights(sights, SIGHTS, saving);
+        self.candidates = best_contexts(candidates, SIGHTS, saving);
         self.try_with(|plan| *plan = start);
 
         let (screen, len) = (Screen::new(self.all, index, &few), few.ids.len() as u64);
@@ -288,23 +290,23 @@ impl<'a> Search<'a> {
     pub(super) fn routings(self, fitted: &[Fitted]) -> (u64, [Option<Routing>; FILL]) {
         let (index, trace) = (self.index, &fitted[self.index].trace);
         let neighbours = neighbours(self.table, index, self.values(), self.effort.neighbours);
-        let sights = self.sights_of(&neighbours, fitted, &self.sample.times);
+        let candidates = self.contexts_of(&neighbours, fitted, &self.sample.times);
         let of_sample = trace.at(&self.values().times, &self.sample.times);
-        let samples = Vec::from_iter(Tokens::all(&of_sample));
+        let samples = Vec::from_iter(Tokens::all(&of_sample, self.effort.time));
         let (mut total, mut routings) = (0, [None, None, None]);
-        for tokens in Tokens::all(trace) {
+        for tokens in Tokens::all(trace, self.effort.time) {
             let (kind, whole) = (tokens.kind, tokens.tokens.len());
-            let all = [Sight::of_own(index, &of_sample, kind), sights.clone()].concat();
+            let all = [Context::of_own(index, &of_sample, kind), candidates.clone()].concat();
             let sample = samples.iter().find(|own| own.kind == kind);
-            let best = best_sights(all, 1 + self.effort.finalists, |sight| {
-                sample.map_or(0, |own| own.saving(sight, whole, self.histogram))
+            let best = best_contexts(all, 1 + self.effort.finalists, |context| {
+                sample.map_or(0, |own| own.saving(context, whole, self.histogram))
             });
-            let in_full = |sight: &Sight| {
-                let all = match sight.column() {
-                    other if other == index => Sight::of_own(index, trace, kind),
-                    other => self.sights_of(&[other], fitted, &self.values().times),
+            let in_full = |context: &Context| {
+                let all = match context.column() {
+                    other if other == index => Context::of_own(index, trace, kind),
+                    other => self.contexts_of(&[other], fitted, &self.values().times),
                 };
-                all.into_iter().find(|own| own.register == sight.register)
+                all.into_iter().find(|own| own.register == context.register)
             };
             let (price, routing) =
                 tokens.route(&Vec::from_iter(best.iter().filter_map(in_full)), self.histogram);

@@ -27,7 +27,7 @@ const DEAREST_SHARED: u64 = 64 * STREAM;
 
 /// What a stream holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Holding {
+pub(crate) enum StreamKind {
     Text,
     /// Tokens among which copies pay, and others.
     RepeatingTokens,
@@ -36,7 +36,7 @@ pub(crate) enum Holding {
 
 #[derive(Clone)]
 pub(crate) struct Stream {
-    pub(crate) holding: Holding,
+    pub(crate) kind: StreamKind,
     pub(crate) bytes: Vec<u8>,
 }
 
@@ -51,7 +51,11 @@ fn texts<'a>(trace: &'a Trace, times: &[u32], end: u32) -> Vec<(u32, &'a [u8])> 
 }
 
 /// The stream of each column's text. A text joins a stream if that makes the two cheaper.
-fn text_streams(table: &Table, fitted: &[Fitted], streams: &mut Vec<Holding>) -> Vec<Option<u16>> {
+fn text_streams(
+    table: &Table,
+    fitted: &[Fitted],
+    streams: &mut Vec<StreamKind>,
+) -> Vec<Option<u16>> {
     let total: usize = fitted.iter().map(|own| own.trace.text.len()).sum();
     let end =
         (table.order.len() as u64 * TEXT_SAMPLE as u64 / total.max(TEXT_SAMPLE) as u64) as u32;
@@ -96,21 +100,21 @@ fn text_streams(table: &Table, fitted: &[Fitted], streams: &mut Vec<Holding>) ->
         samples.resize_with(samples.len().max(number + 1), Default::default);
         (samples[number], numbers[index]) = (sample, Some((streams.len() + number) as u16));
     }
-    streams.extend(samples.iter().map(|_| Holding::Text));
+    streams.extend(samples.iter().map(|_| StreamKind::Text));
     numbers
 }
 
 /// The stream of each channel of `routings`, in order.
 fn token_streams<'a>(
     routings: impl Iterator<Item = &'a Routing>,
-    streams: &mut Vec<Holding>,
+    streams: &mut Vec<StreamKind>,
 ) -> Vec<u16> {
     let (mut numbers, mut shared) = (Vec::new(), Vec::new());
     for (counts, has_copies) in
         routings.flat_map(|own| own.channels.iter().map(|counts| (counts, own.has_copies)))
     {
         if has_copies || estimate::order_0(counts) > DEAREST_SHARED {
-            streams.push(if has_copies { Holding::RepeatingTokens } else { Holding::Tokens });
+            streams.push(if has_copies { StreamKind::RepeatingTokens } else { StreamKind::Tokens });
         } else {
             let pairs = (0..=u8::MAX).zip(*counts).filter(|&(_, count)| count > 0).collect();
             shared.push(Context {
@@ -127,7 +131,7 @@ fn token_streams<'a>(
     shared.iter().for_each(|own| {
         numbers[own.number] = (streams.len() + usize::from(map[own.number])) as u16
     });
-    streams.extend(groups.iter().map(|_| Holding::Tokens));
+    streams.extend(groups.iter().map(|_| StreamKind::Tokens));
     numbers
 }
 
@@ -136,7 +140,7 @@ pub(super) fn describe(
     table: &Table,
     fitted: &[Fitted],
     routings: &[[Option<Routing>; FILL]],
-) -> (Description, Vec<Holding>) {
+) -> (Description, Vec<StreamKind>) {
     let mut streams = Vec::new();
     let texts = text_streams(table, fitted, &mut streams);
     let mut numbers = &token_streams(routings.iter().flatten().flatten(), &mut streams)[..];

@@ -47,7 +47,7 @@ pub(super) struct Plan {
 }
 
 /// A column, with what is known of it before the search.
-pub(super) struct Subject<'a> {
+pub(super) struct ParsedColumn<'a> {
     pub(super) column: &'a Column,
     pub(super) numbers: Numbers,
     /// The reader's last number after each value, and by how much it had changed. Empty without numbers.
@@ -100,7 +100,7 @@ pub(super) fn align(times: &[u32], earlier: &[u32]) -> impl Iterator<Item = usiz
     })
 }
 
-impl<'a> Subject<'a> {
+impl<'a> ParsedColumn<'a> {
     pub(super) fn new(column: &'a Column, numbers: Numbers, places: usize) -> Self {
         let after = |last: &mut (i64, i64), &id: &u32| {
             let number = numbers.scaled(id);
@@ -144,7 +144,7 @@ impl<'a> Subject<'a> {
 
 /// The key that these `columns` give at each of `times`.
 pub(super) fn keys_at(
-    all: &[Subject],
+    all: &[ParsedColumn],
     columns: impl Iterator<Item = usize>,
     times: &[u32],
 ) -> Vec<u64> {
@@ -167,7 +167,7 @@ struct Miss {
 impl Trace {
     /// The trace of `values`, which are those of the column `index`, or a sample of them.
     pub(super) fn new(
-        all: &[Subject],
+        all: &[ParsedColumn],
         index: usize,
         values: &Values,
         plan: Plan,
@@ -212,7 +212,7 @@ impl Trace {
 
     fn pick_from_lists(
         &mut self,
-        all: &[Subject],
+        all: &[ParsedColumn],
         index: usize,
         values: &Values,
         plan: Plan,
@@ -263,7 +263,7 @@ impl Trace {
     /// Gives an entry to each value that is missed again, and keeps in `misses` the values that are new.
     fn pick_from_entries(
         &mut self,
-        own: &Subject,
+        own: &ParsedColumn,
         values: &Values,
         entries: Entries,
         misses: &mut Vec<Miss>,
@@ -319,7 +319,7 @@ impl Trace {
     /// Sets the forms and the text of the new values, and returns how far each new number is from its base.
     fn code_new_values(
         &mut self,
-        all: &[Subject],
+        all: &[ParsedColumn],
         index: usize,
         values: &Values,
         plan: Plan,
