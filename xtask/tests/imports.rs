@@ -10,12 +10,12 @@ use syn::{Item, UseTree};
 /// A folder of `bolz-format` imports only from the rows above its own.
 const ROWS: [&[&str]; 11] = [
     &["error"],
-    &["copy", "cpu", "memory", "varint"],
+    &["copy", "cpu", "crc", "memory", "varint"],
     &["context_map", "prefix_sums", "threads"],
     &["history"],
     &["settings"],
     &["prescan", "search"],
-    &["columns", "filters", "quick"],
+    &["columns", "filters", "inflate", "quick"],
     &["prepare"],
     &["bolz", "brotli", "deflate", "snappy", "xz", "zstd"],
     &["formats"],

@@ -80,6 +80,7 @@ const TABLE: &[Row] = &[
             Seekable,
             Long,
             Rsyncable,
+            Setting::Inflate,
         ],
         needs: &[],
         has_magic: Some(crate::bolz::has_magic),

@@ -9,6 +9,7 @@
 //! | is one frame among other data | | [`bufread::Decoder`] |
 //! | is read in parts | [`Options::seekable`] | [`seek::Decoder`] |
 //! | is large | [`Options::long`] | any of these |
+//! | is a gzip, zip or PNG file | [`Options::inflate`] | any of these |
 //! | is damaged | | [`salvage`] |
 //! | is many small records | [`train`], and [`Options::dictionary`] | [`DecodeOptions::dictionary`] |
 //! | is a new version of a file | [`Options::patch_from`] | [`DecodeOptions::patch_from`] |
@@ -48,6 +49,7 @@ mod columns;
 mod context_map;
 mod copy;
 mod cpu;
+mod crc;
 #[cfg(feature = "encoder")]
 mod deflate;
 mod error;
@@ -55,6 +57,7 @@ mod filters;
 #[cfg(feature = "encoder")]
 mod formats;
 mod history;
+mod inflate;
 mod memory;
 mod prefix_sums;
 #[cfg(feature = "encoder")]

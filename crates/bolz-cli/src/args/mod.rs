@@ -153,6 +153,12 @@ pub(crate) struct Args {
         help_heading = "Dictionaries and patches"
     )]
     pub(crate) patch_from: Option<PathBuf>,
+    /// Look inside gzip, zip, zlib and PNG data, as a patch does by default. Reading is then only as fast as zlib writes
+    #[arg(long, help_heading = "Dictionaries and patches")]
+    pub(crate) inflate: bool,
+    /// Take such data as plain bytes, in a patch too
+    #[arg(long, overrides_with = "inflate", help_heading = "Dictionaries and patches")]
+    pub(crate) no_inflate: bool,
     /// The most bytes of a dictionary from --train [default: 64K]
     #[arg(long, alias = "maxdict", value_name = "SIZE", value_parser = parse_size, requires = "train")]
     #[arg(help_heading = "Dictionaries and patches")]

@@ -31,7 +31,7 @@ impl Args {
     }
 
     /// The options that stand for the library's settings.
-    pub(super) fn settings(&self) -> [(Setting, Given); 9] {
+    pub(super) fn settings(&self) -> [(Setting, Given); 10] {
         [
             (Setting::Level, ("a level", self.level.is_some())),
             (Setting::Favor, ("--favor", self.favor.is_some_and(|favor| favor.rate() > 0))),
@@ -42,6 +42,7 @@ impl Args {
             (Setting::Seekable, ("--seekable", self.seekable.is_some())),
             (Setting::Long, ("--long", self.long.is_some())),
             (Setting::Rsyncable, ("--rsyncable", self.rsyncable)),
+            (Setting::Inflate, ("--inflate", self.inflate)),
         ]
     }
 
@@ -57,8 +58,16 @@ impl Args {
     }
 
     pub(super) fn compression(&self) -> Vec<Given> {
-        [self.levels(), self.given(&[Setting::BlockSize, Setting::Seekable, Setting::Rsyncable])]
-            .concat()
+        [
+            self.levels(),
+            self.given(&[
+                Setting::BlockSize,
+                Setting::Seekable,
+                Setting::Rsyncable,
+                Setting::Inflate,
+            ]),
+        ]
+        .concat()
     }
 
     pub(super) fn history(&self) -> Vec<Given> {

@@ -178,7 +178,21 @@ impl Args {
             is_given && exact.is_empty() && !format.takes(setting)
         });
         let ignored = ignored.map(|(_, (name, _))| (name, format!("it has no effect on {format}")));
-        ignored.chain(self.reach_warning(options).map(|warning| ("--long", warning))).collect()
+        let long = self.reach_warning(options).map(|warning| ("--long", warning));
+        ignored
+            .chain(long)
+            .chain(self.inflate_warning().map(|warning| ("--inflate", warning)))
+            .collect()
+    }
+
+    /// Why `--inflate` has no effect on a `.bolz` file, if it has none.
+    fn inflate_warning(&self) -> Option<String> {
+        let apart = self.given(&[Setting::Dictionary, Setting::Seekable, Setting::Rsyncable]);
+        let mut others =
+            [apart, vec![("--compat", self.compat.is_some())], self.exact()].concat().into_iter();
+        let (other, _) = others
+            .find(|&(_, is_given)| is_given && self.inflate && self.format() == Format::BOLZ)?;
+        Some(format!("it has no effect with {other}"))
     }
 
     fn encoding(&self) -> Result<Options, clap::Error> {
@@ -193,6 +207,10 @@ impl Args {
             .with_reach(options)
             .rsyncable(self.rsyncable)
             .columns(!self.no_columns)
+            .inflate(
+                self.inflate
+                    || (self.patch_from.is_some() && self.block_size.is_none() && !self.no_inflate),
+            )
             .temporary_files(temporary_file);
         options = self.compat.into_iter().fold(options, Options::compat);
         if let Some(size) = size("--block-size", self.block_size)? {

@@ -17,7 +17,7 @@ impl Transfer<'_> {
         sink: impl Write,
     ) -> Result<(), Error> {
         let start = take_start(&mut source)?;
-        if !self.conversion.is_patch {
+        if !self.conversion.is_patch && !options.inflates() {
             self.warn_if_compressed(&start);
         }
         // Files under /proc report a length of 0, so that length counts as unknown.

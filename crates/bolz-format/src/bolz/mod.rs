@@ -4,7 +4,7 @@
 //! | --- | --- |
 //! | [`frame`] | a frame's preamble, record headers, end mark and seek index |
 //! | [`block`] | a block's header fields, its kinds, and a patch's list of windows |
-//! | [`checksum`] | the content hash and CRC-32 |
+//! | [`checksum`] | the content hash |
 //! | [`dictionary`] | dictionary files, and their entropy tables |
 //! | [`writer`] | writing a stream: the block configuration, seekable groups and dictionary training |
 //! | [`encoder`] | the encoder behind the levels, which writes fitted blocks |
@@ -34,7 +34,7 @@ pub(crate) mod timing;
 mod writer;
 
 pub use self::block::kind::BlockKind;
-pub(crate) use self::block::{Block, Reference, Role, window_list};
+pub(crate) use self::block::{Block, Inflated, Reference, Role, window_list};
 pub(crate) use self::decoder::BlockDecoder;
 pub(crate) use self::frame::{
     Digest, EndMark, LONGEST_HEADER, Preamble, Record, Scanner, index, reader, resync,

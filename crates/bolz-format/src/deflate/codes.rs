@@ -3,12 +3,11 @@
 use bolz_codes::bits::BitSink;
 use bolz_codes::huffman;
 
-use super::header::{Header, complete_code};
-use super::symbols::{
-    Counts, END_OF_BLOCK, FIRST_DISTANCE, LONGEST_CODEWORD, SYMBOLS, Token, extra_bits,
+use super::header::{self, complete_code};
+use crate::inflate::syntax::{
+    self, Counts, END_OF_BLOCK, FIRST_DISTANCE, Header, LONGEST_CODEWORD, LONGEST_STORED, SYMBOLS,
+    Token, codewords, extra_bits, fixed_lengths,
 };
-
-const LONGEST_STORED: usize = 65_535;
 
 /// The tolerances that [`smoothed`] is tried with: how unequal the counts of a run may be and still
 /// get one length, in halves of a standard deviation. Each costs two sets of codes for every fit.
@@ -34,22 +33,17 @@ pub(super) struct Codes {
 }
 
 impl Codes {
-    fn new(lengths: Vec<u8>, header: Option<Header>, counts: &Counts) -> Self {
+    fn new(lengths: Vec<u8>, header: Option<(Header, u32)>, counts: &Counts) -> Self {
         let symbol_bits = |symbol: usize| {
             u64::from(counts[symbol]) * u64::from(u32::from(lengths[symbol]) + extra_bits(symbol))
         };
         let body = (0..SYMBOLS).map(symbol_bits).sum::<u64>() + u64::from(lengths[END_OF_BLOCK]);
-        Self { bits: 3 + header.as_ref().map_or(0, |header| header.bits) + body, lengths, header }
+        let (header, header_bits) = header.unzip();
+        Self { bits: 3 + u64::from(header_bits.unwrap_or(0)) + body, lengths, header }
     }
 
     pub(super) fn fixed(counts: &Counts) -> Self {
-        let length = |symbol| match symbol {
-            144..256 => 9,
-            256..280 => 7,
-            FIRST_DISTANCE.. => 5,
-            _ => 8,
-        };
-        Self::new((0..SYMBOLS).map(length).collect(), None, counts)
+        Self::new(fixed_lengths(), None, counts)
     }
 
     /// The codes that are best for `shape`, priced for `counts`.
@@ -57,7 +51,7 @@ impl Codes {
         shape[END_OF_BLOCK] = shape[END_OF_BLOCK].max(1);
         let (main, distances) = shape.split_at_mut(FIRST_DISTANCE);
         let lengths = [main, distances].map(|own| complete_code(own, LONGEST_CODEWORD)).concat();
-        let header = Header::new(&lengths, header_rounds);
+        let header = header::smallest(&lengths, header_rounds);
         Self::new(lengths, Some(header), counts)
     }
 
@@ -89,11 +83,7 @@ impl Codes {
         let mut sink = BitSink::new();
         sink.put(1 + u64::from(self.header.is_some()), 2);
         self.header.iter().for_each(|header| header.write(&mut sink));
-        let (main, distances) = self.lengths.split_at(FIRST_DISTANCE);
-        // The fixed code has codewords for two more symbols, which never occur.
-        let unused: &[u8] = if self.header.is_none() { &[8, 8] } else { &[] };
-        let mut codewords = huffman::codewords(&[main, unused].concat());
-        codewords.splice(FIRST_DISTANCE.., huffman::codewords(distances));
+        let codewords = codewords(&self.lengths, self.header.is_none());
         for token in tokens.iter().chain(&[Token { symbol: END_OF_BLOCK as u16, extra: 0 }]) {
             let symbol = usize::from(token.symbol);
             let length = u32::from(self.lengths[symbol]);
@@ -122,10 +112,7 @@ pub(super) fn stored_end(start: u64, len: usize) -> u64 {
 
 pub(super) fn write_stored(bytes: &[u8], is_last: bool, sink: &mut BitSink) {
     sink.put(is_last.into(), 3);
-    sink.put(0, sink.bits().wrapping_neg() as u32 % 8);
-    let len = bytes.len() as u16;
-    [len, !len].into_iter().for_each(|field| sink.put(field.into(), 16));
-    bytes.iter().for_each(|&byte| sink.put(byte.into(), 8));
+    syntax::write_stored(bytes, sink);
 }
 
 /// An encoded block that can be written at any bit offset.

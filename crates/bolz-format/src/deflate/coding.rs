@@ -9,7 +9,8 @@ use super::codes::{Codes, Finished, stored_end};
 use super::prices::{SymbolPrices, information};
 use super::schedule::{EFFORT, Source};
 use super::split::{best_cut, bytes, split};
-use super::symbols::{Counts, END_OF_BLOCK, LONGEST_CODEWORD, SYMBOLS, Token, count, tokens};
+use super::symbols::{count, tokens};
+use crate::inflate::syntax::{Counts, END_OF_BLOCK, LONGEST_CODEWORD, SYMBOLS, Token};
 use crate::search::{Coding, Fit, Round, Section, SpanParser, Start};
 
 /// A block's counts, and the best codes found for them.

@@ -17,14 +17,13 @@ mod wrapper;
 use bolz_codes::bits::BitSink;
 
 use self::coding::DeflateCoding;
-use self::symbols::LONGEST;
 pub(crate) use self::wrapper::{Wrapper, has_gzip_magic};
 use crate::error::Error;
+use crate::inflate::syntax::{LONGEST, WINDOW};
 use crate::prepare::{MatchFinder, PreparedBlock, Text};
 use crate::search::search;
 use crate::settings::{Coder, DEFAULT_BLOCK_SIZE, FormatWriter, Level, Memory, Parameters, Work};
 
-const WINDOW: usize = 1 << 15;
 /// The longest piece. Longer ones lose fewer bytes where they meet, and keep fewer threads busy.
 const PIECE: usize = 1 << 20;
 /// The most memory for each byte of a piece that is being searched.

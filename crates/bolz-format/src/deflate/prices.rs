@@ -3,7 +3,7 @@
 use bolz_codes::price::{self, BIT};
 use bolz_sssp::beam::{History, Prices};
 
-use super::symbols::{
+use crate::inflate::syntax::{
     Counts, FIRST_DISTANCE, LONGEST, LONGEST_CODEWORD, SHORTEST, SYMBOLS, Token, extra_bits,
 };
 

@@ -3,7 +3,7 @@
 use bolz_codes::price::BIT;
 use bolz_sssp::beam::Effort;
 
-use super::symbols::LONGEST;
+use crate::inflate::syntax::LONGEST;
 use crate::search::{Round, Step};
 use crate::settings::Level;
 

@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::codes::{Codes, stored_end};
-use super::symbols::{Counts, Token, count};
+use super::symbols::count;
+use crate::inflate::syntax::{Counts, Token};
 
 /// Fewer tokens than this cannot pay for two headers.
 const FEWEST_TO_CUT: usize = 256;

@@ -43,6 +43,9 @@ pub enum Damage {
     /// The index of a seekable frame fails its checksum, or does not match the frame's blocks.
     #[error("the index is corrupt, or from another file,")]
     Index,
+    /// The blocks of an [inflated](crate::Options::inflate) frame are intact, and do not give the archive that it was made from.
+    #[error("the archive cannot be rebuilt from its contents")]
+    Archive,
 }
 
 /// A payload that no encoder writes.

@@ -156,7 +156,7 @@ pub enum Error {
     #[error("cancelled")]
     Cancelled,
     /// The [temporary file](crate::DecodeOptions::temporary_files) cannot be made, written or read.
-    #[error("the temporary file for earlier content failed: {0}")]
+    #[error("a temporary file failed: {0}")]
     TemporaryFile(io::Error),
 }
 

@@ -85,7 +85,16 @@ pub(crate) struct EarlierContent {
 
 impl EarlierContent {
     pub(crate) fn new(reach: u64, temporary_files: Option<TemporaryFiles>) -> Self {
-        Self { reach, allowance: u64::MAX, temporary_files, ..Self::default() }
+        Self::within(u64::MAX, reach, temporary_files)
+    }
+
+    /// Keeps no more than `allowance` bytes in memory.
+    pub(super) fn within(
+        allowance: u64,
+        reach: u64,
+        temporary_files: Option<TemporaryFiles>,
+    ) -> Self {
+        Self { reach, allowance, temporary_files, ..Self::default() }
     }
 
     /// The position after the last byte that was added.
@@ -229,7 +238,7 @@ impl EarlierContent {
 
     /// Forgets all content, for a frame with this `reach`.
     pub(crate) fn restart(&mut self, reach: u64) {
-        *self = Self { allowance: self.allowance, ..Self::new(reach, self.temporary_files.take()) };
+        *self = Self::within(self.allowance, reach, self.temporary_files.take());
     }
 }
 

@@ -19,11 +19,13 @@ mod links;
 #[cfg(feature = "encoder")]
 mod matcher;
 mod old_file;
+mod read_at;
 #[cfg(feature = "encoder")]
 pub(crate) mod select;
 #[cfg(feature = "encoder")]
 mod sketch;
 mod sources;
+mod store;
 #[cfg(feature = "encoder")]
 mod tree;
 #[cfg(feature = "encoder")]
@@ -32,7 +34,9 @@ pub(crate) mod windows;
 pub use self::dictionary::Dictionary;
 pub(crate) use self::earlier::{EarlierContent, PART, TemporaryFiles};
 pub use self::old_file::OldFile;
-pub(crate) use self::sources::{ReadAt, Sources, windows_len};
+pub(crate) use self::read_at::ReadAt;
+pub(crate) use self::sources::{Sources, windows_len};
+pub(crate) use self::store::{Extended, Store};
 #[cfg(feature = "encoder")]
 pub(crate) use self::{
     dictionary::DictionaryBuffer,

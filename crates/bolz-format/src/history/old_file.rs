@@ -7,6 +7,7 @@ use std::sync::{Arc, Mutex};
 
 use twox_hash::XxHash3_64;
 
+use super::{Extended, ReadAt};
 use crate::error::{Error, HistoryId};
 use crate::threads::lock;
 
@@ -41,14 +42,25 @@ impl<S: Read + Seek + Send> Source for S {}
 pub struct OldFile(Arc<Shared>);
 
 struct Shared {
+    id: HistoryId,
+    bytes: Bytes,
+    #[cfg(feature = "encoder")]
+    sketch: Mutex<Option<Arc<super::sketch::Sketch>>>,
+}
+
+enum Bytes {
+    File(Pages),
+    /// Another old file, whose ID this one has, with the contents of some of its streams.
+    Extended(Extended<OldFile>),
+}
+
+/// A file that is read in whole pages.
+struct Pages {
     source: Mutex<Box<dyn Source>>,
-    id: u64,
     len: u64,
     page_len: usize,
     /// The low half of each page's hash.
     checks: Vec<u32>,
-    #[cfg(feature = "encoder")]
-    sketch: Mutex<Option<Arc<super::sketch::Sketch>>>,
 }
 
 impl OldFile {
@@ -75,20 +87,27 @@ impl OldFile {
             len += piece.len() as u64;
             piece.clear();
         }
-        Ok(Self(Arc::new(Shared {
-            source: Mutex::new(Box::new(source)),
-            id: hasher.finish(),
-            len,
-            page_len,
-            checks,
+        let pages = Pages { source: Mutex::new(Box::new(source)), len, page_len, checks };
+        Ok(Self::of(HistoryId::OldFile { id: hasher.finish(), len }, Bytes::File(pages)))
+    }
+
+    /// The old file that the blocks of an inflated patch copy from.
+    pub(crate) fn extended(bytes: Extended<Self>) -> Self {
+        Self::of(bytes.file.id(), Bytes::Extended(bytes))
+    }
+
+    fn of(id: HistoryId, bytes: Bytes) -> Self {
+        Self(Arc::new(Shared {
+            id,
+            bytes,
             #[cfg(feature = "encoder")]
             sketch: Mutex::default(),
-        })))
+        }))
     }
 
     /// The ID by which a patch names this file.
     pub fn id(&self) -> HistoryId {
-        HistoryId::OldFile { id: self.0.id, len: self.0.len }
+        self.0.id
     }
 
     /// A deprecated name for [`id`](Self::id).
@@ -98,7 +117,10 @@ impl OldFile {
     }
 
     pub(crate) fn len(&self) -> u64 {
-        self.0.len
+        match &self.0.bytes {
+            Bytes::File(pages) => pages.len,
+            Bytes::Extended(bytes) => bytes.len(),
+        }
     }
 
     /// Whether the file has `text` at `offset`.
@@ -124,9 +146,33 @@ impl OldFile {
         self.read_at(0, &mut bytes).map(|()| bytes)
     }
 
+    /// The file's sketch. The first call builds it, in one pass over the file.
+    #[cfg(feature = "encoder")]
+    pub(super) fn sketch(&self) -> Result<Arc<super::sketch::Sketch>, Error> {
+        let mut kept = lock(&self.0.sketch);
+        if let Some(sketch) = &*kept {
+            return Ok(Arc::clone(sketch));
+        }
+        let sketch = super::sketch::Sketch::of_file(self.len(), |offset, bytes| {
+            self.read_at(offset, bytes)
+        })?;
+        Ok(Arc::clone(kept.insert(Arc::new(sketch))))
+    }
+}
+
+impl ReadAt for OldFile {
+    fn read_at(&self, offset: u64, bytes: &mut [u8]) -> io::Result<()> {
+        match &self.0.bytes {
+            Bytes::File(pages) => pages.read_at(offset, bytes),
+            Bytes::Extended(extended) => extended.read_at(offset, bytes),
+        }
+    }
+}
+
+impl Pages {
     /// Fills `bytes` from `offset` on. The range must lie within the file.
-    pub(crate) fn read_at(&self, mut offset: u64, mut bytes: &mut [u8]) -> io::Result<()> {
-        let page_len = self.0.page_len;
+    fn read_at(&self, mut offset: u64, mut bytes: &mut [u8]) -> io::Result<()> {
+        let page_len = self.page_len;
         while !bytes.is_empty() {
             let skipped = (offset % page_len as u64) as usize;
             let mut count = bytes.len() / page_len * page_len;
@@ -134,7 +180,7 @@ impl OldFile {
                 self.read_pages(offset, &mut bytes[..count])?;
             } else {
                 let start = offset - skipped as u64;
-                let mut page = vec![0; (self.len() - start).min(page_len as u64) as usize];
+                let mut page = vec![0; (self.len - start).min(page_len as u64) as usize];
                 self.read_pages(start, &mut page)?;
                 count = bytes.len().min(page_len - skipped);
                 bytes[..count].copy_from_slice(&page[skipped..][..count]);
@@ -147,7 +193,7 @@ impl OldFile {
 
     /// Reads whole pages, and fails unless they are as they were when the file was hashed.
     fn read_pages(&self, offset: u64, pages: &mut [u8]) -> io::Result<()> {
-        let Shared { source, page_len, checks, .. } = &*self.0;
+        let Self { source, page_len, checks, .. } = self;
         let mut source = lock(source);
         let read = source.seek(SeekFrom::Start(offset)).and_then(|_| source.read_exact(pages));
         drop(source);
@@ -158,19 +204,6 @@ impl OldFile {
         let checks = &checks[(offset / *page_len as u64) as usize..];
         let is_same = pages.chunks(*page_len).zip(checks).all(|(page, &own)| check(page) == own);
         if is_same { Ok(()) } else { Err(Error::OldFileChanged.into()) }
-    }
-
-    /// The file's sketch. The first call builds it, in one pass over the file.
-    #[cfg(feature = "encoder")]
-    pub(super) fn sketch(&self) -> Result<Arc<super::sketch::Sketch>, Error> {
-        let mut kept = lock(&self.0.sketch);
-        if let Some(sketch) = &*kept {
-            return Ok(Arc::clone(sketch));
-        }
-        let sketch = super::sketch::Sketch::of_file(self.len(), |offset, bytes| {
-            self.read_at(offset, bytes)
-        })?;
-        Ok(Arc::clone(kept.insert(Arc::new(sketch))))
     }
 }
 

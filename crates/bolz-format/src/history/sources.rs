@@ -3,19 +3,7 @@
 use std::io;
 use std::ops::Range;
 
-use super::OldFile;
-
-/// Bytes that are read by their position.
-pub(crate) trait ReadAt {
-    /// Fills `bytes` from `position` on. The caller has checked that they are there.
-    fn read_at(&self, position: u64, bytes: &mut [u8]) -> io::Result<()>;
-}
-
-impl ReadAt for &[u8] {
-    fn read_at(&self, position: u64, bytes: &mut [u8]) -> io::Result<()> {
-        io::Read::read_exact(&mut &self[position as usize..], bytes)
-    }
-}
+use super::{OldFile, ReadAt};
 
 /// An old file and then the earlier content of a frame, either of which may be missing. An *address*
 /// counts through both.

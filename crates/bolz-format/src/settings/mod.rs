@@ -17,7 +17,7 @@ pub use self::{
 };
 pub(crate) use self::{
     favor::TimePrice,
-    parameters::Parameters,
+    parameters::{Inflation, Parameters},
     work::Work,
     writer::{Coder, FormatWriter, Memory},
 };

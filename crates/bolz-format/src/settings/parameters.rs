@@ -24,6 +24,18 @@ pub(crate) struct Parameters {
     pub(crate) is_rsyncable: bool,
     pub(crate) is_without_columns: bool,
     pub(crate) temporary_files: Option<TemporaryFiles>,
+    /// Set where the input is an expanded form.
+    pub(crate) inflation: Option<Inflation>,
+}
+
+/// What a frame says of the file whose expanded form it holds.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Inflation {
+    pub(crate) len: u64,
+    /// In a patch, the list of the old file's streams.
+    pub(crate) old_streams: Option<Vec<u8>>,
+    /// The bytes of the old file that are used, and those of its contents.
+    pub(crate) old_lens: [u64; 2],
 }
 
 impl Parameters {

@@ -22,6 +22,8 @@ pub enum Setting {
     Long,
     /// [`Options::rsyncable`](crate::Options::rsyncable).
     Rsyncable,
+    /// [`Options::inflate`](crate::Options::inflate).
+    Inflate,
 }
 
 impl Setting {
@@ -37,6 +39,7 @@ impl Setting {
             Self::Seekable => "seeking",
             Self::Long => "a long reach",
             Self::Rsyncable => "cutting by content",
+            Self::Inflate => "inflating",
         }
     }
 

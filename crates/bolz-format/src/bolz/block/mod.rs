@@ -17,6 +17,19 @@ pub(crate) enum Role {
     WholeFrame,
     /// A shared dictionary for the blocks after it. It adds no content to the frame.
     Shared,
+    /// The list of the old file's streams, in an inflated patch. It adds no content either.
+    OldStreams,
+}
+
+/// What the preamble of an *inflated* frame adds. Its blocks hold the [expanded form](crate::inflate) of its content.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Inflated {
+    /// The length of the content, once it is rebuilt.
+    pub(crate) len: u64,
+    /// In a patch, how many bytes of the old file its blocks may copy from, and how many of that file's contents after those.
+    pub(crate) old_lens: [u64; 2],
+    /// Where the frame starts in the input.
+    pub(crate) offset: u64,
 }
 
 /// The history that a block's copies may come from.
@@ -50,9 +63,19 @@ pub(crate) struct Block {
     pub(crate) position: u64,
     /// How far back the blocks of its frame may copy from. It is 0 unless the frame is linked.
     pub(crate) reach: u64,
+    pub(crate) inflated: Option<Inflated>,
     pub(crate) content_len: usize,
     pub(crate) payload_len: usize,
     pub(crate) content_check: u32,
+}
+
+/// The length of what the windows of a frame with these fields take as the old file.
+pub(super) fn old_len(history_id: Option<HistoryId>, inflated: Option<Inflated>) -> u64 {
+    match (inflated, history_id) {
+        (Some(inflated), _) => inflated.old_lens.iter().sum(),
+        (None, Some(HistoryId::OldFile { len, .. })) => len,
+        _ => 0,
+    }
 }
 
 impl Block {
@@ -61,9 +84,28 @@ impl Block {
         self.layout == Layout::Stored
     }
 
-    /// The number of bytes that the block adds to its frame's content.
-    pub(crate) fn output_len(&self) -> usize {
-        if self.role == Role::Shared { 0 } else { self.content_len }
+    /// Whether it is numbered and counted as a block, as a shared dictionary and a list of streams are not.
+    pub(crate) fn is_counted(&self) -> bool {
+        matches!(self.role, Role::Part | Role::WholeFrame)
+    }
+
+    /// The number of bytes that the block adds to its frame's content. The first block of an inflated frame counts for all.
+    pub(crate) fn output_len(&self) -> u64 {
+        match self.inflated {
+            _ if !self.is_counted() => 0,
+            Some(inflated) => u64::from(self.number == 0) * inflated.len,
+            None => self.content_len as u64,
+        }
+    }
+
+    /// The length of what its windows take as the old file.
+    pub(crate) fn old_len(&self) -> u64 {
+        old_len(self.history_id, self.inflated)
+    }
+
+    /// The length of the old file's contents that its frame needs at hand.
+    pub(crate) fn old_contents_len(&self) -> u64 {
+        self.inflated.map_or(0, |inflated| inflated.old_lens[1])
     }
 
     /// The memory that decoding takes beside the payload, the content, and the few megabytes that every

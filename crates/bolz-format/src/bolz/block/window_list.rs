@@ -8,7 +8,7 @@ use std::ops::Range;
 use bolz_codes::bits::BitSource;
 
 use super::{Block, Reference};
-use crate::error::{Corrupt, HistoryId};
+use crate::error::Corrupt;
 use crate::history::most_windows;
 
 /// The bits that hold the logarithm of a unit, and those that hold the order of a code.
@@ -36,7 +36,7 @@ fn take_near(source: &mut BitSource, order: u32, base: u64) -> Result<u64, Corru
 /// Takes the list off the `payload` of `block`, and checks each window against what its header allows.
 pub(crate) fn take(block: &Block, payload: &mut &[u8]) -> Result<Vec<Range<u64>>, Corrupt> {
     let Reference::Windows { len, back } = block.reference else { return Ok(Vec::new()) };
-    let old_len = if let Some(HistoryId::OldFile { len, .. }) = block.history_id { len } else { 0 };
+    let old_len = block.old_len();
     let address = old_len.checked_add(block.position).ok_or(Corrupt)?;
     let mut source = BitSource::new(payload);
     let (mut windows, mut left, mut end) = (Vec::new(), len as u64, 0);

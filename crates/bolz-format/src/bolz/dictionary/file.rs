@@ -1,7 +1,8 @@
 //! Dictionary files: a trained dictionary with its magic and checksum, or raw content.
 
 use super::split_body;
-use crate::bolz::checksum::{content_hash, crc};
+use crate::bolz::checksum::content_hash;
+use crate::crc;
 use crate::error::Error;
 use crate::history::Dictionary;
 

@@ -2,7 +2,7 @@
 
 use super::END_MARK;
 use crate::bolz::block::kind::Layout;
-use crate::bolz::checksum::crc;
+use crate::crc;
 use crate::varint::{LONGEST_VARINT, take_long};
 
 /// The longest header: a kind, four varints, two checksums, and two varints more. No preamble is longer.

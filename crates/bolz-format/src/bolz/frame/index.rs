@@ -10,7 +10,7 @@
 use super::header::{Header, holds, take};
 use super::preamble::{MAGIC, Opening, Preamble};
 use super::{END_MARK, GROUP_TABLE, SHORTEST_END_MARK, TOP_TABLE};
-use crate::bolz::checksum::crc;
+use crate::crc;
 use crate::error::Corrupt;
 use crate::varint::{LONGEST_VARINT, take_long};
 
@@ -195,7 +195,7 @@ mod write {
         /// The record that lists all `groups` of this frame.
         pub(crate) fn top_table<'a>(&self, groups: impl Iterator<Item = &'a Group>) -> Vec<u8> {
             let mut table = Vec::new();
-            push_varint(&mut table, self.preamble().len() as u64);
+            push_varint(&mut table, self.opening().len() as u64);
             for group in groups {
                 for field in [group.blocks, group.content_len, group.head_len, group.body_len] {
                     push_varint(&mut table, field);

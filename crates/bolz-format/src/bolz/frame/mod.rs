@@ -18,7 +18,7 @@ pub(crate) use self::{
     preamble::{LONGEST_COMPACT, REACH_LOGS, has_magic},
     writer::{BlockSlot, FrameWriter},
 };
-use crate::bolz::checksum::crc;
+use crate::crc;
 use crate::error::{Damage, Error, HistoryId};
 
 const END_MARK: u8 = 0;
@@ -28,6 +28,8 @@ const SHORTEST_END_MARK: usize = 6;
 const SHARED: u8 = 6;
 /// The record kind of a fitted block that uses the last shared dictionary.
 const AFTER_SHARED: u8 = 7;
+/// The record kind of the list of the old file's streams, with which an inflated patch starts.
+const OLD_STREAMS: u8 = 10;
 /// Records of this kind and above hold no content, and a decoder that does not know them skips them.
 const FIRST_SKIPPABLE: u8 = 0x80;
 /// The record kinds of a seekable frame's two index levels. Their check is the CRC-32 of their payload.

@@ -1,9 +1,11 @@
 //! The start of a frame: its magic, version and flags, and the ID of its dictionary or old file.
 
 use super::header::{Header, Unread, take, varint};
+use crate::bolz::block::Inflated;
 use crate::bolz::block::kind::Layout;
-use crate::bolz::checksum::crc;
+use crate::crc;
 use crate::error::HistoryId;
+use crate::inflate::MOST_EXPANSION;
 use crate::varint::push_varint;
 
 pub(super) const MAGIC: [u8; 4] = *b"\xb0LZ\x1a";
@@ -17,8 +19,12 @@ const HAS_DICTIONARY: u8 = 1;
 const IS_PATCH: u8 = 2;
 const IS_SEEKABLE: u8 = 4;
 const IS_LINKED: u8 = 8;
+const IS_INFLATED: u8 = 16;
 /// The least and the most logarithm of a linked frame's reach.
 pub(crate) const REACH_LOGS: [u8; 2] = [10, 40];
+
+/// The longest file that an inflated frame rebuilds, and the most of its old file that it uses.
+const LONGEST_INFLATED: u64 = 1 << 40;
 
 /// Whether `start` begins with the magic of a normal or a compact frame.
 #[cfg(feature = "encoder")]
@@ -36,6 +42,7 @@ pub(crate) struct Preamble {
     pub(crate) is_seekable: bool,
     /// How far back a block may copy from earlier blocks: a power of two, or 0 unless the frame is linked.
     pub(crate) reach: u64,
+    pub(crate) inflated: Option<Inflated>,
     /// The CRC-32 of the preamble's bytes, which seeds each header's CRC.
     pub(super) check: u32,
 }
@@ -75,7 +82,13 @@ impl Opening {
         let newer = |place, what, number| Ok((Self::Newer { place, what, number }, 0));
         let mut preamble =
             Preamble { is_seekable: flags & IS_SEEKABLE != 0, ..Preamble::default() };
-        match (version, flags & !if preamble.is_seekable { IS_SEEKABLE } else { IS_LINKED }) {
+        // The flags that go with a dictionary, an old file or neither.
+        let others = match flags {
+            _ if preamble.is_seekable => IS_SEEKABLE,
+            _ if flags & HAS_DICTIONARY != 0 => IS_LINKED,
+            _ => IS_LINKED | IS_INFLATED,
+        };
+        match (version, flags & !others) {
             (0, _) => return Err(Unread::Corrupt),
             (VERSION, 0) => {}
             (VERSION, HAS_DICTIONARY) => preamble.history_id = dictionary(&mut rest)?,
@@ -95,10 +108,25 @@ impl Opening {
                 _ => return Err(Unread::Corrupt),
             }
         }
+        if flags & IS_INFLATED != 0 {
+            preamble.inflated = Some(read_inflated(&mut rest, preamble.history_id)?);
+        }
         let len = bytes.len() - rest.len();
         preamble.check = crc::hash(&bytes[..len]);
         Ok((Self::Frame(preamble), len))
     }
+}
+
+/// Reads the fields of an inflated frame, which needs this history.
+fn read_inflated(bytes: &mut &[u8], history_id: Option<HistoryId>) -> Result<Inflated, Unread> {
+    let mut inflated = Inflated { len: varint(bytes)?, ..Inflated::default() };
+    let mut is_valid = (1..=LONGEST_INFLATED).contains(&inflated.len);
+    if let Some(HistoryId::OldFile { len, .. }) = history_id {
+        let [own, contents] = [varint(bytes)?, varint(bytes)?];
+        inflated.old_lens = [own, contents];
+        is_valid &= own <= len.min(LONGEST_INFLATED) && contents <= MOST_EXPANSION * own;
+    }
+    is_valid.then_some(inflated).ok_or(Unread::Corrupt)
 }
 
 impl Preamble {
@@ -125,8 +153,13 @@ impl Preamble {
             }
             None => {}
         }
-        bytes[MAGIC.len() + 1] = flags;
         bytes.extend(self.reach.checked_ilog2().map(|log| log as u8));
+        if let Some(Inflated { len, old_lens, .. }) = self.inflated {
+            flags |= IS_INFLATED;
+            let old_lens = old_lens.into_iter().filter(|_| flags & IS_PATCH != 0);
+            [len].into_iter().chain(old_lens).for_each(|len| push_varint(&mut bytes, len));
+        }
+        bytes[MAGIC.len() + 1] = flags;
         self.check = crc::hash(&bytes);
         bytes
     }

@@ -12,7 +12,7 @@ use crate::bolz::block::{Block, Reference, Role};
 use crate::bolz::decoder::BlockDecoder;
 use crate::bolz::dictionary::split_body;
 use crate::error::{Damage, Error, Refusal, check_range};
-use crate::history::{Dictionary, EarlierContent, History, PART, TemporaryFiles};
+use crate::history::{Dictionary, EarlierContent, History, OldFile, PART, TemporaryFiles};
 use crate::memory::Bytes;
 
 /// The history that the caller has, and the caller's limits.
@@ -46,8 +46,8 @@ impl Rules {
             check_range("the reach of a block", back, [0, self.reach_limit])?;
         }
         let (needed, capacity) = match to {
-            Destination::Blocks if back > 0 && self.temporary_files.is_none() => {
-                (block.memory() + back + PART as u64, None)
+            Destination::Blocks if self.temporary_files.is_none() => {
+                (block.memory() + block.old_contents_len() + back + back.min(1) * PART as u64, None)
             }
             Destination::Blocks => (block.memory(), None),
             Destination::Whole { len, is_counted } => {
@@ -79,6 +79,12 @@ impl Rules {
             Some(_) => self.memory_limit.saturating_sub(blocks * block).min(self.memory_limit / 4),
             None => self.memory_limit.saturating_sub(block),
         }
+    }
+
+    /// The memory for the contents of the old file that `block` copies from. The rest goes to a temporary file.
+    pub(crate) fn old_contents_memory(&self, block: &Block) -> u64 {
+        let most = if self.temporary_files.is_some() { self.memory_limit / 8 } else { u64::MAX };
+        block.old_contents_len().min(most)
     }
 
     /// Fails if `output` bytes are more than the caller allows.
@@ -135,8 +141,8 @@ impl SharedDictionary {
 pub(crate) struct Job {
     pub(crate) block: Block,
     pub(crate) history: History,
-    /// The wanted part of the block's content.
-    pub(crate) wanted: Range<usize>,
+    /// The wanted part of the block's content, or of all that an inflated frame rebuilds.
+    pub(crate) wanted: Range<u64>,
 }
 
 #[derive(Debug)]
@@ -144,6 +150,8 @@ pub(crate) enum Event<'a> {
     /// A block to decode. Its payload follows, in one piece or more.
     Block(Job),
     Payload(&'a [u8]),
+    /// The record that lists an old file's streams, and that list. The caller must set [`FrameReader::inflated_old`].
+    OldStreams(Block, Vec<u8>),
     /// An end mark, for [`FrameReader::finish_frame`] once the blocks before it are finished.
     End(EndMark),
 }
@@ -160,12 +168,19 @@ pub(crate) struct FrameReader {
     /// The role of the record whose payload is coming, unless that payload is passed over.
     incoming: Option<Role>,
     shared: Option<SharedDictionary>,
+    /// The record of a list of streams, and as much of the list as has come.
+    old_streams: Option<(Block, Vec<u8>)>,
+    /// In an inflated patch, the old file with its contents.
+    pub(crate) inflated_old: Option<OldFile>,
+    /// In an inflated frame, the wanted part of its content.
+    wanted_of_frame: Option<Range<u64>>,
     digest: Digest,
 }
 
 impl FrameReader {
     pub(crate) fn new(rules: &Rules, destination: Destination) -> Self {
         let (scanner, range, position, incoming, shared, digest) = Default::default();
+        let (old_streams, inflated_old, wanted_of_frame) = Default::default();
         Self {
             scanner,
             rules: rules.clone(),
@@ -174,6 +189,9 @@ impl FrameReader {
             position,
             incoming,
             shared,
+            old_streams,
+            inflated_old,
+            wanted_of_frame,
             digest,
         }
     }
@@ -190,8 +208,19 @@ impl FrameReader {
                 }
                 None
             }
+            (Some(Record::Payload(piece)), Some(Role::OldStreams), _) => {
+                self.old_streams.iter_mut().for_each(|(_, list)| list.extend(piece));
+                let whole =
+                    self.old_streams.take_if(|(block, list)| list.len() == block.payload_len);
+                whole
+                    .map(|(block, list)| {
+                        block.verify(&list).map(|_| Event::OldStreams(block, list))
+                    })
+                    .transpose()?
+            }
             (Some(Record::Payload(piece)), Some(_), _) => Some(Event::Payload(piece)),
             (Some(Record::End(mark)), ..) => {
+                (self.inflated_old, self.wanted_of_frame) = (None, None);
                 self.rules.history.check(mark.history_id).map(|()| Some(Event::End(mark)))?
             }
             _ => None,
@@ -199,30 +228,44 @@ impl FrameReader {
     }
 
     fn take_header(&mut self, block: Block) -> Result<Option<Job>, Error> {
-        let (first, len) = (self.position, block.output_len() as u64);
+        let (first, len) =
+            (self.position, block.inflated.map_or(block.output_len(), |own| own.len));
         let range = self.range.clone().unwrap_or(0..u64::MAX);
         let [start, end] = [range.start, range.end].map(|at| at.saturating_sub(first).min(len));
-        self.position += len;
-        // In a linked frame, any block before the range may be a source of one in it.
-        let is_source = self.rules.reach(&block) > 0 && first < range.end && !range.is_empty();
+        self.position = first.saturating_add(block.output_len());
+        let (wanted, is_source) = match block.inflated {
+            Some(_) => (self.wanted_of_frame.get_or_insert(start..end).clone(), false),
+            // In a linked frame, any block before the range may be a source of one in it.
+            None => {
+                (start..end, self.rules.reach(&block) > 0 && first < range.end && !range.is_empty())
+            }
+        };
         self.incoming =
-            (start < end || is_source || block.role == Role::Shared).then_some(block.role);
-        let output = self.position.min(range.end).saturating_sub(range.start);
+            (!wanted.is_empty() || is_source || block.role == Role::Shared).then_some(block.role);
+        let stated =
+            if block.role == Role::OldStreams { first.saturating_add(len) } else { self.position };
+        let output = stated.min(range.end).saturating_sub(range.start);
         match self.incoming {
             None => return self.rules.history.check(block.history_id).map(|()| None),
             Some(_) => self.rules.admit(&block, self.destination, output)?,
         }
-        if block.role == Role::Shared {
-            self.shared = Some(SharedDictionary::new(block, Vec::new()));
-            return Ok(None);
+        match block.role {
+            Role::Shared => self.shared = Some(SharedDictionary::new(block, Vec::new())),
+            Role::OldStreams => self.old_streams = Some((block, Vec::new())),
+            Role::Part | Role::WholeFrame => {
+                let mut history = self.rules.history_of(&block, self.shared.as_ref())?;
+                history.old_file = self.inflated_old.clone().or(history.old_file);
+                return Ok(Some(Job { block, history, wanted }));
+            }
         }
-        let history = self.rules.history_of(&block, self.shared.as_ref())?;
-        Ok(Some(Job { block, history, wanted: start as usize..end as usize }))
+        Ok(None)
     }
 
     /// Whether the headers so far reach the end of the wanted range.
     pub(crate) fn is_past_the_range(&self) -> bool {
-        self.range.as_ref().is_some_and(|range| range.end <= self.position) && self.position > 0
+        self.range.as_ref().is_some_and(|range| range.end <= self.position)
+            && self.position > 0
+            && self.wanted_of_frame.as_ref().is_none_or(Range::is_empty)
     }
 
     /// Notes the content `hash` of the next block that has been decoded, which has this `role`.

@@ -15,6 +15,8 @@ const USUAL_FRAMES: [(bool, u64); 4] = [(false, 0), (true, 0), (false, 1 << 27),
 
 pub(crate) enum Found {
     Frame,
+    /// The preamble of an inflated frame, whose content has this length. Its blocks are of no use one by one.
+    InflatedFrame(u64),
     /// A block, and whether its position in its frame is known.
     Block(Block, bool),
     /// A record with no content, and the length of its payload.
@@ -57,6 +59,9 @@ impl RecordFinder {
         };
         if bytes.starts_with(&MAGIC) || bytes.starts_with(&COMPACT_MAGIC) {
             return match Opening::read(bytes).ok()? {
+                (Opening::Frame(Preamble { inflated: Some(own), .. }), _) => {
+                    Some((Found::InflatedFrame(own.len), 0))
+                }
                 (Opening::Frame(_), len) => Some((Found::Frame, len)),
                 (Opening::Compact(own, _), _) if own.history_id == self.dictionary => {
                     scan(Scanner::at(offset), true)

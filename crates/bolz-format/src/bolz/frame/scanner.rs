@@ -7,13 +7,14 @@ use super::header::{Header, LONGEST_HEADER, Unread};
 use super::preamble::{COMPACT_MAGIC, MAGIC, Opening, Preamble};
 use super::{
     AFTER_SHARED, END_MARK, EndMark, FIRST_SKIPPABLE, GROUP_TABLE, LEAST_SHARING, LONGEST_SHARED,
-    SHARED, SHORTEST_END_MARK, TOP_TABLE,
+    OLD_STREAMS, SHARED, SHORTEST_END_MARK, TOP_TABLE,
 };
 use crate::bolz::block::kind::Layout;
-use crate::bolz::block::{Block, Reference, Role};
-use crate::bolz::checksum::crc;
+use crate::bolz::block::{Block, Reference, Role, old_len};
+use crate::crc;
 use crate::error::{Damage, Error, ForeignFormat, HistoryId};
 use crate::history::most_history;
+use crate::inflate::LONGEST_LIST;
 use crate::memory::MAX_BLOCK_SIZE;
 
 #[derive(Debug)]
@@ -53,6 +54,8 @@ struct Frame {
     table: Option<(u64, u32, crc::Hasher)>,
     damaged_index: Option<u64>,
     has_index: bool,
+    /// Whether the next record must be the list of the old file's streams.
+    awaits_old_streams: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -92,7 +95,7 @@ impl Scanner {
     }
 
     /// A scanner at `offset`, where a frame starts.
-    pub(super) fn at(offset: u64) -> Self {
+    pub(crate) fn at(offset: u64) -> Self {
         Self { offset, ..Self::default() }
     }
 
@@ -249,8 +252,10 @@ impl Scanner {
             Some(Opening::Newer { place, what, number }) => {
                 Err(Error::Newer { offset: offset + place, what, number })
             }
-            Some(Opening::Frame(preamble)) => {
-                self.frame = Frame { preamble, ..Frame::default() };
+            Some(Opening::Frame(mut preamble)) => {
+                preamble.inflated.iter_mut().for_each(|inflated| inflated.offset = offset);
+                let awaits_old_streams = preamble.inflated.and(preamble.history_id).is_some();
+                self.frame = Frame { preamble, awaits_old_streams, ..Frame::default() };
                 self.state = State::Header;
                 Ok(None)
             }
@@ -281,6 +286,9 @@ impl Scanner {
         let Header { kind, number, payload_len, check, .. } = header;
         match (kind, self.gap) {
             (END_MARK, Some(gap)) => Err(Damage::MissingBlock(blocks).at(gap)),
+            (END_MARK, None) if blocks == 0 && preamble.inflated.is_some() => {
+                Err(Damage::MissingBlock(0).at(offset))
+            }
             (END_MARK, None) => {
                 if number == blocks {
                     self.check_sharing(offset)?;
@@ -342,11 +350,15 @@ impl Scanner {
         let reference = match preamble.history_id {
             None => Reference::Nothing,
             Some(HistoryId::Dictionary { .. }) => Reference::Dictionary,
-            Some(HistoryId::OldFile { len, .. }) => {
+            Some(HistoryId::OldFile { .. }) => {
+                let len = old_len(preamble.history_id, preamble.inflated);
                 Reference::OldFile(preamble.most_windows.min(len).min(MAX_BLOCK_SIZE as u64))
             }
         };
         let (layout, role, reference) = match (kind, shared) {
+            _ if self.frame.awaits_old_streams != (kind == OLD_STREAMS) => return Err(corrupt),
+            (OLD_STREAMS, _) => (Layout::Stored, Role::OldStreams, Reference::Nothing),
+            (SHARED, _) if preamble.inflated.is_some() => return Err(corrupt),
             (SHARED, _) if payload_len == content_len => {
                 (Layout::Stored, Role::Shared, Reference::Nothing)
             }
@@ -373,15 +385,21 @@ impl Scanner {
             },
         };
         let least_payload = if layout == Layout::Stored { content_len } else { 1 };
-        let longest = if role == Role::Shared { LONGEST_SHARED } else { MAX_BLOCK_SIZE };
+        let longest = match role {
+            Role::Shared => LONGEST_SHARED,
+            Role::OldStreams => LONGEST_LIST,
+            _ => MAX_BLOCK_SIZE,
+        };
         if ![1, least_payload, payload_len, content_len, longest as u64].is_sorted()
             || position.is_some_and(|position| position != self.frame.position)
         {
             return Err(corrupt);
         }
-        let (history_id, reach, position) =
-            (preamble.history_id, preamble.reach, self.frame.position);
-        if role == Role::Shared {
+        let (Preamble { history_id, reach, inflated, .. }, position) =
+            (*preamble, self.frame.position);
+        if role == Role::OldStreams {
+            self.frame.awaits_old_streams = false;
+        } else if role == Role::Shared {
             self.check_sharing(offset)?;
             self.frame.shared =
                 Some((content_len, self.frame.position + content_len.max(LEAST_SHARING as u64)));
@@ -400,6 +418,7 @@ impl Scanner {
             number,
             position,
             reach,
+            inflated,
             content_len,
             payload_len,
             content_check: check,

@@ -2,10 +2,12 @@
 
 use super::header::Header;
 use super::preamble::{COMPACT_MAGIC, Preamble};
-use super::{AFTER_SHARED, Digest, END_MARK, SHARED};
+use super::{AFTER_SHARED, Digest, END_MARK, OLD_STREAMS, SHARED};
+use crate::bolz::block::Inflated;
 use crate::bolz::block::kind::Layout;
 use crate::bolz::checksum::content_hash;
 use crate::error::HistoryId;
+use crate::settings::Inflation;
 use crate::varint::push_varint;
 
 /// A block's slot in its frame: the header fields that are known before its payload is coded.
@@ -62,7 +64,10 @@ impl BlockSlot {
 #[derive(Debug)]
 pub(crate) struct FrameWriter {
     preamble: Preamble,
-    preamble_bytes: Vec<u8>,
+    /// The list of the old file's streams, in an inflated patch.
+    old_streams: Option<Vec<u8>>,
+    /// The bytes before the first block.
+    opening: Vec<u8>,
     blocks: u64,
     position: u64,
     digest: Digest,
@@ -70,21 +75,40 @@ pub(crate) struct FrameWriter {
 
 impl FrameWriter {
     /// Starts a frame whose [`Preamble`] has these fields.
-    pub(crate) fn new(history_id: Option<HistoryId>, most_windows: u64, is_seekable: bool) -> Self {
-        let mut preamble =
-            Preamble { history_id, most_windows, is_seekable, ..Preamble::default() };
-        let preamble_bytes = preamble.write();
-        Self { preamble, preamble_bytes, blocks: 0, position: 0, digest: Digest::default() }
+    pub(crate) fn new(
+        history_id: Option<HistoryId>,
+        most_windows: u64,
+        is_seekable: bool,
+        inflation: Option<&Inflation>,
+    ) -> Self {
+        let inflated =
+            inflation.map(|own| Inflated { len: own.len, old_lens: own.old_lens, offset: 0 });
+        let preamble =
+            Preamble { history_id, most_windows, is_seekable, inflated, ..Preamble::default() };
+        let (opening, blocks, position, digest) = Default::default();
+        let old_streams = inflation.and_then(|own| own.old_streams.clone());
+        let mut writer = Self { preamble, old_streams, opening, blocks, position, digest };
+        writer.link(0);
+        writer
     }
 
-    /// Makes the frame, which has no block yet, a linked one with this `reach`.
+    /// Gives the frame, which has no block yet, this `reach`. It is then linked, unless that is 0.
     pub(crate) fn link(&mut self, reach: u64) {
         self.preamble.reach = reach;
-        self.preamble_bytes = self.preamble.write();
+        self.opening = self.preamble.write();
+        if let Some(list) = &self.old_streams {
+            self.opening.extend(self.next_slot().record(
+                OLD_STREAMS,
+                list.len(),
+                content_hash(list) as u32,
+                list,
+            ));
+        }
     }
 
-    pub(crate) fn preamble(&self) -> &[u8] {
-        &self.preamble_bytes
+    /// The preamble, and in an inflated patch the list after it.
+    pub(crate) fn opening(&self) -> &[u8] {
+        &self.opening
     }
 
     /// The slot after all blocks so far.

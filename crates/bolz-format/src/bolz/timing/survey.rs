@@ -19,7 +19,7 @@ use crate::error::{Error, Refusal};
 pub(crate) fn survey(block: &Block, payload: &[u8], tally: &mut Tally) -> Result<bool, Error> {
     tally.add_content(block.content_len);
     let surveyed = match block.layout {
-        _ if block.reference != Reference::Nothing => return Ok(false),
+        _ if block.reference != Reference::Nothing || block.inflated.is_some() => return Ok(false),
         Layout::Stored => Ok(()),
         Layout::Exact => survey_exact(payload, block.content_len as u64, tally),
         Layout::Fitted => survey_fitted(payload, block.content_len, tally),

@@ -61,7 +61,12 @@ impl Bolz {
             _ => u64::MAX,
         };
         let history_len = history.dictionary_len() + history.old_len().min(most_windows);
-        let frame = FrameWriter::new(history.id(), history_len, seekable.is_some());
+        let frame = FrameWriter::new(
+            history.id(),
+            history_len,
+            seekable.is_some(),
+            parameters.inflation.as_ref(),
+        );
         let has_columns = !parameters.is_without_columns
             && compat.is_none()
             && history.id().is_none()
@@ -201,7 +206,7 @@ impl FormatWriter for Bolz {
     }
 
     fn header(&self) -> &[u8] {
-        if self.is_compact { &[] } else { self.frame.preamble() }
+        if self.is_compact { &[] } else { self.frame.opening() }
     }
 
     fn admit(&mut self, text: &[u8], is_last: bool) -> Coder {

@@ -45,6 +45,7 @@ pub(super) fn next_batch<'a>(
                 }
             }
             Some(Event::End(mark)) => return Ok(BatchEnd::Frame(mark)),
+            Some(Event::OldStreams(..)) => unreachable!("inflated frames are decoded as a stream"),
             None => {}
         }
     }

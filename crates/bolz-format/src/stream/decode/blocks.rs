@@ -11,9 +11,10 @@ use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
 use super::options::DecodeOptions;
+use super::rebuilding::{self, Rebuilding};
 use super::workspace::Workspace;
 use crate::bolz::reader::{Destination, Event, FrameReader, Job};
-use crate::bolz::{Block, EndMark, Reference, Role};
+use crate::bolz::{Block, EndMark, Inflated, Reference, Role, Scanner};
 use crate::cpu::HAS_THREADS;
 use crate::error::Error;
 use crate::history::EarlierContent;
@@ -50,7 +51,7 @@ enum Queued {
         offset: u64,
         block: Block,
         /// The part of its content that is handed out.
-        part: Range<usize>,
+        part: Range<u64>,
     },
     FrameEnd(EndMark),
     Failure(Error),
@@ -85,6 +86,8 @@ pub(super) struct Blocks {
     current: Workspace,
     /// The wanted part of the content in `current`.
     part: Range<usize>,
+    /// In an inflated frame, what takes the content in `current`, and makes what is handed out.
+    rebuilding: Option<Box<Rebuilding>>,
     progress: Progress,
     reported: u64,
 }
@@ -105,10 +108,24 @@ impl Blocks {
             pipeline: Pipeline::new(threads),
             spawned: JoinedThreads::default(),
             part: 0..0,
+            rebuilding: None,
             current: Workspace::default(),
             progress: Progress::new(options.progress.clone()),
             reported: 0,
         }
+    }
+
+    /// For the one frame at `offset` of the input, with no reports of progress.
+    pub(super) fn of_frame(options: &DecodeOptions, offset: u64) -> Self {
+        let mut blocks =
+            Self::new(&DecodeOptions { progress: None, ..options.clone() }, Extent::FirstFrame);
+        (blocks.reader.scanner, blocks.reported) = (Scanner::at(offset), offset);
+        blocks
+    }
+
+    /// Where the input that has been taken ends.
+    pub(super) fn offset(&self) -> u64 {
+        self.reader.scanner.offset()
     }
 
     /// Hands out only this part of the content, and decodes only the blocks that hold it.
@@ -130,7 +147,9 @@ impl Blocks {
                     && self.queue.len() < most_queued
             }
         };
-        has_capacity && !self.has_ended
+        has_capacity
+            && !self.has_ended
+            && !self.rebuilding.as_ref().is_some_and(|own| own.is_busy())
     }
 
     /// Whether the input so far ends with a whole record, and some of it has not been handed out.
@@ -166,11 +185,18 @@ impl Blocks {
     /// Waits for the next queued block, and checks the end marks and failures queued before it.
     pub(super) fn advance(&mut self) -> Result<Next, Error> {
         loop {
+            while let Some(rebuilding) = self.rebuilding.as_mut().filter(|own| own.is_busy()) {
+                rebuilding.step(self.current.content())?;
+                self.progress.advance(0)?;
+                if !rebuilding.output().is_empty() {
+                    return Ok(Next::Content);
+                }
+            }
             match self.queue.pop_front() {
                 Some(Queued::Block { offset, block, part, .. }) => {
                     let (workspace, hash) = self.pipeline.next().expect("a job for each block")?;
                     self.current = workspace;
-                    self.part = part;
+                    self.hand_out(&block, part);
                     self.reader.finish_block(block.role, hash);
                     self.keep(&block)?;
                     self.start_blocks();
@@ -179,7 +205,10 @@ impl Blocks {
                         return Ok(Next::Content);
                     }
                 }
-                Some(Queued::FrameEnd(mark)) => self.reader.finish_frame(mark)?,
+                Some(Queued::FrameEnd(mark)) => {
+                    self.reader.finish_frame(mark)?;
+                    self.rebuilding.take().map_or(Ok(()), |own| own.finish())?;
+                }
                 Some(Queued::Failure(error)) => return Err(error),
                 None if self.has_ended => {
                     return self.report(self.reader.scanner.offset()).map(|()| Next::End);
@@ -191,7 +220,24 @@ impl Blocks {
 
     /// The wanted content of the block that [`advance`](Self::advance) returned last.
     pub(super) fn content(&self) -> &[u8] {
-        self.current.content().get(self.part.clone()).unwrap_or_default()
+        match &self.rebuilding {
+            Some(rebuilding) => rebuilding.output(),
+            None => self.current.content().get(self.part.clone()).unwrap_or_default(),
+        }
+    }
+
+    /// Makes ready to hand out the `wanted` part of the current `block`, or of what it rebuilds.
+    fn hand_out(&mut self, block: &Block, wanted: Range<u64>) {
+        self.part = match block.inflated {
+            Some(Inflated { len, .. }) => {
+                let limit = self.reader.rules.memory_limit;
+                self.rebuilding
+                    .get_or_insert_with(|| Box::new(Rebuilding::new(len, wanted, limit)))
+                    .start(block);
+                0..0
+            }
+            None => wanted.start as usize..wanted.end as usize,
+        };
     }
 
     /// Keeps the content of the current `block` for later ones, if its frame is linked.
@@ -227,7 +273,10 @@ impl Blocks {
         let copies = if block.reference == Reference::Dictionary { self.pipeline.len() } else { 0 };
         let copies = copies as u64 * rules.history.dictionary_len();
         let earlier = self.allowance().min(4 * rules.reach(block));
-        held.sum::<u64>() + memory <= rules.memory_limit.saturating_sub(copies + earlier).min(share)
+        // One block is always let in, so the old file's contents count only against more.
+        let contents = if self.queue.is_empty() { 0 } else { rules.old_contents_memory(block) };
+        held.sum::<u64>() + memory
+            <= rules.memory_limit.saturating_sub(copies + earlier + contents).min(share)
     }
 
     fn take_record(&mut self, input: &mut &[u8]) -> Result<(), Error> {
@@ -240,6 +289,12 @@ impl Blocks {
                 self.incoming = Some(Incoming::Waiting(job));
             }
             Some(Event::Payload(piece)) => self.take_payload(piece)?,
+            Some(Event::OldStreams(record, list)) => {
+                let old = rebuilding::old_file(&record, &list, &self.reader.rules, &|| {
+                    self.progress.advance(0)
+                })?;
+                self.reader.inflated_old = Some(old);
+            }
             Some(Event::End(mark)) => {
                 self.queue.push_back(Queued::FrameEnd(mark));
                 self.has_ended = self.extent == Extent::FirstFrame;

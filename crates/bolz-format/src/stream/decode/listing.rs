@@ -25,6 +25,8 @@ pub struct Listing {
     pub kinds: Vec<BlockKind>,
     /// The content of the blocks that are coded by column.
     pub column_bytes: u64,
+    /// The bytes that [inflated](crate::Options::inflate) frames decode to, before their archives are rebuilt from those.
+    pub expanded_bytes: u64,
     /// Each dictionary and old file that the stream needs, once.
     pub needs: Vec<HistoryId>,
     /// The number of frames that have an index.
@@ -69,16 +71,23 @@ impl Listing {
         while let Some(record) = scanner.next(&mut input)? {
             match record {
                 Record::Block(block) => {
-                    self.blocks += u64::from(block.role != Role::Shared);
+                    self.blocks += u64::from(block.is_counted());
                     self.frames += u64::from(block.role == Role::WholeFrame);
-                    self.content_bytes += block.output_len() as u64;
-                    self.memory_needed = self.memory_needed.max(block.memory());
+                    self.content_bytes = self.content_bytes.saturating_add(block.output_len());
+                    if block.inflated.is_some() && block.is_counted() {
+                        self.expanded_bytes += block.content_len as u64;
+                    }
+                    self.memory_needed =
+                        self.memory_needed.max(block.memory() + block.old_contents_len());
                     self.reach = self.reach.max(block.reach);
                     self.reach_used = self.reach_used.max(block.back());
                     if block.layout.kind() == BlockKind::Columns {
                         self.column_bytes += block.content_len as u64;
                     }
-                    add(&mut self.kinds, Some(block.layout.kind()));
+                    add(
+                        &mut self.kinds,
+                        Some(block.layout.kind()).filter(|_| block.role != Role::OldStreams),
+                    );
                     add(&mut self.needs, block.history_id);
                 }
                 Record::Payload(_) => {}

@@ -10,6 +10,7 @@ mod listing;
 mod options;
 mod pull;
 pub(crate) mod read;
+mod rebuilding;
 mod salvage;
 pub(crate) mod seek;
 #[cfg(feature = "encoder")]

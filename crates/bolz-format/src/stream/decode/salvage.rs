@@ -2,6 +2,7 @@
 
 use std::io::{self, Read, Write};
 
+use super::blocks::{Blocks, Next};
 use super::options::DecodeOptions;
 use crate::bolz::reader::{Destination, Rules, SharedDictionary};
 use crate::bolz::resync::{Found, RecordFinder};
@@ -52,7 +53,7 @@ pub enum LossKind {
 ///
 /// It recovers every block that does not depend on the damage, and the whole sections at the start of one
 /// that is damaged or cut short. Zeros stand for lost content, so that later content keeps its place.
-/// It works on the calling thread.
+/// An [inflated](crate::Options::inflate) frame is lost from its first damage on. It works on the calling thread.
 ///
 /// ```
 /// # #[cfg(feature = "encoder")] {
@@ -80,6 +81,7 @@ pub fn salvage(
     let mut input = Input { reader, bytes: Vec::new(), start: 0, offset: 0 };
     let foreign = Scanner::default().next(&mut input.peek(LONGEST_HEADER)?).err();
     let mut salvager = Salvager {
+        options,
         rules,
         output: Output { writer, len: 0, zeros: 0, report: Salvaged::default() },
         finder: RecordFinder::new(rules.history.dictionary.as_ref().map(|own| own.id())),
@@ -178,6 +180,7 @@ struct Frame {
 }
 
 struct Salvager<'a, W> {
+    options: &'a DecodeOptions,
     rules: &'a Rules,
     output: Output<W>,
     finder: RecordFinder,
@@ -221,12 +224,18 @@ impl<W: Write> Salvager<'_, W> {
         };
         self.finder.accept(&found, bytes);
         input.skip(len as u64)?;
-        if matches!(found, Found::Frame | Found::Block(Block { role: Role::WholeFrame, .. }, _)) {
+        if matches!(
+            found,
+            Found::Frame
+                | Found::InflatedFrame(_)
+                | Found::Block(Block { role: Role::WholeFrame, .. }, _)
+        ) {
             self.leave_frame(offset);
         }
         (self.is_in_step, self.has_found) = (true, true);
         match found {
             Found::Frame => self.frame = Some(Frame::default()),
+            Found::InflatedFrame(len) => self.take_inflated(len, input)?,
             Found::Skippable(len) => input.skip(len)?,
             Found::End { digest, .. } => {
                 if self.frame.take().is_some_and(|frame| frame.digest.finish() != digest) {
@@ -241,6 +250,48 @@ impl<W: Write> Salvager<'_, W> {
             }
         }
         Ok(())
+    }
+
+    /// Takes an inflated frame with `len` bytes of content off `input`. All after its first damage is lost.
+    fn take_inflated(&mut self, len: u64, input: &mut Input<impl Read>) -> Result<(), Error> {
+        let (start, offset) = (self.output.len, input.offset);
+        let options = self
+            .options
+            .clone()
+            .threads(1)
+            .output_limit(self.rules.output_limit.saturating_sub(start));
+        let mut blocks = Blocks::of_frame(&options, offset);
+        loop {
+            match blocks.advance() {
+                Ok(Next::Content) => self.output.write(blocks.content())?,
+                Ok(Next::Starved) => match input.peek(READ_AHEAD)? {
+                    [] => blocks.end_input(Ok(())),
+                    bytes => {
+                        let taken = blocks.feed(bytes);
+                        input.skip(taken as u64)?;
+                    }
+                },
+                Ok(Next::End) => return Ok(()),
+                Err(error @ Error::Damaged { damage, .. }) => {
+                    let written = self.output.len - start;
+                    if damage == Damage::Archive && written > 0 {
+                        self.output.report.losses.push(Loss {
+                            start,
+                            len: written,
+                            kind: LossKind::Unchecked,
+                        });
+                    }
+                    self.output.note(error);
+                    // Only a header that holds vouches for the length in the preamble.
+                    let is_sure =
+                        written > 0 || matches!(damage, Damage::Payload(_) | Damage::Checksum(_));
+                    self.output.lose(LossKind::Lost, u64::from(is_sure) * (len - written));
+                    self.is_in_step = false;
+                    return Ok(input.skip(u64::from(input.offset == offset))?);
+                }
+                Err(error) => return Err(error),
+            }
+        }
     }
 
     /// Whether `found` can come next in the current frame.
@@ -284,8 +335,8 @@ impl<W: Write> Salvager<'_, W> {
             self.earlier.restart(self.rules.reach(block));
         }
         frame.blocks = block.number + u64::from(block.role != Role::Shared);
-        frame.position = block.position + block.output_len() as u64;
-        frame.last_len = frame.last_len.max(block.output_len() as u64);
+        frame.position = block.position + block.output_len();
+        frame.last_len = frame.last_len.max(block.output_len());
     }
 
     fn take_block(
@@ -294,7 +345,7 @@ impl<W: Write> Salvager<'_, W> {
         block: &Block,
         input: &mut Input<impl Read>,
     ) -> Result<(), Error> {
-        let len = block.output_len() as u64;
+        let len = block.output_len();
         self.rules.admit(block, Destination::Blocks, self.output.len + len)?;
         let end = input.offset + block.payload_len as u64;
         let bytes = input.peek(block.payload_len + LONGEST_HEADER)?;

@@ -47,8 +47,8 @@ impl ReadingTime {
     }
 }
 
-/// The modelled time to decompress `data`. `None` if it has blocks of LZ78, blocks with history, or
-/// fitted ones from release 0.1.0.
+/// The modelled time to decompress `data`. `None` if it has blocks of LZ78, blocks with history,
+/// fitted ones from release 0.1.0, or an inflated frame.
 ///
 /// # Errors
 /// If the data is damaged in a way that shows without its content.

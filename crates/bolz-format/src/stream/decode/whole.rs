@@ -1,8 +1,11 @@
 //! Decompressing data that is all in memory. Each block is decoded from where it lies to where it
 //! belongs, with no copy in between.
 
+use std::io::Write;
+
 use super::batch::{BatchEnd, decode_batch, next_batch};
 use super::options::DecodeOptions;
+use super::write;
 use crate::bolz::reader::{Destination, FrameReader, Job};
 use crate::bolz::{BlockDecoder, Record, SLACK, Scanner};
 use crate::error::Error;
@@ -35,20 +38,31 @@ pub fn decompress_with(data: &[u8], options: &DecodeOptions) -> Result<Vec<u8>, 
 /// # Errors
 /// If the headers show damage, or the data is cut short.
 pub fn content_size(data: &[u8]) -> Result<u64, Error> {
-    let (len, end) = stated_len(data);
-    end.map(|()| len)
+    let (stated, end) = Stated::by(data);
+    end.map(|()| stated.len)
 }
 
-/// The content length that the headers state up to the end or the first fault, and that fault if any.
-fn stated_len(mut data: &[u8]) -> (u64, Result<(), Error>) {
-    let mut scanner = Scanner::default();
-    let mut len = 0;
-    loop {
-        match scanner.next(&mut data) {
-            Ok(Some(Record::Block(block))) => len += block.output_len() as u64,
-            Ok(Some(_)) => {}
-            Ok(None) => return (len, scanner.finish()),
-            Err(error) => return (len, Err(error)),
+/// What the headers of some data state.
+#[derive(Default)]
+struct Stated {
+    len: u64,
+    has_inflated_frame: bool,
+}
+
+impl Stated {
+    /// Reads the headers up to the end or the first fault, and returns that fault too.
+    fn by(mut data: &[u8]) -> (Self, Result<(), Error>) {
+        let (mut scanner, mut stated) = (Scanner::default(), Self::default());
+        loop {
+            match scanner.next(&mut data) {
+                Ok(Some(Record::Block(block))) => {
+                    stated.len = stated.len.saturating_add(block.output_len());
+                    stated.has_inflated_frame |= block.inflated.is_some();
+                }
+                Ok(Some(_)) => {}
+                Ok(None) => return (stated, scanner.finish()),
+                Err(error) => return (stated, Err(error)),
+            }
         }
     }
 }
@@ -76,7 +90,7 @@ impl Decompressor {
     /// callback cancels. The decompressor stays usable.
     pub fn decompress(&mut self, data: &[u8]) -> Result<Vec<u8>, Error> {
         // A fault is met again below, after the blocks before it.
-        let (stated, _) = stated_len(data);
+        let (Stated { len: stated, .. }, _) = Stated::by(data);
         let len = stated.min(self.options.rules.output_limit).min(self.options.rules.memory_limit);
         let mut content = zeroed_vec(len + SLACK as u64)?;
         let len = self.fill(data, &mut content, true)?;
@@ -126,12 +140,36 @@ impl Decompressor {
         Ok(hash)
     }
 
+    /// Decodes `data` into `out` block by block, since a block of an inflated frame has no place of its own there.
+    /// `counted` bytes of the memory limit are taken already.
+    fn fill_as_stream(&self, data: &[u8], out: &mut [u8], counted: u64) -> Result<usize, Error> {
+        let (rules, len) = (&self.options.rules, out.len());
+        let limit = rules.memory_limit;
+        rules.check_output(counted)?;
+        let left = limit.checked_sub(counted).ok_or(Error::BlockExceedsMemory {
+            offset: 0,
+            needed: counted,
+            limit,
+        })?;
+        let options = self
+            .options
+            .clone()
+            .memory_limit(left)
+            .output_limit(rules.output_limit.min(len as u64));
+        let mut decoder = write::Decoder::with_options(out, &options);
+        decoder.write_all(data)?;
+        Ok(len - decoder.finish()?.len())
+    }
+
     /// Decodes `data` into `out`, and returns its length. `is_counted` says whether `out` counts
     /// against the memory limit.
     fn fill(&mut self, mut data: &[u8], out: &mut [u8], is_counted: bool) -> Result<usize, Error> {
         let destination = Destination::Whole { len: out.len(), is_counted };
         if let Some(len) = self.fill_compact(data, out, destination) {
             return Ok(len);
+        }
+        if let (Stated { len, has_inflated_frame: true }, _) = Stated::by(data) {
+            return self.fill_as_stream(data, out, u64::from(is_counted) * len);
         }
         let threads = thread_count(self.options.threads);
         let progress = Progress::new(self.options.progress.clone());

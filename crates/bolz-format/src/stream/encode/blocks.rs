@@ -53,12 +53,44 @@ impl Blocks {
     /// Takes some of `data`, and returns how many bytes.
     pub(super) fn write(&mut self, data: &[u8], writer: &mut impl Write) -> Result<usize, Error> {
         // A full block waits for more data, so that the last block is known to be the last.
-        if self.filled == self.block_len && !data.is_empty() {
+        if self.is_full() && !data.is_empty() {
             self.has_filled_a_block = true;
             self.submit(false)?;
             self.make_way(writer)?;
         }
         self.take(data)
+    }
+
+    /// Takes all of `data`.
+    pub(super) fn write_all(
+        &mut self,
+        mut data: &[u8],
+        writer: &mut impl Write,
+    ) -> Result<(), Error> {
+        while !data.is_empty() {
+            data = &data[self.write(data, writer)?..];
+        }
+        Ok(())
+    }
+
+    /// Whether more data would start the coding of a block.
+    pub(super) fn is_full(&self) -> bool {
+        self.filled == self.block_len
+    }
+
+    /// Whether the coding of any block has started.
+    pub(super) fn has_started(&self) -> bool {
+        self.workers.is_some()
+    }
+
+    /// What has been taken, and is in no block yet.
+    pub(super) fn waiting(&self) -> &[u8] {
+        &self.buffer[..self.filled]
+    }
+
+    /// Forgets what is [waiting](Self::waiting).
+    pub(super) fn drop_waiting(&mut self) {
+        (self.buffer, self.filled) = Default::default();
     }
 
     /// Writes out all that was taken, and with `is_last` the end of the stream.

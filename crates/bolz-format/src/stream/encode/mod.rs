@@ -3,8 +3,10 @@
 
 mod blocks;
 mod cuts;
+mod frames;
 mod options;
 pub(crate) mod read;
+mod segment;
 mod whole;
 mod workers;
 pub(crate) mod write;

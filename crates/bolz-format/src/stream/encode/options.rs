@@ -20,7 +20,8 @@ use crate::stream::progress::Callback;
 #[must_use]
 pub struct Options {
     method: Method,
-    parameters: Parameters,
+    pub(super) parameters: Parameters,
+    may_inflate: bool,
     pub(super) threads: usize,
     pub(super) memory_limit: u64,
     pub(super) progress: Option<Callback>,
@@ -41,6 +42,7 @@ impl Options {
         Self {
             method,
             parameters: Parameters::default(),
+            may_inflate: false,
             threads: 1,
             memory_limit: u64::MAX,
             progress: None,
@@ -105,7 +107,26 @@ impl Options {
         self
     }
 
-    /// Lets the content of earlier blocks go to a file that `create` makes, as far as the
+    /// Looks inside gzip, zip, zlib and PNG data, and codes the contents of their DEFLATE streams. The reader deflates those
+    /// again, bit for bit, and so is only as fast as zlib writes. In a patch this is done for the streams that have changed.
+    ///
+    /// From the first stream on, the input is held back, up to 1 GiB or one stream at a time. It and the contents are in memory or in
+    /// [temporary files](Self::temporary_files). The plain coding is kept where it is no larger.
+    ///
+    /// It has no effect on other formats or the exact mode, with a dictionary, or on a seekable or rsyncable stream.
+    pub fn inflate(self, may_inflate: bool) -> Self {
+        Self { may_inflate, ..self }
+    }
+
+    /// Whether [`inflate`](Self::inflate) is asked for, and has an effect.
+    pub fn inflates(&self) -> bool {
+        let Parameters { history, seekable, compat, is_rsyncable, .. } = &self.parameters;
+        let is_ruled_out =
+            history.dictionary.is_some() || seekable.is_some() || compat.is_some() || *is_rsyncable;
+        self.may_inflate && matches!(self.method, Method::Fitted(_)) && !is_ruled_out
+    }
+
+    /// Lets the content of earlier blocks, and that of archives, go to a file that `create` makes, as far as the
     /// [memory limit](Self::memory_limit) has no space for it. See
     /// [`DecodeOptions::temporary_files`](crate::DecodeOptions::temporary_files).
     pub fn temporary_files(

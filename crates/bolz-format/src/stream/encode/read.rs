@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::io::{self, BufReader, Read};
 
-use super::blocks::Blocks;
+use super::frames::Frames;
 use super::options::Options;
 use crate::error::Error;
 use crate::stream::fuse::Fuse;
@@ -17,7 +17,7 @@ use crate::stream::io::{READ_AHEAD, is_pause, offer_next};
 #[derive(Debug)]
 pub struct Encoder<R> {
     reader: BufReader<R>,
-    blocks: Blocks,
+    frames: Frames,
     ready: VecDeque<u8>,
     has_ended: bool,
     fuse: Fuse,
@@ -41,7 +41,7 @@ impl<R: Read> Encoder<R> {
     fn checked(reader: R, options: Options) -> Self {
         Self {
             reader: BufReader::with_capacity(READ_AHEAD, reader),
-            blocks: Blocks::new(options, None),
+            frames: Frames::new(options, None),
             ready: VecDeque::new(),
             has_ended: false,
             fuse: Fuse::default(),
@@ -67,8 +67,8 @@ impl<R: Read> Encoder<R> {
         offer_next(&mut self.reader, |data| {
             self.has_ended = data.is_empty();
             match self.has_ended {
-                true => self.blocks.drain(true, &mut self.ready).map(|()| 0),
-                false => self.blocks.write(data, &mut self.ready),
+                true => self.frames.drain(true, &mut self.ready).map(|()| 0),
+                false => self.frames.write(data, &mut self.ready),
             }
         })
     }
@@ -80,7 +80,7 @@ impl<R: Read> Read for Encoder<R> {
         while self.ready.is_empty() && !self.has_ended && !buffer.is_empty() {
             match self.take_more() {
                 Err(error) if is_pause(&error) => return Err(error.into()),
-                result => self.fuse.watch(result).inspect_err(|_| self.blocks.stop())?,
+                result => self.fuse.watch(result).inspect_err(|_| self.frames.stop())?,
             }
         }
         self.ready.read(buffer)

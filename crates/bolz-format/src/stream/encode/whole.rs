@@ -1,6 +1,6 @@
 //! Compressing data that is all in memory.
 
-use super::blocks::Blocks;
+use super::frames::Frames;
 use super::options::Options;
 use super::workers::Pool;
 use crate::error::Error;
@@ -57,14 +57,14 @@ impl Compressor {
     /// If a block exceeds the memory limit, the codes are refused for a block, or the progress
     /// callback cancels. The compressor stays usable.
     pub fn compress(&mut self, mut data: &[u8]) -> Result<Vec<u8>, Error> {
-        let mut blocks =
-            Blocks::new(self.options.clone().content_size(data.len() as u64), self.pool.take());
+        let mut frames =
+            Frames::new(self.options.clone().content_size(data.len() as u64), self.pool.take());
         let mut packed = Vec::new();
         while !data.is_empty() {
-            data = &data[blocks.write(data, &mut packed)?..];
+            data = &data[frames.write(data, &mut packed)?..];
         }
-        blocks.drain(true, &mut packed)?;
-        self.pool = blocks.pool();
+        frames.drain(true, &mut packed)?;
+        self.pool = frames.pool();
         Ok(packed)
     }
 }

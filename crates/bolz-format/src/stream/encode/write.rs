@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::blocks::Blocks;
+use super::frames::Frames;
 use super::options::Options;
 use crate::error::Error;
 use crate::stream::fuse::Fuse;
@@ -20,14 +20,14 @@ use crate::stream::io::flush_whole;
 #[must_use = "the stream is incomplete until `finish` is called"]
 pub struct Encoder<W> {
     writer: W,
-    blocks: Blocks,
+    frames: Frames,
     fuse: Fuse,
 }
 
 impl<W: Write> Encoder<W> {
     /// An encoder with the default [`Options`].
     pub fn new(writer: W) -> Self {
-        Self { writer, blocks: Blocks::new(Options::default(), None), fuse: Fuse::default() }
+        Self { writer, frames: Frames::new(Options::default(), None), fuse: Fuse::default() }
     }
 
     /// An encoder with these options.
@@ -36,7 +36,7 @@ impl<W: Write> Encoder<W> {
     /// As [`Options::check`].
     pub fn with_options(writer: W, options: &Options) -> Result<Self, Error> {
         options.check()?;
-        Ok(Self { writer, blocks: Blocks::new(options.clone(), None), fuse: Fuse::default() })
+        Ok(Self { writer, frames: Frames::new(options.clone(), None), fuse: Fuse::default() })
     }
 
     /// The underlying writer.
@@ -60,25 +60,25 @@ impl<W: Write> Encoder<W> {
     }
 
     fn drain(&mut self, is_last: bool) -> Result<(), Error> {
-        self.guarded(|blocks, writer| {
-            blocks.drain(is_last, writer)?;
+        self.guarded(|frames, writer| {
+            frames.drain(is_last, writer)?;
             Ok(flush_whole(writer)?)
         })
     }
 
     fn guarded<T>(
         &mut self,
-        action: impl FnOnce(&mut Blocks, &mut W) -> Result<T, Error>,
+        action: impl FnOnce(&mut Frames, &mut W) -> Result<T, Error>,
     ) -> Result<T, Error> {
         self.fuse.check()?;
-        let result = action(&mut self.blocks, &mut self.writer);
-        self.fuse.watch(result).inspect_err(|_| self.blocks.stop())
+        let result = action(&mut self.frames, &mut self.writer);
+        self.fuse.watch(result).inspect_err(|_| self.frames.stop())
     }
 }
 
 impl<W: Write> Write for Encoder<W> {
     fn write(&mut self, data: &[u8]) -> io::Result<usize> {
-        Ok(self.guarded(|blocks, writer| blocks.write(data, writer))?)
+        Ok(self.guarded(|frames, writer| frames.write(data, writer))?)
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -4,6 +4,7 @@ use std::io::{Read, Seek};
 use std::sync::{Arc, Mutex};
 
 use super::cache::Cache;
+use super::inflated::{self, InflatedFrames};
 use super::map::{IndexedGroup, Map, NotedBlock, Stretch};
 use super::source::Source;
 use super::walk::{Located, Walk};
@@ -56,6 +57,7 @@ pub(super) struct File<R> {
     last_walk: Mutex<Option<(u64, NotedBlock)>>,
     /// Where the linked frame that was read last starts in the content, and its decoded blocks.
     pub(super) linked: Mutex<(u64, EarlierContent)>,
+    inflated: InflatedFrames,
 }
 
 impl<R: Read + Seek> File<R> {
@@ -65,10 +67,10 @@ impl<R: Read + Seek> File<R> {
         let bytes = CACHED_BYTES.min(options.rules.memory_limit / 4);
         let blocks = Cache::new(CACHED_BLOCKS, bytes);
         let heads = Cache::new(CACHED_GROUPS, bytes);
-        let (decoders, last_walk) = Default::default();
+        let (decoders, last_walk, inflated) = Default::default();
         let (linked, options) =
             (Mutex::new((u64::MAX, options.rules.earlier_content())), options.clone());
-        Ok(Self { source, options, map, blocks, heads, decoders, last_walk, linked })
+        Ok(Self { source, options, map, blocks, heads, decoders, last_walk, linked, inflated })
     }
 
     /// Where the block that holds `position` starts, and its content. `position` is before the end.
@@ -77,6 +79,11 @@ impl<R: Read + Seek> File<R> {
             (start, Stretch::Blocks(first)) => {
                 let (start, NotedBlock { located, after }) =
                     self.walk_to(position, *start, first)?;
+                if let Some(frame) = located.0.inflated {
+                    let part = (position - start) / inflated::PART * inflated::PART;
+                    let read = || self.inflated.part(&self.source, frame, part, &self.options);
+                    return Ok((start + part, self.blocks.get(start + part, read)?));
+                }
                 let content = self.blocks.get(start, || {
                     if located.0.reach > 0 {
                         return self.decode_linked(start, &located);
@@ -111,8 +118,8 @@ impl<R: Read + Seek> File<R> {
         let (mut start, NotedBlock { mut located, after }) =
             last.unwrap_or_else(|| (start, first.clone()));
         let mut walk = Walk::new(&self.source, self.map.front, after);
-        while position - start >= located.0.content_len as u64 {
-            start += located.0.content_len as u64;
+        while position - start >= located.0.output_len() {
+            start += located.0.output_len();
             located = walk.next()?.ok_or(Damage::Truncated.at(self.map.front))?;
         }
         Ok(lock(&self.last_walk)

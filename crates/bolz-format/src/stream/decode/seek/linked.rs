@@ -8,7 +8,7 @@ use super::map::Stretch;
 use super::source::Source;
 use super::walk::{Cursor, Located, Walk};
 use crate::bolz::window_list;
-use crate::error::{Damage, Error, HistoryId};
+use crate::error::{Damage, Error};
 use crate::history::{EarlierContent, ReadAt};
 use crate::memory::zeroed_vec;
 use crate::threads::lock;
@@ -25,7 +25,8 @@ pub fn reach(file: impl Read + Seek) -> Result<Option<u64>, Error> {
     while let Some((block, _)) =
         walk.next()?.filter(|(block, _)| block.reach > 0 || reach.is_some())
     {
-        reach = reach.max(Some(block.back()));
+        // The walk passes over the later blocks of an inflated frame.
+        reach = reach.max(Some(if block.inflated.is_some() { block.reach } else { block.back() }));
     }
     Ok(reach)
 }
@@ -75,8 +76,7 @@ impl<R: Read + Seek> File<R> {
         while let Some(located @ (block, _)) = open.pop() {
             let payload = if block.back() > 0 { self.payload(&located)? } else { continue };
             let windows = window_list::take(&block, &mut &payload[..]);
-            let old_len =
-                if let Some(HistoryId::OldFile { len, .. }) = block.history_id { len } else { 0 };
+            let old_len = block.old_len();
             for window in windows.map_err(|why| block.refused(why.into()))? {
                 let mut rest =
                     window.start.saturating_sub(old_len)..window.end.saturating_sub(old_len);

@@ -128,7 +128,10 @@ impl Map {
                 stride *= 2;
             }
             count += 1;
-            self.len += located.0.content_len as u64;
+            self.len = self
+                .len
+                .checked_add(located.0.output_len())
+                .ok_or(Damage::Header.at(located.0.offset))?;
         }
         Ok(())
     }

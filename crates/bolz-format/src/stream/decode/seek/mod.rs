@@ -3,6 +3,7 @@
 
 mod cache;
 mod file;
+mod inflated;
 mod linked;
 mod map;
 mod source;
@@ -21,7 +22,7 @@ use crate::stream::io::read_buffered;
 ///
 /// It opens every file. One that was written [`seekable`](crate::Options::seekable) takes two reads to
 /// open and at most two for a block, however large it is. Any other takes a read for each block to
-/// open, and its blocks are large.
+/// open, and its blocks are large. An [inflated](crate::Options::inflate) frame is rebuilt from its start to the wanted part.
 ///
 /// Threads can share a decoder for [`read_at`](Self::read_at). A clone has its own position, and shares
 /// the file and the block cache. File reads take turns, and decoding runs in parallel.

@@ -31,7 +31,7 @@ impl<'a, R: Read + Seek> Walk<'a, R> {
         Self { source, end, cursor, glance: (0, Vec::new()) }
     }
 
-    /// The next block with content, or `None` after the last.
+    /// The next block with content, or `None` after the last. Of an inflated frame, that is only its first.
     pub(super) fn next(&mut self) -> Result<Option<Located>, Error> {
         let Cursor { scanner, shared } = &mut self.cursor;
         while scanner.offset() < self.end {
@@ -48,10 +48,12 @@ impl<'a, R: Read + Seek> Walk<'a, R> {
                 Some(Record::Block(block)) if block.role == Role::Shared => {
                     *shared = Some((block, payload))
                 }
-                Some(Record::Block(block)) => return Ok(Some((block, payload))),
+                Some(Record::Block(block)) if block.output_len() > 0 => {
+                    return Ok(Some((block, payload)));
+                }
                 // Damage to an index does no harm here, and the scanner sees only short ones whole.
                 Some(Record::End(mark)) => mark.without_index().check(None)?,
-                Some(Record::Payload(_)) | None => {}
+                Some(Record::Block(_) | Record::Payload(_)) | None => {}
             }
         }
         match scanner.offset() > self.end {

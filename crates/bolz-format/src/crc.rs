@@ -1,4 +1,4 @@
-//! CRC-32, as gzip has it. It guards headers, tables and dictionaries.
+//! CRC-32, as gzip has it. It guards headers, tables and dictionaries, and PNG's chunks.
 
 #[cfg(not(target_family = "wasm"))]
 pub(crate) use crc32fast::Hasher;

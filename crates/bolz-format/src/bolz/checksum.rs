@@ -1,7 +1,5 @@
 //! The hash of a block's content. The block's header holds the low 32 bits, and the end mark covers all 64.
 
-pub(super) mod crc;
-
 use std::hash::Hasher;
 
 use twox_hash::XxHash3_64;
