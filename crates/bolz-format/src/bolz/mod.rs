@@ -13,6 +13,7 @@
 //! | [`legacy`] | the reader of release 0.1.0's fitted blocks |
 //! | [`section`] | the sequences and literals that both fitted readers unpack, and their expansion |
 //! | [`tables`] | the payload of a block that is coded by column |
+//! | [`edits`] | the payload of a block that is a script of edits to an old file |
 //! | [`named`] | the exact mode's LZ77 and LZ78 payloads, in named integer codes |
 //! | [`timing`] | the model of reading time |
 
@@ -20,6 +21,7 @@ mod block;
 mod checksum;
 mod decoder;
 mod dictionary;
+mod edits;
 #[cfg(feature = "encoder")]
 mod encoder;
 mod fitted;

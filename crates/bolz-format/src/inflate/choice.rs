@@ -9,6 +9,8 @@ use super::syntax::{Block, Kind, LONGEST, WINDOW};
 const CLOSE_ENOUGH: u64 = 2000;
 /// A search has found the compressor if it leaves no more than one byte for so many.
 const RECOGNISED: u64 = 100;
+/// So many wrong predictions cost as much as a byte, even where they are cheap to code. They take the reader's time.
+const MISSES_A_BYTE: usize = 16;
 /// A sample has up to this many phrases, in whole blocks if they fit.
 const SAMPLE: usize = 1 << 15;
 /// The searches that may fail in a row. One more may for so many bytes of content, where a stream counts as some more.
@@ -86,30 +88,35 @@ pub(super) struct Blocks<'a> {
 pub(super) struct Corrected {
     pub(super) model: Model,
     pub(super) corrections: Vec<u8>,
-    /// The block that took the most of them.
+    /// Their bytes, with the price of the wrong predictions.
+    cost: usize,
+    /// The block that cost the most.
     worst: usize,
 }
 
 impl Blocks<'_> {
-    /// The corrections under `model`, unless they take more than `most` bytes.
+    /// The corrections under `model`, unless they cost more than `most`.
     fn correct(self, model: Model, predictor: &mut Predictor, most: usize) -> Option<Corrected> {
         let mut coder = BatchCoder::new(Encoder::new(), model, predictor, (self.text, self.start));
-        let (mut scratch, mut worst) = (Block::default(), (0, 0));
+        let (mut scratch, mut cost, mut worst) = (Block::default(), 0, (0, 0));
         for (number, block) in self.blocks.iter().enumerate() {
-            let before = coder.coder.bytes.len();
             coder
                 .block(block, &mut scratch)
                 .expect("corrections can tell any block that is not odd");
             coder.has_more(number + 1 < self.blocks.len());
-            let len = coder.coder.bytes.len();
-            if len > most {
+            let before = std::mem::replace(
+                &mut cost,
+                coder.coder.bytes.len() + coder.misses / MISSES_A_BYTE,
+            );
+            if cost > most {
                 return None;
-            } else if len - before > worst.0 {
-                worst = (len - before, number);
+            } else if cost - before > worst.0 {
+                worst = (cost - before, number);
             }
         }
-        Some(Corrected { model, corrections: coder.coder.finish(), worst: worst.1 })
-            .filter(|own| own.corrections.len() <= most)
+        let (misses, corrections) = (coder.misses, coder.coder.finish());
+        let cost = corrections.len() + misses / MISSES_A_BYTE;
+        (cost <= most).then_some(Corrected { model, corrections, cost, worst: worst.1 })
     }
 
     /// Calls `job` with a sample that starts at the block `first`. Long blocks are cut up, so that a trial can stop early.
@@ -176,8 +183,7 @@ impl Chooser {
             .min(FAILURES * CONTENT_A_FAILURE);
         let first = last.unwrap_or(self.recent[0]);
         let mut best = batch.correct(first, predictor, usize::MAX).expect("there is no limit");
-        let is_within =
-            |best: &Corrected, share: u64| best.corrections.len() as u64 <= 2 + written / share;
+        let is_within = |best: &Corrected, share: u64| best.cost as u64 <= 2 + written / share;
         let (may_search, mut tried) = (self.credit >= CONTENT_A_FAILURE, vec![first]);
         while !is_within(&best, CLOSE_ENOUGH) {
             let model =
@@ -187,8 +193,7 @@ impl Chooser {
             }
             tried.push(model);
             self.spare.restart();
-            let Some(better) = batch.correct(model, &mut self.spare, best.corrections.len() - 1)
-            else {
+            let Some(better) = batch.correct(model, &mut self.spare, best.cost - 1) else {
                 break;
             };
             std::mem::swap(predictor, &mut self.spare);
@@ -205,22 +210,22 @@ impl Chooser {
 
     /// The model that is best on `sample`, which is `first` unless another is better.
     fn search(&mut self, sample: Blocks, first: Model, is_thorough: bool) -> Model {
-        let (mut best, mut size, mut tried) = (first, usize::MAX, Vec::new());
+        let (mut best, mut cost, mut tried) = (first, usize::MAX, Vec::new());
         let mut models = [&[first], &self.recent[..]].concat();
         models.extend(usual_models().filter(|_| is_thorough));
         while !models.is_empty() {
             for model in models {
-                if size == 0 || tried.contains(&model) {
+                if cost == 0 || tried.contains(&model) {
                     continue;
                 }
                 tried.push(model);
                 self.spare.restart();
-                if let Some(better) = sample.correct(model, &mut self.spare, size - 1) {
-                    (best, size) = (model, better.corrections.len());
+                if let Some(better) = sample.correct(model, &mut self.spare, cost - 1) {
+                    (best, cost) = (model, better.cost);
                 }
             }
             models = variants(best);
-            models.retain(|model| is_thorough && size > 0 && !tried.contains(model));
+            models.retain(|model| is_thorough && cost > 0 && !tried.contains(model));
         }
         best
     }

@@ -54,6 +54,8 @@ pub(super) struct BatchCoder<'a, C> {
     /// The last two sizes of stored blocks, and of others.
     sizes: [[usize; 2]; 2],
     was_wrong: bool,
+    /// The phrases so far that were not predicted.
+    pub(super) misses: usize,
     frontier: Vec<usize>,
 }
 
@@ -66,7 +68,7 @@ impl<'a, C: RangeCoder> BatchCoder<'a, C> {
         (text, start): (&'a [u8], usize),
     ) -> Self {
         predictor.start_batch(&model, text, start);
-        let (contexts, last_kind, was_wrong, frontier) = Default::default();
+        let (contexts, last_kind, was_wrong, misses, frontier) = Default::default();
         Self {
             coder,
             contexts,
@@ -77,6 +79,7 @@ impl<'a, C: RangeCoder> BatchCoder<'a, C> {
             last_kind,
             sizes: USUAL_SIZES,
             was_wrong,
+            misses,
             frontier,
         }
     }
@@ -180,6 +183,7 @@ impl<'a, C: RangeCoder> BatchCoder<'a, C> {
         (predicted, class): (Prediction, usize),
         real: Phrase,
     ) -> Result<Phrase, Corrupt> {
+        self.misses += 1;
         let Self { coder, contexts, frontier, text, .. } = self;
         if predicted.phrase.distance() > 0
             && coder.bit(&mut contexts.literal[class], real.distance() == 0)

@@ -16,6 +16,8 @@ pub enum BlockKind {
     Fitted = 4,
     /// Tables, JSON or logs that are coded by column, and fitted phrases for the rest.
     Columns = 5,
+    /// Long pieces of an old file, with the bytes that differ.
+    Edits = 6,
 }
 
 /// The layouts of a payload, by their bytes in a block's header.
@@ -31,6 +33,8 @@ pub(crate) enum Layout {
     Windowed = 8,
     /// A list of windows too, which may be empty, and then tables and the rest of the content.
     Columns = 9,
+    /// A script of edits to an old file, stored or fitted.
+    Edits = 11,
 }
 
 impl Layout {
@@ -43,6 +47,7 @@ impl Layout {
             Self::Fitted,
             Self::Windowed,
             Self::Columns,
+            Self::Edits,
         ];
         all.into_iter().find(|&layout| layout as u8 == byte)
     }
@@ -54,6 +59,7 @@ impl Layout {
             Self::Lz78 => BlockKind::Lz78,
             Self::Legacy | Self::Fitted | Self::Windowed => BlockKind::Fitted,
             Self::Columns => BlockKind::Columns,
+            Self::Edits => BlockKind::Edits,
         }
     }
 
@@ -71,6 +77,7 @@ impl fmt::Display for BlockKind {
             Self::Lz78 => "lz78",
             Self::Fitted => "fitted",
             Self::Columns => "columns",
+            Self::Edits => "edits",
         })
     }
 }

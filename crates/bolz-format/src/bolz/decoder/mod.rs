@@ -9,12 +9,13 @@ use crate::bolz::fitted::dictionary_tables::DictionaryTables;
 use crate::bolz::named::{exact, lz78};
 use crate::bolz::section::pipeline::SectionPipeline;
 use crate::bolz::tables::TableDecoder;
-use crate::bolz::{fitted, legacy};
+use crate::bolz::{edits, fitted, legacy};
 use crate::copy::SLACK;
 use crate::cpu::{Cpu, IS_LEAN};
 use crate::error::{Corrupt, Error, Refusal};
-use crate::history::{History, ReadAt, Sources, windows_len};
+use crate::history::{History, OldFile, ReadAt, Sources, windows_len};
 use crate::memory::{Bytes, MAX_BLOCK_SIZE};
+use crate::varint::take_varint;
 
 /// The tables and buffers for decoding, reused from block to block.
 #[derive(Default)]
@@ -70,6 +71,10 @@ impl BlockDecoder {
                     None => self.after_history(job, &mut dictionary.buffer(len + SLACK)?, out),
                 }
             }
+            Reference::OldFile(_) if block.layout == Layout::Edits => {
+                let old = history.old_file.as_ref().expect("the block was admitted");
+                self.edit(block, payload, old, &mut out[..len]).map(|()| Ok(None))?
+            }
             Reference::OldFile(most) => {
                 let sources = Sources { old: history.old_file.as_ref(), earlier: None };
                 let mut payload = payload;
@@ -116,6 +121,30 @@ impl BlockDecoder {
             )
         };
         verify(block, filled, &buffer[start..][..len])
+    }
+
+    /// Fills `content` by the script of edits in `payload`.
+    fn edit(
+        &mut self,
+        block: &Block,
+        mut payload: &[u8],
+        old: &OldFile,
+        content: &mut [u8],
+    ) -> Result<(), Error> {
+        let corrupt = |why: Corrupt| block.refused(why.into());
+        let len = take_varint(&mut payload, content.len()).map_err(corrupt)?;
+        let (mut script, layout) = (
+            Bytes::zeroed(len + SLACK)?,
+            if payload.len() == len { Layout::Stored } else { Layout::Fitted },
+        );
+        let job = Job { layout, payload, tables: None, start: 0, end: len, has_helper: false };
+        self.run(job, &mut script).map_err(|why| block.refused(why))?;
+        let mut script = &script[..len];
+        let pieces = edits::take_pieces(&mut script, content.len(), old.len()).map_err(corrupt)?;
+        pieces
+            .iter()
+            .try_for_each(|piece| old.read_at(piece.source, &mut content[piece.range.clone()]))?;
+        edits::complete(script, &pieces, content).map_err(corrupt)
     }
 
     /// Runs `job` at the end of `buffer`, which starts with its history, and copies the content to `out`.
@@ -165,6 +194,7 @@ impl BlockDecoder {
             Layout::Columns => {
                 self.tables(has_helper).decode(payload, buffer, start..end, &mut 0)?
             }
+            Layout::Edits => unreachable!("a script needs the old file"),
             Layout::Legacy => {
                 let pipeline = self.legacy.get_or_insert_default();
                 return legacy::decode(payload, &mut buffer[..end], pipeline, has_helper, self.cpu);

@@ -83,7 +83,7 @@ impl RecordFinder {
     }
 
     fn header(&self, bytes: &[u8], is_due: bool) -> Option<(Preamble, Header, usize)> {
-        const LAST_KIND: u8 = Layout::Columns as u8;
+        const LAST_KIND: u8 = Layout::Edits as u8;
         (is_due || matches!(bytes.first()?, 1..=LAST_KIND | &GROUP_TABLE | &TOP_TABLE))
             .then_some(())?;
         self.preambles.iter().find_map(|&preamble| {

@@ -380,6 +380,10 @@ impl Scanner {
                     }
                     (layout, role, Reference::Windows { len: len as usize, back })
                 }
+                Some(layout @ Layout::Edits) if matches!(reference, Reference::OldFile(_)) => {
+                    (layout, role, Reference::OldFile(0))
+                }
+                Some(Layout::Edits) => return Err(corrupt),
                 Some(layout) => (layout, role, Reference::Nothing),
                 None => return Err(Error::Newer { offset, what: "block kind", number: kind }),
             },

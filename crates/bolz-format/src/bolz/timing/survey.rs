@@ -24,7 +24,7 @@ pub(crate) fn survey(block: &Block, payload: &[u8], tally: &mut Tally) -> Result
         Layout::Exact => survey_exact(payload, block.content_len as u64, tally),
         Layout::Fitted => survey_fitted(payload, block.content_len, tally),
         Layout::Columns => survey_tables(payload, block.content_len, tally),
-        Layout::Lz78 | Layout::Legacy | Layout::Windowed => return Ok(false),
+        Layout::Lz78 | Layout::Legacy | Layout::Windowed | Layout::Edits => return Ok(false),
     };
     surveyed.map(|()| true).map_err(|why| block.refused(why))
 }

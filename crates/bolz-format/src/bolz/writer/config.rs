@@ -5,6 +5,7 @@ use super::exact_mode::{Exact, Lz78};
 use super::windowed::Windowed;
 use crate::bolz::block::kind::Layout;
 use crate::bolz::block::windows::MOST_WINDOWS;
+use crate::bolz::edits;
 use crate::bolz::encoder::{self, Applied, Encoder};
 use crate::bolz::frame::BlockSlot;
 use crate::bolz::named::exact;
@@ -28,6 +29,14 @@ const HELPER_MEMORY: u64 = 4 << 20;
 const SHORTEST_FITTED: usize = 16;
 /// A shorter run of one byte takes no time worth saving.
 const SHORTEST_RUN: usize = 1 << 10;
+
+/// The longest script of edits that is tried at any level from 4 on. It takes no time beside the parse.
+pub(super) const SHORT_SCRIPT: usize = 1 << 10;
+/// A script of up to this many bytes takes no more than a fitted payload could.
+const SURE_SCRIPT: usize = 32;
+/// From this level on, a script is tried that takes up to one part in so many of its block.
+const LONG_SCRIPTS: u8 = 7;
+const SCRIPT_SHARE: usize = 4;
 
 /// How phrases are chosen and coded.
 #[derive(Clone, Debug)]
@@ -111,6 +120,18 @@ impl BlockConfig {
         let patch =
             || self.history.old_file.as_ref().map(|old| self.patch(old, text, position, work));
         let windowed = windowed.map(Ok).or_else(patch).transpose()?;
+        let edits = windowed
+            .as_ref()
+            .and_then(|own| own.script.as_deref())
+            .map(|script| self.edits(script, work))
+            .transpose()?;
+        if let Some(edits) = edits {
+            if windowed.as_ref().is_some_and(|own| own.list.is_empty()) {
+                return Ok(work.report(text.len()).map(|()| (Layout::Edits, edits))?);
+            }
+            let plain = self.encode_plainly(text, windowed, work)?;
+            return Ok(if edits.len() < plain.1.len() { (Layout::Edits, edits) } else { plain });
+        }
         let mut columned = None;
         if let (true, Some(level)) = (self.has_columns, self.level()) {
             let (alone, own) = (Text::alone(text), windowed.as_ref());
@@ -134,6 +155,37 @@ impl BlockConfig {
                     .map_or(plain, |own| (Layout::Columns, own.payload)))
             }
         }
+    }
+
+    /// The most bytes of a script of edits that is worth trying for a block of `len` bytes, if any is.
+    pub(super) fn longest_script(&self, len: usize) -> Option<usize> {
+        let level = self.level().filter(|level| !level.is_fast() && self.compat.is_none())?;
+        let share = len / SCRIPT_SHARE;
+        Some(if level.get() < LONG_SCRIPTS { share.min(SHORT_SCRIPT) } else { share })
+    }
+
+    /// The block `text` after the `windows` that this makes, or as a script of edits to `old`, or both for the coder to choose from.
+    pub(super) fn with_script(
+        &self,
+        (old, text, matches): (&OldFile, &[u8], &Matches),
+        windows: impl FnOnce() -> Result<Windowed, Error>,
+    ) -> Result<Windowed, Error> {
+        let script = self
+            .longest_script(text.len())
+            .map(|most| edits::write::script(old, text, matches, most));
+        match script.transpose()?.flatten() {
+            Some(script) if script.len() <= SURE_SCRIPT => Ok(Windowed::edited(script)),
+            script => Ok(Windowed { script, ..windows()? }),
+        }
+    }
+
+    /// The payload of a `script` of edits.
+    fn edits(&self, script: &[u8], work: &Work) -> Result<Vec<u8>, Error> {
+        let coded = work.aside(|work| self.payload(Text::alone(script), None, work))?;
+        Ok(edits::write::payload(
+            script,
+            coded.as_deref().filter(|coded| coded.len() < script.len()),
+        ))
     }
 
     /// The records of `text` as blocks of `block_len` bytes in `slots`, each coded by itself.
@@ -211,17 +263,29 @@ impl BlockConfig {
         let reserve =
             |history: usize| work.reserve(prescan::memory((history + text.len()) as u64, 0, 0));
         let is_fitted = self.level().is_some();
+        let find = || Matches::find(Some(old), None, text, position, usize::MAX);
         // The exact mode needs the whole old file for its parse to be optimal.
         if !is_fitted || (old.len() <= most as u64 && !old.has_at(position, text)?) {
             reserve(old.len() as usize)?;
-            return Windowed::after(sources, &Vec::from_iter(Some(0..old.len())), text);
+            let whole = || Windowed::after(sources, &Vec::from_iter(Some(0..old.len())), text);
+            return if self.longest_script(text.len()).is_some() {
+                self.with_script((old, text, &find()?), whole)
+            } else {
+                whole()
+            };
         }
-        let matches = Matches::find(Some(old), None, text, position, usize::MAX)?;
+        let matches = find()?;
         let selection = matches.select(match self.compat {
             Some(Release::V0_2) => Budget { bytes: most, pages: most, windows: MOST_WINDOWS },
             None => Budget::listed(text.len(), most),
         });
         reserve(if selection.is_content { 0 } else { windows_len(&selection.windows) })?;
-        Windowed::selected(sources, (&matches, &selection), text, self.compat.is_none())
+        let selected =
+            || Windowed::selected(sources, (&matches, &selection), text, self.compat.is_none());
+        if selection.is_content {
+            selected()
+        } else {
+            self.with_script((old, text, &matches), selected)
+        }
     }
 }

@@ -9,14 +9,14 @@ mod windowed;
 
 use std::sync::{Arc, OnceLock};
 
-use self::config::{BlockConfig, Phrasing};
+use self::config::{BlockConfig, Phrasing, SHORT_SCRIPT};
 use self::windowed::Windowed;
-use crate::bolz::encoder;
 use crate::bolz::frame::index::Group;
 use crate::bolz::frame::{FrameWriter, LONGEST_COMPACT};
+use crate::bolz::{edits, encoder};
 use crate::error::{Error, HistoryId, check_range};
 use crate::history::windows::Budget;
-use crate::history::{Density, Links, most_history};
+use crate::history::{Density, Links, Matches, OldFile, most_history};
 use crate::memory::MAX_BLOCK_SIZE;
 use crate::settings::{Coder, DEFAULT_BLOCK_SIZE, FormatWriter, Level, Memory, Parameters};
 
@@ -98,6 +98,27 @@ impl Bolz {
         (is_fitted && self.position == 0 && text.len() <= LONGEST_COMPACT).then_some(id)
     }
 
+    /// A short script of edits, if `text` is all of a patch's input and has one. It is then one block, and not two.
+    fn script_for_all(&self, text: &[u8], is_last: bool) -> Result<Option<Vec<u8>>, Error> {
+        let is_all = self.position == 0
+            && is_last
+            && text.len() > self.block_len
+            && self.config.longest_script(text.len()).is_some();
+        // Looking takes a pass of the matcher, so the lengths must be alike.
+        let is_alike =
+            |old: &&OldFile| old.len().abs_diff(text.len() as u64) < text.len() as u64 / 1000;
+        let Some(old) = self.config.history.old_file.as_ref().filter(|old| is_all && is_alike(old))
+        else {
+            return Ok(None);
+        };
+        edits::write::script(
+            old,
+            text,
+            &Matches::find(Some(old), None, text, 0, usize::MAX)?,
+            SHORT_SCRIPT,
+        )
+    }
+
     fn admit_group(&mut self, text: &[u8], block_len: usize) -> Coder {
         let slots: Vec<_> = text.chunks(block_len).map(|block| self.frame.admit(block)).collect();
         let config = self.config.clone();
@@ -169,6 +190,10 @@ impl FormatWriter for Bolz {
     }
 
     fn cut(&mut self, text: &[u8], is_last: bool) -> Result<usize, Error> {
+        if let Some(script) = self.script_for_all(text, is_last)? {
+            self.windowed = Some(Windowed::edited(script));
+            return Ok(text.len());
+        }
         if self.position == 0 && !is_last {
             self.config.is_long = true;
             if let Some(reach) = self.reach() {
@@ -195,8 +220,12 @@ impl FormatWriter for Bolz {
         };
         let block = &text[..matches.len];
         if (old.is_some() || !selection.windows.is_empty()) && !self.config.is_run(block) {
-            self.windowed =
-                Some(Windowed::selected(links.sources(old), (&matches, &selection), block, true)?);
+            let selected =
+                || Windowed::selected(links.sources(old), (&matches, &selection), block, true);
+            self.windowed = Some(match old.filter(|_| !selection.is_content) {
+                Some(old) => self.config.with_script((old, block, &matches), selected)?,
+                None => selected()?,
+            });
         }
         Ok(block.len())
     }

@@ -20,9 +20,16 @@ pub(crate) struct Windowed {
     pub(super) list: Vec<u8>,
     /// The block after its windows, unless it is no more than those.
     pub(super) text: Option<Text<'static>>,
+    /// A script of edits that gives the block too. With no list, it is the only way.
+    pub(super) script: Option<Vec<u8>>,
 }
 
 impl Windowed {
+    /// A block of a patch that is no more than this `script`.
+    pub(super) fn edited(script: Vec<u8>) -> Self {
+        Self { layout: None, list: Vec::new(), text: None, script: Some(script) }
+    }
+
     /// A block of a patch, after these `windows` of the old file.
     pub(super) fn after(
         sources: Sources,
@@ -30,7 +37,7 @@ impl Windowed {
         block: &[u8],
     ) -> Result<Self, Error> {
         let text = Some(Text::after_windows(sources, windows, block)?);
-        Ok(Self { layout: None, list: windows::write(windows), text })
+        Ok(Self { layout: None, list: windows::write(windows), text, script: None })
     }
 
     /// A block after the windows that its `matches` have selected. `may_list` allows kind 8.
@@ -48,9 +55,9 @@ impl Windowed {
         Ok(match may_list && (sources.earlier.is_some() || windows.len() > FEW_WINDOWS) {
             true => {
                 let list = window_list::write(windows, sources.old_len(), matches.address);
-                Self { layout: Some(Layout::Windowed), list, text }
+                Self { layout: Some(Layout::Windowed), list, text, script: None }
             }
-            false => Self { layout: None, list: windows::write(windows), text },
+            false => Self { layout: None, list: windows::write(windows), text, script: None },
         })
     }
 }
