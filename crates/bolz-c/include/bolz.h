@@ -163,6 +163,9 @@ typedef int (*bolz_read_fn)(void *context, uint64_t offset, void *out, size_t le
 // Writing: with 0, tables, JSON and logs are never coded by column. The default is 1.
 #define BOLZ_COLUMNS 110
 
+// Writing: unless it is 0, looks inside gzip, zip, zlib and PNG data, as the command does in a patch.
+#define BOLZ_INFLATE 111
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus

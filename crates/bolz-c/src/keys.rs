@@ -34,6 +34,8 @@ pub const BOLZ_COMPAT: bolz_option = 108;
 pub const BOLZ_RSYNCABLE: bolz_option = 109;
 /// Writing: with 0, tables, JSON and logs are never coded by column. The default is 1.
 pub const BOLZ_COLUMNS: bolz_option = 110;
+/// Writing: unless it is 0, looks inside gzip, zip, zlib and PNG data, as the command does in a patch.
+pub const BOLZ_INFLATE: bolz_option = 111;
 
 /// Release 0.2.0, for BOLZ_COMPAT.
 pub const BOLZ_RELEASE_0_2: u64 = 2;

@@ -54,7 +54,7 @@ pub extern "C" fn bolz_options_set(
             BOLZ_MEMORY_LIMIT => reading.memory_limit(value),
             BOLZ_OUTPUT_LIMIT => reading.output_limit(value),
             _ if is_for_writing => reading,
-            BOLZ_LEVEL..=BOLZ_COLUMNS => {
+            BOLZ_LEVEL..=BOLZ_INFLATE => {
                 let message =
                     format!("option {option} is for writing, and this library only reads");
                 return Err(Failure::argument(message));

@@ -37,6 +37,7 @@ impl Parameters {
             }
             BOLZ_COMPAT => return Err(Failure::argument(format!("there is no release {value}"))),
             BOLZ_COLUMNS => next.change(|options| options.columns(value != 0)),
+            BOLZ_INFLATE => next.change(|options| options.inflate(value != 0)),
             BOLZ_RSYNCABLE => next.change(|options| options.rsyncable(value != 0)),
             BOLZ_THREADS => next.change(|options| options.threads(clamped(value))),
             BOLZ_MEMORY_LIMIT => next.change(|options| options.memory_limit(value)),

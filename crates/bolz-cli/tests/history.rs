@@ -195,3 +195,52 @@ fn training_splits_files_and_memory_changes_nothing() {
     folder.fails("bolz --train -M 1M -B1024 a -o d3", 1, "--memory");
     folder.succeeds("bolz -Dd1 a; bolz -tDd1 a.bolz");
 }
+
+#[test]
+fn a_patch_sees_inside_gzip_unless_it_is_told_not_to() {
+    let folder = Folder::new();
+    folder.succeeds("gzip -n < a > old; (echo more; cat a) | gzip -n > new");
+    folder.succeeds("cat new | bolz --patch-from old > p; bolz -dc --patch-from old p | cmp - new");
+    assert!(folder.read("p").len() < 200 && folder.succeeds("bolz -l p").contains("inflated"));
+    for option in ["--no-inflate", "--compat 0.2", "--block-size 1M"] {
+        let listed = folder.succeeds(&format!("bolz --patch-from old {option} < new | bolz -l"));
+        assert!(!listed.contains("inflated"), "{option}");
+    }
+    folder.succeeds(
+        "cat old new > both; bolz --inflate --rm both; bolz -d both.bolz; cat old new | cmp - both",
+    );
+    assert!(folder.read("both.bolz").len() < folder.read("both").len() * 2 / 3);
+    folder.fails("bolz --inflate --seekable new", 0, "it has no effect with --seekable");
+}
+
+#[test]
+fn a_patch_that_saves_little_comes_with_advice() {
+    let folder = Folder::new();
+    folder.write("noise", &common::noise(9999));
+    folder.fails("bolz --patch-from a noise", 0, "patch the unpacked contents");
+    assert!(
+        !String::from_utf8(folder.shell("bolz --patch-from noise a").stderr)
+            .unwrap()
+            .contains("warning")
+    );
+}
+
+/// The recipe of docs/archives.md. It takes GNU tar.
+#[test]
+#[cfg(target_os = "linux")]
+fn a_folder_is_patched_through_a_reproducible_tar() {
+    let page = include_str!("../../../docs/archives.md");
+    let recipe =
+        page.split("## A folder").nth(1).and_then(|rest| rest.split("```").nth(1)).unwrap();
+    let folder = Folder::new();
+    folder.succeeds(
+        "mkdir -p app-1.0/lib; cp a app-1.0/lib/a; gzip < a > app-1.0/b.gz; echo gone > app-1.0/c",
+    );
+    folder.succeeds(
+        "cp -r app-1.0 app-1.1; rm app-1.1/c; echo more >> app-1.1/lib/a; chmod +x app-1.1/lib/a",
+    );
+    folder.succeeds("(umask 077; cp -r app-1.0 app); touch -d 2001-01-01 app/c");
+    folder.succeeds(recipe.strip_prefix("sh").unwrap());
+    folder.succeeds("diff -r app-1.1 app.new; test -x app.new/lib/a");
+    assert!(folder.read("update.bolz").len() < 300);
+}

@@ -11,7 +11,6 @@ use bolz_format::{DecodeOptions, Dictionary, OldFile, decompress_with, seek};
 fn every_golden_file_decodes_to_its_original() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../testdata/golden");
     let read = |name: &str| fs::read(folder.join(name)).unwrap();
-    let old = OldFile::new(File::open(folder.join("text")).unwrap()).unwrap();
     let (mut files, mut kinds) = (0, BTreeSet::new());
     for entry in fs::read_dir(&folder).unwrap() {
         let name = entry.unwrap().file_name().into_string().unwrap();
@@ -23,6 +22,8 @@ fn every_golden_file_decodes_to_its_original() {
         let dictionary =
             Dictionary::new(&read(if how == "plain-dictionary" { "text" } else { "trained.dict" }))
                 .unwrap();
+        let old = folder.join(if how == "inflated-patch" { "archive" } else { "text" });
+        let old = OldFile::new(File::open(old).unwrap()).unwrap();
         let options = DecodeOptions::new().dictionary(&dictionary).patch_from(&old);
         let [packed, original] = [&name, original].map(read);
         assert!(
@@ -40,5 +41,5 @@ fn every_golden_file_decodes_to_its_original() {
         kinds.extend(bolz_format::list(&packed[..]).unwrap().kinds);
         files += 1;
     }
-    assert_eq!((files, kinds.len()), (104, 5), "a golden file is never removed");
+    assert_eq!((files, kinds.len()), (112, 6), "a golden file is never removed");
 }

@@ -31,6 +31,7 @@ pub(crate) fn writing(level: Option<i64>, keywords: Option<Keywords>) -> PyResul
         ("favor", Setting::Favor),
         ("long", Setting::Long),
         ("rsyncable", Setting::Rsyncable),
+        ("inflate", Setting::Inflate),
     ] {
         let is_default = |value: &Bound<PyAny>| {
             value.eq("size").unwrap_or(false) || value.eq(false).unwrap_or(false)
@@ -53,6 +54,7 @@ pub(crate) fn writing(level: Option<i64>, keywords: Option<Keywords>) -> PyResul
             "long" if value.is_truthy()? => options.long(Options::DEFAULT_LONG),
             "seekable" | "long" => options,
             "columns" => options.columns(value.is_truthy()?),
+            "inflate" => options.inflate(value.is_truthy()?),
             "rsyncable" => options.rsyncable(value.is_truthy()?),
             "compat" => options.compat(value.extract::<&str>()?.parse().map_err(exception)?),
             "dictionary" => options.dictionary(&dictionary(value, is_threaded(keywords)?)?),

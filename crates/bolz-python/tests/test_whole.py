@@ -24,9 +24,8 @@ def test_golden_files():
         dictionary = (
             GOLDEN / ("text" if how == "plain-dictionary" else "trained.dict")
         ).read_bytes()
-        content = bolz.decompress(
-            file.read_bytes(), dictionary=dictionary, patch_from=GOLDEN / "text"
-        )
+        old = GOLDEN / ("archive" if how == "inflated-patch" else "text")
+        content = bolz.decompress(file.read_bytes(), dictionary=dictionary, patch_from=old)
         assert content == (GOLDEN / name).read_bytes(), file.name
 
 
@@ -61,6 +60,15 @@ def test_a_table_is_coded_by_column_unless_that_is_turned_off():
     packed = bolz.compress(table, 4)
     assert bolz.decompress(packed) == table
     assert len(packed) < len(bolz.compress(table, 4, columns=False)) / 2
+
+
+@pytest.mark.parametrize("level", range(1, 10))
+def test_a_patch_sees_inside_zlib_at_each_level_if_asked(level):
+    text = b" ".join(b"%x" % (row * row % 9973) for row in range(40_000))
+    old, new = (zlib.compress(own, level) for own in (text, b"changed " + text))
+    patch = bolz.compress(new, 1, patch_from=old, inflate=True)
+    assert bolz.decompress(patch, patch_from=old) == new
+    assert len(patch) < 300 < len(bolz.compress(new, 1, patch_from=old)) / 10
 
 
 @pytest.mark.parametrize(

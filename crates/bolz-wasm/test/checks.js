@@ -21,11 +21,11 @@ export const checks = {
 
   async "every golden file decodes, whole and in pieces"(read, names) {
     const files = names.filter((name) => name.endsWith(".bolz") && name !== "large.bolz");
-    if (files.length < 104) throw new Error("golden files are missing");
+    if (files.length < 112) throw new Error("golden files are missing");
     for (const name of files) {
       const [original, how] = name.split(".");
       const dictionary = await read(how === "plain-dictionary" ? "text" : "trained.dict");
-      const options = { dictionary, patchFrom: await read("text") };
+      const options = { dictionary, patchFrom: await read(how === "inflated-patch" ? "archive" : "text") };
       const [packed, content] = [await read(name), await read(original)];
       same(decompress(packed, options), content, name);
       same(await streamed(packed, 37, options), content, name);

@@ -23,6 +23,8 @@ struct Line {
     kinds: Vec<String>,
     /// The content of the blocks that are coded by column.
     column_bytes: u64,
+    /// What inflated frames decode to, before their archives are rebuilt.
+    expanded_bytes: u64,
     memory: u64,
     /// How far back a block of a linked frame may copy from, and how far one does.
     reach: u64,
@@ -71,6 +73,7 @@ pub(crate) fn list(plan: &Plan, json: bool, suffix: &Suffix, console: &Console) 
             blocks: listing.blocks,
             kinds: listing.kinds.iter().map(ToString::to_string).collect(),
             column_bytes: listing.column_bytes,
+            expanded_bytes: listing.expanded_bytes,
             memory: listing.memory_needed,
             reach: listing.reach,
             reach_used: listing.reach_used,
@@ -89,12 +92,13 @@ pub(crate) fn list(plan: &Plan, json: bool, suffix: &Suffix, console: &Console) 
         let needs = if needs.is_empty() { "-".to_owned() } else { needs.join("+") };
         let reach = if line.reach > 0 { size_argument(line.reach) } else { "-".to_owned() };
         let kind = |kind: &BlockKind| match kind {
-            BlockKind::Columns if line.column_bytes < line.bytes => {
+            BlockKind::Columns if line.column_bytes < line.bytes && line.expanded_bytes == 0 => {
                 format!("{kind}:{}%", (100 * line.column_bytes / line.bytes).max(1))
             }
             _ => kind.to_string(),
         };
-        let kinds = Vec::from_iter(listing.kinds.iter().map(kind)).join("+");
+        let inflated = (line.expanded_bytes > 0).then(|| "inflated".to_owned());
+        let kinds = Vec::from_iter(listing.kinds.iter().map(kind).chain(inflated)).join("+");
         let memory = size_argument(line.memory);
         let rest = [ratio, memory, kinds, index, needs, reach, input.name()];
         rows.push([&counts[..], &rest].concat());

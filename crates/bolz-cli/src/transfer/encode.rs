@@ -46,6 +46,23 @@ impl Transfer<'_> {
         )
     }
 
+    /// Warns if a patch of `written` bytes has saved little of the `read` ones, as where its inputs are compressed.
+    pub(super) fn warn_if_little_is_saved(&self, options: &Options, read: u64, written: u64) {
+        /// In a shorter input, the headers may be the reason.
+        const TELLING: u64 = 1 << 12;
+        if !self.conversion.is_patch || read < TELLING || written < read / 4 * 3 {
+            return;
+        }
+        let reason = match options.inflates() {
+            true => "bolz cannot see into xz, zstd or encrypted data, as in a .deb or an .rpm",
+            false => "with these options bolz cannot see into compressed data",
+        };
+        let warning = format_args!(
+            "the patch saves little; {reason}, so patch the unpacked contents if there are any"
+        );
+        self.console.warn(&self.input.name(), warning);
+    }
+
     fn warn_if_compressed(&self, start: &[u8]) {
         let warning = match (Format::of(start), bolz_format::list(start)) {
             // A compact frame's two bytes of magic also occur by chance, so they get no warning.
@@ -76,7 +93,11 @@ impl Transfer<'_> {
             copy(source, &mut encoder)?;
             encoder.finish().map(drop)
         };
-        let smaller = resources.smaller_block(&options, len);
+        // The contents of an archive may fill a block, however short the archive is.
+        let smaller_for = |len: Option<u64>| {
+            resources.smaller_block(&options, len.filter(|_| !options.inflates()))
+        };
+        let smaller = smaller_for(len);
         let Some(mut smaller) = smaller.filter(|_| self.conversion.is_block_adjustable) else {
             return encode(options, &mut source);
         };
@@ -93,7 +114,7 @@ impl Transfer<'_> {
                 Err(Error::BudgetTooSmall { .. }) => {}
                 done => return done,
             }
-            smaller = resources.smaller_block(&options, Some(head.len() as u64)).unwrap_or(smaller);
+            smaller = smaller_for(Some(head.len() as u64)).unwrap_or(smaller);
         }
         let size = size_argument(smaller as u64);
         let is_linked = self.conversion.format == Format::BOLZ;

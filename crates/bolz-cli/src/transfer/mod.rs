@@ -63,6 +63,11 @@ impl Transfer<'_> {
         };
         let failed_file = if sink.has_failed { sink_name.to_owned() } else { self.input.name() };
         transferred.map_err(|error| advise(error, self.resources.memory)).context(failed_file)?;
+        if let Some(options) =
+            self.conversion.encoding.as_ref().filter(|_| !self.conversion.decodes)
+        {
+            self.warn_if_little_is_saved(options, source.bytes, sink.bytes);
+        }
         Ok(Converted { read: source.bytes, written: sink.bytes, output_name: None })
     }
 

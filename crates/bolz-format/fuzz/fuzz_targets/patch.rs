@@ -1,5 +1,5 @@
-//! Decodes any payload as a block of a patch. The input is a mode (odd for a fitted block, even for an
-//! exact one), the content's length in two bytes, and the payload.
+//! Decodes any payload as a block of a patch. The input is a mode (modulo 3, for an exact block, a fitted
+//! one or a script of edits), the content's length in two bytes, and the payload.
 //!
 //! With the encoder, mode 0 cuts the rest of the input at that length and round-trips a patch from the
 //! first part to the second.
@@ -30,6 +30,6 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let sizes = [old_len, old_len].map(varint);
     let preamble = [b"\xb0LZ\x1a\x01\x02", &id.to_le_bytes()[..], sizes.as_flattened()].concat();
     if !rest.is_empty() {
-        decode_payload(&preamble, [2, 5][usize::from(mode % 2)], number, rest, &options);
+        decode_payload(&preamble, [2, 5, 11][usize::from(mode % 3)], number, rest, &options);
     }
 });

@@ -35,6 +35,7 @@ class WriteOptions(ReadOptions, total=False):
     long        copies reach 2**long bytes back, across blocks; True means 27
     rsyncable   cut by content, so that a local change to the input is one to the output
     columns     False never codes tables, JSON and logs by column
+    inflate     look inside gzip, zip, zlib and PNG data, as the command does in a patch
     compat      "0.2" writes only what that release reads
     """
 
@@ -46,4 +47,5 @@ class WriteOptions(ReadOptions, total=False):
     long: bool | int | None
     rsyncable: bool | None
     columns: bool | None
+    inflate: bool | None
     compat: Literal["0.2"] | None
