@@ -2,8 +2,9 @@
 
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
+use std::ops::ControlFlow;
 use std::path::Path;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
@@ -63,6 +64,15 @@ impl Console {
             let _ = self
                 .bar
                 .suspend(|| Blocking(io::stderr()).write_all(format!("{line}\n").as_bytes()));
+        }
+    }
+
+    /// A callback for one file's progress, which moves the bar.
+    pub(crate) fn progress(&self) -> impl Fn(u64) -> ControlFlow<()> + 'static {
+        let (bar, shown) = (self.bar.clone(), AtomicU64::new(0));
+        move |done| {
+            bar.inc(done - shown.swap(done, Relaxed));
+            ControlFlow::Continue(())
         }
     }
 

@@ -47,6 +47,9 @@ fn run(plan: &Plan, console: &Console) -> Result<()> {
         Task::Convert(conversions) => return batch::run(plan, conversions, console),
         Task::List { json, suffix } => return report::list(plan, *json, suffix, console),
         Task::Study(study) => return report::study(plan, study, console),
+        Task::Explain { conversion, prints_phrases, json } => {
+            return report::explain(plan, conversion, *prints_phrases, *json, console);
+        }
         Task::Train(training) => return train::run(plan, training, console),
         Task::Completions(shell) => {
             clap_complete::generate(*shell, &mut Args::command(), "bolz", &mut text);

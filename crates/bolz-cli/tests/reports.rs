@@ -97,3 +97,106 @@ fn a_timed_parse_is_reported_printed_and_written_alike() {
         folder.fails(&format!("bolz -c --favor speed {wrong} a"), 2, "cannot be used with");
     }
 }
+
+/// The text that LZ77 `phrases` spell, where literals and words are taken from `text`.
+fn spelled(phrases: &[Value], text: &[u8]) -> Vec<u8> {
+    let mut spelled = Vec::new();
+    for phrase in phrases {
+        let [position, length, distance] = ["position", "length", "distance"]
+            .map(|name| phrase[name].as_u64().unwrap_or(0) as usize);
+        (position..position + length).for_each(|at| {
+            spelled.push(if distance == 0 { text[at] } else { spelled[at - distance] })
+        });
+    }
+    spelled
+}
+
+fn sum<'a>(numbers: impl IntoIterator<Item = &'a Value>) -> u64 {
+    numbers.into_iter().map(|number| number.as_u64().unwrap()).sum()
+}
+
+#[test]
+fn any_prices_come_from_a_file() {
+    let folder = Folder::new();
+    let classes =
+        |flag: u64| Vec::from_iter((0..20).map(|k| [1 << k, (2 << k) - 1, 2 * k + 1 + flag]));
+    let mut costs = serde_json::json!({ "literals": vec![9; 256], "lengths": classes(1), "distances": classes(0) });
+    folder.write("gamma", costs.to_string().as_bytes());
+    let [named, priced] = ["", "--costs gamma"]
+        .map(|costs| json_lines(&folder, &format!("--analyze {costs} a")).remove(0));
+    let parts = ["literal_bits", "length_bits", "distance_bits"];
+    for line in [&named, &priced] {
+        assert_eq!(sum(parts.map(|part| &line["optimal"][part])), named["optimal"]["bits"]);
+        assert_eq!(line["distance_classes"], common::TEXT.len().ilog2() + 1);
+    }
+    let phrases = json_lines(&folder, "--phrases --costs gamma a");
+    assert_eq!(sum(phrases.iter().map(|phrase| &phrase["bits"])), named["optimal"]["bits"]);
+    assert!(spelled(&phrases, common::TEXT) == common::TEXT);
+
+    costs["literals"][usize::from(b'!')] = Value::Null;
+    folder.write("gaps", costs.to_string().as_bytes());
+    folder.fails(
+        "bolz --phrases --costs gaps a",
+        1,
+        "a: the prices allow no parse: none gets past position 2",
+    );
+    folder.fails("bolz --analyze --costs a a", 1, "a: expected");
+    folder.fails("bolz --analyze --costs gamma --codes delta,delta a", 2, "--codes");
+    folder.fails("bolz --costs gamma a", 2, "--costs needs --analyze or --phrases");
+}
+
+#[test]
+fn a_level_and_a_format_show_what_is_written() {
+    let folder = Folder::new();
+    let text = [&common::TEXT[..6000], &common::noise(2000)].concat();
+    folder.write("a", &text);
+    for options in [
+        "-1",
+        "-5",
+        "-4 --format br",
+        "-4 --format zstd",
+        "-9 --format gzip",
+        "-1 --format zlib",
+        "--format snappy",
+    ] {
+        let line = &json_lines(&folder, &format!("--analyze {options} a"))[0];
+        let parts = ["literal", "length", "distance", "table", "framing"]
+            .map(|part| sum([&line[format!("{part}_bits")]]));
+        let written = folder.shell(&format!("bolz -c {options} a")).stdout.len() as u64;
+        assert_eq!(
+            (parts.iter().sum::<u64>(), sum([&line["compressed_bytes"]])),
+            (8 * written, written),
+            "{options}"
+        );
+        assert!(
+            parts[0] > 8 * 2000 && parts[1].min(parts[2]) > 1000 && parts[4] < 400,
+            "{options}: {line}"
+        );
+        assert_eq!(parts[3] > 100, !options.contains("snappy"));
+        let phrases = json_lines(&folder, &format!("--phrases {options} a"));
+        assert!(spelled(&phrases, &text) == text && line["phrases"] == phrases.len(), "{options}");
+        if options.contains("gzip") {
+            assert_eq!(
+                sum(phrases.iter().map(|phrase| &phrase["bits"])),
+                parts[..3].iter().sum::<u64>()
+            );
+        }
+    }
+    folder.succeeds("sed 's/e /E /' a > b; bolz --train -B 200 a -o dict --dict-size 1k");
+    for options in ["-D dict", "--patch-from a --compat 0.2", "--patch-from a --format dcb"] {
+        let line = &json_lines(&folder, &format!("--analyze -5 {options} b"))[0];
+        assert!(
+            line["compressed_bytes"]
+                == folder.shell(&format!("bolz -5 -c {options} b")).stdout.len()
+                && line["distance_bits"] != 0
+        );
+    }
+    assert!(folder.succeeds("bolz --analyze -1 a").contains("tables"));
+}
+
+#[test]
+fn a_time_budget_shows_its_base() {
+    let line = &json_lines(&Folder::new(), "--analyze --time-budget 100 a")[0];
+    assert!(line["base"] == line["timed"] && line["base"]["bits"] == line["optimal"]["bits"]);
+    assert!(sum([&line["base"]["picoseconds"]]) < sum([&line["optimal"]["picoseconds"]]));
+}

@@ -102,7 +102,9 @@ pub use {
     snappy::compress_raw_snappy,
     stream::decode::timing::{DecodingOperation, ReadingTime, reading_time},
     stream::encode::write::Encoder,
-    stream::encode::{Compressor, Options, compress, compress_with},
+    stream::encode::{
+        Compressor, Explanation, Options, WrittenPhrase, compress, compress_with, explain,
+    },
     zstd::Zstd,
 };
 

@@ -22,14 +22,18 @@
 mod after;
 mod frontier;
 mod left_maximal;
+mod priced;
 mod short;
 mod stars;
 mod threads;
 mod tries;
 
-// For `bolz-sssp`, which pins this crate's version. It is not part of the API.
+// For `bolz-sssp`, which pins this crate's version. They are not part of the API.
 #[doc(hidden)]
-pub use after::After;
+pub use self::{
+    after::After,
+    priced::{LabelledEdge, PriceFrontier},
+};
 pub use bolz_index::{Index, IndexError, Symbol};
 pub use frontier::Frontier;
 pub use stars::{Edge, ForwardStars, Generator};

@@ -14,7 +14,7 @@ pub struct Index {
     suffixes: Buffer<u32>,
     lcps: Buffer<u32>,
     ranks: OnceLock<Vec<u32>>,
-    minima: OnceLock<RangeMin>,
+    minima: OnceLock<RangeMin<u32>>,
 }
 
 impl Index {
@@ -81,7 +81,7 @@ impl Index {
         match (ranks.get(i), ranks.get(j)) {
             (Some(_), Some(_)) if i == j => self.len() - i,
             (Some(&a), Some(&b)) => {
-                let minima = self.minima.get_or_init(|| RangeMin::new(&self.lcps));
+                let minima = self.minima.get_or_init(|| RangeMin::new(&self.lcps, self.len()));
                 minima.min(&self.lcps, a.min(b) as usize + 1, a.max(b) as usize) as usize
             }
             _ => 0,

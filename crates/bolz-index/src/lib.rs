@@ -34,6 +34,7 @@ pub use self::{
     compare::common_prefix,
     cpu::with_best_instructions,
     memory::{Buffer, prefetch, share},
+    range_min::RangeMin,
     suffix_array::sorted_suffixes,
 };
 

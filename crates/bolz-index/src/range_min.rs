@@ -7,41 +7,54 @@
 
 const BLOCK: usize = u32::BITS as usize;
 
-#[derive(Debug)]
-pub(crate) struct RangeMin {
+/// The minima of the ranges of an array, which may grow at its end.
+#[derive(Debug, Default)]
+pub struct RangeMin<T> {
     marks: Vec<u32>,
-    /// Row k holds the minimum of each run of 2^k blocks.
-    rows: Vec<Vec<u32>>,
+    /// Row k holds the minimum of each run of 2^k whole blocks.
+    rows: Vec<Vec<T>>,
 }
 
-impl RangeMin {
-    pub(crate) fn new(values: &[u32]) -> Self {
-        let mut marks = Vec::with_capacity(values.len());
-        let mut row = Vec::with_capacity(values.len().div_ceil(BLOCK));
-        for block in values.chunks(BLOCK) {
-            let mut marked = 0_u32;
-            for (place, &value) in block.iter().enumerate() {
-                while let Some(last) = marked.checked_ilog2()
-                    && block[last as usize] >= value
-                {
-                    marked ^= 1 << last;
-                }
-                marked |= 1 << place;
-                marks.push(marked);
-            }
-            row.push(block[marked.trailing_zeros() as usize]);
+impl<T: Copy + Ord> RangeMin<T> {
+    /// The minima of `values`, with space for `capacity` of them.
+    pub fn new(values: &[T], capacity: usize) -> Self {
+        let mut minima = Self { marks: Vec::with_capacity(capacity), rows: Vec::new() };
+        (1..=values.len()).for_each(|len| minima.push(&values[..len]));
+        minima
+    }
+
+    /// Takes in the last of `values`, whose others it has already. The time is constant on average.
+    #[inline(always)]
+    pub fn push(&mut self, values: &[T]) {
+        let place = self.marks.len() % BLOCK;
+        let block = &values[self.marks.len() - place..];
+        let mut marked = self.marks.last().filter(|_| place > 0).copied().unwrap_or(0);
+        while let Some(last) = marked.checked_ilog2()
+            && block[last as usize] >= block[place]
+        {
+            marked ^= 1 << last;
         }
-        let mut rows = Vec::new();
-        while !row.is_empty() {
-            let later = row.iter().skip(1 << rows.len());
-            let next = row.iter().zip(later).map(|(&a, &b)| a.min(b)).collect();
-            rows.push(std::mem::replace(&mut row, next));
+        marked |= 1 << place;
+        self.marks.push(marked);
+        if place == BLOCK - 1 {
+            self.push_block(block[marked.trailing_zeros() as usize]);
         }
-        Self { marks, rows }
+    }
+
+    fn push_block(&mut self, mut least: T) {
+        let levels = (self.marks.len() / BLOCK).ilog2() as usize + 1;
+        self.rows.resize(levels, Vec::new());
+        for (level, row) in self.rows.iter_mut().enumerate() {
+            row.push(least);
+            least = (row.len() - 1)
+                .checked_sub(1 << level)
+                .map_or(least, |before| least.min(row[before]));
+        }
     }
 
     /// The minimum of `values[first..=last]`, for the `values` this was built from.
-    pub(crate) fn min(&self, values: &[u32], first: usize, last: usize) -> u32 {
+    #[inline(always)]
+    pub fn min(&self, values: &[T], first: usize, last: usize) -> T {
         let within = |first: usize, last: usize| {
             values[first + (self.marks[last] >> (first % BLOCK)).trailing_zeros() as usize]
         };

@@ -4,7 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
-use bolz_format::Error;
+use bolz_format::{Error, ParseError};
 use pyo3::exceptions::{PyException, PyValueError};
 use pyo3::prelude::*;
 
@@ -51,9 +51,9 @@ pub(crate) fn exception(error: Error) -> PyErr {
     match error {
         // An exception from a Python file object is raised again unchanged.
         Error::Io(cause) => cause.into(),
-        Error::OutOfRange { .. } | Error::Conflict { .. } => {
-            PyValueError::new_err(error.to_string())
-        }
+        Error::OutOfRange { .. }
+        | Error::Conflict { .. }
+        | Error::Parse(ParseError::NoParse { .. }) => PyValueError::new_err(error.to_string()),
         _ => BolzError::new_err(error.to_string()),
     }
 }

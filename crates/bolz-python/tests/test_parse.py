@@ -1,6 +1,7 @@
 import array
 import ctypes
 import functools
+import json
 import random
 
 import numpy
@@ -112,3 +113,35 @@ def test_symbol_bytes_cuts_plain_bytes(kind, size):
 def test_wrong_rules(rules):
     with pytest.raises(ValueError):
         bolz.parse(b"odd", **rules)
+
+
+TEXT = b"how much wood would a woodchuck chuck if a woodchuck could chuck wood"
+
+
+def test_costs_that_spell_gamma_give_its_bits_from_a_mapping_or_a_file(tmp_path):
+    def ranges(flag):
+        return [[1 << k, (2 << k) - 1, 2 * k + 1 + flag] for k in range(9)]
+
+    costs = {"literals": [9] * 256, "lengths": ranges(1), "distances": ranges(0)}
+    (tmp_path / "costs").write_text(json.dumps(costs))
+    parse = bolz.parse(TEXT, costs=costs)
+    assert parse == bolz.parse(TEXT, costs=tmp_path / "costs")
+    assert parse.bits == bolz.parse(TEXT).bits
+    costs["literals"][ord("k")] = None
+    with pytest.raises(ValueError, match="position 30"):
+        bolz.parse(TEXT, costs=costs)
+    with pytest.raises(ValueError, match="overlap"):
+        bolz.parse(TEXT, costs={**costs, "lengths": [[1, 5, 1], [5, 6, 1]]})
+
+
+def test_the_other_choices_of_the_exact_mode():
+    best = bolz.parse(TEXT, ("gamma", "delta"))
+    assert best == bolz.parse(TEXT, "gamma,delta")
+    assert bolz.parse(TEXT, "gamma,delta", generator="tries").bits == best.bits
+    assert best.edges > len(best.phrases)
+    base, quick = (bolz.parse(TEXT * 9, time_budget=percent) for percent in (100, 0))
+    assert quick.picoseconds < base.picoseconds and quick.bits > base.bits
+    lz78 = bolz.parse(b"abababa", "gamma", dictionary="lz78", parser="greedy")
+    assert [phrase.distance for phrase in lz78.phrases] == [0, 0, 1, 3]
+    with pytest.raises(TypeError, match="codes must be names"):
+        bolz.parse(TEXT, (1, 2))

@@ -52,6 +52,20 @@ pub enum ParseError {
         /// The most edges allowed for a text of this length.
         most: u64,
     },
+    /// The ranges of a [`PriceTable`](crate::PriceTable) are refused.
+    #[error("{reason}")]
+    #[non_exhaustive]
+    BadPrices {
+        /// Which range is wrong, and why.
+        reason: String,
+    },
+    /// Too few phrases have a price to spell the text.
+    #[error("the prices allow no parse: none gets past position {position}")]
+    #[non_exhaustive]
+    NoParse {
+        /// The farthest position that phrases lead to. None may start there.
+        position: usize,
+    },
     /// The observer asked to stop.
     #[error("cancelled")]
     Cancelled,

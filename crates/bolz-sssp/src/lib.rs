@@ -1,8 +1,8 @@
 //! Lempel-Ziv parsers: a text and a cost model in, phrases out.
 //!
 //! [`optimal`] gives the LZ77 parse with the fewest bits, and [`greedy`] the one with the fewest
-//! phrases. A [`Parser`] adds the choice of generator, progress, [`lz78`], [`timed`] parses, and
-//! comparing many models over one index. Texts are slices of `u8`, `u16` or `u32`. Work runs on the current rayon pool,
+//! phrases. A [`Parser`] adds the choice of generator, progress, [`lz78`], [`timed`] parses, any prices in a
+//! [`PriceTable`], and comparing many models over one index. Texts are slices of `u8`, `u16` or `u32`. Work runs on the current rayon pool,
 //! unless the parser is given other [`Threads`].
 //!
 //! ```
@@ -41,6 +41,8 @@ mod model;
 mod optimal;
 mod parse;
 mod parser;
+mod price_table;
+mod priced;
 mod prices;
 pub mod snappy;
 pub mod timed;
@@ -52,8 +54,9 @@ pub use bolz_index::{IndexError, Symbol};
 pub use drive::Observer;
 pub use error::ParseError;
 pub use model::{CostModel, Literals};
-pub use parse::{Comparison, Parse, Phrase, Sequence, Summary};
+pub use parse::{Breakdown, Comparison, Parse, Phrase, Sequence, Summary};
 pub use parser::{GeneratorKind, Parser, Strategy};
+pub use price_table::PriceTable;
 
 /// The LZ77 parse of `text` with the fewest bits under `model`.
 ///

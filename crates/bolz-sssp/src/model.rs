@@ -8,7 +8,7 @@ use bolz_fsg::Edge;
 use bolz_index::Symbol;
 
 use crate::times::TimeModel;
-use crate::{ParseError, Phrase};
+use crate::{Breakdown, Parse, ParseError, Phrase};
 
 /// How a literal is told from a copy.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -113,6 +113,27 @@ impl CostModel {
         } else {
             self.copy_bits(phrase.length, phrase.distance)
         }
+    }
+
+    /// Where the bits of `parse` go, which is a parse of `text` under this model.
+    ///
+    /// # Panics
+    /// As [`phrase_bits`](Self::phrase_bits).
+    pub fn breakdown<S: Symbol>(&self, text: &[S], parse: &Parse) -> Breakdown {
+        let parts = |phrase: Phrase| match phrase.is_literal() {
+            true => Breakdown {
+                literals: self.literal_bits(text[phrase.position]),
+                ..Breakdown::default()
+            },
+            false => Breakdown {
+                literals: 0,
+                lengths: self.literals.flag_bits() + self.length.bits(phrase.length as u64),
+                distances: self
+                    .distance
+                    .bits(phrase.distance as u64 + self.literals.distance_shift()),
+            },
+        };
+        parse.phrases().map(parts).sum()
     }
 
     pub(crate) fn edge_bits<S: Symbol>(&self, text: &[S], position: usize, edge: Edge) -> u64 {

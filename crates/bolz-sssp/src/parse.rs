@@ -52,6 +52,34 @@ pub struct Summary {
     pub picoseconds: u64,
 }
 
+/// Where the bits of a parse go. A copy's flag bit counts with its length.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Breakdown {
+    /// The bits of the literals.
+    pub literals: u64,
+    /// The bits of the copies' lengths.
+    pub lengths: u64,
+    /// The bits of the copies' distances.
+    pub distances: u64,
+}
+
+impl Breakdown {
+    pub(crate) fn total(self) -> u64 {
+        self.literals + self.lengths + self.distances
+    }
+}
+
+impl std::iter::Sum for Breakdown {
+    fn sum<I: Iterator<Item = Self>>(parts: I) -> Self {
+        parts.fold(Self::default(), |sum, own| Self {
+            literals: sum.literals + own.literals,
+            lengths: sum.lengths + own.lengths,
+            distances: sum.distances + own.distances,
+        })
+    }
+}
+
 /// The optimal parse beside the greedy one, under one model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -60,6 +88,10 @@ pub struct Comparison {
     pub optimal: Summary,
     /// The parse that always takes the longest phrase.
     pub greedy: Summary,
+    /// Where the optimal parse's bits go. In LZ78, each phrase's symbol counts as a literal, and its entry as a distance.
+    pub optimal_breakdown: Breakdown,
+    /// The same for the greedy parse.
+    pub greedy_breakdown: Breakdown,
 }
 
 /// A sequence of LZ77 phrases that spells a text.

@@ -198,11 +198,14 @@ impl<'a> Parser<'a> {
             })
         })?;
         drop(generator);
-        let compare = |(optimal, greedy): (Optimal<S>, Greedy<S>)| Comparison {
-            greedy: greedy.finish().summary(),
-            optimal: optimal.finish().summary(),
+        let compare = |((optimal, greedy), prices): ((Optimal<S>, Greedy<S>), &Prices<S>)| {
+            let totals =
+                |parse: Parse| (parse.summary(), prices.model.breakdown(prices.text, &parse));
+            let (greedy, greedy_breakdown) = totals(greedy.finish());
+            let (optimal, optimal_breakdown) = totals(optimal.finish());
+            Comparison { optimal, greedy, optimal_breakdown, greedy_breakdown }
         };
-        Ok(pairs.into_iter().map(compare).collect())
+        Ok(pairs.into_iter().zip(prices).map(compare).collect())
     }
 }
 

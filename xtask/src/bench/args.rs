@@ -123,6 +123,8 @@ pub(super) enum Experiment {
     Gap,
     /// Edges relaxed, against n (Q(f) + Q(g)) and the whole graph
     Edges,
+    /// How far gzip's beam search is from the exact parse, and how soon parsing and fitting settle
+    Settling,
     /// Size and time against the window
     Window,
     /// Time and memory against the length of the input

@@ -64,10 +64,10 @@ pub(crate) struct Args {
     /// List the sizes and blocks of .bolz files
     #[arg(short, long, help_heading = "Modes")]
     pub(crate) list: bool,
-    /// Compare the optimal parse with the greedy one, taking the file as one block
+    /// Compare the optimal parse with the greedy one, taking the file as one block. With a level or --format, show where its bits go
     #[arg(long, conflicts_with_all = FILE_MODES, conflicts_with = "phrases", help_heading = "Modes")]
     pub(crate) analyze: bool,
-    /// Print the parse, taking the file as one block
+    /// Print the parse, taking the file as one block. With a level or --format, that is the one which is written
     #[arg(long, conflicts_with_all = FILE_MODES, help_heading = "Modes")]
     pub(crate) phrases: bool,
     /// Train a dictionary on the FILEs, and write it to -o
@@ -230,6 +230,9 @@ pub(crate) struct Args {
     #[arg(long, ignore_case = true, help_heading = "Exact mode")]
     pub(crate) dictionary: Option<Dictionary>,
 
+    /// For --analyze and --phrases: any prices of literals, lengths and distances, from this JSON file
+    #[arg(long, value_name = "FILE", help_heading = "Reports")]
+    pub(crate) costs: Option<PathBuf>,
     /// Print one JSON object a line, for -l, --analyze and --phrases
     #[arg(long, help_heading = "Reports")]
     pub(crate) json: bool,

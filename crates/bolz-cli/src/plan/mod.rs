@@ -14,7 +14,7 @@ use clap::error::{ContextKind, ErrorKind};
 
 use self::conflicts::{refuse, wrong};
 pub(crate) use self::conversion::{Conversion, Destination};
-pub(crate) use self::study::Study;
+pub(crate) use self::study::{Pricing, Study};
 use crate::args::{self, Args};
 use crate::budget::Resources;
 use crate::console::Verbosity;
@@ -39,6 +39,12 @@ pub(crate) enum Task {
         suffix: Suffix,
     },
     Study(Study),
+    /// `--analyze` or `--phrases` for a level and a format.
+    Explain {
+        conversion: Box<Conversion>,
+        prints_phrases: bool,
+        json: bool,
+    },
     Train(Training),
     Completions(clap_complete::Shell),
     ManPage,
@@ -92,8 +98,11 @@ impl Plan {
             _ if !args.range.is_empty() && (!args.decompress || args.test || args.list) => {
                 return Err(wrong("--range needs -d, and cannot be used with -t or -l"));
             }
+            _ if args.costs.is_some() && !args.analyze && !args.phrases => {
+                return Err(wrong("--costs needs --analyze or --phrases"));
+            }
             _ if args.train => args.training()?,
-            _ if args.analyze || args.phrases => Task::Study(args.study()?),
+            _ if args.analyze || args.phrases => args.report()?,
             _ if args.list => args.listing()?,
             _ => Task::Convert(args.conversions()?),
         };

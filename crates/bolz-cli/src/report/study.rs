@@ -9,17 +9,23 @@ use bolz_sssp::{Parser, Symbol, Threads};
 
 use super::printer::Printer;
 use super::subject::Subject;
-use super::{analyze, phrases};
+use super::{analyze, costs, phrases};
 use crate::args::SymbolBytes;
 use crate::console::Console;
 use crate::files::{Input, Wanted, find_inputs};
 use crate::history::HistoryFile;
-use crate::plan::{Plan, Study};
+use crate::plan::{Plan, Pricing, Study};
 use crate::system::Blocking;
 use crate::values::size_argument;
 
 pub(crate) fn study(plan: &Plan, study: &Study, console: &Console) -> Result<()> {
     let inputs = find_inputs(&plan.operands, Wanted::All, console);
+    let costs = match &study.pricing {
+        Pricing::Costs(path) => Some(
+            costs::read(path)?.with_window(study.window.map_or(usize::MAX, |own| own as usize)),
+        ),
+        _ => None,
+    };
     // If no pool can be started, the calling thread does all the work.
     let pool = rayon::ThreadPoolBuilder::new().num_threads(plan.resources.threads).build().ok();
     let threads = if pool.is_some() { Threads::Pool } else { Threads::Caller };
@@ -43,8 +49,15 @@ pub(crate) fn study(plan: &Plan, study: &Study, console: &Console) -> Result<()>
         .history(start)
         .observer(&observer);
     for input in &inputs {
-        let subject =
-            Subject { study, input, parser, start, console, shows_name: inputs.len() > 1 };
+        let subject = Subject {
+            study,
+            costs: costs.as_ref(),
+            input,
+            parser,
+            start,
+            console,
+            shows_name: inputs.len() > 1,
+        };
         let mut report = || {
             let bytes = read(&history, input, study, plan.resources.memory)
                 .with_context(|| input.name())?;
@@ -78,7 +91,10 @@ impl Subject<'_> {
 /// `history` followed by the bytes of `input`. Fails if they exceed one block or the memory budget.
 fn read(history: &[u8], input: &Input, study: &Study, memory: u64) -> Result<Vec<u8>> {
     let width = study.symbol_bytes as u64;
-    let for_parses = (20 * study.codes.len() as u64).max(if study.goal.is_some() { 60 } else { 0 });
+    let for_parses = match study.pricing {
+        Pricing::Costs(_) => 40,
+        _ => (20 * study.codes.len() as u64).max(if study.goal.is_some() { 60 } else { 0 }),
+    };
     let per_symbol = 20 + width + for_parses;
     let check = |bytes: u64| {
         let symbols = (bytes + history.len() as u64).div_ceil(width);

@@ -1,6 +1,6 @@
 //! What `--analyze` and `--phrases` need to report on one file.
 
-use bolz_sssp::Parser;
+use bolz_sssp::{Parser, PriceTable};
 
 use crate::console::Console;
 use crate::files::Input;
@@ -9,6 +9,8 @@ use crate::plan::Study;
 /// One file to report on.
 pub(super) struct Subject<'a> {
     pub(super) study: &'a Study,
+    /// The prices of `--costs`, if it is given.
+    pub(super) costs: Option<&'a PriceTable>,
     pub(super) input: &'a Input,
     pub(super) parser: Parser<'a>,
     /// The number of history symbols before the file's first symbol.
@@ -16,4 +18,10 @@ pub(super) struct Subject<'a> {
     pub(super) console: &'a Console,
     /// Whether the call has other inputs, so that this file's phrases must be labelled with its name.
     pub(super) shows_name: bool,
+}
+
+impl Subject<'_> {
+    pub(super) fn costs(&self) -> &PriceTable {
+        self.costs.expect("the file of prices has been read")
+    }
 }

@@ -62,7 +62,7 @@ impl Transfer<'_> {
             }
             other => other == self.conversion.format,
         };
-        let options = self.decoding(self.resources).progress(self.progress());
+        let options = self.decoding(self.resources).progress(self.console.progress());
         let options = reach.into_iter().fold(options, DecodeOptions::reach_limit);
         if !is_ours && self.conversion.force && self.conversion.prints(self.input.path.is_none()) {
             copy(BufReader::with_capacity(CHUNK, start.as_slice().chain(source)), &mut sink)?;

@@ -22,8 +22,10 @@ impl Transfer<'_> {
         }
         // Files under /proc report a length of 0, so that length counts as unknown.
         let len = self.input.len.filter(|&len| len > 0);
-        let options =
-            len.into_iter().fold(options.clone(), Options::content_size).progress(self.progress());
+        let options = len
+            .into_iter()
+            .fold(options.clone(), Options::content_size)
+            .progress(self.console.progress());
         let source = BufReader::with_capacity(CHUNK, start.as_slice().chain(source));
         self.encode(options, self.resources, source, len, sink)
     }
@@ -36,7 +38,7 @@ impl Transfer<'_> {
         sink: impl Write,
     ) -> Result<(), Error> {
         let decoding =
-            self.decoding(self.resources.quarters(1)).threads(1).progress(self.progress());
+            self.decoding(self.resources.quarters(1)).threads(1).progress(self.console.progress());
         self.encode(
             options.clone(),
             self.resources.quarters(3),

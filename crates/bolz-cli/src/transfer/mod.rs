@@ -7,8 +7,6 @@ mod salvage;
 
 use std::fs::File;
 use std::io::Write;
-use std::ops::ControlFlow;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use anyhow::{Context, Result};
 
@@ -69,15 +67,5 @@ impl Transfer<'_> {
             self.warn_if_little_is_saved(options, source.bytes, sink.bytes);
         }
         Ok(Converted { read: source.bytes, written: sink.bytes, output_name: None })
-    }
-
-    /// A callback that moves the progress bar.
-    fn progress(&self) -> impl Fn(u64) -> ControlFlow<()> + 'static {
-        let bar = self.console.bar.clone();
-        let shown = AtomicU64::new(0);
-        move |done| {
-            bar.inc(done - shown.swap(done, Relaxed));
-            ControlFlow::Continue(())
-        }
     }
 }

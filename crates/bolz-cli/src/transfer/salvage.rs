@@ -13,7 +13,7 @@ impl Transfer<'_> {
     pub(super) fn salvage(&self, mut source: impl Read, mut sink: impl Write) -> Result<(), Error> {
         let start = take_start(&mut source)?;
         let (format, source) = (self.format_of(&start), start.as_slice().chain(source));
-        let options = self.decoding(self.resources).progress(self.progress());
+        let options = self.decoding(self.resources).progress(self.console.progress());
         let report = |line: String| self.console.fail(&anyhow!("{}: {line}", self.input.name()));
         if format == Format::BOLZ {
             let salvaged = bolz_format::salvage(source, sink, &options)?;

@@ -5,17 +5,23 @@ use std::ops::Range;
 use bolz_codes::bits::BitSink;
 use bolz_codes::price::BIT;
 use bolz_sssp::Sequence;
+use bolz_sssp::beam::WORD;
 
 use super::commands::{Commands, DISTANCE, LITERAL};
 use super::meta_block::MetaBlock;
 use super::prices::{BrotliPrices, ParseInput, SymbolPrices};
 use super::schedule::{FIRST, Fitting, Source};
+use super::words::id_and_length;
 use crate::search::{Coding, Fit, Round, Section, SpanParser, Start};
+use crate::settings::{Account, EntryKind};
 
 /// With this many literals for each copy, a span has next to no copies that pay.
 const SPARSE_COPIES: usize = 256;
 
-pub(super) struct BrotliCoding<'a>(pub(super) ParseInput<'a>);
+pub(super) struct BrotliCoding<'a> {
+    pub(super) input: ParseInput<'a>,
+    pub(super) keeps_account: bool,
+}
 
 impl<'a> Coding for BrotliCoding<'a> {
     type Model = MetaBlock;
@@ -23,12 +29,13 @@ impl<'a> Coding for BrotliCoding<'a> {
     type Pricing = Source;
     type Fitting = Fitting;
     /// The meta-block after its header.
-    type Written = BitSink;
+    type Written = (BitSink, Account);
 
     fn start(&mut self, parser: &mut SpanParser) -> Start<Fitting> {
         let range = parser.positions();
-        let guess = SymbolPrices::guess(&self.0.window.text[range.clone()]);
-        let sequences = parser.parse(&range, &BrotliPrices::new(self.0, range.start, guess), FIRST);
+        let guess = SymbolPrices::guess(&self.input.window.text[range.clone()]);
+        let sequences =
+            parser.parse(&range, &BrotliPrices::new(self.input, range.start, guess), FIRST);
         // No literal takes less than a bit, unless its context leaves no choice.
         Start { sequences, fitting: Fitting::default(), literal_floor: range.len() as u64 }
     }
@@ -49,8 +56,8 @@ impl<'a> Coding for BrotliCoding<'a> {
             Source::Latest => (section.latest(), false),
             Source::Codewords => (&section.best.model, true),
         };
-        let prices = SymbolPrices::of(block, self.0.window, &section.range, are_codewords);
-        Some(BrotliPrices::new(self.0, section.range.start, prices))
+        let prices = SymbolPrices::of(block, self.input.window, &section.range, are_codewords);
+        Some(BrotliPrices::new(self.input, section.range.start, prices))
     }
 
     fn fit(
@@ -73,10 +80,10 @@ impl<'a> Coding for BrotliCoding<'a> {
             })
         };
         let commands = Commands::new(
-            self.0.window,
+            self.input.window,
             range,
             &sequences,
-            self.0.recent_at(range.start),
+            self.input.recent_at(range.start),
             takes_short,
         );
         let model = MetaBlock::fit(commands, fitting, earlier);
@@ -84,7 +91,25 @@ impl<'a> Coding for BrotliCoding<'a> {
     }
 
     /// No step keeps a larger result, so there is nothing to compare.
-    fn write(&self, sections: &[Section<MetaBlock>], _: Option<BitSink>) -> BitSink {
-        sections[0].best.model.write()
+    fn write(&self, sections: &[Section<MetaBlock>], _: Option<Self::Written>) -> Self::Written {
+        let Section { range, best, .. } = &sections[0];
+        let ((sink, bits), mut position) = (best.model.write(), range.start);
+        let mut account = Account { bits, ..Account::default() };
+        for &Sequence { run, length, distance } in
+            best.sequences.iter().filter(|_| self.keeps_account)
+        {
+            position += run as usize;
+            let kind = match distance.checked_sub(WORD) {
+                Some(word) => EntryKind::Word {
+                    distance: self.input.window.word(position, id_and_length(word).0),
+                },
+                None => EntryKind::Copy { distance },
+            };
+            account.add(run as usize, EntryKind::Literals);
+            account.add(length as usize, kind);
+            position += length as usize;
+        }
+        account.add(range.end - position, EntryKind::Literals);
+        (sink, account)
     }
 }

@@ -7,6 +7,7 @@ use super::commands::{COMMAND, Commands, DISTANCE, LITERAL};
 use super::schedule::Fitting;
 use super::split;
 use super::symbols::DistanceParameters;
+use crate::settings::Bits;
 
 /// The bits of NPOSTFIX and NDIRECT.
 const DISTANCE_CODE_BITS: u64 = 6;
@@ -107,8 +108,8 @@ impl MetaBlock {
             + self.codes.iter().map(|codes| codes.bits).sum::<u64>()
     }
 
-    /// All that follows the [`header`].
-    pub(super) fn write(&self) -> BitSink {
+    /// All that follows the [`header`], and what its bits stand for.
+    pub(super) fn write(&self) -> (BitSink, Bits) {
         let (Self { commands, codes }, mut sink) = (self, BitSink::new());
         let [mut literal_writer, mut command_writer, mut distance_writer] =
             codes.each_ref().map(|codes| codes.begin(&mut sink));
@@ -118,6 +119,7 @@ impl MetaBlock {
         codes.iter().for_each(|codes| sink.append(&codes.map_description));
         codes.iter().flat_map(|codes| &codes.codes).for_each(|code| sink.append(&code.description));
 
+        let mut bits = Bits { tables: sink.bits(), ..Bits::default() };
         let mut literals = commands.stream(LITERAL).items.iter();
         let mut distances = commands
             .stream(DISTANCE)
@@ -127,17 +129,22 @@ impl MetaBlock {
         for (command, &item) in commands.commands.iter().zip(commands.stream(COMMAND).items) {
             command_writer.put(item, &mut sink);
             [command.insert, command.copy].into_iter().for_each(|coded| coded.put_extra(&mut sink));
+            let before_literals = sink.bits();
             literals
                 .by_ref()
                 .take(command.run as usize)
                 .for_each(|&item| literal_writer.put(item, &mut sink));
+            let before_distance = sink.bits();
             for (&item, coded) in distances.by_ref().take(command.has_distance.into()) {
                 distance_writer.put(item, &mut sink);
                 coded.put_extra(&mut sink);
             }
+            bits.literals += before_distance - before_literals;
+            bits.distances += sink.bits() - before_distance;
         }
         debug_assert_eq!(sink.bits(), self.bits());
-        sink
+        bits.lengths = sink.bits() - bits.tables - bits.literals - bits.distances;
+        (sink, bits)
     }
 }
 

@@ -20,7 +20,9 @@ use crate::memory::MAX_BLOCK_SIZE;
 use crate::prepare::PreparedBlock;
 use crate::prescan;
 use crate::search::{equal_parts, search};
-use crate::settings::{Coder, DEFAULT_BLOCK_SIZE, FormatWriter, Level, Memory, Parameters, Work};
+use crate::settings::{
+    Account, Coder, DEFAULT_BLOCK_SIZE, FormatWriter, Ledger, Level, Memory, Parameters, Work,
+};
 
 const DCB_MAGIC: [u8; 4] = *b"\xffDCB";
 const SMALLEST_WINDOW: usize = 1 << 10;
@@ -66,6 +68,7 @@ struct Piece {
     earlier: Arc<Vec<u8>>,
     most_indexed: usize,
     is_last: bool,
+    ledger: Option<Ledger>,
 }
 
 impl BrotliWriter {
@@ -106,6 +109,7 @@ impl BrotliWriter {
             history,
             most_indexed: self.most_indexed(),
             is_last: false,
+            ledger: self.parameters.ledger.clone(),
         };
         let header = if self.is_dcb { dcb_header(piece.earlier()) } else { Vec::new() };
         Ok((piece, header))
@@ -132,6 +136,7 @@ impl Piece {
             position: self.position + text.len() as u64,
             history: History::default(),
             earlier,
+            ledger: self.ledger.clone(),
             ..*self
         }
     }
@@ -169,17 +174,28 @@ impl Piece {
         let coded =
             block.search(&lens, span_memory(content.len() as u64), work, |span, alignments| {
                 let words = &Words::new(window.text, span);
-                search(BrotliCoding(ParseInput { window, words, alignments }), span, &steps, work)
+                let input = ParseInput { window, words, alignments };
+                search(
+                    BrotliCoding { input, keeps_account: self.ledger.is_some() },
+                    span,
+                    &steps,
+                    work,
+                )
             })?;
 
         let (mut sink, mut rest, mut kind) = (self.sink(), content, Kind::Stored);
-        for (len, coded) in lens.into_iter().zip(coded) {
+        for (len, (coded, account)) in lens.into_iter().zip(coded) {
             let own = rest.split_off(..len).unwrap_or_default();
             kind = match self.is_last && rest.is_empty() {
                 _ if coded.bits() > 8 * len as u64 => Kind::Stored,
                 true => Kind::Last,
                 false => Kind::Coded,
             };
+            match &self.ledger {
+                Some(ledger) if kind == Kind::Stored => ledger.lock().add_stored(len),
+                Some(ledger) => ledger.lock().append(account),
+                None => {}
+            }
             meta_block::header(len, kind, &mut sink);
             if kind == Kind::Stored { sink.put_bytes(own) } else { sink.append(&coded) }
         }
@@ -249,6 +265,10 @@ impl FormatWriter for BrotliWriter {
         let piece = Piece { is_last, ..self.next.take().expect("the stream has started") };
         self.next = Some(if is_last { piece.clone() } else { piece.after(text) });
         Box::new(move |text, work| piece.encode(text, work))
+    }
+
+    fn account(&self, _: &[u8]) -> Result<Account, Error> {
+        Ok(self.parameters.ledger.as_ref().map(Ledger::take).unwrap_or_default())
     }
 
     fn trailer(&self) -> Result<Vec<u8>, Error> {

@@ -5,8 +5,8 @@ use bolz_codes::huffman;
 
 use super::header::{self, complete_code};
 use crate::inflate::syntax::{
-    self, Counts, END_OF_BLOCK, FIRST_DISTANCE, Header, LONGEST_CODEWORD, LONGEST_STORED, SYMBOLS,
-    Token, codewords, extra_bits, fixed_lengths,
+    Counts, END_OF_BLOCK, FIRST_DISTANCE, Header, LONGEST_CODEWORD, SYMBOLS, Token, codewords,
+    extra_bits, fixed_lengths,
 };
 
 /// The tolerances that [`smoothed`] is tried with: how unequal the counts of a run may be and still
@@ -23,6 +23,7 @@ const THOROUGH_HEADER_ROUNDS: usize = 3;
 const FEWEST_DYNAMIC_BITS: u64 = 100;
 
 /// The Huffman codes of a block.
+#[derive(Clone)]
 pub(super) struct Codes {
     /// The codeword lengths of the literal/length alphabet, and then of the distance alphabet.
     pub(super) lengths: Vec<u8>,
@@ -32,14 +33,27 @@ pub(super) struct Codes {
     pub(super) bits: u64,
 }
 
+/// The bits of the symbols with these `counts`, and of the end of the block.
+fn body_bits(lengths: &[u8], counts: &Counts) -> u64 {
+    let symbol_bits = |symbol: usize| {
+        u64::from(counts[symbol]) * u64::from(u32::from(lengths[symbol]) + extra_bits(symbol))
+    };
+    (0..SYMBOLS).map(symbol_bits).sum::<u64>() + u64::from(lengths[END_OF_BLOCK])
+}
+
 impl Codes {
     fn new(lengths: Vec<u8>, header: Option<(Header, u32)>, counts: &Counts) -> Self {
-        let symbol_bits = |symbol: usize| {
-            u64::from(counts[symbol]) * u64::from(u32::from(lengths[symbol]) + extra_bits(symbol))
-        };
-        let body = (0..SYMBOLS).map(symbol_bits).sum::<u64>() + u64::from(lengths[END_OF_BLOCK]);
+        let body = body_bits(&lengths, counts);
         let (header, header_bits) = header.unzip();
         Self { bits: 3 + u64::from(header_bits.unwrap_or(0)) + body, lengths, header }
+    }
+
+    /// The same codes for a block with other `counts`, all of whose symbols they have.
+    pub(super) fn applied_to(&self, counts: &Counts, before: &Counts) -> Self {
+        Self {
+            bits: self.bits - body_bits(&self.lengths, before) + body_bits(&self.lengths, counts),
+            ..self.clone()
+        }
     }
 
     pub(super) fn fixed(counts: &Counts) -> Self {
@@ -79,7 +93,7 @@ impl Codes {
     }
 
     /// Encodes the block, except for its first bit, BFINAL.
-    fn encode(&self, tokens: &[Token]) -> BitSink {
+    pub(super) fn encode(&self, tokens: &[Token]) -> BitSink {
         let mut sink = BitSink::new();
         sink.put(1 + u64::from(self.header.is_some()), 2);
         self.header.iter().for_each(|header| header.write(&mut sink));
@@ -101,47 +115,4 @@ fn smoothed(counts: &Counts, tolerance: u64, gap: usize) -> Counts {
     let (main, distances) = counts.split_at(FIRST_DISTANCE);
     let both = [main, distances].map(|own| huffman::smoothed(own, tolerance, gap)).concat();
     both.try_into().expect("smoothing keeps the length")
-}
-
-/// Where stored blocks of `len` bytes end if they start at bit `start`.
-pub(super) fn stored_end(start: u64, len: usize) -> u64 {
-    (start + 3).next_multiple_of(8) - 8
-        + 40 * len.div_ceil(LONGEST_STORED).max(1) as u64
-        + 8 * len as u64
-}
-
-pub(super) fn write_stored(bytes: &[u8], is_last: bool, sink: &mut BitSink) {
-    sink.put(is_last.into(), 3);
-    syntax::write_stored(bytes, sink);
-}
-
-/// An encoded block that can be written at any bit offset.
-pub(super) struct Finished {
-    pub(super) len: usize,
-    /// The block's bits after BFINAL, or `None` for a stored block.
-    encoded: Option<BitSink>,
-}
-
-impl Finished {
-    pub(super) fn new(len: usize, tokens: &[Token], codes: &Codes) -> Self {
-        Self { len, encoded: (codes.bits <= stored_end(0, len)).then(|| codes.encode(tokens)) }
-    }
-
-    /// The bit at which the block ends if it starts at bit `start`.
-    pub(super) fn end(&self, start: u64) -> u64 {
-        self.encoded
-            .as_ref()
-            .map_or_else(|| stored_end(start, self.len), |bits| start + 1 + bits.bits())
-    }
-
-    pub(super) fn write(&self, text: &[u8], is_last: bool, sink: &mut BitSink) {
-        if let Some(encoded) = &self.encoded {
-            sink.put(is_last.into(), 1);
-            return sink.append(encoded);
-        }
-        let mut parts = text.chunks(LONGEST_STORED).peekable();
-        while let Some(part) = parts.next() {
-            write_stored(part, is_last && parts.peek().is_none(), sink);
-        }
-    }
 }

@@ -5,7 +5,8 @@ use std::ops::Range;
 use bolz_codes::price::BIT;
 use bolz_sssp::Sequence;
 
-use super::codes::{Codes, Finished, stored_end};
+use super::block::{Block, stored_end};
+use super::codes::Codes;
 use super::prices::{SymbolPrices, information};
 use super::schedule::{EFFORT, Source};
 use super::split::{best_cut, bytes, split};
@@ -56,7 +57,7 @@ impl<'a> Coding for DeflateCoding<'a> {
     type Pricing = Source;
     /// There is one way to fit codes.
     type Fitting = ();
-    type Written = Vec<Finished>;
+    type Written = Vec<Block>;
 
     /// The first parse prices literals by their byte frequencies and copies by the fixed codes.
     /// Literals cost a bit more and copy symbols a bit less, since copies have not been counted
@@ -124,13 +125,15 @@ impl<'a> Coding for DeflateCoding<'a> {
         ends.filter(|&end| end < range.end).collect()
     }
 
-    fn write(&self, blocks: &[Section<Model>], kept: Option<Vec<Finished>>) -> Vec<Finished> {
-        let finish = |Section { range, best, .. }: &Section<Model>| {
-            Finished::new(range.len(), &self.tokens(range, &best.sequences), &best.model.codes)
+    fn write(&self, blocks: &[Section<Model>], kept: Option<Vec<Block>>) -> Vec<Block> {
+        let finish = |Section { range, best, .. }: &Section<Model>| Block {
+            range: range.clone(),
+            sequences: best.sequences.clone(),
+            codes: best.model.codes.clone(),
         };
         let new: Vec<_> = blocks.iter().map(finish).collect();
         // Stored blocks are padded, so the new ones must win wherever in a byte they start.
-        let end = |blocks: &[Finished], start| blocks.iter().fold(start, |bit, own| own.end(bit));
+        let end = |blocks: &[Block], start| blocks.iter().fold(start, |bit, own| own.end(bit));
         kept.filter(|kept| (0..8).any(|start| end(kept, start) < end(&new, start))).unwrap_or(new)
     }
 }

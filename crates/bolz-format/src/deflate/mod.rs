@@ -1,8 +1,11 @@
 //! Writing DEFLATE (RFC 1951), and its gzip and zlib wrappers.
 //!
 //! The input is cut into *pieces* that go through the shared [`search`](mod@crate::search) side by
-//! side, each with the window before it. No optimality is claimed.
+//! side, each with the window before it. At level 9 each block then [settles](settle) on the cheapest
+//! phrases in its own codes. No more than that is claimed.
 
+mod account;
+mod block;
 mod codes;
 mod coding;
 mod header;
@@ -10,19 +13,23 @@ mod prices;
 #[cfg(feature = "standard-readers")]
 pub(crate) mod read;
 mod schedule;
+mod settle;
 mod split;
 mod symbols;
 mod wrapper;
 
 use bolz_codes::bits::BitSink;
 
+use self::block::Block;
 use self::coding::DeflateCoding;
 pub(crate) use self::wrapper::{Wrapper, has_gzip_magic};
 use crate::error::Error;
 use crate::inflate::syntax::{LONGEST, WINDOW};
 use crate::prepare::{MatchFinder, PreparedBlock, Text};
 use crate::search::search;
-use crate::settings::{Coder, DEFAULT_BLOCK_SIZE, FormatWriter, Level, Memory, Parameters, Work};
+use crate::settings::{
+    Account, Coder, DEFAULT_BLOCK_SIZE, FormatWriter, Ledger, Level, Memory, Parameters, Work,
+};
 
 /// The longest piece. Longer ones lose fewer bytes where they meet, and keep fewer threads busy.
 const PIECE: usize = 1 << 20;
@@ -41,12 +48,20 @@ pub(crate) struct Deflate {
     /// The window before the next block of input.
     history: Vec<u8>,
     has_last: bool,
+    ledger: Option<Ledger>,
 }
 
 impl Deflate {
     pub(crate) fn new(level: Level, wrapper: Wrapper, parameters: &Parameters) -> Self {
         let block_len = parameters.block_len(DEFAULT_BLOCK_SIZE);
-        Self { level, wrapper, block_len, history: Vec::new(), has_last: false }
+        Self {
+            level,
+            wrapper,
+            block_len,
+            history: Vec::new(),
+            has_last: false,
+            ledger: parameters.ledger.clone(),
+        }
     }
 }
 
@@ -66,12 +81,17 @@ impl FormatWriter for Deflate {
 
     fn admit(&mut self, text: &[u8], is_last: bool) -> Coder {
         let history = self.history.clone();
-        let level = self.level;
+        let settings = (self.level, self.ledger.clone());
         self.wrapper.add(text);
         self.history.extend(&text[text.len().saturating_sub(WINDOW)..]);
         self.history.drain(..self.history.len().saturating_sub(WINDOW));
         self.has_last = is_last;
-        Box::new(move |text, work| encode(text, &history, is_last, level, work))
+        Box::new(move |text, work| encode(text, &history, is_last, settings, work))
+    }
+
+    fn account(&self, output: &[u8]) -> Result<Account, Error> {
+        let settlings = self.ledger.as_ref().map(Ledger::take).unwrap_or_default().settlings;
+        Ok(Account { settlings, ..account::of(&output[self.header().len()..]) })
     }
 
     fn trailer(&self) -> Result<Vec<u8>, Error> {
@@ -86,7 +106,7 @@ fn encode(
     text: &[u8],
     history: &[u8],
     is_last: bool,
-    level: Level,
+    (level, ledger): (Level, Option<Ledger>),
     work: &Work,
 ) -> Result<Vec<u8>, Error> {
     let piece_len = text.len().div_ceil(text.len().div_ceil(PIECE));
@@ -96,7 +116,17 @@ fn encode(
         let block = PreparedBlock::new(Text::after(before, piece)?, finder);
         let steps = schedule::steps(level, piece.len());
         block.search(&[piece.len()], 0, work, |span, _| {
-            search(DeflateCoding::new(&block.text), span, &steps, work)
+            let finish = |mut own: Block| {
+                if level == Level::SMALLEST && !own.is_stored() {
+                    let sizes = work.aside(|work| own.settle(&block.text, work.parser()))?;
+                    ledger.iter().for_each(|ledger| ledger.lock().settlings.push(sizes.clone()));
+                }
+                Ok(own.finish(&block.text))
+            };
+            search(DeflateCoding::new(&block.text), span, &steps, work)?
+                .into_iter()
+                .map(finish)
+                .collect::<Result<Vec<_>, _>>()
         })
     })?;
     let mut blocks = pieces.into_iter().flatten().flatten().peekable();
@@ -107,7 +137,7 @@ fn encode(
         block.write(own, is_last && blocks.peek().is_none(), &mut sink);
     }
     if !is_last {
-        codes::write_stored(&[], false, &mut sink);
+        block::write_stored(&[], false, &mut sink);
     }
     Ok(sink.into_bytes())
 }

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::codes::{Codes, stored_end};
+use super::block::stored_end;
+use super::codes::Codes;
 use super::symbols::count;
 use crate::inflate::syntax::{Counts, Token};
 

@@ -15,7 +15,7 @@ pub(super) const LONGEST_BLOCK: usize = 12 << 20;
 const TABLE_BITS: u32 = 11;
 
 /// The bits are no DEFLATE block, or they end too early.
-pub(super) struct Invalid;
+pub(crate) struct Invalid;
 
 /// A symbol, with what it takes to read it.
 #[derive(Clone, Copy, Default)]
@@ -106,7 +106,7 @@ impl Entry {
 
 /// Content, with space after it to write to.
 #[derive(Default)]
-pub(super) struct Text {
+pub(crate) struct Text {
     pub(super) bytes: Vec<u8>,
     pub(super) len: usize,
 }
@@ -129,7 +129,7 @@ impl Text {
 }
 
 #[derive(Default)]
-pub(super) struct Inflater {
+pub(crate) struct Inflater {
     main: Table,
     distances: Table,
     /// Whether the tables are those of the fixed codes.
@@ -142,7 +142,7 @@ pub(super) struct Inflater {
 impl Inflater {
     /// Appends the content of the next block to `text`. It returns the block, with phrases only if it
     /// `keeps_phrases`, and whether that is the last.
-    pub(super) fn block(
+    pub(crate) fn block(
         &mut self,
         bits: &mut BitSource,
         text: &mut Text,
@@ -234,8 +234,7 @@ impl Inflater {
             }
         })?;
         self.distances.fill(&lengths[split..], &codewords[split..], |symbol| {
-            let bits = extra_bits(split + symbol);
-            (((symbol as u16 - 2 * bits as u16) << bits) + 1, bits as u8)
+            (Token::first_distance(split + symbol), extra_bits(split + symbol) as u8)
         })?;
         self.has_fixed_codes = is_fixed;
         Ok(())

@@ -36,6 +36,7 @@ mod unpacker;
 #[cfg(feature = "encoder")]
 pub(crate) use self::{
     expand::expand,
+    inflater::{Inflater, Text},
     plan::{Allowance, Plan},
     scan::{Streams, has_stream, starts_with_stream},
 };

@@ -1,6 +1,7 @@
 //! The settings that every format receives, and the interfaces that it implements. Nothing here depends
 //! on a particular format.
 
+mod account;
 mod favor;
 mod level;
 mod parameters;
@@ -12,14 +13,15 @@ mod setting;
 mod work;
 mod writer;
 
-pub use self::{
-    favor::Favor, level::Level, release::Release, seek_table::SeekTable, setting::Setting,
-};
 pub(crate) use self::{
+    account::{Account, Bits, Entry, EntryKind, Ledger},
     favor::TimePrice,
     parameters::{Inflation, Parameters},
     work::Work,
     writer::{Coder, FormatWriter, Memory},
+};
+pub use self::{
+    favor::Favor, level::Level, release::Release, seek_table::SeekTable, setting::Setting,
 };
 
 pub(crate) const DEFAULT_BLOCK_SIZE: usize = 32 << 20;

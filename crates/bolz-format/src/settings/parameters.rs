@@ -1,6 +1,6 @@
 //! The options that reach a format's writer.
 
-use super::{Favor, Release, SeekTable};
+use super::{Favor, Ledger, Release, SeekTable};
 use crate::history::{History, Links, TemporaryFiles};
 
 /// The most bytes in a block of an rsyncable stream, by default. A change costs about one block.
@@ -24,6 +24,8 @@ pub(crate) struct Parameters {
     pub(crate) is_rsyncable: bool,
     pub(crate) is_without_columns: bool,
     pub(crate) temporary_files: Option<TemporaryFiles>,
+    /// Set where the caller will ask for an [`account`](super::FormatWriter::account).
+    pub(crate) ledger: Option<Ledger>,
     /// Set where the input is an expanded form.
     pub(crate) inflation: Option<Inflation>,
 }

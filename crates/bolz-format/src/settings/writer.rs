@@ -2,7 +2,7 @@
 
 use std::fmt::Debug;
 
-use super::Work;
+use super::{Account, Work};
 use crate::error::Error;
 use crate::history::Links;
 
@@ -48,6 +48,9 @@ pub(crate) trait FormatWriter: Debug + Send + Sync {
 
     /// Registers the next block, which is not empty. This is quick: the returned coder does the slow work.
     fn admit(&mut self, text: &[u8], is_last: bool) -> Coder;
+
+    /// The account of `output`, which a writer with the same parameters and a ledger has made of one block.
+    fn account(&self, output: &[u8]) -> Result<Account, Error>;
 
     /// The bytes after the last block, whether or not that was known to be the last.
     fn trailer(&self) -> Result<Vec<u8>, Error>;

@@ -4,7 +4,7 @@ mod raw;
 
 pub use self::raw::compress_raw_snappy;
 use crate::error::Error;
-use crate::settings::{Coder, FormatWriter, Memory, Work};
+use crate::settings::{Account, Coder, FormatWriter, Memory, Work};
 #[cfg(feature = "standard-readers")]
 use crate::{history::History, settings::reader::Opened, settings::reader::Source};
 
@@ -49,6 +49,20 @@ impl FormatWriter for Snappy {
         Box::new(|text, work| {
             Ok(work.map_chunks(text, CHUNK, |_, text, work| encode_chunk(text, work))?.concat())
         })
+    }
+
+    fn account(&self, output: &[u8]) -> Result<Account, Error> {
+        let (mut account, mut rest) = (Account::default(), &output[STREAM_IDENTIFIER.len()..]);
+        while let Some((&header, after)) = rest.split_first_chunk() {
+            let (header, chunk) =
+                (u32::from_le_bytes(header), &after[..u32::from_le_bytes(header) as usize >> 8]);
+            rest = &after[chunk.len()..];
+            match header & 0xff {
+                COMPRESSED_CHUNK => raw::add_to(&mut account, &chunk[4..]),
+                _ => account.add_stored(chunk.len() - 4),
+            }
+        }
+        Ok(account)
     }
 
     fn trailer(&self) -> Result<Vec<u8>, Error> {

@@ -3,6 +3,7 @@
 use bolz_sssp::Sequence;
 
 use crate::error::Error;
+use crate::settings::Account;
 use crate::varint::push_varint;
 
 /// Compresses `data` to one raw Snappy block, with no framing, of the least size the format allows.
@@ -43,4 +44,33 @@ fn push_run(block: &mut Vec<u8>, run: &[u8]) {
         }
     }
     block.extend(run);
+}
+
+/// Adds the phrases of a raw `block` that bolz has written to `account`.
+pub(super) fn add_to(account: &mut Account, mut block: &[u8]) {
+    _ = crate::varint::take_long(&mut block);
+    while let Some((&tag, rest)) = block.split_first() {
+        let (high, number) = (u32::from(tag >> 2), |len: u32| {
+            rest[..len as usize].iter().rfold(0, |sum, &byte| sum << 8 | u32::from(byte))
+        });
+        let taken = match tag & 3 {
+            0 => {
+                let more = high.saturating_sub(59);
+                let len = 1 + if more > 0 { number(more) } else { high };
+                account.add_stored(len as usize);
+                account.bits.lengths += u64::from(8 + 8 * more);
+                more + len
+            }
+            1 => {
+                account.add_priced_copy(4 + high % 8, high / 8 * 256 + number(1), [5, 11]);
+                1
+            }
+            kind => {
+                let len = 2 * u32::from(kind - 1);
+                account.add_priced_copy(1 + high, number(len), [8, 8 * len]);
+                len
+            }
+        };
+        block = &rest[taken as usize..];
+    }
 }

@@ -7,9 +7,10 @@ use std::ops::Range;
 
 use bolz_sssp::Sequence;
 
-use super::block::{Block, Plan};
+use super::block::{Block, HEADER, Plan};
 use super::symbols::{Counts, SHORTEST, add};
 use super::tables::{State, estimate};
+use crate::settings::{Account, EntryKind};
 
 /// A copy that crosses a block's end is cut in two, unless ending before it loses no more than one part
 /// in this many of the block.
@@ -63,8 +64,13 @@ pub(super) fn cut<'a>(
     }
 }
 
-/// Encodes `blocks` for a decoder in `state`.
-pub(super) fn write(blocks: &[Block], mut state: State, has_last: bool) -> Vec<u8> {
+/// Encodes `blocks` for a decoder in `state`, and adds them to the `account`, if there is one.
+pub(super) fn write(
+    blocks: &[Block],
+    mut state: State,
+    has_last: bool,
+    mut account: Option<&mut Account>,
+) -> Vec<u8> {
     let mut offsets = state.offsets;
     let counts: Vec<_> =
         blocks.iter().map(|block| Counts::of(block.text, &block.sequences, &mut offsets)).collect();
@@ -83,7 +89,23 @@ pub(super) fn write(blocks: &[Block], mut state: State, has_last: bool) -> Vec<u
     let mut out = Vec::new();
     for (number, block) in (1..).zip(blocks) {
         let plan: Plan = fields.each_mut().map(|plans| plans.next().flatten());
-        block.write(&plan, &mut state, has_last && number == blocks.len(), &mut out);
+        let (start, len) = (out.len(), block.text.len());
+        match (
+            block.write(&plan, &mut state, has_last && number == blocks.len(), &mut out),
+            &mut account,
+        ) {
+            (_, None) => {}
+            (Some(bits), Some(account)) => {
+                account.add_parse(block.sequences.iter().copied(), len);
+                account.bits += bits;
+            }
+            (None, Some(account)) if out.len() - start == HEADER + len => account.add_stored(len),
+            // A block of one byte repeated is that byte and a copy of it.
+            (None, Some(account)) => {
+                account.add_stored(1);
+                account.add(len - 1, EntryKind::Copy { distance: 1 });
+            }
+        }
     }
     out
 }

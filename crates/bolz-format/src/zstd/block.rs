@@ -7,6 +7,7 @@ use super::fse::{self, Encoder};
 use super::huffman::Huffman;
 use super::symbols::{Coded, Counts, LENGTH, OFFSET, RUN};
 use super::tables::{Mode, Pick, State};
+use crate::settings::Bits;
 
 /// `RAW`, `RLE` and `COMPRESSED` are types of both blocks and literals sections. Only literals are
 /// `TREELESS`.
@@ -14,6 +15,8 @@ const RAW: u64 = 0;
 const RLE: u64 = 1;
 const COMPRESSED: u64 = 2;
 const TREELESS: u64 = 3;
+/// The bytes of a block's header.
+pub(super) const HEADER: usize = 3;
 /// The fewest literals that are split into four Huffman streams.
 const FOUR_STREAMS: usize = 1 << 10;
 /// libzstd up to 1.4.0 refuses a block with fewer bytes than this after its count of sequences.
@@ -40,13 +43,19 @@ fn number(value: u64, bytes: usize) -> Vec<u8> {
 
 /// An empty raw block that is marked as the last.
 pub(super) fn empty_last() -> Vec<u8> {
-    number(1 | RAW << 1, 3)
+    number(1 | RAW << 1, HEADER)
 }
 
 impl Block<'_> {
     /// Appends the block to `out` as raw, RLE or compressed, whichever is smallest. Only a
-    /// compressed one changes the tables and offsets of `state`.
-    pub(super) fn write(&self, plan: &Plan, state: &mut State, is_last: bool, out: &mut Vec<u8>) {
+    /// compressed one changes the tables and offsets of `state`, and has bits to return.
+    pub(super) fn write(
+        &self,
+        plan: &Plan,
+        state: &mut State,
+        is_last: bool,
+        out: &mut Vec<u8>,
+    ) -> Option<Bits> {
         // The zstd command up to 1.4.3 fails on a first block that is RLE, if others follow.
         let may_be_rle = !std::mem::take(&mut state.is_fresh) || is_last;
         let mut after = state.clone();
@@ -65,7 +74,10 @@ impl Block<'_> {
 
         let mut body =
             write_literals(&literals, &counts.literals, plan[3].as_deref(), &mut after.huffman);
-        write_sequences(&codes, &counts, plan, &mut after, &mut body);
+        let own_code = after.huffman.as_ref().filter(|_| u64::from(body[0] & 3) == COMPRESSED);
+        let tables = 8 * own_code.map_or(0, |code| code.description.len() as u64);
+        let mut bits = Bits { literals: 8 * body.len() as u64 - tables, tables, ..Bits::default() };
+        bits += write_sequences(&codes, &counts, plan, &mut after, &mut body);
         let (kind, size, body) = match self.text {
             [first, others @ ..] if may_be_rle && others.iter().all(|byte| byte == first) => {
                 (RLE, self.text.len(), &self.text[..1])
@@ -76,8 +88,9 @@ impl Block<'_> {
                 (COMPRESSED, body.len(), &body[..])
             }
         };
-        out.extend(number(u64::from(is_last) | kind << 1 | (size as u64) << 3, 3));
+        out.extend(number(u64::from(is_last) | kind << 1 | (size as u64) << 3, HEADER));
         out.extend(body);
+        (kind == COMPRESSED).then_some(bits)
     }
 }
 
@@ -145,7 +158,7 @@ fn write_sequences(
     plan: &Plan,
     state: &mut State,
     out: &mut Vec<u8>,
-) {
+) -> Bits {
     match codes.len() {
         count @ ..0x80 => out.push(count as u8),
         count @ ..0x7f00 => out.extend((0x8000 | count as u16).to_be_bytes()),
@@ -155,14 +168,14 @@ fn write_sequences(
     let mut before = state.tables.clone();
     let mut least_log = 0;
     loop {
-        let last_table = write_codes(codes, counts, plan, least_log, state, out);
+        let (last_table, bits) = write_codes(codes, counts, plan, least_log, state, out);
         if (1..FEWEST_CODE_BYTES).contains(&(out.len() - start)) {
             // Without repeat mode, any three tables take enough bytes.
             before = Default::default();
         } else if last_table.is_some_and(|at| out.len() - at < FEWEST_TABLE_BYTES) {
             least_log = SAFE_LOG;
         } else {
-            return;
+            return bits;
         }
         out.truncate(start);
         state.tables = before.clone();
@@ -170,7 +183,7 @@ fn write_sequences(
 }
 
 /// Writes the compression modes, the FSE tables and the bitstream of `codes`, if there are any. A
-/// described table has an accuracy log of `least_log` or more. Returns where the last one starts.
+/// described table has an accuracy log of `least_log` or more. Returns where the last one starts, and where the bits go.
 fn write_codes(
     codes: &[[Coded; 3]],
     counts: &Counts,
@@ -178,8 +191,8 @@ fn write_codes(
     least_log: u32,
     state: &mut State,
     out: &mut Vec<u8>,
-) -> Option<usize> {
-    let (last, others) = codes.split_last()?;
+) -> (Option<usize>, Bits) {
+    let Some((last, others)) = codes.split_last() else { return Default::default() };
     let mut last_table = None;
     let modes = out.len();
     out.push(0);
@@ -218,15 +231,25 @@ fn write_codes(
             .for_each(|field| sink.put(codes[field].extra.into(), codes[field].bits.into()));
     };
     put_extra(last, &mut sink);
+    let mut distances: u64 = codes.iter().map(|codes| u64::from(codes[OFFSET].bits)).sum();
     for codes in others.iter().rev() {
-        [OFFSET, LENGTH, RUN]
+        let before = sink.bits();
+        encoders[OFFSET].put(codes[OFFSET].code, &mut sink);
+        distances += sink.bits() - before;
+        [LENGTH, RUN]
             .into_iter()
             .for_each(|field| encoders[field].put(codes[field].code, &mut sink));
         put_extra(codes, &mut sink);
     }
+    let bits = Bits {
+        lengths: sink.bits() - distances,
+        distances,
+        tables: 8 * (out.len() - modes) as u64,
+        ..Bits::default()
+    };
     [LENGTH, OFFSET, RUN].into_iter().for_each(|field| encoders[field].finish(&mut sink));
     out.extend(fse::close(sink));
-    last_table
+    (last_table, bits)
 }
 
 #[cfg(test)]

@@ -15,6 +15,7 @@ use super::split::{BLOCK_BITS, TABLE_SIXTEENTHS, boundaries};
 use super::symbols::{CODES, Counts, LENGTH, OFFSET, Offsets, RUN};
 use super::tables::{Mode, Pick, State, predefined};
 use crate::search::{Alignments, Coding, Fit, Round, Section, SpanParser, Start};
+use crate::settings::Account;
 
 /// With this many literals for each copy, a section has next to no copies that pay.
 const SPARSE_COPIES: usize = 256;
@@ -37,6 +38,7 @@ pub(super) struct ZstdCoding<'a> {
     pub(super) longest_block: usize,
     /// Whether the span ends the frame.
     pub(super) is_last: bool,
+    pub(super) keeps_account: bool,
 }
 
 /// The symbol prices under the given Huffman code and FSE tables. A missing one is priced from
@@ -71,7 +73,7 @@ impl<'a> Coding for ZstdCoding<'a> {
     type Pricing = Source;
     /// There is one way to fit codes.
     type Fitting = ();
-    type Written = Vec<u8>;
+    type Written = (Vec<u8>, Option<Account>);
 
     /// The first parse prices literals by their byte frequencies and copies by the predefined
     /// tables, unless a dictionary has tables.
@@ -166,7 +168,7 @@ impl<'a> Coding for ZstdCoding<'a> {
         boundaries(self.text, range, sequences, grain)
     }
 
-    fn write(&self, sections: &[Section<Model>], kept: Option<Vec<u8>>) -> Vec<u8> {
+    fn write(&self, sections: &[Section<Model>], kept: Option<Self::Written>) -> Self::Written {
         let mut blocks = Vec::new();
         for Section { range, best, .. } in sections {
             assemble::cut(
@@ -177,7 +179,8 @@ impl<'a> Coding for ZstdCoding<'a> {
                 &mut blocks,
             );
         }
-        let new = assemble::write(&blocks, self.state.clone(), self.is_last);
-        kept.filter(|kept| kept.len() <= new.len()).unwrap_or(new)
+        let mut account = self.keeps_account.then(Account::default);
+        let new = assemble::write(&blocks, self.state.clone(), self.is_last, account.as_mut());
+        kept.filter(|(kept, _)| kept.len() <= new.len()).unwrap_or((new, account))
     }
 }

@@ -14,7 +14,7 @@ use crate::history::{Dictionary, History};
 use crate::prepare::{PreparedBlock, Text};
 use crate::prescan;
 use crate::search::{equal_parts, search};
-use crate::settings::{Level, Memory, Work};
+use crate::settings::{Ledger, Level, Memory, Work};
 
 /// The longest span. A span starts without the previous tables and repeat offsets, so shorter spans
 /// lose more bytes. Longer ones keep fewer threads busy.
@@ -39,6 +39,7 @@ pub(super) struct Piece {
     /// What is known of the decoder's state at the start of the piece.
     pub(super) state: State,
     pub(super) is_last: bool,
+    pub(super) ledger: Option<Ledger>,
 }
 
 impl Piece {
@@ -101,9 +102,14 @@ impl Piece {
                 state: if positions.start == start { &self.state } else { &unknown },
                 longest_block: self.window.min(LONGEST_BLOCK),
                 is_last: self.is_last && positions.end == text.len(),
+                keeps_account: self.ledger.is_some(),
             };
             search(coding, span, &steps, work)
         })?;
+        let (blocks, accounts): (Vec<_>, Vec<_>) = blocks.into_iter().unzip();
+        if let Some(ledger) = &self.ledger {
+            accounts.into_iter().flatten().for_each(|account| ledger.lock().append(account));
+        }
         Ok(blocks.concat())
     }
 }

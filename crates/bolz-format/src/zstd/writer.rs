@@ -16,7 +16,9 @@ use crate::history::{Density, History, Links};
 use crate::memory::MAX_BLOCK_SIZE;
 use crate::prepare::Text;
 use crate::prescan;
-use crate::settings::{Coder, DEFAULT_BLOCK_SIZE, FormatWriter, Memory, Parameters, Work};
+use crate::settings::{
+    Account, Coder, DEFAULT_BLOCK_SIZE, FormatWriter, Ledger, Memory, Parameters, Work,
+};
 use crate::threads::lock;
 
 /// The window is indexed again with each piece, so a piece is at least one part in this many of it.
@@ -109,6 +111,7 @@ impl ZstdWriter {
             earlier: Arc::default(),
             state: State::default(),
             is_last: false,
+            ledger: self.parameters.ledger.clone(),
         }
     }
 
@@ -275,6 +278,10 @@ impl FormatWriter for ZstdWriter {
             Some(len) => started.frames(len),
             None => started.piece(text, is_last, overlap, self.linked.take()),
         }
+    }
+
+    fn account(&self, _: &[u8]) -> Result<Account, Error> {
+        Ok(self.parameters.ledger.as_ref().map(Ledger::take).unwrap_or_default())
     }
 
     fn trailer(&self) -> Result<Vec<u8>, Error> {

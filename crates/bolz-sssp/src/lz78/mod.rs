@@ -26,7 +26,7 @@ use self::dictionary::Dictionary;
 use crate::drive::report;
 use crate::model::check_holds;
 use crate::prices::{LONGEST_IN_LITERAL, check_codeword};
-use crate::{Comparison, ParseError, Parser, Strategy, Summary};
+use crate::{Breakdown, Comparison, ParseError, Parser, Strategy, Summary};
 
 /// One LZ78 phrase: a dictionary entry and the symbol after it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -132,6 +132,11 @@ impl Parser<'_> {
     ) -> Result<Comparison, ParseError> {
         let optimal = self.parse_lz78(text, code, Strategy::Optimal)?.summary;
         let greedy = Parser::new().parse_lz78(text, code, Strategy::Greedy)?.summary;
-        Ok(Comparison { optimal, greedy })
+        let [optimal_breakdown, greedy_breakdown] =
+            [optimal, greedy].map(|Summary { bits, phrases, .. }| {
+                let literals = phrases * u64::from(S::BITS);
+                Breakdown { literals, lengths: 0, distances: bits - literals }
+            });
+        Ok(Comparison { optimal, greedy, optimal_breakdown, greedy_breakdown })
     }
 }

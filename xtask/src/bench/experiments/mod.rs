@@ -10,6 +10,7 @@ mod patches;
 mod peers;
 mod reading;
 mod seeking;
+mod settling;
 mod sweeps;
 
 use std::time::Instant;
@@ -71,6 +72,7 @@ pub(super) fn run(experiment: Experiment, runner: &Runner) -> Result<Findings> {
         Experiment::Formats => formats::run(runner),
         Experiment::Gap => gap::run(runner)?,
         Experiment::Edges => edges::run(runner)?,
+        Experiment::Settling => settling::run(runner)?,
         Experiment::Window => sweeps::window(runner),
         Experiment::Scaling => sweeps::scaling(runner)?,
     })

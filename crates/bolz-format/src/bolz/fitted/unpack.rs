@@ -33,6 +33,8 @@ pub(crate) struct PackedSection<'a> {
 pub(crate) struct Scratch {
     /// The codes of each field of the section last unpacked, where it had its own.
     pub(crate) codes: [Codes; 5],
+    /// The bits of that section's distances, lengths, runs and literals, and then of all their codes.
+    pub(crate) bits: [u64; 5],
     prepared: Prepared,
     bins: [Bins; 3],
     /// Each sequence field's tokens, after `MOST_LAG` zeros.
@@ -42,7 +44,7 @@ pub(crate) struct Scratch {
 impl Default for Scratch {
     fn default() -> Self {
         let (codes, prepared, tokens) = Default::default();
-        Self { codes, prepared, bins: [[Bin::default(); 256]; 3], tokens }
+        Self { codes, bits: [0; 5], prepared, bins: [[Bin::default(); 256]; 3], tokens }
     }
 }
 
@@ -51,11 +53,12 @@ impl Packed for PackedSection<'_> {
 
     fn unpack(self, scratch: &mut Scratch, section: &mut Section, cpu: Cpu) -> Result<(), Refusal> {
         let Self { range, source, end, dictionary } = self;
-        let mut reader = Reader { source, cpu };
+        let mut reader = Reader { source, cpu, counted: 0, bits: [0; 5] };
         let count = reader.source.take_golomb(count_order(range.len())) as usize;
         if count > MOST_SEQUENCES.min(range.len()) {
             return Err(Refusal::Corrupt);
         }
+        reader.counted = reader.source.position();
         scratch.tokens.iter_mut().for_each(|tokens| tokens.resize(MOST_LAG + count, 0));
         let numbers = section.sequences.reset(count);
         if count > 0 {
@@ -65,6 +68,7 @@ impl Packed for PackedSection<'_> {
         section.sequences.finish(range, &scratch.tokens[DISTANCE][MOST_LAG..], cpu)?;
         let dictionary = dictionary.filter(|_| reader.source.take(1) == 1);
         reader.literals(dictionary, scratch, section)?;
+        scratch.bits = reader.bits;
         let is_whole =
             end.map_or_else(|| reader.source.is_at_end(), |end| reader.source.position() == end);
         if is_whole { Ok(()) } else { Err(Refusal::Corrupt) }
@@ -79,12 +83,25 @@ struct Field<'a> {
     lanes: Lanes,
 }
 
+/// The places in [`Scratch::bits`] after those of the sequence fields.
+const LITERALS: usize = 3;
+const CODES: usize = 4;
+
 struct Reader<'a> {
     source: BitSource<'a>,
     cpu: Cpu,
+    /// The position up to which the stream has been counted in `bits`.
+    counted: u64,
+    bits: [u64; 5],
 }
 
 impl Reader<'_> {
+    /// Counts what has been read since the last call for one `place` of `bits`.
+    fn count_for(&mut self, place: usize) {
+        self.bits[place] +=
+            self.source.position() - std::mem::replace(&mut self.counted, self.source.position());
+    }
+
     /// Reads the codes of a field of `count` tokens, and builds their tables.
     fn own<'a>(
         &mut self,
@@ -99,6 +116,7 @@ impl Reader<'_> {
             || codes.read(&mut source, count, of_sequences.map(|(field, _)| field)),
         )?;
         self.source = source;
+        self.count_for(CODES);
         prepared.prepare(codes, of_sequences, self.cpu);
         Ok(Field { codes, prepared, lanes: codes.lanes })
     }
@@ -120,7 +138,7 @@ impl Reader<'_> {
         scratch: &mut Scratch,
         numbers: [&mut [u32]; 3],
     ) -> Result<(), Refusal> {
-        let Scratch { codes, prepared, bins, tokens } = scratch;
+        let Scratch { codes, prepared, bins, tokens, .. } = scratch;
         for (number, numbers) in numbers.into_iter().enumerate() {
             let (field, binning, bins) = match dictionary {
                 Some(dictionary) => (
@@ -146,6 +164,7 @@ impl Reader<'_> {
             self.tokens(field, tokens);
             let reader = NumberReader { field: number, binning, bins };
             reader.read(tokens, &mut self.source, numbers, self.cpu);
+            self.count_for(number);
         }
         Ok(())
     }
@@ -181,6 +200,7 @@ impl Reader<'_> {
                 None => self.own(codes, prepared, count, None)?,
             };
             self.literal_field(field, part, sequences, literals)?;
+            self.count_for(LITERALS);
         }
         Ok(())
     }

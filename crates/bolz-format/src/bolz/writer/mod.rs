@@ -1,5 +1,6 @@
 //! Writing a `.bolz` frame, whose blocks are coded with one [`BlockConfig`] or else stored.
 
+mod account;
 mod by_column;
 pub(super) mod config;
 pub(super) mod exact_mode;
@@ -18,7 +19,9 @@ use crate::error::{Error, HistoryId, check_range};
 use crate::history::windows::Budget;
 use crate::history::{Density, Links, Matches, OldFile, most_history};
 use crate::memory::MAX_BLOCK_SIZE;
-use crate::settings::{Coder, DEFAULT_BLOCK_SIZE, FormatWriter, Level, Memory, Parameters};
+use crate::settings::{
+    Account, Coder, DEFAULT_BLOCK_SIZE, FormatWriter, Level, Memory, Parameters,
+};
 
 /// A patch's block has this many times its size of history, and at least `LEAST_HISTORY` bytes. At
 /// `PATCH_BLOCK_SIZE`, coding a block with its history fits in 2 GiB of memory.
@@ -253,6 +256,10 @@ impl FormatWriter for Bolz {
             Ok(compact
                 .map_or_else(|| slot.block(layout, &payload), |id| slot.compact(id, &payload)))
         })
+    }
+
+    fn account(&self, output: &[u8]) -> Result<Account, Error> {
+        account::of(output, &self.config.history)
     }
 
     fn trailer(&self) -> Result<Vec<u8>, Error> {

@@ -48,6 +48,12 @@ impl Token {
         usize::from(self.symbol) >= FIRST_DISTANCE
     }
 
+    /// The least distance that has this `symbol`.
+    pub(crate) fn first_distance(symbol: usize) -> u16 {
+        let bits = extra_bits(symbol);
+        (((symbol - FIRST_DISTANCE) as u16 - 2 * bits as u16) << bits) + 1
+    }
+
     /// The number of bytes that this token decodes to. A copy's bytes all count for its length token.
     pub(crate) fn bytes(self) -> usize {
         let symbol = usize::from(self.symbol);

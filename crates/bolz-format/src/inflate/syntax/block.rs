@@ -39,6 +39,12 @@ impl Phrase {
         self.distance.into()
     }
 
+    /// Its literal/length token.
+    #[cfg(feature = "encoder")]
+    pub(crate) fn main_token(self) -> Token {
+        main_token(self.value.into())
+    }
+
     /// The token of its distance. A literal has that of distance 1, so that no branch need tell the two apart.
     #[inline(always)]
     fn distance_token(self) -> Token {

@@ -7,5 +7,5 @@ mod header;
 pub(crate) use self::alphabet::*;
 #[cfg(feature = "encoder")]
 pub(crate) use self::block::write_stored;
-pub(super) use self::block::{Block, Kind, Phrase};
+pub(crate) use self::block::{Block, Kind, Phrase};
 pub(crate) use self::header::{Header, Item, ORDER, REPEATS, stated_in_order, stated_lengths};

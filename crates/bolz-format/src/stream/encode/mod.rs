@@ -3,6 +3,7 @@
 
 mod blocks;
 mod cuts;
+mod explain;
 mod frames;
 mod options;
 pub(crate) mod read;
@@ -11,5 +12,6 @@ mod whole;
 mod workers;
 pub(crate) mod write;
 
+pub use self::explain::{Explanation, WrittenPhrase, explain};
 pub use self::options::Options;
 pub use self::whole::{Compressor, compress, compress_with};

@@ -19,7 +19,7 @@ use crate::stream::progress::Callback;
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Options {
-    method: Method,
+    pub(super) method: Method,
     pub(super) parameters: Parameters,
     may_inflate: bool,
     pub(super) threads: usize,
