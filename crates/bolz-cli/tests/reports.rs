@@ -59,7 +59,7 @@ fn a_listing_counts_frames_and_blocks() {
     let expected = json!({
         "file": "z", "bytes": 3001, "compressed_bytes": folder.read("z").len(),
         "frames": 2, "blocks": 4, "kinds": ["stored", "fitted"], "memory": null, "seekable": false, "needs": [],
-        "reach": 0, "reach_used": 0, "column_bytes": 0,
+        "reach": 0, "reach_used": 0, "column_bytes": 0, "expanded_bytes": 0,
     });
     assert_eq!(line, expected);
 }

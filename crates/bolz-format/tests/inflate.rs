@@ -154,6 +154,24 @@ fn what_has_no_changed_stream_is_written_as_without_inflating() {
 }
 
 #[test]
+fn a_run_of_chunks_ends_with_the_member_that_holds_it() {
+    let (text, image) = (words(30_000), png(&noise(5000), 1000));
+    let old = [zip(&[&image[..2024], &image[2024..]]), gzip(&text, 6)].concat();
+    assert!(is_inflated(&patch(&old, &gzip(&changed(&text), 6))));
+}
+
+#[test]
+fn a_stream_between_two_copies_of_a_text_does_not_cut_the_link() {
+    let (text, words) = (noise(200_000), words(20_000));
+    let (old, new) = (
+        [b"not a header", &gzip(&words, 6)[..]].concat(),
+        [&text, &gzip(&changed(&words), 6)[..], &text].concat(),
+    );
+    let options = inflating().block_size(1 << 16).long(20).patch_from(&old_file(&old));
+    assert!(compress_with(&new, &options).unwrap().len() < 220_000);
+}
+
+#[test]
 fn a_bomb_and_a_deep_nest_are_opened_only_so_far() {
     let bomb = gzip(&vec![0; 24 << 20], 6);
     assert!(!is_inflated(&patch(&[], &bomb)));
@@ -268,6 +286,21 @@ fn the_limits_count_the_archive_and_the_contents_of_the_old_file() {
 }
 
 #[test]
+fn contents_that_do_not_fit_in_memory_get_a_smaller_block_only_if_that_is_allowed() {
+    let text = words(4000).repeat(100);
+    let archive = gzip(&text, 1);
+    let options = at_level(4).inflate(true).temporary_files(tempfile::tempfile);
+    let options = options.clone().memory_limit(options.memory_needed(text.len() as u64 / 2));
+    assert!(matches!(compress_with(&archive, &options), Err(Error::BudgetTooSmall { .. })));
+    let size = Arc::new(AtomicU64::new(0));
+    let noted = Arc::clone(&size);
+    let options = options.shrinking_inflated_blocks(move |size| noted.store(size, Relaxed));
+    let packed = compress_with(&archive, &options).unwrap();
+    assert!(decompress_with(&packed, &DecodeOptions::new()).unwrap() == archive);
+    assert_eq!(size.load(Relaxed), 1 << 17);
+}
+
+#[test]
 fn a_flush_writes_all_that_was_given() {
     let archive = gzip(&words(90_000), 6);
     let options = inflating().patch_from(&old_file(&words(90_000)));
@@ -304,6 +337,9 @@ fn damage_is_never_missed_and_salvage_goes_on_after_it() {
             assert!(saved.ends_with(b"the next frame"), "{at}");
         }
     }
+    let mut saved = Vec::new();
+    salvage(&[&packed[..packed.len() - 20], &after].concat()[..], &mut saved, &options).unwrap();
+    assert!(saved.ends_with(b"the next frame"));
     let mut saved = Vec::new();
     assert!(salvage(&packed[..], &mut saved, &options).unwrap().damage.is_none() && saved == new);
 }

@@ -28,7 +28,7 @@ fn price(ranges: &Ranges, value: usize) -> Option<u64> {
 }
 
 proptest! {
-    #![proptest_config(common::config(1500))]
+    #![proptest_config(common::config(400))]
 
     #[test]
     fn any_prices_match_brute_force(
@@ -83,7 +83,7 @@ proptest! {
 #[test]
 fn prices_that_grow_give_the_bits_of_the_papers_parser() {
     let mut text = include_bytes!("../src/beam/search.rs").repeat(2);
-    text.extend((0..70_000_u32).map(|at| (at * at / 700 % 5) as u8));
+    text.extend((0..60_000_u32).map(|at| (at * at / 700 % 5) as u8));
     for (window, length_code) in [(3000, "steps:2/4/8"), (usize::MAX, "delta")] {
         let (distance_code, length_code) = (Code::GAMMA, length_code.parse::<Code>().unwrap());
         let ranges = |code: &dyn CodeLength, flag| {

@@ -1,6 +1,7 @@
 //! Compressing one file, in blocks that fit in memory.
 
 use std::io::{BufRead, BufReader, Read, Write};
+use std::sync::{Arc, OnceLock};
 
 use bolz_format::{Encoder, Error, Format, Options};
 
@@ -91,15 +92,24 @@ impl Transfer<'_> {
         mut sink: impl Write,
     ) -> Result<(), Error> {
         let mut encode = |options: Options, source: &mut dyn BufRead| {
-            let mut encoder = Encoder::with_options(&mut sink, &resources.limit(options))?;
+            let shrunk = Arc::new(OnceLock::new());
+            let (mut options, noted) = (resources.limit(options), Arc::clone(&shrunk));
+            if self.conversion.is_block_adjustable {
+                options = options.shrinking_inflated_blocks(move |size| _ = noted.set(size));
+            }
+            let mut encoder = Encoder::with_options(&mut sink, &options)?;
             copy(source, &mut encoder)?;
-            encoder.finish().map(drop)
+            encoder.finish()?;
+            if let Some(&size) = shrunk.get() {
+                let size = size_argument(size);
+                let warning = format_args!(
+                    "the archive's contents do not fit in memory with the default block size, so it is {size}"
+                );
+                self.console.warn(&self.input.name(), warning);
+            }
+            Ok(())
         };
-        // The contents of an archive may fill a block, however short the archive is.
-        let smaller_for = |len: Option<u64>| {
-            resources.smaller_block(&options, len.filter(|_| !options.inflates()))
-        };
-        let smaller = smaller_for(len);
+        let smaller = resources.smaller_block(&options, len);
         let Some(mut smaller) = smaller.filter(|_| self.conversion.is_block_adjustable) else {
             return encode(options, &mut source);
         };
@@ -116,13 +126,13 @@ impl Transfer<'_> {
                 Err(Error::BudgetTooSmall { .. }) => {}
                 done => return done,
             }
-            smaller = smaller_for(Some(head.len() as u64)).unwrap_or(smaller);
+            smaller = resources.smaller_block(&options, Some(head.len() as u64)).unwrap_or(smaller);
         }
         let size = size_argument(smaller as u64);
         let is_linked = self.conversion.format == Format::BOLZ;
         let long =
             options.reach().filter(|_| is_linked).map(|own| format!(" --long={}", own.ilog2()));
-        let long = long.unwrap_or_default();
+        let long = long.unwrap_or_default() + if options.inflates() { " --inflate" } else { "" };
         let warning = format_args!(
             "too little memory is free for the default block size, so it is {size}; \
              --block-size {size}{long} gives the same bytes elsewhere"

@@ -14,7 +14,7 @@ pub(crate) trait ReadAt {
 
     /// Gives `take` the bytes in `range`, piece by piece.
     #[cfg(feature = "encoder")]
-    fn pour(
+    fn read_pieces(
         &self,
         range: Range<u64>,
         take: &mut dyn FnMut(&[u8]) -> Result<(), Error>,
@@ -33,7 +33,7 @@ pub(crate) trait ReadAt {
     fn hash(&self, range: Range<u64>) -> Result<u64, Error> {
         use std::hash::Hasher;
         let mut hasher = twox_hash::XxHash3_64::new();
-        self.pour(range, &mut |piece| {
+        self.read_pieces(range, &mut |piece| {
             hasher.write(piece);
             Ok(())
         })?;

@@ -13,7 +13,7 @@ const RECOGNISED: u64 = 100;
 const MISSES_A_BYTE: usize = 16;
 /// A sample has up to this many phrases, in whole blocks if they fit.
 const SAMPLE: usize = 1 << 15;
-/// The searches that may fail in a row. One more may for so many bytes of content, where a stream counts as some more.
+/// So many searches may fail in a row. Each stream earns another try by its content, where being a stream counts for a little.
 const FAILURES: u64 = 4;
 const CONTENT_A_FAILURE: u64 = 16 << 20;
 const CONTENT_A_STREAM: u64 = 64 << 10;
@@ -79,7 +79,7 @@ fn variants(model: Model) -> Vec<Model> {
 
 /// Some blocks, and their content at `start` of `text`.
 #[derive(Clone, Copy)]
-pub(super) struct Blocks<'a> {
+pub(super) struct ParsedBatch<'a> {
     pub(super) blocks: &'a [Block],
     pub(super) text: &'a [u8],
     pub(super) start: usize,
@@ -94,7 +94,7 @@ pub(super) struct Corrected {
     worst: usize,
 }
 
-impl Blocks<'_> {
+impl ParsedBatch<'_> {
     /// The corrections under `model`, unless they cost more than `most`.
     fn correct(self, model: Model, predictor: &mut Predictor, most: usize) -> Option<Corrected> {
         let mut coder = BatchCoder::new(Encoder::new(), model, predictor, (self.text, self.start));
@@ -120,7 +120,7 @@ impl Blocks<'_> {
     }
 
     /// Calls `job` with a sample that starts at the block `first`. Long blocks are cut up, so that a trial can stop early.
-    fn with_sample<T>(self, first: usize, job: impl FnOnce(Blocks) -> T) -> T {
+    fn with_sample<T>(self, first: usize, job: impl FnOnce(ParsedBatch) -> T) -> T {
         let start = self.start + self.blocks[..first].iter().map(|block| block.len).sum::<usize>();
         let (mut blocks, mut left) = (Vec::new(), SAMPLE);
         for block in self.blocks[first..].iter().take(64) {
@@ -148,7 +148,7 @@ impl Blocks<'_> {
         }
         let (window, len) =
             (start.min(WINDOW), blocks.iter().map(|block| block.len).sum::<usize>());
-        job(Blocks {
+        job(ParsedBatch {
             blocks: &blocks,
             text: &self.text[start - window..start + len],
             start: window,
@@ -174,7 +174,7 @@ impl Chooser {
     /// Corrects a `batch` that was written in so many bytes. `predictor` has followed its stream under the `last` model.
     pub(super) fn correct(
         &mut self,
-        batch: Blocks,
+        batch: ParsedBatch,
         written: u64,
         last: Option<Model>,
         predictor: &mut Predictor,
@@ -209,7 +209,7 @@ impl Chooser {
     }
 
     /// The model that is best on `sample`, which is `first` unless another is better.
-    fn search(&mut self, sample: Blocks, first: Model, is_thorough: bool) -> Model {
+    fn search(&mut self, sample: ParsedBatch, first: Model, is_thorough: bool) -> Model {
         let (mut best, mut cost, mut tried) = (first, usize::MAX, Vec::new());
         let mut models = [&[first], &self.recent[..]].concat();
         models.extend(usual_models().filter(|_| is_thorough));

@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use bolz_codes::bits::BitSink;
 
+use super::inflater::MOST_PHRASES;
 use super::model::{Family, Model, Prediction, Predictor, common_len};
 use super::range_coder::{Decoder, NumberModel, Probability, RangeCoder};
 use super::syntax::{
@@ -22,7 +23,7 @@ const LONGEST_ITEM_CODEWORD: u8 = 7;
 /// The sizes that the first blocks are likely to have: stored ones in bytes, and others in phrases.
 const USUAL_SIZES: [[usize; 2]; 2] = [[LONGEST_STORED, 0], [16_383, 32_767]];
 
-/// The context of each bit and number. docs/format.md has the same names.
+/// The context of each bit and number. docs/format-archives.md has the same names.
 #[derive(Default)]
 struct Contexts {
     more: Probability,
@@ -104,6 +105,7 @@ impl<'a, C: RangeCoder> BatchCoder<'a, C> {
                 self.predictor.pass_stored();
                 self.at = self.text.len().min(start + size);
             }
+            _ if size > MOST_PHRASES => return Err(Corrupt),
             _ => self.phrases(size, &real.phrases, &mut block.phrases)?,
         }
         block.len = self.at - start;

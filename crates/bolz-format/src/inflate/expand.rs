@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::choice::{Blocks, Chooser};
-use super::items::{Batch, Item};
+use super::choice::{Chooser, ParsedBatch};
+use super::items::{Batch, FormItem};
 use super::model::{Model, Predictor};
 use super::plan::{Opened, Plan};
 use super::unpacker::{Fault, Packing, Unpacker};
@@ -56,11 +56,11 @@ pub(crate) fn expand(
         sink,
     };
     expander.expand(file.clone())?;
-    expander.put(Item::End, &source.hash(file)?.to_le_bytes())
+    expander.put(FormItem::End, &source.hash(file)?.to_le_bytes())
 }
 
 impl Expander<'_> {
-    fn put(&mut self, item: Item, tail: &[u8]) -> Result<(), Error> {
+    fn put(&mut self, item: FormItem, tail: &[u8]) -> Result<(), Error> {
         (self.sink)(&[&item.to_bytes(), tail].concat())
     }
 
@@ -81,7 +81,7 @@ impl Expander<'_> {
                 continue;
             }
             self.put_bytes(range.start..found.range.start)?;
-            self.put(Item::Open, &[])?;
+            self.put(FormItem::Open, &[])?;
             self.open.push(stream);
             self.expand(content.clone())?;
             range.start = found.range.end;
@@ -97,8 +97,8 @@ impl Expander<'_> {
                 .last()
                 .map_or(u64::MAX, |own| (own.unpacker.content().len() - own.waiting) as u64);
             let len = wanted.min(range.end - range.start);
-            self.put(Item::Bytes(len), &[])?;
-            self.source.pour(range.start..range.start + len, self.sink)?;
+            self.put(FormItem::Bytes(len), &[])?;
+            self.source.read_pieces(range.start..range.start + len, self.sink)?;
             range.start += len;
             self.deliver(self.open.len(), len as usize)?;
         }
@@ -126,10 +126,16 @@ impl Expander<'_> {
             }
             if let Some(model) = model {
                 self.model = model;
-                self.put(Item::Model(model), &[])?;
+                self.put(FormItem::Model(model), &[])?;
             }
             self.put(
-                Item::Batch(Batch { packing, is_last, depth, len, corrections: corrections.len() }),
+                FormItem::Batch(Batch {
+                    packing,
+                    is_last,
+                    depth,
+                    len,
+                    corrections: corrections.len(),
+                }),
                 &corrections,
             )?;
             self.deliver(depth, written)?;
@@ -148,7 +154,7 @@ impl Stream {
         if let (Packing::Deflate, Some(blocks)) = (self.unpacker.packing, &self.unpacker.blocks) {
             let (text, start) = self.unpacker.text();
             let best = chooser.correct(
-                Blocks { blocks, text, start },
+                ParsedBatch { blocks, text, start },
                 self.written as u64,
                 self.model,
                 &mut self.predictor,

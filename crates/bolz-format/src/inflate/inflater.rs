@@ -11,6 +11,8 @@ use crate::copy::{SLACK, copy};
 
 /// The most content in a block. zlib and gzip write less than 9 MB.
 pub(super) const LONGEST_BLOCK: usize = 12 << 20;
+/// The most phrases in a block that is rebuilt. zlib and gzip write less than 2^15.
+pub(super) const MOST_PHRASES: usize = 1 << 20;
 /// The bits that one look-up decodes.
 const TABLE_BITS: u32 = 11;
 
@@ -134,8 +136,7 @@ pub(crate) struct Inflater {
     distances: Table,
     /// Whether the tables are those of the fixed codes.
     has_fixed_codes: bool,
-    /// Whether a block had bits that a [`Block`] cannot tell: padding that is not zero, or the longest copy
-    /// spelled with extra bits.
+    /// Whether a block was [odd](super).
     pub(super) is_odd: bool,
 }
 
@@ -249,7 +250,7 @@ impl Inflater {
     ) -> Result<(), Invalid> {
         /// The most content between two checks of the limits.
         const STRETCH: usize = 1 << 12;
-        let start = text.len;
+        let (start, mut copied) = (text.len, 0);
         while source.position() <= 8 * source.bytes().len() as u64
             && text.len - start <= LONGEST_BLOCK
         {
@@ -286,12 +287,13 @@ impl Inflater {
                     copy(out, at.checked_sub(distance).ok_or(Invalid)?, at, len);
                     phrases.iter_mut().for_each(|own| own.push(Phrase::copy(len, distance)));
                     self.is_odd |= len == LONGEST as usize && entry.extra_bits > 0;
-                    at += len;
+                    (at, copied) = (at + len, copied + len - 1);
                 }
                 Ok(false)
             };
             let has_ended = stretch();
             (*source, text.len) = (bits, at);
+            self.is_odd |= text.len - start - copied > MOST_PHRASES;
             if has_ended? {
                 return Ok(());
             }

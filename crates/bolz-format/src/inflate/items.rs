@@ -11,7 +11,7 @@ pub(super) const MOST_WAITING: usize = 1 << 25;
 pub(super) const LONGEST_ITEM: usize = 1 + PARAMETERS * LONGEST_VARINT;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Item {
+pub(super) enum FormItem {
     /// Ends the form. The hash of the rebuilt file follows.
     End,
     /// So many bytes follow, for the innermost open stream or else for the file.
@@ -36,7 +36,7 @@ pub(super) struct Batch {
     pub(super) corrections: usize,
 }
 
-impl Item {
+impl FormItem {
     /// Takes an item off the front of `bytes`. It fails too if they end within the item.
     pub(super) fn take(bytes: &mut &[u8]) -> Result<Self, Corrupt> {
         let kind = *bytes.split_off_first().ok_or(Corrupt)?;

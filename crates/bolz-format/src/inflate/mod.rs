@@ -11,7 +11,10 @@
 //! | append the old file's contents to it | [`plan`] | [`old`] |
 //! | between the file and its expanded form | [`expand`], with a [`choice`] of model | [`rebuild`] |
 //!
-//! docs/format.md is the reference. Nothing here knows how the expanded form is compressed.
+//! A valid stream is *odd* if no corrections can tell it, and then stays as it is. That is one with padding that is not zero,
+//! with the longest copy spelled in extra bits, with a wrong CRC in a chunk, or with a block or a batch beyond its limits.
+//!
+//! docs/format-archives.md is the reference. Nothing here knows how the expanded form is compressed.
 
 #[cfg(feature = "encoder")]
 mod choice;

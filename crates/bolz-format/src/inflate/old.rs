@@ -24,7 +24,16 @@ pub(crate) fn with_contents(
         let Ok(number) = take_long(&mut list) else { return Ok(None) };
         let packing = if number % 2 == 0 { Packing::Deflate } else { Packing::Idat };
         let start = (unpacker.position() + number / 2).min(extended.len());
-        unpacker.open(packing, start..extended.len());
+        // A run of chunks does not tell where it ends.
+        let len = if packing == Packing::Idat {
+            take_long(&mut list)
+        } else {
+            Ok(extended.len() - start)
+        };
+        let Some(len) = len.ok().filter(|&len| len <= extended.len() - start) else {
+            return Ok(None);
+        };
+        unpacker.open(packing, start..start + len);
         while !unpacker.has_ended {
             match unpacker.advance(&extended) {
                 Ok(()) if extended.len() + unpacker.content().len() as u64 <= lens[0] + lens[1] => {
@@ -49,6 +58,9 @@ pub(super) fn list<'a>(
     crate::varint::push_varint(&mut list, start);
     for (packing, range) in streams {
         crate::varint::push_varint(&mut list, 2 * (range.start - end) + packing as u64);
+        if packing == Packing::Idat {
+            crate::varint::push_varint(&mut list, range.end - range.start);
+        }
         end = range.end;
     }
     list

@@ -9,7 +9,7 @@ use super::unpacker::{Fault, Unpacker};
 use super::{DEEPEST, Heartbeat, MOST_EXPANSION, old};
 use crate::error::Error;
 use crate::history::{Extended, OldFile, ReadAt, Store, TemporaryFiles};
-use crate::settings::Inflation;
+use crate::settings::ArchiveHeader;
 
 /// Where contents are kept: in so many bytes of memory, and beyond that in a temporary file.
 #[derive(Clone, Debug)]
@@ -92,7 +92,7 @@ pub(crate) struct Plan<'a> {
     pub(super) new: Side<&'a Store>,
     /// The old file with its contents.
     pub(crate) old: Option<OldFile>,
-    pub(crate) inflation: Inflation,
+    pub(crate) archive: ArchiveHeader,
 }
 
 impl<'a> Plan<'a> {
@@ -105,7 +105,8 @@ impl<'a> Plan<'a> {
         heartbeat: Heartbeat,
     ) -> Result<Option<Self>, Error> {
         let mut new = Side::new(Extended::new(new, 0..len, allowance.store()), streams);
-        let old_start = old.as_ref().map_or(0, |(_, range)| range.start);
+        let (file, old_start) =
+            old.as_ref().map_or((None, 0), |(file, range)| (Some(*file), range.start));
         let side = |(old, range): (&OldFile, _)| -> Result<_, Error> {
             let bytes = Extended::new(old.clone(), range, allowance.store());
             let streams = Streams::of(&bytes, bytes.len(), false, heartbeat)?;
@@ -123,16 +124,24 @@ impl<'a> Plan<'a> {
             }
             old.iter_mut().try_for_each(|old| old.open(&in_both, depth < DEEPEST, heartbeat))?;
         }
-        let is_empty =
-            new.opened.is_empty() && old.as_ref().is_none_or(|old| old.opened.is_empty());
-        let mut inflation = Inflation { len, ..Inflation::default() };
-        let old = old.map(|Side { bytes, opened, .. }| {
-            let streams = opened.iter().map(|own| (own.stream.packing, &own.stream.range));
-            (inflation.old_streams, inflation.old_lens) =
-                (Some(old::list(old_start, streams)), bytes.lens());
-            OldFile::extended(bytes)
-        });
-        Ok((!is_empty).then_some(Self { new, old, inflation }))
+        if new.opened.is_empty() && old.as_ref().is_none_or(|old| old.opened.is_empty()) {
+            return Ok(None);
+        }
+        let mut plan =
+            Self { new, old: None, archive: ArchiveHeader { len, ..ArchiveHeader::default() } };
+        let Some((file, Side { bytes, opened, .. })) = file.zip(old) else { return Ok(Some(plan)) };
+        let streams = opened.iter().map(|own| (own.stream.packing, &own.stream.range));
+        let (list, lens) = (old::list(old_start, streams), bytes.lens());
+        drop(bytes);
+        // The patch copies from what the reader will make of the list, so the two cannot differ.
+        plan.old = old::with_contents(file, &list, lens, allowance.store(), heartbeat)?;
+        (plan.archive.old_streams, plan.archive.old_lens) = (Some(list), lens);
+        Ok(Some(plan).filter(|plan| plan.old.is_some()))
+    }
+
+    /// The length of the contents of the new file, and of the old one.
+    pub(crate) fn contents_lens(&self) -> [u64; 2] {
+        [self.new.bytes.lens()[1], self.archive.old_lens[1]]
     }
 
     /// About the length of the expanded form.

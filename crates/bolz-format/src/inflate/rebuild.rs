@@ -6,7 +6,7 @@ use std::hash::Hasher;
 use bolz_codes::bits::BitSink;
 use twox_hash::XxHash3_64;
 
-use super::items::{Batch, Item, LONGEST_ITEM, MOST_WAITING};
+use super::items::{Batch, FormItem, LONGEST_ITEM, MOST_WAITING};
 use super::model::{Model, Predictor};
 use super::syntax::WINDOW;
 use super::unpacker::Packing;
@@ -84,7 +84,7 @@ pub(crate) struct Rebuilder {
     open: Vec<Option<Packing>>,
     model: Model,
     /// The item whose bytes are coming, and how many of them are left.
-    current: Option<(Item, u64)>,
+    current: Option<(FormItem, u64)>,
     /// The start of an item, or the bytes after one that are needed whole.
     partial: Vec<u8>,
     /// What the last step has rebuilt.
@@ -145,7 +145,7 @@ impl Rebuilder {
                 .unwrap_or_default();
             self.spend(piece.len())?;
             match item {
-                Item::Bytes(_) => self.append(self.open.len(), piece)?,
+                FormItem::Bytes(_) => self.append(self.open.len(), piece)?,
                 _ => self.partial.extend(piece),
             }
             match left - piece.len() as u64 {
@@ -162,11 +162,11 @@ impl Rebuilder {
     }
 
     /// Takes an item off `input`, or all of that if the item goes on after it.
-    fn item(&mut self, input: &mut &[u8]) -> Result<Option<Item>, Corrupt> {
+    fn item(&mut self, input: &mut &[u8]) -> Result<Option<FormItem>, Corrupt> {
         let had = self.partial.len();
         self.partial.extend(input.iter().take(LONGEST_ITEM - had));
         let mut rest = &self.partial[..];
-        let item = match Item::take(&mut rest) {
+        let item = match FormItem::take(&mut rest) {
             Err(_) if rest.is_empty() && self.partial.len() < LONGEST_ITEM => None,
             item => Some(item?),
         };
@@ -177,13 +177,13 @@ impl Rebuilder {
     }
 
     /// Does what `item` says, once all of its bytes have come.
-    fn run(&mut self, item: Item) -> Result<(), Failure> {
+    fn run(&mut self, item: FormItem) -> Result<(), Failure> {
         let tail = std::mem::take(&mut self.partial);
         match item {
-            Item::Bytes(_) => {}
-            Item::Model(model) => self.model = model,
-            Item::Open if self.open.len() == DEEPEST => return Err(Failure::Corrupt),
-            Item::Open => {
+            FormItem::Bytes(_) => {}
+            FormItem::Model(model) => self.model = model,
+            FormItem::Open if self.open.len() == DEEPEST => return Err(Failure::Corrupt),
+            FormItem::Open => {
                 self.streams
                     .resize_with(self.streams.len().max(self.open.len() + 1), Stream::default);
                 let stream = &mut self.streams[self.open.len()];
@@ -192,8 +192,8 @@ impl Rebuilder {
                 stream.start = 0;
                 self.open.push(None);
             }
-            Item::Batch(batch) => self.batch(batch, &tail)?,
-            Item::End => {
+            FormItem::Batch(batch) => self.batch(batch, &tail)?,
+            FormItem::End => {
                 self.is_finished = self.open.is_empty()
                     && self.left == 0
                     && tail == self.hasher.finish().to_le_bytes();

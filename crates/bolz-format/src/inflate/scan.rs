@@ -174,7 +174,10 @@ impl Scanner {
             };
             let free = found.last().map_or(range.start, |last| last.range.end)..range.end;
             at = signature + 1;
-            let Some((packing, start)) = self.start(source, signature, &free)? else { continue };
+            let Some((packing, start)) = self.start(source, signature, &free)? else {
+                self.unpacker.work += FALSE_START;
+                continue;
+            };
             match self.unpack(source, packing, start.min(range.end)..range.end, heartbeat)? {
                 Ok(stream) => {
                     (at, self.streams_left) = (stream.range.end, self.streams_left - 1);

@@ -11,7 +11,8 @@ use super::read_buffer::ReadBuffer;
 use super::syntax::{Block, WINDOW};
 use crate::history::ReadAt;
 
-/// A batch ends with the block that takes its content to this length. Each end breaks a copy from the old file.
+/// A batch ends with the block that takes its content to this length. Shorter ones would make a patch larger, since
+/// each puts an item into the middle of the content.
 const BATCH: usize = 4 << 20;
 /// The most bytes that a block is written in. A batch that takes more is odd, as is one of more blocks than this.
 const LONGEST_WRITTEN: usize = 16 << 20;

@@ -16,7 +16,7 @@ mod writer;
 pub(crate) use self::{
     account::{Account, Bits, Entry, EntryKind, Ledger},
     favor::TimePrice,
-    parameters::{Inflation, Parameters},
+    parameters::{ArchiveHeader, Parameters},
     work::Work,
     writer::{Coder, FormatWriter, Memory},
 };

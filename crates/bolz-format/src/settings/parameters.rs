@@ -27,12 +27,12 @@ pub(crate) struct Parameters {
     /// Set where the caller will ask for an [`account`](super::FormatWriter::account).
     pub(crate) ledger: Option<Ledger>,
     /// Set where the input is an expanded form.
-    pub(crate) inflation: Option<Inflation>,
+    pub(crate) archive: Option<ArchiveHeader>,
 }
 
 /// What a frame says of the file whose expanded form it holds.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Inflation {
+pub(crate) struct ArchiveHeader {
     pub(crate) len: u64,
     /// In a patch, the list of the old file's streams.
     pub(crate) old_streams: Option<Vec<u8>>,

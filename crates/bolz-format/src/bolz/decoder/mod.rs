@@ -139,12 +139,10 @@ impl BlockDecoder {
         );
         let job = Job { layout, payload, tables: None, start: 0, end: len, has_helper: false };
         self.run(job, &mut script).map_err(|why| block.refused(why))?;
-        let mut script = &script[..len];
-        let pieces = edits::take_pieces(&mut script, content.len(), old.len()).map_err(corrupt)?;
-        pieces
-            .iter()
-            .try_for_each(|piece| old.read_at(piece.source, &mut content[piece.range.clone()]))?;
-        edits::complete(script, &pieces, content).map_err(corrupt)
+        edits::apply(&script[..len], old, content).map_err(|failure| match failure {
+            edits::Failure::Corrupt => corrupt(Corrupt),
+            edits::Failure::OldFile(error) => error.into(),
+        })
     }
 
     /// Runs `job` at the end of `buffer`, which starts with its history, and copies the content to `out`.

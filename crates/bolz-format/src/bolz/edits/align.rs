@@ -9,7 +9,7 @@ use super::Piece;
 use crate::history::{Matches, OldFile, ReadAt};
 
 /// A match starts a new piece only if the current one differs from it in more than this many bytes.
-const CLEAR_LEAD: usize = 8;
+const MOST_MISMATCHES: usize = 8;
 /// A piece goes on over this many bytes whatever they are, if its old bytes resume after them.
 const BRIDGED: usize = 8;
 /// The most bytes of a match that are compared with the current piece, and of a gap that a piece grows into.
@@ -85,7 +85,7 @@ impl Aligner<'_> {
         {
             let agreement = self.agreement(own.range.clone(), shift)?;
             if agreement.len() == own.range.len()
-                && agreement.iter().filter(|agrees| !**agrees).count() <= CLEAR_LEAD
+                && agreement.iter().filter(|agrees| !**agrees).count() <= MOST_MISMATCHES
             {
                 *own = Piece::shifted(own.range.clone(), shift);
             }

@@ -9,55 +9,70 @@ mod align;
 #[cfg(feature = "encoder")]
 pub(super) mod write;
 
+use std::io;
+
 use crate::error::Corrupt;
-use crate::history::most_windows;
+use crate::history::{OldFile, ReadAt, most_windows};
 use crate::varint::{take_long, take_varint};
 
 /// Some bytes of the content that stand at `source` of the old file, but for the differences.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) struct Piece {
-    pub(super) range: std::ops::Range<usize>,
-    pub(super) source: u64,
+struct Piece {
+    range: std::ops::Range<usize>,
+    source: u64,
 }
 
-/// Takes the pieces off the `script` of a block of `len` bytes.
-pub(super) fn take_pieces(
+/// Takes the pieces off the `script` of a block of `len` bytes, and gives each to `visit`.
+fn take_pieces<E: From<Corrupt>>(
     script: &mut &[u8],
     len: usize,
     old_len: u64,
-) -> Result<Vec<Piece>, Corrupt> {
+    mut visit: impl FnMut(Piece) -> Result<(), E>,
+) -> Result<(), E> {
     let (mut end, mut source_end) = (0, 0_u64);
-    let count = take_varint(script, most_windows(len))?;
-    let piece = |_| {
+    for _ in 0..take_varint(script, most_windows(len))? {
         let (start, step) = (end + take_varint(script, len - end)?, take_long(script)?);
         let source = source_end
             .checked_add_signed((step >> 1) as i64 ^ -((step & 1) as i64))
             .ok_or(Corrupt)?;
         end = start + take_varint(script, len - start)?;
-        source_end = source + (end - start) as u64;
-        (source_end <= old_len).then_some(Piece { range: start..end, source }).ok_or(Corrupt)
-    };
-    (0..count).map(piece).collect()
+        source_end = source
+            .checked_add((end - start) as u64)
+            .filter(|&end| end <= old_len)
+            .ok_or(Corrupt)?;
+        visit(Piece { range: start..end, source })?;
+    }
+    Ok(())
 }
 
-/// Applies the rest of a `script` to `content`, which has its `pieces` already: the bytes between those, and the differences.
-pub(super) fn complete(
-    mut script: &[u8],
-    pieces: &[Piece],
-    content: &mut [u8],
-) -> Result<(), Corrupt> {
-    let starts = [0].into_iter().chain(pieces.iter().map(|piece| piece.range.end));
-    for (start, end) in
-        starts.zip(pieces.iter().map(|piece| piece.range.start).chain([content.len()]))
-    {
-        content[start..end].copy_from_slice(script.split_off(..end - start).ok_or(Corrupt)?);
+/// Why a script cannot be applied.
+pub(super) enum Failure {
+    Corrupt,
+    OldFile(io::Error),
+}
+
+impl From<Corrupt> for Failure {
+    fn from(_: Corrupt) -> Self {
+        Self::Corrupt
     }
-    let mut at = 0;
+}
+
+/// Fills `content` as `script` says.
+pub(super) fn apply(mut script: &[u8], old: &OldFile, content: &mut [u8]) -> Result<(), Failure> {
+    let (mut pieces, len, mut at) = (script, content.len(), 0);
+    take_pieces::<Corrupt>(&mut script, len, old.len(), |_| Ok(()))?;
+    let mut fill_gap = |gap: &mut [u8]| {
+        script.split_off(..gap.len()).map(|bytes| gap.copy_from_slice(bytes)).ok_or(Corrupt)
+    };
+    take_pieces(&mut pieces, len, old.len(), |Piece { range, source }| {
+        fill_gap(&mut content[std::mem::replace(&mut at, range.end)..range.start])?;
+        old.read_at(source, &mut content[range]).map_err(Failure::OldFile)
+    })?;
+    fill_gap(&mut content[at..])?;
+    let mut rest = content;
     while !script.is_empty() {
-        at += take_varint(&mut script, content.len())?;
-        let byte = content.get_mut(at).ok_or(Corrupt)?;
+        let skipped = take_varint(&mut script, len)?;
+        let byte = rest.split_off_mut(..=skipped).and_then(<[u8]>::last_mut).ok_or(Corrupt)?;
         *byte = byte.wrapping_add(*script.split_off_first().ok_or(Corrupt)?);
-        at += 1;
     }
     Ok(())
 }

@@ -17,7 +17,7 @@ pub(crate) fn script(
     matches: &Matches,
     most: usize,
 ) -> Result<Option<Vec<u8>>, Error> {
-    // A changed byte spoils no more of the matches than the matcher needs to find the next.
+    // Changes that lie close together hide the equal bytes between them from the matcher, but hardly more than this many.
     let unmatched = text.len()
         - matches
             .all
@@ -25,7 +25,7 @@ pub(crate) fn script(
             .filter(|own| own.source < old.len())
             .map(|own| own.range.len())
             .sum::<usize>();
-    if unmatched > 32 * most {
+    if unmatched / 32 > most {
         return Ok(None);
     }
     let Some(pieces) =
@@ -53,7 +53,7 @@ pub(crate) fn script(
     let mut next = 0;
     for Piece { range, source } in pieces {
         let mut at = range.start;
-        old.pour(source..source + range.len() as u64, &mut |mut old| {
+        old.read_pieces(source..source + range.len() as u64, &mut |mut old| {
             while script.len() <= most {
                 let same = common_prefix(old, &text[at..]) as usize;
                 at += same;

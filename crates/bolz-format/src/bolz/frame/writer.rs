@@ -7,7 +7,7 @@ use crate::bolz::block::Inflated;
 use crate::bolz::block::kind::Layout;
 use crate::bolz::checksum::content_hash;
 use crate::error::HistoryId;
-use crate::settings::Inflation;
+use crate::settings::ArchiveHeader;
 use crate::varint::push_varint;
 
 /// A block's slot in its frame: the header fields that are known before its payload is coded.
@@ -79,14 +79,14 @@ impl FrameWriter {
         history_id: Option<HistoryId>,
         most_windows: u64,
         is_seekable: bool,
-        inflation: Option<&Inflation>,
+        archive: Option<&ArchiveHeader>,
     ) -> Self {
         let inflated =
-            inflation.map(|own| Inflated { len: own.len, old_lens: own.old_lens, offset: 0 });
+            archive.map(|own| Inflated { len: own.len, old_lens: own.old_lens, offset: 0 });
         let preamble =
             Preamble { history_id, most_windows, is_seekable, inflated, ..Preamble::default() };
         let (opening, blocks, position, digest) = Default::default();
-        let old_streams = inflation.and_then(|own| own.old_streams.clone());
+        let old_streams = archive.and_then(|own| own.old_streams.clone());
         let mut writer = Self { preamble, old_streams, opening, blocks, position, digest };
         writer.link(0);
         writer

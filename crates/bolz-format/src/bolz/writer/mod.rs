@@ -68,7 +68,7 @@ impl Bolz {
             history.id(),
             history_len,
             seekable.is_some(),
-            parameters.inflation.as_ref(),
+            parameters.archive.as_ref(),
         );
         let has_columns = !parameters.is_without_columns
             && compat.is_none()

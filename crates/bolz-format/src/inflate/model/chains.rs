@@ -71,12 +71,14 @@ pub(super) struct Chains {
     links: Box<[u16; 1 << 16]>,
     /// The first position that has not been entered or passed over.
     pub(super) next: usize,
+    /// How many more candidates the batch's searches may look at before they stop finding any.
+    pub(super) looks_left: u64,
 }
 
 impl Default for Chains {
     fn default() -> Self {
         let links = vec![0; 1 << 16].try_into().expect("the lengths agree");
-        Self { heads: Heads::default(), links, next: 0 }
+        Self { heads: Heads::default(), links, next: 0, looks_left: 0 }
     }
 }
 
@@ -114,7 +116,7 @@ impl Chains {
         mut found: impl FnMut(usize, usize),
     ) {
         let most = (text.len() - at).min(LONGEST as usize);
-        if at == 0 || most < model.hashed_bytes().max(len + 1) {
+        if at == 0 || self.looks_left == 0 || most < model.hashed_bytes().max(len + 1) {
             return;
         }
         self.enter(model, text, at + 1);
@@ -123,12 +125,15 @@ impl Chains {
         // A longer copy must have the two bytes at which the best so far ends.
         let pair = |at: usize| text[at - 1..=at].try_into().map_or(0, u16::from_le_bytes);
         let mut wanted = pair(at + len);
-        for _ in 0..count {
+        let mut looks = 0;
+        while looks < count {
             candidate = self.links[usize::from(candidate)];
             let distance = usize::from(here.wrapping_sub(candidate));
             if distance >= std::mem::replace(&mut too_far, model.window) {
                 break;
-            } else if pair(at + len - distance) != wanted {
+            }
+            looks += 1;
+            if pair(at + len - distance) != wanted {
                 continue;
             }
             let own = common_len(text, at, distance);
@@ -140,6 +145,7 @@ impl Chains {
                 (len, wanted) = (own, pair(at + own));
             }
         }
+        self.looks_left = self.looks_left.saturating_sub(looks as u64);
     }
 }
 

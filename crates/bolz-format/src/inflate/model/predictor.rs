@@ -8,6 +8,8 @@ use crate::inflate::syntax::{LONGEST, Phrase, SHORTEST};
 const NEAR: usize = 4096;
 /// The fewest candidates that a frontier is picked from.
 const LEAST_CHAIN: usize = 256;
+/// The candidates that a batch may look at for each of its bytes. zlib's level 9 needs up to half as many.
+const LOOKS_A_BYTE: u64 = 1 << 10;
 /// The length that the shortest copy beats.
 const NO_COPY: usize = SHORTEST as usize - 1;
 
@@ -43,6 +45,7 @@ impl Predictor {
         self.chains.next =
             last.map_or(0, |(_, len)| (self.chains.next + start).saturating_sub(len)).max(first);
         self.chains.heads.turn_to(text, start, last.is_none().then_some(model.hash_bits));
+        self.chains.looks_left = LOOKS_A_BYTE * (text.len() - start) as u64;
         self.deferred = None;
         if model.parse == Parse::Skipping {
             self.ahead = skipping::parse(&mut self.chains.heads, model.hash_bits, text, start);

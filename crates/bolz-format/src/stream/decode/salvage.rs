@@ -260,18 +260,22 @@ impl<W: Write> Salvager<'_, W> {
             .clone()
             .threads(1)
             .output_limit(self.rules.output_limit.saturating_sub(start));
+        // The input is taken only as far as blocks have held, since the next frame may start within one that is cut.
         let mut blocks = Blocks::of_frame(&options, offset);
         loop {
             match blocks.advance() {
-                Ok(Next::Content) => self.output.write(blocks.content())?,
-                Ok(Next::Starved) => match input.peek(READ_AHEAD)? {
-                    [] => blocks.end_input(Ok(())),
-                    bytes => {
-                        let taken = blocks.feed(bytes);
-                        input.skip(taken as u64)?;
+                Ok(Next::Content) => {
+                    self.output.write(blocks.content())?;
+                    input.skip(blocks.offset() - input.offset)?;
+                }
+                Ok(Next::Starved) => {
+                    let fed = (blocks.offset() - input.offset) as usize;
+                    match &input.peek(fed + READ_AHEAD)?[fed..] {
+                        [] => blocks.end_input(Ok(())),
+                        bytes => _ = blocks.feed(bytes),
                     }
-                },
-                Ok(Next::End) => return Ok(()),
+                }
+                Ok(Next::End) => return Ok(input.skip(blocks.offset() - input.offset)?),
                 Err(error @ Error::Damaged { damage, .. }) => {
                     let written = self.output.len - start;
                     if damage == Damage::Archive && written > 0 {

@@ -83,6 +83,11 @@ impl Blocks {
         self.workers.is_some()
     }
 
+    /// The bytes that would end the stream now that it has been drained. There are none before its first block.
+    pub(super) fn ending(&self) -> Result<Vec<u8>, Error> {
+        if self.has_started() { self.format.trailer() } else { Ok(Vec::new()) }
+    }
+
     /// What has been taken, and is in no block yet.
     pub(super) fn waiting(&self) -> &[u8] {
         &self.buffer[..self.filled]

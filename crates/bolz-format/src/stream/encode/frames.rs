@@ -7,7 +7,7 @@ use std::io::Write;
 
 use super::blocks::Blocks;
 use super::options::Options;
-use super::segment::{Segment, Surroundings};
+use super::segment::{After, Segment, StreamContext};
 use super::workers::Pool;
 use crate::error::Error;
 use crate::history::{ReadAt, Store};
@@ -20,12 +20,12 @@ const SHORTEST_SEGMENT: u64 = 1 << 20;
 #[derive(Debug)]
 pub(super) struct Frames {
     plain: Blocks,
-    inflating: Option<Box<Inflating>>,
+    segmenter: Option<Box<Segmenter>>,
 }
 
 #[derive(Debug)]
-struct Inflating {
-    surroundings: Surroundings,
+struct Segmenter {
+    context: StreamContext,
     /// The bytes that have been taken, and how many of the last have not been searched for a stream.
     taken: u64,
     unsearched: usize,
@@ -37,50 +37,53 @@ struct Inflating {
 impl Frames {
     pub(super) fn new(options: Options, spare_pool: Pool) -> Self {
         if !options.inflates() {
-            return Self { plain: Blocks::new(options, spare_pool), inflating: None };
+            return Self { plain: Blocks::new(options, spare_pool), segmenter: None };
         }
-        let surroundings = Surroundings::new(options);
-        let plain = Blocks::new(surroundings.plain_options(0), spare_pool);
-        let inflating = Inflating {
-            surroundings,
-            taken: 0,
-            unsearched: 0,
-            held: None,
-            has_written_a_frame: false,
-        };
-        Self { plain, inflating: Some(Box::new(inflating)) }
+        let context = StreamContext::new(options);
+        let plain = Blocks::new(context.plain_options(0), spare_pool);
+        let segmenter =
+            Segmenter { context, taken: 0, unsearched: 0, held: None, has_written_a_frame: false };
+        Self { plain, segmenter: Some(Box::new(segmenter)) }
     }
 
     /// Takes some of `data`, and returns how many bytes.
     pub(super) fn write(&mut self, data: &[u8], writer: &mut impl Write) -> Result<usize, Error> {
-        let Self { plain, inflating } = self;
-        let Some(inflating) = inflating.as_mut().filter(|_| !data.is_empty()) else {
+        let Self { plain, segmenter } = self;
+        let Some(segmenter) = segmenter.as_mut().filter(|_| !data.is_empty()) else {
             return plain.write(data, writer);
         };
         if plain.is_full() {
-            inflating.search(plain)?;
+            segmenter.search(plain)?;
         }
-        while inflating.held.as_ref().is_some_and(|(held, most)| held.len() >= *most) {
-            inflating.release(true, plain, writer)?;
+        while segmenter.held.as_ref().is_some_and(|(held, most)| held.len() >= *most) {
+            segmenter.release(After::More, plain, writer)?;
         }
-        let count = match &mut inflating.held {
+        let count = match &mut segmenter.held {
             Some((held, most)) => {
                 let count = (*most - held.len()).min(data.len() as u64) as usize;
                 held.push(&data[..count]).map(|()| count)?
             }
-            None => plain.write(data, writer).inspect(|count| inflating.unsearched += count)?,
+            None => plain.write(data, writer).inspect(|count| segmenter.unsearched += count)?,
         };
-        inflating.taken += count as u64;
+        segmenter.taken += count as u64;
         Ok(count)
     }
 
     /// Writes out all that was taken, and with `is_last` the end of the stream.
     pub(super) fn drain(&mut self, is_last: bool, writer: &mut impl Write) -> Result<(), Error> {
-        let Self { plain, inflating } = self;
-        if let Some(inflating) = inflating {
-            inflating.search(plain)?;
-            inflating.release(false, plain, writer)?;
-            if inflating.has_written_a_frame && !plain.has_started() && plain.waiting().is_empty() {
+        let Self { plain, segmenter } = self;
+        if let Some(segmenter) = segmenter {
+            segmenter.search(plain)?;
+            let has_drained = segmenter.release(
+                if is_last { After::End } else { After::Flush },
+                plain,
+                writer,
+            )?;
+            if has_drained
+                || (segmenter.has_written_a_frame
+                    && !plain.has_started()
+                    && plain.waiting().is_empty())
+            {
                 return Ok(());
             }
         }
@@ -98,16 +101,16 @@ impl Frames {
     }
 }
 
-impl Inflating {
+impl Segmenter {
     fn segment_len(&self) -> u64 {
-        (BLOCKS_A_SEGMENT * self.surroundings.options.block_len() as u64).max(SHORTEST_SEGMENT)
+        (BLOCKS_A_SEGMENT * self.context.options.block_len() as u64).max(SHORTEST_SEGMENT)
     }
 
     /// Holds back the input that waits in `plain`, if a stream starts in it or the old file is an archive.
     fn search(&mut self, plain: &mut Blocks) -> Result<(), Error> {
         let (waiting, unsearched) = (plain.waiting(), std::mem::take(&mut self.unsearched));
         let mut start_of_old = [0; 4];
-        let old = self.surroundings.options.parameters.history.old_file.as_ref();
+        let old = self.context.options.parameters.history.old_file.as_ref();
         if let Some(old) = old.filter(|old| unsearched as u64 == self.taken && old.len() >= 4) {
             old.read_at(0, &mut start_of_old)?;
         }
@@ -115,7 +118,7 @@ impl Inflating {
         if !new.is_empty()
             && (inflate::starts_with_stream(&start_of_old) || inflate::has_stream(new)?)
         {
-            let mut held = self.surroundings.allowance.store();
+            let mut held = self.context.allowance.store();
             held.push(waiting)?;
             self.held = Some((held, self.segment_len()));
             plain.drop_waiting();
@@ -123,45 +126,56 @@ impl Inflating {
         Ok(())
     }
 
-    /// Codes the input that is held back. If the input `goes_on`, a stream that is cut stays held.
+    /// Codes the input that is held back, and tells whether `plain` has been drained with that. A stream that is cut stays held, if
+    /// more input follows.
     fn release(
         &mut self,
-        goes_on: bool,
+        after: After,
         plain: &mut Blocks,
         writer: &mut impl Write,
-    ) -> Result<(), Error> {
-        let Some((held, most)) = self.held.take() else { return Ok(()) };
-        let (surroundings, position) = (&self.surroundings, self.taken - held.len());
+    ) -> Result<bool, Error> {
+        let Some((held, most)) = self.held.take() else { return Ok(false) };
+        let (context, position) = (&self.context, self.taken - held.len());
         let streams =
-            Streams::of(&held, held.len(), goes_on, &|| surroundings.progress.advance(0))?;
+            Streams::of(&held, held.len(), after == After::More, &|| context.progress.advance(0))?;
         let len = streams.cut.unwrap_or(held.len());
         if len < held.len() / 2 {
             self.held = Some((held, 4 * most));
-            return Ok(());
+            return Ok(false);
         }
         let segment = Segment {
             held: &held,
             len,
             position,
             margin: 2 * len.max(self.segment_len()),
-            surroundings,
+            context,
         };
-        match segment.inflated(streams)? {
-            Some(frame) => {
-                if plain.has_started() || !plain.waiting().is_empty() {
-                    plain.drain(true, writer)?;
+        let mut has_drained = false;
+        if let Some(frame) = segment.inflated(streams)? {
+            plain.drain(false, writer)?;
+            let ending = plain.ending()?;
+            let output = match segment.plainly(plain, after, ending.len() as u64 + frame.len())? {
+                Some(output) => {
+                    has_drained = after != After::More;
+                    output
                 }
-                frame.pour(0..frame.len(), &mut |piece| Ok(writer.write_all(piece)?))?;
-                *plain = Blocks::new(surroundings.plain_options(position + len), plain.pool());
-                self.has_written_a_frame = true;
-            }
-            None => held.pour(0..len, &mut |piece| plain.write_all(piece, writer))?,
+                None => {
+                    writer.write_all(&ending)?;
+                    *plain = Blocks::new(context.plain_options(position + len), plain.pool());
+                    self.has_written_a_frame = true;
+                    context.report(position + len)?;
+                    frame
+                }
+            };
+            output.read_pieces(0..output.len(), &mut |piece| Ok(writer.write_all(piece)?))?;
+        } else {
+            held.read_pieces(0..len, &mut |piece| plain.write_all(piece, writer))?;
         }
-        if goes_on {
-            let mut rest = surroundings.allowance.store();
-            held.pour(len..held.len(), &mut |piece| rest.push(piece))?;
+        if after == After::More {
+            let mut rest = context.allowance.store();
+            held.read_pieces(len..held.len(), &mut |piece| rest.push(piece))?;
             self.held = Some((rest, self.segment_len()));
         }
-        Ok(())
+        Ok(has_drained)
     }
 }

@@ -22,6 +22,8 @@ pub struct Options {
     pub(super) method: Method,
     pub(super) parameters: Parameters,
     may_inflate: bool,
+    /// Is told the size of a smaller block, which an inflated frame may then take.
+    pub(super) smaller_block: Option<Callback>,
     pub(super) threads: usize,
     pub(super) memory_limit: u64,
     pub(super) progress: Option<Callback>,
@@ -43,6 +45,7 @@ impl Options {
             method,
             parameters: Parameters::default(),
             may_inflate: false,
+            smaller_block: None,
             threads: 1,
             memory_limit: u64::MAX,
             progress: None,
@@ -116,6 +119,17 @@ impl Options {
     /// It has no effect on other formats or the exact mode, with a dictionary, or on a seekable or rsyncable stream.
     pub fn inflate(self, may_inflate: bool) -> Self {
         Self { may_inflate, ..self }
+    }
+
+    /// Lets an inflated frame take a smaller block if its own does not fit in memory, and has it `warn` of that size. It is for the
+    /// command, and no part of the API.
+    #[doc(hidden)]
+    pub fn shrinking_inflated_blocks(self, warn: impl Fn(u64) + Send + Sync + 'static) -> Self {
+        let callback = move |size| {
+            warn(size);
+            ControlFlow::Continue(())
+        };
+        Self { smaller_block: Some(Callback(Arc::new(callback))), ..self }
     }
 
     /// Whether [`inflate`](Self::inflate) is asked for, and has an effect.

@@ -10,14 +10,14 @@ use super::options::Options;
 use crate::error::Error;
 use crate::history::{ReadAt, Store};
 use crate::inflate::{self, Allowance, Plan, Rebuilder, Streams};
-use crate::stream::progress::Progress;
+use crate::stream::progress::{Callback, Progress};
 
 /// The stores that are in use at once: the input, the contents of both files, and the frame.
 const STORES: u64 = 4;
 
 /// What all frames of a stream that may be inflated have in common.
 #[derive(Debug)]
-pub(super) struct Surroundings {
+pub(super) struct StreamContext {
     /// The caller's options, less the memory that the stores may take.
     pub(super) options: Options,
     pub(super) allowance: Allowance,
@@ -26,7 +26,7 @@ pub(super) struct Surroundings {
     reported: Arc<AtomicU64>,
 }
 
-impl Surroundings {
+impl StreamContext {
     pub(super) fn new(mut options: Options) -> Self {
         let progress = Arc::new(Progress::new(options.progress.take()));
         let (temporary_files, limit) =
@@ -54,6 +54,11 @@ impl Surroundings {
         })
     }
 
+    /// Counts the input up to `position` as done.
+    pub(super) fn report(&self, position: u64) -> Result<(), Error> {
+        self.progress.advance(position.saturating_sub(self.reported.fetch_max(position, Relaxed)))
+    }
+
     /// The options of a plain frame that starts at `position` of the input.
     pub(super) fn plain_options(&self, position: u64) -> Options {
         self.options_for(position..u64::MAX, u64::MAX - position)
@@ -67,54 +72,67 @@ pub(super) struct Segment<'a> {
     pub(super) position: u64,
     /// How far before and after the same place an old file is used.
     pub(super) margin: u64,
-    pub(super) surroundings: &'a Surroundings,
+    pub(super) context: &'a StreamContext,
+}
+
+/// What follows a segment.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum After {
+    More,
+    Flush,
+    End,
 }
 
 impl Segment<'_> {
-    /// The inflated frame of the segment, which holds these `streams`. It is `None` unless that frame is smaller than a plain one.
+    /// The inflated frame of the segment, which holds these `streams`, if any of them is worth unpacking.
     pub(super) fn inflated(&self, streams: Streams) -> Result<Option<Store>, Error> {
-        let Surroundings { options, allowance, progress, .. } = self.surroundings;
+        let StreamContext { options, allowance, progress, .. } = self.context;
         let old = options.parameters.history.old_file.as_ref().map(|old| {
             let ends =
                 [self.position.saturating_sub(self.margin), self.position + self.len + self.margin];
             (old, ends[0].min(old.len())..ends[1].min(old.len()))
         });
-        let plan =
-            Plan::new((self.held, self.len, streams), old, allowance, &|| progress.advance(0))?;
-        let Some(frame) = plan.map(|plan| self.write(&plan)).transpose()?.flatten() else {
+        let heartbeat = || progress.advance(0);
+        let Some(plan) = Plan::new((self.held, self.len, streams), old, allowance, &heartbeat)?
+        else {
             return Ok(None);
         };
-        if self.fits_plainly(frame.len())? {
-            return Ok(None);
+        let options = self.options(&plan);
+        match (self.write(&plan, options.clone()), &options.smaller_block) {
+            (
+                Err(Error::BudgetTooSmall { fitting_block_size: Some(size), .. }),
+                Some(Callback(warn)),
+            ) => {
+                _ = warn(size as u64);
+                self.write(&plan, options.block_size(size))
+            }
+            (written, _) => written,
         }
-        let end = self.position + self.len;
-        progress.advance(end.saturating_sub(self.surroundings.reported.fetch_max(end, Relaxed)))?;
-        Ok(Some(frame))
     }
 
-    /// The options of a trial that codes `len` bytes for this part of the `input`, beside the stores.
-    fn options(&self, input: Range<u64>, len: u64) -> Options {
-        let options = self.surroundings.options_for(input, len);
-        let limit = options.memory_limit - STORES * self.surroundings.allowance.memory;
-        options.memory_limit(limit)
+    /// The options of the frame that `plan` gives. It has the memory that the stores leave.
+    fn options(&self, plan: &Plan) -> Options {
+        let (len, [new, old]) = (plan.expanded_len(), plan.contents_lens());
+        let mut options = self.context.options_for(self.position..self.position + self.len, len);
+        options.memory_limit -= [self.held.len(), new, old, self.len]
+            .map(|own| own.min(self.context.allowance.memory))
+            .iter()
+            .sum::<u64>();
+        options.parameters.history.old_file.clone_from(&plan.old);
+        options.parameters.archive = Some(plan.archive.clone());
+        options.content_size(len + len / 8)
     }
 
     /// The frame that `plan` gives, if the segment can be rebuilt from it.
-    fn write(&self, plan: &Plan) -> Result<Option<Store>, Error> {
-        let len = plan.expanded_len();
-        let mut options =
-            self.options(self.position..self.position + self.len, len).content_size(len + len / 8);
-        options.parameters.history.old_file.clone_from(&plan.old);
-        options.parameters.inflation = Some(plan.inflation.clone());
-        let (mut blocks, mut frame) =
-            (Blocks::new(options, None), self.surroundings.allowance.store());
+    fn write(&self, plan: &Plan, options: Options) -> Result<Option<Store>, Error> {
+        let (mut blocks, mut frame) = (Blocks::new(options, None), self.context.allowance.store());
         let mut rebuilder = Some(Rebuilder::new(self.len, u64::MAX));
         inflate::expand(plan, &mut |piece| {
             let mut rest = piece;
             while !rest.is_empty() && rebuilder.is_some() {
                 rebuilder.take_if(|own| own.step(&mut rest).is_err());
             }
-            self.surroundings.progress.advance(0)?;
+            self.context.progress.advance(0)?;
             blocks.write_all(piece, &mut frame)
         })?;
         blocks.drain(true, &mut frame)?;
@@ -125,26 +143,33 @@ impl Segment<'_> {
         Ok(rebuilder.filter(Rebuilder::is_finished).map(|_| frame))
     }
 
-    /// Whether a plain frame takes no more than `len` bytes. It stops coding once it has more.
-    fn fits_plainly(&self, len: u64) -> Result<bool, Error> {
-        let mut blocks = Blocks::new(self.options(0..0, self.len).content_size(self.len), None);
-        let mut limited = Limited(Some(len));
-        let written =
-            self.held.pour(0..self.len, &mut |piece| blocks.write_all(piece, &mut limited));
-        match written.and_then(|()| blocks.drain(true, &mut limited)) {
-            Err(_) if limited.0.is_none() => Ok(false),
-            written => written.map(|()| true),
+    /// What `plain` writes for the segment, unless that is more than `most` bytes. It is of no use after that.
+    pub(super) fn plainly(
+        &self,
+        plain: &mut Blocks,
+        after: After,
+        most: u64,
+    ) -> Result<Option<Store>, Error> {
+        let mut output = Limited { store: Some(self.context.allowance.store()), most };
+        let mut written =
+            self.held.read_pieces(0..self.len, &mut |piece| plain.write_all(piece, &mut output));
+        if after != After::More {
+            written = written.and_then(|()| plain.drain(after == After::End, &mut output));
         }
+        output.store.map(|store| written.map(|()| store)).transpose()
     }
 }
 
-/// A writer that keeps nothing, and fails once it has been given more than so many bytes.
-struct Limited(Option<u64>);
+/// A writer that drops its store and fails once it has been given more than `most` bytes.
+struct Limited {
+    store: Option<Store>,
+    most: u64,
+}
 
 impl Write for Limited {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0 = self.0.and_then(|left| left.checked_sub(bytes.len() as u64));
-        self.0.map(|_| bytes.len()).ok_or(io::ErrorKind::StorageFull.into())
+        self.store.take_if(|store| store.len() + bytes.len() as u64 > self.most);
+        self.store.as_mut().ok_or(io::ErrorKind::StorageFull)?.write(bytes)
     }
 
     fn flush(&mut self) -> io::Result<()> {

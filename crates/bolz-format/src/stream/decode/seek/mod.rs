@@ -27,7 +27,7 @@ use crate::stream::io::read_buffered;
 /// Threads can share a decoder for [`read_at`](Self::read_at). A clone has its own position, and shares
 /// the file and the block cache. File reads take turns, and decoding runs in parallel.
 ///
-/// Each block is checked before any of it is handed out. Damage to other blocks goes unnoticed.
+/// Each block is checked before any of it is handed out, and the hash of a rebuilt archive with its last part. Damage to other blocks goes unnoticed.
 ///
 /// ```
 /// # #[cfg(feature = "encoder")] {
