@@ -1,6 +1,6 @@
 //! Feeding a generator's stars to a parser, and reporting progress.
 
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 
 use bolz_fsg::{ForwardStars, Generator, Threads};
 
@@ -20,10 +20,10 @@ pub(crate) fn report(observer: &Observer, symbols: usize) -> Result<(), ParseErr
     observer(symbols).continue_value().ok_or(ParseError::Cancelled)
 }
 
-/// Gives `parser` every batch of stars. With a second thread, the next batch is made meanwhile.
+/// Gives `parser` the stars of `positions`, in batches. With a second thread, the next batch is made meanwhile.
 pub(crate) fn drive(
     generator: &mut dyn Generator,
-    text_len: usize,
+    positions: Range<usize>,
     threads: Threads,
     observer: &Observer,
     mut parser: impl FnMut(&ForwardStars) -> Result<(), ParseError> + Send,
@@ -32,7 +32,7 @@ pub(crate) fn drive(
     let mut batch = if overlap { SHARED_BATCH } else { LONE_BATCH };
     let (mut stars, mut next) = (ForwardStars::new(), ForwardStars::new());
     let mut has_stars = generator.fill(&mut stars, batch);
-    let mut done = 0;
+    let mut done = positions.start;
     while has_stars {
         let count = stars.positions().len();
         assert_eq!(stars.positions().start, done, "the generator is not fresh, or skips positions");
@@ -53,6 +53,6 @@ pub(crate) fn drive(
         }
         report(observer, count)?;
     }
-    assert_eq!(done, text_len, "the generator is not that of the text");
+    assert_eq!(done, positions.end, "the generator is not that of the text");
     Ok(())
 }

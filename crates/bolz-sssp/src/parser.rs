@@ -6,11 +6,14 @@ use std::ops::ControlFlow;
 use bolz_fsg::{After, BlockTries, Frontier, Generator, Threads};
 use bolz_index::{Index, Symbol};
 
-use crate::drive::{Observer, drive};
+use crate::drive::{Observer, drive, report};
 use crate::greedy::Greedy;
 use crate::optimal::Optimal;
 use crate::prices::Prices;
 use crate::{Comparison, CostModel, Parse, ParseError};
+
+/// The shortest text of which a second thread parses the start during the sort.
+const WORTH_A_HEAD_START: usize = 1 << 17;
 
 /// Which parse to find.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -94,6 +97,15 @@ impl<'a> Parser<'a> {
     ) -> Result<Parse, ParseError> {
         match self.generator {
             GeneratorKind::Frontier => {
+                // The longest copy is not known before the sort. A model that is refused without it may still serve.
+                if strategy == Strategy::Optimal
+                    && self.history == 0
+                    && text.len() >= WORTH_A_HEAD_START
+                    && self.threads.count() > 1
+                    && let Ok(prices) = Prices::new(model, text, 0, text.len())
+                {
+                    return self.parse_with_head_start(&prices);
+                }
                 self.parse_from(Frontier::on(text, self.threads)?, text, model, strategy)
             }
             GeneratorKind::Tries => {
@@ -108,6 +120,20 @@ impl<'a> Parser<'a> {
                 )
             }
         }
+    }
+
+    /// The optimal parse, whose start a second thread finds while the first sorts the suffixes.
+    fn parse_with_head_start<S: Symbol>(&self, prices: &Prices<S>) -> Result<Parse, ParseError> {
+        let (mut parser, mut done) = (Optimal::new(prices)?, 0);
+        let mut frontier = Frontier::with_head_start(prices.text, self.threads, |stars| {
+            done = stars.positions().end;
+            parser.advance(stars)?;
+            report(self.observer, stars.positions().len())
+        })?;
+        let rest = done..prices.text.len();
+        drive(&mut frontier, rest, self.threads, self.observer, |stars| parser.advance(stars))?;
+        drop(frontier);
+        Ok(parser.finish())
     }
 
     /// As [`parse`](Self::parse), with the copies of a fresh `generator` over `text`. The parse is
@@ -131,7 +157,7 @@ impl<'a> Parser<'a> {
         match strategy {
             Strategy::Optimal => {
                 let mut parser = Optimal::new(&prices)?;
-                drive(&mut generator, text.len(), self.threads, self.observer, |stars| {
+                drive(&mut generator, 0..text.len(), self.threads, self.observer, |stars| {
                     parser.advance(stars)
                 })?;
                 drop(generator);
@@ -139,7 +165,7 @@ impl<'a> Parser<'a> {
             }
             Strategy::Greedy => {
                 let mut parser = Greedy::new(&prices);
-                drive(&mut generator, text.len(), self.threads, self.observer, |stars| {
+                drive(&mut generator, 0..text.len(), self.threads, self.observer, |stars| {
                     parser.advance(stars);
                     Ok(())
                 })?;
@@ -191,7 +217,7 @@ impl<'a> Parser<'a> {
         let mut generator = After::new(generator, self.history);
         let pairs = prices.iter().map(|prices| Ok((Optimal::new(prices)?, Greedy::new(prices))));
         let mut pairs: Vec<_> = pairs.collect::<Result<_, ParseError>>()?;
-        drive(&mut generator, text_len, self.threads, self.observer, |stars| {
+        drive(&mut generator, 0..text_len, self.threads, self.observer, |stars| {
             pairs.iter_mut().try_for_each(|(optimal, greedy)| {
                 greedy.advance(stars);
                 optimal.advance(stars)

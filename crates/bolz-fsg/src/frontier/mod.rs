@@ -17,13 +17,16 @@
 //! fetched level by level while earlier positions are worked on.
 //!
 //! The tree is built from [`boundaries`], by way of [`intervals`], into [`paths`]. Then each batch
-//! of positions takes its [`starts`], and the [`climb`] writes a [`star`] for each.
+//! of positions takes its [`starts`], and the [`climb`] writes a [`star`] for each. With two threads, a
+//! [`head_start`] yields the first stars during the sort, and the tree then [`skip`]s their positions.
 
 mod boundaries;
 mod chunk;
 mod climb;
+mod head_start;
 mod intervals;
 mod paths;
+mod skip;
 mod slot;
 mod star;
 mod starts;
@@ -74,22 +77,33 @@ impl<'a> Frontier<'a> {
     /// # Errors
     /// As [`new`](Self::new).
     pub fn on<S: Symbol>(text: &'a [S], threads: Threads) -> Result<Self, IndexError> {
+        Self::from_suffixes(text, sorted_suffixes(text)?, 0, Vec::new(), threads)
+    }
+
+    /// The frontier of `text` from position `first` on, which comes after the star `previous`.
+    fn from_suffixes<S: Symbol>(
+        text: &'a [S],
+        suffixes: Buffer<u32>,
+        first: usize,
+        previous: Vec<Edge>,
+        threads: Threads,
+    ) -> Result<Self, IndexError> {
         let short = ShortCopies::new(S::as_bytes(text).unwrap_or_default());
         let root_depth = short.longest();
         let HeavyPaths { leaves, nodes, records, longest_repeat } =
-            HeavyPaths::new(text, sorted_suffixes(text)?, root_depth, threads)?;
+            HeavyPaths::new(text, suffixes, root_depth, first, threads)?;
         Ok(Self {
             records,
             root_depth,
             longest_repeat,
-            starts: Starts::new(leaves, nodes, short),
+            starts: Starts::new(leaves, nodes, short, first),
             ready: Vec::new(),
             used: 0,
             coming: Vec::new(),
-            position: 0,
+            position: first,
             window: u32::MAX,
             threads,
-            previous: Vec::new(),
+            previous,
         })
     }
 

@@ -5,13 +5,14 @@ use bytemuck::Zeroable;
 
 use super::boundaries::Boundaries;
 use super::intervals::{Forest, Path, Scan};
+use super::skip::Stacks;
 use super::slot::Slot;
 use crate::Threads;
 use crate::short::NO_SOURCE;
 
 /// The number of slots in a record before its stack: the link to the parent path, and the top's
 /// depth and index. A stack starts with one [`NO_SOURCE`] entry, as deep as the path.
-const HEADER: usize = 2;
+pub(super) const HEADER: usize = 2;
 /// The number of slots in a cache line.
 const LINE: usize = 8;
 /// The shortest text whose tree is built on two threads. A shorter one is done before a thread
@@ -30,11 +31,12 @@ pub(super) struct HeavyPaths {
 }
 
 impl HeavyPaths {
-    /// The paths of the nodes deeper than `root_depth`.
+    /// The paths of the nodes deeper than `root_depth`, after the first `skipped` positions have visited them.
     pub(super) fn new<S: Symbol>(
         text: &[S],
         suffixes: Buffer<u32>,
         root_depth: u32,
+        skipped: usize,
         threads: Threads,
     ) -> Result<Self, IndexError> {
         let is_shared = text.len() >= WORTH_A_THREAD && threads.count() > 1;
@@ -70,8 +72,15 @@ impl HeavyPaths {
                 ]);
             }
         };
+        let fill = |paths, base: usize, records: &mut [Slot], own| {
+            write_headers(paths, base, records);
+            Stacks { records, base: base as u32 }.fill(&leaves[..skipped], &nodes, own);
+        };
         let (low, high) = records[LINE..].split_at_mut(left_size);
-        threads.join(|| write_headers(&left, LINE, low), || write_headers(&right, middle, high));
+        threads.join(
+            || fill(&left, LINE, low, 1..1 + split as u32),
+            || fill(&right, middle, high, 1 + split as u32..u32::MAX),
+        );
         Ok(Self { leaves, nodes, records, longest_repeat })
     }
 }

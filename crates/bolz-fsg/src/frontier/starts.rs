@@ -28,8 +28,16 @@ pub(super) struct Starts<'a> {
 }
 
 impl<'a> Starts<'a> {
-    pub(super) fn new(leaves: Buffer<u32>, nodes: Buffer<Slot>, short: ShortCopies<'a>) -> Self {
-        Self { leaves, nodes, short, position: 0 }
+    /// The starts from `position` on.
+    pub(super) fn new(
+        mut leaves: Buffer<u32>,
+        nodes: Buffer<Slot>,
+        mut short: ShortCopies<'a>,
+        position: usize,
+    ) -> Self {
+        (0..position).for_each(|skipped| short.visit(skipped, |_, _| {}));
+        leaves.release(0..position);
+        Self { leaves, nodes, short, position }
     }
 
     /// If `starts` is empty, fills it for the next `count` positions.

@@ -517,9 +517,9 @@ impl<P: Prices, const SLOTS: usize> Search<'_, P, SLOTS> {
         let whole = base.wrapping_add(u64::from(price.of_length(full.min(longest_priced))) << 32);
         // Most ranges hold a length or two, which a plain loop starts on soonest.
         let last = full.min(self.effort.every_length as usize).min(longest_priced);
-        let mut length = shortest as usize;
+        let (mut length, by_length) = (shortest as usize, &mut self.best[vertex..]);
         while length <= last {
-            let best = &mut self.best[vertex + length];
+            let best = &mut by_length[length];
             *best = base.wrapping_add(u64::from(price.of_length(length)) << 32).min(*best);
             length += 1;
         }

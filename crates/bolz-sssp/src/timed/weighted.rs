@@ -98,7 +98,7 @@ fn search<S: Symbol>(
         }
         Ok(())
     };
-    drive(&mut generator, len, parser.threads, parser.observer, advance)?;
+    drive(&mut generator, 0..len, parser.threads, parser.observer, advance)?;
     drop((generator, least));
 
     let mut phrases = Vec::new();

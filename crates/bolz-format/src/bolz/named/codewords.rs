@@ -92,7 +92,56 @@ pub(crate) fn write_integer(
     }
 }
 
+/// Ends `stream` with a 1 bit and then zeros up to a whole byte, so that its length in bits can be told.
+#[cfg(feature = "encoder")]
+pub(crate) fn close(stream: &mut impl bolz_codes::bitstream_io::BitWrite) -> io::Result<()> {
+    stream.write_bit(true).and_then(|()| stream.byte_align())
+}
+
+/// The bits of a [closed](close) stream, padded with zeros alone.
+#[cfg(feature = "encoder")]
+pub(crate) fn open(mut stream: Vec<u8>) -> Vec<u8> {
+    let last = stream.pop().filter(|&last| last != 0x80);
+    stream.extend(last.map(|last| last & (last - 1)));
+    stream
+}
+
+/// The bits of two [closed](close) streams, as one.
+#[cfg(feature = "encoder")]
+pub(crate) fn append_closed(mut first: Vec<u8>, second: Vec<u8>) -> Vec<u8> {
+    let last = first.pop().unwrap_or(0x80);
+    let free = last.trailing_zeros() + 1;
+    let shifted = |high, low| (u16::from_be_bytes([high, low]) << free >> 8) as u8;
+    first.push(last & (last - 1) | shifted(0, second[0]));
+    first.extend(second.array_windows().map(|&[high, low]| shifted(high, low)));
+    first.extend(second.last().map(|&last| shifted(last, 0)).filter(|&last| last != 0));
+    first
+}
+
 #[cold]
 fn padded(rest: &[u8]) -> [u8; 8] {
     std::array::from_fn(|at| rest.get(at).copied().unwrap_or(0))
+}
+
+#[cfg(all(test, feature = "encoder"))]
+mod tests {
+    use bolz_codes::bitstream_io::{BigEndian, BitWrite, BitWriter};
+
+    use super::*;
+
+    #[test]
+    fn a_stream_may_be_written_in_two_parts() {
+        let written = |bits: &[bool], is_closed: bool| {
+            let mut stream = BitWriter::endian(Vec::new(), BigEndian);
+            bits.iter().for_each(|&bit| stream.write_bit(bit).unwrap());
+            if is_closed { close(&mut stream) } else { stream.byte_align() }.unwrap();
+            stream.into_writer()
+        };
+        let mut rng = fastrand::Rng::with_seed(1);
+        for (len, cut) in (0..40).flat_map(|len| (0..=len).map(move |cut| (len, cut))) {
+            let bits = Vec::from_iter((0..len).map(|_| rng.bool()));
+            let joined = append_closed(written(&bits[..cut], true), written(&bits[cut..], true));
+            assert_eq!(open(joined), written(&bits, false), "{len} bits, cut at {cut}");
+        }
+    }
 }

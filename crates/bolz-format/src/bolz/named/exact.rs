@@ -120,39 +120,52 @@ pub(crate) fn decode(payload: &[u8], out: &mut [u8], content: Range<usize>) -> R
     stream.finish()
 }
 
+/// The payload of `parse`. With two threads, each writes half of the phrases.
 #[cfg(feature = "encoder")]
 pub(crate) fn encode(
     text: &[u8],
     parse: &bolz_sssp::Parse,
     [distances, lengths]: &[Code; 2],
     literals: bolz_sssp::Literals,
-) -> std::io::Result<Vec<u8>> {
+    work: &crate::settings::Work,
+) -> Result<Vec<u8>, crate::Error> {
     use bolz_codes::bitstream_io::{BigEndian, BitWrite, BitWriter};
 
-    use crate::bolz::named::codewords::write_integer;
+    use crate::bolz::named::codewords::{append_closed, close, open, write_integer};
+
+    /// The fewest phrases that two threads write sooner than one.
+    const WORTH_A_THREAD: usize = 1 << 14;
 
     let is_paper = literals == bolz_sssp::Literals::Paper;
-    let payload = Vec::with_capacity((parse.summary().bits / 8) as usize + 40);
-    let mut stream = BitWriter::endian(payload, BigEndian);
-    stream.write_bit(is_paper)?;
-    distances.write_descriptor(&mut stream)?;
-    lengths.write_descriptor(&mut stream)?;
-    for phrase in parse.phrases() {
-        let (distance, length) = (phrase.distance as u64, phrase.length as u64);
-        if is_paper {
-            let second =
-                if phrase.is_literal() { u64::from(text[phrase.position]) + 1 } else { length };
-            write_integer(&mut stream, false, distances, distance + 1)?;
-            write_integer(&mut stream, false, lengths, second)?;
-        } else if phrase.is_literal() {
-            stream.write::<9, u16>(text[phrase.position].into())?;
-        } else {
-            write_integer(&mut stream, true, distances, distance)?;
-            write_integer(&mut stream, false, lengths, length)?;
+    let count = parse.phrases().len();
+    let is_shared = work.threads.count() > 1 && count >= WORTH_A_THREAD;
+    let parts = [0..if is_shared { count / 2 } else { count }, count / 2..count];
+    let parts = work.map(&parts[..=is_shared.into()], |part, _| {
+        let payload = Vec::with_capacity((parse.summary().bits / 8) as usize + 40);
+        let mut stream = BitWriter::endian(payload, BigEndian);
+        if part.start == 0 {
+            stream.write_bit(is_paper)?;
+            distances.write_descriptor(&mut stream)?;
+            lengths.write_descriptor(&mut stream)?;
         }
-    }
-    stream.byte_align()?;
-    Ok(stream.into_writer())
+        for phrase in parse.phrases().take(part.end).skip(part.start) {
+            let (distance, length) = (phrase.distance as u64, phrase.length as u64);
+            if is_paper {
+                let second =
+                    if phrase.is_literal() { u64::from(text[phrase.position]) + 1 } else { length };
+                write_integer(&mut stream, false, distances, distance + 1)?;
+                write_integer(&mut stream, false, lengths, second)?;
+            } else if phrase.is_literal() {
+                stream.write::<9, u16>(text[phrase.position].into())?;
+            } else {
+                write_integer(&mut stream, true, distances, distance)?;
+                write_integer(&mut stream, false, lengths, length)?;
+            }
+        }
+        close(&mut stream)?;
+        Ok(stream.into_writer())
+    })?;
+    Ok(open(parts.into_iter().reduce(append_closed).unwrap_or_default()))
 }
 
 /// The payload of `len` times `byte`, which is two bytes or more: a literal and a copy, in Elias gamma.

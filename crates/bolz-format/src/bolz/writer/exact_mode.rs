@@ -96,8 +96,8 @@ impl Exact {
             }
             None => parser.parse(whole, &self.model()?, self.strategy)?,
         };
-        let encode = || exact::encode(text, &parse, &self.codes, self.literals);
-        Ok(may_pay(parse.summary(), text).then(encode).transpose()?)
+        let encode = || exact::encode(text, &parse, &self.codes, self.literals, work);
+        may_pay(parse.summary(), text).then(encode).transpose()
     }
 }
 
