@@ -88,7 +88,8 @@ fn streams_of_known_compressors_cost_next_to_nothing() {
 #[test]
 fn a_patch_sees_into_each_wrapper_and_into_one_within_another() {
     let (text, other) = (words(60_000), gzip(&mixture(4, 40_000), 6));
-    let wrappers: [&dyn Fn(&[u8]) -> Vec<u8>; 6] = [
+    type Wrapper<'a> = &'a dyn Fn(&[u8]) -> Vec<u8>;
+    let wrappers: [Wrapper; 6] = [
         &|text| gzip(text, 6),
         &|text| zip(&[&other, text, b""]),
         &|text| png(text, 1000),

@@ -127,7 +127,7 @@ fn phrases<S: Symbol, const WIDTH: usize>(
             .generator(generator)
             .history(start)
             .observer(&|_| heed_signals());
-        Ok(pricing.parse(parser, (&text, start), strategy).map_err(Error::from)?)
+        pricing.parse(parser, (&text, start), strategy).map_err(Error::from)
     })
 }
 

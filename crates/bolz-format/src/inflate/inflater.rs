@@ -67,7 +67,7 @@ impl Table {
             let entry = Entry { base, length, extra_bits };
             match u32::from(length) {
                 0 => {}
-                ..=TABLE_BITS => self.short[codeword as usize..]
+                1..=TABLE_BITS => self.short[codeword as usize..]
                     .iter_mut()
                     .step_by(1 << length)
                     .for_each(|own| *own = entry),

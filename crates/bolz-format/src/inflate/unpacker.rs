@@ -127,7 +127,9 @@ impl Unpacker {
             self.work += end / 8 + (self.text.len - start) as u64;
             match read {
                 Ok((block, is_last)) if end <= 8 * len.min(LONGEST_WRITTEN) as u64 => {
-                    self.blocks.as_mut().map(|blocks| blocks.push(block));
+                    if let Some(blocks) = &mut self.blocks {
+                        blocks.push(block);
+                    }
                     (self.rest.start, self.bits_read) = (self.rest.start + end / 8, end % 8);
                     self.has_ended = is_last;
                     return Ok(());
