@@ -54,6 +54,7 @@ fn run(plan: &Plan, console: &Console) -> Result<()> {
         Task::Completions(shell) => {
             clap_complete::generate(*shell, &mut Args::command(), "bolz", &mut text);
         }
+        Task::ShortHelp => text.extend(args::SHORT_HELP.as_bytes()),
         Task::ManPage => clap_mangen::Man::new(Args::command()).render(&mut text)?,
     }
     Blocking(files::stdout()?).write_all(&text).context(files::STDOUT)

@@ -106,3 +106,20 @@ fn options_that_may_surprise_are_warned_of() {
     assert!(said("-d --range 0:10 --range 100:10 a.bolz").contains("only the last"));
     assert_eq!(folder.read("z"), common::TEXT[100..110]);
 }
+
+#[test]
+fn under_its_other_names_the_command_reads() {
+    let folder = Folder::new();
+    folder.succeeds("ln -s \"$(command -v bolz)\" unbolz; ln -s unbolz bolzcat; bolz --rm a");
+    assert!(folder.succeeds("./bolzcat a.bolz; test ! -e a").as_bytes() == TEXT);
+    assert!(folder.succeeds("./unbolz a.bolz; cat a").as_bytes() == TEXT);
+}
+
+#[test]
+fn the_short_help_is_a_part_of_the_whole() {
+    let folder = Folder::new();
+    let [short, whole] = ["bolz -9h a", "bolz --help"].map(|call| folder.succeeds(call));
+    assert!(short.contains("--patch-from") && !short.contains("--codes"));
+    assert!(whole.contains("--patch-from") && whole.contains("--codes"));
+    assert_eq!(folder.names(), ["a"]);
+}

@@ -91,16 +91,19 @@ fn limited_depths(weights: &[u64], limit: u8) -> Vec<u8> {
 /// The canonical codewords for `lengths`, which are at most 32, bit-reversed so that a
 /// [`BitSink`](crate::bits::BitSink) writes their first bit first.
 pub fn codewords(lengths: &[u8]) -> Vec<u32> {
-    let mut symbols: Vec<usize> =
-        (0..lengths.len()).filter(|&symbol| lengths[symbol] > 0).collect();
-    symbols.sort_by_key(|&symbol| lengths[symbol]);
-    let mut codewords = vec![0; lengths.len()];
-    let mut next = 0_u32;
-    for symbol in symbols {
-        codewords[symbol] = next.reverse_bits();
-        next = next.wrapping_add(1 << 32_u8.saturating_sub(lengths[symbol]));
+    // For each length, the room that its codewords take, and then the next of them.
+    let room = |length: u8| 1_u32 << 32_u8.saturating_sub(length);
+    let mut next = [0_u32; 1 << u8::BITS];
+    for &length in lengths.iter().filter(|&&length| length > 0) {
+        next[usize::from(length)] = next[usize::from(length)].wrapping_add(room(length));
     }
-    codewords
+    next.iter_mut().fold(0_u32, |first, own| first.wrapping_add(std::mem::replace(own, first)));
+    let take = |&length: &u8| {
+        let (own, step) = (next[usize::from(length)], if length > 0 { room(length) } else { 0 });
+        next[usize::from(length)] = own.wrapping_add(step);
+        own.reverse_bits()
+    };
+    lengths.iter().map(take).collect()
 }
 
 /// `counts` with each long run of similar counts set to its mean. Their code is a little worse for the symbols,

@@ -9,7 +9,8 @@ import { after, test } from "node:test";
 import { fileURLToPath } from "node:url";
 import { gzipSync } from "node:zlib";
 
-const MOST_BYTES = 150_000;
+/** What a page may have to load, and what `npm install` may, with the licences. */
+const MOST_BYTES = { scripts: 150_000, tarball: 180_000 };
 
 const source = fileURLToPath(new URL("..", import.meta.url));
 const project = mkdtempSync(join(tmpdir(), "bolz-"));
@@ -34,11 +35,11 @@ const scripts = readdirSync(dist)
   .filter((name) => name.endsWith(".js"))
   .map((name) => readFileSync(join(dist, name)));
 
-test("the scripts, gzipped, and the tarball are each under 150 kB", (t) => {
+test("the scripts are under 150 kB gzipped, and the tarball under 180 kB", (t) => {
   const gzipped = scripts.reduce((sum, script) => sum + gzipSync(script).length, 0);
   const packed = readFileSync(tarball).length;
   t.diagnostic(`scripts ${gzipped} bytes, tarball ${packed} bytes`);
-  assert.ok(gzipped < MOST_BYTES && packed < MOST_BYTES);
+  assert.ok(gzipped < MOST_BYTES.scripts && packed < MOST_BYTES.tarball);
 });
 
 test("the scripts are printable ASCII, with no escape that a minifier could turn into more", () => {

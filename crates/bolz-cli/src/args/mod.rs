@@ -3,6 +3,8 @@
 mod choices;
 mod habits;
 mod levels;
+mod names;
+mod short_help;
 
 use std::path::PathBuf;
 
@@ -13,6 +15,8 @@ use self::choices::FormatsParser;
 pub(crate) use self::choices::{Dictionary, Formats, Generator, Literals, Strategy, SymbolBytes};
 use self::habits::Habits;
 pub(crate) use self::levels::spell_out_levels;
+pub(crate) use self::names::spell_out_name;
+pub(crate) use self::short_help::SHORT_HELP;
 use crate::values::{
     Codes, Part, parse_codes, parse_favor, parse_percent, parse_range, parse_size, parse_suffix,
 };
@@ -43,7 +47,7 @@ const FILE_MODES: [&str; 4] = ["compress", "decompress", "test", "list"];
 /// Bit-optimal Lempel-Ziv compression, for data that is packed once and read many times
 #[derive(Debug, Parser)]
 #[command(name = "bolz", version, after_help = EXAMPLES, args_override_self = true)]
-#[command(max_term_width = 100)]
+#[command(max_term_width = 100, disable_help_flag = true)]
 pub(crate) struct Args {
     /// Files to work on. With none, or with -, standard input goes to standard output
     #[arg(value_name = "FILE")]
@@ -255,6 +259,12 @@ pub(crate) struct Args {
     /// Show no progress bar
     #[arg(long)]
     pub(crate) no_progress: bool,
+    /// Print the options that most people need
+    #[arg(short = 'h')]
+    pub(crate) short_help: bool,
+    /// Print all options
+    #[arg(long, action = ArgAction::HelpShort)]
+    help: (),
 
     #[command(flatten)]
     pub(crate) habits: Habits,

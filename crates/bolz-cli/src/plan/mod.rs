@@ -48,6 +48,7 @@ pub(crate) enum Task {
     Train(Training),
     Completions(clap_complete::Shell),
     ManPage,
+    ShortHelp,
 }
 
 pub(crate) struct Training {
@@ -84,7 +85,8 @@ impl Plan {
     }
 
     pub(crate) fn from_call(call: Vec<OsString>) -> Result<Self, clap::Error> {
-        let mut args = Args::try_parse_from(args::spell_out_levels(call)).map_err(explain)?;
+        let call = args::spell_out_levels(args::spell_out_name(call));
+        let mut args = Args::try_parse_from(call).map_err(explain)?;
         let is_stdin = |path: &PathBuf| path.as_os_str() == "-";
         let reads_stdin = args.files.is_empty() || args.files.iter().any(is_stdin);
         if reads_stdin && args.dictionary_file.iter().chain(&args.patch_from).any(is_stdin) {
@@ -93,6 +95,7 @@ impl Plan {
             ));
         }
         let task = match (args.completions, args.man) {
+            _ if args.short_help => Task::ShortHelp,
             (Some(shell), _) => Task::Completions(shell),
             (_, true) => Task::ManPage,
             _ if !args.range.is_empty() && (!args.decompress || args.test || args.list) => {

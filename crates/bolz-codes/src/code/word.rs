@@ -40,6 +40,15 @@ static DIGIT_SUMS: [[u64; 256]; 7] = {
     sums
 };
 
+/// What the first 56 Zeckendorf digits of `word` are worth. WebAssembly does without the table, which is a large part of a download.
+#[inline(always)]
+fn digit_sum(word: u64) -> u64 {
+    if cfg!(target_family = "wasm") {
+        return (0..56).map(|digit| (word >> (63 - digit) & 1) * FIBONACCI[digit]).sum();
+    }
+    DIGIT_SUMS.iter().zip(word.to_be_bytes()).map(|(sums, byte)| sums[usize::from(byte)]).sum()
+}
+
 /// The `bits` bits of `word` after its first `skip`. Callers discard the result past 56 bits.
 #[inline(always)]
 fn field(word: u64, skip: u32, bits: u32) -> u64 {
@@ -116,9 +125,7 @@ impl Code {
             }
             Family::Fibonacci => {
                 let digits = (word & word << 1).leading_zeros() + 1;
-                let bytes = (word & !u64::MAX.wrapping_shr(digits)).to_be_bytes();
-                let sums = DIGIT_SUMS.iter().zip(bytes).map(|(sums, byte)| sums[usize::from(byte)]);
-                (sums.sum(), digits + 1)
+                (digit_sum(word & !u64::MAX.wrapping_shr(digits)), digits + 1)
             }
             Family::VByte => {
                 let bits = (!word & 0x8080_8080_8080_8080).leading_zeros() + 8;

@@ -40,7 +40,7 @@ impl Interval {
 
     /// Narrows the range to the bit that `pick` chooses, given the highest value that means zero. Each byte that is then
     /// settled goes to `shift`.
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     fn narrow(
         &mut self,
         probability: &mut Probability,
@@ -101,7 +101,7 @@ impl<'a> Decoder<'a> {
 }
 
 impl RangeCoder for Decoder<'_> {
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     fn bit(&mut self, probability: &mut Probability, _: bool) -> bool {
         let value = self.value;
         let shift =
@@ -132,7 +132,7 @@ impl Encoder {
 
 #[cfg(feature = "encoder")]
 impl RangeCoder for Encoder {
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     fn bit(&mut self, probability: &mut Probability, bit: bool) -> bool {
         self.interval.narrow(probability, |_| bit, |byte| self.bytes.push(byte))
     }

@@ -10,7 +10,7 @@ const OUT_OF_REACH: u32 = 1 << 17;
 pub(super) const MULTIPLIER: u32 = 0x1e35_a7bd;
 
 /// The length of the copy at `at` from `distance` back.
-#[inline(always)]
+#[cfg_attr(not(target_family = "wasm"), inline(always))]
 pub(in crate::inflate) fn common_len(text: &[u8], at: usize, distance: usize) -> usize {
     let own = &text[at..text.len().min(at + LONGEST as usize)];
     let (earlier, mut len) = (&text[at - distance..][..own.len()], 0);
@@ -24,7 +24,7 @@ pub(in crate::inflate) fn common_len(text: &[u8], at: usize, distance: usize) ->
 }
 
 /// The four bytes at `at`, with the first lowest and zeros past the end.
-#[inline(always)]
+#[cfg_attr(not(target_family = "wasm"), inline(always))]
 pub(super) fn word_at(text: &[u8], at: usize) -> u32 {
     match text.get(at..at + 4) {
         Some(&[a, b, c, d]) => u32::from_le_bytes([a, b, c, d]),
@@ -57,7 +57,7 @@ impl Heads {
     }
 
     /// Makes `at` the last position with `hash`, and returns how far back the one before it is.
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     pub(super) fn replace(&mut self, hash: u32, at: usize) -> u32 {
         let stamp = self.origin + at as u32;
         stamp - std::mem::replace(&mut self.stamps[hash as usize], stamp)
@@ -84,7 +84,7 @@ impl Default for Chains {
 
 impl Chains {
     /// Enters the positions before `end` that have the bytes for a hash.
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     pub(super) fn enter(&mut self, model: &Model, text: &[u8], end: usize) {
         let (bits, mask) = (model.hash_bits as u32, (1 << model.hash_bits) - 1);
         let (shift, end) =
@@ -107,7 +107,7 @@ impl Chains {
 
     /// Looks at up to `count` candidates for `at`, nearest first. It gives `found` the length and the distance of each
     /// that is longer than `len` and than those before it, and stops after one of `nice` bytes.
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     pub(super) fn search(
         &mut self,
         model: &Model,

@@ -85,8 +85,11 @@ pub(super) fn by_package_merge(counts: &[u32], limit: u8) -> Vec<u8> {
         lengths[symbols.first().copied().unwrap_or(0)] = 1;
         return lengths;
     }
-    let mut symbols = symbols;
-    symbols.sort_by_key(|&symbol| counts[symbol]);
+    // There are few, and a general sort would add much to the WebAssembly module.
+    let symbols = symbols.into_iter().fold(Vec::new(), |mut sorted: Vec<usize>, symbol| {
+        sorted.insert(sorted.partition_point(|&own| counts[own] <= counts[symbol]), symbol);
+        sorted
+    });
     // Each level lists weights in order, and whether each is a symbol's.
     let mut levels: Vec<Vec<(u64, bool)>> = Vec::new();
     for _ in 0..limit {

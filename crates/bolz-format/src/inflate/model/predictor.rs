@@ -61,7 +61,7 @@ impl Predictor {
     }
 
     /// The copy that the model takes at `at`, if it is longer than `len`.
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     fn longest(&mut self, model: &Model, text: &[u8], at: usize, len: usize) -> Option<Phrase> {
         let count = if len >= model.good { model.chain / 4 } else { model.chain };
         let mut best = (0, 0);
@@ -76,7 +76,7 @@ impl Predictor {
             .then(|| Phrase::copy(len, distance))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     pub(in crate::inflate) fn predict(
         &mut self,
         model: &Model,
@@ -104,7 +104,7 @@ impl Predictor {
     }
 
     /// Takes note of the real `phrase` at `at`.
-    #[inline(always)]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     pub(in crate::inflate) fn advance(
         &mut self,
         model: &Model,
