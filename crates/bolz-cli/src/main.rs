@@ -29,10 +29,9 @@ use clap::CommandFactory;
 use crate::args::Args;
 use crate::console::Console;
 use crate::plan::{Plan, Task};
-use crate::system::Blocking;
 
 fn main() -> ExitCode {
-    let plan = Plan::from_call(std::env::args_os().collect()).unwrap_or_else(|wrong| wrong.exit());
+    let plan = Plan::from_call(system::call()).unwrap_or_else(|wrong| wrong.exit());
     let console = Console::new(plan.verbosity, plan.shows_progress);
     if let Err(error) = run(&plan, &console) {
         console.fail(&error);
@@ -57,5 +56,5 @@ fn run(plan: &Plan, console: &Console) -> Result<()> {
         Task::ShortHelp => text.extend(args::SHORT_HELP.as_bytes()),
         Task::ManPage => clap_mangen::Man::new(Args::command()).render(&mut text)?,
     }
-    Blocking(files::stdout()?).write_all(&text).context(files::STDOUT)
+    system::text_writer(files::stdout()?).write_all(&text).context(files::STDOUT)
 }

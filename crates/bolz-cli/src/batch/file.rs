@@ -17,7 +17,7 @@ use crate::convert::{Converter, Source};
 use crate::files::{self, Input, Outputs};
 use crate::history::HistoryFile;
 use crate::plan::{Conversion, Plan};
-use crate::system::{self, Blocking};
+use crate::system;
 
 /// What all inputs of a call share.
 pub(super) struct Call<'a> {
@@ -89,7 +89,9 @@ impl Call<'_> {
                 name(&path)
             );
             self.console.bar.suspend(|| {
-                Blocking(files::stdout()?).write_all(line.as_bytes()).context(files::STDOUT)
+                system::text_writer(files::stdout()?)
+                    .write_all(line.as_bytes())
+                    .context(files::STDOUT)
             })?;
         }
         Ok(Some(history))

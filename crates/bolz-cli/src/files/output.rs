@@ -86,10 +86,11 @@ impl Outputs {
         }
         match fs::symlink_metadata(path) {
             Ok(_) if !self.force => bail!("already exists; -f replaces it"),
+            Ok(_) => system::check_replaceable(path)?,
             Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(error.into()),
-            _ => {}
+            Err(_) => {}
         }
-        let folder = fs::canonicalize(folder_of(path))?;
+        let folder = system::resolve(folder_of(path))?;
         let typed = path.as_os_str().as_encoded_bytes();
         // `file_name` would pass over a final "/" or "/.".
         let file_name = path.file_name().filter(|name| typed.ends_with(name.as_encoded_bytes()));

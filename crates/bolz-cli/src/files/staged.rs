@@ -84,7 +84,7 @@ impl Staged {
         let Some(temporary) = self.temporary.take() else { return Ok(()) };
         unfinished.retain(|file| file.temporary != *temporary);
         if self.replaces {
-            return temporary.persist(&self.destination).map_err(|failure| failure.error);
+            return system::replace(temporary, &self.destination);
         }
         match temporary.persist_noclobber(&self.destination) {
             Ok(()) => Ok(()),

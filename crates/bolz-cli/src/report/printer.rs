@@ -1,6 +1,5 @@
 //! Lines, tables and JSON on standard output.
 
-use std::fs::File;
 use std::io::{BufWriter, Write};
 
 use anyhow::{Context, Result};
@@ -9,16 +8,16 @@ use comfy_table::{CellAlignment, Table, presets};
 use crate::files::{Input, STDOUT};
 use crate::history::HistoryFile;
 use crate::plan::Plan;
-use crate::system::Blocking;
+use crate::system;
 
 /// Buffered standard output, whose errors name "standard output".
-pub(super) struct Printer(BufWriter<Blocking<File>>);
+pub(super) struct Printer(BufWriter<Box<dyn Write + Send>>);
 
 impl Printer {
     pub(super) fn new(plan: &Plan, inputs: &[Input]) -> Result<Self> {
         Ok(Self(BufWriter::with_capacity(
             1 << 16,
-            Blocking(HistoryFile::outputs(plan, inputs, false)?.stdout()?.file),
+            system::text_writer(HistoryFile::outputs(plan, inputs, false)?.stdout()?.file),
         )))
     }
 

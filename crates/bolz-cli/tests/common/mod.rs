@@ -7,8 +7,12 @@ use std::process::{Command, Output};
 
 use tempfile::TempDir;
 
-const BOLZ: &str = env!("CARGO_BIN_EXE_bolz");
 pub(crate) const TEXT: &[u8] = include_bytes!("../../src/args/mod.rs");
+
+/// The command: this package's, or a program named `bolz` that runs one for another system.
+fn under_test() -> PathBuf {
+    std::env::var_os("BOLZ_UNDER_TEST").map_or(env!("CARGO_BIN_EXE_bolz").into(), PathBuf::from)
+}
 
 pub(crate) fn noise(len: usize) -> Vec<u8> {
     let mut bytes = vec![0; len];
@@ -47,15 +51,16 @@ impl Folder {
     }
 
     pub(crate) fn bolz(&self, args: &str) -> Command {
-        let mut command = Command::new(BOLZ);
+        let mut command = Command::new(under_test());
         command.current_dir(&self.0).args(args.split_whitespace());
         command
     }
 
     /// Runs a shell script in which `bolz` is the binary under test.
     pub(crate) fn shell(&self, script: &str) -> Output {
-        let own = Path::new(BOLZ).parent().unwrap().display();
-        let path = format!("{own}:{}", std::env::var("PATH").unwrap());
+        let own = under_test();
+        let path =
+            format!("{}:{}", own.parent().unwrap().display(), std::env::var("PATH").unwrap());
         let mut command = Command::new("sh");
         command.args(["-ec", script]).env("PATH", path).current_dir(&self.0).output().unwrap()
     }

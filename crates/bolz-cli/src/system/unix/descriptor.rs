@@ -46,6 +46,11 @@ impl<W: Write + AsFd> Write for Blocking<W> {
     }
 }
 
+/// A writer of UTF-8 text to `stdout`.
+pub(crate) fn text_writer(stdout: File) -> Box<dyn Write + Send> {
+    Box::new(Blocking(stdout))
+}
+
 /// Whether `file` has data to read, or reaches its end, within `time`. `None` waits without limit.
 pub(crate) fn is_ready_within(file: &File, time: Option<Duration>) -> bool {
     let time = time.and_then(|time| Timespec::try_from(time).ok());

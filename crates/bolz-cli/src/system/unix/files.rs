@@ -3,9 +3,10 @@
 use std::fs::{self, File, Metadata, Permissions};
 use std::io;
 use std::os::unix::fs::{FileTypeExt, MetadataExt, PermissionsExt, fchown};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use rustix::fs::Mode;
+use tempfile::TempPath;
 
 use crate::system::{FileInfo, Identity};
 
@@ -53,6 +54,21 @@ pub(crate) fn changed_at(metadata: &Metadata) -> Option<(i64, i64)> {
 /// Syncs the entries of `folder` to the disk.
 pub(crate) fn sync_folder(folder: &Path) -> io::Result<()> {
     File::open(folder)?.sync_all()
+}
+
+/// The absolute path of `folder`, with links resolved.
+pub(crate) fn resolve(folder: &Path) -> io::Result<PathBuf> {
+    fs::canonicalize(folder)
+}
+
+/// Never fails: a file can be replaced whoever has it open, and whatever its mode.
+pub(crate) fn check_replaceable(_: &Path) -> io::Result<()> {
+    Ok(())
+}
+
+/// Renames `temporary` over `destination`.
+pub(crate) fn replace(temporary: TempPath, destination: &Path) -> io::Result<()> {
+    temporary.persist(destination).map_err(|failure| failure.error)
 }
 
 /// Sets the owner and permissions of the files that this process creates.

@@ -1,12 +1,17 @@
 //! Handles, and the kinds of files behind them.
 
 use std::fs::{self, File, Metadata};
-use std::io::{self, Read, Write};
-use std::os::windows::fs::MetadataExt;
+use std::io::{self, IsTerminal, Read, Write};
+use std::os::windows::fs::{MetadataExt, OpenOptionsExt};
 use std::os::windows::io::AsHandle;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+use tempfile::TempPath;
 use winapi_util::{Handle, file};
+use windows_sys::Win32::Foundation::ERROR_SHARING_VIOLATION;
+use windows_sys::Win32::Storage::FileSystem::{
+    DELETE, FILE_FLAG_BACKUP_SEMANTICS, FILE_FLAG_OPEN_REPARSE_POINT,
+};
 
 use crate::system::{FileInfo, Identity};
 
@@ -55,9 +60,40 @@ pub(crate) fn is_untouched(before: &Metadata, now: &Metadata) -> bool {
     state(now) == state(before)
 }
 
-/// Does nothing: Windows cannot flush a folder, and NTFS logs renames and removals in order.
-pub(crate) fn sync_folder(_: &Path) -> io::Result<()> {
-    Ok(())
+/// Syncs the entries of `folder` to the disk. NTFS keeps the order of a rename and a removal only within one volume.
+pub(crate) fn sync_folder(folder: &Path) -> io::Result<()> {
+    File::options().write(true).custom_flags(FILE_FLAG_BACKUP_SEMANTICS).open(folder)?.sync_all()
+}
+
+/// The absolute path of `folder`, with links resolved if its drive can do that. Some RAM disks and virtual drives cannot.
+pub(crate) fn resolve(folder: &Path) -> io::Result<PathBuf> {
+    fs::canonicalize(folder)
+        .or_else(|error| if folder.is_dir() { std::path::absolute(folder) } else { Err(error) })
+}
+
+/// Fails if the file at `path` could not be replaced now, because a program has it open or it is read-only.
+pub(crate) fn check_replaceable(path: &Path) -> io::Result<()> {
+    let flags = FILE_FLAG_OPEN_REPARSE_POINT | FILE_FLAG_BACKUP_SEMANTICS;
+    match File::options().access_mode(DELETE).custom_flags(flags).open(path) {
+        Err(error) if error.raw_os_error() == Some(ERROR_SHARING_VIOLATION as i32) => {
+            Err(io::Error::other("is open in another program, so it cannot be replaced"))
+        }
+        Ok(_) if fs::symlink_metadata(path)?.permissions().readonly() => {
+            Err(io::Error::other("is read-only, so it cannot be replaced"))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Renames `temporary` over `destination`. Unlike `tempfile`, the standard library can replace a file that is being read.
+pub(crate) fn replace(temporary: TempPath, destination: &Path) -> io::Result<()> {
+    let temporary = temporary.keep()?;
+    fs::rename(&temporary, destination).inspect_err(|_| drop(fs::remove_file(&temporary)))
+}
+
+/// A writer of UTF-8 text to `stdout`. A console would take plain bytes to be in its own code page.
+pub(crate) fn text_writer(stdout: File) -> Box<dyn Write + Send> {
+    if stdout.is_terminal() { Box::new(io::stdout()) } else { Box::new(stdout) }
 }
 
 /// Duplicates the handle of a standard stream, as a `File`.

@@ -1,25 +1,17 @@
-//! Free memory, and ending the process early, on Windows.
+//! The arguments of the process, and ending it early, on Windows.
 
+use std::ffi::OsString;
 use std::io::{self, Write};
 
 use windows_sys::Win32::Foundation::STATUS_CONTROL_C_EXIT;
 use windows_sys::Win32::System::Console::SetConsoleCtrlHandler;
-use windows_sys::Win32::System::SystemInformation::{GlobalMemoryStatusEx, MEMORYSTATUSEX};
 use windows_sys::core::BOOL;
 
-use crate::system::FreeMemory;
 use crate::system::unfinished::{remove_all, unfinished};
 
-/// The free memory: the least that physical memory, the commit limit and the address space leave.
-pub(crate) fn free_memory() -> FreeMemory {
-    let mut status =
-        MEMORYSTATUSEX { dwLength: size_of::<MEMORYSTATUSEX>() as u32, ..Default::default() };
-    // SAFETY: the call only fills in `status`, which states its own length.
-    let hard = match unsafe { GlobalMemoryStatusEx(&mut status) } {
-        0 => u64::MAX,
-        _ => status.ullAvailPhys.min(status.ullAvailPageFile).min(status.ullAvailVirtual),
-    };
-    FreeMemory { hard, soft: hard }
+/// The words of the call. No shell expands `*.log` here, so that is done now, unless it stands in quotes.
+pub(crate) fn call() -> Vec<OsString> {
+    wild::args_os().collect()
 }
 
 /// Installs a handler that removes the temporary files on Ctrl-C, Ctrl-Break or a closed console.
