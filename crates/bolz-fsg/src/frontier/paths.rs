@@ -6,13 +6,10 @@ use bytemuck::Zeroable;
 use super::boundaries::Boundaries;
 use super::intervals::{Forest, Path, Scan};
 use super::skip::Stacks;
-use super::slot::Slot;
+use super::slot::{HEADER, Slot};
 use crate::Threads;
 use crate::short::NO_SOURCE;
 
-/// The number of slots in a record before its stack: the link to the parent path, and the top's
-/// depth and index. A stack starts with one [`NO_SOURCE`] entry, as deep as the path.
-pub(super) const HEADER: usize = 2;
 /// The number of slots in a cache line.
 const LINE: usize = 8;
 /// The shortest text whose tree is built on two threads. A shorter one is done before a thread

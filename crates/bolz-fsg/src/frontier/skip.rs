@@ -7,8 +7,7 @@ use std::ops::Range;
 
 use bolz_index::prefetch;
 
-use super::paths::HEADER;
-use super::slot::Slot;
+use super::slot::{HEADER, Slot};
 use crate::short::NO_SOURCE;
 
 const BATCH: usize = if cfg!(test) { 5 } else { 1 << 10 };

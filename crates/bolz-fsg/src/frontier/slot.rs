@@ -9,3 +9,7 @@ pub(super) struct Slot {
     pub(super) depth: u32,
     pub(super) value: u32,
 }
+
+/// The number of slots in a record before its stack: the link to the parent path, and the top's
+/// depth and index. A stack starts with one [`NO_SOURCE`](crate::short::NO_SOURCE) entry, as deep as the path.
+pub(super) const HEADER: usize = 2;
