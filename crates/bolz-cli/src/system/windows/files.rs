@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempPath;
 use winapi_util::{Handle, file};
-use windows_sys::Win32::Foundation::ERROR_SHARING_VIOLATION;
+use windows_sys::Win32::Foundation::{ERROR_PIPE_NOT_CONNECTED, ERROR_SHARING_VIOLATION};
 use windows_sys::Win32::Storage::FileSystem::{
     DELETE, FILE_FLAG_BACKUP_SEMANTICS, FILE_FLAG_OPEN_REPARSE_POINT,
 };
@@ -30,14 +30,12 @@ impl FileInfo {
     }
 
     pub(crate) fn of_file(file: &File) -> io::Result<Self> {
-        // Only a file on a disk has meaningful metadata.
-        let kind = file::typ(file)?;
-        if !kind.is_disk() {
-            return Ok(Self { is_pipe: kind.is_pipe(), ..Self::default() });
-        }
+        let Some(metadata) = metadata(file)? else {
+            return Ok(Self { is_pipe: file::typ(file)?.is_pipe(), ..Self::default() });
+        };
         let identity = file::information(file)
             .map(|own| Identity { volume: own.volume_serial_number(), number: own.file_index() });
-        Ok(Self::new(&file.metadata()?, identity.ok()))
+        Ok(Self::new(&metadata, identity.ok()))
     }
 
     fn new(metadata: &Metadata, identity: Option<Identity>) -> Self {
@@ -46,12 +44,14 @@ impl FileInfo {
     }
 }
 
+/// The metadata of `file`, if it has any. One that has none serves as a stream, as does a file that a Unix shell opened for Wine.
+fn metadata(file: &File) -> io::Result<Option<Metadata>> {
+    Ok(file::typ(file)?.is_disk().then(|| file.metadata().ok()).flatten())
+}
+
 /// The metadata of `file`, if it is a regular file.
 pub(crate) fn regular(file: &File) -> io::Result<Option<Metadata>> {
-    if !file::typ(file)?.is_disk() {
-        return Ok(None);
-    }
-    Ok(Some(file.metadata()?).filter(Metadata::is_file))
+    Ok(metadata(file)?.filter(Metadata::is_file))
 }
 
 /// Whether `before` and `now` describe the same file, with no write between them.
@@ -85,15 +85,29 @@ pub(crate) fn check_replaceable(path: &Path) -> io::Result<()> {
     }
 }
 
-/// Renames `temporary` over `destination`. Unlike `tempfile`, the standard library can replace a file that is being read.
+/// Renames `temporary` over `destination`, which may be open for reading: a patch's old file is.
+///
+/// NTFS can do that in one step, which the standard library asks for and `tempfile` does not. Elsewhere the open file must first move aside.
 pub(crate) fn replace(temporary: TempPath, destination: &Path) -> io::Result<()> {
     let temporary = temporary.keep()?;
-    fs::rename(&temporary, destination).inspect_err(|_| drop(fs::remove_file(&temporary)))
+    let aside = temporary.with_extension("old");
+    let in_two_steps = |error: io::Error| {
+        let is_open = error.kind() == io::ErrorKind::PermissionDenied && destination.is_file();
+        if !is_open || fs::rename(destination, &aside).is_err() {
+            return Err(error);
+        }
+        let renamed = fs::rename(&temporary, destination);
+        let _ =
+            if renamed.is_ok() { fs::remove_file(&aside) } else { fs::rename(&aside, destination) };
+        renamed
+    };
+    let renamed = fs::rename(&temporary, destination).or_else(in_two_steps);
+    renamed.inspect_err(|_| drop(fs::remove_file(&temporary)))
 }
 
 /// A writer of UTF-8 text to `stdout`. A console would take plain bytes to be in its own code page.
 pub(crate) fn text_writer(stdout: File) -> Box<dyn Write + Send> {
-    if stdout.is_terminal() { Box::new(io::stdout()) } else { Box::new(stdout) }
+    if stdout.is_terminal() { Box::new(io::stdout()) } else { Box::new(Blocking(stdout)) }
 }
 
 /// Duplicates the handle of a standard stream, as a `File`.
@@ -134,7 +148,7 @@ impl Access {
     pub(crate) fn grant(self, _: &File, _: Option<&Metadata>) {}
 }
 
-/// A blocking reader or writer. It only forwards, since the standard library always blocks on Windows.
+/// A blocking reader or writer. The standard library always blocks on Windows, but does not know every error of a closed pipe.
 pub(crate) struct Blocking<T>(pub(crate) T);
 
 impl<R: Read> Read for Blocking<R> {
@@ -145,7 +159,12 @@ impl<R: Read> Read for Blocking<R> {
 
 impl<W: Write> Write for Blocking<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.write(bytes)
+        self.0.write(bytes).map_err(|error| match error.raw_os_error() {
+            Some(code) if code == ERROR_PIPE_NOT_CONNECTED as i32 => {
+                io::ErrorKind::BrokenPipe.into()
+            }
+            _ => error,
+        })
     }
 
     fn flush(&mut self) -> io::Result<()> {
