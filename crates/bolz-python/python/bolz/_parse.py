@@ -60,7 +60,9 @@ def _price_lists(costs: Mapping[str, Any] | str | os.PathLike[str]) -> tuple[obj
         found = [(first, last, checked(price)) for first, last, price in lists[name]]
         if any(min(first, last) < 1 for first, last, _ in found):
             raise ValueError(f"{name} start at 1")
-        return [(operator.index(first), operator.index(last), price) for first, last, price in found]
+        return [
+            (operator.index(first), operator.index(last), price) for first, last, price in found
+        ]
 
     return list(map(checked, lists["literals"])), ranges("lengths"), ranges("distances")
 
