@@ -1,7 +1,6 @@
 //! Prefix sums of interleaved series, which undo the delta coding of numbers and of literals.
 
-#[cfg(target_arch = "x86_64")]
-pub(crate) mod avx2;
+pub(crate) mod simd;
 
 use bytemuck::Pod;
 
@@ -29,11 +28,9 @@ words!(u16, u32, u64);
 /// call to call. Every series has the same number of words.
 #[inline(never)]
 pub(crate) fn add_up<W: Word>(words: &mut [W], sums: &mut [W], cpu: Cpu) {
-    #[cfg(target_arch = "x86_64")]
-    if avx2::add_up(words, sums, cpu) {
+    if cpu.simd().is_some_and(|simd| simd::add_up(words, sums, simd)) {
         return;
     }
-    let _ = cpu;
     let count = sums.len();
     for (series, sum) in sums.iter_mut().enumerate() {
         let add = |word: &mut W| {

@@ -51,13 +51,14 @@ pub(crate) trait Packed: Send {
     ) -> Result<(), Refusal>;
 }
 
-/// The workspace of both threads, reused from block to block.
+/// The workspace of both threads, reused from block to block. Its large parts are on the heap, so that making it
+/// takes little stack.
 #[derive(Default)]
 pub(crate) struct SectionPipeline<Scratch> {
-    scratch: Scratch,
+    scratch: Box<Scratch>,
     section: Section,
     helper_scratch: Option<Box<Scratch>>,
-    helper_sections: [Section; LEAD],
+    helper_sections: Vec<Section>,
 }
 
 /// A section's number in its block, and the unpacked section or the error from unpacking it.
@@ -93,6 +94,7 @@ impl<Scratch: Default + Send> SectionPipeline<Scratch> {
         let mut hasher = (help == Help::UnpackingAndHashing).then(GrowingHash::default);
         let (give_back, empty) = channel();
         let (hand_over, full) = channel();
+        helper_sections.resize_with(LEAD, Section::default);
         helper_sections.iter_mut().for_each(|section| drop(give_back.send((section, &[][..]))));
         let helper = || {
             let scratch = helper_scratch.get_or_insert_default();

@@ -7,8 +7,7 @@
 //!
 //! Jumps are left alone. Most are short and local, and their offsets repeat more than their targets.
 
-#[cfg(target_arch = "x86_64")]
-mod avx2;
+mod simd;
 
 use crate::cpu::Cpu;
 
@@ -100,10 +99,12 @@ fn restore(after: i32, operand: &mut [u8; OPERAND]) {
 }
 
 pub(super) fn undo<const WITH_DATA: bool>(bytes: &mut [u8], start: u32, cpu: Cpu) {
-    #[cfg(target_arch = "x86_64")]
-    let done = avx2::undo::<WITH_DATA>(bytes, start, cpu);
-    #[cfg(not(target_arch = "x86_64"))]
-    let (done, _) = (0, cpu);
+    let done = cpu.simd().map_or(0, |simd| {
+        simd.run(
+            #[inline(always)]
+            || simd::undo::<WITH_DATA>(bytes, start, simd),
+        )
+    });
     for_each_reference::<WITH_DATA>(&mut bytes[done..], start + done as u32, restore);
 }
 

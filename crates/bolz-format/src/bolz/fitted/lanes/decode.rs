@@ -25,10 +25,9 @@ pub(crate) fn decode(
     let mut current = LaneStates { states: [0; MOST_LANES], histories: [0; MOST_LANES] };
     current.states[..reader.order.lanes].fill_with(|| source.take(log));
 
-    #[cfg(target_arch = "x86_64")]
-    let done = super::avx2::start(&reader, &mut current, source, tokens, cpu);
-    #[cfg(not(target_arch = "x86_64"))]
-    let done = 0;
+    let done = cpu
+        .simd()
+        .map_or(0, |simd| super::simd::start(&reader, &mut current, source, tokens, simd));
     match reader.order.has_pieces {
         true => cpu.run(
             #[inline(always)]

@@ -14,13 +14,12 @@
 //! 4, and `zstd/fse.rs` for RFC 8878. Both code a stream with a single table. This one buys a
 //! change of table at every token, and vectors.
 
-#[cfg(target_arch = "x86_64")]
-mod avx2;
 mod decode;
 #[cfg(feature = "encoder")]
 mod encode;
 mod order;
 mod reader;
+mod simd;
 mod single;
 mod tables;
 

@@ -1,7 +1,6 @@
 //! From a sequence field's tokens and raw bits to its numbers.
 
-#[cfg(target_arch = "x86_64")]
-mod avx2;
+mod simd;
 
 use bolz_codes::bits::BitSource;
 
@@ -11,10 +10,6 @@ use crate::cpu::Cpu;
 /// Turns one sequence field's tokens, with their raw bits, into numbers.
 pub(super) struct NumberReader<'a> {
     pub(super) field: usize,
-    #[cfg_attr(
-        not(target_arch = "x86_64"),
-        allow(dead_code, reason = "only vector code works bins out")
-    )]
     pub(super) binning: Binning,
     pub(super) bins: &'a Bins,
 }
@@ -23,13 +18,9 @@ impl NumberReader<'_> {
     /// Fills `numbers` from `tokens` and the raw bits in `bits`. A repeat offset gets 0, and a
     /// delta its signed value.
     pub(super) fn read(&self, tokens: &[u8], bits: &mut BitSource, numbers: &mut [u32], cpu: Cpu) {
-        #[cfg(target_arch = "x86_64")]
-        let done = avx2::start(self.field, self.binning, tokens, bits, numbers, cpu);
-        #[cfg(not(target_arch = "x86_64"))]
-        let done = {
-            let _ = cpu;
-            0
-        };
+        let done = cpu
+            .simd()
+            .map_or(0, |simd| simd::start(self.field, self.binning, tokens, bits, numbers, simd));
         let mut source = *bits;
         for (&token, number) in tokens[done..].iter().zip(&mut numbers[done..]) {
             let bin = &self.bins[usize::from(token)];

@@ -1,8 +1,7 @@
 //! From the tokens of the sequences to their numbers. The raw bits of a sequence's distance, length
 //! and run lie together.
 
-#[cfg(target_arch = "x86_64")]
-mod avx2;
+mod simd;
 
 use bolz_codes::bits::BitSource;
 
@@ -14,10 +13,6 @@ const GROUP: usize = 8;
 
 /// Turns the tokens of the three sequence fields, with their raw bits, into numbers.
 pub(super) struct NumberReader<'a> {
-    #[cfg_attr(
-        not(target_arch = "x86_64"),
-        allow(dead_code, reason = "only vector code works bins out")
-    )]
     pub(super) binnings: [Binning; 3],
     pub(super) bins: &'a [Bins; 3],
 }
@@ -35,12 +30,12 @@ impl NumberReader<'_> {
         let mut source = *bits;
         let mut done = 0;
         while done < count {
-            #[cfg(target_arch = "x86_64")]
-            {
-                done = avx2::resume(self.binnings, done, tokens, &mut source, &mut numbers, cpu);
+            if let Some(simd) = cpu.simd() {
+                done = simd.run(
+                    #[inline(always)]
+                    || simd::resume(self.binnings, done, tokens, &mut source, &mut numbers, simd),
+                );
             }
-            #[cfg(not(target_arch = "x86_64"))]
-            let _ = cpu;
             for at in done..count.min(done + GROUP) {
                 for (field, numbers) in numbers.iter_mut().enumerate() {
                     let bin = &self.bins[field][usize::from(tokens[field][at])];

@@ -1,8 +1,7 @@
 //! Binning: a number as an entropy-coded token and some raw bits, like zstd's codes with their
 //! extra bits, or JPEG XL's hybrid integers. An *octave* is the numbers of one bit length.
 
-#[cfg(target_arch = "x86_64")]
-pub(crate) mod avx2;
+pub(crate) mod simd;
 
 use bolz_codes::bits::BitSource;
 

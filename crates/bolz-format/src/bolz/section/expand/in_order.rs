@@ -75,13 +75,10 @@ impl RunWriter for Relative {
 /// bytes.
 #[inline(never)]
 unsafe fn add_near(tokens: *const u8, to: *mut u8, distance: usize, count: usize, cpu: Cpu) {
-    #[cfg(target_arch = "x86_64")]
-    if cpu.has_avx2() {
-        // SAFETY: `has_avx2` is true only if the processor has AVX2, and the callee asks of the
-        // pointers what this function does.
-        return unsafe { crate::prefix_sums::avx2::add_near(tokens, to, distance, count) };
+    if let Some(simd) = cpu.simd() {
+        // SAFETY: the callee asks of the pointers what this function does.
+        return unsafe { crate::prefix_sums::simd::add_near(tokens, to, distance, count, simd) };
     }
-    let _ = cpu;
     for at in 0..count {
         // SAFETY: `at < count`, and `to` has `distance` bytes before it, by the contract.
         unsafe { *to.add(at) = (*tokens.add(at)).wrapping_add(*to.add(at).sub(distance)) };

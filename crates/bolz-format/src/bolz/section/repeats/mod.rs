@@ -1,8 +1,7 @@
 //! Resolving repeat offsets to distances. The tokens are unpredictable, so nothing branches on
 //! them.
 
-#[cfg(target_arch = "x86_64")]
-mod avx2;
+mod simd;
 
 use std::hint::select_unpredictable as select;
 
@@ -12,11 +11,9 @@ use crate::cpu::Cpu;
 /// Turns `distances` into real distances. On entry each is a new distance, a signed delta from a
 /// repeat offset, or 0 for the repeat itself, as its token says.
 pub(super) fn resolve(tokens: &[u8], distances: &mut [u32], cpu: Cpu) {
-    #[cfg(target_arch = "x86_64")]
-    if avx2::resolve(tokens, distances, cpu) {
-        return;
+    if let Some(simd) = cpu.simd() {
+        return simd::resolve(tokens, distances, simd);
     }
-    let _ = cpu;
     let [mut a, mut b, mut c, mut d] = FIRST_REPEATS;
     for (&rank, distance) in tokens.iter().zip(distances) {
         let pick = |first, second| select(rank % 2 == 0, first, second);
