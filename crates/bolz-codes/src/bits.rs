@@ -49,6 +49,7 @@ impl BitSink {
 
     /// Writes `len` values as [`put`](Self::put) does, where `value` gives each with its count of bits. It takes no
     /// branch that depends on them, which makes it several times as fast.
+    #[doc(hidden)]
     #[inline(always)]
     pub fn put_each(&mut self, len: usize, mut value: impl FnMut(usize) -> (u64, u32)) {
         const BATCH: usize = 256;

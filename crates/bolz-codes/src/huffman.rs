@@ -111,6 +111,7 @@ pub fn codewords(lengths: &[u8]) -> Vec<u32> {
 ///
 /// A count is similar if it is within `tolerance` halves of a standard deviation of the run so far. `gap` zeros
 /// in a row end a run.
+#[doc(hidden)]
 pub fn smoothed(counts: &[u32], tolerance: u64, gap: usize) -> Vec<u32> {
     /// A length and three repeats take as few bits as two lengths.
     const SHORTEST_RUN: usize = 4;

@@ -82,7 +82,7 @@ proptest! {
 /// A text of several chunks, with repeats that are too long to compare directly.
 #[test]
 fn prices_that_grow_give_the_bits_of_the_papers_parser() {
-    let mut text = include_bytes!("../src/beam/search.rs").repeat(2);
+    let mut text = include_bytes!("../src/beam/search/edges.rs").repeat(4);
     text.extend((0..60_000_u32).map(|at| (at * at / 700 % 5) as u8));
     for (window, length_code) in [(3000, "steps:2/4/8"), (usize::MAX, "delta")] {
         let (distance_code, length_code) = (Code::GAMMA, length_code.parse::<Code>().unwrap());

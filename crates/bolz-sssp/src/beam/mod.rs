@@ -86,9 +86,11 @@ pub struct History<C> {
 }
 
 /// In a parse with [words](Prices::HAS_WORDS), a word's distance is this plus its number.
+#[doc(hidden)]
 pub const WORD: u32 = 1 << 31;
 
 /// The price of a copy, as [`Prices::copy_at`] gives it.
+#[doc(hidden)]
 #[derive(Clone, Copy, Debug)]
 pub struct CopyPrice<'a> {
     price: u32,
@@ -127,9 +129,11 @@ pub trait Prices {
     /// Whether copies at the [`Repeats`] can be cheaper than nearer ones, and so are worth trying.
     const HAS_REPEATS: bool = false;
     /// Distances that differ from one of the two newest repeats by up to this much, at most 3, are tried too.
+    #[doc(hidden)]
     const REPEAT_RADIUS: u32 = 0;
     /// Whether the format has *words*: phrases from a dictionary of its own. They leave the repeats and the
     /// context as they are.
+    #[doc(hidden)]
     const HAS_WORDS: bool = false;
     /// The shortest copy length that the format allows.
     const SHORTEST: u32 = 1;
@@ -145,6 +149,7 @@ pub trait Prices {
 
     /// As [`copy`](Self::copy), for a format where more than the distance and the history counts. The
     /// search calls only this.
+    #[doc(hidden)]
     #[inline(always)]
     fn copy_at(
         &self,
@@ -158,6 +163,7 @@ pub trait Prices {
     }
 
     /// The longest copy that the format allows at `position` from `distance` back. It may be 0.
+    #[doc(hidden)]
     #[inline(always)]
     fn longest_at(&self, position: usize, distance: u32) -> u32 {
         let _ = (position, distance);
@@ -166,6 +172,7 @@ pub trait Prices {
 
     /// With [`HAS_WORDS`](Self::HAS_WORDS), calls `offer` for each word at `position`. It takes the bytes of text
     /// that the word covers, at most 2048, a number below [`WORD`] that tells which word it is, and its price.
+    #[doc(hidden)]
     fn words(
         &self,
         position: usize,
