@@ -41,5 +41,5 @@ fn every_golden_file_decodes_to_its_original() {
         kinds.extend(bolz_format::list(&packed[..]).unwrap().kinds);
         files += 1;
     }
-    assert_eq!((files, kinds.len()), (112, 6), "a golden file is never removed");
+    assert_eq!((files, kinds.len()), (120, 6), "a golden file is never removed");
 }

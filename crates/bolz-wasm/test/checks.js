@@ -21,7 +21,7 @@ export const checks = {
 
   async "every golden file decodes, whole and in pieces"(read, names) {
     const files = names.filter((name) => name.endsWith(".bolz") && name !== "large.bolz");
-    if (files.length < 112) throw new Error("golden files are missing");
+    if (files.length < 120) throw new Error("golden files are missing");
     for (const name of files) {
       const [original, how] = name.split(".");
       const dictionary = await read(how === "plain-dictionary" ? "text" : "trained.dict");
