@@ -6,12 +6,13 @@ use std::os::fd::AsFd;
 use std::process::ExitCode;
 
 use clap::Parser;
-use xtask::{bench, stopwatch};
+use xtask::{bench, dist, stopwatch};
 
 #[derive(Parser)]
 #[command(name = "cargo xtask", bin_name = "cargo xtask", max_term_width = 100)]
 enum Task {
     Bench(Box<bench::Args>),
+    Dist(dist::Args),
     #[command(hide = true)]
     Stopwatch(stopwatch::Args),
     /// The stock Snappy encoder as a filter, since few systems have a command for it
@@ -36,6 +37,7 @@ fn snap(decompress: bool) -> anyhow::Result<()> {
 fn main() -> ExitCode {
     let result = match Task::parse() {
         Task::Bench(args) => bench::run(&args),
+        Task::Dist(args) => dist::run(&args),
         Task::Stopwatch(args) => stopwatch::serve(&args),
         Task::Snap { decompress } => snap(decompress),
     };

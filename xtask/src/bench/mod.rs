@@ -12,7 +12,6 @@ mod table;
 mod timing;
 mod tools;
 
-use std::path::Path;
 
 use anyhow::{Result, ensure};
 
@@ -20,10 +19,7 @@ pub use self::args::Args;
 use self::baseline::Baseline;
 use self::machine::Machine;
 use self::runner::Runner;
-
-fn workspace() -> &'static Path {
-    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask is inside the workspace")
-}
+use crate::workspace;
 
 /// Runs the chosen experiments, prints their tables and writes the result files.
 ///
