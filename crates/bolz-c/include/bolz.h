@@ -30,6 +30,9 @@
 // Release 0.2.0, for BOLZ_COMPAT.
 #define BOLZ_RELEASE_0_2 2
 
+// Release 0.3.0, for BOLZ_COMPAT.
+#define BOLZ_RELEASE_0_3 3
+
 // .bolz, the default.
 #define BOLZ_FORMAT_BOLZ 0
 
@@ -170,7 +173,7 @@ typedef int (*bolz_read_fn)(void *context, uint64_t offset, void *out, size_t le
 extern "C" {
 #endif // __cplusplus
 
-// The library's version, as in "0.2.0".
+// The library's version, as in "0.3.0".
 const char *bolz_version(void);
 
 // Tells the length of the content of `data`, from its headers alone.

@@ -39,6 +39,8 @@ pub const BOLZ_INFLATE: bolz_option = 111;
 
 /// Release 0.2.0, for BOLZ_COMPAT.
 pub const BOLZ_RELEASE_0_2: u64 = 2;
+/// Release 0.3.0, for BOLZ_COMPAT.
+pub const BOLZ_RELEASE_0_3: u64 = 3;
 
 /// .bolz, the default.
 pub const BOLZ_FORMAT_BOLZ: u64 = 0;

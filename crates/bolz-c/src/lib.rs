@@ -18,7 +18,7 @@ mod stream;
 
 use std::ffi::c_char;
 
-/// The library's version, as in "0.2.0".
+/// The library's version, as in "0.3.0".
 #[unsafe(no_mangle)]
 pub extern "C" fn bolz_version() -> *const c_char {
     concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()

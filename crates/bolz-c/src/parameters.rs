@@ -35,6 +35,9 @@ impl Parameters {
             BOLZ_COMPAT if value == BOLZ_RELEASE_0_2 => {
                 next.change(|own| own.compat(Release::V0_2))
             }
+            BOLZ_COMPAT if value == BOLZ_RELEASE_0_3 => {
+                next.change(|own| own.compat(Release::V0_3))
+            }
             BOLZ_COMPAT => return Err(Failure::argument(format!("there is no release {value}"))),
             BOLZ_COLUMNS => next.change(|options| options.columns(value != 0)),
             BOLZ_INFLATE => next.change(|options| options.inflate(value != 0)),

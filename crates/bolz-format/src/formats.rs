@@ -220,12 +220,13 @@ impl Format {
         Self::all().find(|format| format.name() == name)
     }
 
-    /// The format of a file that begins with `start`, if it [has a magic number](Self::has_magic).
+    /// The format of a file that begins with `start`, if it has a magic number. Brotli, zlib and raw DEFLATE have none.
     pub fn of(start: &[u8]) -> Option<Self> {
         Self::all().find(|format| format.row().has_magic.is_some_and(|has_magic| has_magic(start)))
     }
 
     /// Whether the format has a magic number. Brotli, zlib and raw DEFLATE have none.
+    #[doc(hidden)]
     pub fn has_magic(self) -> bool {
         self.row().has_magic.is_some()
     }
@@ -241,6 +242,7 @@ impl Format {
     }
 
     /// A number that identifies the format in every release.
+    #[doc(hidden)]
     pub fn number(self) -> u8 {
         self.0
     }
@@ -267,6 +269,7 @@ impl Format {
 
     /// Whether `setting` is an error for the format. A dictionary, an old file and seeking are errors
     /// where they are not supported. Any other unsupported setting is ignored.
+    #[doc(hidden)]
     pub fn refuses(self, setting: Setting) -> bool {
         !self.takes(setting) && setting.concerns_the_reader()
     }

@@ -90,6 +90,7 @@ fn one_block_and_an_older_release_get_no_links() {
     let write = |options: Options| compress_with(&text, &options).unwrap();
     assert!(write(linked(50_000, 30)) == write(apart(50_000)));
     assert!(write(linked(9000, 30).compat(Release::V0_2)) == write(apart(9000)));
+    assert!(write(linked(9000, 30).compat(Release::V0_3)) == write(linked(9000, 30)));
     assert!(write(linked(9000, 30)).len() < write(apart(9000)).len());
 }
 

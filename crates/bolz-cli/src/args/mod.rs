@@ -175,7 +175,7 @@ pub(crate) struct Args {
     #[arg(conflicts_with = "lines", help_heading = "Dictionaries and patches")]
     pub(crate) sample_size: Option<u64>,
 
-    /// Effort from 1 to 9, also written -1 (--fast) to -9 (--best). Higher is never larger [default: 6]
+    /// Effort from 1 to 9, also written -1 (--fast) to -9 (--best). Higher is slower, and smaller [default: 6]
     #[arg(long, value_name = "N", help_heading = "Compression")]
     pub(crate) level: Option<u8>,
     /// What to minimise: size, balance, speed, or the time to fetch at a RATE such as 200M bytes a
@@ -203,7 +203,7 @@ pub(crate) struct Args {
     /// Never code tables, JSON and logs by column. They are then larger, and quicker to read
     #[arg(long, help_heading = "Compression")]
     pub(crate) no_columns: bool,
-    /// Write only what this release of bolz reads: 0.2
+    /// Write only what this release of bolz reads: 0.2 or 0.3
     #[arg(long, value_name = "RELEASE", help_heading = "Compression")]
     pub(crate) compat: Option<bolz_format::Release>,
 

@@ -188,8 +188,13 @@ impl Args {
     /// Why `--inflate` has no effect on a `.bolz` file, if it has none.
     fn inflate_warning(&self) -> Option<String> {
         let apart = self.given(&[Setting::Dictionary, Setting::Seekable, Setting::Rsyncable]);
-        let mut others =
-            [apart, vec![("--compat", self.compat.is_some())], self.exact()].concat().into_iter();
+        let mut others = [
+            apart,
+            vec![("--compat", self.compat == Some(bolz_format::Release::V0_2))],
+            self.exact(),
+        ]
+        .concat()
+        .into_iter();
         let (other, _) = others
             .find(|&(_, is_given)| is_given && self.inflate && self.format() == Format::BOLZ)?;
         Some(format!("it has no effect with {other}"))

@@ -29,7 +29,7 @@ impl Args {
         let format = self.format();
         let asked = self.asked_long().filter(|_| format.takes(Setting::Long))?;
         let overriding: [Given; 2] = [
-            ("--compat", self.compat.is_some() && format == Format::BOLZ),
+            ("--compat", self.compat == Some(bolz_format::Release::V0_2) && format == Format::BOLZ),
             ("--window", self.window.is_some()),
         ];
         let apart = self.given(&[Setting::Seekable, Setting::Rsyncable]);

@@ -36,7 +36,7 @@ class WriteOptions(ReadOptions, total=False):
     rsyncable   cut by content, so that a local change to the input is one to the output
     columns     False never codes tables, JSON and logs by column
     inflate     look inside gzip, zip, zlib and PNG data, as the command does in a patch
-    compat      "0.2" writes only what that release reads
+    compat      "0.2" or "0.3" writes only what that release reads
     """
 
     format: str | None
@@ -48,4 +48,4 @@ class WriteOptions(ReadOptions, total=False):
     rsyncable: bool | None
     columns: bool | None
     inflate: bool | None
-    compat: Literal["0.2"] | None
+    compat: Literal["0.2", "0.3"] | None

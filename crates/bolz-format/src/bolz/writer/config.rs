@@ -276,7 +276,7 @@ impl BlockConfig {
         }
         let matches = find()?;
         let selection = matches.select(match self.compat {
-            Some(Release::V0_2) => Budget { bytes: most, pages: most, windows: MOST_WINDOWS },
+            Some(_) => Budget { bytes: most, pages: most, windows: MOST_WINDOWS },
             None => Budget::listed(text.len(), most),
         });
         reserve(if selection.is_content { 0 } else { windows_len(&selection.windows) })?;

@@ -37,6 +37,7 @@ impl Options {
     /// A good argument for [`long`](Self::long), and the command's default: 27, for 128 MiB.
     pub const DEFAULT_LONG: u8 = 27;
     /// The arguments that [`long`](Self::long) takes.
+    #[doc(hidden)]
     pub const LONGS: RangeInclusive<u8> = REACH_LOGS[0]..=REACH_LOGS[1];
 
     /// Options for `method`, with the default block size, one thread and no memory limit.
@@ -85,13 +86,14 @@ impl Options {
     }
 
     /// How far back a copy may reach, for a linked `.bolz` stream and for zstd.
+    #[doc(hidden)]
     pub fn reach(&self) -> Option<u64> {
         self.format().reach()
     }
 
     /// Writes only what `release` reads, whatever the other options ask for.
     pub fn compat(mut self, release: Release) -> Self {
-        self.parameters.compat = Some(release);
+        self.parameters.compat = (release < Release::V0_3).then_some(release);
         self
     }
 
@@ -133,6 +135,7 @@ impl Options {
     }
 
     /// Whether [`inflate`](Self::inflate) is asked for, and has an effect.
+    #[doc(hidden)]
     pub fn inflates(&self) -> bool {
         let Parameters { history, seekable, compat, is_rsyncable, .. } = &self.parameters;
         let is_ruled_out =
@@ -182,6 +185,7 @@ impl Options {
     }
 
     /// Whether a stream ends in a [`SeekTable`], which must list all of the file that it is in.
+    #[doc(hidden)]
     pub fn has_seek_table(&self) -> bool {
         self.format().has_seek_table()
     }
@@ -264,6 +268,7 @@ impl Options {
     }
 
     /// The effective block size for these options: the bytes of input that are encoded together.
+    #[doc(hidden)]
     pub fn block_len(&self) -> usize {
         self.format().block_len()
     }
