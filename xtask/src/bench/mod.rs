@@ -12,7 +12,6 @@ mod table;
 mod timing;
 mod tools;
 
-
 use anyhow::{Result, ensure};
 
 pub use self::args::Args;

@@ -99,7 +99,9 @@ fn restore(after: i32, operand: &mut [u8; OPERAND]) {
 }
 
 pub(super) fn undo<const WITH_DATA: bool>(bytes: &mut [u8], start: u32, cpu: Cpu) {
-    let done = cpu.simd().map_or(0, |simd| {
+    // In NEON, looking for all the opcodes takes more instructions than the portable loop does.
+    let simd = cpu.simd().filter(|_| cfg!(target_arch = "x86_64") || !WITH_DATA);
+    let done = simd.map_or(0, |simd| {
         simd.run(
             #[inline(always)]
             || simd::undo::<WITH_DATA>(bytes, start, simd),

@@ -24,6 +24,8 @@ use crate::threads::{JoinedThreads, lock, thread_count};
 
 /// Starting a thread takes as long as decoding a block of this length.
 const WORTH_A_THREAD: usize = 1 << 15;
+/// About the most that a block's decoder takes for its unpacked sections, with a second thread running ahead.
+const SCRATCH: usize = 20 << 20;
 
 /// How much of the input is the stream.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -263,9 +265,9 @@ impl Blocks {
 
     /// Whether `block` may take `memory` bytes in addition to the queued blocks.
     fn fits(&self, block: &Block, memory: u64) -> bool {
-        let held = self.queue.iter().map(|queued| match queued {
-            Queued::Block { memory, .. } => *memory,
-            _ => 0,
+        let held = self.queue.iter().filter_map(|queued| match queued {
+            Queued::Block { memory, .. } => Some(*memory),
+            _ => None,
         });
         let share = (2 * block.content_len as u64).max(block.memory()) * self.threads as u64;
         // Each block works on a copy of the dictionary. The dictionary and its first copy do not count.
@@ -273,10 +275,12 @@ impl Blocks {
         let copies = if block.reference == Reference::Dictionary { self.pipeline.len() } else { 0 };
         let copies = copies as u64 * rules.history.dictionary_len();
         let earlier = self.allowance().min(4 * rules.reach(block));
-        // One block is always let in, so the old file's contents count only against more.
-        let contents = if self.queue.is_empty() { 0 } else { rules.old_contents_memory(block) };
+        // One block is always let in, so the old file's contents and the decoders' scratch count only against more.
+        let scratch = (held.clone().count() + 1) * block.content_len.min(SCRATCH);
+        let beside = rules.old_contents_memory(block) + scratch as u64;
+        let beside = if self.queue.is_empty() { 0 } else { beside };
         held.sum::<u64>() + memory
-            <= rules.memory_limit.saturating_sub(copies + earlier + contents).min(share)
+            <= rules.memory_limit.saturating_sub(copies + earlier + beside).min(share)
     }
 
     fn take_record(&mut self, input: &mut &[u8]) -> Result<(), Error> {
