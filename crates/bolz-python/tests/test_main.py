@@ -5,7 +5,7 @@ import sys
 
 def run(*arguments, **options):
     call = [sys.executable, "-m", "bolz", *arguments]
-    return subprocess.run(call, capture_output=True, text=True, **options)
+    return subprocess.run(call, check=False, capture_output=True, text=True, **options)
 
 
 def test_a_build_from_source_says_that_it_has_no_command():
