@@ -13,8 +13,9 @@ use super::notices::{self, GLIBC};
 pub(super) fn wheel(builder: &Builder) -> Result<PathBuf> {
     let sh = &builder.sh;
     let venv = builder.work.join("venv");
-    let [built, unpacked, packed] = ["built", "unpacked", "packed"].map(|name| builder.stage(name));
-    let (built, unpacked, packed) = (built?, unpacked?, packed?);
+    let built = builder.stage("built")?;
+    let unpacked = builder.stage("unpacked")?;
+    let packed = builder.stage("packed")?;
     cmd!(sh, "python3 -m venv {venv}").run()?;
     cmd!(sh, "{venv}/bin/pip install --quiet maturin[zig]>=1.9,<2 wheel").run()?;
     cmd!(sh, "{venv}/bin/maturin build --locked --release --zig --compatibility manylinux2014")

@@ -91,9 +91,11 @@ impl Package {
         // Each with the Debian package that has it.
         let needs: &[(&str, &str)] = match self {
             Self::Linux => &[("readelf", "binutils")],
-            Self::Arm64 => {
-                &[("aarch64-linux-gnu-gcc", "gcc-aarch64-linux-gnu"), ("qemu-aarch64", "qemu-user")]
-            }
+            Self::Arm64 => &[
+                ("aarch64-linux-gnu-gcc", "gcc-aarch64-linux-gnu"),
+                ("qemu-aarch64", "qemu-user"),
+                ("readelf", "binutils"),
+            ],
             Self::Windows => &[
                 ("x86_64-w64-mingw32-gcc", "gcc-mingw-w64-x86-64-win32"),
                 ("/usr/lib/wine/wine64", "wine64"),

@@ -3,11 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use bolz_format::{
-    Brotli, DecodeOptions, Exact, Format, Level, Lz78, MAX_BLOCK_SIZE, Method, Options, Setting,
-    Zstd,
+    Brotli, DecodeOptions, Exact, Format, Level, Lz78, MAX_BLOCK_SIZE, Method, Options, Release,
+    Setting, Zstd,
 };
 use bolz_sssp::timed::Goal;
 
+use super::conflicts::Given;
 use super::conflicts::{refuse, wrong};
 use super::exact::pair;
 use crate::args::{Args, Formats};
@@ -185,16 +186,15 @@ impl Args {
             .collect()
     }
 
+    /// `--compat`, which counts as given where it rules out links and inflating.
+    pub(super) fn older_release(&self) -> Given {
+        ("--compat", self.compat == Some(Release::V0_2) && self.format() == Format::BOLZ)
+    }
+
     /// Why `--inflate` has no effect on a `.bolz` file, if it has none.
     fn inflate_warning(&self) -> Option<String> {
         let apart = self.given(&[Setting::Dictionary, Setting::Seekable, Setting::Rsyncable]);
-        let mut others = [
-            apart,
-            vec![("--compat", self.compat == Some(bolz_format::Release::V0_2))],
-            self.exact(),
-        ]
-        .concat()
-        .into_iter();
+        let mut others = [apart, vec![self.older_release()], self.exact()].concat().into_iter();
         let (other, _) = others
             .find(|&(_, is_given)| is_given && self.inflate && self.format() == Format::BOLZ)?;
         Some(format!("it has no effect with {other}"))

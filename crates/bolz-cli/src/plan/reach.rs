@@ -28,10 +28,7 @@ impl Args {
     pub(super) fn reach_warning(&self, options: &Options) -> Option<String> {
         let format = self.format();
         let asked = self.asked_long().filter(|_| format.takes(Setting::Long))?;
-        let overriding: [Given; 2] = [
-            ("--compat", self.compat == Some(bolz_format::Release::V0_2) && format == Format::BOLZ),
-            ("--window", self.window.is_some()),
-        ];
+        let overriding: [Given; 2] = [self.older_release(), ("--window", self.window.is_some())];
         let apart = self.given(&[Setting::Seekable, Setting::Rsyncable]);
         let mut others = [apart, overriding.to_vec(), self.exact()].concat().into_iter();
         match others.find(|(_, is_given)| *is_given) {

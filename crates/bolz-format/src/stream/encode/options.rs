@@ -78,7 +78,7 @@ impl Options {
     /// content, in memory or in a [temporary file](crate::DecodeOptions::temporary_files), and to reach one
     /// block it decodes those that it copies from. Each block is shorter than the block size by its history.
     ///
-    /// For zstd this is the window, unless that is set. [`reach`](Self::reach) tells what comes of it.
+    /// For zstd this is the window, unless that is set.
     /// It has no effect on the exact mode, or on a seekable or rsyncable stream.
     pub fn long(mut self, log: u8) -> Self {
         self.parameters.long = Some(log);
